@@ -1,0 +1,109 @@
+//! Why a decomposition can fail.
+
+use core::fmt;
+
+/// Why a matrix was not decomposed, or a plan not made. Shapes are `(rows, columns)`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Error {
+    /// The matrix has no rows or no columns.
+    Empty,
+    /// The work space for this shape exceeds what can be addressed.
+    TooLarge,
+    /// A matrix does not have the shape that the plan, or the other factors, call for.
+    Shape {
+        /// The shape called for.
+        expected: (usize, usize),
+        /// The shape given.
+        found: (usize, usize),
+    },
+    /// A slice does not divide into matrices of this shape.
+    Length {
+        /// The shape of a matrix.
+        shape: (usize, usize),
+        /// The length of the slice.
+        found: usize,
+    },
+    /// An entry is NaN or infinite.
+    NonFinite,
+    /// R is too large or too small for the number format.
+    OutOfRange,
+    /// A QR or V-BLAST start met a matrix of less than full rank.
+    RankDeficient,
+    /// A user's Ω(z₁, z₂) was not between z₁ and z₂.
+    OmegaOutOfRange,
+    /// The Jacobi SVD reached its sweep limit.
+    NoConvergence,
+    /// A given U, V or Q has a column that is not a unit vector.
+    NotOrthonormal,
+    /// A given singular value is negative.
+    NegativeSingularValue,
+    /// A QR or V-BLAST start was combined with fewer streams than min(N, M), or with a given SVD.
+    NeedsSvdStart,
+    /// The number of streams is 0 or above min(N, M).
+    Streams {
+        /// The number asked for.
+        requested: usize,
+        /// min(N, M).
+        most: usize,
+    },
+    /// The tolerance on the spread is negative or not finite.
+    Tolerance(f64),
+    /// The rank tolerance is not in [0, 1).
+    RankTolerance(f64),
+    /// The backend does not offer this precision.
+    Precision {
+        /// The bits asked for.
+        requested: u32,
+        /// The fewest bits offered.
+        least: u32,
+        /// The most bits offered.
+        most: u32,
+    },
+    /// This CPU lacks the instruction set that was asked for.
+    UnsupportedIsa,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Empty => write!(f, "the matrix has no rows or no columns"),
+            Self::TooLarge => write!(f, "the matrix is too large to address"),
+            Self::Shape { expected: (n, m), found: (rows, cols) } => {
+                write!(f, "expected a {n}×{m} matrix, found {rows}×{cols}")
+            }
+            Self::Length { shape: (n, m), found } => {
+                write!(f, "{found} entries do not make up {n}×{m} matrices")
+            }
+            Self::NonFinite => write!(f, "the matrix holds NaN or infinity"),
+            Self::OutOfRange => {
+                write!(f, "R overflows or underflows the number format; scale the matrix first")
+            }
+            Self::RankDeficient => write!(
+                f,
+                "a qr or vbqr start needs full rank; use the svd or interleaved-svd start"
+            ),
+            Self::OmegaOutOfRange => write!(f, "Ω(z1, z2) must lie between z1 and z2"),
+            Self::NoConvergence => write!(f, "the Jacobi SVD did not converge"),
+            Self::NotOrthonormal => write!(f, "the given factors must have orthonormal columns"),
+            Self::NegativeSingularValue => write!(f, "a given singular value is negative"),
+            Self::NeedsSvdStart => write!(
+                f,
+                "a qr or vbqr start can neither drop streams nor use a given SVD; use the svd or interleaved-svd start"
+            ),
+            Self::Streams { requested, most } => {
+                write!(f, "{requested} streams asked for; this shape allows 1 to {most}")
+            }
+            Self::Tolerance(x) => write!(f, "the tolerance is {x}; it must be finite and ≥ 0"),
+            Self::RankTolerance(x) => {
+                write!(f, "the rank tolerance is {x}; it must be at least 0 and below 1")
+            }
+            Self::Precision { requested, least, most } => {
+                write!(f, "{requested} bits asked for; {least} to {most} are allowed")
+            }
+            Self::UnsupportedIsa => write!(f, "this CPU lacks the instruction set asked for"),
+        }
+    }
+}
+
+impl core::error::Error for Error {}

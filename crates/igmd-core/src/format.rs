@@ -1,0 +1,62 @@
+//! The precision and range of a number format.
+
+/// What the algorithms need to know about a backend's numbers.
+///
+/// ```
+/// use igmd_core::Format;
+///
+/// let tensor_float = Format::new(11, -126, 127);
+/// assert_eq!(tensor_float.bits(), Format::F16.bits());
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Format {
+    bits: u32,
+    pub(crate) min_exponent: i32,
+    pub(crate) max_exponent: i32,
+    pub(crate) keeps_exponent: bool,
+}
+
+impl Format {
+    /// IEEE 754 binary64.
+    pub const F64: Self = Self::new(53, -1022, 1023);
+    /// IEEE 754 binary32.
+    pub const F32: Self = Self::new(24, -126, 127);
+    /// IEEE 754 binary16, with R's exponent kept beside it.
+    pub const F16: Self = Self::new(11, -14, 15).keep_exponent();
+    /// bfloat16, with R's exponent kept beside it.
+    pub const BF16: Self = Self::new(8, -126, 127).keep_exponent();
+
+    /// A format with `bits` of significand, the leading one included, whose normal numbers lie in
+    /// [2^`min_exponent`, 2^(`max_exponent` + 1)). The range must be no less than binary16's.
+    pub const fn new(bits: u32, min_exponent: i32, max_exponent: i32) -> Self {
+        Self { bits, min_exponent, max_exponent, keeps_exponent: false }
+    }
+
+    /// Leaves R at the scale it was computed in, and reports the power of two that restores it in
+    /// [`Gmd::exponent`](crate::Gmd::exponent).
+    #[must_use]
+    pub const fn keep_exponent(mut self) -> Self {
+        self.keeps_exponent = true;
+        self
+    }
+
+    /// Bits of significand. The machine epsilon ε is 2^(1 − bits).
+    pub const fn bits(self) -> u32 {
+        self.bits
+    }
+
+    /// The base-2 logarithm of ε.
+    pub(crate) const fn epsilon_exponent(self) -> i32 {
+        1 - self.bits as i32
+    }
+
+    /// Whether the square of a significant entry of a scaled matrix can leave the range.
+    pub(crate) const fn is_narrow(self) -> bool {
+        self.max_exponent < 4 * self.bits as i32
+    }
+
+    /// The base-2 logarithm of the smallest σ/σ₁ for which the kernels stay in range.
+    pub(crate) const fn smallest_ratio_exponent(self) -> i32 {
+        if self.is_narrow() { self.min_exponent + 2 } else { self.min_exponent / 4 }
+    }
+}

@@ -1,0 +1,79 @@
+//! The two ways to find a stage's rotations.
+//!
+//! Each takes the real block \[\[a, m\], \[0, d\]\] of a scaled matrix and an Ω between a and d,
+//! and returns Θ_Lᵀ and Θ_R such that Θ_L · block · Θ_R = \[\[Ω, ⋆\], \[0, ad/Ω\]\] to within a few
+//! ε of the block's norm. Two pairs do that; both kernels give the one nearer the identity.
+
+use crate::Backend;
+use crate::num::{Direction, Num, Numbers, direction, sqrt_square_plus_product};
+
+pub(crate) struct Block<'b, B: Backend> {
+    pub a: Num<'b, B>,
+    pub m: Num<'b, B>,
+    pub d: Num<'b, B>,
+}
+
+pub(crate) struct Thetas<'b, B: Backend> {
+    pub left: Direction<'b, B>,
+    pub right: Direction<'b, B>,
+}
+
+/// Θ_L = Φ_L · Uᴴ and Θ_R = V · Φ_R.
+#[inline(always)]
+pub(crate) fn paper<'b, B: Backend>(
+    b: &'b B,
+    block: &Block<'b, B>,
+    omega: &Num<'b, B>,
+) -> Thetas<'b, B> {
+    let svd = b.svd2(&block.a.value, &block.m.value, &block.d.value);
+    // Rounding can leave Ω just outside [σ₂, σ₁].
+    let omega = omega.max(&b.num(&svd.sigma2)).min(&b.num(&svd.sigma1));
+    let phi = b.planar_rotation(&svd.sigma1, &svd.sigma2, &omega.value);
+    Thetas {
+        left: turn_back(b, Direction::new(b, svd.u), Direction::new(b, phi.left)),
+        right: turn_back(b, Direction::new(b, svd.v), Direction::new(b, phi.right)),
+    }
+}
+
+/// `from` turned back by `by`. This is the paper's product with the second singular vectors negated.
+#[inline(always)]
+fn turn_back<'b, B: Backend>(
+    b: &'b B,
+    from: Direction<'b, B>,
+    by: Direction<'b, B>,
+) -> Direction<'b, B> {
+    let c = (&from.c * &by.c).plus(&from.s, &by.s);
+    let s = (&from.s * &by.c).minus(&from.c, &by.s);
+    renormalize(b, Direction { c, s })
+}
+
+/// One Newton step towards unit length, so that errors of length do not pile up in Q and S.
+#[inline(always)]
+pub(crate) fn renormalize<'b, B: Backend>(
+    b: &'b B,
+    Direction { c, s }: Direction<'b, B>,
+) -> Direction<'b, B> {
+    let shortfall = b.lit(1.0).minus(&c, &c).minus(&s, &s) * b.lit(0.5);
+    Direction { c: c.plus(&c, &shortfall), s: s.plus(&s, &shortfall) }
+}
+
+/// With p = a² − Ω², q = Ω² − d² and D = √(m²Ω² + pq), Θ_R has the direction of (am + D, −p) and
+/// Θ_Lᵀ that of (aD + mΩ², −dp). Nothing cancels, since pq ≥ 0. Dividing by powers of a + Ω brings
+/// every term down to degree one, which keeps it within the range of f16.
+#[inline(always)]
+pub(crate) fn fused<'b, B: Backend>(
+    b: &'b B,
+    Block { a, m, d }: &Block<'b, B>,
+    omega: &Num<'b, B>,
+) -> Thetas<'b, B> {
+    let scale = b.lit(1.0) / (a + omega);
+    let (a1, d1, omega1) = (a * &scale, d * &scale, omega * &scale);
+    let gap = omega - a;
+    let m_omega = m * &omega1;
+    let root =
+        sqrt_square_plus_product(&m_omega, &(gap.abs() * (&omega1 + &d1)), &(omega - d).abs());
+    Thetas {
+        right: direction(&root.plus(m, &a1), &gap),
+        left: direction(&(m_omega * omega1).plus(&root, &a1), &(&gap * d1)),
+    }
+}

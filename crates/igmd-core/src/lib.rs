@@ -1,0 +1,87 @@
+//! The geometric mean decomposition (GMD), written once for every number format.
+//!
+//! ```text
+//! H = Q · R · Sᴴ        H: N×M of rank K,   Q: N×K,   R: K×K,   S: M×K
+//! ```
+//!
+//! Q and S have orthonormal columns. R is upper triangular, and every entry of its diagonal is
+//! σ̄, the geometric mean of the K positive singular values of H.
+//!
+//! To decompose matrices, depend on a backend crate: `igmd-faer`, `igmd-nalgebra`, `igmd-half` or
+//! `igmd-mp`. Depend on this one to add a number format: implement [`Backend`], and [`gmd_with`]
+//! and [`Plan`] run every [`Method`] in it.
+//!
+//! ```
+//! use igmd_core::{Igmd, Init, Matrix, Omega};
+//! # let backend = igmd_simd::Native::<f64>::new();
+//!
+//! let h = Matrix::from_real_rows(&[[4.0, 1.0], [0.0, 1.0]]);
+//! let method = Igmd::new(Init::Qr, Omega::Geometric).sweeps(1);
+//! let gmd = igmd_core::gmd_with(backend, h.as_ref(), &method)?;
+//! assert_eq!([gmd.r[(0, 0)].re, gmd.r[(1, 1)].re], [2.0, 2.0]);
+//! # Ok::<(), igmd_core::Error>(())
+//! ```
+//!
+//! # Accuracy
+//!
+//! With n = max(N, M), ε the format's machine epsilon and B = (10n + 2·sweeps)·ε, the relative
+//! residual ‖H − QRSᴴ‖_F / ‖H‖_F and every entry of QᴴQ − I and SᴴS − I are at most B. So is the
+//! spread, max R\[k,k\] / min R\[k,k\] − 1, for the [`Exact`] methods.
+//!
+//! # References
+//!
+//! - C.-E. Chen and C.-H. Yang, "An Iterative Geometric Mean Decomposition Algorithm for MIMO
+//!   Communications Systems". This is "the paper" throughout.
+//! - Y. Jiang, W. W. Hager and J. Li, "The geometric mean decomposition", 2005.
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+extern crate alloc;
+
+/// Evaluates `$work` through [`Backend::vectorize`], as a unit of machine code of its own.
+macro_rules! vectorized {
+    ($backend:expr, $work:expr) => {
+        $backend.vectorize(
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+
+mod backend;
+mod error;
+mod exact;
+mod format;
+mod formula;
+mod gmd;
+mod iterate;
+mod kernel;
+mod matrix;
+mod mean;
+mod method;
+mod num;
+mod pipeline;
+mod plan;
+mod rank;
+mod report;
+mod scale;
+mod single;
+mod stage;
+mod start;
+mod steps;
+mod urv;
+mod vector;
+
+pub use backend::{Backend, Mask, ScalarBackend};
+pub use error::Error;
+pub use format::Format;
+pub use formula::Formula;
+pub use gmd::{Gmd, Outcome, Stop};
+pub use matrix::{Matrix, MatrixRef};
+pub use method::{Exact, Igmd, Init, Kernel, Method, Omega};
+pub use num_complex::Complex;
+pub use plan::Plan;
+pub use single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with};
+pub use steps::{Rotation, RotationPair, Svd2};
+pub use urv::Urv;

@@ -1,0 +1,69 @@
+//! σ̄, the geometric mean of R's diagonal, from + − × ÷ √ alone.
+
+use crate::num::{Num, Numbers, select, sqrt_product};
+use crate::{Backend, Mask, Urv};
+
+/// The error in the logarithm at least halves with each step, and is cubed near the limit.
+const MOST_STEPS: usize = 64;
+
+/// The mean of P = 2ʲ values is a tree of square roots, which cannot overflow. Padding the K
+/// entries to P with a guess g gives f with σ̄ = f·(f/g)^β, β = (P − K)/K < 1; the power's Padé
+/// approximant then gives the next guess. The result is within a few ε.
+#[inline(always)]
+pub(crate) fn geometric_mean<'b, B: Backend>(
+    b: &'b B,
+    urv: &Urv<B::Real>,
+    tree: &mut [B::Real],
+) -> Num<'b, B> {
+    let padding = urv.by_rank(b, |rank| (rank.next_power_of_two() - rank) as f64);
+    let mut guess = urv.diagonal(b, 0);
+    let mut active = guess.is_positive();
+    let is_padded = padding.is_positive();
+    if !is_padded.any() {
+        return padded_mean(b, urv, &guess, tree);
+    }
+
+    let beta = padding / urv.by_rank(b, |rank| rank as f64);
+    let (low, high) = urv.diagonal_range(b);
+    let close = b.two_to(b.format().epsilon_exponent().div_euclid(3));
+    for _ in 0..MOST_STEPS {
+        let mean = padded_mean(b, urv, &guess, tree);
+        let (sum, difference) = (&mean + &guess, &mean - &guess);
+        let step = &beta * &difference;
+        let next = mean.plus(&mean, &((&step + &step) / (&sum - &step)));
+        let next = select(is_padded, &next.max(&low).min(&high), &mean);
+        guess = select(active, &next, &guess);
+        active = active & is_padded & (&close * sum).lt(&difference.abs());
+        if !active.any() {
+            break;
+        }
+    }
+    guess
+}
+
+/// The geometric mean of the diagonal within the rank, padded with `padding` to a power of two.
+#[inline(always)]
+fn padded_mean<'b, B: Backend>(
+    b: &'b B,
+    urv: &Urv<B::Real>,
+    padding: &Num<'b, B>,
+    tree: &mut [B::Real],
+) -> Num<'b, B> {
+    for (k, leaf) in tree.iter_mut().enumerate() {
+        *leaf = if k < urv.size() {
+            select(urv.has_stream(b, k), &urv.diagonal(b, k), padding).value
+        } else {
+            padding.value.clone()
+        };
+    }
+    let mut mean = b.num(&tree[0]);
+    let (mut covered, mut nodes) = (1, tree.len() / 2);
+    while nodes > 0 {
+        for i in 0..nodes {
+            tree[i] = sqrt_product(&b.num(&tree[2 * i]), &b.num(&tree[2 * i + 1])).value;
+        }
+        mean = select(urv.has_stream(b, covered), &b.num(&tree[0]), &mean);
+        (covered, nodes) = (2 * covered, nodes / 2);
+    }
+    mean
+}

@@ -1,0 +1,278 @@
+//! The choice of method and its options.
+
+use crate::{Error, Formula};
+
+/// The factorisation H = Q·R·Sᴴ that [`Igmd`] starts from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Init {
+    /// The SVD, in the order σ₁ ≥ σ₂ ≥ … ≥ σ_K.
+    Svd,
+    /// The SVD, in the order σ₁, σ_K, σ₂, σ_K−1, …
+    InterleavedSvd,
+    /// The QR factorisation; RQ for a wide H. Needs full rank.
+    Qr,
+    /// QR in V-BLAST order: the column with the best post-detection SNR goes last, and so on.
+    /// The permutation lands in S; a wide H has its rows ordered, in Q. Needs full rank.
+    Vbqr,
+}
+
+/// The rule Ω(z₁, z₂) that gives a stage's new upper diagonal entry.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Omega {
+    /// (z₁ + z₂) / 2.
+    Arithmetic,
+    /// √(z₁z₂).
+    Geometric,
+    /// 2z₁z₂ / (z₁ + z₂).
+    Harmonic,
+    /// z₁ + w·(z₂ − z₁) with w = 1 / (1 + sin(π/K)). Near the limit a sweep shrinks the spread by
+    /// 2w − 1, where the three means shrink it by cos²(π/K).
+    Relaxed,
+    /// A user's own: see [`Omega::custom`].
+    Custom(Formula),
+}
+
+impl Omega {
+    /// A user's own rule. `rule` runs once, to record a formula that each backend then evaluates
+    /// in its own arithmetic, SIMD lanes included.
+    ///
+    /// The iteration converges if Ω lies strictly between unequal z₁ and z₂. A value outside them
+    /// by more than rounding is [`Error::OmegaOutOfRange`]. The rule sees the diagonal scaled by a
+    /// power of two, so it should satisfy Ω(αz₁, αz₂) = αΩ(z₁, z₂).
+    ///
+    /// ```
+    /// use igmd_core::{Igmd, Init, Omega};
+    ///
+    /// let heronian = Omega::custom(|z1, z2| (z1 + (z1 * z2).sqrt() + z2) / 3.0);
+    /// let method = Igmd::new(Init::Qr, heronian).sweeps(4);
+    /// ```
+    pub fn custom(rule: impl FnOnce(&Formula, &Formula) -> Formula) -> Self {
+        Self::Custom(rule(&Formula::Z1, &Formula::Z2))
+    }
+}
+
+/// How a stage finds its two rotations. Both kernels give the same diagonal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kernel {
+    /// A 2×2 SVD, then the planar rotations Φ_L and Φ_R. The default of [`Igmd`].
+    Paper,
+    /// A closed form without the SVD. The default of [`Exact`].
+    Fused,
+}
+
+/// Options that every method has.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Options {
+    pub kernel: Kernel,
+    pub streams: Option<usize>,
+    pub rank_tolerance: Option<f64>,
+}
+
+impl Options {
+    const fn new(kernel: Kernel) -> Self {
+        Self { kernel, streams: None, rank_tolerance: None }
+    }
+}
+
+macro_rules! common_options {
+    () => {
+        /// Chooses the kernel of each stage.
+        #[must_use]
+        pub fn kernel(mut self, kernel: Kernel) -> Self {
+            self.options.kernel = kernel;
+            self
+        }
+
+        /// Keeps only the `streams` strongest singular values, and decomposes that part of H.
+        #[must_use]
+        pub fn streams(mut self, streams: usize) -> Self {
+            self.options.streams = Some(streams);
+            self
+        }
+
+        /// Counts σ ≤ `tolerance` · σ₁ as zero. The default is max(N, M)·ε, or ε with at most 16
+        /// bits of significand. It is never taken below what the format's range can carry:
+        /// 2⁻²⁵⁵ in f64, 2⁻³¹ in f32 and bf16, 2⁻¹² in f16.
+        #[must_use]
+        pub fn rank_tolerance(mut self, tolerance: f64) -> Self {
+            self.options.rank_tolerance = Some(tolerance);
+            self
+        }
+    };
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Route {
+    Auto,
+    Direct,
+    Svd,
+}
+
+/// A method that levels the diagonal in a finite number of stages.
+///
+/// ```
+/// let two_strongest = igmd_core::Exact::auto().streams(2);
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Exact {
+    pub(crate) route: Route,
+    options: Options,
+}
+
+impl Exact {
+    /// Whichever of [`direct`](Self::direct) and [`svd`](Self::svd) is faster for the backend and
+    /// shape.
+    pub const fn auto() -> Self {
+        Self::new(Route::Auto)
+    }
+
+    /// A QR, then K(K−1)/2 stages in a fixed order. A matrix that may lack full rank, or that is
+    /// to lose streams, takes the [`svd`](Self::svd) method instead.
+    pub const fn direct() -> Self {
+        Self::new(Route::Direct)
+    }
+
+    /// An SVD, then K−1 stages that each pair a value above σ̄ with one below (Jiang, Hager and
+    /// Li, 2005).
+    pub const fn svd() -> Self {
+        Self::new(Route::Svd)
+    }
+
+    const fn new(route: Route) -> Self {
+        Self { route, options: Options::new(Kernel::Fused) }
+    }
+
+    common_options!();
+}
+
+impl Default for Exact {
+    fn default() -> Self {
+        Self::auto()
+    }
+}
+
+/// The paper's iterative method: sweeps of K−1 stages, which never form σ̄.
+///
+/// Left alone, it sweeps until the spread, max R\[k,k\] / min R\[k,k\] − 1, is at most 2Kε.
+///
+/// ```
+/// use igmd_core::{Igmd, Init, Omega};
+///
+/// let fixed = Igmd::new(Init::Vbqr, Omega::Harmonic).sweeps(4);
+/// let within_one_percent = Igmd::new(Init::Qr, Omega::Relaxed).tolerance(0.01);
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Igmd {
+    pub(crate) init: Init,
+    pub(crate) omega: Omega,
+    pub(crate) sweeps: Option<usize>,
+    pub(crate) tolerance: Option<f64>,
+    options: Options,
+}
+
+impl Igmd {
+    /// The iteration from `init` with the rule `omega`.
+    pub const fn new(init: Init, omega: Omega) -> Self {
+        Self { init, omega, sweeps: None, tolerance: None, options: Options::new(Kernel::Paper) }
+    }
+
+    /// Runs exactly this many sweeps; with a [`tolerance`](Self::tolerance), at most this many.
+    /// With 0 the result is the start.
+    #[must_use]
+    pub fn sweeps(mut self, sweeps: usize) -> Self {
+        self.sweeps = Some(sweeps);
+        self
+    }
+
+    /// Stops when the spread is at most `tolerance`, or no longer falls. Unless
+    /// [`sweeps`](Self::sweeps) is given, the cap is 32 + K²(bits + 32)/6 sweeps.
+    #[must_use]
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.tolerance = Some(tolerance);
+        self
+    }
+
+    common_options!();
+
+    pub(crate) fn starts_from_svd(&self) -> bool {
+        matches!(self.init, Init::Svd | Init::InterleavedSvd)
+    }
+}
+
+/// Any method. Entry points take `impl Into<Method>`: an [`Exact`] or an [`Igmd`], by value or by
+/// reference.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Method {
+    /// A finite method.
+    Exact(Exact),
+    /// The paper's iteration.
+    Igmd(Igmd),
+}
+
+impl Method {
+    #[inline(always)]
+    pub(crate) fn options(&self) -> &Options {
+        match self {
+            Self::Exact(exact) => &exact.options,
+            Self::Igmd(igmd) => &igmd.options,
+        }
+    }
+
+    /// The number of columns that Q, R and S have for this shape: min(N, M), or the streams asked
+    /// for.
+    ///
+    /// # Errors
+    ///
+    /// An empty shape, or an option that is invalid in itself or for the shape.
+    pub fn streams_for(&self, rows: usize, cols: usize) -> Result<usize, Error> {
+        let most = rows.min(cols);
+        let options = self.options();
+        let requested = options.streams.unwrap_or(most);
+        if most == 0 {
+            return Err(Error::Empty);
+        }
+        if !(1..=most).contains(&requested) {
+            return Err(Error::Streams { requested, most });
+        }
+        if let Some(x) = options.rank_tolerance.filter(|x| !(0.0..1.0).contains(x)) {
+            return Err(Error::RankTolerance(x));
+        }
+        if let Self::Igmd(igmd) = self {
+            if let Some(x) = igmd.tolerance.filter(|x| !(0.0..f64::INFINITY).contains(x)) {
+                return Err(Error::Tolerance(x));
+            }
+            if requested < most && !igmd.starts_from_svd() {
+                return Err(Error::NeedsSvdStart);
+            }
+        }
+        Ok(requested)
+    }
+}
+
+impl Default for Method {
+    fn default() -> Self {
+        Exact::auto().into()
+    }
+}
+
+impl From<Exact> for Method {
+    fn from(exact: Exact) -> Self {
+        Self::Exact(exact)
+    }
+}
+
+impl From<Igmd> for Method {
+    fn from(igmd: Igmd) -> Self {
+        Self::Igmd(igmd)
+    }
+}
+
+impl<T: Clone + Into<Method>> From<&T> for Method {
+    fn from(method: &T) -> Self {
+        method.clone().into()
+    }
+}

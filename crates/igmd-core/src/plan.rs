@@ -1,0 +1,153 @@
+//! Plan once, run many times.
+
+use crate::pipeline::{Pipeline, Watch};
+use crate::{Backend, Complex, Error, Gmd, Mask, Matrix, MatrixRef, Method, Outcome};
+
+/// A backend, a method and the memory for one shape. Running it allocates nothing, unless the
+/// backend's numbers do.
+///
+/// A backend of several lanes decomposes one matrix in each: fill
+/// [`input_mut`](Self::input_mut), [`execute`](Self::execute), then read the
+/// [`factors`](Self::factors) and each lane's [`outcome`](Self::outcome). With one lane,
+/// [`run`](Self::run) does all that.
+///
+/// ```
+/// use igmd_core::{Exact, Matrix, Plan};
+/// # let backend = igmd_simd::Native::<f64>::new();
+///
+/// let mut plan = Plan::new(backend, 2, 2, Exact::auto())?;
+/// for gain in [1.0, 4.0, 9.0] {
+///     let h = Matrix::from_real_rows(&[[gain, 0.0], [0.0, 1.0]]);
+///     assert_eq!(plan.run(h.as_ref())?.r[(0, 0)].re, f64::sqrt(gain));
+/// }
+/// # Ok::<(), igmd_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Plan<B: Backend> {
+    pub(crate) backend: B,
+    pub(crate) pipeline: Pipeline<B::Real>,
+}
+
+impl<B: Backend> Plan<B> {
+    /// Plans `method` for matrices of `rows` × `cols`.
+    ///
+    /// # Errors
+    ///
+    /// An empty or unaddressable shape, or an option that is invalid in itself or for the shape.
+    pub fn new(
+        backend: B,
+        rows: usize,
+        cols: usize,
+        method: impl Into<Method>,
+    ) -> Result<Self, Error> {
+        let method = method.into();
+        let streams = method.streams_for(rows, cols)?;
+        let bytes = rows
+            .checked_mul(cols)
+            .and_then(|entries| entries.checked_mul(8 * size_of::<Complex<B::Real>>()));
+        if bytes.is_none_or(|bytes| bytes > isize::MAX as usize) {
+            return Err(Error::TooLarge);
+        }
+        let pipeline = Pipeline::new(&backend, (rows, cols), streams, method);
+        Ok(Self { backend, pipeline })
+    }
+
+    /// The backend.
+    pub fn backend(&self) -> &B {
+        &self.backend
+    }
+
+    /// The entries of H, column by column. Executing overwrites them.
+    #[inline]
+    pub fn input_mut(&mut self) -> &mut [Complex<B::Real>] {
+        self.pipeline.h.as_mut_slice()
+    }
+
+    /// Checks that a matrix of this shape fits the plan.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Shape`] if it does not.
+    #[inline]
+    pub fn check_shape(&self, rows: usize, cols: usize) -> Result<(), Error> {
+        let (expected, found) = ((self.pipeline.h.rows(), self.pipeline.h.cols()), (rows, cols));
+        if expected == found { Ok(()) } else { Err(Error::Shape { expected, found }) }
+    }
+
+    /// Decomposes the input.
+    pub fn execute(&mut self) {
+        self.execute_with(None);
+    }
+
+    /// Decomposes the input, and shows `watch` the number of sweeps done and R's diagonal: at the
+    /// start, and after each sweep. An exact method has no sweeps to show.
+    pub fn execute_watching(&mut self, mut watch: impl FnMut(usize, &[B::Real])) {
+        self.execute_with(Some(&mut watch));
+    }
+
+    fn execute_with(&mut self, watch: Watch<'_, B::Real>) {
+        let Self { backend, pipeline } = self;
+        vectorized!(backend, pipeline.run(backend, watch));
+    }
+
+    /// Q, R and S, with zeros beyond each lane's rank. They mean nothing in a lane that failed.
+    #[inline]
+    pub fn factors(&self) -> [MatrixRef<'_, B::Real>; 3] {
+        let Pipeline { urv, r, .. } = &self.pipeline;
+        [urv.q.leading_columns(r.cols()), r.as_ref(), urv.s.leading_columns(r.cols())]
+    }
+
+    /// What happened in `lane`.
+    ///
+    /// # Errors
+    ///
+    /// Why that lane's matrix was not decomposed.
+    ///
+    /// # Panics
+    ///
+    /// If the backend has no such lane.
+    #[inline]
+    pub fn outcome(&self, lane: usize) -> Result<Outcome, Error> {
+        assert!(lane < B::Mask::LANES, "no such lane");
+        self.pipeline.report.outcome(lane)
+    }
+}
+
+impl<B: Backend<Mask = bool>> Plan<B> {
+    /// Decomposes `h`, and lends the factors.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Shape`], or why `h` was not decomposed.
+    pub fn run(&mut self, h: MatrixRef<'_, B::Real>) -> Result<Gmd<MatrixRef<'_, B::Real>>, Error> {
+        self.check_shape(h.rows(), h.cols())?;
+        self.input_mut().clone_from_slice(h.as_slice());
+        self.execute();
+        self.result()
+    }
+
+    /// The result of the last execution.
+    ///
+    /// # Errors
+    ///
+    /// Why the matrix was not decomposed.
+    #[inline]
+    pub fn result(&self) -> Result<Gmd<MatrixRef<'_, B::Real>>, Error> {
+        let [q, r, s] = self.factors();
+        Ok(Gmd::new(q, r, s, self.outcome(0)?))
+    }
+
+    /// The result of the last execution, cut to its rank.
+    pub(crate) fn owned_result(&self) -> Result<Gmd<Matrix<B::Real>>, Error> {
+        let gmd = self.result()?;
+        let cut = |factor: MatrixRef<'_, B::Real>, rows| {
+            Matrix::from_fn(rows, gmd.rank, |i, j| factor[(i, j)].clone())
+        };
+        Ok(Gmd::new(
+            cut(gmd.q, gmd.q.rows()),
+            cut(gmd.r, gmd.rank),
+            cut(gmd.s, gmd.s.rows()),
+            gmd.outcome(),
+        ))
+    }
+}

@@ -1,0 +1,88 @@
+//! What happened in each lane.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use crate::{Error, Outcome, Stop};
+
+/// Each `u64` is a set of lanes.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Report {
+    pub non_finite: u64,
+    pub rank_deficient: u64,
+    pub no_convergence: u64,
+    pub omega_out_of_range: u64,
+    pub out_of_range: u64,
+    pub converged: u64,
+    pub stalled: u64,
+    lanes: Vec<Outcome>,
+}
+
+impl Report {
+    pub fn new(lanes: usize) -> Self {
+        Self {
+            lanes: vec![Outcome { rank: 0, sweeps: 0, stop: Stop::Exact, exponent: 0 }; lanes],
+            ..Self::default()
+        }
+    }
+
+    /// Starts a run in which every lane is taken to have `rank` streams and to end with `stop`.
+    #[inline(always)]
+    pub fn reset(&mut self, rank: usize, stop: Stop) {
+        *self = Self { lanes: core::mem::take(&mut self.lanes), ..Self::default() };
+        self.lanes.fill(Outcome { rank, sweeps: 0, stop, exponent: 0 });
+    }
+
+    #[inline]
+    pub fn set_sweeps(&mut self, lanes: u64, sweeps: usize) {
+        self.update(lanes, |outcome| outcome.sweeps = sweeps);
+    }
+
+    #[inline]
+    pub fn set_rank(&mut self, lanes: u64, rank: usize) {
+        self.update(lanes, |outcome| outcome.rank = rank);
+    }
+
+    #[inline]
+    pub fn add_exponent(&mut self, lanes: u64, step: i32) {
+        self.update(lanes, |outcome| outcome.exponent += step);
+    }
+
+    #[inline]
+    fn update(&mut self, mut lanes: u64, change: impl Fn(&mut Outcome)) {
+        while lanes != 0 {
+            change(&mut self.lanes[lanes.trailing_zeros() as usize]);
+            lanes &= lanes - 1;
+        }
+    }
+
+    #[inline]
+    pub fn outcome(&self, lane: usize) -> Result<Outcome, Error> {
+        let mut outcome = self.lanes[lane];
+        let has = |lanes: u64| lanes >> lane & 1 == 1;
+        if has(self.non_finite
+            | self.no_convergence
+            | self.rank_deficient
+            | self.omega_out_of_range
+            | self.out_of_range)
+        {
+            return Err(if has(self.non_finite) {
+                Error::NonFinite
+            } else if has(self.no_convergence) {
+                Error::NoConvergence
+            } else if has(self.rank_deficient) {
+                Error::RankDeficient
+            } else if has(self.omega_out_of_range) {
+                Error::OmegaOutOfRange
+            } else {
+                Error::OutOfRange
+            });
+        }
+        if has(self.converged) {
+            outcome.stop = Stop::Converged;
+        } else if has(self.stalled) {
+            outcome.stop = Stop::Stalled;
+        }
+        Ok(outcome)
+    }
+}

@@ -1,0 +1,196 @@
+//! One matrix in one call, for any backend of one lane. The backend crates wrap these.
+
+use crate::num::Numbers;
+use crate::vector::{is_finite, negate, real, squared_norm, subtract_multiple};
+use crate::{Backend, Error, Exact, Gmd, Matrix, MatrixRef, Method, Plan};
+
+type Decomposition<B> = Result<Gmd<Matrix<<B as Backend>::Real>>, Error>;
+
+/// The exact GMD of `h`, by the fastest method.
+///
+/// # Errors
+///
+/// [`Error::Empty`], [`Error::NonFinite`], or [`Error::OutOfRange`] if R does not fit the format.
+///
+/// ```
+/// # let backend = igmd_simd::Native::<f64>::new();
+/// let h = igmd_core::Matrix::from_real_rows(&[[1.0, 2.0], [2.0, 4.0]]);
+/// assert_eq!(igmd_core::gmd(backend, h.as_ref())?.rank, 1);
+/// # Ok::<(), igmd_core::Error>(())
+/// ```
+pub fn gmd<B: Backend<Mask = bool>>(backend: B, h: MatrixRef<'_, B::Real>) -> Decomposition<B> {
+    gmd_with(backend, h, Exact::auto())
+}
+
+/// The GMD of `h` by `method`.
+///
+/// # Errors
+///
+/// Those of [`gmd`], an invalid option, [`Error::RankDeficient`] or [`Error::OmegaOutOfRange`].
+///
+/// ```
+/// # let backend = igmd_simd::Native::<f64>::new();
+/// let h = igmd_core::Matrix::from_real_rows(&[[1.0, 0.0], [0.0, 4.0]]);
+/// let gmd = igmd_core::gmd_with(backend, h.as_ref(), igmd_core::Exact::auto().streams(1))?;
+/// assert_eq!(gmd.r[(0, 0)].re, 4.0);
+/// # Ok::<(), igmd_core::Error>(())
+/// ```
+pub fn gmd_with<B: Backend<Mask = bool>>(
+    backend: B,
+    h: MatrixRef<'_, B::Real>,
+    method: impl Into<Method>,
+) -> Decomposition<B> {
+    let mut plan = Plan::new(backend, h.rows(), h.cols(), method)?;
+    plan.run(h)?;
+    plan.owned_result()
+}
+
+/// [`gmd_with`], showing `watch` the number of sweeps done and R's diagonal: at the start, and
+/// after each sweep.
+///
+/// # Errors
+///
+/// Those of [`gmd_with`].
+///
+/// ```
+/// use igmd_core::{Igmd, Init, Matrix, Omega};
+/// # let backend = igmd_simd::Native::<f64>::new();
+///
+/// let h = Matrix::from_real_rows(&[[3.0, 1.0], [0.0, 1.0]]);
+/// let method = Igmd::new(Init::Qr, Omega::Arithmetic).sweeps(1);
+/// let mut seen = Vec::new();
+/// igmd_core::gmd_watching(backend, h.as_ref(), method, |_, diagonal| seen.push(diagonal.to_vec()))?;
+/// assert_eq!(seen, [[3.0, 1.0], [2.0, 1.5]]);
+/// # Ok::<(), igmd_core::Error>(())
+/// ```
+pub fn gmd_watching<B: Backend<Mask = bool>>(
+    backend: B,
+    h: MatrixRef<'_, B::Real>,
+    method: impl Into<Method>,
+    watch: impl FnMut(usize, &[B::Real]),
+) -> Decomposition<B> {
+    let mut plan = Plan::new(backend, h.rows(), h.cols(), method)?;
+    plan.input_mut().clone_from_slice(h.as_slice());
+    plan.execute_watching(watch);
+    plan.owned_result()
+}
+
+/// The GMD of U · diag(`sigma`) · Vᴴ, without a second SVD. The singular values may come in any
+/// order. U and V have a column for each; further columns, as in a full SVD, are ignored.
+///
+/// # Errors
+///
+/// Those of [`gmd_with`], [`Error::Shape`], [`Error::NegativeSingularValue`],
+/// [`Error::NeedsSvdStart`], or [`Error::NotOrthonormal`] if a column is not a unit vector. That
+/// the columns are orthogonal is taken on trust.
+///
+/// ```
+/// use igmd_core::{Exact, Matrix};
+/// # let backend = igmd_simd::Native::<f64>::new();
+///
+/// let identity = Matrix::from_real_rows(&[[1.0, 0.0], [0.0, 1.0]]);
+/// let (u, v) = (identity.as_ref(), identity.as_ref());
+/// let gmd = igmd_core::gmd_from_svd(backend, u, &[4.0, 1.0], v, Exact::auto())?;
+/// assert_eq!(gmd.r[(0, 0)].re, 2.0);
+/// # Ok::<(), igmd_core::Error>(())
+/// ```
+pub fn gmd_from_svd<B: Backend<Mask = bool>>(
+    backend: B,
+    u: MatrixRef<'_, B::Real>,
+    sigma: &[B::Real],
+    v: MatrixRef<'_, B::Real>,
+    method: impl Into<Method>,
+) -> Decomposition<B> {
+    let method = method.into();
+    if matches!(&method, Method::Igmd(igmd) if !igmd.starts_from_svd()) {
+        return Err(Error::NeedsSvdStart);
+    }
+    let mut plan = Plan::new(backend, u.rows(), v.rows(), method)?;
+    let Plan { backend: b, pipeline } = &mut plan;
+    let (u, v) = (unit_columns(b, u, sigma.len())?, unit_columns(b, v, sigma.len())?);
+    pipeline.urv.q.as_mut_slice()[..u.as_slice().len()].clone_from_slice(u.as_slice());
+    pipeline.urv.s.as_mut_slice()[..v.as_slice().len()].clone_from_slice(v.as_slice());
+    for (k, sigma) in sigma.iter().enumerate() {
+        if b.less(sigma, &b.constant(0.0)) {
+            return Err(Error::NegativeSingularValue);
+        }
+        pipeline.urv.r[(k, k)].re = sigma.clone();
+    }
+    vectorized!(b, pipeline.run_from_svd(b));
+    plan.owned_result()
+}
+
+/// The GMD of Q₀ · R₀, working on the small factor R₀ alone. Its diagonal may have any phases. Q₀
+/// has a column for each row of R₀; further columns, as in a full QR, are ignored.
+///
+/// # Errors
+///
+/// Those of [`gmd_with`], [`Error::Shape`], or [`Error::NotOrthonormal`] if a column of Q₀ is not a
+/// unit vector. That the columns are orthogonal is taken on trust.
+///
+/// ```
+/// use igmd_core::{Exact, Matrix};
+/// # let backend = igmd_simd::Native::<f64>::new();
+///
+/// let q = Matrix::from_real_rows(&[[0.0, 1.0], [1.0, 0.0], [0.0, 0.0]]);
+/// let r = Matrix::from_real_rows(&[[-4.0, 3.0], [0.0, 1.0]]);
+/// let gmd = igmd_core::gmd_from_qr(backend, q.as_ref(), r.as_ref(), Exact::auto())?;
+/// assert_eq!((gmd.q.rows(), gmd.r[(0, 0)].re), (3, 2.0));
+/// # Ok::<(), igmd_core::Error>(())
+/// ```
+pub fn gmd_from_qr<B: Backend<Mask = bool>>(
+    backend: B,
+    q: MatrixRef<'_, B::Real>,
+    r: MatrixRef<'_, B::Real>,
+    method: impl Into<Method>,
+) -> Decomposition<B> {
+    let mut plan = Plan::new(backend, r.rows(), r.cols(), method)?;
+    let q = unit_columns(&plan.backend, q, r.rows())?;
+    plan.pipeline.length = q.rows().max(r.cols());
+    plan.run(r)?;
+    let mut gmd = plan.owned_result()?;
+
+    let b = &plan.backend;
+    let mut product = Matrix::filled(q.rows(), gmd.rank, &real(b, 0.0));
+    vectorized!(b, {
+        for j in 0..gmd.rank {
+            for (weight, column) in gmd.q.column(j).iter().zip(q.as_slice().chunks_exact(q.rows()))
+            {
+                subtract_multiple(b, product.column_mut(j), &negate(b, weight), column);
+            }
+        }
+    });
+    gmd.q = product;
+    Ok(gmd)
+}
+
+/// The first `count` columns of `factor`, which must be unit vectors.
+fn unit_columns<'a, B: Backend<Mask = bool>>(
+    b: &B,
+    factor: MatrixRef<'a, B::Real>,
+    count: usize,
+) -> Result<MatrixRef<'a, B::Real>, Error> {
+    let rows = factor.rows();
+    if count == 0 {
+        return Err(Error::Empty);
+    }
+    if count > rows.min(factor.cols()) {
+        return Err(Error::Shape {
+            expected: (rows.max(count), count),
+            found: (rows, factor.cols()),
+        });
+    }
+    let entries = &factor.as_slice()[..rows * count];
+    if !entries.iter().all(|entry| is_finite(b, entry)) {
+        return Err(Error::NonFinite);
+    }
+    // Loose enough for factors that were computed in half the precision.
+    let slack = (b.lit(4.0 * rows as f64) * b.epsilon().sqrt()).min(&b.lit(0.75));
+    if !entries
+        .chunks_exact(rows)
+        .all(|column| (squared_norm(b, column) - b.lit(1.0)).abs().lt(&slack))
+    {
+        return Err(Error::NotOrthonormal);
+    }
+    MatrixRef::new(rows, count, entries)
+}

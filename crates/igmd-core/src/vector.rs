@@ -1,0 +1,152 @@
+//! Complex arithmetic and the loops over columns, where nearly all the time goes.
+
+use crate::num::{Num, Numbers};
+use crate::{Backend, Complex};
+
+pub(crate) type Entry<B> = Complex<<B as Backend>::Real>;
+
+#[inline(always)]
+pub(crate) fn real<B: Backend>(b: &B, x: f64) -> Entry<B> {
+    Complex::new(b.constant(x), b.constant(0.0))
+}
+
+#[inline(always)]
+pub(crate) fn conj<B: Backend>(b: &B, x: &Entry<B>) -> Entry<B> {
+    Complex::new(x.re.clone(), b.neg(&x.im))
+}
+
+#[inline(always)]
+pub(crate) fn negate<B: Backend>(b: &B, x: &Entry<B>) -> Entry<B> {
+    Complex::new(b.neg(&x.re), b.neg(&x.im))
+}
+
+#[inline(always)]
+pub(crate) fn choose<B: Backend>(b: &B, mask: B::Mask, x: &Entry<B>, y: &Entry<B>) -> Entry<B> {
+    Complex::new(b.select(mask, &x.re, &y.re), b.select(mask, &x.im, &y.im))
+}
+
+#[inline(always)]
+pub(crate) fn scale<B: Backend>(b: &B, x: &Entry<B>, factor: &B::Real) -> Entry<B> {
+    Complex::new(b.mul(&x.re, factor), b.mul(&x.im, factor))
+}
+
+#[inline(always)]
+pub(crate) fn divide<B: Backend>(b: &B, x: &Entry<B>, divisor: &B::Real) -> Entry<B> {
+    Complex::new(b.div(&x.re, divisor), b.div(&x.im, divisor))
+}
+
+#[inline(always)]
+pub(crate) fn product<B: Backend>(b: &B, x: &Entry<B>, y: &Entry<B>) -> Entry<B> {
+    Complex::new(
+        b.neg_mul_add(&x.im, &y.im, &b.mul(&x.re, &y.re)),
+        b.mul_add(&x.im, &y.re, &b.mul(&x.re, &y.im)),
+    )
+}
+
+/// |re| + |im|, a bound on the modulus that needs no root.
+#[inline(always)]
+pub(crate) fn magnitude<'b, B: Backend>(b: &'b B, x: &Entry<B>) -> Num<'b, B> {
+    b.own(b.abs(&x.re)) + b.own(b.abs(&x.im))
+}
+
+/// Where both parts of x are finite.
+#[inline(always)]
+pub(crate) fn is_finite<B: Backend>(b: &B, x: &Entry<B>) -> B::Mask {
+    let infinity = b.constant(f64::INFINITY);
+    b.less(&b.abs(&x.re), &infinity) & b.less(&b.abs(&x.im), &infinity)
+}
+
+/// xᴴx.
+#[inline(always)]
+pub(crate) fn squared_norm<'b, B: Backend>(b: &'b B, x: &[Entry<B>]) -> Num<'b, B> {
+    let (mut re, mut im) = (b.constant(0.0), b.constant(0.0));
+    for x in x {
+        re = b.mul_add(&x.re, &x.re, &re);
+        im = b.mul_add(&x.im, &x.im, &im);
+    }
+    b.own(re) + b.own(im)
+}
+
+/// sum + xᴴy.
+#[inline(always)]
+pub(crate) fn add_dot<B: Backend>(
+    b: &B,
+    mut sum: Entry<B>,
+    x: &[Entry<B>],
+    y: &[Entry<B>],
+) -> Entry<B> {
+    for (x, y) in x.iter().zip(y) {
+        sum.re = b.mul_add(&x.im, &y.im, &b.mul_add(&x.re, &y.re, &sum.re));
+        sum.im = b.neg_mul_add(&x.im, &y.re, &b.mul_add(&x.re, &y.im, &sum.im));
+    }
+    sum
+}
+
+/// y ← y − αx.
+#[inline(always)]
+pub(crate) fn subtract_multiple<B: Backend>(
+    b: &B,
+    y: &mut [Entry<B>],
+    alpha: &Entry<B>,
+    x: &[Entry<B>],
+) {
+    for (y, x) in y.iter_mut().zip(x) {
+        *y = Complex::new(
+            b.mul_add(&alpha.im, &x.im, &b.neg_mul_add(&alpha.re, &x.re, &y.re)),
+            b.neg_mul_add(&alpha.im, &x.re, &b.neg_mul_add(&alpha.re, &x.im, &y.im)),
+        );
+    }
+}
+
+/// Exchanges x and y in the lanes of `mask`.
+#[inline(always)]
+pub(crate) fn swap_where<B: Backend>(b: &B, mask: B::Mask, x: &mut [Entry<B>], y: &mut [Entry<B>]) {
+    for (x, y) in x.iter_mut().zip(y) {
+        (*x, *y) = (choose(b, mask, y, x), choose(b, mask, x, y));
+    }
+}
+
+/// Zeroes x outside the lanes of `mask`.
+#[inline(always)]
+pub(crate) fn keep_where<B: Backend>(b: &B, mask: B::Mask, x: &mut [Entry<B>]) {
+    let zero = real(b, 0.0);
+    for x in x {
+        *x = choose(b, mask, x, &zero);
+    }
+}
+
+/// The unitary matrix Θ = \[\[c, −s̄\], \[s, c\]\], with c real.
+pub(crate) struct Unitary<B: Backend> {
+    pub c: B::Real,
+    pub s: Entry<B>,
+}
+
+impl<B: Backend> Unitary<B> {
+    #[inline(always)]
+    pub fn conj(&self, b: &B) -> Self {
+        Self { c: self.c.clone(), s: conj(b, &self.s) }
+    }
+
+    /// (x, y) ← (x, y) · Θ.
+    #[inline(always)]
+    pub fn rotate(&self, b: &B, x: &mut Entry<B>, y: &mut Entry<B>) {
+        let Self { c, s } = self;
+        (*x, *y) = (
+            Complex::new(
+                b.mul_add(c, &x.re, &b.neg_mul_add(&s.im, &y.im, &b.mul(&s.re, &y.re))),
+                b.mul_add(c, &x.im, &b.mul_add(&s.im, &y.re, &b.mul(&s.re, &y.im))),
+            ),
+            Complex::new(
+                b.neg_mul_add(&s.re, &x.re, &b.neg_mul_add(&s.im, &x.im, &b.mul(c, &y.re))),
+                b.neg_mul_add(&s.re, &x.im, &b.mul_add(&s.im, &x.re, &b.mul(c, &y.im))),
+            ),
+        );
+    }
+
+    #[inline(always)]
+    pub fn rotate_columns(&self, b: &B, x: &mut [Entry<B>], y: &mut [Entry<B>]) {
+        for (x, y) in x.iter_mut().zip(y) {
+            self.rotate(b, x, y);
+        }
+    }
+}

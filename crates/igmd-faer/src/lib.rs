@@ -1,0 +1,17 @@
+#![doc = include_str!("../README.md")]
+
+mod backend;
+mod batch;
+mod convert;
+mod plan;
+mod single;
+
+pub use backend::Faer;
+pub use batch::{Batch, Factors};
+pub use faer;
+pub use igmd_core::{
+    Complex, Error, Exact, Formula, Gmd, Igmd, Init, Kernel, Method, Omega, Outcome, Stop,
+};
+pub use igmd_simd::Isa;
+pub use plan::Plan;
+pub use single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with};

@@ -1,0 +1,55 @@
+//! One matrix at a time, without allocation.
+
+use faer::{MatRef, c64};
+use igmd_core::{Error, Gmd, Method};
+
+use crate::Faer;
+use crate::convert::{copy_columns, view};
+
+/// A method and the memory for one shape.
+///
+/// ```
+/// use igmd_faer::{Exact, Plan, faer::mat};
+///
+/// let mut plan = Plan::new(2, 2, Exact::auto())?;
+/// for gain in [4.0, 9.0] {
+///     let gmd = plan.run(mat![[gain, 0.0], [0.0, 1.0]].as_ref())?;
+///     assert_eq!(gmd.r[(0, 0)].re, f64::sqrt(gain));
+/// }
+/// # Ok::<(), igmd_faer::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Plan(igmd_core::Plan<Faer>);
+
+impl Plan {
+    /// Plans `method` for matrices of `rows` × `cols`.
+    ///
+    /// # Errors
+    ///
+    /// An empty shape, or an option that is invalid in itself or for the shape.
+    pub fn new(rows: usize, cols: usize, method: impl Into<Method>) -> Result<Self, Error> {
+        igmd_core::Plan::new(Faer::new(), rows, cols, method).map(Self)
+    }
+
+    /// Decomposes `h`, and lends the factors, which hold zeros beyond the rank.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Shape`], or why `h` was not decomposed.
+    #[inline]
+    pub fn run<T: Copy + Into<c64>>(
+        &mut self,
+        h: MatRef<'_, T>,
+    ) -> Result<Gmd<MatRef<'_, c64>>, Error> {
+        self.0.check_shape(h.nrows(), h.ncols())?;
+        copy_columns(h, self.0.input_mut());
+        self.execute();
+        Ok(self.0.result()?.map(view))
+    }
+
+    /// Not generic, so that the algorithm is compiled here and not in each caller.
+    #[inline(never)]
+    fn execute(&mut self) {
+        self.0.execute();
+    }
+}

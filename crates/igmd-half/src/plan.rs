@@ -1,0 +1,39 @@
+//! One matrix at a time, in the same work space.
+
+use igmd_core::{Error, Gmd, MatrixRef, Method};
+
+use crate::{Half, HalfFloat};
+
+/// A method and the memory for one shape.
+///
+/// ```
+/// use igmd_half::{Exact, Matrix, Plan, f16};
+///
+/// let mut plan = Plan::new(2, 2, Exact::auto())?;
+/// let h = Matrix::from_real_rows(&[[4.0, 1.0], [0.0, 1.0]]).as_ref().map(|&x| f16::from_f32(x));
+/// let gmd = plan.run(h.as_ref())?;
+/// assert_eq!(gmd.r[(0, 0)].re.to_f64() * 2f64.powi(gmd.exponent), 2.0);
+/// # Ok::<(), igmd_half::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Plan<T: HalfFloat>(igmd_core::Plan<Half<T>>);
+
+impl<T: HalfFloat> Plan<T> {
+    /// Plans `method` for matrices of `rows` × `cols`.
+    ///
+    /// # Errors
+    ///
+    /// An empty shape, or an option that is invalid in itself or for the shape.
+    pub fn new(rows: usize, cols: usize, method: impl Into<Method>) -> Result<Self, Error> {
+        igmd_core::Plan::new(Half::new(), rows, cols, method).map(Self)
+    }
+
+    /// Decomposes `h`, and lends the factors, which hold zeros beyond the rank.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Shape`], or why `h` was not decomposed.
+    pub fn run(&mut self, h: MatrixRef<'_, T>) -> Result<Gmd<MatrixRef<'_, T>>, Error> {
+        self.0.run(h)
+    }
+}

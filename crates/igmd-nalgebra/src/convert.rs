@@ -1,0 +1,87 @@
+//! Between nalgebra's matrices and the core's.
+
+use igmd_core::{Complex, Gmd, MatrixRef};
+use nalgebra::allocator::Allocator;
+use nalgebra::{
+    DMatrixView, DefaultAllocator, Dim, DimMin, DimMinimum, Matrix, OMatrix, RawStorage, Scalar,
+};
+
+/// The GMD of an N×M matrix, with K = min(N, M). A dynamic K is cut to the rank; a static K is
+/// filled up with zeros.
+pub type OwnedGmd<N, M> = Gmd<
+    OMatrix<Complex<f32>, N, DimMinimum<N, M>>,
+    OMatrix<Complex<f32>, DimMinimum<N, M>, DimMinimum<N, M>>,
+    OMatrix<Complex<f32>, M, DimMinimum<N, M>>,
+>;
+
+/// Can allocate the three factors of an N×M matrix. `DefaultAllocator` does for all static and
+/// dynamic dimensions; only code that is generic over dimensions needs to name this bound.
+pub trait FactorAllocator<N: DimMin<M>, M: Dim>:
+    Allocator<N, DimMinimum<N, M>>
+    + Allocator<DimMinimum<N, M>, DimMinimum<N, M>>
+    + Allocator<M, DimMinimum<N, M>>
+{
+}
+
+impl<A, N: DimMin<M>, M: Dim> FactorAllocator<N, M> for A where
+    A: Allocator<N, DimMinimum<N, M>>
+        + Allocator<DimMinimum<N, M>, DimMinimum<N, M>>
+        + Allocator<M, DimMinimum<N, M>>
+{
+}
+
+pub fn view(matrix: MatrixRef<'_, f32>) -> DMatrixView<'_, Complex<f32>> {
+    DMatrixView::from_slice(matrix.as_slice(), matrix.rows(), matrix.cols())
+}
+
+pub fn to_core<T: Copy + Into<Complex<f32>>, N: Dim, M: Dim>(
+    matrix: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
+) -> igmd_core::Matrix<f32> {
+    igmd_core::Matrix::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)].into())
+}
+
+pub fn from_core<N: DimMin<M>, M: Dim>(gmd: Gmd<igmd_core::Matrix<f32>>) -> OwnedGmd<N, M>
+where
+    DefaultAllocator: FactorAllocator<N, M>,
+{
+    Gmd::new(
+        owned(gmd.q.as_ref(), 0.0),
+        owned(gmd.r.as_ref(), 0.0),
+        owned(gmd.s.as_ref(), 0.0),
+        gmd.outcome(),
+    )
+}
+
+/// A copy of `factor`, filled up with zeros where a dimension is static and larger.
+pub fn owned<T: Scalar + Copy, N: Dim, M: Dim>(
+    factor: MatrixRef<'_, T>,
+    zero: T,
+) -> OMatrix<Complex<T>, N, M>
+where
+    DefaultAllocator: Allocator<N, M>,
+{
+    let rows = N::from_usize(N::try_to_usize().unwrap_or(factor.rows()));
+    let cols = M::from_usize(M::try_to_usize().unwrap_or(factor.cols()));
+    OMatrix::from_fn_generic(rows, cols, |i, j| {
+        if i < factor.rows() && j < factor.cols() {
+            factor[(i, j)]
+        } else {
+            Complex::new(zero, zero)
+        }
+    })
+}
+
+/// `entries` has room for exactly the matrix, which is not empty.
+#[inline]
+pub fn copy_columns<T: Copy + Into<Complex<f32>>, N: Dim, M: Dim>(
+    matrix: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
+    entries: &mut [Complex<f32>],
+) {
+    let (rows, cols) = matrix.shape();
+    let entries = &mut entries[..rows * cols];
+    for j in 0..cols {
+        for (i, entry) in entries[j * rows..][..rows].iter_mut().enumerate() {
+            *entry = matrix[(i, j)].into();
+        }
+    }
+}

@@ -1,0 +1,20 @@
+#![doc = include_str!("../README.md")]
+
+mod batch;
+mod convert;
+mod plan;
+pub mod simd;
+mod single;
+
+pub use batch::{Batch, Factors};
+pub use convert::{FactorAllocator, OwnedGmd};
+pub use igmd_core::{
+    Complex, Error, Exact, Formula, Gmd, Igmd, Init, Kernel, Method, Omega, Outcome, Stop,
+};
+pub use igmd_simd::Isa;
+pub use plan::Plan;
+pub use single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with};
+pub use {nalgebra, simba};
+
+/// The f32 backend, for code that is generic over backends. `Nalgebra::new()` makes one.
+pub type Nalgebra = igmd_simd::Native<f32>;

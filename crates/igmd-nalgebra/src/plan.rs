@@ -1,0 +1,55 @@
+//! One matrix at a time, without allocation.
+
+use igmd_core::{Complex, Error, Gmd, Method};
+use nalgebra::{DMatrixView, Dim, Matrix, RawStorage};
+
+use crate::Nalgebra;
+use crate::convert::{copy_columns, view};
+
+/// A method and the memory for one shape.
+///
+/// ```
+/// use igmd_nalgebra::{Exact, Plan, nalgebra::Matrix2};
+///
+/// let mut plan = Plan::new(2, 2, Exact::auto())?;
+/// for gain in [4.0, 9.0] {
+///     let gmd = plan.run(&Matrix2::new(gain, 0.0, 0.0, 1.0))?;
+///     assert_eq!(gmd.r[(0, 0)].re, f32::sqrt(gain));
+/// }
+/// # Ok::<(), igmd_nalgebra::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Plan(igmd_core::Plan<Nalgebra>);
+
+impl Plan {
+    /// Plans `method` for matrices of `rows` × `cols`.
+    ///
+    /// # Errors
+    ///
+    /// An empty shape, or an option that is invalid in itself or for the shape.
+    pub fn new(rows: usize, cols: usize, method: impl Into<Method>) -> Result<Self, Error> {
+        igmd_core::Plan::new(Nalgebra::new(), rows, cols, method).map(Self)
+    }
+
+    /// Decomposes `h`, and lends the factors, which hold zeros beyond the rank.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Shape`], or why `h` was not decomposed.
+    #[inline]
+    pub fn run<T: Copy + Into<Complex<f32>>, N: Dim, M: Dim>(
+        &mut self,
+        h: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
+    ) -> Result<Gmd<DMatrixView<'_, Complex<f32>>>, Error> {
+        self.0.check_shape(h.nrows(), h.ncols())?;
+        copy_columns(h, self.0.input_mut());
+        self.execute();
+        Ok(self.0.result()?.map(view))
+    }
+
+    /// Not generic, so that the algorithm is compiled here and not in each caller.
+    #[inline(never)]
+    fn execute(&mut self) {
+        self.0.execute();
+    }
+}

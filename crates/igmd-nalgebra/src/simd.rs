@@ -1,0 +1,100 @@
+//! Matrices of simba's SIMD scalars, such as `WideF32x8`: one matrix in each lane.
+//!
+//! This suits data that is already laid out in lanes. simba fixes its instruction set at compile
+//! time, so for ordinary matrices a [`Batch`](crate::Batch) is faster.
+
+mod backend;
+
+use std::marker::PhantomData;
+
+use igmd_core::{Complex, Error, Exact, Method, Outcome, Plan};
+use nalgebra::{DefaultAllocator, Dim, DimMin, DimMinimum, Matrix, OMatrix, RawStorage};
+use simba::simd::SimdRealField;
+
+use self::backend::Simba;
+use crate::convert::{FactorAllocator, owned};
+
+/// The GMD of the matrix in each lane, with K = min(N, M), or the streams asked for if K is dynamic.
+/// A lane holds zeros beyond its rank, and nothing but zeros if it failed.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SimdGmd<T: SimdRealField, N: DimMin<M>, M: Dim>
+where
+    DefaultAllocator: FactorAllocator<N, M>,
+{
+    /// The equalisers.
+    pub q: OMatrix<Complex<T>, N, DimMinimum<N, M>>,
+    /// The triangles.
+    pub r: OMatrix<Complex<T>, DimMinimum<N, M>, DimMinimum<N, M>>,
+    /// The precoders.
+    pub s: OMatrix<Complex<T>, M, DimMinimum<N, M>>,
+    /// Each lane's outcome, or why it failed.
+    pub outcomes: Vec<Result<Outcome, Error>>,
+}
+
+/// The exact GMD of each lane of `h`.
+///
+/// # Errors
+///
+/// [`Error::Empty`]. A lane's own error is in [`SimdGmd::outcomes`].
+///
+/// ```
+/// use igmd_nalgebra::simba::simd::{SimdValue, WideF32x4};
+/// use igmd_nalgebra::{Complex, nalgebra::Matrix2};
+///
+/// let (zero, one) = (WideF32x4::splat(0.0), WideF32x4::splat(1.0));
+/// let h = Matrix2::new(WideF32x4::from([1.0, 4.0, 9.0, 16.0]), zero, zero, one);
+/// let gmd = igmd_nalgebra::simd::gmd(&h.map(Complex::from))?;
+/// assert_eq!(gmd.r[(0, 0)].re, WideF32x4::from([1.0, 2.0, 3.0, 4.0]));
+/// # Ok::<(), igmd_nalgebra::Error>(())
+/// ```
+pub fn gmd<T: SimdRealField<Element = f32> + Copy, N: DimMin<M>, M: Dim>(
+    h: &Matrix<Complex<T>, N, M, impl RawStorage<Complex<T>, N, M>>,
+) -> Result<SimdGmd<T, N, M>, Error>
+where
+    DefaultAllocator: FactorAllocator<N, M>,
+{
+    gmd_with(h, Exact::auto())
+}
+
+/// The GMD of each lane of `h` by `method`.
+///
+/// # Errors
+///
+/// [`Error::Empty`], or an invalid option. A lane's own error is in [`SimdGmd::outcomes`].
+///
+/// ```
+/// use igmd_nalgebra::simba::simd::WideF32x4;
+/// use igmd_nalgebra::{Complex, Error, Igmd, Init, Omega, nalgebra::Matrix1};
+///
+/// let h = Matrix1::new(Complex::from(WideF32x4::from([1.0, 0.0, -2.0, 3.0])));
+/// let gmd = igmd_nalgebra::simd::gmd_with(&h, Igmd::new(Init::Qr, Omega::Geometric))?;
+/// assert_eq!(gmd.outcomes[1], Err(Error::RankDeficient));
+/// # Ok::<(), Error>(())
+/// ```
+pub fn gmd_with<T: SimdRealField<Element = f32> + Copy, N: DimMin<M>, M: Dim>(
+    h: &Matrix<Complex<T>, N, M, impl RawStorage<Complex<T>, N, M>>,
+    method: impl Into<Method>,
+) -> Result<SimdGmd<T, N, M>, Error>
+where
+    DefaultAllocator: FactorAllocator<N, M>,
+{
+    let mut plan = Plan::new(Simba::<T>(PhantomData), h.nrows(), h.ncols(), method)?;
+    plan.input_mut().iter_mut().zip(h.iter()).for_each(|(to, from)| *to = *from);
+    plan.execute();
+
+    let outcomes: Vec<_> = (0..T::LANES).map(|lane| plan.outcome(lane)).collect();
+    let (zero, mut flags) = (T::splat(0.0), T::splat(0.0));
+    for (lane, outcome) in outcomes.iter().enumerate() {
+        flags.replace(lane, f32::from(outcome.is_ok()));
+    }
+    // Adding zero makes −0 into +0, so that not even that sign depends on a neighbour.
+    let [q, r, s] =
+        plan.factors().map(|factor| factor.map(|&x| (x + zero).select(flags.simd_gt(zero), zero)));
+    Ok(SimdGmd {
+        q: owned(q.as_ref(), zero),
+        r: owned(r.as_ref(), zero),
+        s: owned(s.as_ref(), zero),
+        outcomes,
+    })
+}

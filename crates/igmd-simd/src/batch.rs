@@ -1,0 +1,219 @@
+//! Many matrices of one shape.
+
+use std::fmt;
+
+use igmd_core::{Complex, Error, Matrix, MatrixRef, Method};
+
+use crate::Isa;
+use crate::factors::{Factors, Output};
+use crate::worker::Worker;
+
+/// Ties a number format to its matrix views and its workers.
+pub trait Precision: 'static {
+    /// The real and imaginary parts of the matrices that go in and come out.
+    type Scalar: Copy + Default + Send + Sync;
+    /// The ecosystem's view of a matrix.
+    type View<'a>;
+
+    /// Views a factor.
+    fn view(factor: MatrixRef<'_, Self::Scalar>) -> Self::View<'_>;
+
+    /// A worker on `isa`, or a scalar one where that is faster.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Batch::with_isa`].
+    fn worker(
+        isa: Isa,
+        rows: usize,
+        cols: usize,
+        method: &Method,
+    ) -> Result<Box<dyn Worker<Self::Scalar>>, Error>;
+}
+
+/// A matrix that a [`Batch`] can read.
+pub trait Channel<P: Precision> {
+    /// Its rows and columns.
+    fn shape(&self) -> (usize, usize);
+
+    /// Writes its entries to `entries`, column by column.
+    fn copy_to(&self, entries: &mut [Complex<P::Scalar>]);
+}
+
+impl<P: Precision> Channel<P> for Matrix<P::Scalar> {
+    fn shape(&self) -> (usize, usize) {
+        (self.rows(), self.cols())
+    }
+
+    fn copy_to(&self, entries: &mut [Complex<P::Scalar>]) {
+        entries.copy_from_slice(self.as_slice());
+    }
+}
+
+/// A plan for many matrices of one shape, with one matrix in each SIMD lane.
+///
+/// Each matrix has its own outcome, and a result that does not depend on its neighbours, its
+/// place in the batch or the number of threads. A run allocates only to grow its [`Factors`].
+pub struct Batch<P: Precision> {
+    method: Method,
+    layout: Layout,
+    /// One for each thread that has run so far; never empty.
+    stations: Vec<Station<P::Scalar>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Layout {
+    rows: usize,
+    cols: usize,
+    streams: usize,
+}
+
+impl Layout {
+    fn shapes(self) -> [(usize, usize); 3] {
+        [(self.rows, self.streams), (self.streams, self.streams), (self.cols, self.streams)]
+    }
+
+    fn entries(self) -> [usize; 3] {
+        self.shapes().map(|(rows, cols)| rows * cols)
+    }
+
+    fn count_in<T>(self, entries: &[T]) -> Result<usize, Error> {
+        match entries.len() % (self.rows * self.cols) {
+            0 => Ok(entries.len() / (self.rows * self.cols)),
+            _ => Err(Error::Length { shape: (self.rows, self.cols), found: entries.len() }),
+        }
+    }
+}
+
+/// A worker, and room to gather its matrices.
+struct Station<T> {
+    worker: Box<dyn Worker<T>>,
+    gathered: Vec<Complex<T>>,
+}
+
+impl<T: Copy + Default> Station<T> {
+    fn new<P: Precision<Scalar = T>>(
+        isa: Isa,
+        layout: Layout,
+        method: &Method,
+    ) -> Result<Self, Error> {
+        let worker = P::worker(isa, layout.rows, layout.cols, method)?;
+        Ok(Self {
+            gathered: vec![Complex::default(); worker.lanes() * layout.rows * layout.cols],
+            worker,
+        })
+    }
+
+    fn run_flat(&mut self, layout: Layout, entries: &[Complex<T>], mut output: Output<'_, T>) {
+        let mut groups = entries.chunks(self.gathered.len());
+        while let Some((group, mut output)) =
+            groups.next().zip(output.take(self.worker.lanes(), layout.entries()))
+        {
+            self.worker.run(group, &mut output);
+            output.zero_failures(layout.entries());
+        }
+    }
+
+    fn run<P: Precision<Scalar = T>>(
+        &mut self,
+        layout: Layout,
+        channels: &[impl Channel<P>],
+        mut output: Output<'_, T>,
+    ) {
+        let (expected, size) = ((layout.rows, layout.cols), layout.rows * layout.cols);
+        let mut groups = channels.chunks(self.worker.lanes());
+        while let Some((group, mut output)) =
+            groups.next().zip(output.take(self.worker.lanes(), layout.entries()))
+        {
+            for (channel, entries) in group.iter().zip(self.gathered.chunks_exact_mut(size)) {
+                if channel.shape() == expected {
+                    channel.copy_to(entries);
+                }
+            }
+            self.worker.run(&self.gathered[..group.len() * size], &mut output);
+            for (channel, outcome) in group.iter().zip(output.outcomes.iter_mut()) {
+                if channel.shape() != expected {
+                    *outcome = Err(Error::Shape { expected, found: channel.shape() });
+                }
+            }
+            output.zero_failures(layout.entries());
+        }
+    }
+}
+
+impl<P: Precision> Batch<P> {
+    /// Plans `method` for matrices of `rows` × `cols`, on the best instruction set of this CPU.
+    ///
+    /// # Errors
+    ///
+    /// An empty shape, or an option that is invalid in itself or for the shape.
+    pub fn new(rows: usize, cols: usize, method: impl Into<Method>) -> Result<Self, Error> {
+        Self::with_isa(rows, cols, method, Isa::best())
+    }
+
+    /// [`new`](Self::new), on a chosen instruction set.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`new`](Self::new), or [`Error::UnsupportedIsa`].
+    pub fn with_isa(
+        rows: usize,
+        cols: usize,
+        method: impl Into<Method>,
+        isa: Isa,
+    ) -> Result<Self, Error> {
+        let method = method.into();
+        let layout = Layout { rows, cols, streams: method.streams_for(rows, cols)? };
+        if !isa.is_available() {
+            return Err(Error::UnsupportedIsa);
+        }
+        Ok(Self { stations: vec![Station::new::<P>(isa, layout, &method)?], method, layout })
+    }
+
+    /// The instruction set of the lanes; [`Isa::Scalar`] where matrices are so large that one at a
+    /// time is faster.
+    pub fn isa(&self) -> Isa {
+        self.stations[0].worker.isa()
+    }
+
+    /// Decomposes `channels` into `factors`, on this thread.
+    pub fn run(&mut self, channels: &[impl Channel<P>], factors: &mut Factors<P>) {
+        self.stations[0].run(
+            self.layout,
+            channels,
+            factors.prepare(self.layout.shapes(), channels.len()),
+        );
+    }
+
+    /// [`run`](Self::run), for matrices stored one after another, each column by column.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Length`] if `entries` does not divide into matrices.
+    pub fn run_flat(
+        &mut self,
+        entries: &[Complex<P::Scalar>],
+        factors: &mut Factors<P>,
+    ) -> Result<(), Error> {
+        let count = self.layout.count_in(entries)?;
+        self.stations[0].run_flat(
+            self.layout,
+            entries,
+            factors.prepare(self.layout.shapes(), count),
+        );
+        Ok(())
+    }
+}
+
+#[cfg(feature = "rayon")]
+mod parallel;
+
+impl<P: Precision> fmt::Debug for Batch<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Batch")
+            .field("method", &self.method)
+            .field("layout", &self.layout)
+            .field("isa", &self.isa())
+            .finish()
+    }
+}

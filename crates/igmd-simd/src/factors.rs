@@ -1,0 +1,153 @@
+//! The results of a batch.
+
+use std::fmt;
+
+use igmd_core::{Complex, Error, Gmd, MatrixRef, Outcome};
+
+use crate::batch::Precision;
+
+/// The factors of every matrix of a batch, in three flat buffers that later runs reuse.
+///
+/// With K = min(N, M), or the streams asked for, each Q is N×K, each R is K×K and each S is M×K.
+/// They hold zeros beyond a matrix's rank, and nothing but zeros for a matrix that failed.
+pub struct Factors<P: Precision> {
+    shapes: [(usize, usize); 3],
+    buffers: [Vec<Complex<P::Scalar>>; 3],
+    outcomes: Vec<Result<Outcome, Error>>,
+}
+
+impl<P: Precision> Factors<P> {
+    /// No factors yet.
+    pub fn new() -> Self {
+        Self { shapes: Default::default(), buffers: Default::default(), outcomes: Vec::new() }
+    }
+
+    /// The number of matrices.
+    pub fn len(&self) -> usize {
+        self.outcomes.len()
+    }
+
+    /// Whether there are no matrices.
+    pub fn is_empty(&self) -> bool {
+        self.outcomes.is_empty()
+    }
+
+    /// The decomposition of matrix `index`, as views.
+    ///
+    /// # Errors
+    ///
+    /// Why that matrix was not decomposed.
+    ///
+    /// # Panics
+    ///
+    /// If `index` is not below [`len`](Self::len).
+    pub fn gmd(&self, index: usize) -> Result<Gmd<P::View<'_>>, Error> {
+        let outcome = self.outcomes[index]?;
+        let view = |factor: usize| {
+            let (rows, cols) = self.shapes[factor];
+            MatrixRef::new(rows, cols, &self.buffers[factor][index * rows * cols..][..rows * cols])
+                .map(P::view)
+        };
+        Ok(Gmd::new(view(0)?, view(1)?, view(2)?, outcome))
+    }
+
+    /// Each matrix's [`gmd`](Self::gmd), in order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Result<Gmd<P::View<'_>>, Error>> {
+        (0..self.len()).map(|index| self.gmd(index))
+    }
+
+    /// Each matrix's outcome, or why it failed.
+    pub fn outcomes(&self) -> &[Result<Outcome, Error>] {
+        &self.outcomes
+    }
+
+    /// Every Q, one after another, each column by column.
+    pub fn q(&self) -> &[Complex<P::Scalar>] {
+        &self.buffers[0]
+    }
+
+    /// Every R, one after another, each column by column.
+    pub fn r(&self) -> &[Complex<P::Scalar>] {
+        &self.buffers[1]
+    }
+
+    /// Every S, one after another, each column by column.
+    pub fn s(&self) -> &[Complex<P::Scalar>] {
+        &self.buffers[2]
+    }
+
+    pub(crate) fn prepare(
+        &mut self,
+        shapes: [(usize, usize); 3],
+        count: usize,
+    ) -> Output<'_, P::Scalar> {
+        self.shapes = shapes;
+        for (buffer, (rows, cols)) in self.buffers.iter_mut().zip(shapes) {
+            buffer.resize(count * rows * cols, Complex::default());
+        }
+        self.outcomes.resize(count, Err(Error::Empty));
+        Output {
+            factors: self.buffers.each_mut().map(Vec::as_mut_slice),
+            outcomes: &mut self.outcomes,
+        }
+    }
+}
+
+impl<P: Precision> Default for Factors<P> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<P: Precision> Clone for Factors<P> {
+    fn clone(&self) -> Self {
+        Self { shapes: self.shapes, buffers: self.buffers.clone(), outcomes: self.outcomes.clone() }
+    }
+}
+
+impl<P: Precision> fmt::Debug for Factors<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Factors")
+            .field("len", &self.len())
+            .field("shapes", &self.shapes)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Where a [`Worker`](crate::plumbing::Worker) writes the results of some matrices.
+#[derive(Debug)]
+pub struct Output<'a, T> {
+    /// Their Q, their R and their S, laid out as in [`Factors`].
+    pub factors: [&'a mut [Complex<T>]; 3],
+    /// One for each matrix.
+    pub outcomes: &'a mut [Result<Outcome, Error>],
+}
+
+impl<'a, T: Copy + Default> Output<'a, T> {
+    /// Takes off the first `count` matrices, or all that are left. Each has factors of `entries`.
+    #[inline]
+    pub(crate) fn take(&mut self, count: usize, entries: [usize; 3]) -> Option<Self> {
+        let count = count.min(self.outcomes.len());
+        if count == 0 {
+            return None;
+        }
+        let [q, r, s] = &mut self.factors;
+        Some(Self {
+            factors: [
+                q.split_off_mut(..count * entries[0])?,
+                r.split_off_mut(..count * entries[1])?,
+                s.split_off_mut(..count * entries[2])?,
+            ],
+            outcomes: self.outcomes.split_off_mut(..count)?,
+        })
+    }
+
+    #[inline]
+    pub(crate) fn zero_failures(&mut self, entries: [usize; 3]) {
+        for (index, _) in self.outcomes.iter().enumerate().filter(|(_, outcome)| outcome.is_err()) {
+            for (factor, entries) in self.factors.iter_mut().zip(entries) {
+                factor[index * entries..][..entries].fill(Complex::default());
+            }
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! SIMD lanes, packing and CPU dispatch, shared by the batch paths of the igmd backends.
+//!
+//! A [`Batch`] puts one matrix in each lane of a vector register and runs the generic code of
+//! `igmd-core` on all of them. The instruction set is chosen at run time, so a default build is as
+//! fast as one for the host. Every instruction set rounds alike and gives the same bits.
+//!
+//! Use this crate through `igmd-faer`, `igmd-nalgebra` or `igmd-half`. The [`plumbing`] module is
+//! what they build on.
+
+mod batch;
+mod factors;
+mod isa;
+mod lanes;
+mod native;
+mod pack;
+mod rounding;
+mod unit;
+mod vector;
+mod worker;
+
+pub use batch::{Batch, Channel};
+pub use factors::Factors;
+pub use isa::Isa;
+pub use native::Native;
+
+/// What a backend crate needs in order to offer a [`Batch`].
+pub mod plumbing {
+    pub use crate::batch::Precision;
+    pub use crate::factors::Output;
+    pub use crate::native::TunedSvd;
+    pub use crate::rounding::{Bf16, F16, F32, F64, LaneFormat, round_to_odd};
+    pub use crate::worker::{Worker, lane_worker, scalar_worker};
+}

@@ -1,0 +1,127 @@
+//! f32 and f64, one matrix at a time.
+
+use std::marker::PhantomData;
+
+use igmd_core::{Backend, Format, MatrixRef, ScalarBackend, Urv};
+
+/// The backend of `f32` and `f64`, with `Svd` in place of the generic SVD where it chooses.
+///
+/// Multiply-adds are always fused, so results are the same on every CPU and in every lane. An x86
+/// CPU without FMA (before 2013, and some Atoms) emulates them, slowly.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Native<T, Svd = ()> {
+    svd: Svd,
+    lane: PhantomData<T>,
+}
+
+impl<T, Svd: Default> Native<T, Svd> {
+    /// The backend.
+    pub fn new() -> Self {
+        Self { svd: Svd::default(), lane: PhantomData }
+    }
+}
+
+/// Another library's SVD, for [`Native`]. `()` stands for none.
+pub trait TunedSvd<T> {
+    /// See [`Backend::tuned_svd`].
+    fn svd(&self, _h: MatrixRef<'_, T>, _start: &mut Urv<T>) -> bool {
+        false
+    }
+
+    /// See [`Backend::prefers_svd`].
+    fn beats_direct(&self, _rows: usize, _cols: usize) -> bool {
+        false
+    }
+}
+
+impl<T> TunedSvd<T> for () {}
+
+macro_rules! operations {
+    ($($name:ident($($x:ident),+) = $body:expr;)+) => {$(
+        #[inline(always)]
+        fn $name(&self, $($x: &Self::Real),+) -> Self::Real {
+            $body
+        }
+    )+};
+}
+
+macro_rules! native {
+    ($float:ty, $format:expr) => {
+        impl<Svd: TunedSvd<$float>> Backend for Native<$float, Svd> {
+            type Real = $float;
+            type Mask = bool;
+
+            operations! {
+                add(x, y) = x + y;
+                sub(x, y) = x - y;
+                mul(x, y) = x * y;
+                div(x, y) = x / y;
+                sqrt(x) = x.sqrt();
+                neg(x) = -x;
+                abs(x) = x.abs();
+                mul_add(x, y, z) = x.mul_add(*y, *z);
+                neg_mul_add(x, y, z) = (-x).mul_add(*y, *z);
+                binade(x) = <$float>::from_bits(x.to_bits() & <$float>::INFINITY.to_bits());
+            }
+
+            #[inline(always)]
+            fn format(&self) -> Format {
+                $format
+            }
+
+            #[inline(always)]
+            fn constant(&self, x: f64) -> $float {
+                x as $float
+            }
+
+            #[inline(always)]
+            fn less(&self, x: &$float, y: &$float) -> bool {
+                x < y
+            }
+
+            #[inline(always)]
+            fn select(&self, mask: bool, x: &$float, y: &$float) -> $float {
+                if mask { *x } else { *y }
+            }
+
+            #[inline(always)]
+            fn vectorize<T>(&self, work: impl FnOnce() -> T) -> T {
+                with_fma(work)
+            }
+
+            #[inline(always)]
+            fn tuned_svd(&self, h: MatrixRef<'_, $float>, start: &mut Urv<$float>) -> bool {
+                self.svd.svd(h, start)
+            }
+
+            #[inline(always)]
+            fn prefers_svd(&self, rows: usize, cols: usize) -> bool {
+                self.svd.beats_direct(rows, cols)
+            }
+        }
+
+        impl<Svd: TunedSvd<$float>> ScalarBackend for Native<$float, Svd> {
+            fn to_f64(&self, x: &$float) -> f64 {
+                f64::from(*x)
+            }
+        }
+    };
+}
+
+native!(f32, Format::F32);
+native!(f64, Format::F64);
+
+#[inline(always)]
+fn with_fma<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(level3) = pulp::x86::V3::try_new() {
+        return level3.vectorize(work);
+    }
+    baseline(work)
+}
+
+/// Kept out of line, or each nested `with_fma` would double the code.
+#[inline(never)]
+fn baseline<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}

@@ -224,7 +224,12 @@ pub trait ScalarBackend: Backend<Mask = bool> {
     fn quantize(&self, from: &[Complex<f64>], to: &mut [Complex<Self::Real>]) -> i32 {
         let parts = from.iter().flat_map(|z| [z.re.abs(), z.im.abs()]).filter(|x| x.is_finite());
         let largest = parts.fold(0.0, f64::max);
-        let shift = if largest == 0.0 { 0 } else { (largest.to_bits() >> 52) as i32 - 1023 - 10 };
+        let exponent = match largest.to_bits() {
+            0 => 10,
+            subnormal if subnormal >> 52 == 0 => subnormal.ilog2() as i32 - 1074,
+            normal => (normal >> 52) as i32 - 1023,
+        };
+        let shift = exponent - 10;
         let (first, second) =
             (normal_power_of_two(-shift / 2), normal_power_of_two(shift / 2 - shift));
         for (from, to) in from.iter().zip(to) {

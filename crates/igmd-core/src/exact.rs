@@ -15,12 +15,15 @@ pub(crate) fn direct<'b, B: Backend>(
     kernel: Kernel,
     mean: &Num<'b, B>,
     active: B::Mask,
+    watch: &mut impl FnMut(usize, &Urv<B::Real>),
 ) {
     let last = urv.size() - 1;
+    watch(0, urv);
     for top in 0..last {
         for k in (top..last).rev() {
             stage(b, urv, kernel, Position { k, zero_rows: k - top }, mean, active);
         }
+        watch(top + 1, urv);
     }
 }
 

@@ -1,5 +1,7 @@
 //! The result of a decomposition.
 
+use crate::{Matrix, MatrixRef};
+
 /// Why the computation ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -73,5 +75,12 @@ impl<M> Gmd<M> {
     pub fn map<T>(self, mut convert: impl FnMut(M) -> T) -> Gmd<T> {
         let outcome = self.outcome();
         Gmd::new(convert(self.q), convert(self.r), convert(self.s), outcome)
+    }
+}
+
+impl<T> Gmd<Matrix<T>> {
+    /// Borrows the three factors.
+    pub fn as_ref(&self) -> Gmd<MatrixRef<'_, T>> {
+        Gmd::new(self.q.as_ref(), self.r.as_ref(), self.s.as_ref(), self.outcome())
     }
 }

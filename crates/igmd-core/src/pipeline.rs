@@ -32,6 +32,7 @@ pub(crate) struct Pipeline<T> {
     reflections: Vec<Reflection<T>>,
     column: Vec<Complex<T>>,
     tree: Vec<T>,
+    diagonal: Vec<T>,
     /// For the QR starts of the iteration: a triangle without Q and S, and a permutation.
     spare: Option<(Urv<T>, Matrix<T>)>,
 }
@@ -54,6 +55,7 @@ impl<T: Clone> Pipeline<T> {
             report: Report::new(B::Mask::LANES),
             reflections: vec![Reflection { tau: zero.clone(), sign: zero.re.clone() }; size],
             tree: vec![zero.re.clone(); size.next_power_of_two()],
+            diagonal: vec![zero.re.clone(); streams],
             spare: starts_from_qr
                 .then(|| (Urv::new(0, 0, size, &zero), Matrix::filled(size, size, &zero))),
             column: vec![zero; size],
@@ -184,36 +186,31 @@ impl<T: Clone> Pipeline<T> {
         scale: &Scale<T>,
         mut watch: Watch<'_, T>,
     ) {
-        let Self { urv, report, tree, .. } = self;
+        let Self { urv, report, tree, diagonal, .. } = self;
         let kernel = self.method.options().kernel;
         let factors = scale.restoring_factors(b);
+        let mut show = |done: usize, urv: &Urv<T>| {
+            if let Some(watch) = &mut watch {
+                read_diagonal(b, urv, &factors, diagonal);
+                watch(done, diagonal);
+            }
+        };
         match &self.method {
             Method::Exact(_) => {
                 let mean = mean::geometric_mean(b, urv, tree);
                 if !is_svd.all() {
-                    exact::direct(b, urv, kernel, &mean, !is_svd);
+                    exact::direct(b, urv, kernel, &mean, !is_svd, &mut show);
                 }
                 if is_svd.any() {
                     vectorized!(b, exact::pair_off(b, urv, kernel, &mean, is_svd));
                 }
             }
-            Method::Igmd(igmd) => {
-                let diagonal = &mut tree[..self.r.cols()];
-                let mut show = |sweeps: usize, urv: &Urv<T>| {
-                    if let Some(watch) = &mut watch {
-                        for (k, entry) in diagonal.iter_mut().enumerate() {
-                            *entry = b.mul(&b.mul(&urv.r[(k, k)].re, &factors[0]), &factors[1]);
-                        }
-                        watch(sweeps, diagonal);
-                    }
-                };
-                vectorized!(b, {
-                    if igmd.init == Init::InterleavedSvd {
-                        order::interleave(b, urv);
-                    }
-                    iterate::iterate(b, urv, igmd, kernel, report, &mut show);
-                });
-            }
+            Method::Igmd(igmd) => vectorized!(b, {
+                if igmd.init == Init::InterleavedSvd {
+                    order::interleave(b, urv);
+                }
+                iterate::iterate(b, urv, igmd, kernel, report, &mut show);
+            }),
         }
         if b.format().keeps_exponent {
             scale.report_exponent(b, report);
@@ -246,4 +243,16 @@ impl<T: Clone> Pipeline<T> {
 /// One copy of the Jacobi SVD's machine code serves both of its callers.
 fn diagonalize<B: Backend>(b: &B, urv: &mut Urv<B::Real>, lanes: B::Mask) -> u64 {
     vectorized!(b, jacobi::diagonalize(b, urv, lanes).bits())
+}
+
+#[cold]
+fn read_diagonal<B: Backend>(
+    b: &B,
+    urv: &Urv<B::Real>,
+    [first, second]: &[B::Real; 2],
+    diagonal: &mut [B::Real],
+) {
+    for (k, entry) in diagonal.iter_mut().enumerate() {
+        *entry = b.mul(&b.mul(&urv.r[(k, k)].re, first), second);
+    }
 }

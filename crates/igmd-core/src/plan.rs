@@ -80,7 +80,8 @@ impl<B: Backend> Plan<B> {
     }
 
     /// Decomposes the input, and shows `watch` the number of sweeps done and R's diagonal: at the
-    /// start, and after each sweep. An exact method has no sweeps to show.
+    /// start, and after each sweep. The passes of `direct` are shown as
+    /// sweeps; the `svd` method shows nothing.
     pub fn execute_watching(&mut self, mut watch: impl FnMut(usize, &[B::Real])) {
         self.execute_with(Some(&mut watch));
     }

@@ -1,7 +1,7 @@
 //! f64 arithmetic, with faer's SVD where that is faster than the core's.
 
-use std::cell::RefCell;
 use std::fmt;
+use std::sync::{Mutex, PoisonError};
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::svd::{ComputeSvdVectors, svd, svd_scratch};
@@ -22,7 +22,7 @@ const FASTER_THAN_DIRECT_FROM: usize = 64;
 
 /// faer's SVD, and its scratch for the last shape.
 #[derive(Default)]
-pub struct FaerSvd(RefCell<Option<((usize, usize), MemBuffer)>>);
+pub struct FaerSvd(Mutex<Option<((usize, usize), MemBuffer)>>);
 
 impl TunedSvd<f64> for FaerSvd {
     fn svd(&self, h: MatrixRef<'_, f64>, start: &mut Urv<f64>) -> bool {
@@ -31,7 +31,7 @@ impl TunedSvd<f64> for FaerSvd {
         if size < FASTER_THAN_JACOBI_FROM {
             return false;
         }
-        let mut scratch = self.0.borrow_mut();
+        let mut scratch = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         scratch.take_if(|(shape, _)| *shape != (rows, cols));
         let (_, buffer) = scratch.get_or_insert_with(|| {
             let thin = ComputeSvdVectors::Thin;

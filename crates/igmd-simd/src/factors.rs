@@ -42,11 +42,23 @@ impl<P: Precision> Factors<P> {
     ///
     /// If `index` is not below [`len`](Self::len).
     pub fn gmd(&self, index: usize) -> Result<Gmd<P::View<'_>>, Error> {
+        Ok(self.plain_gmd(index)?.map(P::view))
+    }
+
+    /// [`gmd`](Self::gmd) with the core's views, for code that is generic over backends.
+    ///
+    /// # Errors
+    ///
+    /// Why that matrix was not decomposed.
+    ///
+    /// # Panics
+    ///
+    /// If `index` is not below [`len`](Self::len).
+    pub fn plain_gmd(&self, index: usize) -> Result<Gmd<MatrixRef<'_, P::Scalar>>, Error> {
         let outcome = self.outcomes[index]?;
         let view = |factor: usize| {
             let (rows, cols) = self.shapes[factor];
             MatrixRef::new(rows, cols, &self.buffers[factor][index * rows * cols..][..rows * cols])
-                .map(P::view)
         };
         Ok(Gmd::new(view(0)?, view(1)?, view(2)?, outcome))
     }

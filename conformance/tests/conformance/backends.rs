@@ -1,0 +1,187 @@
+//! Each backend crate's public entry points, behind the core's matrix type.
+
+use igmd_core::{Complex, Error, Gmd, Matrix, MatrixRef, Method};
+use igmd_faer::{Faer, faer};
+use igmd_half::{Half, HalfFloat, bf16, f16};
+use igmd_mp::{Float, Mp};
+use igmd_nalgebra::simba::simd::{SimdValue, WideF32x8};
+use igmd_nalgebra::{Nalgebra, nalgebra};
+use igmd_study::{DoubleDouble, SharedBackend, Subject};
+
+pub type Real<T> = <<T as Tested>::Backend as igmd_core::Backend>::Real;
+pub type Decomposition<T> = Result<Gmd<Matrix<T>>, Error>;
+
+pub trait Tested {
+    type Backend: SharedBackend;
+    type Reference: SharedBackend;
+    /// The exponents of the smallest and the largest normal binade that tests should reach.
+    const RANGE: (i32, i32);
+    /// Divides the number of random cases.
+    const SLOWNESS: usize = 1;
+
+    fn backend() -> Self::Backend;
+    fn reference() -> Self::Reference;
+    fn gmd_with(h: MatrixRef<'_, Real<Self>>, method: &Method) -> Decomposition<Real<Self>>;
+
+    fn subject() -> Subject<Self::Backend> {
+        Subject::new(Self::backend())
+    }
+
+    fn epsilon() -> f64 {
+        2f64.powi(1 - igmd_core::Backend::format(&Self::backend()).bits() as i32)
+    }
+}
+
+pub struct F64;
+
+impl Tested for F64 {
+    type Backend = Faer;
+    type Reference = DoubleDouble;
+    const RANGE: (i32, i32) = (-1022, 1023);
+
+    fn backend() -> Faer {
+        Faer::new()
+    }
+
+    fn reference() -> DoubleDouble {
+        DoubleDouble
+    }
+
+    fn gmd_with(h: MatrixRef<'_, f64>, method: &Method) -> Decomposition<f64> {
+        let h = faer::MatRef::from_column_major_slice(h.as_slice(), h.rows(), h.cols());
+        Ok(igmd_faer::gmd_with(h, method)?
+            .map(|x| Matrix::from_fn(x.nrows(), x.ncols(), |i, j| x[(i, j)])))
+    }
+
+    fn subject() -> Subject<Faer> {
+        Subject::batched(Faer::new(), igmd_faer::Batch::new)
+    }
+}
+
+/// f32 through dynamic matrices, or through one lane of simba's.
+pub struct Single<const SIMBA: bool>;
+pub type F32 = Single<false>;
+pub type Simba = Single<true>;
+
+impl<const SIMBA: bool> Tested for Single<SIMBA> {
+    type Backend = Nalgebra;
+    type Reference = Faer;
+    const RANGE: (i32, i32) = (-126, 127);
+
+    fn backend() -> Nalgebra {
+        Nalgebra::new()
+    }
+
+    fn reference() -> Faer {
+        Faer::new()
+    }
+
+    fn gmd_with(h: MatrixRef<'_, f32>, method: &Method) -> Decomposition<f32> {
+        let h = nalgebra::DMatrix::from_column_slice(h.rows(), h.cols(), h.as_slice());
+        if SIMBA {
+            return in_simba_lane(&h, method);
+        }
+        Ok(igmd_nalgebra::gmd_with(&h, method)?
+            .map(|x| Matrix::from_fn(x.nrows(), x.ncols(), |i, j| x[(i, j)])))
+    }
+
+    fn subject() -> Subject<Nalgebra> {
+        Subject::batched(Nalgebra::new(), igmd_nalgebra::Batch::new)
+    }
+}
+
+/// `h` in lane 5, among neighbours of rank 0, rank 1 and full rank, and one of NaN.
+fn in_simba_lane(h: &nalgebra::DMatrix<Complex<f32>>, method: &Method) -> Decomposition<f32> {
+    let lanes = h.map_with_location(|i, j, z| {
+        let lanes = |x| {
+            WideF32x8::from([
+                0.0,
+                1.0,
+                f32::NAN,
+                ((7 * i * i + j * j * j) as f32).sin(),
+                0.0,
+                x,
+                0.0,
+                0.0,
+            ])
+        };
+        Complex::new(lanes(z.re), lanes(z.im))
+    });
+    let gmd = igmd_nalgebra::simd::gmd_with(&lanes, method)?;
+    let outcome = gmd.outcomes[5]?;
+    let lane = |x: &nalgebra::DMatrix<Complex<WideF32x8>>, rows| {
+        Matrix::from_fn(rows, outcome.rank, |i, j| x[(i, j)].extract(5))
+    };
+    Ok(Gmd::new(
+        lane(&gmd.q, h.nrows()),
+        lane(&gmd.r, outcome.rank),
+        lane(&gmd.s, h.ncols()),
+        outcome,
+    ))
+}
+
+pub struct Sixteen<T, const MAX_EXPONENT: i32>(T);
+pub type F16 = Sixteen<f16, 15>;
+pub type Bf16 = Sixteen<bf16, 127>;
+
+impl<T: HalfFloat, const MAX_EXPONENT: i32> Tested for Sixteen<T, MAX_EXPONENT> {
+    type Backend = Half<T>;
+    type Reference = Faer;
+    const RANGE: (i32, i32) = (1 - MAX_EXPONENT, MAX_EXPONENT);
+
+    fn backend() -> Half<T> {
+        Half::new()
+    }
+
+    fn reference() -> Faer {
+        Faer::new()
+    }
+
+    fn gmd_with(h: MatrixRef<'_, T>, method: &Method) -> Decomposition<T> {
+        igmd_half::gmd_with(h, method)
+    }
+
+    fn subject() -> Subject<Half<T>> {
+        Subject::batched(Half::new(), igmd_half::Batch::<T>::new)
+    }
+}
+
+pub struct Rug<const BITS: u32>;
+
+impl<const BITS: u32> Tested for Rug<BITS> {
+    type Backend = Mp;
+    type Reference = Mp;
+    const RANGE: (i32, i32) = (-600, 600);
+    const SLOWNESS: usize = 8;
+
+    fn backend() -> Mp {
+        Mp::new(BITS).unwrap()
+    }
+
+    fn reference() -> Mp {
+        Mp::new(BITS + 64).unwrap()
+    }
+
+    fn gmd_with(h: MatrixRef<'_, Float>, method: &Method) -> Decomposition<Float> {
+        igmd_mp::gmd_with(h, method)
+    }
+}
+
+/// Runs each generic function as a test of each backend.
+macro_rules! for_every_backend {
+    ($($test:ident),+) => {$(
+        mod $test {
+            use crate::backends::*;
+
+            for_every_backend!(@ $test: f64 F64, f32 F32, simba Simba, f16 F16, bf16 Bf16, mp Rug<100>);
+        }
+    )+};
+    (@ $test:ident: $($name:ident $backend:ty),+) => {$(
+        #[test]
+        fn $name() {
+            super::$test::<$backend>();
+        }
+    )+};
+}
+
+pub(crate) use for_every_backend;

@@ -1,0 +1,182 @@
+//! Every instruction set against the scalar path, and the independence of lanes.
+
+use igmd_core::{Backend, Complex, Error, Exact, Igmd, Init, Matrix, Method, Omega, ScalarBackend};
+use igmd_simd::plumbing::Precision;
+use igmd_simd::{Batch, Factors, Isa};
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use crate::backends::{Bf16, F16, F32, F64, Real, Tested};
+use crate::bounds::{methods, ratios, round};
+use crate::matrices::{self, Shape};
+
+type Planner<P> = fn(usize, usize, Method, Isa) -> Result<Batch<P>, Error>;
+type Bits = Vec<Result<(igmd_core::Outcome, Vec<u64>), Error>>;
+
+macro_rules! for_every_batch {
+    ($($test:ident),+) => {$(
+        mod $test {
+            use super::*;
+
+            for_every_batch!(@ $test: f64 F64 igmd_faer::Batch, f32 F32 igmd_nalgebra::Batch,
+                f16 F16 igmd_half::Batch<igmd_half::f16>, bf16 Bf16 igmd_half::Batch<igmd_half::bf16>);
+        }
+    )+};
+    (@ $test:ident: $($name:ident $tested:ident $batch:ty),+) => {$(
+        #[test]
+        fn $name() {
+            super::$test::<$tested, _>(<$batch>::with_isa);
+        }
+    )+};
+}
+
+for_every_batch!(
+    every_isa_gives_the_scalar_bits,
+    neighbours_and_threads_do_not_matter,
+    runs_do_not_allocate
+);
+
+/// The families, random matrices of every kind, and some that must fail.
+fn channels<T: Tested>(shape: Shape) -> Vec<Matrix<Real<T>>> {
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    let mut all: Vec<_> =
+        matrices::family(shape, T::epsilon(), T::RANGE).into_iter().map(|(_, h)| h).collect();
+    all.extend((0..24).map(|_| matrices::mixed(shape, &mut random, T::epsilon(), T::RANGE)));
+    all.insert(3, matrices::diagonal(shape, |_| f64::NAN.into()));
+    all.insert(20, matrices::diagonal(shape, |_| Complex::new(1.0, f64::NEG_INFINITY)));
+    all.iter().map(round::<T>).collect()
+}
+
+fn bits<T: Tested, P: Precision<Scalar = Real<T>>>(factors: &Factors<P>) -> Bits {
+    let b = T::backend();
+    let matrix = |index| {
+        let gmd = factors.plain_gmd(index)?;
+        let parts = [gmd.q, gmd.r, gmd.s]
+            .into_iter()
+            .flat_map(|x| x.as_slice())
+            .flat_map(|z| [&z.re, &z.im]);
+        Ok((gmd.outcome(), parts.map(|x| b.to_f64(x).to_bits()).collect()))
+    };
+    (0..factors.len()).map(matrix).collect()
+}
+
+fn run<P: Precision>(batch: &mut Batch<P>, channels: &[Matrix<P::Scalar>]) -> Factors<P> {
+    let mut factors = Factors::new();
+    batch.run(channels, &mut factors);
+    factors
+}
+
+fn every_isa_gives_the_scalar_bits<T: Tested, P: Precision<Scalar = Real<T>>>(plan: Planner<P>) {
+    let custom =
+        Igmd::new(Init::Svd, Omega::custom(|x, y| (x + (x * y).sqrt() + y) / 3.0)).tolerance(0.1);
+    for shape in [(1, 1), (2, 2), (3, 2), (4, 4), (3, 6), (7, 7)] {
+        let channels = channels::<T>(shape);
+        for method in
+            methods().into_iter().chain([custom.clone().into(), Exact::auto().streams(1).into()])
+        {
+            let on =
+                |isa| run(&mut plan(shape.0, shape.1, method.clone(), isa).unwrap(), &channels);
+            let (scalar, widest) = (on(Isa::Scalar), on(Isa::best()));
+            for isa in Isa::available().filter(|&isa| isa != Isa::Scalar) {
+                assert!(
+                    bits::<T, P>(&on(isa)) == bits::<T, P>(&widest),
+                    "{isa}, {shape:?}, {method:?}"
+                );
+            }
+            // At this size scalar f64 takes faer's SVD, so the lanes answer to the bounds instead.
+            if T::backend().format().bits() == 53
+                && shape == (7, 7)
+                && method.streams_for(7, 7) == Ok(7)
+            {
+                for (index, h) in channels.iter().enumerate() {
+                    assert_eq!(widest.outcomes()[index].err(), scalar.outcomes()[index].err());
+                    let ratios = widest.plain_gmd(index).map(|gmd| ratios::<T>(h.as_ref(), &gmd));
+                    assert!(
+                        ratios.iter().flatten().all(|&ratio| ratio <= 1.0),
+                        "{method:?}: {ratios:?}"
+                    );
+                }
+            } else if T::backend().format().bits() != 53 || shape != (7, 7) {
+                assert!(bits::<T, P>(&scalar) == bits::<T, P>(&widest), "{shape:?}, {method:?}");
+            }
+        }
+    }
+}
+
+fn neighbours_and_threads_do_not_matter<T: Tested, P: Precision<Scalar = Real<T>>>(
+    plan: Planner<P>,
+) {
+    let channels = channels::<T>((5, 4));
+    let many: Vec<_> = channels.iter().rev().cycle().take(3000).cloned().collect();
+    let flat: Vec<_> = many.iter().flat_map(|h| h.as_slice().to_vec()).collect();
+    let iterations =
+        [Init::Vbqr, Init::InterleavedSvd].map(|init| Igmd::new(init, Omega::Relaxed).into());
+    for method in iterations.into_iter().chain([Method::default()]) {
+        let mut batch = plan(5, 4, method, Isa::best()).unwrap();
+        let alone: Bits =
+            channels.chunks(1).flat_map(|h| bits::<T, P>(&run(&mut batch, h))).collect();
+        let expected: Bits = alone.iter().rev().cycle().take(3000).cloned().collect();
+        let mut factors = run(&mut batch, &many);
+        assert!(bits::<T, P>(&factors) == expected);
+        batch.run_flat(&flat, &mut factors).unwrap();
+        assert!(bits::<T, P>(&factors) == expected);
+        for threads in [1, 3] {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let (mut from_matrices, mut from_flat) = (Factors::new(), Factors::new());
+            pool.install(|| batch.par_run(&many, &mut from_matrices));
+            pool.install(|| batch.par_run_flat(&flat, &mut from_flat)).unwrap();
+            assert!(
+                bits::<T, P>(&from_matrices) == expected && bits::<T, P>(&from_flat) == expected
+            );
+        }
+    }
+}
+
+fn runs_do_not_allocate<T: Tested, P: Precision<Scalar = Real<T>>>(plan: Planner<P>) {
+    let channels = channels::<T>((6, 5));
+    for method in methods() {
+        let mut batch = plan(6, 5, method, Isa::best()).unwrap();
+        let mut factors = run(&mut batch, &channels);
+        assert_eq!(
+            allocation_counter::measure(|| batch.run(&channels, &mut factors)).count_total,
+            0
+        );
+    }
+}
+
+#[test]
+fn a_bad_matrix_fails_alone_and_is_zeroed() {
+    let good = Matrix::from_real_rows(&[[4.0, 1.0], [0.0, 1.0]]);
+    let channels =
+        [good.clone(), Matrix::from_real_rows(&[[1.0]]), good.as_ref().map(|x| x / 0.0), good];
+    let mut batch = igmd_nalgebra::Batch::new(2, 2, Exact::auto()).unwrap();
+    let mut factors = run(&mut batch, &channels);
+    let errors: Vec<_> = factors.iter().map(Result::err).collect();
+    assert_eq!(
+        errors,
+        [
+            None,
+            Some(Error::Shape { expected: (2, 2), found: (1, 1) }),
+            Some(Error::NonFinite),
+            None
+        ]
+    );
+    for factor in [factors.q(), factors.r(), factors.s()] {
+        assert_eq!((&factor[4..12], &factor[..4]), (&[Complex::ZERO; 8][..], &factor[12..]));
+    }
+    assert_eq!(
+        batch.run_flat(&[Complex::ONE; 5], &mut factors),
+        Err(Error::Length { shape: (2, 2), found: 5 })
+    );
+    assert!(run(&mut batch, &[]).is_empty());
+}
+
+#[test]
+fn batches_use_the_widest_instruction_set() {
+    assert_eq!(igmd_faer::Batch::new(7, 7, Exact::auto()).unwrap().isa(), Isa::best());
+    let absent = if Isa::Neon.is_available() { Isa::Avx2 } else { Isa::Neon };
+    assert_eq!(
+        igmd_faer::Batch::with_isa(7, 7, Exact::auto(), absent).err(),
+        Some(Error::UnsupportedIsa)
+    );
+}

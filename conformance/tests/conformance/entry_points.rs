@@ -1,0 +1,223 @@
+//! Given starts, static matrices, plans and overridden steps.
+
+use std::cell::Cell;
+
+use igmd_core::{
+    Backend, Complex, Error, Exact, Format, Igmd, Init, Matrix, MatrixRef, Method, Omega, Svd2, Urv,
+};
+use igmd_faer::faer::Mat;
+use igmd_nalgebra::nalgebra::{DMatrix, SMatrix};
+use igmd_simd::Native;
+
+use crate::backends::{F64, Tested, for_every_backend};
+use crate::bounds::{methods, ratios, round};
+use crate::matrices::{self, rayleigh};
+
+for_every_backend!(a_given_start_is_used, a_plan_forgets_the_last_matrix);
+
+fn to_faer(h: &Matrix<f64>) -> Mat<Complex<f64>> {
+    Mat::from_fn(h.rows(), h.cols(), |i, j| h[(i, j)])
+}
+
+fn a_given_start_is_used<T: Tested>() {
+    let b = T::backend();
+    for shape in [(4, 4), (6, 3), (3, 5)] {
+        let h = round::<T>(&rayleigh(shape, 1));
+        let start = |init| {
+            T::gmd_with(h.as_ref(), &Igmd::new(init, Omega::Geometric).sweeps(0).into()).unwrap()
+        };
+        let restore = |x: &_, exponent| b.mul(x, &b.power_of_two(exponent));
+        let svd = start(Init::InterleavedSvd);
+        let sigma: Vec<_> =
+            (0..svd.rank).map(|k| restore(&svd.r[(k, k)].re, svd.exponent)).collect();
+        for method in methods() {
+            match igmd_core::gmd_from_svd(
+                b.clone(),
+                svd.q.as_ref(),
+                &sigma,
+                svd.s.as_ref(),
+                &method,
+            ) {
+                Ok(gmd) => assert!(
+                    ratios::<T>(h.as_ref(), &gmd.as_ref()).iter().all(|&ratio| ratio <= 1.0)
+                ),
+                Err(error) => assert!(
+                    error == Error::NeedsSvdStart
+                        && format!("{method:?}").to_lowercase().contains("qr")
+                ),
+            }
+            if shape.0 >= shape.1 {
+                let qr = start(Init::Qr);
+                let r = qr.r.as_ref().map(|x| restore(x, qr.exponent));
+                let gmd =
+                    igmd_core::gmd_from_qr(b.clone(), qr.q.as_ref(), r.as_ref(), &method).unwrap();
+                assert!(ratios::<T>(h.as_ref(), &gmd.as_ref()).iter().all(|&ratio| ratio <= 1.0));
+            }
+        }
+    }
+}
+
+fn a_plan_forgets_the_last_matrix<T: Tested>() {
+    let b = T::backend();
+    let plain = |x: MatrixRef<'_, _>| x.map(|x| igmd_core::ScalarBackend::to_f64(&b, x));
+    for method in methods().iter().step_by(3) {
+        let mut reused = igmd_core::Plan::new(b.clone(), 3, 4, method).unwrap();
+        let broken = ("NaN".to_owned(), matrices::diagonal((3, 4), |_| f64::NAN.into()));
+        for (_, h) in [broken]
+            .into_iter()
+            .chain(matrices::family((3, 4), T::epsilon(), T::RANGE).into_iter().rev())
+        {
+            let (h, mut fresh) =
+                (round::<T>(&h), igmd_core::Plan::new(b.clone(), 3, 4, method).unwrap());
+            assert_eq!(
+                reused.run(h.as_ref()).map(|gmd| gmd.map(plain)),
+                fresh.run(h.as_ref()).map(|gmd| gmd.map(plain))
+            );
+        }
+    }
+}
+
+#[test]
+fn faer_factorisations_can_be_given_thin_or_full() {
+    for shape in [(5, 5), (6, 3), (3, 6)] {
+        let h = to_faer(&rayleigh(shape, 1));
+        let (svd, qr) = (h.svd().unwrap(), h.qr());
+        let sigma: Vec<_> = svd.S().column_vector().iter().map(|z| z.re).collect();
+        let mean = sigma.iter().product::<f64>().powf(1.0 / sigma.len() as f64);
+        for gmd in [
+            igmd_faer::gmd_from_svd(svd.U(), &sigma, svd.V(), Exact::auto()),
+            igmd_faer::gmd_from_qr(qr.compute_thin_Q().as_ref(), qr.thin_R(), Exact::auto()),
+            igmd_faer::gmd_from_qr(qr.compute_Q().as_ref(), qr.R(), Exact::auto()),
+            igmd_faer::gmd(h.transpose().to_owned().transpose()),
+        ] {
+            let gmd = gmd.unwrap();
+            assert!((&gmd.q * &gmd.r * gmd.s.adjoint() - &h).norm_l2() < 1e-13);
+            assert!((gmd.r[(1, 1)].re / mean - 1.0).abs() < 1e-14);
+        }
+    }
+}
+
+#[test]
+fn bad_starts_are_refused() {
+    let u = Mat::<f64>::identity(3, 2);
+    let from_svd = |u: &Mat<f64>, sigma: &[f64]| {
+        igmd_faer::gmd_from_svd(u.as_ref(), sigma, u.as_ref(), Exact::auto()).err()
+    };
+    assert_eq!(from_svd(&u, &[1.0, -1.0]), Some(Error::NegativeSingularValue));
+    assert_eq!(from_svd(&u, &[1.0, f64::NAN]), Some(Error::NonFinite));
+    assert_eq!(from_svd(&u, &[]), Some(Error::Empty));
+    assert_eq!(from_svd(&u, &[1.0; 3]), Some(Error::Shape { expected: (3, 3), found: (3, 2) }));
+    assert_eq!(from_svd(&(&u * 2.0), &[1.0; 2]), Some(Error::NotOrthonormal));
+    assert_eq!(from_svd(&(&u * f64::NAN), &[1.0; 2]), Some(Error::NonFinite));
+}
+
+#[test]
+fn static_matrices_give_static_factors() {
+    let h = matrices::of_rank((3, 4), 2, 1).as_ref().map(|&x| x as f32);
+    let fixed = igmd_nalgebra::gmd(&SMatrix::<_, 3, 4>::from_column_slice(h.as_slice())).unwrap();
+    let dynamic = igmd_nalgebra::gmd(&DMatrix::from_column_slice(3, 4, h.as_slice())).unwrap();
+    let s: SMatrix<Complex<f32>, 4, 3> = fixed.s;
+    assert_eq!((fixed.rank, dynamic.s.shape(), dynamic.r.shape()), (2, (4, 2), (2, 2)));
+    assert_eq!(s.as_slice(), [dynamic.s.as_slice(), &[Complex::ZERO; 4]].concat());
+}
+
+#[test]
+fn faers_svd_agrees_with_the_generic_one() {
+    let start = Igmd::new(Init::Svd, Omega::Geometric).sweeps(0).into();
+    for shape in [(8, 8), (12, 6), (7, 20)] {
+        for (name, h) in matrices::family(shape, f64::EPSILON, F64::RANGE) {
+            let (tuned, generic) = (
+                F64::gmd_with(h.as_ref(), &start).unwrap(),
+                igmd_core::gmd_with(Native::<f64>::new(), h.as_ref(), &start).unwrap(),
+            );
+            let sigma = |r: &Matrix<f64>, k: usize| if k < r.cols() { r[(k, k)].re } else { 0.0 };
+            let tolerance = 40.0 * f64::EPSILON * sigma(&generic.r, 0);
+            assert!(
+                (0..8).all(|k| (sigma(&tuned.r, k) - sigma(&generic.r, k)).abs() <= tolerance),
+                "{name}"
+            );
+        }
+    }
+}
+
+#[test]
+fn plans_and_errors_cross_threads() {
+    fn is_send<T: Send>() {}
+    fn is_error<T: std::error::Error + Send + Sync + 'static>() {}
+    is_send::<(
+        igmd_faer::Plan,
+        igmd_faer::Batch,
+        igmd_faer::Factors,
+        igmd_nalgebra::Plan,
+        igmd_nalgebra::Batch,
+    )>();
+    is_send::<(
+        igmd_half::Plan<igmd_half::f16>,
+        igmd_half::Batch<igmd_half::bf16>,
+        igmd_mp::Plan,
+        Method,
+    )>();
+    is_error::<Error>();
+    is_error::<igmd_mimo::Error>();
+}
+
+/// f64 with a QR from faer, and a 2×2 SVD that counts its calls.
+struct Overriding<'a>(&'a Cell<[usize; 2]>);
+
+macro_rules! native {
+    ($($name:ident($($x:ident: $type:ty),*) -> $result:ty;)+) => {$(
+        fn $name(&self, $($x: $type),*) -> $result {
+            Native::<f64>::new().$name($($x),*)
+        }
+    )+};
+}
+
+impl Backend for Overriding<'_> {
+    type Real = f64;
+    type Mask = bool;
+
+    native! {
+        format() -> Format;
+        constant(x: f64) -> f64;
+        add(x: &f64, y: &f64) -> f64;
+        sub(x: &f64, y: &f64) -> f64;
+        mul(x: &f64, y: &f64) -> f64;
+        div(x: &f64, y: &f64) -> f64;
+        sqrt(x: &f64) -> f64;
+        less(x: &f64, y: &f64) -> bool;
+        select(mask: bool, x: &f64, y: &f64) -> f64;
+        binade(x: &f64) -> f64;
+    }
+
+    fn svd2(&self, a: &f64, b: &f64, d: &f64) -> Svd2<f64> {
+        self.0.update(|[qrs, svds]| [qrs, svds + 1]);
+        Native::<f64>::new().svd2(a, b, d)
+    }
+
+    fn tuned_qr(&self, h: MatrixRef<'_, f64>, start: &mut Urv<f64>) -> bool {
+        self.0.update(|[qrs, svds]| [qrs + 1, svds]);
+        let qr = to_faer(&h.map(|&x| x)).qr();
+        let (unitary, triangle, size) = (qr.compute_thin_Q(), qr.thin_R(), h.cols());
+        let phase = |k: usize| triangle[(k, k)] / triangle[(k, k)].norm();
+        let entry = |i, j| {
+            if i == j { triangle[(i, j)].norm().into() } else { triangle[(i, j)] * phase(i).conj() }
+        };
+        let [q, r, s] = start.factors_mut();
+        q.copy_from_slice(
+            Matrix::from_fn(h.rows(), size, |i, j| unitary[(i, j)] * phase(j)).as_slice(),
+        );
+        r.copy_from_slice(Matrix::from_fn(size, size, entry).as_slice());
+        s.copy_from_slice(matrices::diagonal((size, size), |_| Complex::ONE).as_slice());
+        true
+    }
+}
+
+#[test]
+fn a_backend_can_override_a_step_and_the_start() {
+    let (h, calls) = (rayleigh((5, 4), 1), Cell::new([0, 0]));
+    let method = Igmd::new(Init::Qr, Omega::Geometric).sweeps(2);
+    let tuned = igmd_core::gmd_with(Overriding(&calls), h.as_ref(), &method).unwrap();
+    let generic = F64::gmd_with(h.as_ref(), &method.into()).unwrap();
+    assert_eq!(calls.get(), [1, 6]);
+    assert!((to_faer(&tuned.q) - to_faer(&generic.q)).norm_max() < 1e-13);
+}

@@ -1,0 +1,13 @@
+//! The tests that span backends. One binary, so that each backend's code is compiled once.
+
+mod backends;
+mod batches;
+mod bounds;
+mod entry_points;
+mod errors;
+mod matrices;
+mod paper;
+mod precision;
+mod soak;
+mod steps;
+mod suite;

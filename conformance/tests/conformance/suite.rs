@@ -1,0 +1,242 @@
+//! The conformance suite: written once, run by every backend.
+
+use igmd_core::{Backend, Error, Exact, Igmd, Init, Matrix, Method, Omega, ScalarBackend, Stop};
+use igmd_mimo::Fading;
+use igmd_study::measure;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use crate::backends::{Real, Tested, for_every_backend};
+use crate::bounds::{OMEGAS, check, methods, round};
+use crate::matrices::{self, rayleigh, with_spectrum};
+
+for_every_backend!(
+    bounds_hold_on_every_family,
+    bounds_hold_on_larger_matrices,
+    bounds_hold_on_reported_matrices,
+    bounds_hold_on_arbitrary_matrices,
+    bounds_hold_over_many_sweeps,
+    rank_is_found,
+    streams_keep_the_strongest,
+    scaling_changes_only_r,
+    median_residual_of_direct,
+    iteration_says_why_it_stopped,
+    smallest_rank_tolerance_is_safe
+);
+
+fn bounds_hold_on_every_family<T: Tested>() {
+    for shape in [(1, 1), (1, 4), (3, 1), (2, 2), (3, 3), (5, 3), (3, 6), (7, 7)] {
+        for (index, (name, h)) in matrices::family(shape, T::epsilon(), T::RANGE).iter().enumerate()
+        {
+            // A slow backend spreads the methods over the large matrices.
+            let step = if shape == (7, 7) { T::SLOWNESS } else { 1 };
+            for method in methods().iter().skip(index % step).step_by(step) {
+                check::<T>(name, h, method);
+            }
+        }
+    }
+}
+
+fn bounds_hold_on_larger_matrices<T: Tested>() {
+    let methods = [
+        Exact::direct().into(),
+        Exact::svd().into(),
+        Igmd::new(Init::Vbqr, Omega::Harmonic).sweeps(2).into(),
+    ];
+    for shape in [(16, 16), (64, 4), (9, 40)] {
+        for (name, h) in matrices::family(shape, T::epsilon(), T::RANGE).iter().step_by(T::SLOWNESS)
+        {
+            for method in &methods {
+                check::<T>(name, h, method);
+            }
+        }
+    }
+    if T::SLOWNESS == 1 {
+        check::<T>("Rayleigh", &rayleigh((70, 70), 1), &Method::default());
+        check::<T>("ones", &Matrix::from_fn(64, 256, |_, _| 1.99.into()), &Method::default());
+    }
+}
+
+fn bounds_hold_on_reported_matrices<T: Tested>() {
+    for h in matrices::reported() {
+        for method in methods() {
+            if h.as_slice().iter().all(|z| z.re.is_finite()) {
+                check::<T>("reported", &h, &method);
+            } else {
+                assert_eq!(
+                    T::gmd_with(round::<T>(&h).as_ref(), &method).err(),
+                    Some(Error::NonFinite)
+                );
+            }
+        }
+    }
+}
+
+fn bounds_hold_on_arbitrary_matrices<T: Tested>() {
+    let cases = (2000 / T::SLOWNESS) as u32;
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    };
+    let methods = methods();
+    let strategy = (1..9usize, 1..9usize, 0..methods.len(), 0..u64::MAX);
+    let outcome = TestRunner::new(config).run(&strategy, |(rows, cols, method, seed)| {
+        let h = matrices::mixed(
+            (rows, cols),
+            &mut ChaCha8Rng::seed_from_u64(seed),
+            T::epsilon(),
+            T::RANGE,
+        );
+        check::<T>("mixed", &h, &methods[method]);
+        Ok(())
+    });
+    outcome.unwrap();
+}
+
+fn bounds_hold_over_many_sweeps<T: Tested>() {
+    for (seed, omega) in (0..).zip(OMEGAS) {
+        let gmd = check::<T>(
+            "Rayleigh",
+            &rayleigh((5, 4), seed),
+            &Igmd::new(Init::Qr, omega).sweeps(500).into(),
+        )
+        .unwrap();
+        assert_eq!((gmd.sweeps, gmd.stop), (500, Stop::SweepLimit));
+    }
+}
+
+fn rank_is_found<T: Tested>() {
+    let svd_start = Igmd::new(Init::InterleavedSvd, Omega::Relaxed).into();
+    // With ε·σ₁ as the tolerance, 16 bits can take the QR's rounding errors for a stream.
+    let tolerance = 6.0 * T::epsilon();
+    for shape in [(6, 6), (6, 4), (3, 5)] {
+        for rank in 0..=shape.0.min(shape.1) {
+            let h = matrices::of_rank(shape, rank, 1);
+            for exact in [Exact::auto(), Exact::direct(), Exact::svd()] {
+                assert_eq!(
+                    check::<T>("rank", &h, &exact.rank_tolerance(tolerance).into()).unwrap().rank,
+                    rank
+                );
+            }
+            if T::epsilon() < 1e-6 {
+                assert_eq!(check::<T>("rank", &h, &svd_start).unwrap().rank, rank);
+            }
+            for init in [Init::Qr, Init::Vbqr] {
+                let method =
+                    Igmd::new(init, Omega::Geometric).sweeps(1).rank_tolerance(tolerance).into();
+                assert_eq!(check::<T>("rank", &h, &method).is_some(), rank == shape.0.min(shape.1));
+            }
+        }
+    }
+    // σ₁₂/σ₁ is 4e-4 and σ₁₁/σ₁ is 0.1, yet the diagonal spans only a factor of 7.
+    let kahan = check_rank::<T>(&matrices::kahan(12, 1.0), 0.02);
+    assert_eq!(kahan, 11);
+}
+
+fn check_rank<T: Tested>(h: &Matrix<f64>, tolerance: f64) -> usize {
+    T::gmd_with(round::<T>(h).as_ref(), &Exact::direct().rank_tolerance(tolerance).into())
+        .unwrap()
+        .rank
+}
+
+fn streams_keep_the_strongest<T: Tested>() {
+    let (b, w) = (T::backend(), T::reference());
+    for shape in [(5, 5), (7, 4), (4, 6)] {
+        let h = round::<T>(&with_spectrum(shape, 1, |k| [1.0, 8.0, 0.5, 2.0, 0.25][k]));
+        let wide_h = measure::widen_matrix(&b, &w, h.as_ref());
+        let igmd = Igmd::new(Init::InterleavedSvd, Omega::Relaxed).streams(3);
+        for method in
+            [Exact::auto().streams(3).into(), Exact::direct().streams(3).into(), igmd.into()]
+        {
+            let gmd = measure::widen(&b, &w, &T::gmd_with(h.as_ref(), &method).unwrap().as_ref());
+            let bound = (70 + 2 * gmd.sweeps) as f64 * T::epsilon();
+            assert_eq!(gmd.rank, 3);
+            assert!(
+                measure::partial_residual(&w, wide_h.as_ref(), &gmd.as_ref()).to_f64() <= bound
+            );
+            let mean = w.to_f64(&gmd.r[(2, 2)].re) * 2f64.powi(gmd.exponent);
+            assert!((mean / 16f64.cbrt() - 1.0).abs() <= bound.max(1e-14), "{mean}");
+        }
+    }
+}
+
+fn scaling_changes_only_r<T: Tested>() {
+    let b = T::backend();
+    let plain =
+        |x: &Matrix<Real<T>>, exponent: i32| x.as_ref().map(|x| b.to_f64(x) * 2f64.powi(exponent));
+    // Multiples of 1/8 below 4, so that every scaled copy is exact.
+    let h = rayleigh((4, 3), 1).as_ref().map(|x| (8.0 * x).round() / 8.0);
+    for method in methods() {
+        let at_one = T::gmd_with(round::<T>(&h).as_ref(), &method).unwrap();
+        for exponent in [T::RANGE.0 / 2, T::RANGE.0 + 3, -1, 5, T::RANGE.1 - 3] {
+            let scaled = round::<T>(&h).as_ref().map(|x| b.mul(x, &b.power_of_two(exponent)));
+            let gmd = T::gmd_with(scaled.as_ref(), &method).unwrap();
+            assert_eq!(
+                (plain(&gmd.q, 0), plain(&gmd.s, 0)),
+                (plain(&at_one.q, 0), plain(&at_one.s, 0))
+            );
+            if exponent != T::RANGE.0 + 3 {
+                assert_eq!(
+                    plain(&gmd.r, gmd.exponent - exponent),
+                    plain(&at_one.r, at_one.exponent)
+                );
+            }
+        }
+    }
+}
+
+fn median_residual_of_direct<T: Tested>() {
+    for size in [2, 3, 4, 7, 16] {
+        let channels = Fading::rayleigh(size, size, 1000 / T::SLOWNESS / size).unwrap();
+        let accuracy = igmd_study::accuracy(
+            &T::subject(),
+            &T::reference(),
+            &channels,
+            &Exact::direct().into(),
+            &|_| (),
+        );
+        let median = accuracy.unwrap().residual_median().to_f64() / T::epsilon();
+        assert!(median <= size as f64, "{size}×{size}: {median}ε");
+    }
+}
+
+fn iteration_says_why_it_stopped<T: Tested>() {
+    let h = rayleigh((7, 7), 3);
+    for omega in OMEGAS {
+        let run = |igmd: Igmd| check::<T>("Rayleigh", &h, &igmd.into()).unwrap();
+        let igmd = Igmd::new(Init::Qr, omega);
+        let at_floor = run(igmd.clone().tolerance(0.0));
+        let level = measure::spread(&T::backend(), &at_floor.as_ref()).to_f64() == 0.0;
+        assert_eq!(at_floor.stop, if level { Stop::Converged } else { Stop::Stalled });
+        assert_ne!(run(igmd.clone()).stop, Stop::SweepLimit);
+        assert_eq!(run(igmd.clone().tolerance(1e-3).sweeps(2)).stop, Stop::SweepLimit);
+
+        let loose =
+            T::gmd_with(round::<T>(&h).as_ref(), &igmd.clone().tolerance(0.25).into()).unwrap();
+        let one_fewer = run(igmd.sweeps(loose.sweeps - 1));
+        assert_eq!(loose.stop, Stop::Converged);
+        assert!(measure::spread(&T::backend(), &loose.as_ref()).to_f64() <= 0.25);
+        assert!(measure::spread(&T::backend(), &one_fewer.as_ref()).to_f64() > 0.25);
+    }
+}
+
+fn smallest_rank_tolerance_is_safe<T: Tested>() {
+    let random = rayleigh((5, 5), 1);
+    for decades in 0..80 {
+        let weight = |k: usize| 10f64.powf(-f64::from(decades) * [0.5, 0.0, 1.0, 0.9, 0.1][k]);
+        for h in [
+            matrices::diagonal((5, 5), |k| weight(k).into()),
+            Matrix::from_fn(5, 5, |i, j| random[(i, j)] * weight(j)),
+        ] {
+            let igmd = |init| Igmd::new(init, Omega::Harmonic).sweeps(2).rank_tolerance(0.0).into();
+            for method in
+                [Exact::auto().rank_tolerance(0.0).into(), igmd(Init::Svd), igmd(Init::Vbqr)]
+            {
+                check::<T>(&format!("{decades} decades"), &h, &method);
+            }
+        }
+    }
+}

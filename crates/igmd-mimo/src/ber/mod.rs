@@ -1,0 +1,153 @@
+//! The Monte Carlo study of bit errors.
+
+mod tally;
+mod traffic;
+
+use igmd_core::Method;
+use igmd_study::{Channels, Engine, SharedBackend, Subject, measure};
+use rayon::prelude::*;
+
+use self::tally::Tally;
+pub use self::tally::{Curve, Point};
+use self::traffic::Traffic;
+use crate::{Error, Link, Qam, Transceiver};
+
+/// A decomposition and the link that is built on it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scheme {
+    method: Method,
+    transceiver: Transceiver,
+}
+
+impl Scheme {
+    /// `transceiver` on the factors from `method`.
+    pub fn new(method: impl Into<Method>, transceiver: Transceiver) -> Self {
+        Self { method: method.into(), transceiver }
+    }
+}
+
+/// Sends random bits over each channel: modulated, precoded with the computed factors, through the
+/// true H, with noise added, and detected.
+///
+/// The SNR is the total transmit power over the noise power at one receive antenna. All schemes,
+/// SNRs and backends see the same bits and noise, and a seed gives the same counts on any number of
+/// threads. A stream that a decomposition loses keeps its share of the power, and its bits are
+/// guessed. The [crate's example](crate) runs one.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Simulation {
+    qam: Qam,
+    snr_db: Vec<f64>,
+    vectors: usize,
+    seed: u64,
+}
+
+impl Simulation {
+    /// 32 symbol vectors for each channel at each of `snr_db`, with the seed 0. An infinite SNR
+    /// means no noise.
+    pub fn new(qam: Qam, snr_db: &[f64]) -> Self {
+        Self { qam, snr_db: snr_db.to_vec(), vectors: 32, seed: 0 }
+    }
+
+    /// Sets the symbol vectors that are sent over each channel.
+    #[must_use]
+    pub fn vectors(self, vectors: usize) -> Self {
+        Self { vectors, ..self }
+    }
+
+    /// Sets the seed of the bits and the noise.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// A curve for each of `schemes`, decomposed in the arithmetic of `subject`; the link itself is
+    /// in f64. Channels that hold NaN or infinity are skipped. Runs on the current rayon pool, and
+    /// tells `progress` of each group of channels done.
+    ///
+    /// # Errors
+    ///
+    /// No usable channels, no vectors, a bad SNR, or a method that is invalid for the shape.
+    pub fn run<B: SharedBackend>(
+        &self,
+        subject: &Subject<B>,
+        channels: &dyn Channels,
+        schemes: &[Scheme],
+        progress: &(dyn Fn(usize) + Sync),
+    ) -> Result<Vec<Curve>, Error> {
+        let (rows, cols) = channels.shape();
+        let streams = schemes
+            .iter()
+            .map(|scheme| scheme.method.streams_for(rows, cols))
+            .collect::<Result<Vec<_>, _>>()?;
+        self.check(channels)?;
+        let empty = vec![Tally::new(self.snr_db.len()); schemes.len()];
+        let group = ((1 << 12) / (rows * cols).max(1))
+            .clamp(1, 64)
+            .min((1usize << 12).div_ceil(self.vectors));
+
+        let tally_group = |start: usize| -> Result<Vec<Tally>, Error> {
+            let range = start..channels.count().min(start + group);
+            let entries = channels.entries(range.clone());
+            let traffic: Vec<_> = range
+                .clone()
+                .zip(entries.chunks_exact(rows * cols))
+                .map(|(index, h)| Traffic::new(self, index, h, rows))
+                .collect();
+            let mut tallies = empty.clone();
+            for ((scheme, &streams), tally) in schemes.iter().zip(&streams).zip(&mut tallies) {
+                let mut engine = subject.engine((rows, cols), &scheme.method)?;
+                engine.decompose(&entries)?;
+                for (place, traffic) in traffic.iter().enumerate() {
+                    let Some(traffic) = traffic else { continue };
+                    let link =
+                        self.link(subject.backend(), &engine, place, scheme.transceiver, streams);
+                    let lost_streams = link.as_ref().is_none_or(|link| link.streams() < streams);
+                    tally.add(&traffic.errors(link.as_ref(), streams), lost_streams);
+                }
+            }
+            progress(range.len());
+            Ok(tallies)
+        };
+        let tallies =
+            (0..channels.count()).into_par_iter().step_by(group).map(tally_group).try_reduce(
+                || empty.clone(),
+                |x, y| Ok(x.into_iter().zip(y).map(|(x, y)| x.merge(&y)).collect()),
+            )?;
+
+        let bits = |streams: usize| (self.vectors * streams) as u64 * u64::from(self.qam.bits());
+        tallies
+            .iter()
+            .zip(streams)
+            .map(|(tally, streams)| tally.curve(&self.snr_db, bits(streams)))
+            .collect()
+    }
+
+    fn check(&self, channels: &dyn Channels) -> Result<(), Error> {
+        match self.snr_db.iter().find(|snr| !(-100.0..).contains(*snr)) {
+            Some(&snr) => Err(Error::Snr(snr)),
+            None if self.vectors == 0 => Err(Error::NoVectors),
+            None if channels.count() == 0 => Err(Error::NoChannels),
+            None => Ok(()),
+        }
+    }
+
+    /// `None` if the decomposition left no stream.
+    fn link<B: SharedBackend>(
+        &self,
+        b: &B,
+        engine: &Engine<B>,
+        place: usize,
+        transceiver: Transceiver,
+        streams: usize,
+    ) -> Option<Link> {
+        let gmd = measure::widen(b, &igmd_simd::Native::<f64>::new(), &engine.gmd(place).ok()?);
+        let r = gmd.r.as_ref().map(|x| x * f64::from(gmd.exponent).exp2());
+        Link::with_share(
+            transceiver,
+            self.qam,
+            [gmd.q.as_ref(), r.as_ref(), gmd.s.as_ref()],
+            streams,
+        )
+        .ok()
+    }
+}

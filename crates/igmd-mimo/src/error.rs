@@ -1,0 +1,70 @@
+//! Bad parameters.
+
+use std::fmt;
+
+/// Why a channel model, a link or a study was refused.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Error {
+    /// The QAM order is not 4, 16, 64 or 256.
+    QamOrder(u32),
+    /// There are no channels.
+    NoChannels,
+    /// No channel could be used.
+    NoUsableChannel,
+    /// No symbol vectors were asked for.
+    NoVectors,
+    /// A correlation coefficient is not in [0, 1).
+    Correlation(f64),
+    /// The Rician K-factor is negative or not finite.
+    RicianFactor(f64),
+    /// An SNR in dB is NaN or below −100.
+    Snr(f64),
+    /// A slice has the wrong length for the link.
+    Length {
+        /// The length that the link needs.
+        expected: usize,
+        /// The length given.
+        found: usize,
+    },
+    /// The factors do not fit together, or R's diagonal is not positive and finite.
+    Factors,
+    /// The method or the shape was refused.
+    Decomposition(igmd_core::Error),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::QamOrder(order) => {
+                write!(f, "{order}-QAM is not supported; use 4, 16, 64 or 256")
+            }
+            Self::NoChannels => write!(f, "0 channels asked for; at least 1 is needed"),
+            Self::NoUsableChannel => write!(f, "none of the channels could be used"),
+            Self::NoVectors => write!(f, "0 symbol vectors asked for; at least 1 is needed"),
+            Self::Correlation(x) => {
+                write!(f, "the correlation is {x}; it must be at least 0 and below 1")
+            }
+            Self::RicianFactor(x) => {
+                write!(f, "the Rician factor is {x}; it must be finite and ≥ 0")
+            }
+            Self::Snr(x) => write!(f, "the SNR is {x} dB; it must be a number from -100 up"),
+            Self::Length { expected, found } => {
+                write!(f, "the link needs {expected} values, found {found}")
+            }
+            Self::Factors => write!(
+                f,
+                "Q, R and S must have a column for each stream, and R a positive, finite diagonal"
+            ),
+            Self::Decomposition(error) => error.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<igmd_core::Error> for Error {
+    fn from(error: igmd_core::Error) -> Self {
+        Self::Decomposition(error)
+    }
+}

@@ -1,0 +1,19 @@
+#![doc = include_str!("../README.md")]
+
+mod ber;
+mod error;
+mod fading;
+mod link;
+mod mse;
+mod qam;
+mod random;
+
+pub use ber::{Curve, Point, Scheme, Simulation};
+pub use error::Error;
+pub use fading::Fading;
+pub use igmd_study::{Channels, Subject};
+pub use link::{Link, Transceiver};
+pub use mse::{Convergence, convergence};
+pub use qam::Qam;
+
+type C64 = igmd_core::Complex<f64>;

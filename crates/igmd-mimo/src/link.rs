@@ -1,0 +1,175 @@
+//! A transmitter and a receiver built on H = Q·R·Sᴴ.
+//!
+//! Sending S·u and receiving through Qᴴ leaves z = R·u + noise. What remains is the interference
+//! above R's diagonal, which one end or the other cancels, from the last stream to the first.
+
+use igmd_core::{Matrix, MatrixRef};
+
+use crate::{C64, Error, Qam};
+
+/// Which end cancels the interference. Both are zero-forcing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Transceiver {
+    /// Tomlinson-Harashima precoding: the transmitter subtracts it and folds the result back with a
+    /// modulo, which the receiver undoes. No errors propagate, and the power rises by M/(M−1).
+    Thp,
+    /// V-BLAST: the receiver subtracts what it has already decided. With a diagonal R, as from an
+    /// SVD, this is the linear transceiver.
+    Vblast,
+}
+
+/// Both ends of a link, with equal power on each stream and a nominal total power of 1.
+///
+/// ```
+/// use igmd_core::{Complex, Matrix};
+/// use igmd_mimo::{Link, Qam, Transceiver};
+///
+/// let h = Matrix::from_real_rows(&[[3.0, 1.0], [2.0, 5.0]]);
+/// let gmd = igmd_core::gmd(igmd_simd::Native::<f64>::new(), h.as_ref())?;
+/// let link = Link::new(Transceiver::Thp, Qam::new(16)?, gmd.q.as_ref(), gmd.r.as_ref(), gmd.s.as_ref())?;
+///
+/// let x = link.transmit(&[11, 4])?;
+/// let y = [0, 1].map(|i| h[(i, 0)] * x[0] + h[(i, 1)] * x[1] + Complex::new(0.01, -0.02));
+/// assert_eq!(link.receive(&y)?, [11, 4]);
+/// # Ok::<(), igmd_mimo::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Link {
+    transceiver: Transceiver,
+    qam: Qam,
+    /// S, times the amplitude of a stream.
+    precoder: Matrix<f64>,
+    /// Qᴴ, with each row divided by its stream's gain.
+    equalizer: Matrix<f64>,
+    /// Column k is row k of R, divided by R\[k,k\].
+    interference: Matrix<f64>,
+}
+
+impl Link {
+    /// The link on these factors, with a stream for each of their columns.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Factors`] unless the shapes agree, all is finite, and R's diagonal is positive.
+    pub fn new(
+        transceiver: Transceiver,
+        qam: Qam,
+        q: MatrixRef<'_, f64>,
+        r: MatrixRef<'_, f64>,
+        s: MatrixRef<'_, f64>,
+    ) -> Result<Self, Error> {
+        Self::with_share(transceiver, qam, [q, r, s], r.cols())
+    }
+
+    /// Each stream gets 1/`shares` of the power.
+    pub(crate) fn with_share(
+        transceiver: Transceiver,
+        qam: Qam,
+        [q, r, s]: [MatrixRef<'_, f64>; 3],
+        shares: usize,
+    ) -> Result<Self, Error> {
+        let streams = r.cols();
+        let fits = [q.cols(), r.rows(), s.cols()] == [streams; 3]
+            && (1..=q.rows().min(s.rows())).contains(&streams);
+        let is_finite =
+            [q, r, s].iter().flat_map(|factor| factor.as_slice()).all(|z| z.is_finite());
+        if !(fits && is_finite && (0..streams).all(|k| r[(k, k)].re > 0.0)) {
+            return Err(Error::Factors);
+        }
+        let order = f64::from(qam.order());
+        let power = if transceiver == Transceiver::Thp { order / (order - 1.0) } else { 1.0 };
+        let amplitude = (power * shares as f64).sqrt().recip();
+        Ok(Self {
+            transceiver,
+            qam,
+            precoder: s.map(|x| x * amplitude),
+            equalizer: Matrix::from_fn(streams, q.rows(), |k, i| {
+                q[(i, k)].conj() / (amplitude * r[(k, k)].re)
+            }),
+            interference: Matrix::from_fn(streams, streams, |j, k| r[(k, j)] / r[(k, k)].re),
+        })
+    }
+
+    /// The number of streams.
+    pub fn streams(&self) -> usize {
+        self.precoder.cols()
+    }
+
+    /// The signal at the transmit antennas, for one symbol on each stream.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Length`] unless there is a symbol for each stream.
+    pub fn transmit(&self, symbols: &[u8]) -> Result<Vec<C64>, Error> {
+        check_length(self.streams(), symbols)?;
+        let (mut u, mut x) =
+            (vec![C64::ZERO; self.streams()], vec![C64::ZERO; self.precoder.rows()]);
+        self.precode(symbols, &mut u, &mut x);
+        Ok(x)
+    }
+
+    /// The symbols decided from the signal `y` at the receive antennas.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Length`] unless there is a value for each antenna.
+    pub fn receive(&self, y: &[C64]) -> Result<Vec<u8>, Error> {
+        check_length(self.equalizer.cols(), y)?;
+        let (mut z, mut symbols) = (vec![C64::ZERO; self.streams()], vec![0; self.streams()]);
+        self.equalize(y, &mut z);
+        self.decide(&mut z, &mut symbols);
+        Ok(symbols)
+    }
+
+    pub(crate) fn precode(&self, symbols: &[u8], u: &mut [C64], x: &mut [C64]) {
+        for k in (0..self.streams()).rev() {
+            u[k] = self.qam.modulate(symbols[k]);
+            if self.transceiver == Transceiver::Thp {
+                u[k] = self.qam.modulo(u[k] - self.interference_on(k, u));
+            }
+        }
+        multiply(self.precoder.as_slice(), u, x);
+    }
+
+    pub(crate) fn equalize(&self, y: &[C64], z: &mut [C64]) {
+        multiply(self.equalizer.as_slice(), y, z);
+    }
+
+    /// Overwrites `z`.
+    #[inline]
+    pub(crate) fn decide(&self, z: &mut [C64], symbols: &mut [u8]) {
+        for k in (0..z.len()).rev() {
+            match self.transceiver {
+                Transceiver::Thp => symbols[k] = self.qam.demodulate_modulo(z[k]),
+                Transceiver::Vblast => {
+                    symbols[k] = self.qam.demodulate(z[k] - self.interference_on(k, z));
+                    z[k] = self.qam.modulate(symbols[k]);
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn interference_on(&self, k: usize, points: &[C64]) -> C64 {
+        let row = &self.interference.as_slice()[k * points.len()..];
+        row.iter().zip(points).skip(k + 1).map(|(weight, point)| weight * point).sum()
+    }
+}
+
+/// y ← A·x, for A stored column by column.
+#[inline]
+pub(crate) fn multiply(a: &[C64], x: &[C64], y: &mut [C64]) {
+    y.fill(C64::ZERO);
+    for (column, x) in a.chunks_exact(y.len()).zip(x) {
+        y.iter_mut().zip(column).for_each(|(y, a)| *y += a * x);
+    }
+}
+
+fn check_length<T>(expected: usize, values: &[T]) -> Result<(), Error> {
+    if values.len() == expected {
+        Ok(())
+    } else {
+        Err(Error::Length { expected, found: values.len() })
+    }
+}

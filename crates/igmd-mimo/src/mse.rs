@@ -1,0 +1,111 @@
+//! The Monte Carlo study of convergence.
+
+use igmd_core::{Exact, MatrixRef, Method, Plan};
+use igmd_simd::Native;
+use igmd_study::{Channels, SharedBackend};
+use rayon::prelude::*;
+
+use crate::Error;
+
+/// Channels in a group, whose sum one thread takes, and groups that are in memory together.
+const GROUP: usize = 32;
+const WAVE: usize = 64;
+
+/// How R's diagonal approaches σ̄.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Convergence {
+    /// The mean over channels and k of (R\[k,k\] − σ̄)²: at the start, and after each sweep.
+    pub mse: Vec<f64>,
+    /// The channels that the means are over. The others failed, or lost streams.
+    pub channels: usize,
+}
+
+/// The MSE of the diagonal after each sweep of `method`, or after each pass of `direct`, in the
+/// arithmetic of `backend`. σ̄ is computed in f64. The result is the same on any number of threads
+/// of the current rayon pool; `progress` is told of each group of channels done.
+///
+/// # Errors
+///
+/// No usable channels, or a method that is invalid for the shape.
+///
+/// ```
+/// use igmd_core::{Igmd, Init, Omega};
+///
+/// let channels = igmd_mimo::Fading::rayleigh(7, 7, 100)?;
+/// let method = Igmd::new(Init::Vbqr, Omega::Geometric).sweeps(4).into();
+/// let mse = igmd_mimo::convergence(&igmd_simd::Native::<f64>::new(), &channels, &method, &|_| ())?.mse;
+/// assert!(mse[4] < mse[0] / 4.0);
+/// # Ok::<(), igmd_mimo::Error>(())
+/// ```
+pub fn convergence<B: SharedBackend>(
+    backend: &B,
+    channels: &dyn Channels,
+    method: &Method,
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<Convergence, Error> {
+    let (rows, cols) = channels.shape();
+    let streams = method.streams_for(rows, cols)?;
+    if channels.count() == 0 {
+        return Err(Error::NoChannels);
+    }
+    let plan = Plan::new(backend.clone(), rows, cols, method)?;
+    let exact = Plan::new(Native::<f64>::new(), rows, cols, Exact::auto().streams(streams))?;
+
+    let group_sum = |start: usize| {
+        let range = start..channels.count().min(start + GROUP);
+        let (mut plan, mut exact, mut sum) =
+            (plan.clone(), exact.clone(), Convergence { mse: Vec::new(), channels: 0 });
+        for index in range.clone() {
+            let h = channels.entries(index..index + 1);
+            let Ok(truth) = MatrixRef::new(rows, cols, &h).and_then(|h| exact.run(h)) else {
+                continue;
+            };
+            let shift = backend.quantize(&h, plan.input_mut());
+            let mut diagonals: Vec<f64> = Vec::new();
+            plan.execute_watching(|_, diagonal| {
+                diagonals.extend(diagonal.iter().map(|x| backend.to_f64(x)))
+            });
+            let Some(outcome) = plan
+                .outcome(0)
+                .ok()
+                .filter(|outcome| outcome.rank == streams && !diagonals.is_empty())
+            else {
+                continue;
+            };
+            let (unit, mean) = (f64::from(shift + outcome.exponent).exp2(), truth.r[(0, 0)].re);
+            let mse = |diagonal: &[f64]| {
+                diagonal.iter().map(|x| (x * unit - mean).powi(2)).sum::<f64>() / streams as f64
+            };
+            sum.add(&Convergence {
+                mse: diagonals.chunks(streams).map(mse).collect(),
+                channels: 1,
+            });
+        }
+        progress(range.len());
+        sum
+    };
+    let mut total = Convergence { mse: Vec::new(), channels: 0 };
+    for wave in (0..channels.count()).step_by(GROUP * WAVE) {
+        let starts =
+            (wave..channels.count().min(wave + GROUP * WAVE)).into_par_iter().step_by(GROUP);
+        starts.map(group_sum).collect::<Vec<_>>().iter().for_each(|sum| total.add(sum));
+    }
+    if total.channels == 0 {
+        return Err(Error::NoUsableChannel);
+    }
+    total.mse.iter_mut().for_each(|sum| *sum /= total.channels as f64);
+    Ok(total)
+}
+
+impl Convergence {
+    /// Adds sums. The one that stopped earlier keeps its last value.
+    fn add(&mut self, other: &Self) {
+        let last = |sums: &[f64]| sums.last().copied().unwrap_or(0.0);
+        self.mse.resize(self.mse.len().max(other.mse.len()), last(&self.mse));
+        for (sweep, sum) in self.mse.iter_mut().enumerate() {
+            *sum += other.mse.get(sweep).copied().unwrap_or(last(&other.mse));
+        }
+        self.channels += other.channels;
+    }
+}

@@ -1,0 +1,161 @@
+//! The errors of a backend over many matrices.
+
+use igmd_core::{Error, Igmd, Init, MatrixRef, Method, Omega, Outcome};
+use rayon::prelude::*;
+
+use crate::channels::chunks;
+use crate::{Channels, DoubleDouble, Magnitude, SharedBackend, Subject, measure};
+
+/// The errors of one decomposition. [`measure`] defines them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Sample {
+    /// [`measure::residual`], or [`measure::partial_residual`] if the method drops streams.
+    pub residual: Magnitude,
+    /// [`measure::orthogonality`].
+    pub orthogonality: Magnitude,
+    /// [`measure::spread`].
+    pub spread: Magnitude,
+    /// [`measure::sigma_error`].
+    pub sigma_error: Magnitude,
+    /// The rank, the sweeps and the reason for stopping.
+    pub outcome: Outcome,
+}
+
+/// The errors of every matrix of a study. Maxima and medians are over those that were decomposed,
+/// and infinite if none was.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Accuracy {
+    samples: Vec<Result<Sample, Error>>,
+    streams: usize,
+}
+
+/// Decomposes `channels` and measures each result against the f64 input, in the precision of
+/// `reference`. Runs on the current rayon pool, and tells `progress` of each group of matrices done.
+///
+/// # Errors
+///
+/// An empty shape, or an option that is invalid in itself or for the shape. A matrix's own error is
+/// counted in the result. The [crate's example](crate) calls this.
+pub fn accuracy<B: SharedBackend, W: SharedBackend>(
+    subject: &Subject<B>,
+    reference: &W,
+    channels: &dyn Channels,
+    method: &Method,
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<Accuracy, Error> {
+    let (w, (rows, cols)) = (reference, channels.shape());
+    let streams = method.streams_for(rows, cols)?;
+    let residual =
+        if streams < rows.min(cols) { measure::partial_residual } else { measure::residual };
+    let groups = chunks(channels.count(), ((1 << 12) / (rows * cols)).clamp(1, 32))
+        .into_par_iter()
+        .map(|range| {
+            let (entries, mut engine) =
+                (channels.entries(range.clone()), subject.engine((rows, cols), method)?);
+            engine.decompose(&entries)?;
+            let sample = |(index, h)| {
+                let gmd = measure::widen(subject.backend(), w, &engine.gmd(index)?);
+                let h = MatrixRef::new(rows, cols, h)?.map(|&x| w.constant(x));
+                let (h, gmd) = (h.as_ref(), gmd.as_ref());
+                Ok(Sample {
+                    residual: residual(w, h, &gmd),
+                    orthogonality: measure::orthogonality(w, &gmd),
+                    spread: measure::spread(w, &gmd),
+                    sigma_error: measure::sigma_error(w, h, &gmd),
+                    outcome: gmd.outcome(),
+                })
+            };
+            let samples: Vec<_> =
+                entries.chunks_exact(rows * cols).enumerate().map(sample).collect();
+            progress(range.len());
+            Ok(samples)
+        });
+    Ok(Accuracy { samples: groups.collect::<Result<Vec<_>, Error>>()?.concat(), streams })
+}
+
+impl Accuracy {
+    /// Each matrix's errors, or why it was not decomposed.
+    pub fn samples(&self) -> &[Result<Sample, Error>] {
+        &self.samples
+    }
+
+    /// How many matrices were not decomposed.
+    pub fn failed(&self) -> usize {
+        self.samples.iter().filter(|sample| sample.is_err()).count()
+    }
+
+    /// How many came out with fewer streams than min(N, M), or than were asked for.
+    pub fn lost_rank(&self) -> usize {
+        self.samples.iter().flatten().filter(|sample| sample.outcome.rank < self.streams).count()
+    }
+
+    /// The median residual.
+    pub fn residual_median(&self) -> Magnitude {
+        Magnitude::median(self.samples.iter().flatten().map(|sample| sample.residual))
+            .unwrap_or(Magnitude::INFINITY)
+    }
+
+    /// The largest residual.
+    pub fn residual_max(&self) -> Magnitude {
+        self.worst(|sample| sample.residual)
+    }
+
+    /// The largest loss of orthogonality.
+    pub fn orthogonality_max(&self) -> Magnitude {
+        self.worst(|sample| sample.orthogonality)
+    }
+
+    /// The largest spread.
+    pub fn spread_max(&self) -> Magnitude {
+        self.worst(|sample| sample.spread)
+    }
+
+    /// The largest relative error of σ̄. Unlike the others, it grows with the condition number.
+    pub fn sigma_error_max(&self) -> Magnitude {
+        self.worst(|sample| sample.sigma_error)
+    }
+
+    /// The largest residual, loss of orthogonality or spread.
+    pub fn error_max(&self) -> Magnitude {
+        self.residual_max().max(self.orthogonality_max()).max(self.spread_max())
+    }
+
+    /// The decimal digits of σ̄ that every diagonal entry of every matrix has right.
+    pub fn correct_digits(&self) -> f64 {
+        (-self.sigma_error_max().log10()).max(0.0)
+    }
+
+    fn worst(&self, error: impl Fn(&Sample) -> Magnitude) -> Magnitude {
+        self.samples
+            .iter()
+            .flatten()
+            .map(error)
+            .reduce(Magnitude::max)
+            .unwrap_or(Magnitude::INFINITY)
+    }
+}
+
+/// σ₁ / σ_L of each matrix, for L = `streams`, computed in 104 bits. It is infinite for a matrix of
+/// lower rank, or one that holds NaN.
+///
+/// ```
+/// let channels = vec![igmd_core::Matrix::from_real_rows(&[[0.0, 8.0], [1.0, 0.0]])];
+/// assert_eq!(igmd_study::condition_numbers(&channels, 2)[0].log2(), 3.0);
+/// ```
+pub fn condition_numbers(channels: &dyn Channels, streams: usize) -> Vec<Magnitude> {
+    let (w, (rows, cols)) = (DoubleDouble, channels.shape());
+    let svd = Igmd::new(Init::Svd, Omega::Geometric).sweeps(0).streams(streams);
+    let condition = |index: usize| {
+        let h = MatrixRef::new(rows, cols, &channels.entries(index..index + 1))
+            .ok()?
+            .map(|&x| [x, 0.0]);
+        let gmd =
+            igmd_core::gmd_with(w, h.as_ref(), &svd).ok().filter(|gmd| gmd.rank == streams)?;
+        Some(Magnitude::new(gmd.r[(0, 0)].re[0] / gmd.r[(streams - 1, streams - 1)].re[0]))
+    };
+    (0..channels.count())
+        .into_par_iter()
+        .map(|index| condition(index).unwrap_or(Magnitude::INFINITY))
+        .collect()
+}

@@ -1,0 +1,52 @@
+//! Where a study gets its matrices.
+
+use std::ops::Range;
+
+use igmd_core::{Complex, Matrix};
+
+/// Matrices of one shape, read by index so that they need not be in memory together.
+pub trait Channels: Sync {
+    /// The rows and columns of each.
+    fn shape(&self) -> (usize, usize);
+
+    /// How many there are.
+    fn count(&self) -> usize;
+
+    /// Writes matrix `index` to `entries`, column by column.
+    fn copy_to(&self, index: usize, entries: &mut [Complex<f64>]);
+
+    /// The matrices of `range`, one after another.
+    fn entries(&self, range: Range<usize>) -> Vec<Complex<f64>> {
+        let size = self.shape().0 * self.shape().1;
+        let mut entries = vec![Complex::default(); range.len() * size];
+        for (index, entries) in range.zip(entries.chunks_exact_mut(size.max(1))) {
+            self.copy_to(index, entries);
+        }
+        entries
+    }
+}
+
+/// The shape is that of the first matrix. A matrix of another shape reads as NaN, and so fails.
+impl Channels for Vec<Matrix<f64>> {
+    fn shape(&self) -> (usize, usize) {
+        self.first().map_or((0, 0), |h| (h.rows(), h.cols()))
+    }
+
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn copy_to(&self, index: usize, entries: &mut [Complex<f64>]) {
+        let h = &self[index];
+        if (h.rows(), h.cols()) == self.shape() {
+            entries.copy_from_slice(h.as_slice());
+        } else {
+            entries.fill(f64::NAN.into());
+        }
+    }
+}
+
+/// Consecutive ranges of at most `length` that cover `0..count`.
+pub(crate) fn chunks(count: usize, length: usize) -> Vec<Range<usize>> {
+    (0..count).step_by(length).map(|start| start..count.min(start + length)).collect()
+}

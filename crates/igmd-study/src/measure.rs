@@ -1,0 +1,232 @@
+//! The errors of one decomposition, computed in a reference backend `w`.
+//!
+//! The figures are true if `w` has many more bits than the backend under test. [`widen`] brings a
+//! result into `w` exactly. A factor that holds NaN has an infinite error.
+//!
+//! ```
+//! use igmd_core::Matrix;
+//! use igmd_study::{DoubleDouble, measure};
+//!
+//! let (b, w) = (igmd_simd::Native::<f64>::new(), DoubleDouble);
+//! let h = Matrix::from_real_rows(&[[3.0, 1.0], [2.0, 5.0]]);
+//! let gmd = measure::widen(&b, &w, &igmd_core::gmd(b, h.as_ref())?.as_ref());
+//! let h = measure::widen_matrix(&b, &w, h.as_ref());
+//! assert!(measure::residual(&w, h.as_ref(), &gmd.as_ref()).to_f64() < 1e-15);
+//! # Ok::<(), igmd_core::Error>(())
+//! ```
+
+use igmd_core::{Complex, Exact, Gmd, Matrix, MatrixRef, ScalarBackend};
+
+use crate::Magnitude;
+
+type View<'a, W> = MatrixRef<'a, <W as igmd_core::Backend>::Real>;
+
+/// `gmd` in the numbers of `w`, cut to its rank.
+pub fn widen<B: ScalarBackend, W: ScalarBackend>(
+    b: &B,
+    w: &W,
+    gmd: &Gmd<View<'_, B>>,
+) -> Gmd<Matrix<W::Real>> {
+    let cut = |factor: View<'_, B>, rows: usize| {
+        Matrix::from_fn(rows, gmd.rank, |i, j| {
+            Complex::new(widen_real(b, w, &factor[(i, j)].re), widen_real(b, w, &factor[(i, j)].im))
+        })
+    };
+    Gmd::new(
+        cut(gmd.q, gmd.q.rows()),
+        cut(gmd.r, gmd.rank),
+        cut(gmd.s, gmd.s.rows()),
+        gmd.outcome(),
+    )
+}
+
+/// `matrix` in the numbers of `w`.
+pub fn widen_matrix<B: ScalarBackend, W: ScalarBackend>(
+    b: &B,
+    w: &W,
+    matrix: View<'_, B>,
+) -> Matrix<W::Real> {
+    matrix.map(|x| widen_real(b, w, x))
+}
+
+/// Carries `x` over one f64 at a time.
+fn widen_real<B: ScalarBackend, W: ScalarBackend>(b: &B, w: &W, x: &B::Real) -> W::Real {
+    const PIECE: u32 = f64::MANTISSA_DIGITS;
+    let mut piece = b.to_f64(x);
+    let mut sum = w.constant(piece);
+    if b.format().bits() <= PIECE {
+        return sum;
+    }
+    let mut rest = x.clone();
+    for place in 1..=b.format().bits() / PIECE + 1 {
+        rest = b.mul(&b.sub(&rest, &b.constant(piece)), &b.power_of_two(PIECE as i32));
+        piece = b.to_f64(&rest);
+        sum = w.mul_add(&w.constant(piece), &w.power_of_two(-((place * PIECE) as i32)), &sum);
+    }
+    sum
+}
+
+/// ‖H − QRSᴴ‖_F / ‖H‖_F.
+pub fn residual<W: ScalarBackend>(w: &W, h: View<'_, W>, gmd: &Gmd<View<'_, W>>) -> Magnitude {
+    let (h, r) = at_unit_scale(w, h, gmd);
+    let qr = product(w, gmd.q, r.as_ref());
+    relative_distance(w, &h, &product(w, qr.as_ref(), adjoint(w, gmd.s).as_ref()), &h)
+}
+
+/// The residual of a GMD that keeps only some streams: the larger of ‖HS − QR‖_F and
+/// ‖HᴴQ − SRᴴ‖_F, over ‖H‖_F. It is zero exactly when QRSᴴ is a part of the SVD of H.
+pub fn partial_residual<W: ScalarBackend>(
+    w: &W,
+    h: View<'_, W>,
+    gmd: &Gmd<View<'_, W>>,
+) -> Magnitude {
+    let (h, r) = at_unit_scale(w, h, gmd);
+    let side = |h_side: View<'_, W>, input, output, r: View<'_, W>| {
+        relative_distance(w, &product(w, h_side, input), &product(w, output, r), &h)
+    };
+    let (h_adjoint, r_adjoint) = (adjoint(w, h.as_ref()), adjoint(w, r.as_ref()));
+    side(h.as_ref(), gmd.s, gmd.q, r.as_ref()).max(side(
+        h_adjoint.as_ref(),
+        gmd.q,
+        gmd.s,
+        r_adjoint.as_ref(),
+    ))
+}
+
+/// The largest modulus among the entries of QᴴQ − I and SᴴS − I, within the rank.
+pub fn orthogonality<W: ScalarBackend>(w: &W, gmd: &Gmd<View<'_, W>>) -> Magnitude {
+    let mut worst = Magnitude::ZERO;
+    for factor in [gmd.q, gmd.s] {
+        let mut gram = product(w, adjoint(w, factor).as_ref(), factor);
+        for k in 0..gmd.rank {
+            gram[(k, k)].re = w.sub(&gram[(k, k)].re, &w.constant(1.0));
+        }
+        worst = gram.as_slice().chunks(1).map(|entry| norm(w, entry)).fold(worst, Magnitude::max);
+    }
+    worst
+}
+
+/// max R\[k,k\] / min R\[k,k\] − 1, within the rank.
+pub fn spread<W: ScalarBackend>(w: &W, gmd: &Gmd<View<'_, W>>) -> Magnitude {
+    spread_of(w, (0..gmd.rank).map(|k| &gmd.r[(k, k)].re))
+}
+
+pub(crate) fn spread_of<'a, W: ScalarBackend<Real: 'a>>(
+    w: &W,
+    diagonal: impl Iterator<Item = &'a W::Real>,
+) -> Magnitude {
+    let (mut low, mut high) = (w.constant(f64::INFINITY), w.constant(0.0));
+    for entry in diagonal {
+        if !w.less(&w.constant(0.0), entry) {
+            return Magnitude::INFINITY;
+        }
+        (low, high) = (w.min(&low, entry), w.max(&high, entry));
+    }
+    if w.less(&low, &high) {
+        Magnitude::of(w, &w.div(&w.sub(&high, &low), &low))
+    } else {
+        Magnitude::ZERO
+    }
+}
+
+/// The largest |R\[k,k\] / σ̄ − 1|, where σ̄ is the geometric mean of the `gmd.rank` largest
+/// singular values of H, computed in `w`.
+pub fn sigma_error<W: ScalarBackend + Clone>(
+    w: &W,
+    h: View<'_, W>,
+    gmd: &Gmd<View<'_, W>>,
+) -> Magnitude {
+    if gmd.rank == 0 {
+        return Magnitude::ZERO;
+    }
+    let (h, r) = at_unit_scale(w, h, gmd);
+    match igmd_core::gmd_with(
+        w.clone(),
+        h.as_ref(),
+        Exact::auto().streams(gmd.rank).rank_tolerance(0.0),
+    ) {
+        Ok(truth) if truth.rank == gmd.rank => {
+            let mean = w.mul(&truth.r[(0, 0)].re, &w.power_of_two(truth.exponent));
+            let error = |k| Magnitude::of(w, &w.div(&w.sub(&r[(k, k)].re, &mean), &mean));
+            (0..gmd.rank).map(error).fold(Magnitude::ZERO, Magnitude::max)
+        }
+        _ => Magnitude::INFINITY,
+    }
+}
+
+/// Whether R has exact zeros below a real, positive diagonal, within the rank.
+pub fn is_triangular<W: ScalarBackend>(w: &W, gmd: &Gmd<View<'_, W>>) -> bool {
+    let is_zero = |x: &W::Real| Magnitude::of(w, x) == Magnitude::ZERO;
+    (0..gmd.rank).all(|k| {
+        let below = (k + 1..gmd.r.rows()).map(|i| &gmd.r[(i, k)]);
+        w.less(&w.constant(0.0), &gmd.r[(k, k)].re)
+            && is_zero(&gmd.r[(k, k)].im)
+            && below.flat_map(|z| [&z.re, &z.im]).all(is_zero)
+    })
+}
+
+/// H and 2^exponent · R, both divided by a power of two so that no square leaves the range.
+fn at_unit_scale<W: ScalarBackend>(
+    w: &W,
+    h: View<'_, W>,
+    gmd: &Gmd<View<'_, W>>,
+) -> (Matrix<W::Real>, Matrix<W::Real>) {
+    let parts = h.as_slice().iter().flat_map(|z| [&z.re, &z.im]);
+    let largest =
+        Magnitude::of(w, &parts.fold(w.constant(0.0), |largest, x| w.max(&largest, &w.abs(x))));
+    let shift = if largest.log2().is_finite() { -largest.log2() as i32 } else { 0 };
+    let scaled = |matrix: View<'_, W>, shift: i32| {
+        let (first, second) = (w.power_of_two(shift / 2), w.power_of_two(shift - shift / 2));
+        matrix.map(|x| w.mul(&w.mul(x, &first), &second))
+    };
+    (scaled(h, shift), scaled(gmd.r, shift + gmd.exponent))
+}
+
+fn adjoint<W: ScalarBackend>(w: &W, x: View<'_, W>) -> Matrix<W::Real> {
+    Matrix::from_fn(x.cols(), x.rows(), |i, j| {
+        Complex::new(x[(j, i)].re.clone(), w.neg(&x[(j, i)].im))
+    })
+}
+
+fn product<W: ScalarBackend>(w: &W, x: View<'_, W>, y: View<'_, W>) -> Matrix<W::Real> {
+    let mut result =
+        Matrix::from_fn(x.rows(), y.cols(), |_, _| Complex::new(w.constant(0.0), w.constant(0.0)));
+    let rows = x.rows().max(1);
+    w.vectorize(
+        #[inline(always)]
+        || {
+            for (j, sums) in result.as_mut_slice().chunks_exact_mut(rows).enumerate() {
+                for (k, column) in x.as_slice().chunks_exact(rows).enumerate() {
+                    let y = &y[(k, j)];
+                    for (sum, x) in sums.iter_mut().zip(column) {
+                        sum.re = w.neg_mul_add(&x.im, &y.im, &w.mul_add(&x.re, &y.re, &sum.re));
+                        sum.im = w.mul_add(&x.im, &y.re, &w.mul_add(&x.re, &y.im, &sum.im));
+                    }
+                }
+            }
+        },
+    );
+    result
+}
+
+fn norm<W: ScalarBackend>(w: &W, entries: &[Complex<W::Real>]) -> Magnitude {
+    let square = |z: &Complex<W::Real>| w.add(&w.mul(&z.re, &z.re), &w.mul(&z.im, &z.im));
+    let sum = entries.iter().fold(w.constant(0.0), |sum, z| w.add(&sum, &square(z)));
+    Magnitude::from_log2(Magnitude::of(w, &sum).log2() / 2.0)
+}
+
+/// ‖x − y‖_F / ‖scale‖_F, with 0/0 as 0.
+fn relative_distance<W: ScalarBackend>(
+    w: &W,
+    x: &Matrix<W::Real>,
+    y: &Matrix<W::Real>,
+    scale: &Matrix<W::Real>,
+) -> Magnitude {
+    let pairs = x.as_slice().iter().zip(y.as_slice());
+    let difference: Vec<_> =
+        pairs.map(|(x, y)| Complex::new(w.sub(&x.re, &y.re), w.sub(&x.im, &y.im))).collect();
+    match norm(w, &difference) {
+        Magnitude::ZERO => Magnitude::ZERO,
+        distance => Magnitude::from_log2(distance.log2() - norm(w, scale.as_slice()).log2()),
+    }
+}

@@ -1,0 +1,115 @@
+//! A batch of matrices, left in the bytes they were stored in.
+
+use std::fmt;
+
+use num_complex::Complex;
+
+use crate::error::Result;
+use crate::node::Document;
+use crate::plane::Planes;
+use crate::select::{Layout, Selection, select};
+
+/// One or more complex matrices of one shape, as [`read`](crate::read) returns them.
+pub struct Channels {
+    /// One array, or the equally shaped arrays of a cell.
+    arrays: Vec<Planes>,
+    layout: Layout,
+    per_array: usize,
+    batch_shape: Vec<usize>,
+    decimals: Option<Vec<(String, String)>>,
+    description: String,
+    hints: Vec<String>,
+}
+
+impl Channels {
+    pub(crate) fn new(document: Document, selection: &Selection) -> Result<Self> {
+        let mut hints = document.hints;
+        let (batch, layout) = select(document.variables, selection, &mut hints)?;
+        let arrays = batch.load()?.into_iter().map(|planes| layout.pair(planes));
+        let inner_shape = layout.batch_shape();
+        Ok(Self {
+            arrays: arrays.collect::<Result<_>>()?,
+            per_array: inner_shape.iter().product(),
+            batch_shape: [batch.outer.as_slice(), &inner_shape].concat(),
+            decimals: document.decimals.map(|stored| layout.arrange(stored)),
+            description: format!("{}, {}; {layout}", document.format, batch.summary()),
+            layout,
+            hints,
+        })
+    }
+
+    /// The number of matrices, which is at least 1.
+    #[expect(clippy::len_without_is_empty, reason = "an empty array is refused")]
+    pub fn len(&self) -> usize {
+        self.arrays.len() * self.per_array
+    }
+
+    /// The rows of each matrix, at least 1.
+    pub fn rows(&self) -> usize {
+        self.layout.rows.len
+    }
+
+    /// The columns of each matrix, at least 1.
+    pub fn cols(&self) -> usize {
+        self.layout.cols.len
+    }
+
+    /// The lengths of the other axes in the file's order, after those of an enclosing cell. Empty
+    /// for a lone matrix.
+    pub fn batch_shape(&self) -> &[usize] {
+        &self.batch_shape
+    }
+
+    /// Copies one matrix to `out`, column by column. `index` runs in C order over
+    /// [`batch_shape`](Self::batch_shape). Integers beyond 2⁵³ and decimals are rounded to the
+    /// nearest `f64`; all else is exact.
+    ///
+    /// # Panics
+    ///
+    /// If `index` is not below [`len`](Self::len), or `out` does not hold rows × cols entries.
+    pub fn copy_matrix(&self, index: usize, out: &mut [Complex<f64>]) {
+        assert!(
+            index < self.len(),
+            "no matrix {index} in a batch of {}",
+            self.len()
+        );
+        assert_eq!(
+            out.len(),
+            self.rows() * self.cols(),
+            "out must hold one matrix"
+        );
+        let planes = &self.arrays[index / self.per_array];
+        let window = self.layout.window(index % self.per_array);
+        planes
+            .re
+            .copy(window, out, |slot, re| *slot = Complex::new(re, 0.0));
+        if let Some(plane) = &planes.im {
+            plane.copy(window, out, |slot, im| slot.im = im);
+        }
+    }
+
+    /// For text input, every digit of the real and imaginary part of each entry, column by column.
+    /// Each is written like `-1.25e-3` or `0e0`, or is `nan`, `inf` or `-inf`.
+    ///
+    /// A value beyond the range of `f64` is exact here, while [`copy_matrix`](Self::copy_matrix)
+    /// gives 0 or infinity for it and [`hints`](Self::hints) says so.
+    pub fn decimals(&self) -> Option<&[(String, String)]> {
+        self.decimals.as_deref()
+    }
+
+    /// One line on how the input was read: format, variable, stored shape, type and axes.
+    pub fn description(&self) -> String {
+        self.description.clone()
+    }
+
+    /// Warnings about readings that the user may not have meant.
+    pub fn hints(&self) -> &[String] {
+        &self.hints
+    }
+}
+
+impl fmt::Debug for Channels {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Channels").field(&self.description).finish()
+    }
+}

@@ -1,0 +1,161 @@
+//! Tables that parse, but may mean something else.
+
+use super::number::Entry;
+use super::separator::Separator;
+use super::table::{Table, counts, is_value};
+use crate::error::{Result, fail, printable};
+
+/// Fails where another reading is as likely, and returns hints where it is only possible.
+pub(super) fn check(table: &Table, entries: &[Entry]) -> Result<Vec<String>> {
+    check_decimal_marks(table)?;
+    check_detached_imaginary_parts(table, entries)?;
+    check_numbered_header(table)?;
+    let hints = [
+        grouped_points(table),
+        skipped_numbers(table),
+        index_column(table),
+        split_parts(table, entries),
+    ];
+    Ok(hints.into_iter().flatten().collect())
+}
+
+fn check_decimal_marks(table: &Table) -> Result<()> {
+    let Some((line, _, cell)) = table.cells().find(|it| it.2.contains(',')) else {
+        return Ok(());
+    };
+    let cell = printable(cell);
+    if let Some((other_line, _, other)) = table.cells().find(|it| it.2.contains('.')) {
+        fail!(
+            Ambiguous,
+            "'{cell}' on line {line} has a comma, but '{}' on line {other_line} has a point; use one decimal mark, and no thousands separator",
+            printable(other)
+        );
+    }
+    if table.separator == Separator::Semicolon && table.rows.len() == 1 && table.headings.is_empty()
+    {
+        fail!(
+            Ambiguous,
+            "line {line}: '{cell}' may be one number with a decimal comma, or a row of two; put each row on its own line, or use decimal points"
+        );
+    }
+    if table.separator != Separator::Semicolon && may_group_thousands(table, ',') {
+        fail!(
+            Ambiguous,
+            "line {line}: the comma in '{cell}' may mark decimals or thousands; use decimal points, and no thousands separator"
+        );
+    }
+    Ok(())
+}
+
+/// Whether `mark` occurs, and only as it would in `12,345`.
+fn may_group_thousands(table: &Table, mark: char) -> bool {
+    let is_grouped = |number: &str| {
+        number.split_once(mark).is_some_and(|(left, right)| {
+            let is_digits = right.bytes().all(|byte| byte.is_ascii_digit());
+            (1..=3).contains(&left.len()) && !left.starts_with('0') && right.len() == 3 && is_digits
+        })
+    };
+    let numbers = table
+        .cells()
+        .flat_map(|it| it.2.split(['+', '-', '(', ')', 'i', 'j', ' ']));
+    let mut marked = numbers.filter(|number| number.contains(mark)).peekable();
+    marked.peek().is_some() && marked.all(is_grouped)
+}
+
+/// `1 -2j` is two entries to MATLAB, and one as NumPy prints it.
+fn check_detached_imaginary_parts(table: &Table, entries: &[Entry]) -> Result<()> {
+    if table.separator != Separator::Space {
+        return Ok(());
+    }
+    let cells: Vec<_> = table.cells().zip(entries).collect();
+    let detached: Vec<_> = cells
+        .windows(2)
+        .filter_map(|pair| {
+            let [((_, _, left), real), ((line, column, right), imaginary)] = *pair else {
+                return None;
+            };
+            let is_pair = column > 1
+                && real.im.is_none()
+                && imaginary.re.is_none()
+                && right.starts_with(['+', '-']);
+            is_pair.then_some((line, left, right))
+        })
+        .collect();
+    let all_paired = 2 * detached.len() == entries.len();
+    if let Some((line, left, right)) = detached
+        .iter()
+        .find(|it| all_paired || it.2.starts_with('+'))
+    {
+        fail!(
+            Ambiguous,
+            "line {line}: '{} {}' may be one entry or two; separate entries with commas",
+            printable(left),
+            printable(right)
+        );
+    }
+    Ok(())
+}
+
+/// pandas heads its columns 0, 1, 2, … and writes no float as a bare integer.
+fn check_numbered_header(table: &Table) -> Result<()> {
+    let first = &table.rows[0];
+    let is_integer = |cell: &str| cell.parse::<i64>().is_ok();
+    let looks_like_header =
+        first.cells[0] == "0" && table.width() > 1 && counts(first.cells.iter().copied());
+    if looks_like_header
+        && table.rows.len() > 1
+        && table
+            .cells()
+            .skip(table.width())
+            .all(|it| !is_integer(it.2))
+    {
+        fail!(
+            Ambiguous,
+            "line {}: 0, 1, … may number the columns or be the first row; start a header with #, or write the row as 0.0, 1.0, …",
+            first.line
+        );
+    }
+    Ok(())
+}
+
+fn grouped_points(table: &Table) -> Option<String> {
+    (table.separator == Separator::Semicolon && may_group_thousands(table, '.')).then(|| {
+        "points were read as decimal marks; if they group thousands, save the file without them"
+            .into()
+    })
+}
+
+fn skipped_numbers(table: &Table) -> Option<String> {
+    let mut titles = table.headings.iter().filter(|row| !row.cells[0].is_empty());
+    let title = titles.find(|row| row.cells.iter().any(|cell| is_value(cell)))?;
+    Some(format!(
+        "line {} holds numbers, but was skipped as a title",
+        title.line
+    ))
+}
+
+fn index_column(table: &Table) -> Option<String> {
+    let may_be_index =
+        !table.headings.is_empty() && !table.labelled && table.rows.len() > 1 && table.width() > 1;
+    (may_be_index && counts(table.first_column()))
+        .then(|| "the first column counts the rows, but was read as part of the matrix; if it is an index, remove it".into())
+}
+
+fn split_parts(table: &Table, entries: &[Entry]) -> Option<String> {
+    let names_imaginary = |cell: &&str| {
+        let mut words = cell.split(|c: char| !c.is_alphabetic());
+        words.any(|word| {
+            ["im", "imag", "imaginary"]
+                .iter()
+                .any(|it| it.eq_ignore_ascii_case(word))
+        })
+    };
+    let header = table
+        .headings
+        .last()
+        .filter(|row| row.cells.iter().any(names_imaginary))?;
+    entries.iter().all(|entry| entry.im.is_none()).then(|| format!(
+        "line {} names imaginary parts, but each column was read as a real column of the matrix; write entries like 1+2i",
+        header.line
+    ))
+}

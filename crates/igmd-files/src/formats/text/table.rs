@@ -1,0 +1,199 @@
+//! Finds the rectangle of entries below the titles and beside the row labels.
+
+use super::lines::{Line, check_cells, is_spreadsheet_error};
+use super::number;
+use super::separator::Separator;
+use crate::error::{Result, fail};
+
+pub(super) struct Row<'a> {
+    pub(super) line: usize,
+    pub(super) cells: Vec<&'a str>,
+}
+
+pub(super) struct Table<'a> {
+    pub(super) separator: Separator,
+    /// Titles and headers, which are skipped.
+    pub(super) headings: Vec<Row<'a>>,
+    /// At least one, all of one width.
+    pub(super) rows: Vec<Row<'a>>,
+    pub(super) labelled: bool,
+}
+
+impl<'a> Table<'a> {
+    pub(super) fn new(lines: &[Line<'a>]) -> Result<Self> {
+        if lines.is_empty() {
+            fail!(
+                NoMatrix,
+                "no numbers: the input is empty, or holds only comments"
+            );
+        }
+        let separator = Separator::detect(lines);
+        let (mut rows, mut count) = (Vec::new(), 0);
+        for line in lines {
+            let mut cells = separator.split(line.text);
+            count += cells.len();
+            check_cells(count)?;
+            // Spreadsheets pad rows to the width of the sheet.
+            cells.truncate(
+                cells
+                    .iter()
+                    .rposition(|cell| !cell.is_empty())
+                    .map_or(1, |at| at + 1),
+            );
+            rows.push(Row {
+                line: line.number,
+                cells,
+            });
+        }
+        let mut table = Self {
+            separator,
+            headings: Vec::new(),
+            rows,
+            labelled: false,
+        };
+        table.split_off_headings();
+        table.drop_margin();
+        table.drop_labels();
+        table.check_rectangular()?;
+        Ok(table)
+    }
+
+    pub(super) fn width(&self) -> usize {
+        self.rows[0].cells.len()
+    }
+
+    /// Line, entry number and text of each cell, row by row.
+    pub(super) fn cells(&self) -> impl Iterator<Item = (usize, usize, &'a str)> {
+        self.rows.iter().flat_map(|row| {
+            (1..)
+                .zip(&row.cells)
+                .map(|(column, &cell)| (row.line, column, cell))
+        })
+    }
+
+    pub(super) fn first_column(&self) -> impl Iterator<Item = &'a str> + Clone {
+        self.rows
+            .iter()
+            .map(|row| row.cells.first().copied().unwrap_or(""))
+    }
+
+    pub(super) fn description(&self) -> String {
+        let mut description = format!("{}-separated text", self.separator.name());
+        if !self.headings.is_empty() {
+            description += &format!(" from line {}", self.rows[0].line);
+        }
+        if self.labelled {
+            description += " with row labels";
+        }
+        description
+    }
+
+    /// A line that could be a row with a slip in it is left among the rows, to fail there.
+    fn split_off_headings(&mut self) {
+        let Some((last, above)) = self.rows.split_last() else {
+            return;
+        };
+        let filled = |row: &Row| row.cells.iter().filter(|cell| !cell.is_empty()).count();
+        let width = filled(last);
+        let is_heading = |row: &&Row| {
+            let mut cells = row.cells.iter().copied().filter(|cell| !cell.is_empty());
+            let values = cells.clone().filter(|cell| is_value(cell)).count();
+            let words = cells.clone().filter(|cell| is_word(cell)).count();
+            match values {
+                0 => words > 0,
+                _ => {
+                    cells.next().is_some_and(is_word)
+                        && filled(row) != width
+                        && (words > 1 || values + 1 < width)
+                }
+            }
+        };
+        let count = above.iter().take_while(is_heading).count();
+        self.headings = self.rows.drain(..count).collect();
+    }
+
+    /// Drops the empty columns to the left of a table that does not begin in a sheet's corner.
+    fn drop_margin(&mut self) {
+        let indent = |row: &Row| row.cells.iter().take_while(|cell| cell.is_empty()).count();
+        let margin = self.rows.iter().map(indent).min().unwrap_or(0);
+        for row in self.headings.iter_mut().chain(&mut self.rows) {
+            row.cells.drain(
+                ..margin
+                    .min(indent(row))
+                    .min(row.cells.len().saturating_sub(1)),
+            );
+        }
+    }
+
+    /// Labels are words, or the index that pandas and R write below an empty corner.
+    fn drop_labels(&mut self) {
+        let below_corner = |row: &Row<'a>| matches!(row.cells.as_slice(), ["", _, ..]);
+        let labels = self.first_column().skip(1);
+        let numbered_header = self.rows.len() > 1
+            && below_corner(&self.rows[0])
+            && counts(self.rows[0].cells[1..].iter().copied())
+            && (counts(labels.clone()) || labels.clone().all(is_word));
+        drop(labels);
+        if numbered_header {
+            self.headings.push(self.rows.remove(0));
+        }
+        let indexed = self.headings.last().is_some_and(below_corner) && counts(self.first_column());
+        let named =
+            (self.rows.len() > 1 || !self.headings.is_empty()) && self.first_column().all(is_word);
+        self.labelled = (indexed || named) && self.rows.iter().all(|row| row.cells.len() > 1);
+        if self.labelled {
+            for row in &mut self.rows {
+                row.cells.remove(0);
+            }
+        }
+    }
+
+    fn check_rectangular(&self) -> Result<()> {
+        let first = &self.rows[0];
+        let Some(odd) = self
+            .rows
+            .iter()
+            .find(|row| row.cells.len() != first.cells.len())
+        else {
+            return Ok(());
+        };
+        fail!(
+            Malformed,
+            "ragged rows: line {} has {} {}-separated entries, but line {} has {}; give every row the same number, or start a comment with #",
+            odd.line,
+            odd.cells.len(),
+            self.separator.name(),
+            first.line,
+            first.cells.len()
+        )
+    }
+}
+
+/// Whether the cells are 0, 1, 2, … or 1, 2, 3, …
+pub(super) fn counts<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> bool {
+    [0_usize, 1].into_iter().any(|start| {
+        (start..)
+            .zip(cells.clone())
+            .all(|(it, cell)| cell == it.to_string())
+    })
+}
+
+/// A number, or a stand-in for a missing one.
+pub(super) fn is_value(cell: &str) -> bool {
+    let is_missing = ["NA", "N/A", "null", "None", "?"]
+        .iter()
+        .any(|it| it.eq_ignore_ascii_case(cell));
+    is_missing || is_spreadsheet_error(cell) || number::parse(cell).is_some()
+}
+
+/// Text that is no attempt at a number: `tx1` and `4x4 channel` are words, but `1.2.3` is not.
+fn is_word(cell: &str) -> bool {
+    let longest_run = cell
+        .split(|c: char| !c.is_alphabetic())
+        .map(|run| run.chars().count())
+        .max();
+    let wordy = cell.starts_with(char::is_alphabetic)
+        || longest_run > Some(2)
+        || !cell.contains(|c: char| c.is_ascii_digit());
+    !cell.is_empty() && wordy && !is_value(cell)
+}

@@ -1,0 +1,90 @@
+//! Reads MIMO channels as NumPy and MATLAB users save them, and writes the factors of
+//! H = Q·R·Sᴴ.
+//!
+//! [`read`] takes .npy, .npz, MAT v5 to v7.3, HDF5 and text, told apart by content. Where a file
+//! could mean two things it returns an [`Error`] that says how to choose with a [`Selection`].
+//! A [`Destination`] writes [`Factors`] as .npz, .mat or .json, whole or not at all.
+//!
+//! ```
+//! use igmd_files::Selection;
+//! use num_complex::Complex;
+//!
+//! let channels = igmd_files::read_bytes(b"1+2i, 3\n-i, 4".to_vec(), &Selection::default())?;
+//! let mut h = vec![Complex::new(0.0, 0.0); channels.rows() * channels.cols()];
+//! channels.copy_matrix(0, &mut h);
+//! assert_eq!(h[1], Complex::new(0.0, -1.0));
+//! # Ok::<(), igmd_files::Error>(())
+//! ```
+//!
+//! # Layers
+//!
+//! `input` loads the bytes; `formats` turns them into a tree of lazy `node`s; `select` picks the
+//! arrays and their axes; `channels` copies matrices out of the stored bytes. `output` stands apart.
+
+mod bytes;
+mod channels;
+mod error;
+mod formats;
+mod input;
+mod limits;
+mod listing;
+mod node;
+mod output;
+mod plane;
+mod select;
+mod shape;
+
+use std::path::Path;
+
+pub use channels::Channels;
+pub use error::{Error, ErrorKind};
+pub use listing::Listing;
+pub use output::{Destination, Entries, Factors, discard_unfinished, write_atomically};
+pub use select::Selection;
+
+/// Reads the matrices that `selection` names from a file, or from standard input if `path` is `-`.
+///
+/// # Errors
+///
+/// The file cannot be read, is damaged or exceeds a limit, or `selection` does not settle on one
+/// batch of matrices.
+///
+/// ```
+/// use igmd_files::Selection;
+///
+/// let selection = Selection { var: Some("data.H".into()), axes: Some((1, 2)), complex_axis: None };
+/// let channels = igmd_files::read("tests/fixtures/nested_v7.mat".as_ref(), &selection)?;
+/// assert_eq!((channels.batch_shape(), channels.rows(), channels.cols()), (&[2][..], 3, 4));
+/// # Ok::<(), igmd_files::Error>(())
+/// ```
+pub fn read(path: &Path, selection: &Selection) -> Result<Channels, Error> {
+    input::load(path)
+        .and_then(|content| read_bytes(content, selection))
+        .map_err(|error| error.about(input::label(path)))
+}
+
+/// Does what [`read`] does, for a file's content. The [crate's example](crate) uses it.
+///
+/// # Errors
+///
+/// As for [`read`].
+pub fn read_bytes(content: Vec<u8>, selection: &Selection) -> Result<Channels, Error> {
+    formats::with_document(content, |document| Channels::new(document, selection))
+}
+
+/// Lists what a file holds, under the names that [`Selection::var`] takes.
+///
+/// # Errors
+///
+/// The file as a whole cannot be read. A damaged variable is listed as such.
+///
+/// ```
+/// let listing = igmd_files::info("tests/fixtures/nested_v7.mat".as_ref())?;
+/// assert!(listing.to_string().contains("data.H"));
+/// # Ok::<(), igmd_files::Error>(())
+/// ```
+pub fn info(path: &Path) -> Result<Listing, Error> {
+    input::load(path)
+        .and_then(|content| formats::with_document(content, |document| Ok(Listing::new(document))))
+        .map_err(|error| error.about(input::label(path)))
+}

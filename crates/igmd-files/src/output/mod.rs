@@ -1,0 +1,14 @@
+//! Writes factors and other results.
+
+mod atomic;
+mod destination;
+mod factors;
+mod json;
+mod mat;
+mod npz;
+mod unfinished;
+
+pub use atomic::write_atomically;
+pub use destination::Destination;
+pub use factors::{Entries, Factors};
+pub use unfinished::discard_unfinished;

@@ -1,0 +1,86 @@
+//! Chooses the variable where `--var` is not given.
+
+use super::batch::Batch;
+use super::{survey, table};
+use crate::error::{Result, fail};
+use crate::node::{Content, Node};
+use crate::shape::long_axes;
+
+/// How much a value looks like a channel.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Likeness {
+    None,
+    /// A scalar or a real vector: most likely a parameter.
+    Slight,
+    /// A real matrix, a complex vector, or something we cannot look into.
+    Fair,
+    ComplexMatrix,
+}
+
+pub(super) fn only_candidate(
+    variables: Vec<(String, Node)>,
+    complex_axis: Option<usize>,
+    hints: &mut Vec<String>,
+) -> Result<Batch> {
+    let mut batches: Vec<_> = survey(variables).flatten().collect();
+    // A damaged variable may be the channel, so nothing else may be taken in its place.
+    batches.iter().try_for_each(Batch::require_uniform)?;
+    if batches.len() == 1 {
+        return Ok(batches.remove(0));
+    }
+    let likeness = |batch: &Batch| likeness(batch.sample(), complex_axis);
+    let best = batches.iter().map(likeness).max().unwrap_or(Likeness::None);
+    if best == Likeness::None {
+        fail!(
+            NoMatrix,
+            "the file holds no array of numbers:\n{}",
+            table::choices(batches.iter())
+        );
+    }
+    batches.retain(|batch| likeness(batch) >= best.min(Likeness::Fair));
+    batches.sort_by_cached_key(|batch| std::cmp::Reverse(likeness(batch)));
+    if batches
+        .get(1)
+        .is_some_and(|second| likeness(second) == best)
+    {
+        let choices = table::choices(batches.iter());
+        fail!(
+            Variable,
+            "several arrays could be the channel; choose one with --var:\n{choices}"
+        );
+    }
+    let chosen = batches.remove(0);
+    if let Some(other) = batches.first() {
+        let more = match batches.len() - 1 {
+            0 => String::new(),
+            count => format!(" or {count} more"),
+        };
+        hints.push(format!(
+            "took {}, the only complex matrix, and not {}{more}; --var chooses",
+            chosen.label(),
+            other.label()
+        ));
+    }
+    Ok(chosen)
+}
+
+fn likeness(node: &Node, complex_axis: Option<usize>) -> Likeness {
+    let numbers = match &node.content {
+        _ if node.shape.contains(&0) => return Likeness::None,
+        Content::Numbers(numbers) => numbers,
+        Content::Refused { .. } => return Likeness::Fair,
+        _ => return Likeness::None,
+    };
+    let (complex, long_axes) = match complex_axis {
+        None => (numbers.complex, long_axes(&node.shape)),
+        Some(axis) if !numbers.complex && node.shape.get(axis) == Some(&2) => {
+            (true, long_axes(&node.shape) - 1)
+        }
+        Some(_) => (false, long_axes(&node.shape)),
+    };
+    match (complex, long_axes) {
+        (true, 2..) => Likeness::ComplexMatrix,
+        (true, 1) | (false, 2..) => Likeness::Fair,
+        _ => Likeness::Slight,
+    }
+}

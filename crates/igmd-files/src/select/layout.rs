@@ -1,0 +1,100 @@
+//! Where each matrix of a batch lies among an array's stored entries.
+
+use std::{fmt, mem};
+
+use crate::error::Result;
+use crate::node::Convention;
+use crate::plane::{Planes, Window};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Axis {
+    number: usize,
+    pub(crate) len: usize,
+    stride: usize,
+}
+
+pub(crate) struct Layout {
+    pub(crate) rows: Axis,
+    pub(crate) cols: Axis,
+    complex: Option<Axis>,
+    batch: Vec<Axis>,
+}
+
+impl Layout {
+    pub(super) fn new(
+        shape: &[usize],
+        convention: Convention,
+        (rows, cols): (usize, usize),
+        complex: Option<usize>,
+    ) -> Self {
+        let axis = |number: usize| {
+            let faster = match convention {
+                Convention::C_ORDER => &shape[number + 1..],
+                _ => &shape[..number],
+            };
+            Axis {
+                number,
+                len: shape[number],
+                stride: faster.iter().product(),
+            }
+        };
+        let batch = (0..shape.len()).filter(|&it| it != rows && it != cols && Some(it) != complex);
+        Self {
+            rows: axis(rows),
+            cols: axis(cols),
+            complex: complex.map(axis),
+            batch: batch.map(axis).collect(),
+        }
+    }
+
+    pub(crate) fn batch_shape(&self) -> Vec<usize> {
+        self.batch.iter().map(|axis| axis.len).collect()
+    }
+
+    /// The matrix at `index`, in C order over the batch axes.
+    pub(crate) fn window(&self, mut index: usize) -> Window {
+        let mut start = 0;
+        for axis in self.batch.iter().rev() {
+            start += index % axis.len * axis.stride;
+            index /= axis.len;
+        }
+        Window {
+            start,
+            rows: self.rows.len,
+            row_stride: self.rows.stride,
+            col_stride: self.cols.stride,
+        }
+    }
+
+    /// Makes the second half of the complex axis, if there is one, the imaginary parts.
+    pub(crate) fn pair(&self, mut planes: Planes) -> Result<Planes> {
+        if let Some(axis) = self.complex {
+            planes.im = Some(planes.re.shifted(axis.stride)?);
+        }
+        Ok(planes)
+    }
+
+    /// Puts the entries of a lone matrix in column-major order.
+    pub(crate) fn arrange<T: Default>(&self, mut stored: Vec<T>) -> Vec<T> {
+        let Self { rows, cols, .. } = self;
+        let position =
+            |index: usize| index % rows.len * rows.stride + index / rows.len * cols.stride;
+        (0..stored.len())
+            .map(|index| mem::take(&mut stored[position(index)]))
+            .collect()
+    }
+}
+
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "rows on axis {}, columns on axis {}",
+            self.rows.number, self.cols.number
+        )?;
+        match self.complex {
+            Some(axis) => write!(f, ", real and imaginary parts on axis {}", axis.number),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! Tests through the public API, in one binary so that they link once.
+
+mod choosing;
+mod damage;
+mod matlab;
+mod numpy;
+mod public_data;
+mod support;
+mod text;
+mod writing;

@@ -42,7 +42,14 @@ fn run(arguments: &[String]) -> Result<(), Box<dyn Error>> {
     for hint in channels.hints() {
         eprintln!("hint: {hint}");
     }
-    let factors = trivial_factors(&channels);
+    let mut factors = trivial_factors(&channels);
+    if let Some(decimals) = channels.decimals()
+        && destination
+            .as_ref()
+            .is_some_and(Destination::keeps_every_digit)
+    {
+        factors.q = Entries::Decimal(decimals.to_vec());
+    }
     match destination {
         Some(destination) => destination.write(&factors)?,
         None => writeln!(

@@ -33,6 +33,7 @@ fn spellings_separators_and_surroundings() {
         " (1.5+2j) (-0-1j)\n (3 + 0j) (0.04-0.5j)",
         "2i+1.5,\t0-j*1\n+3,\t0.04−j0.5",
         "1.5+2*i, -i;\n3, 0.04-0.5 i;",
+        "```csv\n1.5+2i,-i\n3,0.04-0.5i\n```",
         "sep=;\n1,5+2i;-i\n3;0,04-0,5i",
         "1,5+2i\t-i\n3\t0,04-0,5i",
         "1,5+2i -i\n3 0,04-0,5i",
@@ -141,6 +142,8 @@ fn nothing_doubtful_is_read_silently() {
         ("1,2\n3", Malformed, "line 2 has 1"),
         ("1,,2\n3,4,5", Malformed, "line 1, entry 2 is empty"),
         (",2,3\n4,5,6", Malformed, "line 1, entry 1 is empty"),
+        ("a,b,c\n1,2,\n3,4,", Malformed, "line 2, entry 3 is empty"),
+        ("a,b,c\n,1,2\n,3,4", Malformed, "line 2, entry 1 is empty"),
         ("1\t\t2\n\t3\t4", Malformed, "is empty"),
         (
             "x,2\n3,4\n5,6",
@@ -175,6 +178,7 @@ fn possible_misreadings_get_hints() {
         ("n,a\n1,0.5\n2,0.7", "index"),
         ("re,im\n0.1,0.5\n0.2,0.7", "imaginary parts"),
         ("Channel of user 3\n1 2\n3 4", "skipped as a title"),
+        ("pi,1\nsqrt(2),2", "row labels"),
         ("1.234;5\n6;7", "thousands"),
     ] {
         assert_hints(&parse(text).unwrap(), phrase);

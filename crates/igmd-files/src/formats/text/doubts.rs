@@ -13,6 +13,7 @@ pub(super) fn check(table: &Table, entries: &[Entry]) -> Result<Vec<String>> {
     let hints = [
         grouped_points(table),
         skipped_numbers(table),
+        skipped_labels(table),
         index_column(table),
         split_parts(table, entries),
     ];
@@ -132,6 +133,11 @@ fn skipped_numbers(table: &Table) -> Option<String> {
         "line {} holds numbers, but was skipped as a title",
         title.line
     ))
+}
+
+fn skipped_labels(table: &Table) -> Option<String> {
+    let unannounced = table.labelled && table.headings.is_empty();
+    unannounced.then(|| "the first column holds no numbers, and was skipped as row labels".into())
 }
 
 fn index_column(table: &Table) -> Option<String> {

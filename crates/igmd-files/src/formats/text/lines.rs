@@ -54,7 +54,11 @@ pub(super) fn check_cells(count: usize) -> Result<()> {
 fn without_comment(line: &str) -> &str {
     // A spreadsheet quotes a comment that holds its separator.
     let start = line.trim_start().trim_start_matches('"');
-    if ["#", "%", "//"].iter().any(|mark| start.starts_with(mark)) && !is_spreadsheet_error(start) {
+    if ["#", "%", "//", "```"]
+        .iter()
+        .any(|mark| start.starts_with(mark))
+        && !is_spreadsheet_error(start)
+    {
         return "";
     }
     // After numbers a comment needs spaces around its mark, which `5%` and `#N/A` lack.

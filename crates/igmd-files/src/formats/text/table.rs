@@ -10,6 +10,29 @@ pub(super) struct Row<'a> {
     pub(super) cells: Vec<&'a str>,
 }
 
+impl<'a> Row<'a> {
+    fn filled(&self) -> impl Iterator<Item = &'a str> {
+        self.cells.iter().copied().filter(|cell| !cell.is_empty())
+    }
+
+    /// The place of the first cell that is not empty.
+    fn start(&self) -> usize {
+        self.cells
+            .iter()
+            .position(|cell| !cell.is_empty())
+            .unwrap_or(0)
+    }
+
+    /// The place after the last cell that is not empty.
+    fn end(&self) -> usize {
+        self.cells
+            .iter()
+            .rposition(|cell| !cell.is_empty())
+            .unwrap_or(0)
+            + 1
+    }
+}
+
 pub(super) struct Table<'a> {
     pub(super) separator: Separator,
     /// Titles and headers, which are skipped.
@@ -30,16 +53,9 @@ impl<'a> Table<'a> {
         let separator = Separator::detect(lines);
         let (mut rows, mut count) = (Vec::new(), 0);
         for line in lines {
-            let mut cells = separator.split(line.text);
+            let cells = separator.split(line.text);
             count += cells.len();
             check_cells(count)?;
-            // Spreadsheets pad rows to the width of the sheet.
-            cells.truncate(
-                cells
-                    .iter()
-                    .rposition(|cell| !cell.is_empty())
-                    .map_or(1, |at| at + 1),
-            );
             rows.push(Row {
                 line: line.number,
                 cells,
@@ -52,7 +68,7 @@ impl<'a> Table<'a> {
             labelled: false,
         };
         table.split_off_headings();
-        table.drop_margin();
+        table.drop_margins();
         table.drop_labels();
         table.check_rectangular()?;
         Ok(table)
@@ -93,47 +109,48 @@ impl<'a> Table<'a> {
         let Some((last, above)) = self.rows.split_last() else {
             return;
         };
-        let filled = |row: &Row| row.cells.iter().filter(|cell| !cell.is_empty()).count();
-        let width = filled(last);
+        let width = last.filled().count();
         let is_heading = |row: &&Row| {
-            let mut cells = row.cells.iter().copied().filter(|cell| !cell.is_empty());
-            let values = cells.clone().filter(|cell| is_value(cell)).count();
-            let words = cells.clone().filter(|cell| is_word(cell)).count();
+            let values = row.filled().filter(|cell| is_value(cell)).count();
+            let words = row.filled().filter(|cell| is_word(cell)).count();
+            let is_unlike_a_row =
+                row.filled().count() != width && (words > 1 || values + 1 < width);
             match values {
                 0 => words > 0,
-                _ => {
-                    cells.next().is_some_and(is_word)
-                        && filled(row) != width
-                        && (words > 1 || values + 1 < width)
-                }
+                _ => row.filled().next().is_some_and(is_word) && is_unlike_a_row,
             }
         };
         let count = above.iter().take_while(is_heading).count();
         self.headings = self.rows.drain(..count).collect();
     }
 
-    /// Drops the empty columns to the left of a table that does not begin in a sheet's corner.
-    fn drop_margin(&mut self) {
-        let indent = |row: &Row| row.cells.iter().take_while(|cell| cell.is_empty()).count();
-        let margin = self.rows.iter().map(indent).min().unwrap_or(0);
-        for row in self.headings.iter_mut().chain(&mut self.rows) {
-            row.cells.drain(
-                ..margin
-                    .min(indent(row))
-                    .min(row.cells.len().saturating_sub(1)),
-            );
+    /// Drops the empty cells with which a spreadsheet pads a table, but not a column with a header.
+    fn drop_margins(&mut self) {
+        let header = self.headings.last().filter(|row| row.filled().count() > 1);
+        let left = header
+            .into_iter()
+            .chain(&self.rows)
+            .map(Row::start)
+            .min()
+            .unwrap_or(0);
+        let named = header.map_or(0, Row::end);
+        for row in &mut self.rows {
+            row.cells.truncate(row.end().max(named));
+            row.cells.drain(..left);
+        }
+        for row in &mut self.headings {
+            row.cells.drain(..left.min(row.start()));
         }
     }
 
     /// Labels are words, or the index that pandas and R write below an empty corner.
     fn drop_labels(&mut self) {
         let below_corner = |row: &Row<'a>| matches!(row.cells.as_slice(), ["", _, ..]);
-        let labels = self.first_column().skip(1);
+        let labels = || self.first_column().skip(1);
         let numbered_header = self.rows.len() > 1
             && below_corner(&self.rows[0])
             && counts(self.rows[0].cells[1..].iter().copied())
-            && (counts(labels.clone()) || labels.clone().all(is_word));
-        drop(labels);
+            && (counts(labels()) || labels().all(is_word));
         if numbered_header {
             self.headings.push(self.rows.remove(0));
         }

@@ -19,6 +19,7 @@ import scipy.io
 
 EPSILON = {"f64": 2.0**-52, "f32": 2.0**-23, "f16": 2.0**-10, "bf16": 2.0**-7}
 FORMATS = ("npz", "mat", "json")
+COUNTS = ("rank", "sweeps", "status")
 RNG = np.random.default_rng(6)
 
 OCTAVE_SAVES = """
@@ -158,13 +159,13 @@ def load_factors(path: Path) -> dict[str, np.ndarray]:
         loaded = scipy.io.loadmat(path)
         factors = {name: np.moveaxis(loaded[name], (0, 1), (-2, -1)) for name in "QRS"}
         batch = factors["Q"].shape[:-2]
-        return factors | {name: loaded[name].reshape(batch) for name in ("rank", "sweeps", "status")}
+        return factors | {name: loaded[name].reshape(batch) for name in COUNTS}
     loaded = json.loads(path.read_text())
     factors = {
         name: np.array(loaded[name]["re"], float) + 1j * np.array(loaded[name]["im"], float)
         for name in "QRS"
     }
-    return factors | {name: np.array(loaded[name]) for name in ("rank", "sweeps", "status")}
+    return factors | {name: np.array(loaded[name]) for name in COUNTS}
 
 
 def check(command: str, case: Case, output: Path) -> None:
@@ -177,7 +178,7 @@ def check(command: str, case: Case, output: Path) -> None:
     product = q @ r @ s.conj().swapaxes(-1, -2)
     require(product.shape == h.shape, f"Q R S^H is {product.shape}, but H is {h.shape}")
     finite = np.isfinite(h).all(axis=(-2, -1))
-    require(np.array_equal(factors["status"] == 0, finite), "status is not 0 just where H is finite")
+    require(np.array_equal(factors["status"] == 0, finite), "status does not match finite H")
     error, size = (np.linalg.norm(array[finite], axis=(-2, -1)) for array in (h - product, h))
     epsilon = EPSILON.get(case.backend, EPSILON["f64"])
     bound = (10 * max(h.shape[-2:]) + 2 * factors["sweeps"][finite]) * epsilon
@@ -188,7 +189,8 @@ def check_every_digit(command: str, folder: Path, backend: str) -> None:
     """Decimals must pass from text to JSON without going through f64."""
     rows = [["0.1", "0.7"], ["-0.3", "1.00000000000000000000000001"]]
     (path := folder / "digits.csv").write_text("\n".join(map(",".join, rows)))
-    decompose(command, Case(path, np.array(rows), backend=backend), output := folder / "digits.json")
+    output = folder / "digits.json"
+    decompose(command, Case(path, np.array(rows), backend=backend), output)
     loaded = json.loads(output.read_text())
 
     def exact(name: str) -> np.ndarray:

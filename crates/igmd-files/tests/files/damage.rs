@@ -1,7 +1,7 @@
 //! Seeded truncation and mutation of our own fixtures.
 
 use fastrand::Rng;
-use igmd_files::{Selection, read_bytes};
+use igmd_files::{ErrorKind, Selection, read_bytes};
 
 use crate::support::*;
 
@@ -69,5 +69,24 @@ fn a_mutated_file_never_panics_and_never_slips_past_a_checksum() {
             }
         }
         assert!(refused > 0, "no mutation of {name} was noticed");
+    }
+}
+
+/// The files are sparse, and are refused before they are read.
+#[cfg(unix)]
+#[test]
+fn oversized_files_are_refused_at_once() {
+    for (start, size, limit) in [
+        (content("batch.npy"), 33 << 30, "32 GiB"),
+        (b"1,2\n".repeat(2000), 257 << 20, "256 MiB"),
+    ] {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, start).unwrap();
+        file.as_file().set_len(size).unwrap();
+        assert_fails(
+            igmd_files::read(file.path(), &auto()),
+            ErrorKind::TooLarge,
+            limit,
+        );
     }
 }

@@ -11,7 +11,9 @@ fn folder() -> Option<PathBuf> {
     let folder = std::env::var_os("IGMD_TEST_DATA").map(|root| PathBuf::from(root).join("files"));
     if folder.is_none() {
         // Not eprintln!, whose output the test harness hides.
-        writeln!(std::io::stderr(), "skipped: IGMD_TEST_DATA is not set").unwrap();
+        std::io::stderr()
+            .write_all(b"skipped: IGMD_TEST_DATA is not set\n")
+            .unwrap();
     }
     folder
 }

@@ -179,6 +179,7 @@ fn possible_misreadings_get_hints() {
         ("re,im\n0.1,0.5\n0.2,0.7", "imaginary parts"),
         ("Channel of user 3\n1 2\n3 4", "skipped as a title"),
         ("pi,1\nsqrt(2),2", "row labels"),
+        ("0,1,2\n5,6,7", "counts the columns"),
         ("1.234;5\n6;7", "thousands"),
     ] {
         assert_hints(&parse(text).unwrap(), phrase);

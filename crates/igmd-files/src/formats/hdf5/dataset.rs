@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use hdf5_pure::{Dataset, Datatype, DatatypeByteOrder, FloatingPointLayout, Layout};
 
-use super::damaged;
+use super::explain;
 use crate::error::{Error, Result, fail};
 use crate::limits::{MAX_BYTES, MAX_EXPANSION, check_axes, check_bytes};
 use crate::plane::{Encoding, Scalar};
@@ -25,7 +25,7 @@ const BINARY16: FloatingPointLayout = FloatingPointLayout {
 
 /// The shape in HDF5's own C order.
 pub(super) fn shape(dataset: &Dataset) -> Result<Vec<usize>> {
-    let shape = lengths(&dataset.shape().map_err(damaged)?);
+    let shape = lengths(&dataset.shape().map_err(explain)?);
     check_axes(shape.len())?;
     entry_count(&shape).map(|_| shape)
 }
@@ -94,7 +94,7 @@ fn encoding(datatype: &Datatype) -> Option<Encoding> {
 /// and fill what is missing with zeros.
 pub(super) fn check_storage(dataset: &Dataset, file_bytes: u64) -> Result<()> {
     let shape = shape(dataset)?;
-    let entry_bytes = dataset.element_size().map_err(damaged)?;
+    let entry_bytes = dataset.element_size().map_err(explain)?;
     let bytes = (entry_count(&shape)? as u64).saturating_mul(entry_bytes);
     if let Some(id) = dataset
         .filters()
@@ -106,7 +106,7 @@ pub(super) fn check_storage(dataset: &Dataset, file_bytes: u64) -> Result<()> {
             "HDF5 filter {id} is not read; save it with gzip or no compression"
         );
     }
-    let complete = match dataset.layout().map_err(damaged)? {
+    let complete = match dataset.layout().map_err(explain)? {
         Layout::Compact { size }
         | Layout::Contiguous {
             address: Some(_),
@@ -155,7 +155,7 @@ fn has_every_chunk(
     if (needed as u64).saturating_mul(least_stored) > file_bytes {
         return Ok(false);
     }
-    let chunks = dataset.chunks().map_err(damaged)?;
+    let chunks = dataset.chunks().map_err(explain)?;
     let mut corners = HashSet::new();
     let sound = chunks.iter().all(|chunk| {
         let on_grid = |(&at, (&len, &step)): (&u64, (&usize, &usize))| {

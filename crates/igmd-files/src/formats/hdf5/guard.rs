@@ -63,3 +63,22 @@ impl Source for Metered {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ErrorKind;
+
+    #[test]
+    fn a_panic_becomes_an_error() {
+        let outcome = contain::<()>(|| panic!("a bug in the library"));
+        assert_eq!(outcome.unwrap_err().kind(), ErrorKind::Malformed);
+    }
+
+    #[test]
+    fn endless_reading_is_cut_off() {
+        let source = Metered::new(vec![0; 100]);
+        let reads = (0..1_000_000).take_while(|_| source.read_at(0, &mut [0; 8]).is_ok());
+        assert!((1000..1_000_000).contains(&reads.count()));
+    }
+}

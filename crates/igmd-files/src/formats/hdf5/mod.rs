@@ -6,7 +6,9 @@ mod objects;
 
 pub(super) use guard::contain;
 
-use crate::error::{Error, Result};
+use hdf5_pure::FormatError;
+
+use crate::error::{Error, ErrorKind, Result, printable};
 use crate::node::Document;
 use objects::Reader;
 
@@ -15,7 +17,7 @@ pub(super) fn open(content: Vec<u8>, matlab: bool) -> Result<Document> {
         matlab,
         file_bytes: content.len() as u64,
     };
-    let file = hdf5_pure::File::from_source(guard::Metered::new(content)).map_err(damaged)?;
+    let file = hdf5_pure::File::from_source(guard::Metered::new(content)).map_err(explain)?;
     let members = objects::members(&file.root())?.into_iter();
     // MATLAB keeps the contents of cells and objects under #refs# and #subsystem#.
     let variables = members
@@ -27,6 +29,12 @@ pub(super) fn open(content: Vec<u8>, matlab: bool) -> Result<Document> {
     ))
 }
 
-fn damaged(cause: hdf5_pure::Error) -> Error {
-    Error::damaged(crate::error::printable(&cause.to_string()))
+fn explain(cause: hdf5_pure::Error) -> Error {
+    match cause {
+        hdf5_pure::Error::Format(FormatError::InvalidLayoutVersion(5)) => Error::new(
+            ErrorKind::Unsupported,
+            "the compressed layout of HDF5 2.0 is not read; save it without libver='latest'",
+        ),
+        _ => Error::damaged(printable(&cause.to_string())),
+    }
 }

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use hdf5_pure::{AttrValue, Dataset, Datatype, Group, Object};
 
-use super::damaged;
 use super::dataset::{check_storage, numeric_type, shape};
+use super::explain;
 use crate::error::{Error, Result, printable};
 use crate::limits::{check_axes, check_values};
 use crate::node::{Content, Convention, Fields, Node, Numbers};
@@ -23,8 +23,8 @@ pub(super) struct Reader {
 }
 
 pub(super) fn members(group: &Group) -> Result<Vec<(String, Object)>> {
-    let datasets = group.iter_datasets().map_err(damaged)?;
-    let groups = group.iter_groups().map_err(damaged)?;
+    let datasets = group.iter_datasets().map_err(explain)?;
+    let groups = group.iter_groups().map_err(explain)?;
     let mut members: Vec<_> = datasets
         .map(|(name, dataset)| (name, Object::Dataset(Box::new(dataset))))
         .chain(groups.map(|(name, group)| (name, Object::Group(group))))
@@ -47,7 +47,7 @@ impl Reader {
     }
 
     fn dataset(self, dataset: Dataset) -> Result<Node> {
-        let attributes = dataset.attrs().map_err(damaged)?;
+        let attributes = dataset.attrs().map_err(explain)?;
         let class = class(&attributes);
         let (shape, convention) = if self.matlab || class.is_some() {
             (matlab_shape(&dataset)?, Convention::Matlab)
@@ -68,7 +68,7 @@ impl Reader {
             (_, Some((encoding, complex))) => {
                 let load = Rc::new(move || {
                     check_storage(&dataset, self.file_bytes)?;
-                    let raw = dataset.read_raw().map_err(damaged)?;
+                    let raw = dataset.read_raw().map_err(explain)?;
                     Planes::interleaved(raw.into(), encoding, complex, count)
                 });
                 Content::Numbers(Numbers {
@@ -101,7 +101,7 @@ impl Reader {
         check_storage(dataset, self.file_bytes)?;
         let shape: Vec<_> = dataset
             .read_u64()
-            .map_err(damaged)?
+            .map_err(explain)?
             .iter()
             .map(|&len| len as usize)
             .collect();
@@ -113,7 +113,7 @@ impl Reader {
     }
 
     fn group(self, group: Group) -> Result<Node> {
-        let attributes = group.attrs().map_err(damaged)?;
+        let attributes = group.attrs().map_err(explain)?;
         let content = match class(&attributes) {
             _ if attributes.contains_key("MATLAB_sparse") => Content::sparse(),
             _ if attributes.contains_key("OCTAVE_NEW_FORMAT") => Content::Refused {
@@ -170,7 +170,7 @@ impl Reader {
         let count = entry_count(&shape(references)?)?;
         check_storage(references, self.file_bytes)?;
         check_values(count)?;
-        let objects = references.dereference().map_err(damaged)?;
+        let objects = references.dereference().map_err(explain)?;
         if objects.len() != count {
             return Err(Error::damaged("a cell or struct array lacks some elements"));
         }
@@ -204,7 +204,7 @@ fn is_numeric(class: &str) -> bool {
 
 fn is_field_array(dataset: &Dataset) -> Result<bool> {
     let holds_references = matches!(dataset.datatype(), Ok(Datatype::Reference { .. }));
-    Ok(holds_references && class(&dataset.attrs().map_err(damaged)?).is_none())
+    Ok(holds_references && class(&dataset.attrs().map_err(explain)?).is_none())
 }
 
 /// MATLAB writes its column-major arrays as they lie, so HDF5 sees the axes reversed.

@@ -11,6 +11,7 @@ pub(super) fn check(table: &Table, entries: &[Entry]) -> Result<Vec<String>> {
     check_detached_imaginary_parts(table, entries)?;
     check_numbered_header(table)?;
     let hints = [
+        numbered_columns(table),
         grouped_points(table),
         skipped_numbers(table),
         skipped_labels(table),
@@ -99,24 +100,28 @@ fn check_detached_imaginary_parts(table: &Table, entries: &[Entry]) -> Result<()
 
 /// pandas heads its columns 0, 1, 2, … and writes no float as a bare integer.
 fn check_numbered_header(table: &Table) -> Result<()> {
-    let first = &table.rows[0];
     let is_integer = |cell: &str| cell.parse::<i64>().is_ok();
-    let looks_like_header =
-        first.cells[0] == "0" && table.width() > 1 && counts(first.cells.iter().copied());
-    if looks_like_header
-        && table.rows.len() > 1
-        && table
-            .cells()
-            .skip(table.width())
-            .all(|it| !is_integer(it.2))
-    {
+    let mut below = table.cells().skip(table.width());
+    if first_row_counts(table) && below.all(|it| !is_integer(it.2)) {
         fail!(
             Ambiguous,
             "line {}: 0, 1, … may number the columns or be the first row; start a header with #, or write the row as 0.0, 1.0, …",
-            first.line
+            table.rows[0].line
         );
     }
     Ok(())
+}
+
+fn first_row_counts(table: &Table) -> bool {
+    let first = &table.rows[0].cells;
+    table.rows.len() > 1 && matches!(first[..], ["0", _, ..]) && counts(first.iter().copied())
+}
+
+/// A first row of `0 1` is too common in small examples to remark on.
+fn numbered_columns(table: &Table) -> Option<String> {
+    (table.width() > 2 && first_row_counts(table)).then(|| {
+        "the first row counts the columns, but was read as part of the matrix; if it is a header, start it with #".into()
+    })
 }
 
 fn grouped_points(table: &Table) -> Option<String> {

@@ -1,0 +1,56 @@
+//! What every fuzz target does with its input.
+
+use igmd_files::{Selection, read_bytes};
+use num_complex::Complex;
+
+/// Reads `content` in several ways, after overwriting the bytes at `at` with `signature`, which
+/// keeps the fuzzer on one parser.
+pub fn read_as(content: &[u8], at: usize, signature: &[u8]) {
+    let mut content = content.to_vec();
+    if let Some(start) = content.get_mut(at..at + signature.len()) {
+        start.copy_from_slice(signature);
+    }
+    let var = |name: &str| Selection {
+        var: Some(name.into()),
+        ..Selection::default()
+    };
+    let selections = [
+        Selection::default(),
+        Selection {
+            var: None,
+            axes: Some((1, 0)),
+            complex_axis: None,
+        },
+        Selection {
+            var: None,
+            axes: None,
+            complex_axis: Some(1),
+        },
+        var("grid"),
+        var("runs.H"),
+        Selection {
+            axes: Some((2, 0)),
+            ..var("data.H")
+        },
+    ];
+    for selection in &selections {
+        read(content.clone(), selection);
+    }
+}
+
+/// Whatever is read must be whole: every matrix can be copied, and every decimal parsed.
+pub fn read(content: Vec<u8>, selection: &Selection) {
+    let Ok(channels) = read_bytes(content, selection) else {
+        return;
+    };
+    assert_eq!(channels.len(), channels.batch_shape().iter().product());
+    let mut h = vec![Complex::new(0.0, 0.0); channels.rows() * channels.cols()];
+    for index in 0..channels.len() {
+        channels.copy_matrix(index, &mut h);
+    }
+    for ((re, im), entry) in channels.decimals().unwrap_or_default().iter().zip(&h) {
+        for (digits, value) in [(re, entry.re), (im, entry.im)] {
+            assert_eq!(digits.parse().map(f64::to_bits), Ok(value.to_bits()));
+        }
+    }
+}

@@ -67,8 +67,7 @@ fn run<P: Precision>(batch: &mut Batch<P>, channels: &[Matrix<P::Scalar>]) -> Fa
 }
 
 fn every_isa_gives_the_scalar_bits<T: Tested, P: Precision<Scalar = Real<T>>>(plan: Planner<P>) {
-    let custom =
-        Igmd::new(Init::Svd, Omega::custom(|x, y| (x + (x * y).sqrt() + y) / 3.0)).tolerance(0.1);
+    let custom = Igmd::new(Init::Svd, Omega::custom(|x, y| (x + (x * y).sqrt() + y) / 3.0));
     for shape in [(1, 1), (2, 2), (3, 2), (4, 4), (3, 6), (7, 7)] {
         let channels = channels::<T>(shape);
         for method in

@@ -22,8 +22,7 @@ fn exactly<T: Tested>(x: &Real<T>) -> Float {
 
 fn svd2_is_within_four_ulps<T: Tested>() {
     let (b, mut random) = (T::backend(), ChaCha8Rng::seed_from_u64(1));
-    // Wider exponents would take rug's values out of the range that f64 can carry over.
-    let (low, high) = if T::SLOWNESS > 1 { (-300, 300) } else { T::RANGE };
+    let (low, high) = T::RANGE;
     for case in 0..40_000 / T::SLOWNESS {
         // Entries are far apart, within a few binades, nearly equal, or zero.
         let centre = random.random_range(low..high);

@@ -30,31 +30,17 @@ pub(crate) fn paper<'b, B: Backend>(
     let omega = omega.max(&b.num(&svd.sigma2)).min(&b.num(&svd.sigma1));
     let phi = b.planar_rotation(&svd.sigma1, &svd.sigma2, &omega.value);
     Thetas {
-        left: turn_back(b, Direction::new(b, svd.u), Direction::new(b, phi.left)),
-        right: turn_back(b, Direction::new(b, svd.v), Direction::new(b, phi.right)),
+        left: turn_back(Direction::new(b, svd.u), Direction::new(b, phi.left)),
+        right: turn_back(Direction::new(b, svd.v), Direction::new(b, phi.right)),
     }
 }
 
 /// `from` turned back by `by`. This is the paper's product with the second singular vectors negated.
 #[inline(always)]
-fn turn_back<'b, B: Backend>(
-    b: &'b B,
-    from: Direction<'b, B>,
-    by: Direction<'b, B>,
-) -> Direction<'b, B> {
+fn turn_back<'b, B: Backend>(from: Direction<'b, B>, by: Direction<'b, B>) -> Direction<'b, B> {
     let c = (&from.c * &by.c).plus(&from.s, &by.s);
     let s = (&from.s * &by.c).minus(&from.c, &by.s);
-    renormalize(b, Direction { c, s })
-}
-
-/// One Newton step towards unit length, so that errors of length do not pile up in Q and S.
-#[inline(always)]
-pub(crate) fn renormalize<'b, B: Backend>(
-    b: &'b B,
-    Direction { c, s }: Direction<'b, B>,
-) -> Direction<'b, B> {
-    let shortfall = b.lit(1.0).minus(&c, &c).minus(&s, &s) * b.lit(0.5);
-    Direction { c: c.plus(&c, &shortfall), s: s.plus(&s, &shortfall) }
+    Direction { c, s }.renormalized()
 }
 
 /// With p = a² − Ω², q = Ω² − d² and D = √(m²Ω² + pq), Θ_R has the direction of (am + D, −p) and

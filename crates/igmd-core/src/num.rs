@@ -160,6 +160,14 @@ impl<'b, B: Backend> Direction<'b, B> {
         Self { c: backend.own(rotation.c), s: backend.own(rotation.s) }
     }
 
+    /// One Newton step towards unit length, so that errors of length do not pile up in Q and S.
+    #[inline(always)]
+    pub fn renormalized(self) -> Self {
+        let (Self { c, s }, b) = (&self, self.c.backend);
+        let shortfall = b.lit(1.0).minus(c, c).minus(s, s) * b.lit(0.5);
+        Self { c: c.plus(c, &shortfall), s: s.plus(s, &shortfall) }
+    }
+
     #[inline(always)]
     pub fn into_rotation(self) -> Rotation<B::Real> {
         Rotation { c: self.c.value, s: self.s.value }

@@ -34,9 +34,7 @@ fn run(arguments: &[String]) -> Result<(), Box<dyn Error>> {
         return Ok(writeln!(io::stdout(), "{}", igmd_files::info(input)?)?);
     }
     let (selection, output) = parse_flags(flags)?;
-    let destination = output
-        .map(|path| Destination::new(&path, Some(input)))
-        .transpose()?;
+    let destination = output.map(|path| Destination::new(&path, Some(input))).transpose()?;
     let channels = igmd_files::read(input, &selection)?;
     eprintln!("{}", channels.description());
     for hint in channels.hints() {
@@ -44,21 +42,13 @@ fn run(arguments: &[String]) -> Result<(), Box<dyn Error>> {
     }
     let mut factors = trivial_factors(&channels);
     if let Some(decimals) = channels.decimals()
-        && destination
-            .as_ref()
-            .is_some_and(Destination::keeps_every_digit)
+        && destination.as_ref().is_some_and(Destination::keeps_every_digit)
     {
         factors.q = Entries::Decimal(decimals.to_vec());
     }
     match destination {
         Some(destination) => destination.write(&factors)?,
-        None => writeln!(
-            io::stdout(),
-            "{}×{} {:?}",
-            factors.rows,
-            factors.cols,
-            factors.q
-        )?,
+        None => writeln!(io::stdout(), "{}×{} {:?}", factors.rows, factors.cols, factors.q)?,
     }
     Ok(())
 }
@@ -89,13 +79,10 @@ fn trivial_factors(channels: &Channels) -> Factors {
     let mut status = Vec::with_capacity(count);
     for (index, h) in q.chunks_mut(rows * cols).enumerate() {
         channels.copy_matrix(index, h);
-        status.push(u8::from(
-            !h.iter().all(|it| it.re.is_finite() && it.im.is_finite()),
-        ));
+        status.push(u8::from(!h.iter().all(|it| it.re.is_finite() && it.im.is_finite())));
     }
-    let identity: Vec<_> = (0..cols * cols)
-        .map(|at| Complex::new(f64::from(at % (cols + 1) == 0), 0.0))
-        .collect();
+    let identity: Vec<_> =
+        (0..cols * cols).map(|at| Complex::new(f64::from(at % (cols + 1) == 0), 0.0)).collect();
     Factors {
         batch_shape: channels.batch_shape().to_vec(),
         rows,

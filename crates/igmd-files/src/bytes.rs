@@ -17,15 +17,10 @@ impl Bytes {
     pub(crate) fn slice(&self, start: usize, len: usize) -> Result<Self> {
         let left = self.len().saturating_sub(start);
         if start > self.len() || len > left {
-            return Err(Error::damaged(format!(
-                "{len} bytes are announced where {left} are left"
-            )));
+            return Err(Error::damaged(format!("{len} bytes are announced where {left} are left")));
         }
         let start = self.range.start + start;
-        Ok(Self {
-            buffer: Arc::clone(&self.buffer),
-            range: start..start + len,
-        })
+        Ok(Self { buffer: Arc::clone(&self.buffer), range: start..start + len })
     }
 
     pub(crate) fn skip(&self, count: usize) -> Result<Self> {
@@ -36,10 +31,7 @@ impl Bytes {
 
 impl From<Vec<u8>> for Bytes {
     fn from(buffer: Vec<u8>) -> Self {
-        Self {
-            range: 0..buffer.len(),
-            buffer: Arc::new(buffer),
-        }
+        Self { range: 0..buffer.len(), buffer: Arc::new(buffer) }
     }
 }
 
@@ -57,11 +49,7 @@ pub(crate) fn fill(buffer: &mut Vec<u8>, mut reader: impl Read, limit: u64) -> i
     const FIRST_STEP: usize = 1 << 16;
     while (buffer.len() as u64) < limit {
         let spare = buffer.capacity() - buffer.len();
-        let wanted = if spare > 0 {
-            spare
-        } else {
-            FIRST_STEP.max(buffer.len() / 2)
-        };
+        let wanted = if spare > 0 { spare } else { FIRST_STEP.max(buffer.len() / 2) };
         let step = (limit - buffer.len() as u64).min(wanted as u64);
         buffer.try_reserve_exact(step as usize)?;
         if (reader.by_ref().take(step).read_to_end(buffer)? as u64) < step {

@@ -68,21 +68,11 @@ impl Channels {
     ///
     /// If `index` is not below [`len`](Self::len), or `out` does not hold rows × cols entries.
     pub fn copy_matrix(&self, index: usize, out: &mut [Complex<f64>]) {
-        assert!(
-            index < self.len(),
-            "no matrix {index} in a batch of {}",
-            self.len()
-        );
-        assert_eq!(
-            out.len(),
-            self.rows() * self.cols(),
-            "out must hold one matrix"
-        );
+        assert!(index < self.len(), "no matrix {index} in a batch of {}", self.len());
+        assert_eq!(out.len(), self.rows() * self.cols(), "out must hold one matrix");
         let planes = &self.arrays[index / self.per_array];
         let window = self.layout.window(index % self.per_array);
-        planes
-            .re
-            .copy(window, out, |slot, re| *slot = Complex::new(re, 0.0));
+        planes.re.copy(window, out, |slot, re| *slot = Complex::new(re, 0.0));
         if let Some(plane) = &planes.im {
             plane.copy(window, out, |slot, im| slot.im = im);
         }

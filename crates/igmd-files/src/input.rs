@@ -14,11 +14,7 @@ pub(crate) fn is_stdin(path: &Path) -> bool {
 }
 
 pub(crate) fn label(path: &Path) -> String {
-    if is_stdin(path) {
-        "standard input".into()
-    } else {
-        path.display().to_string()
-    }
+    if is_stdin(path) { "standard input".into() } else { path.display().to_string() }
 }
 
 pub(crate) fn load(path: &Path) -> Result<Vec<u8>> {
@@ -42,12 +38,8 @@ fn load_from(mut reader: impl Read, size: u64) -> Result<Vec<u8>> {
     let limit = Format::detect(&content)?.max_bytes();
     check_bytes(size, limit)?;
     // The spare byte lets the end of the file show without growing the buffer.
-    let rest = usize::try_from(size + 1)
-        .unwrap_or(usize::MAX)
-        .saturating_sub(content.len());
-    content
-        .try_reserve_exact(rest)
-        .map_err(|cause| unreadable(cause.into()))?;
+    let rest = usize::try_from(size + 1).unwrap_or(usize::MAX).saturating_sub(content.len());
+    content.try_reserve_exact(rest).map_err(|cause| unreadable(cause.into()))?;
     fill(&mut content, reader, limit + 1).map_err(unreadable)?;
     Ok(content)
 }

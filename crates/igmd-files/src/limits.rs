@@ -32,30 +32,21 @@ pub(crate) fn check_bytes(bytes: u64, limit: u64) -> Result<()> {
 
 pub(crate) fn check_values(count: usize) -> Result<()> {
     if count > MAX_VALUES {
-        fail!(
-            TooLarge,
-            "more than {MAX_VALUES} variables, cells and fields; save one array"
-        );
+        fail!(TooLarge, "more than {MAX_VALUES} variables, cells and fields; save one array");
     }
     Ok(())
 }
 
 pub(crate) fn check_depth(depth: usize) -> Result<()> {
     if depth > MAX_DEPTH {
-        fail!(
-            TooLarge,
-            "nested more than {MAX_DEPTH} levels deep; save the array on its own"
-        );
+        fail!(TooLarge, "nested more than {MAX_DEPTH} levels deep; save the array on its own");
     }
     Ok(())
 }
 
 pub(crate) fn check_axes(count: usize) -> Result<()> {
     if count > MAX_AXES {
-        fail!(
-            TooLarge,
-            "{count} axes, and the limit is {MAX_AXES}; reshape the array"
-        );
+        fail!(TooLarge, "{count} axes, and the limit is {MAX_AXES}; reshape the array");
     }
     Ok(())
 }

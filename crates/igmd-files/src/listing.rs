@@ -20,10 +20,7 @@ impl Listing {
         // One variable at a time, so that only one is ever decompressed.
         let rows = survey(document.variables)
             .flat_map(|batches| table::rows(batches.iter(), ROWS_PER_VARIABLE));
-        Self {
-            format: document.format,
-            rows: rows.collect(),
-        }
+        Self { format: document.format, rows: rows.collect() }
     }
 }
 

@@ -58,29 +58,19 @@ pub(crate) enum Convention {
 }
 
 impl Convention {
-    pub(crate) const C_ORDER: Self = Self::NumPy {
-        fortran_order: false,
-    };
+    pub(crate) const C_ORDER: Self = Self::NumPy { fortran_order: false };
 }
 
 impl Document {
     pub(crate) fn new(format: impl Into<String>, variables: Vec<(String, Node)>) -> Self {
-        Self {
-            format: format.into(),
-            variables,
-            decimals: None,
-            hints: Vec::new(),
-        }
+        Self { format: format.into(), variables, decimals: None, hints: Vec::new() }
     }
 }
 
 impl Node {
     /// Keeps a failure inside the tree, where it stops nobody from reading the other values.
     pub(crate) fn broken(error: Error) -> Self {
-        Self {
-            shape: Vec::new(),
-            content: Content::Broken(error),
-        }
+        Self { shape: Vec::new(), content: Content::Broken(error) }
     }
 
     pub(crate) fn numbers(&self) -> Option<&Numbers> {
@@ -103,10 +93,7 @@ impl Node {
 
 impl Content {
     pub(crate) fn sparse() -> Self {
-        Self::Refused {
-            kind: "sparse".into(),
-            fix: "save full(H) instead",
-        }
+        Self::Refused { kind: "sparse".into(), fix: "save full(H) instead" }
     }
 }
 

@@ -28,9 +28,7 @@ impl Scalar {
 
     /// `family` is NumPy's letter: `f`, `i` or `u`.
     pub(crate) fn new(family: char, size: usize) -> Option<Self> {
-        Self::ALL
-            .into_iter()
-            .find(|it| it.name().starts_with(family) && it.size() == size)
+        Self::ALL.into_iter().find(|it| it.name().starts_with(family) && it.size() == size)
     }
 
     pub(crate) fn size(self) -> usize {
@@ -104,18 +102,9 @@ impl Planes {
                 bytes.len()
             )));
         }
-        let plane = |bytes| Plane {
-            bytes,
-            encoding,
-            step,
-        };
-        let im = (complex && count > 0)
-            .then(|| bytes.skip(size))
-            .transpose()?;
-        Ok(Self {
-            re: plane(bytes),
-            im: im.map(plane),
-        })
+        let plane = |bytes| Plane { bytes, encoding, step };
+        let im = (complex && count > 0).then(|| bytes.skip(size)).transpose()?;
+        Ok(Self { re: plane(bytes), im: im.map(plane) })
     }
 }
 

@@ -4,15 +4,10 @@ use crate::error::{Error, Result};
 
 /// The number of entries. Once this succeeds, no product of some of the axes can overflow.
 pub(crate) fn entry_count(shape: &[usize]) -> Result<usize> {
-    let nonzero = shape
-        .iter()
-        .try_fold(1_usize, |count, &len| count.checked_mul(len.max(1)));
+    let nonzero = shape.iter().try_fold(1_usize, |count, &len| count.checked_mul(len.max(1)));
     match nonzero {
         Some(_) => Ok(shape.iter().product()),
-        None => Err(Error::damaged(format!(
-            "the shape {} is impossibly large",
-            show(shape)
-        ))),
+        None => Err(Error::damaged(format!("the shape {} is impossibly large", show(shape)))),
     }
 }
 

@@ -18,6 +18,7 @@
 use igmd_core::{Complex, Exact, Gmd, Matrix, MatrixRef, ScalarBackend};
 
 use crate::Magnitude;
+use crate::magnitude::{STEP, within_f64};
 
 type View<'a, W> = MatrixRef<'a, <W as igmd_core::Backend>::Real>;
 
@@ -52,18 +53,17 @@ pub fn widen_matrix<B: ScalarBackend, W: ScalarBackend>(
 /// Carries `x` over one f64 at a time.
 fn widen_real<B: ScalarBackend, W: ScalarBackend>(b: &B, w: &W, x: &B::Real) -> W::Real {
     const PIECE: u32 = f64::MANTISSA_DIGITS;
-    let mut piece = b.to_f64(x);
-    let mut sum = w.constant(piece);
-    if b.format().bits() <= PIECE {
-        return sum;
+    if b.format().bits() <= PIECE && b.to_f64(x).is_normal() {
+        return w.constant(b.to_f64(x));
     }
-    let mut rest = x.clone();
-    for place in 1..=b.format().bits() / PIECE + 1 {
-        rest = b.mul(&b.sub(&rest, &b.constant(piece)), &b.power_of_two(PIECE as i32));
-        piece = b.to_f64(&rest);
-        sum = w.mul_add(&w.constant(piece), &w.power_of_two(-((place * PIECE) as i32)), &sum);
+    let (mut rest, steps) = within_f64(b, x);
+    let mut sum = w.constant(b.to_f64(&rest));
+    for place in 1..b.format().bits().div_ceil(PIECE) {
+        rest = b.mul(&b.sub(&rest, &b.constant(b.to_f64(&rest))), &b.power_of_two(PIECE as i32));
+        let weight = w.power_of_two(-((place * PIECE) as i32));
+        sum = w.mul_add(&w.constant(b.to_f64(&rest)), &weight, &sum);
     }
-    sum
+    if steps == 0 { sum } else { w.mul(&sum, &w.power_of_two(steps * STEP)) }
 }
 
 /// ‖H − QRSᴴ‖_F / ‖H‖_F.

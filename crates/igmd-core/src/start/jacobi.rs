@@ -3,7 +3,7 @@
 //! It needs only the 2×2 SVD and the rotations of a stage. U and V are products of rotations, so
 //! they stay orthonormal at any rank, and no entry is ever squared.
 
-use crate::kernel::{Block, Thetas, renormalize};
+use crate::kernel::{Block, Thetas};
 use crate::num::{Direction, Numbers, select};
 use crate::stage::Site;
 use crate::vector::{keep_where, magnitude};
@@ -58,8 +58,8 @@ fn annihilate_and_exchange<B: Backend>(b: &B, urv: &mut Urv<B::Real>, k: usize, 
     let (sigma1, sigma2) = (b.own(svd.sigma1), b.own(svd.sigma2));
     let rising = a.lt(d);
     let thetas = Thetas {
-        left: quarter_turn_unless(b, rising, Direction::new(b, svd.u)),
-        right: quarter_turn_unless(b, rising, Direction::new(b, svd.v)),
+        left: quarter_turn_unless(rising, Direction::new(b, svd.u)),
+        right: quarter_turn_unless(rising, Direction::new(b, svd.v)),
     };
     let new = Block {
         a: select(rising, &sigma1, &sigma2),
@@ -71,10 +71,8 @@ fn annihilate_and_exchange<B: Backend>(b: &B, urv: &mut Urv<B::Real>, k: usize, 
 
 #[inline(always)]
 fn quarter_turn_unless<'b, B: Backend>(
-    b: &'b B,
     keep: B::Mask,
-    rotation: Direction<'b, B>,
+    Direction { c, s }: Direction<'b, B>,
 ) -> Direction<'b, B> {
-    let Direction { c, s } = renormalize(b, rotation);
     Direction { c: select(keep, &c, &-&s), s: select(keep, &s, &c) }
 }

@@ -1,6 +1,6 @@
 //! The SVD of a real triangular 2×2 block, without branches.
 
-use crate::num::{Numbers, direction, hypot, select};
+use crate::num::{Direction, Numbers, direction, hypot, select};
 use crate::{Backend, Rotation, Svd2};
 
 /// Works on \[\[f, g\], \[0, h\]\] with f ≥ h, scaled by its largest entry. Then
@@ -30,7 +30,9 @@ pub(crate) fn svd2<B: Backend>(
     let sigma1 = f.plus(&g, &slope);
 
     let v = direction(&f, &(slope * (&sigma1 + &f)));
-    let u = Rotation { c: (&f * &v.c).plus(&g, &v.s) / &sigma1, s: h * &v.s / &sigma1 };
+    let shrink = one / &sigma1;
+    let u = Direction { c: (&f * &v.c).plus(&g, &v.s) * &shrink, s: h * &v.s * shrink };
+    let (u, v) = (u.renormalized(), v.renormalized());
 
     // For a < d this was the block reflected in its antidiagonal, which exchanges U and V.
     let reflected = a.lt(&d);

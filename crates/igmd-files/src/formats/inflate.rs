@@ -34,10 +34,7 @@ fn read(decoder: impl Read, limit: u64) -> Result<Vec<u8>> {
     match fill(&mut content, decoder, limit) {
         Ok(()) => Ok(content),
         Err(cause) if cause.kind() == io::ErrorKind::OutOfMemory => {
-            fail!(
-                TooLarge,
-                "not enough memory to decompress {limit} bytes; split the data"
-            )
+            fail!(TooLarge, "not enough memory to decompress {limit} bytes; split the data")
         }
         Err(cause) => Err(Error::damaged(cause)),
     }

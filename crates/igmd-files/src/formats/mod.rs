@@ -53,10 +53,7 @@ impl Format {
             Ok(Self::Hdf5 { matlab: true })
         } else if has(0, b"MATLAB 5.0 MAT-file") || has(0, b"MATLAB 7.3 MAT-file") {
             Err(Error::damaged("the MAT-file header is incomplete"))
-        } else if [0, 512, 1024, 2048]
-            .into_iter()
-            .any(|at| has(at, HDF5_MAGIC))
-        {
+        } else if [0, 512, 1024, 2048].into_iter().any(|at| has(at, HDF5_MAGIC)) {
             Ok(Self::Hdf5 { matlab: false })
         } else if let Some((_, what)) = FOREIGN.iter().find(|(magic, _)| has(0, magic)) {
             fail!(Unsupported, "this is {what}")

@@ -24,19 +24,14 @@ pub(super) fn node(head: &Bytes, whole: Lazy<Bytes>) -> Result<Node> {
         Some((encoding, complex)) => Content::Numbers(Numbers {
             class: encoding.scalar,
             complex,
-            convention: Convention::NumPy {
-                fortran_order: header.fortran_order,
-            },
+            convention: Convention::NumPy { fortran_order: header.fortran_order },
             load: Rc::new(move || {
                 entries(whole()?.skip(header.data_start)?, encoding, complex, count)
             }),
         }),
         None => other_type(header.descr.as_deref()),
     };
-    Ok(Node {
-        shape: header.shape,
-        content,
-    })
+    Ok(Node { shape: header.shape, content })
 }
 
 fn entries(data: Bytes, encoding: Encoding, complex: bool, count: usize) -> Result<Planes> {
@@ -69,10 +64,7 @@ fn numeric_type(descr: &str) -> Option<(Encoding, bool)> {
 }
 
 fn other_type(descr: Option<&str>) -> Content {
-    let refused = |kind: &str, fix| Content::Refused {
-        kind: printable(kind),
-        fix,
-    };
+    let refused = |kind: &str, fix| Content::Refused { kind: printable(kind), fix };
     let Some(descr) = descr else {
         return refused("structured", "save its numbers as a plain array");
     };

@@ -23,21 +23,18 @@ pub(super) fn parse(file: &Bytes) -> Result<Header> {
     let (start, len) = match file.strip_prefix(MAGIC) {
         Some(&[1, 0, a, b, ..]) => (10, usize::from(u16::from_le_bytes([a, b]))),
         Some(&[2 | 3, 0, a, b, c, d, ..]) => (12, u32::from_le_bytes([a, b, c, d]) as usize),
-        Some(&[major @ 4..=255, minor, ..]) => fail!(
-            Unsupported,
-            ".npy version {major}.{minor} is not read; versions 1 to 3 are"
-        ),
+        Some(&[major @ 4..=255, minor, ..]) => {
+            fail!(Unsupported, ".npy version {major}.{minor} is not read; versions 1 to 3 are")
+        }
         _ => return Err(Error::damaged("no .npy header")),
     };
     if len > MAX_BYTES - start {
         return Err(Error::damaged(format!("a .npy header of {len} bytes")));
     }
     let text = file.slice(start, len)?;
-    let header = Tokens(&String::from_utf8_lossy(&text))
-        .dict(start + len)
-        .ok_or_else(|| {
-            Error::damaged("the .npy header does not give a type, an order and a shape")
-        })?;
+    let header = Tokens(&String::from_utf8_lossy(&text)).dict(start + len).ok_or_else(|| {
+        Error::damaged("the .npy header does not give a type, an order and a shape")
+    })?;
     check_axes(header.shape.len())?;
     Ok(header)
 }
@@ -88,9 +85,7 @@ impl<'a> Tokens<'a> {
     }
 
     fn boolean(&mut self) -> Option<bool> {
-        self.expect("True")
-            .map(|()| true)
-            .or_else(|| self.expect("False").map(|()| false))
+        self.expect("True").map(|()| true).or_else(|| self.expect("False").map(|()| false))
     }
 
     fn shape(&mut self) -> Option<Vec<usize>> {
@@ -110,9 +105,7 @@ impl<'a> Tokens<'a> {
     fn string(&mut self) -> Option<&'a str> {
         // Python 2 marks its Unicode strings.
         let _ = self.expect("u");
-        let quote = ["'", "\""]
-            .into_iter()
-            .find(|quote| self.expect(quote).is_some())?;
+        let quote = ["'", "\""].into_iter().find(|quote| self.expect(quote).is_some())?;
         let string;
         (string, self.0) = self.0.split_once(quote)?;
         Some(string)

@@ -23,10 +23,7 @@ pub(super) fn open(file: &Bytes) -> Result<Document> {
         let path = record.file_path();
         // macOS adds a shadow of each file when it makes an archive.
         let path = String::from_utf8_lossy(path.as_ref());
-        if let Some(name) = path
-            .strip_suffix(".npy")
-            .filter(|_| !path.starts_with("__MACOSX/"))
-        {
+        if let Some(name) = path.strip_suffix(".npy").filter(|_| !path.starts_with("__MACOSX/")) {
             let node = member(file, &archive, &record).unwrap_or_else(Node::broken);
             variables.push((name.to_owned(), node));
         }
@@ -53,22 +50,12 @@ fn member(
         || !(deflated || record.compression_method() == CompressionMethod::STORE)
     {
         let kind = "encrypted or unusually compressed".into();
-        let content = Content::Refused {
-            kind,
-            fix: "save it with numpy.savez_compressed",
-        };
-        return Ok(Node {
-            shape: Vec::new(),
-            content,
-        });
+        let content = Content::Refused { kind, fix: "save it with numpy.savez_compressed" };
+        return Ok(Node { shape: Vec::new(), content });
     }
-    let entry = archive
-        .get_entry(record.wayfinder())
-        .map_err(Error::damaged)?;
+    let entry = archive.get_entry(record.wayfinder()).map_err(Error::damaged)?;
     if entry.local_header().file_path().as_ref() != record.file_path().as_ref() {
-        return Err(Error::damaged(
-            "the zip directory and the member disagree on its name",
-        ));
+        return Err(Error::damaged("the zip directory and the member disagree on its name"));
     }
     let stored = file.slice(entry.compressed_data_range().0 as usize, entry.data().len())?;
     let head = if deflated {

@@ -52,10 +52,9 @@ fn target(path: &Path) -> io::Result<PathBuf> {
         Ok(found) if !found.is_file() => {
             Err(io::Error::other("it exists and is not a regular file"))
         }
-        Ok(found) if found.permissions().readonly() => Err(io::Error::new(
-            io::ErrorKind::PermissionDenied,
-            "it is read-only",
-        )),
+        Ok(found) if found.permissions().readonly() => {
+            Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"))
+        }
         Ok(_) => fs::canonicalize(path),
         Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(cause),
         Err(_) => match (fs::read_link(path), path.parent()) {

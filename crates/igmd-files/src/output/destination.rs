@@ -55,10 +55,7 @@ impl Destination {
     /// `path` does not end in .npz, .mat or .json, is `input` under any name, or cannot be written.
     pub fn new(path: &Path, input: Option<&Path>) -> Result<Self, Error> {
         let format = check(path, input).map_err(|error| error.about(path.display()))?;
-        Ok(Self {
-            path: path.into(),
-            format,
-        })
+        Ok(Self { path: path.into(), format })
     }
 
     /// Whether the format takes [`Entries::Decimal`](super::Entries::Decimal).
@@ -98,22 +95,13 @@ fn check(path: &Path, input: Option<&Path>) -> Result<Format, Error> {
         Some("npz") => Format::Npz,
         Some("mat") => Format::Mat,
         Some("json") => Format::Json,
-        _ => fail!(
-            Destination,
-            "the output's name must end in .npz, .mat or .json"
-        ),
+        _ => fail!(Destination, "the output's name must end in .npz, .mat or .json"),
     };
     if input.is_some_and(|input| is_same_file(path, input)) {
-        fail!(
-            Destination,
-            "this is the input file, which is never replaced; choose another name"
-        );
+        fail!(Destination, "this is the input file, which is never replaced; choose another name");
     }
     atomic::rehearse(path).map_err(|cause| {
-        Error::new(
-            ErrorKind::Destination,
-            format!("cannot write: {cause}; choose another place"),
-        )
+        Error::new(ErrorKind::Destination, format!("cannot write: {cause}; choose another place"))
     })?;
     Ok(format)
 }
@@ -121,10 +109,6 @@ fn check(path: &Path, input: Option<&Path>) -> Result<Format, Error> {
 fn is_same_file(output: &Path, input: &Path) -> bool {
     // Only regular files are opened: opening a named pipe would block, or eat its data.
     let open = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok())?;
-    let input = if is_stdin(input) {
-        Handle::stdin().ok()
-    } else {
-        open(input)
-    };
+    let input = if is_stdin(input) { Handle::stdin().ok() } else { open(input) };
     input.is_some() && input == open(output)
 }

@@ -71,11 +71,7 @@ impl Factors {
             ("sweeps", vec![], Values::U32(&self.sweeps)),
             ("status", vec![], Values::U8(&self.status)),
         ]
-        .map(|(name, page_shape, values)| Array {
-            name,
-            page_shape,
-            values,
-        });
+        .map(|(name, page_shape, values)| Array { name, page_shape, values });
         for array in &arrays {
             let (shape, len) = (array.shape(&self.batch_shape), array.values.len());
             if entry_count(&shape).ok() != Some(len) {

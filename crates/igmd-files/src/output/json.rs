@@ -13,10 +13,8 @@ const VERSION: u32 = 1;
 pub(super) fn check(arrays: &[Array]) -> Result<()> {
     for array in arrays {
         if let Values::Decimal(entries) = array.values
-            && let Some(bad) = entries
-                .iter()
-                .flat_map(|(re, im)| [re, im])
-                .find(|it| it.parse::<f64>().is_err())
+            && let Some(bad) =
+                entries.iter().flat_map(|(re, im)| [re, im]).find(|it| it.parse::<f64>().is_err())
         {
             fail!(
                 InvalidFactors,
@@ -64,18 +62,12 @@ fn write_nested(
     part: usize,
 ) -> io::Result<()> {
     let Some((&len, inner)) = shape.split_first() else {
-        return positions
-            .next()
-            .map_or(Ok(()), |at| write_number(out, values, at, part));
+        return positions.next().map_or(Ok(()), |at| write_number(out, values, at, part));
     };
     out.write_all(b"[")?;
     for index in 0..len {
         if index > 0 {
-            out.write_all(if inner.is_empty() {
-                b", "
-            } else {
-                b",\n      "
-            })?;
+            out.write_all(if inner.is_empty() { b", " } else { b",\n      " })?;
         }
         write_nested(out, inner, positions, values, part)?;
     }
@@ -85,11 +77,9 @@ fn write_nested(
 fn write_number(out: &mut dyn Write, values: Values, at: usize, part: usize) -> io::Result<()> {
     match values {
         // Widened, so that reading the digits as f64 gives the very same value.
-        Values::Single(values) => write!(
-            out,
-            "\"{:e}\"",
-            f64::from([values[at].re, values[at].im][part])
-        ),
+        Values::Single(values) => {
+            write!(out, "\"{:e}\"", f64::from([values[at].re, values[at].im][part]))
+        }
         Values::Double(values) => write!(out, "\"{:e}\"", [values[at].re, values[at].im][part]),
         Values::Decimal(values) => write!(out, "\"{}\"", [&values[at].0, &values[at].1][part]),
         Values::U32(values) => write!(out, "{}", values[at]),

@@ -34,10 +34,7 @@ pub(super) struct Variable<'a> {
 }
 
 pub(super) fn plan<'a>(arrays: &'a [Array], batch_shape: &[usize]) -> Result<Vec<Variable<'a>>> {
-    arrays
-        .iter()
-        .map(|array| variable(array, batch_shape))
-        .collect()
+    arrays.iter().map(|array| variable(array, batch_shape)).collect()
 }
 
 fn variable<'a>(array: &'a Array, batch_shape: &[usize]) -> Result<Variable<'a>> {
@@ -50,10 +47,7 @@ fn variable<'a>(array: &'a Array, batch_shape: &[usize]) -> Result<Variable<'a>>
     };
     let mut shape = [&array.page_shape, batch_shape].concat();
     shape.resize(shape.len().max(2), 1);
-    let lengths: Vec<_> = shape
-        .iter()
-        .flat_map(|&len| (len as u32).to_le_bytes())
-        .collect();
+    let lengths: Vec<_> = shape.iter().flat_map(|&len| (len as u32).to_le_bytes()).collect();
     let flags = [class, 0].map(u32::to_le_bytes);
     let head = [
         element(UINT32, flags.as_flattened()),
@@ -63,11 +57,7 @@ fn variable<'a>(array: &'a Array, batch_shape: &[usize]) -> Result<Variable<'a>>
     .concat();
     let part_bytes = array.values.len() * size;
     let bytes = head.len() + parts * (8 + part_bytes.next_multiple_of(8));
-    if shape
-        .iter()
-        .chain([&bytes])
-        .any(|&it| it > MAX_VARIABLE_BYTES)
-    {
+    if shape.iter().chain([&bytes]).any(|&it| it > MAX_VARIABLE_BYTES) {
         fail!(
             Destination,
             "{} takes {bytes} bytes, and a .mat variable holds at most 2 GiB; write .npz instead",
@@ -75,13 +65,7 @@ fn variable<'a>(array: &'a Array, batch_shape: &[usize]) -> Result<Variable<'a>>
         );
     }
     let header = [&tag(MATRIX, bytes), head.as_slice()].concat();
-    Ok(Variable {
-        header,
-        part_type,
-        part_bytes,
-        parts,
-        array,
-    })
+    Ok(Variable { header, part_type, part_bytes, parts, array })
 }
 
 fn tag(kind: u32, len: usize) -> [u8; 8] {
@@ -127,17 +111,15 @@ fn write_part(
     let reversed: Vec<_> = batch_shape.iter().rev().copied().collect();
     let starts =
         (0..batch_shape.iter().product()).map(|page| fortran_position(page, &reversed) * page_len);
-    starts
-        .flat_map(|start| start..start + page_len)
-        .try_for_each(|at| match array.values {
-            Values::Single(values) => {
-                out.write_all(&[values[at].re, values[at].im][part].to_le_bytes())
-            }
-            Values::Double(values) => {
-                out.write_all(&[values[at].re, values[at].im][part].to_le_bytes())
-            }
-            Values::U32(values) => out.write_all(&values[at].to_le_bytes()),
-            Values::U8(values) => out.write_all(&[values[at]]),
-            Values::Decimal(_) => needs_json().map_err(io::Error::other),
-        })
+    starts.flat_map(|start| start..start + page_len).try_for_each(|at| match array.values {
+        Values::Single(values) => {
+            out.write_all(&[values[at].re, values[at].im][part].to_le_bytes())
+        }
+        Values::Double(values) => {
+            out.write_all(&[values[at].re, values[at].im][part].to_le_bytes())
+        }
+        Values::U32(values) => out.write_all(&values[at].to_le_bytes()),
+        Values::U8(values) => out.write_all(&[values[at]]),
+        Values::Decimal(_) => needs_json().map_err(io::Error::other),
+    })
 }

@@ -17,15 +17,7 @@ pub(super) struct Member<'a> {
 }
 
 pub(super) fn plan<'a>(arrays: &'a [Array], batch_shape: &[usize]) -> Result<Vec<Member<'a>>> {
-    arrays
-        .iter()
-        .map(|array| {
-            Ok(Member {
-                header: header(array, batch_shape)?,
-                array,
-            })
-        })
-        .collect()
+    arrays.iter().map(|array| Ok(Member { header: header(array, batch_shape)?, array })).collect()
 }
 
 fn header(array: &Array, batch_shape: &[usize]) -> Result<Vec<u8>> {
@@ -36,32 +28,20 @@ fn header(array: &Array, batch_shape: &[usize]) -> Result<Vec<u8>> {
         Values::U8(_) => "|u1",
         Values::Decimal(_) => return needs_json(),
     };
-    let shape: String = array
-        .shape(batch_shape)
-        .iter()
-        .map(|len| format!("{len}, "))
-        .collect();
+    let shape: String = array.shape(batch_shape).iter().map(|len| format!("{len}, ")).collect();
     let dict = format!("{{'descr': '{descr}', 'fortran_order': False, 'shape': ({shape}), }}");
     let prefix = NPY_MAGIC.len() + 4;
     let len = (prefix + dict.len() + 1).next_multiple_of(ALIGNMENT) - prefix;
     let padded = format!("{dict:width$}\n", width = len - 1);
-    Ok([
-        NPY_MAGIC,
-        &[1, 0],
-        &(len as u16).to_le_bytes(),
-        padded.as_bytes(),
-    ]
-    .concat())
+    Ok([NPY_MAGIC, &[1, 0], &(len as u16).to_le_bytes(), padded.as_bytes()].concat())
 }
 
 pub(super) fn write(out: &mut dyn Write, members: &[Member]) -> io::Result<()> {
     let mut archive = ZipArchiveWriter::new(out);
     for Member { header, array } in members {
         let name = format!("{}.npy", array.name);
-        let (mut entry, config) = archive
-            .new_file(name.as_str())
-            .start()
-            .map_err(io::Error::other)?;
+        let (mut entry, config) =
+            archive.new_file(name.as_str()).start().map_err(io::Error::other)?;
         // The checksum is fast only on long runs of bytes.
         let mut content = BufWriter::with_capacity(1 << 16, config.wrap(&mut entry));
         content.write_all(header)?;
@@ -74,16 +54,12 @@ pub(super) fn write(out: &mut dyn Write, members: &[Member]) -> io::Result<()> {
 
 fn write_values(out: &mut impl Write, array: &Array) -> io::Result<()> {
     array.c_order().try_for_each(|at| match array.values {
-        Values::Single(values) => out.write_all(
-            [values[at].re, values[at].im]
-                .map(f32::to_le_bytes)
-                .as_flattened(),
-        ),
-        Values::Double(values) => out.write_all(
-            [values[at].re, values[at].im]
-                .map(f64::to_le_bytes)
-                .as_flattened(),
-        ),
+        Values::Single(values) => {
+            out.write_all([values[at].re, values[at].im].map(f32::to_le_bytes).as_flattened())
+        }
+        Values::Double(values) => {
+            out.write_all([values[at].re, values[at].im].map(f64::to_le_bytes).as_flattened())
+        }
         Values::U32(values) => out.write_all(&values[at].to_le_bytes()),
         Values::U8(values) => out.write_all(&[values[at]]),
         Values::Decimal(_) => needs_json().map_err(io::Error::other),

@@ -6,10 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The temporary names in use. Each step that adds or removes one holds this lock.
-static NAMES: Mutex<Names> = Mutex::new(Names {
-    paths: Vec::new(),
-    discarded: false,
-});
+static NAMES: Mutex<Names> = Mutex::new(Names { paths: Vec::new(), discarded: false });
 
 struct Names {
     paths: Vec<PathBuf>,
@@ -44,22 +41,14 @@ pub(super) struct Unfinished {
 impl Unfinished {
     pub(super) fn create(target: PathBuf) -> io::Result<Self> {
         match unnamed::create(folder(&target)) {
-            Some(file) => Ok(Self {
-                file,
-                target,
-                name: None,
-            }),
+            Some(file) => Ok(Self { file, target, name: None }),
             None => Self::create_named(target),
         }
     }
 
     fn create_named(target: PathBuf) -> io::Result<Self> {
         let (file, name) = Name::claim(folder(&target), |path| File::create_new(path))?;
-        Ok(Self {
-            file,
-            target,
-            name: Some(name),
-        })
+        Ok(Self { file, target, name: Some(name) })
     }
 
     pub(super) fn file(&self) -> &File {
@@ -87,10 +76,7 @@ impl Name {
     fn claim<T>(folder: &Path, make: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
         let mut names = lock_unless_discarded()?;
         let mut builder = tempfile::Builder::new();
-        let made = builder
-            .prefix(".igmd-")
-            .disable_cleanup(true)
-            .make_in(folder, make)?;
+        let made = builder.prefix(".igmd-").disable_cleanup(true).make_in(folder, make)?;
         let path = made.path().to_owned();
         names.paths.push(path.clone());
         Ok((made.into_file(), Self(path)))
@@ -114,9 +100,7 @@ fn lock() -> MutexGuard<'static, Names> {
 }
 
 fn lock_unless_discarded() -> io::Result<MutexGuard<'static, Names>> {
-    Some(lock())
-        .filter(|names| !names.discarded)
-        .ok_or_else(|| io::ErrorKind::Interrupted.into())
+    Some(lock()).filter(|names| !names.discarded).ok_or_else(|| io::ErrorKind::Interrupted.into())
 }
 
 #[cfg(target_os = "linux")]
@@ -135,13 +119,7 @@ mod unnamed {
     }
 
     pub(super) fn link(file: &File, path: &Path) -> io::Result<()> {
-        Ok(rustix::fs::linkat(
-            CWD,
-            handle(file),
-            CWD,
-            path,
-            AtFlags::SYMLINK_FOLLOW,
-        )?)
+        Ok(rustix::fs::linkat(CWD, handle(file), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
     }
 
     fn handle(file: &File) -> PathBuf {

@@ -16,23 +16,17 @@ pub(super) fn lay_out(
 ) -> Result<Layout> {
     let numbers = batch.require_numbers()?;
     let shape = &batch.sample().shape;
-    let array = Array {
-        shape,
-        subject: format!("{} is {}", batch.label(), batch.shape_text()),
-    };
+    let array = Array { shape, subject: format!("{} is {}", batch.label(), batch.shape_text()) };
     if let Some(axis) = selection.complex_axis {
         array.check_complex_axis(axis, numbers.complex)?;
     }
-    let free: Vec<_> = (0..shape.len())
-        .filter(|&axis| Some(axis) != selection.complex_axis)
-        .collect();
+    let free: Vec<_> =
+        (0..shape.len()).filter(|&axis| Some(axis) != selection.complex_axis).collect();
     let &[.., second_last, last] = free.as_slice() else {
         match selection.complex_axis {
-            Some(_) => fail!(
-                Axes,
-                "{}, so --complex-axis leaves no two axes for a matrix",
-                array.subject
-            ),
+            Some(_) => {
+                fail!(Axes, "{}, so --complex-axis leaves no two axes for a matrix", array.subject)
+            }
             None => fail!(
                 NoMatrix,
                 "{}, and a matrix needs two axes; reshape it, as with H[:, None]",
@@ -42,11 +36,7 @@ pub(super) fn lay_out(
     };
     let may_be_complex = !numbers.complex && selection.complex_axis.is_none() && shape.len() > 2;
     let pairs_hint = array.pairs_hint(selection.axes).filter(|_| may_be_complex);
-    let long: Vec<_> = free
-        .iter()
-        .copied()
-        .filter(|&axis| shape[axis] > 1)
-        .collect();
+    let long: Vec<_> = free.iter().copied().filter(|&axis| shape[axis] > 1).collect();
     let (rows, cols) = match (selection.axes, numbers.convention, long.as_slice()) {
         (Some(axes), ..) => array.check_axes(axes, &free)?,
         (None, Convention::NumPy { .. }, _) => (second_last, last),
@@ -67,12 +57,7 @@ pub(super) fn lay_out(
         ));
     }
     hints.extend(pairs_hint);
-    Ok(Layout::new(
-        shape,
-        numbers.convention,
-        (rows, cols),
-        selection.complex_axis,
-    ))
+    Ok(Layout::new(shape, numbers.convention, (rows, cols), selection.complex_axis))
 }
 
 struct Array<'a> {
@@ -84,22 +69,14 @@ struct Array<'a> {
 impl Array<'_> {
     fn check_exists(&self, flag: &str, axis: usize) -> Result<()> {
         if axis >= self.shape.len() {
-            fail!(
-                Axes,
-                "{} and has no axis {axis}; {flag} counts from 0",
-                self.subject
-            );
+            fail!(Axes, "{} and has no axis {axis}; {flag} counts from 0", self.subject);
         }
         Ok(())
     }
 
     fn check_complex_axis(&self, axis: usize, complex: bool) -> Result<()> {
         if complex {
-            fail!(
-                Axes,
-                "{} and already complex; leave out --complex-axis",
-                self.subject
-            );
+            fail!(Axes, "{} and already complex; leave out --complex-axis", self.subject);
         }
         self.check_exists("--complex-axis", axis)?;
         match self.shape[axis] {
@@ -119,10 +96,7 @@ impl Array<'_> {
         for axis in [rows, cols] {
             self.check_exists("--axes", axis)?;
             if !free.contains(&axis) {
-                fail!(
-                    Axes,
-                    "axis {axis} is given to both --axes and --complex-axis"
-                );
+                fail!(Axes, "axis {axis} is given to both --axes and --complex-axis");
             }
         }
         Ok((rows, cols))
@@ -155,18 +129,12 @@ impl Array<'_> {
             "{}; say which axes are the rows (receive) and the columns (transmit):",
             self.subject
         )];
-        let pairs = long
-            .iter()
-            .flat_map(|&rows| long.iter().map(move |&cols| (rows, cols)));
+        let pairs = long.iter().flat_map(|&rows| long.iter().map(move |&cols| (rows, cols)));
         for (rows, cols) in pairs.filter(|(rows, cols)| rows < cols).take(CHOICES_SHOWN) {
             let others = free.iter().filter(|axis| ![rows, cols].contains(axis));
-            let count = others
-                .map(|&axis| self.shape[axis])
-                .fold(arrays, usize::saturating_mul);
+            let count = others.map(|&axis| self.shape[axis]).fold(arrays, usize::saturating_mul);
             let size = show(&[self.shape[rows], self.shape[cols]]);
-            lines.push(format!(
-                "  --axes {rows},{cols}  {count} matrices of {size}"
-            ));
+            lines.push(format!("  --axes {rows},{cols}  {count} matrices of {size}"));
         }
         lines.push("swap the two numbers for the transpose".into());
         lines.extend(pairs_hint);

@@ -18,11 +18,7 @@ pub(crate) struct Batch {
 
 impl Batch {
     pub(super) fn single((name, node): (String, Node)) -> Self {
-        Self {
-            name: name.clone(),
-            outer: Vec::new(),
-            members: vec![(name, node)],
-        }
+        Self { name: name.clone(), outer: Vec::new(), members: vec![(name, node)] }
     }
 
     /// The member that stands for all. MATLAB stores a complex array with no imaginary part as
@@ -37,11 +33,7 @@ impl Batch {
     pub(super) fn odd_member(&self) -> Option<&(String, Node)> {
         fn form(node: &Node) -> impl PartialEq {
             let shape = (!matches!(node.content, Content::Other(_))).then_some(&node.shape);
-            (
-                shape,
-                discriminant(&node.content),
-                node.numbers().map(|it| it.convention),
-            )
+            (shape, discriminant(&node.content), node.numbers().map(|it| it.convention))
         }
         let first = form(&self.members[0].1);
         self.members.iter().find(|(_, node)| form(node) != first)
@@ -96,13 +88,8 @@ impl Batch {
     }
 
     pub(crate) fn load(&self) -> Result<Vec<Planes>> {
-        let arrays = self
-            .members
-            .iter()
-            .filter_map(|(name, node)| Some((name, node.numbers()?)));
-        arrays
-            .map(|(name, it)| (it.load)().map_err(|error| error.about(label(name))))
-            .collect()
+        let arrays = self.members.iter().filter_map(|(name, node)| Some((name, node.numbers()?)));
+        arrays.map(|(name, it)| (it.load)().map_err(|error| error.about(label(name)))).collect()
     }
 
     pub(super) fn label(&self) -> String {
@@ -116,27 +103,15 @@ impl Batch {
             _ if node.shape.is_empty() => "-".into(),
             _ => show(&node.shape),
         };
-        if self.outer.is_empty() {
-            shape
-        } else {
-            format!("{} of {shape}", show(&self.outer))
-        }
+        if self.outer.is_empty() { shape } else { format!("{} of {shape}", show(&self.outer)) }
     }
 
     pub(crate) fn summary(&self) -> String {
         let form = format!("{} {}", self.shape_text(), self.sample().type_name());
-        if self.name.is_empty() {
-            form
-        } else {
-            format!("{}: {form}", self.label())
-        }
+        if self.name.is_empty() { form } else { format!("{}: {form}", self.label()) }
     }
 }
 
 fn label(name: &str) -> String {
-    if name.is_empty() {
-        "the array".into()
-    } else {
-        printable(name)
-    }
+    if name.is_empty() { "the array".into() } else { printable(name) }
 }

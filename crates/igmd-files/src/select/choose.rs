@@ -31,23 +31,13 @@ pub(super) fn only_candidate(
     let likeness = |batch: &Batch| likeness(batch.sample(), complex_axis);
     let best = batches.iter().map(likeness).max().unwrap_or(Likeness::None);
     if best == Likeness::None {
-        fail!(
-            NoMatrix,
-            "the file holds no array of numbers:\n{}",
-            table::choices(batches.iter())
-        );
+        fail!(NoMatrix, "the file holds no array of numbers:\n{}", table::choices(batches.iter()));
     }
     batches.retain(|batch| likeness(batch) >= best.min(Likeness::Fair));
     batches.sort_by_cached_key(|batch| std::cmp::Reverse(likeness(batch)));
-    if batches
-        .get(1)
-        .is_some_and(|second| likeness(second) == best)
-    {
+    if batches.get(1).is_some_and(|second| likeness(second) == best) {
         let choices = table::choices(batches.iter());
-        fail!(
-            Variable,
-            "several arrays could be the channel; choose one with --var:\n{choices}"
-        );
+        fail!(Variable, "several arrays could be the channel; choose one with --var:\n{choices}");
     }
     let chosen = batches.remove(0);
     if let Some(other) = batches.first() {

@@ -32,11 +32,7 @@ impl Layout {
                 Convention::C_ORDER => &shape[number + 1..],
                 _ => &shape[..number],
             };
-            Axis {
-                number,
-                len: shape[number],
-                stride: faster.iter().product(),
-            }
+            Axis { number, len: shape[number], stride: faster.iter().product() }
         };
         let batch = (0..shape.len()).filter(|&it| it != rows && it != cols && Some(it) != complex);
         Self {
@@ -79,19 +75,13 @@ impl Layout {
         let Self { rows, cols, .. } = self;
         let position =
             |index: usize| index % rows.len * rows.stride + index / rows.len * cols.stride;
-        (0..stored.len())
-            .map(|index| mem::take(&mut stored[position(index)]))
-            .collect()
+        (0..stored.len()).map(|index| mem::take(&mut stored[position(index)])).collect()
     }
 }
 
 impl fmt::Display for Layout {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "rows on axis {}, columns on axis {}",
-            self.rows.number, self.cols.number
-        )?;
+        write!(f, "rows on axis {}, columns on axis {}", self.rows.number, self.cols.number)?;
         match self.complex {
             Some(axis) => write!(f, ", real and imaginary parts on axis {}", axis.number),
             None => Ok(()),

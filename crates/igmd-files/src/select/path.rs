@@ -32,11 +32,7 @@ pub(super) fn resolve(mut variables: Vec<(String, Node)>, var: &str) -> Result<B
     if matches!(batch.sample().content, Content::Struct(_)) {
         let fields = walker.fields(&batch)?;
         let choices = table::choices(fields.iter().map(|(_, field)| field));
-        fail!(
-            Variable,
-            "{} is a struct; name a field with --var:\n{choices}",
-            batch.label()
-        );
+        fail!(Variable, "{} is a struct; name a field with --var:\n{choices}", batch.label());
     }
     Ok(batch)
 }
@@ -50,11 +46,7 @@ fn step(walker: &mut Walker, batch: Batch, rest: &mut &str) -> Result<Batch> {
             return Ok(field);
         }
         let choices = table::choices(fields.iter().map(|(_, field)| field));
-        fail!(
-            Variable,
-            "{} has no field '{rest}'; --var can name:\n{choices}",
-            batch.label()
-        );
+        fail!(Variable, "{} has no field '{rest}'; --var can name:\n{choices}", batch.label());
     }
     let end = match rest.chars().next() {
         Some('{') => rest.find('}'),
@@ -87,22 +79,14 @@ fn step(walker: &mut Walker, batch: Batch, rest: &mut &str) -> Result<Batch> {
 fn position(subscripts: &str, shape: &[usize]) -> Option<usize> {
     let subscripts: Vec<_> = subscripts.split(',').collect();
     let linear = [shape.iter().product()];
-    let lengths = if subscripts.len() == 1 {
-        &linear
-    } else {
-        shape
-    };
+    let lengths = if subscripts.len() == 1 { &linear } else { shape };
     if subscripts.len() != lengths.len() {
         return None;
     }
-    subscripts
-        .iter()
-        .zip(lengths)
-        .rev()
-        .try_fold(0, |position, (subscript, &len)| {
-            let subscript = subscript.trim().parse::<usize>().ok()?.checked_sub(1)?;
-            (subscript < len).then(|| position * len + subscript)
-        })
+    subscripts.iter().zip(lengths).rev().try_fold(0, |position, (subscript, &len)| {
+        let subscript = subscript.trim().parse::<usize>().ok()?.checked_sub(1)?;
+        (subscript < len).then(|| position * len + subscript)
+    })
 }
 
 /// Removes the item with the longest name that `rest` begins with, since names in .npz and HDF5
@@ -121,9 +105,7 @@ fn unknown_variable(variables: Vec<(String, Node)>, var: &str) -> Error {
     let var = printable(var);
     for (_, node) in &variables {
         if let Content::Broken(error) = &node.content {
-            return error
-                .clone()
-                .about(format!("no variable '{var}' in the readable part"));
+            return error.clone().about(format!("no variable '{var}' in the readable part"));
         }
     }
     let message = match variables.as_slice() {
@@ -132,10 +114,7 @@ fn unknown_variable(variables: Vec<(String, Node)>, var: &str) -> Error {
         }
         _ => {
             let batches: Vec<_> = survey(variables).flatten().collect();
-            format!(
-                "no variable '{var}'; --var can name:\n{}",
-                table::choices(batches.iter())
-            )
+            format!("no variable '{var}'; --var can name:\n{}", table::choices(batches.iter()))
         }
     };
     Error::new(ErrorKind::Variable, message)

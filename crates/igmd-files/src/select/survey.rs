@@ -49,11 +49,7 @@ fn children(walker: &mut Walker, batch: &Batch) -> Result<Vec<Batch>> {
     Ok(match node.content {
         _ if node.shape.contains(&0) => Vec::new(),
         Content::Cell(_) => vec![walker.elements(batch)?],
-        Content::Struct(_) => walker
-            .fields(batch)?
-            .into_iter()
-            .map(|(_, field)| field)
-            .collect(),
+        Content::Struct(_) => walker.fields(batch)?.into_iter().map(|(_, field)| field).collect(),
         _ => Vec::new(),
     })
 }

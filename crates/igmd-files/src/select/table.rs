@@ -29,11 +29,7 @@ fn row(batch: &Batch) -> [String; 3] {
         Content::Broken(error) => format!("unreadable: {error}"),
         _ => node.type_name(),
     };
-    let name = if batch.name.is_empty() {
-        "-".into()
-    } else {
-        batch.label()
-    };
+    let name = if batch.name.is_empty() { "-".into() } else { batch.label() };
     [name, batch.shape_text(), kind]
 }
 
@@ -43,18 +39,11 @@ pub(crate) fn align(rows: &[[String; 3]], indent: &str) -> String {
     }
     let heading = ["name", "shape", "type"].map(String::from);
     let rows = || std::iter::once(&heading).chain(rows);
-    let width = |column: usize| {
-        rows()
-            .map(|row| row[column].chars().count())
-            .max()
-            .unwrap_or(0)
-    };
+    let width = |column: usize| rows().map(|row| row[column].chars().count()).max().unwrap_or(0);
     let (names, shapes) = (width(0), width(1));
     let lines: Vec<_> = rows()
         .map(|[name, shape, kind]| {
-            format!("{indent}{name:names$}  {shape:shapes$}  {kind}")
-                .trim_end()
-                .to_owned()
+            format!("{indent}{name:names$}  {shape:shapes$}  {kind}").trim_end().to_owned()
         })
         .collect();
     lines.join("\n")

@@ -19,12 +19,7 @@ impl Walker {
         let mut elements = inside(batch, "{:}")?;
         for (name, node) in &batch.members {
             let name_of = |position: usize| format!("{name}{{{}}}", position + 1);
-            self.append(
-                &mut elements,
-                &node.shape,
-                &open_cell(batch, node)?,
-                name_of,
-            )?;
+            self.append(&mut elements, &node.shape, &open_cell(batch, node)?, name_of)?;
         }
         Ok(elements)
     }
@@ -83,11 +78,7 @@ impl Walker {
             };
             members.push((format!("{name}{index}"), element));
         }
-        Ok(Batch {
-            name: format!("{}{index}", batch.name),
-            outer: batch.outer.clone(),
-            members,
-        })
+        Ok(Batch { name: format!("{}{index}", batch.name), outer: batch.outer.clone(), members })
     }
 
     fn append(
@@ -119,17 +110,8 @@ fn inside(batch: &Batch, step: &str) -> Result<Batch> {
     if shape.contains(&0) {
         fail!(NoMatrix, "{} is empty ({})", batch.label(), show(shape));
     }
-    let outer = batch
-        .outer
-        .iter()
-        .chain(shape)
-        .copied()
-        .filter(|&len| len > 1);
-    Ok(Batch {
-        name: format!("{}{step}", batch.name),
-        outer: outer.collect(),
-        members: Vec::new(),
-    })
+    let outer = batch.outer.iter().chain(shape).copied().filter(|&len| len > 1);
+    Ok(Batch { name: format!("{}{step}", batch.name), outer: outer.collect(), members: Vec::new() })
 }
 
 fn open_cell(batch: &Batch, node: &Node) -> Result<Vec<Node>> {
@@ -148,10 +130,9 @@ fn open_struct(batch: &Batch, node: &Node) -> Result<Fields> {
     let name = batch.label();
     match &node.content {
         Content::Struct(open) => open(),
-        Content::Cell(_) => fail!(
-            Variable,
-            "{name} is a cell; in --var, index it first with {{1}} or {{:}}"
-        ),
+        Content::Cell(_) => {
+            fail!(Variable, "{name} is a cell; in --var, index it first with {{1}} or {{:}}")
+        }
         _ => fail!(
             Variable,
             "{name} is of type {}, and a field or (…) in --var needs a struct",

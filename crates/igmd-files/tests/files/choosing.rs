@@ -4,10 +4,7 @@ use igmd_files::{Channels, Selection, info, read_bytes};
 use crate::support::*;
 
 fn complex_axis(axis: usize, rest: Selection) -> Selection {
-    Selection {
-        complex_axis: Some(axis),
-        ..rest
-    }
+    Selection { complex_axis: Some(axis), ..rest }
 }
 
 #[test]
@@ -34,18 +31,13 @@ fn matlab_batches_are_not_guessed() {
     for file in NESTED {
         let choices = "--axes 0,1  4 matrices of 2×3\n  --axes 0,2  3 matrices of 2×4\n  --axes 1,2  2 matrices of 3×4";
         assert_fails(read(file, &var("data.H")), Axes, choices);
-        assert_hints(
-            &read(file, &var("padded")).unwrap(),
-            "axes 1,3 were read as 3×4",
-        );
+        assert_hints(&read(file, &var("padded")).unwrap(), "axes 1,3 were read as 3×4");
     }
 }
 
 #[test]
 fn axes_may_be_apart_and_reversed() {
-    let expected: Vec<_> = (0..24)
-        .map(|at| ramp(at % 2 * 12 + at / 8 * 4 + at / 2 % 4))
-        .collect();
+    let expected: Vec<_> = (0..24).map(|at| ramp(at % 2 * 12 + at / 8 * 4 + at / 2 % 4)).collect();
     for (file, selection) in [
         ("batch.npy", auto()),
         ("fortran_big_endian.npy", auto()),
@@ -67,10 +59,7 @@ fn a_complex_axis_is_joined_or_hinted_at() {
 
 #[test]
 fn a_trailing_unit_axis_gets_a_hint() {
-    let file = npy(
-        "{'descr': '|u1', 'fortran_order': False, 'shape': (3, 3, 1)}",
-        &[1; 9],
-    );
+    let file = npy("{'descr': '|u1', 'fortran_order': False, 'shape': (3, 3, 1)}", &[1; 9]);
     assert_hints(&read_bytes(file, &auto()).unwrap(), "read as 3×1 matrices");
 }
 
@@ -83,11 +72,7 @@ fn wrong_axes_are_usage_errors() {
         ("pairs.npy", complex_axis(2, auto()), "has length 3"),
         ("pairs.npy", complex_axis(4, auto()), "no axis 4"),
         ("pairs.npy", complex_axis(1, axes(1, 2, auto())), "both"),
-        (
-            "types.npz",
-            complex_axis(0, var("f8_le")),
-            "leaves no two axes",
-        ),
+        ("types.npz", complex_axis(0, var("f8_le")), "leaves no two axes"),
     ] {
         assert!(read(file, &selection).unwrap_err().is_usage());
         assert_fails(read(file, &selection), Axes, phrase);

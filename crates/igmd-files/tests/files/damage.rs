@@ -76,17 +76,12 @@ fn a_mutated_file_never_panics_and_never_slips_past_a_checksum() {
 #[cfg(unix)]
 #[test]
 fn oversized_files_are_refused_at_once() {
-    for (start, size, limit) in [
-        (content("batch.npy"), 33 << 30, "32 GiB"),
-        (b"1,2\n".repeat(2000), 257 << 20, "256 MiB"),
-    ] {
+    for (start, size, limit) in
+        [(content("batch.npy"), 33 << 30, "32 GiB"), (b"1,2\n".repeat(2000), 257 << 20, "256 MiB")]
+    {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, start).unwrap();
         file.as_file().set_len(size).unwrap();
-        assert_fails(
-            igmd_files::read(file.path(), &auto()),
-            ErrorKind::TooLarge,
-            limit,
-        );
+        assert_fails(igmd_files::read(file.path(), &auto()), ErrorKind::TooLarge, limit);
     }
 }

@@ -32,10 +32,7 @@ fn cells_and_structs_read_alike_in_every_version() {
 fn a_wrong_var_says_what_would_work() {
     for file in NESTED {
         for (name, phrase) in [
-            (
-                "ragged",
-                "ragged{1} is 2×2 complex double but ragged{2} is 3×2",
-            ),
+            ("ragged", "ragged{1} is 2×2 complex double but ragged{2} is 3×2"),
             ("ragged{0}", "count from 1"),
             ("ragged{3}", "no element {3}"),
             ("ragged{1", "write it like"),
@@ -83,11 +80,7 @@ fn element(kind: u32, data: &[u8]) -> Vec<u8> {
 
 /// A `rows`×1 array named x.
 fn body(class: u32, rows: u32, data: &[u8]) -> Vec<u8> {
-    [
-        &words(&[6, 8, class, 0, 5, 8, rows, 1, 0x1_0001, u32::from(b'x')]),
-        data,
-    ]
-    .concat()
+    [&words(&[6, 8, class, 0, 5, 8, rows, 1, 0x1_0001, u32::from(b'x')]), data].concat()
 }
 
 fn file(variable: &[u8]) -> Vec<u8> {
@@ -101,10 +94,7 @@ fn nesting_is_limited() {
         file(&(0..depth).fold(scalar, |inner, _| element(14, &body(1, 1, &inner))))
     };
     for selection in [auto(), var("x")] {
-        assert_eq!(
-            entries(&read_bytes(nested(32), &selection).unwrap())[0].re,
-            2.5
-        );
+        assert_eq!(entries(&read_bytes(nested(32), &selection).unwrap())[0].re, 2.5);
         assert_fails(read_bytes(nested(33), &selection), TooLarge, "32 levels");
     }
 }
@@ -112,20 +102,10 @@ fn nesting_is_limited() {
 #[test]
 fn sizes_that_the_file_cannot_back_are_refused() {
     let huge_cell = file(&element(14, &body(1, 1 << 30, &[])));
-    assert_fails(
-        read_bytes(huge_cell, &auto()),
-        Malformed,
-        "1073741824 arrays are announced",
-    );
+    assert_fails(read_bytes(huge_cell, &auto()), Malformed, "1073741824 arrays are announced");
 
     let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
-    encoder
-        .write_all(&[words(&[14, 1 << 31]), body(6, 1 << 27, &[])].concat())
-        .unwrap();
+    encoder.write_all(&[words(&[14, 1 << 31]), body(6, 1 << 27, &[])].concat()).unwrap();
     let huge_array = file(&element(15, &encoder.finish().unwrap()));
-    assert_fails(
-        read_bytes(huge_array, &auto()),
-        Malformed,
-        "compressed bytes cannot hold",
-    );
+    assert_fails(read_bytes(huge_array, &auto()), Malformed, "compressed bytes cannot hold");
 }

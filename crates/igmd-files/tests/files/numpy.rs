@@ -5,21 +5,13 @@ use num_complex::Complex;
 use crate::support::*;
 
 fn array(descr: &str, shape: &str, data: &[u8]) -> Vec<u8> {
-    npy(
-        &format!("{{'descr': {descr}, 'fortran_order': False, 'shape': {shape}, }}"),
-        data,
-    )
+    npy(&format!("{{'descr': {descr}, 'fortran_order': False, 'shape': {shape}, }}"), data)
 }
 
 #[test]
 fn every_container_gives_the_same_batch() {
-    for name in [
-        "batch.npy",
-        "fortran_big_endian.npy",
-        "stored.npz",
-        "compressed.npz",
-        "plain.h5",
-    ] {
+    for name in ["batch.npy", "fortran_big_endian.npy", "stored.npz", "compressed.npz", "plain.h5"]
+    {
         assert_ramp(&read(name, &auto()).unwrap(), &[2, 3, 4], 0);
     }
     assert_ramp(&read("plain.h5", &var("/run/H")).unwrap(), &[2, 3, 4], 0);
@@ -34,10 +26,7 @@ fn every_real_type_in_either_byte_order() {
             assert_eq!(entries(&channels), expected, "{code}_{order}");
         }
     }
-    assert_eq!(
-        entries(&read("types.npz", &var("negative")).unwrap()),
-        expected.map(|it| -it)
-    );
+    assert_eq!(entries(&read("types.npz", &var("negative")).unwrap()), expected.map(|it| -it));
 }
 
 #[test]
@@ -51,10 +40,7 @@ fn headers_from_python_2_and_of_later_versions() {
     ];
     for file in [npy(header, &[255, 7]), version_3.concat()] {
         let channels = read_bytes(file, &auto()).unwrap();
-        assert_eq!(
-            entries(&channels),
-            [Complex::new(-1.0, 0.0), Complex::new(7.0, 0.0)]
-        );
+        assert_eq!(entries(&channels), [Complex::new(-1.0, 0.0), Complex::new(7.0, 0.0)]);
     }
 }
 
@@ -62,45 +48,17 @@ fn headers_from_python_2_and_of_later_versions() {
 fn unfit_arrays_are_refused_with_the_cause() {
     let many_axes = format!("({})", "1,".repeat(33));
     for (file, kind, phrase) in [
-        (
-            array("'|O'", "(2, 2)", b"\x80\x04"),
-            Unsupported,
-            "pickles can run code",
-        ),
-        (
-            array("'<c32'", "(1, 1)", &[0; 32]),
-            Unsupported,
-            "astype(complex)",
-        ),
-        (
-            array("[('a', '<f8', (2,))]", "(1, 1)", &[0; 16]),
-            Unsupported,
-            "structured",
-        ),
+        (array("'|O'", "(2, 2)", b"\x80\x04"), Unsupported, "pickles can run code"),
+        (array("'<c32'", "(1, 1)", &[0; 32]), Unsupported, "astype(complex)"),
+        (array("[('a', '<f8', (2,))]", "(1, 1)", &[0; 16]), Unsupported, "structured"),
         (array("'<U1'", "(1, 1)", &[0; 4]), NoMatrix, "string"),
         (array("'|u1'", "(3,)", &[0; 3]), NoMatrix, "needs two axes"),
         (array("'<c8'", "(0, 4, 4)", &[]), NoMatrix, "empty (0×4×4)"),
-        (
-            array("'<c16'", "(1000000000, 4, 4)", &[0; 16]),
-            Malformed,
-            "but 16 bytes follow",
-        ),
-        (
-            array("'|u1'", "(2, 2)", &[0; 6]),
-            Malformed,
-            "but 6 bytes follow",
-        ),
-        (
-            array("'|u1'", "(4294967296, 4294967296)", &[]),
-            Malformed,
-            "impossibly large",
-        ),
+        (array("'<c16'", "(1000000000, 4, 4)", &[0; 16]), Malformed, "but 16 bytes follow"),
+        (array("'|u1'", "(2, 2)", &[0; 6]), Malformed, "but 6 bytes follow"),
+        (array("'|u1'", "(4294967296, 4294967296)", &[]), Malformed, "impossibly large"),
         (array("'|u1'", &many_axes, &[0]), TooLarge, "33 axes"),
-        (
-            b"\x93NUMPY\x02\x00\xff\xff\xff\xff".to_vec(),
-            Malformed,
-            "header of 4294967295 bytes",
-        ),
+        (b"\x93NUMPY\x02\x00\xff\xff\xff\xff".to_vec(), Malformed, "header of 4294967295 bytes"),
         (content("batch.npy").repeat(2), Unsupported, "numpy.savez"),
         (b"\x80\x04\x95".to_vec(), Unsupported, "pickle"),
         (b"\x1f\x8b\x08".to_vec(), Unsupported, "gzip"),
@@ -108,21 +66,13 @@ fn unfit_arrays_are_refused_with_the_cause() {
     ] {
         assert_fails(read_bytes(file, &auto()), kind, phrase);
     }
-    assert_fails(
-        read("stored.npz", &var("pickled")),
-        Unsupported,
-        "pickles can run code",
-    );
+    assert_fails(read("stored.npz", &var("pickled")), Unsupported, "pickles can run code");
 }
 
 #[test]
 fn hdf5_arrays_that_were_never_written_are_not_read_as_zeros() {
     for name in ["unwritten", "half_written"] {
-        assert_fails(
-            read("hostile.h5", &var(name)),
-            Malformed,
-            "does not store every entry",
-        );
+        assert_fails(read("hostile.h5", &var(name)), Malformed, "does not store every entry");
     }
 }
 

@@ -11,9 +11,7 @@ fn folder() -> Option<PathBuf> {
     let folder = std::env::var_os("IGMD_TEST_DATA").map(|root| PathBuf::from(root).join("files"));
     if folder.is_none() {
         // Not eprintln!, whose output the test harness hides.
-        std::io::stderr()
-            .write_all(b"skipped: IGMD_TEST_DATA is not set\n")
-            .unwrap();
+        std::io::stderr().write_all(b"skipped: IGMD_TEST_DATA is not set\n").unwrap();
     }
     folder
 }
@@ -22,14 +20,7 @@ fn folder() -> Option<PathBuf> {
 fn checksum(channels: &Channels) -> u32 {
     let mut crc = flate2::Crc::new();
     for part in entries(channels).iter().flat_map(|it| [it.re, it.im]) {
-        crc.update(
-            &if part.is_nan() {
-                f64::INFINITY
-            } else {
-                part + 0.0
-            }
-            .to_le_bytes(),
-        );
+        crc.update(&if part.is_nan() { f64::INFINITY } else { part + 0.0 }.to_le_bytes());
     }
     crc.sum()
 }
@@ -39,48 +30,13 @@ fn checksum(channels: &Channels) -> u32 {
 fn every_entry_agrees_with_scipy() {
     let Some(folder) = folder() else { return };
     for (name, selection, expected_shape, expected_checksum) in [
-        (
-            "cdl_a_batch_last.mat",
-            axes(0, 1, var("hest")),
-            &[51, 16, 64][..],
-            0x9d4a468c,
-        ),
-        (
-            "nan_subcarriers.mat",
-            axes(2, 3, var("csi_data")),
-            &[10, 256, 4, 4][..],
-            0xcf29c896,
-        ),
-        (
-            "cell_ragged.mat",
-            var("H_total{1}"),
-            &[16, 4][..],
-            0x0c683158,
-        ),
-        (
-            "cell_ragged.mat",
-            var("H_total{2}"),
-            &[32, 4][..],
-            0x7d8a1e32,
-        ),
-        (
-            "cell_ragged.mat",
-            var("H_total{3}"),
-            &[64, 4][..],
-            0x32464467,
-        ),
-        (
-            "cell_of_struct.mat",
-            axes(0, 1, var("csi_scaled")),
-            &[26, 30, 2, 3][..],
-            0x479b3ece,
-        ),
-        (
-            "cell_of_struct.mat",
-            axes(0, 1, var("csi{:}.csi")),
-            &[26, 30, 2, 3][..],
-            0x872e5676,
-        ),
+        ("cdl_a_batch_last.mat", axes(0, 1, var("hest")), &[51, 16, 64][..], 0x9d4a468c),
+        ("nan_subcarriers.mat", axes(2, 3, var("csi_data")), &[10, 256, 4, 4][..], 0xcf29c896),
+        ("cell_ragged.mat", var("H_total{1}"), &[16, 4][..], 0x0c683158),
+        ("cell_ragged.mat", var("H_total{2}"), &[32, 4][..], 0x7d8a1e32),
+        ("cell_ragged.mat", var("H_total{3}"), &[64, 4][..], 0x32464467),
+        ("cell_of_struct.mat", axes(0, 1, var("csi_scaled")), &[26, 30, 2, 3][..], 0x479b3ece),
+        ("cell_of_struct.mat", axes(0, 1, var("csi{:}.csi")), &[26, 30, 2, 3][..], 0x872e5676),
     ] {
         let channels = igmd_files::read(&folder.join(name), &selection).unwrap();
         assert_eq!(shape(&channels), expected_shape, "{channels:?}");
@@ -96,10 +52,7 @@ fn subcarriers_with_nan_stay_in_the_batch() {
     let has_nan =
         |h: &&[num_complex::Complex<f64>]| h.iter().any(|it| it.re.is_nan() || it.im.is_nan());
     assert_eq!(
-        (
-            channels.len(),
-            entries(&channels).chunks(16).filter(has_nan).count()
-        ),
+        (channels.len(), entries(&channels).chunks(16).filter(has_nan).count()),
         (2560, 220)
     );
 }

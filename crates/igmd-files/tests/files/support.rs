@@ -9,9 +9,7 @@ use num_complex::Complex;
 pub const NESTED: [&str; 3] = ["nested_v6.mat", "nested_v7.mat", "nested_v73.mat"];
 
 pub fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("tests/fixtures")
-        .join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
 }
 
 pub fn content(name: &str) -> Vec<u8> {
@@ -27,27 +25,16 @@ pub fn auto() -> Selection {
 }
 
 pub fn var(name: &str) -> Selection {
-    Selection {
-        var: Some(name.into()),
-        ..auto()
-    }
+    Selection { var: Some(name.into()), ..auto() }
 }
 
 pub fn axes(rows: usize, cols: usize, rest: Selection) -> Selection {
-    Selection {
-        axes: Some((rows, cols)),
-        ..rest
-    }
+    Selection { axes: Some((rows, cols)), ..rest }
 }
 
 pub fn npy(header: &str, data: &[u8]) -> Vec<u8> {
-    [
-        b"\x93NUMPY\x01\x00",
-        &(header.len() as u16).to_le_bytes()[..],
-        header.as_bytes(),
-        data,
-    ]
-    .concat()
+    [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), data]
+        .concat()
 }
 
 /// The batch axes, then rows and columns.
@@ -75,10 +62,7 @@ pub fn ramp(n: usize) -> Complex<f64> {
 #[track_caller]
 pub fn assert_ramp(channels: &Channels, expected_shape: &[usize], first: usize) {
     assert_eq!(shape(channels), expected_shape, "{channels:?}");
-    let expected: Vec<_> = (first..)
-        .take(expected_shape.iter().product())
-        .map(ramp)
-        .collect();
+    let expected: Vec<_> = (first..).take(expected_shape.iter().product()).map(ramp).collect();
     assert_eq!(entries(channels), expected, "{channels:?}");
 }
 
@@ -86,10 +70,7 @@ pub fn assert_ramp(channels: &Channels, expected_shape: &[usize], first: usize) 
 pub fn assert_fails<T: Debug>(result: Result<T, Error>, kind: ErrorKind, phrase: &str) {
     let error = result.expect_err(phrase);
     assert_eq!(error.kind(), kind, "{error}");
-    assert!(
-        error.to_string().contains(phrase),
-        "no '{phrase}' in: {error}"
-    );
+    assert!(error.to_string().contains(phrase), "no '{phrase}' in: {error}");
 }
 
 #[track_caller]

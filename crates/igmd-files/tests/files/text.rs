@@ -61,13 +61,7 @@ fn encodings() {
         }
     }
     for unit in [u32::to_le_bytes, u32::to_be_bytes] {
-        assert_is_clean_twin(
-            &marked
-                .chars()
-                .map(u32::from)
-                .flat_map(unit)
-                .collect::<Vec<_>>(),
-        );
+        assert_is_clean_twin(&marked.chars().map(u32::from).flat_map(unit).collect::<Vec<_>>());
     }
 }
 
@@ -89,19 +83,10 @@ fn decimals_keep_every_digit_column_by_column() {
     let text = "0.100000000000000000000000000001, -00125.0e-5i\n1200-infj, NaN";
     let decimals = |selection| {
         let channels = read_bytes(text.into(), &selection).unwrap();
-        channels
-            .decimals()
-            .unwrap()
-            .iter()
-            .map(|(re, im)| format!("{re} {im}"))
-            .collect::<Vec<_>>()
+        channels.decimals().unwrap().iter().map(|(re, im)| format!("{re} {im}")).collect::<Vec<_>>()
     };
-    let [a, b, c, d] = [
-        "1.00000000000000000000000000001e-1 0e0",
-        "0e0 -1.25e-3",
-        "1.2e3 -inf",
-        "nan 0e0",
-    ];
+    let [a, b, c, d] =
+        ["1.00000000000000000000000000001e-1 0e0", "0e0 -1.25e-3", "1.2e3 -inf", "nan 0e0"];
     assert_eq!(decimals(auto()), [a, c, b, d]);
     assert_eq!(decimals(axes(1, 0, auto())), [a, b, c, d]);
     assert!(read("batch.npy", &auto()).unwrap().decimals().is_none());
@@ -124,11 +109,7 @@ fn random_doubles_come_back_exactly() {
         let [re, im] = [(); 2].map(|()| f64::from_bits(random.u64(..)));
         if re.is_finite() && im.is_finite() {
             for text in [format!("{re:e}{im:+e}j"), format!("{re} + {im}i")] {
-                assert_eq!(
-                    entries(&parse(&text).unwrap()),
-                    [Complex::new(re, im)],
-                    "{text}"
-                );
+                assert_eq!(entries(&parse(&text).unwrap()), [Complex::new(re, im)], "{text}");
             }
         }
     }
@@ -145,11 +126,7 @@ fn nothing_doubtful_is_read_silently() {
         ("a,b,c\n1,2,\n3,4,", Malformed, "line 2, entry 3 is empty"),
         ("a,b,c\n,1,2\n,3,4", Malformed, "line 2, entry 1 is empty"),
         ("1\t\t2\n\t3\t4", Malformed, "is empty"),
-        (
-            "x,2\n3,4\n5,6",
-            Malformed,
-            "line 1, entry 1: cannot read 'x'",
-        ),
+        ("x,2\n3,4\n5,6", Malformed, "line 1, entry 1: cannot read 'x'"),
         ("l 2 3\n4 5 6", Malformed, "'l'"),
         ("1+2k,3+4k\n1,2", Malformed, "'1+2k'"),
         ("NA,NA\n1,2", Malformed, "'NA'"),

@@ -13,11 +13,9 @@ fn factors(single: bool) -> Factors {
         let values =
             (0..6 * page).map(|at| ramp(at / page * page + at % rows * cols + at % page / rows));
         match single {
-            true => Entries::Single(
-                values
-                    .map(|it| Complex::new(it.re as f32, it.im as f32))
-                    .collect(),
-            ),
+            true => {
+                Entries::Single(values.map(|it| Complex::new(it.re as f32, it.im as f32)).collect())
+            }
             false => Entries::Double(values.collect()),
         }
     };
@@ -61,18 +59,11 @@ fn binary_formats_round_trip() {
             destination.write(&factors(single)).unwrap();
             for (name, rows) in [("Q", 3), ("R", 2), ("S", 4)] {
                 let selection = axes(rows_axis, rows_axis + 1, var(name));
-                assert_ramp(
-                    &igmd_files::read(&path, &selection).unwrap(),
-                    &[2, 3, rows, 2],
-                    0,
-                );
+                assert_ramp(&igmd_files::read(&path, &selection).unwrap(), &[2, 3, rows, 2], 0);
             }
             for name in ["rank", "sweeps", "status"] {
                 let found = entries(&igmd_files::read(&path, &var(name)).unwrap());
-                assert_eq!(
-                    found,
-                    [1.0, 2.0, 3.0, 4.0, 5.0, 6.0].map(|re| Complex::new(re, 0.0))
-                );
+                assert_eq!(found, [1.0, 2.0, 3.0, 4.0, 5.0, 6.0].map(|re| Complex::new(re, 0.0)));
             }
         }
     }
@@ -85,62 +76,28 @@ fn json_keeps_every_digit() {
     let path = folder.path().join("out.json");
     let destination = Destination::new(&path, None).unwrap();
     assert!(destination.keeps_every_digit());
-    destination
-        .write(&lone_matrix(("1.00000000000000000000000001e-400", "0")))
-        .unwrap();
+    destination.write(&lone_matrix(("1.00000000000000000000000001e-400", "0"))).unwrap();
     let expected = r#"{"format":"igmd-factors","version":1,"batch_shape":[],
         "Q":{"shape":[2,1],"re":[["6e-1"],["0e0"]],"im":[["0e0"],["-8e-1"]]},
         "R":{"shape":[1,1],"re":[["1.00000000000000000000000001e-400"]],"im":[["0"]]},
         "S":{"shape":[1,1],"re":[["1.0000000149011612e-1"]],"im":[["0e0"]]},
         "rank":1,"sweeps":4,"status":0}"#;
     let squeeze = |text: &str| text.split_whitespace().collect::<String>();
-    assert_eq!(
-        squeeze(&fs::read_to_string(path).unwrap()),
-        squeeze(expected)
-    );
+    assert_eq!(squeeze(&fs::read_to_string(path).unwrap()), squeeze(expected));
 }
 
 #[test]
 fn unfit_factors_write_nothing() {
     let folder = tempdir().unwrap();
-    let short = Factors {
-        rank: vec![1],
-        ..factors(false)
-    };
+    let short = Factors { rank: vec![1], ..factors(false) };
     let none = || Entries::Double(vec![]);
-    let vast = Factors {
-        rows: 1 << 31,
-        streams: 0,
-        q: none(),
-        r: none(),
-        s: none(),
-        ..factors(false)
-    };
+    let vast =
+        Factors { rows: 1 << 31, streams: 0, q: none(), r: none(), s: none(), ..factors(false) };
     for (name, factors, kind, phrase) in [
-        (
-            "a.npz",
-            short,
-            ErrorKind::InvalidFactors,
-            "rank has 1 entries",
-        ),
-        (
-            "a.json",
-            lone_matrix(("1\"", "0")),
-            ErrorKind::InvalidFactors,
-            "not a decimal",
-        ),
-        (
-            "a.npz",
-            lone_matrix(("1", "0")),
-            ErrorKind::Destination,
-            ".json",
-        ),
-        (
-            "a.mat",
-            lone_matrix(("1", "0")),
-            ErrorKind::Destination,
-            ".json",
-        ),
+        ("a.npz", short, ErrorKind::InvalidFactors, "rank has 1 entries"),
+        ("a.json", lone_matrix(("1\"", "0")), ErrorKind::InvalidFactors, "not a decimal"),
+        ("a.npz", lone_matrix(("1", "0")), ErrorKind::Destination, ".json"),
+        ("a.mat", lone_matrix(("1", "0")), ErrorKind::Destination, ".json"),
         ("a.mat", vast, ErrorKind::Destination, "write .npz"),
     ] {
         let destination = Destination::new(&folder.path().join(name), None).unwrap();
@@ -185,11 +142,7 @@ fn a_failed_write_leaves_the_old_file_and_nothing_else() {
         out.write_all(&vec![b'x'; 1 << 20])?;
         Err(io::ErrorKind::StorageFull.into())
     });
-    assert_fails(
-        result,
-        ErrorKind::Io(io::ErrorKind::StorageFull),
-        "out.csv: cannot write",
-    );
+    assert_fails(result, ErrorKind::Io(io::ErrorKind::StorageFull), "out.csv: cannot write");
     assert_eq!(fs::read_to_string(&path).unwrap(), "old");
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
 }

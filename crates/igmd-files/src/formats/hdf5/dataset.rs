@@ -31,10 +31,7 @@ pub(super) fn shape(dataset: &Dataset) -> Result<Vec<usize>> {
 }
 
 fn lengths(shape: &[u64]) -> Vec<usize> {
-    shape
-        .iter()
-        .map(|&len| usize::try_from(len).unwrap_or(usize::MAX))
-        .collect()
+    shape.iter().map(|&len| usize::try_from(len).unwrap_or(usize::MAX)).collect()
 }
 
 /// The encoding of each part, and whether there are two.
@@ -47,45 +44,30 @@ pub(super) fn numeric_type(datatype: &Datatype) -> Option<(Encoding, bool)> {
     };
     let part = encoding(&re.datatype)?;
     let width = part.scalar.size() as u64;
-    let named = matches!(
-        (&*re.name, &*im.name),
-        ("real", "imag") | ("r", "i") | ("re", "im")
-    );
+    let named = matches!((&*re.name, &*im.name), ("real", "imag") | ("r", "i") | ("re", "im"));
     let packed = (re.byte_offset, im.byte_offset, u64::from(*size)) == (0, width, 2 * width);
     (named && packed && re.datatype == im.datatype).then_some((part, true))
 }
 
 fn encoding(datatype: &Datatype) -> Option<Encoding> {
     let (scalar, order) = match datatype {
-        Datatype::FloatingPoint {
-            size,
-            byte_order,
-            layout,
-        } => match (size, *layout) {
+        Datatype::FloatingPoint { size, byte_order, layout } => match (size, *layout) {
             (2, BINARY16) => (Scalar::F16, byte_order),
             (4, FloatingPointLayout::IEEE754_BINARY32) => (Scalar::F32, byte_order),
             (8, FloatingPointLayout::IEEE754_BINARY64) => (Scalar::F64, byte_order),
             _ => return None,
         },
-        Datatype::FixedPoint {
-            size,
-            byte_order,
-            layout,
-        } if layout.bit_offset == 0 && u64::from(layout.bit_precision) == 8 * u64::from(*size) => (
-            Scalar::new(if layout.signed { 'i' } else { 'u' }, *size as usize)?,
-            byte_order,
-        ),
+        Datatype::FixedPoint { size, byte_order, layout }
+            if layout.bit_offset == 0
+                && u64::from(layout.bit_precision) == 8 * u64::from(*size) =>
+        {
+            (Scalar::new(if layout.signed { 'i' } else { 'u' }, *size as usize)?, byte_order)
+        }
         _ => return None,
     };
     match order {
-        DatatypeByteOrder::LittleEndian => Some(Encoding {
-            scalar,
-            big_endian: false,
-        }),
-        DatatypeByteOrder::BigEndian => Some(Encoding {
-            scalar,
-            big_endian: true,
-        }),
+        DatatypeByteOrder::LittleEndian => Some(Encoding { scalar, big_endian: false }),
+        DatatypeByteOrder::BigEndian => Some(Encoding { scalar, big_endian: true }),
         _ => None,
     }
 }
@@ -96,39 +78,21 @@ pub(super) fn check_storage(dataset: &Dataset, file_bytes: u64) -> Result<()> {
     let shape = shape(dataset)?;
     let entry_bytes = dataset.element_size().map_err(explain)?;
     let bytes = (entry_count(&shape)? as u64).saturating_mul(entry_bytes);
-    if let Some(id) = dataset
-        .filters()
-        .iter()
-        .find(|id| !KNOWN_FILTERS.contains(id))
-    {
-        fail!(
-            Unsupported,
-            "HDF5 filter {id} is not read; save it with gzip or no compression"
-        );
+    if let Some(id) = dataset.filters().iter().find(|id| !KNOWN_FILTERS.contains(id)) {
+        fail!(Unsupported, "HDF5 filter {id} is not read; save it with gzip or no compression");
     }
     let complete = match dataset.layout().map_err(explain)? {
-        Layout::Compact { size }
-        | Layout::Contiguous {
-            address: Some(_),
-            size,
-        } => size == bytes && size <= file_bytes,
+        Layout::Compact { size } | Layout::Contiguous { address: Some(_), size } => {
+            size == bytes && size <= file_bytes
+        }
         Layout::Contiguous { address: None, .. } => false,
-        Layout::Chunked { chunk_shape, .. } => has_every_chunk(
-            dataset,
-            &shape,
-            &lengths(&chunk_shape),
-            entry_bytes,
-            file_bytes,
-        )?,
-        _ => fail!(
-            Unsupported,
-            "a virtual dataset is not read; save a copy of its numbers"
-        ),
+        Layout::Chunked { chunk_shape, .. } => {
+            has_every_chunk(dataset, &shape, &lengths(&chunk_shape), entry_bytes, file_bytes)?
+        }
+        _ => fail!(Unsupported, "a virtual dataset is not read; save a copy of its numbers"),
     };
     if !complete {
-        return Err(Error::damaged(
-            "the file does not store every entry of the array",
-        ));
+        return Err(Error::damaged("the file does not store every entry of the array"));
     }
     check_bytes(bytes, MAX_BYTES)
 }
@@ -146,11 +110,7 @@ fn has_every_chunk(
     let axes = || shape.iter().zip(chunk_shape);
     let needed: usize = axes().map(|(len, &step)| len.div_ceil(step)).product();
     let chunk_bytes = (entry_count(chunk_shape)? as u64).saturating_mul(entry_bytes);
-    let expansion = if dataset.filters().is_empty() {
-        1
-    } else {
-        MAX_EXPANSION
-    };
+    let expansion = if dataset.filters().is_empty() { 1 } else { MAX_EXPANSION };
     let least_stored = chunk_bytes.div_ceil(expansion).max(1);
     if (needed as u64).saturating_mul(least_stored) > file_bytes {
         return Ok(false);

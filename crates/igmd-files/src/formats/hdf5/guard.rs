@@ -16,12 +16,8 @@ const LEAST_CHARGE: u64 = 64;
 
 pub(crate) fn contain<T: Send>(task: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     thread::scope(|scope| {
-        let thread = thread::Builder::new()
-            .stack_size(STACK_BYTES)
-            .spawn_scoped(scope, task);
-        let outcome = thread
-            .map_err(|cause| Error::io("start the HDF5 reader", &cause))?
-            .join();
+        let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, task);
+        let outcome = thread.map_err(|cause| Error::io("start the HDF5 reader", &cause))?.join();
         outcome.unwrap_or_else(|_| Err(Error::damaged("the HDF5 structure is invalid")))
     })
 }
@@ -34,10 +30,7 @@ pub(super) struct Metered {
 
 impl Metered {
     pub(super) fn new(content: Vec<u8>) -> Self {
-        Self {
-            content,
-            served: AtomicU64::new(0),
-        }
+        Self { content, served: AtomicU64::new(0) }
     }
 }
 
@@ -47,18 +40,13 @@ impl Source for Metered {
     }
 
     fn read_at(&self, offset: u64, out: &mut [u8]) -> std::result::Result<(), FormatError> {
-        let served = self
-            .served
-            .fetch_add(LEAST_CHARGE.max(out.len() as u64), Ordering::Relaxed);
+        let served = self.served.fetch_add(LEAST_CHARGE.max(out.len() as u64), Ordering::Relaxed);
         if served > BASE_ALLOWANCE + PASSES_ALLOWED * self.len() {
             return Err(FormatError::NestingDepthExceeded);
         }
         let start = usize::try_from(offset).unwrap_or(usize::MAX);
         let end = start.saturating_add(out.len());
-        let missing = FormatError::UnexpectedEof {
-            expected: end,
-            available: self.content.len(),
-        };
+        let missing = FormatError::UnexpectedEof { expected: end, available: self.content.len() };
         out.copy_from_slice(self.content.get(start..end).ok_or(missing)?);
         Ok(())
     }

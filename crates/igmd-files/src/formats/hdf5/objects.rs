@@ -38,10 +38,7 @@ impl Reader {
         let node = match object {
             Object::Group(group) => self.group(group),
             Object::Dataset(dataset) => self.dataset(*dataset),
-            _ => Ok(Node {
-                shape: Vec::new(),
-                content: Content::Other("HDF5 object".into()),
-            }),
+            _ => Ok(Node { shape: Vec::new(), content: Content::Other("HDF5 object".into()) }),
         };
         node.unwrap_or_else(Node::broken)
     }
@@ -54,10 +51,7 @@ impl Reader {
         } else {
             (shape(&dataset)?, Convention::C_ORDER)
         };
-        if attributes
-            .get("MATLAB_empty")
-            .is_some_and(|flag| flag.as_u64() != Some(0))
-        {
+        if attributes.get("MATLAB_empty").is_some_and(|flag| flag.as_u64() != Some(0)) {
             return self.empty(&dataset, entry_count(&shape)?, class);
         }
         let count = entry_count(&shape)?;
@@ -71,19 +65,11 @@ impl Reader {
                     let raw = dataset.read_raw().map_err(explain)?;
                     Planes::interleaved(raw.into(), encoding, complex, count)
                 });
-                Content::Numbers(Numbers {
-                    class: encoding.scalar,
-                    complex,
-                    convention,
-                    load,
-                })
+                Content::Numbers(Numbers { class: encoding.scalar, complex, convention, load })
             }
             (_, None) => match datatype {
                 Some(
-                    Datatype::String { .. }
-                    | Datatype::VariableLength {
-                        is_string: true, ..
-                    },
+                    Datatype::String { .. } | Datatype::VariableLength { is_string: true, .. },
                 ) => Content::Other("string".into()),
                 Some(Datatype::Enumeration { .. }) => Content::Other("enum".into()),
                 _ => Content::Refused {
@@ -99,35 +85,24 @@ impl Reader {
     fn empty(self, dataset: &Dataset, axes: usize, class: Option<&str>) -> Result<Node> {
         check_axes(axes)?;
         check_storage(dataset, self.file_bytes)?;
-        let shape: Vec<_> = dataset
-            .read_u64()
-            .map_err(explain)?
-            .iter()
-            .map(|&len| len as usize)
-            .collect();
+        let shape: Vec<_> =
+            dataset.read_u64().map_err(explain)?.iter().map(|&len| len as usize).collect();
         entry_count(&shape)?;
-        Ok(Node {
-            shape,
-            content: Content::Other(printable(class.unwrap_or("empty"))),
-        })
+        Ok(Node { shape, content: Content::Other(printable(class.unwrap_or("empty"))) })
     }
 
     fn group(self, group: Group) -> Result<Node> {
         let attributes = group.attrs().map_err(explain)?;
         let content = match class(&attributes) {
             _ if attributes.contains_key("MATLAB_sparse") => Content::sparse(),
-            _ if attributes.contains_key("OCTAVE_NEW_FORMAT") => Content::Refused {
-                kind: "Octave HDF5".into(),
-                fix: "use save -v7",
-            },
+            _ if attributes.contains_key("OCTAVE_NEW_FORMAT") => {
+                Content::Refused { kind: "Octave HDF5".into(), fix: "use save -v7" }
+            }
             Some("struct") => return self.structure(members(&group)?),
             Some(class) => Content::Other(printable(class)),
             None => Content::Struct(Rc::new(move || Ok(self.scalar_fields(members(&group)?)))),
         };
-        Ok(Node {
-            shape: Vec::new(),
-            content,
-        })
+        Ok(Node { shape: Vec::new(), content })
     }
 
     /// In a struct array, each field is an array of references that has no class of its own.
@@ -137,10 +112,7 @@ impl Reader {
             _ => {
                 let open =
                     move || Ok(self.scalar_fields(members.iter().filter_map(duplicate).collect()));
-                return Ok(Node {
-                    shape: vec![1, 1],
-                    content: Content::Struct(Rc::new(open)),
-                });
+                return Ok(Node { shape: vec![1, 1], content: Content::Struct(Rc::new(open)) });
             }
         };
         let common = shape.clone();
@@ -148,22 +120,14 @@ impl Reader {
             Object::Dataset(references) if matlab_shape(references)? == common => {
                 Ok((name.clone(), self.referents(references)?))
             }
-            _ => Err(Error::damaged(
-                "the fields of a struct array differ in shape",
-            )),
+            _ => Err(Error::damaged("the fields of a struct array differ in shape")),
         };
         let open = move || members.iter().map(&field).collect();
-        Ok(Node {
-            shape,
-            content: Content::Struct(Rc::new(open)),
-        })
+        Ok(Node { shape, content: Content::Struct(Rc::new(open)) })
     }
 
     fn scalar_fields(self, members: Vec<(String, Object)>) -> Fields {
-        members
-            .into_iter()
-            .map(|(name, object)| (name, vec![self.node(object)]))
-            .collect()
+        members.into_iter().map(|(name, object)| (name, vec![self.node(object)])).collect()
     }
 
     fn referents(self, references: &Dataset) -> Result<Vec<Node>> {
@@ -174,10 +138,7 @@ impl Reader {
         if objects.len() != count {
             return Err(Error::damaged("a cell or struct array lacks some elements"));
         }
-        Ok(objects
-            .into_iter()
-            .map(|object| self.node(object))
-            .collect())
+        Ok(objects.into_iter().map(|object| self.node(object)).collect())
     }
 }
 
@@ -196,10 +157,7 @@ fn class(attributes: &Attributes) -> Option<&str> {
 
 fn is_numeric(class: &str) -> bool {
     let class = class.strip_prefix('u').unwrap_or(class);
-    matches!(
-        class,
-        "double" | "single" | "int8" | "int16" | "int32" | "int64"
-    )
+    matches!(class, "double" | "single" | "int8" | "int16" | "int32" | "int64")
 }
 
 fn is_field_array(dataset: &Dataset) -> Result<bool> {

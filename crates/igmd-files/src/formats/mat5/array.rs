@@ -37,13 +37,7 @@ pub(super) fn stored(body: Elements) -> Result<(String, Node)> {
     if body.is_empty() {
         // This is how MATLAB writes a cell element that was never set.
         let content = Content::Other("double".into());
-        return Ok((
-            String::new(),
-            Node {
-                shape: vec![0, 0],
-                content,
-            },
-        ));
+        return Ok((String::new(), Node { shape: vec![0, 0], content }));
     }
     lazy(body.clone(), Rc::new(move || Ok(body.clone())))
 }
@@ -73,10 +67,9 @@ pub(super) fn lazy(mut head: Elements, whole: Lazy<Elements>) -> Result<(String,
                 load: Rc::new(move || planes(data()?, complex, count)),
             })
         }
-        class => Content::Refused {
-            kind: format!("class {class}"),
-            fix: "save it as a double array",
-        },
+        class => {
+            Content::Refused { kind: format!("class {class}"), fix: "save it as a double array" }
+        }
     };
     Ok((name, Node { shape, content }))
 }
@@ -92,18 +85,11 @@ fn header(body: &mut Elements) -> Result<Header> {
             shape.push(lengths.word()? as usize);
         }
     }
-    Ok(Header {
-        flags,
-        shape,
-        name: name(&body.next()?.1),
-    })
+    Ok(Header { flags, shape, name: name(&body.next()?.1) })
 }
 
 fn name(padded: &[u8]) -> String {
-    let end = padded
-        .iter()
-        .position(|&byte| byte == 0)
-        .unwrap_or(padded.len());
+    let end = padded.iter().position(|&byte| byte == 0).unwrap_or(padded.len());
     String::from_utf8_lossy(&padded[..end]).into_owned()
 }
 
@@ -124,9 +110,7 @@ fn arrays(mut data: Elements, count: usize) -> Result<Vec<Node>> {
     let mut nodes = Vec::new();
     for _ in 0..count {
         let (MATRIX, body) = data.next()? else {
-            return Err(Error::damaged(
-                "a cell or struct holds something other than arrays",
-            ));
+            return Err(Error::damaged("a cell or struct holds something other than arrays"));
         };
         nodes.push(stored(data.over(body)).map_or_else(Node::broken, |(_, node)| node));
     }

@@ -35,16 +35,9 @@ impl Elements {
     }
 
     pub(super) fn word(&mut self) -> Result<u32> {
-        let &raw = self
-            .rest
-            .first_chunk()
-            .ok_or_else(|| Error::damaged("the data ends early"))?;
+        let &raw = self.rest.first_chunk().ok_or_else(|| Error::damaged("the data ends early"))?;
         self.rest = self.rest.skip(4)?;
-        Ok(if self.big_endian {
-            u32::from_be_bytes(raw)
-        } else {
-            u32::from_le_bytes(raw)
-        })
+        Ok(if self.big_endian { u32::from_be_bytes(raw) } else { u32::from_le_bytes(raw) })
     }
 
     /// The next element's type and data.
@@ -52,9 +45,7 @@ impl Elements {
         let first = self.word()?;
         // Up to four bytes of data may share the tag, with their length in the type's upper half.
         let (kind, len, padded) = match (first & 0xffff, first as usize >> 16) {
-            (COMPRESSED, 0) => self
-                .word()
-                .map(|len| (COMPRESSED, len as usize, len as usize))?,
+            (COMPRESSED, 0) => self.word().map(|len| (COMPRESSED, len as usize, len as usize))?,
             (kind, 0) => self
                 .word()
                 .map(|len| (kind, len as usize, (len as usize).saturating_add(7) & !7))?,
@@ -91,15 +82,10 @@ impl Elements {
             12 => Scalar::I64,
             13 => Scalar::U64,
             _ => {
-                return Err(Error::damaged(format!(
-                    "numbers of the unknown type {kind}"
-                )));
+                return Err(Error::damaged(format!("numbers of the unknown type {kind}")));
             }
         };
-        let encoding = Encoding {
-            scalar,
-            big_endian: self.big_endian,
-        };
+        let encoding = Encoding { scalar, big_endian: self.big_endian };
         Ok(Planes::interleaved(data, encoding, false, count)?.re)
     }
 
@@ -108,9 +94,7 @@ impl Elements {
         if self.rest.iter().all(|&byte| byte == 0) {
             Ok(())
         } else {
-            Err(Error::damaged(
-                "an array holds more than its header announces",
-            ))
+            Err(Error::damaged("an array holds more than its header announces"))
         }
     }
 }

@@ -34,9 +34,8 @@ pub(super) fn open(file: &Bytes) -> Result<Document> {
             Ok((COMPRESSED, stream)) => compressed(stream, big_endian),
             failure => {
                 // Without a sound tag there is no telling where the next variable begins.
-                let error = failure
-                    .err()
-                    .unwrap_or_else(|| Error::damaged("no variable begins here"));
+                let error =
+                    failure.err().unwrap_or_else(|| Error::damaged("no variable begins here"));
                 variables.push(broken(error));
                 break;
             }
@@ -51,10 +50,8 @@ pub(super) fn open(file: &Bytes) -> Result<Document> {
 }
 
 fn compressed(stream: Bytes, big_endian: bool) -> Result<(String, Node)> {
-    let mut head = Elements::new(
-        inflate::head(ZlibDecoder::new(&*stream), HEAD_BYTES)?,
-        big_endian,
-    );
+    let mut head =
+        Elements::new(inflate::head(ZlibDecoder::new(&*stream), HEAD_BYTES)?, big_endian);
     let (MATRIX, len) = (head.word()?, head.word()?) else {
         return Err(Error::damaged("compressed data that is not a variable"));
     };

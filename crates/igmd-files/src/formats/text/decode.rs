@@ -6,9 +6,7 @@
 const END_MARK: char = '\x1a';
 
 pub(crate) fn is_text(head: &[u8]) -> bool {
-    !decode(head)
-        .chars()
-        .any(|c| c.is_ascii_control() && !c.is_whitespace() && c != END_MARK)
+    !decode(head).chars().any(|c| c.is_ascii_control() && !c.is_whitespace() && c != END_MARK)
 }
 
 pub(super) fn decode(content: &[u8]) -> String {
@@ -26,11 +24,7 @@ pub(super) fn decode(content: &[u8]) -> String {
         '\r' => Some('\n'),
         _ => Some(c),
     };
-    text.trim_end_matches(END_MARK)
-        .replace("\r\n", "\n")
-        .chars()
-        .filter_map(plain)
-        .collect()
+    text.trim_end_matches(END_MARK).replace("\r\n", "\n").chars().filter_map(plain).collect()
 }
 
 fn utf16(content: &[u8], unit: fn([u8; 2]) -> u16) -> String {
@@ -47,7 +41,5 @@ fn utf32(content: &[u8], unit: fn([u8; 4]) -> u32) -> String {
 /// Marks what cannot be decoded, so that a number cut in mid-character does not parse.
 fn collect(chars: impl Iterator<Item = Option<char>>, rest: &[u8]) -> String {
     let chars = chars.chain(rest.first().map(|_| None));
-    chars
-        .map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER))
-        .collect()
+    chars.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }

@@ -57,9 +57,7 @@ fn may_group_thousands(table: &Table, mark: char) -> bool {
             (1..=3).contains(&left.len()) && !left.starts_with('0') && right.len() == 3 && is_digits
         })
     };
-    let numbers = table
-        .cells()
-        .flat_map(|it| it.2.split(['+', '-', '(', ')', 'i', 'j', ' ']));
+    let numbers = table.cells().flat_map(|it| it.2.split(['+', '-', '(', ')', 'i', 'j', ' ']));
     let mut marked = numbers.filter(|number| number.contains(mark)).peekable();
     marked.peek().is_some() && marked.all(is_grouped)
 }
@@ -84,9 +82,8 @@ fn check_detached_imaginary_parts(table: &Table, entries: &[Entry]) -> Result<()
         })
         .collect();
     let all_paired = 2 * detached.len() == entries.len();
-    if let Some((line, left, right)) = detached
-        .iter()
-        .find(|it| all_paired || it.2.starts_with('+'))
+    if let Some((line, left, right)) =
+        detached.iter().find(|it| all_paired || it.2.starts_with('+'))
     {
         fail!(
             Ambiguous,
@@ -134,10 +131,7 @@ fn grouped_points(table: &Table) -> Option<String> {
 fn skipped_numbers(table: &Table) -> Option<String> {
     let mut titles = table.headings.iter().filter(|row| !row.cells[0].is_empty());
     let title = titles.find(|row| row.cells.iter().any(|cell| is_value(cell)))?;
-    Some(format!(
-        "line {} holds numbers, but was skipped as a title",
-        title.line
-    ))
+    Some(format!("line {} holds numbers, but was skipped as a title", title.line))
 }
 
 fn skipped_labels(table: &Table) -> Option<String> {
@@ -155,16 +149,9 @@ fn index_column(table: &Table) -> Option<String> {
 fn split_parts(table: &Table, entries: &[Entry]) -> Option<String> {
     let names_imaginary = |cell: &&str| {
         let mut words = cell.split(|c: char| !c.is_alphabetic());
-        words.any(|word| {
-            ["im", "imag", "imaginary"]
-                .iter()
-                .any(|it| it.eq_ignore_ascii_case(word))
-        })
+        words.any(|word| ["im", "imag", "imaginary"].iter().any(|it| it.eq_ignore_ascii_case(word)))
     };
-    let header = table
-        .headings
-        .last()
-        .filter(|row| row.cells.iter().any(names_imaginary))?;
+    let header = table.headings.last().filter(|row| row.cells.iter().any(names_imaginary))?;
     entries.iter().all(|entry| entry.im.is_none()).then(|| format!(
         "line {} names imaginary parts, but each column was read as a real column of the matrix; write entries like 1+2i",
         header.line

@@ -7,17 +7,13 @@ use crate::limits::MAX_TEXT_CELLS;
 const FOREIGN: [(&str, &str); 3] = [
     ("# Created by Octave", OCTAVE),
     ("# ndims: ", OCTAVE),
-    (
-        "%%MatrixMarket",
-        "a Matrix Market file; convert it with scipy.io.mmread and numpy.save",
-    ),
+    ("%%MatrixMarket", "a Matrix Market file; convert it with scipy.io.mmread and numpy.save"),
 ];
 const OCTAVE: &str = "Octave's own text format; use save -v7";
 
 /// What spreadsheets write for a failed formula. These are cells, not comments.
-const SPREADSHEET_ERRORS: [&str; 7] = [
-    "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!",
-];
+const SPREADSHEET_ERRORS: [&str; 7] =
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
 
 #[derive(Clone, Copy)]
 pub(super) struct Line<'a> {
@@ -54,25 +50,17 @@ pub(super) fn check_cells(count: usize) -> Result<()> {
 fn without_comment(line: &str) -> &str {
     // A spreadsheet quotes a comment that holds its separator.
     let start = line.trim_start().trim_start_matches('"');
-    if ["#", "%", "//", "```"]
-        .iter()
-        .any(|mark| start.starts_with(mark))
+    if ["#", "%", "//", "```"].iter().any(|mark| start.starts_with(mark))
         && !is_spreadsheet_error(start)
     {
         return "";
     }
     // After numbers a comment needs spaces around its mark, which `5%` and `#N/A` lack.
-    let marks = [" # ", "\t# ", " // ", "\t// "]
-        .iter()
-        .filter_map(|mark| line.find(mark));
-    let percent = line
-        .find(" % ")
-        .filter(|&at| line[at + 3..].starts_with(char::is_alphabetic));
+    let marks = [" # ", "\t# ", " // ", "\t// "].iter().filter_map(|mark| line.find(mark));
+    let percent = line.find(" % ").filter(|&at| line[at + 3..].starts_with(char::is_alphabetic));
     &line[..marks.chain(percent).min().unwrap_or(line.len())]
 }
 
 pub(super) fn is_spreadsheet_error(cell: &str) -> bool {
-    SPREADSHEET_ERRORS
-        .iter()
-        .any(|error| cell.starts_with(error))
+    SPREADSHEET_ERRORS.iter().any(|error| cell.starts_with(error))
 }

@@ -66,19 +66,8 @@ fn node(table: &Table, entries: &[Entry], hints: &mut Vec<String>) -> Node {
     hints.extend(beyond_f64);
     let complex = entries.iter().any(|entry| entry.im.is_some());
     let (raw, count) = (Bytes::from(raw), entries.len());
-    let encoding = Encoding {
-        scalar: Scalar::F64,
-        big_endian: false,
-    };
+    let encoding = Encoding { scalar: Scalar::F64, big_endian: false };
     let load = Rc::new(move || Planes::interleaved(raw.clone(), encoding, true, count));
-    let numbers = Numbers {
-        class: Scalar::F64,
-        complex,
-        convention: Convention::C_ORDER,
-        load,
-    };
-    Node {
-        shape: vec![table.rows.len(), table.width()],
-        content: Content::Numbers(numbers),
-    }
+    let numbers = Numbers { class: Scalar::F64, complex, convention: Convention::C_ORDER, load };
+    Node { shape: vec![table.rows.len(), table.width()], content: Content::Numbers(numbers) }
 }

@@ -32,16 +32,9 @@ pub(super) fn parse(cell: &str) -> Option<Entry> {
             sign => sign.unwrap_or(false),
         };
         let (magnitude, imaginary) = scanner.term()?;
-        let signed = if negative && magnitude != "nan" {
-            format!("-{magnitude}")
-        } else {
-            magnitude
-        };
-        let part = if imaginary {
-            &mut entry.im
-        } else {
-            &mut entry.re
-        };
+        let signed =
+            if negative && magnitude != "nan" { format!("-{magnitude}") } else { magnitude };
+        let part = if imaginary { &mut entry.im } else { &mut entry.re };
         if part.replace(signed).is_some() {
             return None;
         }
@@ -85,10 +78,7 @@ impl<'a> Scanner<'a> {
         // `j2` is refused, as it may be a column's name; `j*2` and `j0.5` cannot be.
         let factor = self.attempt(|it| {
             let is_factor = it.times()
-                || it
-                    .0
-                    .trim_start_matches(|c: char| c.is_ascii_digit())
-                    .starts_with('.');
+                || it.0.trim_start_matches(|c: char| c.is_ascii_digit()).starts_with('.');
             is_factor.then(|| it.magnitude())?
         });
         Some((factor.unwrap_or_else(|| "1e0".into()), true))
@@ -96,11 +86,7 @@ impl<'a> Scanner<'a> {
 
     fn magnitude(&mut self) -> Option<String> {
         for word in ["infinity", "inf", "nan"] {
-            if self
-                .0
-                .get(..word.len())
-                .is_some_and(|it| it.eq_ignore_ascii_case(word))
-            {
+            if self.0.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word)) {
                 self.0 = &self.0[word.len()..];
                 return Some(word[..3].into());
             }
@@ -129,11 +115,7 @@ impl<'a> Scanner<'a> {
     fn exponent(&mut self) -> Option<i64> {
         let negative = self.0.starts_with('-');
         let _ = self.eat(&['+', '-']);
-        let magnitude: i64 = self
-            .digits()
-            .parse()
-            .ok()
-            .filter(|&it| it <= MAX_EXPONENT)?;
+        let magnitude: i64 = self.digits().parse().ok().filter(|&it| it <= MAX_EXPONENT)?;
         Some(if negative { -magnitude } else { magnitude })
     }
 
@@ -143,10 +125,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn digits(&mut self) -> &'a str {
-        let end = self
-            .0
-            .find(|c: char| !c.is_ascii_digit())
-            .unwrap_or(self.0.len());
+        let end = self.0.find(|c: char| !c.is_ascii_digit()).unwrap_or(self.0.len());
         let digits;
         (digits, self.0) = self.0.split_at(end);
         digits

@@ -19,29 +19,18 @@ impl Separator {
             let cells = separator.split(line.text);
             cells.len() > 1 && cells.iter().any(|cell| number::parse(cell).is_some())
         };
-        let mut separators = lines
-            .iter()
-            .rev()
-            .map(|line| (Self::of_line(line.text), line));
-        separators
-            .find(|&(separator, line)| is_row(separator, line))
-            .map_or(Self::Space, |it| it.0)
+        let mut separators = lines.iter().rev().map(|line| (Self::of_line(line.text), line));
+        separators.find(|&(separator, line)| is_row(separator, line)).map_or(Self::Space, |it| it.0)
     }
 
     fn of_line(line: &str) -> Self {
         let text = without_terminator(line).trim();
         let is_split_by = |separator: Self| separator.split(text).len() > 1;
-        let blank = if is_split_by(Self::Tab) {
-            Self::Tab
-        } else {
-            Self::Space
-        };
+        let blank = if is_split_by(Self::Tab) { Self::Tab } else { Self::Space };
         let commas_are_decimal = || {
             let cells = blank.split(text);
             cells.len() > 1
-                && cells
-                    .iter()
-                    .all(|cell| !cell.contains(',') || number::parse(cell).is_some())
+                && cells.iter().all(|cell| !cell.contains(',') || number::parse(cell).is_some())
         };
         if is_split_by(Self::Semicolon) {
             Self::Semicolon

@@ -17,19 +17,12 @@ impl<'a> Row<'a> {
 
     /// The place of the first cell that is not empty.
     fn start(&self) -> usize {
-        self.cells
-            .iter()
-            .position(|cell| !cell.is_empty())
-            .unwrap_or(0)
+        self.cells.iter().position(|cell| !cell.is_empty()).unwrap_or(0)
     }
 
     /// The place after the last cell that is not empty.
     fn end(&self) -> usize {
-        self.cells
-            .iter()
-            .rposition(|cell| !cell.is_empty())
-            .unwrap_or(0)
-            + 1
+        self.cells.iter().rposition(|cell| !cell.is_empty()).unwrap_or(0) + 1
     }
 }
 
@@ -45,10 +38,7 @@ pub(super) struct Table<'a> {
 impl<'a> Table<'a> {
     pub(super) fn new(lines: &[Line<'a>]) -> Result<Self> {
         if lines.is_empty() {
-            fail!(
-                NoMatrix,
-                "no numbers: the input is empty, or holds only comments"
-            );
+            fail!(NoMatrix, "no numbers: the input is empty, or holds only comments");
         }
         let separator = Separator::detect(lines);
         let (mut rows, mut count) = (Vec::new(), 0);
@@ -56,17 +46,9 @@ impl<'a> Table<'a> {
             let cells = separator.split(line.text);
             count += cells.len();
             check_cells(count)?;
-            rows.push(Row {
-                line: line.number,
-                cells,
-            });
+            rows.push(Row { line: line.number, cells });
         }
-        let mut table = Self {
-            separator,
-            headings: Vec::new(),
-            rows,
-            labelled: false,
-        };
+        let mut table = Self { separator, headings: Vec::new(), rows, labelled: false };
         table.split_off_headings();
         table.drop_margins();
         table.drop_labels();
@@ -80,17 +62,13 @@ impl<'a> Table<'a> {
 
     /// Line, entry number and text of each cell, row by row.
     pub(super) fn cells(&self) -> impl Iterator<Item = (usize, usize, &'a str)> {
-        self.rows.iter().flat_map(|row| {
-            (1..)
-                .zip(&row.cells)
-                .map(|(column, &cell)| (row.line, column, cell))
-        })
+        self.rows
+            .iter()
+            .flat_map(|row| (1..).zip(&row.cells).map(|(column, &cell)| (row.line, column, cell)))
     }
 
     pub(super) fn first_column(&self) -> impl Iterator<Item = &'a str> + Clone {
-        self.rows
-            .iter()
-            .map(|row| row.cells.first().copied().unwrap_or(""))
+        self.rows.iter().map(|row| row.cells.first().copied().unwrap_or(""))
     }
 
     pub(super) fn description(&self) -> String {
@@ -127,12 +105,7 @@ impl<'a> Table<'a> {
     /// Drops the empty cells with which a spreadsheet pads a table, but not a column with a header.
     fn drop_margins(&mut self) {
         let header = self.headings.last().filter(|row| row.filled().count() > 1);
-        let left = header
-            .into_iter()
-            .chain(&self.rows)
-            .map(Row::start)
-            .min()
-            .unwrap_or(0);
+        let left = header.into_iter().chain(&self.rows).map(Row::start).min().unwrap_or(0);
         let named = header.map_or(0, Row::end);
         for row in &mut self.rows {
             row.cells.truncate(row.end().max(named));
@@ -167,11 +140,7 @@ impl<'a> Table<'a> {
 
     fn check_rectangular(&self) -> Result<()> {
         let first = &self.rows[0];
-        let Some(odd) = self
-            .rows
-            .iter()
-            .find(|row| row.cells.len() != first.cells.len())
-        else {
+        let Some(odd) = self.rows.iter().find(|row| row.cells.len() != first.cells.len()) else {
             return Ok(());
         };
         fail!(
@@ -188,27 +157,21 @@ impl<'a> Table<'a> {
 
 /// Whether the cells are 0, 1, 2, … or 1, 2, 3, …
 pub(super) fn counts<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> bool {
-    [0_usize, 1].into_iter().any(|start| {
-        (start..)
-            .zip(cells.clone())
-            .all(|(it, cell)| cell == it.to_string())
-    })
+    [0_usize, 1]
+        .into_iter()
+        .any(|start| (start..).zip(cells.clone()).all(|(it, cell)| cell == it.to_string()))
 }
 
 /// A number, or a stand-in for a missing one.
 pub(super) fn is_value(cell: &str) -> bool {
-    let is_missing = ["NA", "N/A", "null", "None", "?"]
-        .iter()
-        .any(|it| it.eq_ignore_ascii_case(cell));
+    let is_missing =
+        ["NA", "N/A", "null", "None", "?"].iter().any(|it| it.eq_ignore_ascii_case(cell));
     is_missing || is_spreadsheet_error(cell) || number::parse(cell).is_some()
 }
 
 /// Text that is no attempt at a number: `tx1` and `4x4 channel` are words, but `1.2.3` is not.
 fn is_word(cell: &str) -> bool {
-    let longest_run = cell
-        .split(|c: char| !c.is_alphabetic())
-        .map(|run| run.chars().count())
-        .max();
+    let longest_run = cell.split(|c: char| !c.is_alphabetic()).map(|run| run.chars().count()).max();
     let wordy = cell.starts_with(char::is_alphabetic)
         || longest_run > Some(2)
         || !cell.contains(|c: char| c.is_ascii_digit());

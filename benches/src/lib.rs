@@ -1,0 +1,52 @@
+//! The workloads that the criterion suite and the table of ratios share.
+
+mod ours;
+mod peers;
+
+use igmd_core::{Complex, Exact, Igmd, Init, Matrix, Method, Omega};
+use igmd_mimo::{Channels, Fading};
+
+pub use ours::{Backend, batch, flat_f32_batch, one_shot, single};
+pub use peers::{Peer, peer};
+
+/// Rows and columns.
+pub type Shape = (usize, usize);
+
+/// The shapes that are benchmarked.
+pub const SHAPES: [Shape; 10] =
+    [(2, 2), (3, 3), (4, 4), (7, 7), (8, 8), (16, 16), (64, 64), (256, 256), (64, 4), (16, 64)];
+
+/// Work that is ready to be timed: its input is drawn and its memory planned.
+pub struct Workload {
+    /// The matrices of one run.
+    pub matrices: usize,
+    /// Does one run.
+    pub run: Box<dyn FnMut()>,
+}
+
+/// The exact methods, and four sweeps of the paper's iteration from each start.
+pub fn methods() -> Vec<(&'static str, Method)> {
+    let igmd = |init| Igmd::new(init, Omega::Geometric).sweeps(4).into();
+    vec![
+        ("auto", Exact::auto().into()),
+        ("direct", Exact::direct().into()),
+        ("svd", Exact::svd().into()),
+        ("igmd-qr", igmd(Init::Qr)),
+        ("igmd-vbqr", igmd(Init::Vbqr)),
+        ("igmd-svd", igmd(Init::Svd)),
+        ("igmd-interleaved-svd", igmd(Init::InterleavedSvd)),
+    ]
+}
+
+/// `most` matrices up to 16×16, and beyond that as many as make the same work, or `least`.
+fn count((rows, cols): Shape, least: usize, most: usize) -> usize {
+    (most * 4096 / (rows * cols * rows.min(cols))).clamp(least, most)
+}
+
+fn rayleigh((rows, cols): Shape, count: usize) -> impl Iterator<Item = Matrix<f64>> {
+    let fading = Fading::rayleigh(rows, cols, count).expect("benchmarks are not empty");
+    (0..count).map(move |index| {
+        let entries: Vec<Complex<f64>> = fading.entries(index..index + 1);
+        Matrix::from_fn(rows, cols, |i, j| entries[j * rows + i])
+    })
+}

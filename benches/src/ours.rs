@@ -1,0 +1,135 @@
+//! Our decompositions, through each backend crate's public API and matrix type.
+
+use std::hint::black_box;
+
+use igmd_core::{Backend as _, Complex, Matrix, Method};
+use igmd_faer::faer::Mat;
+use igmd_half::{Half, HalfFloat, bf16, f16};
+use igmd_mp::Float;
+use igmd_nalgebra::nalgebra::DMatrix;
+use igmd_simd::plumbing::Precision;
+use igmd_simd::{Batch, Channel, Factors, Isa};
+
+use crate::{Shape, Workload, count, rayleigh};
+
+const VALID: &str = "the benchmarks' options are valid";
+const MP_BITS: u32 = 256;
+
+/// A backend crate and its number format.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(missing_docs)]
+pub enum Backend {
+    F64,
+    F32,
+    F16,
+    Bf16,
+    Mp256,
+}
+
+fn to_faer(h: Matrix<f64>) -> Mat<Complex<f64>> {
+    Mat::from_fn(h.rows(), h.cols(), |i, j| h[(i, j)])
+}
+
+fn to_nalgebra(h: Matrix<f64>) -> DMatrix<Complex<f32>> {
+    DMatrix::from_column_slice(h.rows(), h.cols(), h.as_ref().map(|&x| x as f32).as_slice())
+}
+
+fn to_half<T: HalfFloat>(h: Matrix<f64>) -> Matrix<T> {
+    h.as_ref().map(|&x| Half::<T>::new().constant(x))
+}
+
+pub(crate) fn each<T: 'static>(
+    channels: impl Iterator<Item = T>,
+    mut work: impl FnMut(&T) + 'static,
+) -> Workload {
+    let channels: Vec<T> = channels.collect();
+    Workload {
+        matrices: channels.len(),
+        run: Box::new(move || channels.iter().for_each(|h| work(black_box(h)))),
+    }
+}
+
+/// One matrix after another through a `Plan`.
+pub fn single(backend: Backend, shape: Shape, method: &Method) -> Workload {
+    let (rows, cols) = shape;
+    let channels =
+        rayleigh(shape, count(shape, 1, if backend == Backend::Mp256 { 8 } else { 500 }));
+    macro_rules! through {
+        ($plan:expr, $convert:expr, |$h:ident| $view:expr) => {{
+            let mut plan = $plan.expect(VALID);
+            each(channels.map($convert), move |$h| _ = black_box(plan.run($view)))
+        }};
+    }
+    match backend {
+        Backend::F64 => through!(igmd_faer::Plan::new(rows, cols, method), to_faer, |h| h.as_ref()),
+        Backend::F32 => through!(igmd_nalgebra::Plan::new(rows, cols, method), to_nalgebra, |h| h),
+        Backend::F16 => {
+            through!(igmd_half::Plan::new(rows, cols, method), to_half::<f16>, |h| h.as_ref())
+        }
+        Backend::Bf16 => {
+            through!(igmd_half::Plan::new(rows, cols, method), to_half::<bf16>, |h| h.as_ref())
+        }
+        Backend::Mp256 => through!(
+            igmd_mp::Plan::new(rows, cols, method, MP_BITS),
+            |h| h.as_ref().map(|x| Float::with_val(MP_BITS, x)),
+            |h| h.as_ref()
+        ),
+    }
+}
+
+/// `igmd_faer::gmd`, which plans and allocates for each matrix.
+pub fn one_shot(shape: Shape) -> Workload {
+    each(rayleigh(shape, count(shape, 1, 500)).map(to_faer), |h| {
+        _ = black_box(igmd_faer::gmd(h.as_ref()))
+    })
+}
+
+/// A slice of 10,000 matrices, or fewer beyond 16×16, through a `Batch`. `None` for mp, which has none.
+pub fn batch(backend: Backend, shape: Shape, method: &Method, isa: Isa) -> Option<Workload> {
+    fn through<P: Precision, T: Channel<P> + 'static>(
+        batch: Result<Batch<P>, igmd_core::Error>,
+        channels: impl Iterator<Item = T>,
+    ) -> Workload {
+        let (mut batch, mut factors, channels) =
+            (batch.expect(VALID), Factors::new(), channels.collect::<Vec<T>>());
+        Workload {
+            matrices: channels.len(),
+            run: Box::new(move || batch.run(black_box(&channels), black_box(&mut factors))),
+        }
+    }
+    let ((rows, cols), channels) =
+        (shape, rayleigh(shape, count(shape, 16, 10_000).next_multiple_of(16)));
+    Some(match backend {
+        Backend::F64 => {
+            through(igmd_faer::Batch::with_isa(rows, cols, method, isa), channels.map(to_faer))
+        }
+        Backend::F32 => through(
+            igmd_nalgebra::Batch::with_isa(rows, cols, method, isa),
+            channels.map(to_nalgebra),
+        ),
+        Backend::F16 => through(
+            igmd_half::Batch::<f16>::with_isa(rows, cols, method, isa),
+            channels.map(to_half::<f16>),
+        ),
+        Backend::Bf16 => through(
+            igmd_half::Batch::<bf16>::with_isa(rows, cols, method, isa),
+            channels.map(to_half::<bf16>),
+        ),
+        Backend::Mp256 => return None,
+    })
+}
+
+/// The exact GMD of `matrices` in one flat f32 buffer, on a pool of `threads`.
+pub fn flat_f32_batch(shape: Shape, matrices: usize, threads: usize) -> Workload {
+    let entries: Vec<Complex<f32>> =
+        rayleigh(shape, matrices).flat_map(|h| to_nalgebra(h).as_slice().to_vec()).collect();
+    let mut batch = igmd_nalgebra::Batch::new(shape.0, shape.1, Method::default()).expect(VALID);
+    let (mut factors, pool) = (
+        Factors::new(),
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads can start"),
+    );
+    let run = move || {
+        pool.install(|| batch.par_run_flat(&entries, black_box(&mut factors)).expect(VALID))
+    };
+    Workload { matrices, run: Box::new(run) }
+}

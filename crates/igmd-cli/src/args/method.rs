@@ -1,0 +1,157 @@
+//! The flags that choose a method.
+
+use clap::{Args, ValueEnum};
+use igmd_core::{Exact, Igmd, Method};
+
+use super::{InitName, KernelName, OmegaName, name, parse};
+use crate::failure::Failure;
+use crate::limits;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum MethodName {
+    Auto,
+    Direct,
+    Svd,
+    Igmd,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Method")]
+pub struct MethodArgs {
+    /// An exact method, or the iteration, which the next four flags imply [default: auto]
+    #[arg(long)]
+    method: Option<MethodName>,
+    /// The start of the iteration [default: interleaved-svd]
+    #[arg(long)]
+    pub init: Option<InitName>,
+    /// The rule Ω of the iteration [default: gm]
+    #[arg(long)]
+    omega: Option<OmegaName>,
+    /// Run exactly N sweeps
+    #[arg(long, value_name = "N", value_parser = parse::within(0, limits::SWEEPS))]
+    pub sweeps: Option<usize>,
+    /// Sweep until the spread of the diagonal, max/min − 1, is at most X [default: 2Kε]
+    #[arg(long, value_name = "X", conflicts_with = "sweeps", allow_hyphen_values = true)]
+    tol: Option<f64>,
+    #[command(flatten)]
+    pub stage: StageArgs,
+}
+
+/// The flags that every method takes.
+#[derive(Args, Clone, Copy, Default)]
+#[command(next_help_heading = "Method", about = None, long_about = None)]
+pub struct StageArgs {
+    /// How a stage finds its rotations [default: paper for the iteration, else fused]
+    #[arg(long)]
+    pub kernel: Option<KernelName>,
+    /// Keep only the L strongest streams
+    #[arg(long, value_name = "L")]
+    pub streams: Option<usize>,
+    /// Count σ ≤ X·σ₁ as zero [default: max(N, M)·ε; ε up to 16 bits]
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    rank_tol: Option<f64>,
+}
+
+/// `Exact` and `Igmd` have these setters in common, but no trait.
+macro_rules! with_stage_args {
+    ($args:expr, $method:expr) => {{
+        let method =
+            $args.kernel.iter().fold($method, |method, &kernel| method.kernel(kernel.into()));
+        let method = $args.streams.iter().fold(method, |method, &streams| method.streams(streams));
+        $args.rank_tol.iter().fold(method, |method, &tolerance| method.rank_tolerance(tolerance))
+    }};
+}
+
+impl StageArgs {
+    pub fn exact(self, exact: Exact) -> Exact {
+        with_stage_args!(self, exact)
+    }
+
+    pub fn igmd(self, init: InitName, omega: OmegaName) -> Igmd {
+        with_stage_args!(self, Igmd::new(init.into(), omega.into()))
+    }
+
+    pub fn with_kernel(self, kernel: KernelName) -> Self {
+        Self { kernel: Some(kernel), ..self }
+    }
+
+    /// `chosen`, or else every start that can give the streams asked for.
+    pub fn inits(self, chosen: &[InitName], (rows, cols): (usize, usize)) -> Vec<InitName> {
+        let drops_streams = self.streams.is_some_and(|streams| streams < rows.min(cols));
+        let possible = InitName::value_variants()
+            .iter()
+            .copied()
+            .filter(|init| init.is_svd() || !drops_streams);
+        if chosen.is_empty() { possible.collect() } else { chosen.to_vec() }
+    }
+}
+
+impl MethodArgs {
+    pub fn method(&self) -> Result<Method, Failure> {
+        let exact = match self.method_name() {
+            MethodName::Igmd => {
+                let igmd =
+                    self.sweeps.iter().fold(self.iteration(), |igmd, &sweeps| igmd.sweeps(sweeps));
+                return Ok(self
+                    .tol
+                    .iter()
+                    .fold(igmd, |igmd, &tolerance| igmd.tolerance(tolerance))
+                    .into());
+            }
+            other if self.implies_igmd() => {
+                return Err(Failure::Usage(format!(
+                    "--init, --omega, --sweeps and --tol belong to --method igmd, not {}",
+                    name(other)
+                )));
+            }
+            MethodName::Auto => Exact::auto(),
+            MethodName::Direct => Exact::direct(),
+            MethodName::Svd => Exact::svd(),
+        };
+        Ok(self.stage.exact(exact).into())
+    }
+
+    /// The iteration that the flags describe, or the default one, without a stopping rule.
+    pub fn iteration(&self) -> Igmd {
+        let (init, omega) = self.start_and_rule();
+        self.stage.igmd(init, omega)
+    }
+
+    pub fn iteration_label(&self) -> String {
+        let (init, omega) = self.start_and_rule();
+        format!("igmd {} {}", name(init), name(omega))
+    }
+
+    /// Has no comma, as it goes into CSV.
+    pub fn label(&self) -> String {
+        let parts = [
+            Some(if self.is_iteration() {
+                self.iteration_label()
+            } else {
+                name(self.method_name())
+            }),
+            self.sweeps.map(|sweeps| format!("sweeps={sweeps}")),
+            self.tol.map(|tolerance| format!("tol={tolerance:e}")),
+            self.stage.kernel.map(|kernel| format!("kernel={}", name(kernel))),
+            self.stage.streams.map(|streams| format!("streams={streams}")),
+            self.stage.rank_tol.map(|tolerance| format!("rank-tol={tolerance:e}")),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
+    }
+
+    pub fn is_iteration(&self) -> bool {
+        self.method_name() == MethodName::Igmd
+    }
+
+    fn start_and_rule(&self) -> (InitName, OmegaName) {
+        (self.init.unwrap_or(InitName::InterleavedSvd), self.omega.unwrap_or(OmegaName::Gm))
+    }
+
+    fn implies_igmd(&self) -> bool {
+        self.init.is_some() || self.omega.is_some() || self.sweeps.is_some() || self.tol.is_some()
+    }
+
+    fn method_name(&self) -> MethodName {
+        self.method.unwrap_or(if self.implies_igmd() { MethodName::Igmd } else { MethodName::Auto })
+    }
+}

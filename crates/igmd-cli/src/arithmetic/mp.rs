@@ -1,0 +1,74 @@
+//! The `mp` backend, which reads and writes decimal digits without passing through f64.
+
+use std::ops::Range;
+
+use igmd_core::{Backend, Complex, Error, Matrix, MatrixRef, Method};
+use igmd_faer::Isa;
+use igmd_mp::{Float, Mp};
+use igmd_study::{Channels, Subject};
+
+use super::decomposer::errors;
+use super::{Arithmetic, Decomposed, Decomposer, Measured};
+use crate::args::BackendName;
+use crate::source::File;
+
+/// Enough that the reference's own errors never show, and that it holds any f64.
+const GUARD_BITS: u32 = 64;
+
+pub fn arithmetic(bits: u32) -> Result<Arithmetic, Error> {
+    let (backend, reference) = (Mp::new(bits)?, Mp::new(bits + GUARD_BITS)?);
+    Ok(Arithmetic {
+        name: BackendName::Mp(bits),
+        studies: Box::new(Measured { subject: Subject::new(backend), reference }),
+        decomposer: Box::new(Precise { bits, reference }),
+    })
+}
+
+struct Precise {
+    bits: u32,
+    reference: Mp,
+}
+
+impl Precise {
+    fn read(file: &File, index: usize, bits: u32) -> Result<Matrix<Float>, Error> {
+        let (rows, cols) = file.shape();
+        let Some(decimals) = file.0.decimals() else {
+            return Ok(MatrixRef::new(rows, cols, &file.entries(index..index + 1))?
+                .map(|x| Float::with_val(bits, x)));
+        };
+        let parse = |text: &str| {
+            Float::parse(text).map_or(Float::with_val(bits, f64::NAN), |x| Float::with_val(bits, x))
+        };
+        Ok(Matrix::from_fn(rows, cols, |i, j| {
+            Complex::new(parse(&decimals[j * rows + i].0), parse(&decimals[j * rows + i].1))
+        }))
+    }
+}
+
+impl Decomposer for Precise {
+    fn isa(&self, _: (usize, usize), _: &Method) -> Result<Isa, Error> {
+        Ok(Isa::Scalar)
+    }
+
+    fn decompose(
+        &self,
+        file: &File,
+        range: Range<usize>,
+        method: &Method,
+    ) -> Result<Vec<Result<Decomposed, Error>>, Error> {
+        let one = |index: usize| {
+            let gmd = igmd_mp::gmd_with(Self::read(file, index, self.bits)?.as_ref(), method)?;
+            let given = Self::read(file, index, self.reference.format().bits())?;
+            let (residual, spread) =
+                errors(&self.reference, given.as_ref(), &gmd.as_ref(), method)?;
+            let digits = Some(gmd.as_ref().map(|factor| factor.map(|x| format!("{x:e}"))));
+            Ok(Decomposed {
+                gmd: gmd.as_ref().map(|factor| factor.map(Float::to_f64)),
+                digits,
+                residual,
+                spread,
+            })
+        };
+        Ok(range.map(one).collect())
+    }
+}

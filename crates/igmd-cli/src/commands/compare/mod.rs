@@ -1,0 +1,235 @@
+//! `igmd compare`.
+
+mod operations;
+mod plots;
+mod target;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use igmd_study::{Accuracy, Channels, Timing};
+
+use crate::args::{BackendName, MethodArgs, SourceArgs, parse};
+use crate::arithmetic::{Arithmetic, HOW_TO_GET_MP};
+use crate::console::{self, Progress, grouped, say};
+use crate::failure::Failure;
+use crate::folder::Folder;
+use crate::limits;
+use crate::source::Source;
+use crate::table::Table;
+
+const DEFAULT_BACKENDS: [BackendName; 6] = [
+    BackendName::Bf16,
+    BackendName::F16,
+    BackendName::F32,
+    BackendName::F64,
+    BackendName::Mp(128),
+    BackendName::Mp(256),
+];
+const TIME_PER_BACKEND: Duration = Duration::from_millis(500);
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Save compare.csv and three plots in this folder
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// The backends [default: bf16,f16,f32,f64,mp:128,mp:256, unless --bits is given]
+    #[arg(long, alias = "backend", value_name = "LIST", value_delimiter = ',')]
+    backends: Vec<BackendName>,
+    /// Run mp at these widths of significand; f16 has 11 bits, f32 24 and f64 53
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse::bits)]
+    bits: Vec<u32>,
+    /// Find the cheapest backend, and the fewest bits and sweeps, that keep the residual, the
+    /// orthogonality and the spread of every matrix within X
+    #[arg(long, value_name = "X", value_parser = parse::fraction, allow_hyphen_values = true)]
+    target_error: Option<f64>,
+    /// Also count the operations of each method, rule and kernel
+    #[arg(long)]
+    ops: bool,
+    #[command(flatten)]
+    source: SourceArgs,
+    #[command(flatten)]
+    method: MethodArgs,
+}
+
+struct Row {
+    arithmetic: Arithmetic,
+    timing: Timing,
+    accuracy: Accuracy,
+}
+
+/// As many matrices as take the work of `count` matrices of 7×7.
+fn affordable(count: usize, (rows, cols): (usize, usize)) -> usize {
+    (count * 343 / (rows * cols * rows.min(cols))).clamp(1, count)
+}
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    let method = args.method.method()?;
+    if let Some(count) = args.source.channels.filter(|&count| count > limits::COMPARED_CHANNELS) {
+        return Err(Failure::Usage(format!(
+            "{count} channels asked for; compare allows 1 to {}",
+            limits::COMPARED_CHANNELS
+        )));
+    }
+    let source = Source::open(
+        &args.source,
+        |shape| affordable(1000, shape),
+        |shape| affordable(5000, shape),
+    )?;
+    let streams = method.streams_for(source.shape().0, source.shape().1)?;
+    let backends = backends(args, source.shape())?;
+    let mut folder = args
+        .output
+        .as_deref()
+        .map(|path| Folder::new(path, args.source.input.as_deref()))
+        .transpose()?;
+
+    let measure = |arithmetic: Arithmetic| {
+        let timing = arithmetic.studies.timing(&source, &method, TIME_PER_BACKEND)?;
+        let accuracy = arithmetic.studies.accuracy(
+            &source,
+            &method,
+            &Progress::new(arithmetic.name, source.count()),
+        )?;
+        Ok(Row { arithmetic, timing, accuracy })
+    };
+    let rows: Vec<Row> = backends.into_iter().map(measure).collect::<Result<_, Failure>>()?;
+    warn_of_failures(&rows)?;
+
+    if let Some(folder) = &mut folder {
+        folder.save_table("compare", &csv(&rows, &args.method.label()))?;
+        folder.save_plot("error-vs-time", &plots::error_against_time(&rows, &source))?;
+        folder.save_plot(
+            "error-vs-condition",
+            &plots::error_against_condition(&rows, &source, &method, streams)?,
+        )?;
+        folder.save_plot(
+            "spread-vs-sweeps",
+            &plots::spread_against_sweeps(&rows, &source, &args.method)?,
+        )?;
+    }
+    say(format_args!(
+        "{}; method {}\n\n{}",
+        source.description(),
+        args.method.label(),
+        table(&rows, source.count())
+    ))?;
+    say("\nTimes are for one thread. Errors are the worst of all matrices, unless a median.")?;
+    if let Some(target) = args.target_error {
+        say(target::report(target, &rows, &source, &args.method)?)?;
+    }
+    if args.ops {
+        let table =
+            operations::table(&source.at_most(affordable(100, source.shape())), &args.method)?;
+        folder.as_mut().map(|folder| folder.save_table("operations", &table)).transpose()?;
+        say(format_args!("\nReal operations per matrix, and of one Ω alone:\n\n{table}"))?;
+    }
+    folder.map_or(Ok(()), |folder| say(folder.summary()))
+}
+
+fn backends(args: &Args, shape: (usize, usize)) -> Result<Vec<Arithmetic>, Failure> {
+    let mut names: Vec<BackendName> = args
+        .backends
+        .iter()
+        .copied()
+        .chain(args.bits.iter().map(|&bits| BackendName::Mp(bits)))
+        .collect();
+    if names.is_empty() {
+        names = DEFAULT_BACKENDS.into();
+    }
+    if names.iter().any(|name| name.is_built()) && !names.iter().all(|name| name.is_built()) {
+        names.retain(|name| name.is_built());
+        console::warn(format_args!("the mp rows are left out: {HOW_TO_GET_MP}"));
+    }
+    names.into_iter().map(|name| Arithmetic::new(name, shape)).collect()
+}
+
+fn warn_of_failures(rows: &[Row]) -> Result<(), Failure> {
+    for Row { arithmetic, accuracy, .. } in rows {
+        if let Some((index, Err(error))) =
+            accuracy.samples().iter().enumerate().find(|(_, sample)| sample.is_err())
+        {
+            let count = console::matrices(accuracy.failed());
+            console::warn(format_args!(
+                "{}: {count} failed, the first at index {index}: {error}",
+                arithmetic.name
+            ));
+        }
+    }
+    if rows.iter().all(|row| row.accuracy.failed() == row.accuracy.samples().len()) {
+        return Err(Failure::Data("no backend could decompose any matrix".into()));
+    }
+    Ok(())
+}
+
+fn duration(nanoseconds: f64) -> String {
+    let (value, unit) = match nanoseconds {
+        ..1e3 => (nanoseconds, "ns"),
+        ..1e6 => (nanoseconds / 1e3, "µs"),
+        _ => (nanoseconds / 1e6, "ms"),
+    };
+    format!("{value:.*} {unit}", usize::from(value < 100.0) + usize::from(value < 10.0))
+}
+
+fn table(rows: &[Row], count: usize) -> Table {
+    let header = [
+        "backend",
+        "lanes",
+        "time",
+        "timed on",
+        "median residual",
+        "residual",
+        "orthogonality",
+        "spread",
+        "sigma error",
+        "digits",
+        "failed",
+        "lost rank",
+    ];
+    let mut table = Table::new(2, header);
+    for Row { arithmetic, timing, accuracy } in rows {
+        table.push([
+            arithmetic.name.to_string(),
+            timing.isa.to_string(),
+            duration(timing.nanoseconds),
+            if timing.matrices == count { "all".into() } else { grouped(timing.matrices) },
+            accuracy.residual_median().to_string(),
+            accuracy.residual_max().to_string(),
+            accuracy.orthogonality_max().to_string(),
+            accuracy.spread_max().to_string(),
+            accuracy.sigma_error_max().to_string(),
+            format!("{:.1}", accuracy.correct_digits()),
+            grouped(accuracy.failed()),
+            grouped(accuracy.lost_rank()),
+        ]);
+    }
+    table
+}
+
+fn csv(rows: &[Row], method: &str) -> Table {
+    let mut table = Table::with_csv_header(
+        "backend,method,ns_per_matrix,residual_median,residual_max,orthogonality_max,spread_max,\
+         sigma_error_max,failed,lost_rank,digits,matrices,timed_matrices,isa",
+    );
+    for Row { arithmetic, timing, accuracy } in rows {
+        let errors = [
+            accuracy.residual_median(),
+            accuracy.residual_max(),
+            accuracy.orthogonality_max(),
+            accuracy.spread_max(),
+            accuracy.sigma_error_max(),
+        ];
+        let lead =
+            [arithmetic.name.to_string(), method.to_owned(), format!("{:.1}", timing.nanoseconds)];
+        let tail = [
+            accuracy.failed().to_string(),
+            accuracy.lost_rank().to_string(),
+            format!("{:.2}", accuracy.correct_digits()),
+            accuracy.samples().len().to_string(),
+            timing.matrices.to_string(),
+            timing.isa.to_string(),
+        ];
+        table.push(lead.into_iter().chain(errors.map(|error| format!("{error:.3}"))).chain(tail));
+    }
+    table
+}

@@ -1,0 +1,60 @@
+//! `--ops`: the hardware cost of each method.
+
+use clap::ValueEnum;
+use igmd_core::{Backend, Exact};
+use igmd_study::{Channels, Counting, Operations};
+
+use crate::args::{InitName, KernelName, MethodArgs, OmegaName, name};
+use crate::failure::Failure;
+use crate::table::Table;
+
+/// The paper's setting, unless the flags give another.
+const SWEEPS: usize = 4;
+
+pub fn table(channels: &dyn Channels, args: &MethodArgs) -> Result<Table, Failure> {
+    let mut table = Table::new(
+        4,
+        [
+            "method",
+            "init",
+            "omega",
+            "kernel",
+            "sweeps",
+            "additions",
+            "multiplications",
+            "divisions",
+            "roots",
+        ],
+    );
+    let mut push = |words: [&str; 5], count: Operations| {
+        let counts = [count.additions, count.multiplications, count.divisions, count.roots]
+            .map(|count| format!("{count:.0}"));
+        table.push(words.map(String::from).into_iter().chain(counts));
+    };
+    let inits = args.stage.inits(args.init.as_slice(), channels.shape());
+    let init = inits.iter().copied().find(|&init| init == InitName::Qr).unwrap_or(inits[0]);
+    let sweeps = args.sweeps.unwrap_or(SWEEPS);
+
+    for &kernel in KernelName::value_variants() {
+        let stage = args.stage.with_kernel(kernel);
+        for (method, exact) in [("direct", Exact::direct()), ("svd", Exact::svd())] {
+            push(
+                [method, "", "", &name(kernel), ""],
+                igmd_study::operations(channels, &stage.exact(exact).into())?,
+            );
+        }
+        for &omega in OmegaName::value_variants() {
+            let count =
+                igmd_study::operations(channels, &stage.igmd(init, omega).sweeps(sweeps).into())?;
+            push(["igmd", &name(init), &name(omega), &name(kernel), &sweeps.to_string()], count);
+        }
+    }
+    let start = args.stage.igmd(init, OmegaName::Am).sweeps(0);
+    push(["igmd", &name(init), "", "", "0"], igmd_study::operations(channels, &start.into())?);
+    for &omega in OmegaName::value_variants() {
+        let counting = Counting::default();
+        counting.omega(&omega.into(), &2.0, &1.0, &0.5);
+        push(["omega", "", &name(omega), "", ""], counting.operations());
+    }
+    Ok(table)
+}

@@ -1,0 +1,144 @@
+//! The three plots of `compare`.
+
+use std::collections::BTreeMap;
+
+use igmd_core::{Complex, Igmd, Init, Matrix, MatrixRef, Method, Omega};
+use igmd_faer::Faer;
+use igmd_study::{Accuracy, Channels, Magnitude};
+
+use super::{Row, affordable};
+use crate::args::MethodArgs;
+use crate::console::Progress;
+use crate::failure::Failure;
+use crate::plot::{Axis, Plot, Series, Style};
+use crate::source::Source;
+
+/// Graded channels have condition numbers from 1 to 10^this.
+const DECADES: usize = 16;
+
+fn series(index: usize, row: &Row, points: Vec<(f64, f64)>) -> Series {
+    Series::new(row.arithmetic.name.to_string(), Style::nth(index), points)
+}
+
+pub fn error_against_time(rows: &[Row], source: &Source) -> Plot {
+    let point = |(index, row): (usize, &Row)| {
+        series(
+            index,
+            row,
+            vec![(row.timing.nanoseconds.log10(), row.accuracy.residual_median().log10())],
+        )
+    };
+    Plot {
+        title: format!("Error against time, {}×{}", source.shape().0, source.shape().1),
+        x: Axis::log("time per matrix (ns)"),
+        y: Axis::log("median relative residual"),
+        series: rows.iter().enumerate().map(point).collect(),
+    }
+}
+
+/// Drawn channels span few condition numbers, so they are given graded singular values here.
+pub fn error_against_condition(
+    rows: &[Row],
+    source: &Source,
+    method: &Method,
+    streams: usize,
+) -> Result<Plot, Failure> {
+    let graded = source.is_drawn().then(|| graded(source, streams));
+    let channels: &dyn Channels = graded.as_ref().map_or(source, |graded| graded);
+    let conditions = igmd_study::condition_numbers(channels, streams);
+    let curve = |(index, row): (usize, &Row)| {
+        let progress = Progress::new(row.arithmetic.name, channels.count());
+        let accuracy = graded
+            .as_ref()
+            .map(|graded| row.arithmetic.studies.accuracy(graded, method, &progress))
+            .transpose()?;
+        Ok(series(
+            index,
+            row,
+            binned(&conditions, accuracy.as_ref().unwrap_or(&row.accuracy), streams),
+        ))
+    };
+    Ok(Plot {
+        title: "Error against conditioning, while no stream is lost".into(),
+        x: Axis::log("condition number"),
+        y: Axis::log("median relative error of the geometric mean"),
+        series: rows.iter().enumerate().map(curve).collect::<Result<_, Failure>>()?,
+    })
+}
+
+fn graded(source: &Source, streams: usize) -> Vec<Matrix<f64>> {
+    let (rows, cols) = source.shape();
+    let svd = Igmd::new(Init::Svd, Omega::Geometric).sweeps(0).streams(streams);
+    let one = |number: usize| {
+        let index = number % source.count();
+        let entries = source.entries(index..index + 1);
+        let svd =
+            igmd_core::gmd_with(Faer::new(), MatrixRef::new(rows, cols, &entries).ok()?, &svd)
+                .ok()?;
+        let decades = (number % (2 * DECADES + 1)) as f64 / 2.0;
+        let sigma = |k: usize| 10f64.powf(-decades * k as f64 / (streams - 1).max(1) as f64);
+        Some(Matrix::from_fn(rows, cols, |i, j| {
+            (0..svd.rank)
+                .map(|k| svd.q[(i, k)] * sigma(k) * svd.s[(j, k)].conj())
+                .sum::<Complex<f64>>()
+        }))
+    };
+    (0..(2 * DECADES + 1) * affordable(15, source.shape())).filter_map(one).collect()
+}
+
+/// The medians in each half decade of the condition number.
+fn binned(conditions: &[Magnitude], accuracy: &Accuracy, streams: usize) -> Vec<(f64, f64)> {
+    let mut bins: BTreeMap<i64, Vec<(Magnitude, Magnitude)>> = BTreeMap::new();
+    for (condition, sample) in conditions.iter().zip(accuracy.samples()) {
+        if let Some(sample) = sample.ok().filter(|sample| sample.outcome.rank == streams) {
+            bins.entry((2.0 * condition.log10()).round() as i64)
+                .or_default()
+                .push((*condition, sample.sigma_error));
+        }
+    }
+    let medians = |bin: Vec<(Magnitude, Magnitude)>| {
+        Magnitude::median(bin.iter().map(|pair| pair.0))
+            .zip(Magnitude::median(bin.iter().map(|pair| pair.1)))
+    };
+    bins.into_values()
+        .filter_map(medians)
+        .map(|(condition, error)| (condition.log10(), error.log10()))
+        .collect()
+}
+
+pub fn spread_against_sweeps(
+    rows: &[Row],
+    source: &Source,
+    args: &MethodArgs,
+) -> Result<Plot, Failure> {
+    let channels = source.at_most(affordable(9, source.shape()));
+    // The sweeps to the floor grow with K², and the work of each with the entries.
+    let most = (1 << 20) / (source.shape().0 * source.shape().1) + 16;
+    let method = args.iteration().tolerance(0.0).sweeps(most);
+    let mut curves: Vec<Vec<Magnitude>> = rows
+        .iter()
+        .map(|row| row.arithmetic.studies.spread_by_sweep(&channels, &method))
+        .collect::<Result<_, _>>()?;
+
+    // A run that has stalled would stay where it is.
+    let longest = curves.iter().map(Vec::len).max().unwrap_or(0) * 3 / 2;
+    for curve in curves.iter_mut().filter(|curve| curve.len() <= most) {
+        curve.resize(longest, curve.last().copied().unwrap_or(Magnitude::INFINITY));
+    }
+    let curve = |(index, (row, spreads)): (usize, (&Row, Vec<Magnitude>))| {
+        let sweeps =
+            std::iter::successors(Some(1), |sweep: &usize| Some(sweep + sweep.div_ceil(12)))
+                .take_while(|&sweep| sweep < spreads.len());
+        series(
+            index,
+            row,
+            sweeps.map(|sweep| ((sweep as f64).log10(), spreads[sweep].log10())).collect(),
+        )
+    };
+    Ok(Plot {
+        title: format!("Spread against sweeps, {}", args.iteration_label()),
+        x: Axis::log("sweeps"),
+        y: Axis::log("median spread of the diagonal, max/min − 1"),
+        series: rows.iter().zip(curves).enumerate().map(curve).collect(),
+    })
+}

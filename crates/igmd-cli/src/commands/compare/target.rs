@@ -1,0 +1,104 @@
+//! `--target-error`: the least that reaches an accuracy.
+
+use igmd_core::{Method, Stop};
+use igmd_study::{Accuracy, Channels, Magnitude};
+
+use super::{Row, duration};
+use crate::args::{BackendName, MethodArgs};
+use crate::arithmetic::{Arithmetic, HOW_TO_GET_MP};
+use crate::console::Progress;
+use crate::failure::Failure;
+use crate::limits;
+use crate::source::Source;
+
+/// With this many bits beyond the target's own, rounding is no longer what misses it.
+const AMPLE_BITS: u32 = 32;
+
+pub fn report(
+    target: f64,
+    rows: &[Row],
+    source: &Source,
+    args: &MethodArgs,
+) -> Result<String, Failure> {
+    let cheapest = rows
+        .iter()
+        .filter(|row| reaches(&row.accuracy, target))
+        .min_by(|x, y| x.timing.nanoseconds.total_cmp(&y.timing.nanoseconds));
+    let cheapest = cheapest.map_or("none of these reaches it".into(), |row| {
+        format!("{}, at {} a matrix", row.arithmetic.name, duration(row.timing.nanoseconds))
+    });
+
+    // The iteration runs as long as the target needs, whatever --sweeps says.
+    let iteration: Method = args.iteration().tolerance(target).into();
+    let method = if args.is_iteration() { iteration.clone() } else { args.method()? };
+    let own_bits = (-target.log2()).ceil() as u32;
+    let study = |backend: BackendName, method: &Method| -> Result<Accuracy, Failure> {
+        let progress = Progress::new(format_args!("trying {backend}"), source.count());
+        Ok(Arithmetic::new(backend, source.shape())?.studies.accuracy(source, method, &progress)?)
+    };
+
+    let ample = if own_bits + 14 <= f64::MANTISSA_DIGITS {
+        BackendName::F64
+    } else {
+        BackendName::Mp(own_bits + AMPLE_BITS)
+    };
+    let sweeps = match ample.is_built() {
+        true => fewest_sweeps(&study(ample, &iteration)?)
+            .map_or("none reaches it".into(), |sweeps| {
+                format!("{sweeps}, of {} in {ample}", args.iteration_label())
+            }),
+        false => format!("not known: {HOW_TO_GET_MP}"),
+    };
+    let bits = match BackendName::Mp(own_bits).is_built() {
+        true => fewest_bits(own_bits, |bits| {
+            Ok(reaches(&study(BackendName::Mp(bits), &method)?, target))
+        })?
+        .map_or(format!("none up to {} reaches it", own_bits + AMPLE_BITS), |bits| {
+            bits.to_string()
+        }),
+        false => format!("not known: {HOW_TO_GET_MP}"),
+    };
+    Ok(format!(
+        "\nFor a residual, orthogonality and spread within {target:e} on every finite matrix:\n  \
+         cheapest backend  {cheapest}\n  fewest bits       {bits}\n  fewest sweeps     {sweeps}"
+    ))
+}
+
+/// No precision could decompose a matrix with NaN, so those do not count against one.
+fn decomposes_all(accuracy: &Accuracy) -> bool {
+    accuracy
+        .samples()
+        .iter()
+        .all(|sample| matches!(sample, Ok(_) | Err(igmd_core::Error::NonFinite)))
+}
+
+fn reaches(accuracy: &Accuracy, target: f64) -> bool {
+    decomposes_all(accuracy) && accuracy.error_max() <= Magnitude::new(target)
+}
+
+fn fewest_sweeps(accuracy: &Accuracy) -> Option<usize> {
+    let outcomes = || accuracy.samples().iter().flatten().map(|sample| sample.outcome);
+    let all_converged =
+        decomposes_all(accuracy) && outcomes().all(|outcome| outcome.stop == Stop::Converged);
+    outcomes().map(|outcome| outcome.sweeps).max().filter(|_| all_converged)
+}
+
+/// Bisects. The answer reaches the target, and one bit fewer does not.
+fn fewest_bits(
+    own_bits: u32,
+    reaches: impl Fn(u32) -> Result<bool, Failure>,
+) -> Result<Option<u32>, Failure> {
+    let (mut too_few, mut enough) = (limits::LEAST_BITS as u32 - 1, own_bits + AMPLE_BITS);
+    if !reaches(enough)? {
+        return Ok(None);
+    }
+    // The answer is most often a few bits above the target's own.
+    let mut guesses = [own_bits + 8, own_bits].into_iter();
+    while enough - too_few > 1 {
+        let bits = guesses
+            .find(|bits| (too_few + 1..enough).contains(bits))
+            .unwrap_or(too_few.midpoint(enough));
+        *(if reaches(bits)? { &mut enough } else { &mut too_few }) = bits;
+    }
+    Ok(Some(enough))
+}

@@ -1,0 +1,158 @@
+//! `igmd convergence`.
+
+use std::path::PathBuf;
+
+use igmd_study::Channels;
+
+use crate::args::{BackendName, InitName, OmegaName, SourceArgs, StageArgs, name, parse};
+use crate::arithmetic::Arithmetic;
+use crate::console::{self, Progress, say};
+use crate::failure::Failure;
+use crate::folder::Folder;
+use crate::limits;
+use crate::plot::{Axis, Plot, Series, Style};
+use crate::source::Source;
+use crate::table::Table;
+
+pub const MSE_LABEL: &str = "MSE of the diagonal (unit-variance channel)";
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Save mse.csv and plots in this folder
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// The arithmetic: f64, f32, f16, bf16 or mp:BITS
+    #[arg(long, default_value = "f64")]
+    backend: BackendName,
+    #[command(flatten)]
+    source: SourceArgs,
+    /// The starts [default: all]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Method")]
+    init: Vec<InitName>,
+    /// The rules Ω
+    #[arg(
+        long,
+        value_name = "LIST",
+        value_delimiter = ',',
+        default_value = "am,gm,hm",
+        help_heading = "Method"
+    )]
+    omega: Vec<OmegaName>,
+    /// The sweeps to follow
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = parse::within(0, limits::FOLLOWED_SWEEPS), help_heading = "Method")]
+    sweeps: usize,
+    #[command(flatten)]
+    stage: StageArgs,
+}
+
+pub struct Curve {
+    pub init: InitName,
+    pub omega: OmegaName,
+    pub mse: Vec<f64>,
+}
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    let source = Source::open(&args.source, |_| 10_000, |_| usize::MAX)?.at_unit_power()?;
+    let arithmetic = Arithmetic::new(args.backend, source.shape())?;
+    let mut folder = args
+        .output
+        .as_deref()
+        .map(|path| Folder::new(path, args.source.input.as_deref()))
+        .transpose()?;
+    let inits = args.stage.inits(&args.init, source.shape());
+    let curves = curves(&arithmetic, &source, (&inits, &args.omega), args.sweeps, args.stage)?;
+    folder.as_mut().map(|folder| save(folder, &curves, source.shape())).transpose()?;
+    say(format_args!("{}; backend {}\n\n{}", source.description(), args.backend, report(&curves)))?;
+    folder.map_or(Ok(()), |folder| say(folder.summary()))
+}
+
+pub fn curves(
+    arithmetic: &Arithmetic,
+    source: &Source,
+    (inits, omegas): (&[InitName], &[OmegaName]),
+    sweeps: usize,
+    stage: StageArgs,
+) -> Result<Vec<Curve>, Failure> {
+    let progress = Progress::new("sweeping", source.count() * inits.len() * omegas.len());
+    let (mut curves, mut fewest) = (Vec::new(), source.count());
+    for &init in inits {
+        for &omega in omegas {
+            let study = arithmetic.studies.convergence(
+                source,
+                &stage.igmd(init, omega).sweeps(sweeps).into(),
+                &progress,
+            )?;
+            fewest = fewest.min(study.channels);
+            curves.push(Curve { init, omega, mse: study.mse });
+        }
+    }
+    drop(progress);
+    if fewest < source.count() {
+        console::warn(format_args!(
+            "the means leave out up to {} with NaN or without full rank",
+            console::matrices(source.count() - fewest)
+        ));
+    }
+    Ok(curves)
+}
+
+/// At most eleven evenly spaced columns.
+pub fn report(curves: &[Curve]) -> String {
+    let last = curves.first().map_or(0, |curve| curve.mse.len() - 1);
+    let shown: Vec<usize> =
+        (0..=last.min(10)).map(|column| column * last / last.clamp(1, 10)).collect();
+    let mut table = Table::new(
+        2,
+        ["init".into(), "omega".into()].into_iter().chain(shown.iter().map(usize::to_string)),
+    );
+    for Curve { init, omega, mse } in curves {
+        table.push(
+            [name(*init), name(*omega)]
+                .into_iter()
+                .chain(shown.iter().map(|&sweep| format!("{:.2e}", mse[sweep]))),
+        );
+    }
+    format!("MSE of the diagonal after so many sweeps:\n\n{table}")
+}
+
+pub fn save(
+    folder: &mut Folder,
+    curves: &[Curve],
+    (rows, cols): (usize, usize),
+) -> Result<(), Failure> {
+    let mut table = Table::with_csv_header("init,omega,sweeps,mse");
+    for Curve { init, omega, mse } in curves {
+        for (sweeps, mse) in mse.iter().enumerate() {
+            table.push([name(*init), name(*omega), sweeps.to_string(), format!("{mse:.6e}")]);
+        }
+    }
+    folder.save_table("mse", &table)?;
+
+    for (family, is_svd) in [("svd", true), ("qr", false)] {
+        let series = |curve: &Curve| {
+            let style = Style {
+                marker: curve.omega as usize,
+                color: curve.omega as usize,
+                dash: curve.init as usize % 2,
+            };
+            let points = curve
+                .mse
+                .iter()
+                .enumerate()
+                .map(|(sweep, mse)| (sweep as f64, mse.log10()))
+                .collect();
+            Series::new(format!("{}, {}", name(curve.init), name(curve.omega)), style, points)
+        };
+        let series: Vec<Series> =
+            curves.iter().filter(|curve| curve.init.is_svd() == is_svd).map(series).collect();
+        if !series.is_empty() {
+            let title =
+                format!("Convergence from the {} starts, {rows}×{cols}", family.to_uppercase());
+            folder.save_plot(
+                &format!("mse-{family}"),
+                &Plot { title, x: Axis::linear("sweeps"), y: Axis::log(MSE_LABEL), series },
+            )?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,115 @@
+//! `igmd paper`: the paper's six figures, and one that goes beyond it.
+
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use igmd_core::Exact;
+use igmd_mimo::{Fading, Qam, Simulation};
+use igmd_study::Channels;
+
+use super::ber::{self, SchemeName};
+use super::convergence::{self, MSE_LABEL};
+use crate::args::{BackendName, InitName, OmegaName, StageArgs, name, parse};
+use crate::arithmetic::Arithmetic;
+use crate::console::{Progress, say};
+use crate::failure::Failure;
+use crate::folder::Folder;
+use crate::limits;
+use crate::plot::{Axis, Plot, Series, Style};
+use crate::source::Source;
+use crate::table::Table;
+
+const SIZE: usize = 7;
+const QAM: u32 = 16;
+const SWEEPS: usize = 10;
+const VECTORS: usize = 32;
+/// `direct` ends some thirty decades down, far off the plot.
+const LOWEST_PLOTTED_MSE: f64 = 1e-7;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The folder for the figures and their CSV
+    #[arg(short, long, value_name = "DIR", default_value = "igmd-paper")]
+    output: PathBuf,
+    /// How many channels to draw
+    #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = parse::within(1, limits::CHANNELS))]
+    channels: usize,
+    /// The seed of all that is random
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+}
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    let mut folder = Folder::new(&args.output, None)?;
+    let source = Source::drawn(
+        Fading::rayleigh(SIZE, SIZE, args.channels)?.seed(args.seed),
+        format!("Rayleigh, seed {}", args.seed),
+    );
+    let arithmetic = Arithmetic::new(BackendName::F64, source.shape())?;
+    let (inits, omegas, stage) =
+        (InitName::value_variants(), &OmegaName::OF_THE_PAPER, StageArgs::default());
+
+    let curves = convergence::curves(&arithmetic, &source, (inits, omegas), SWEEPS, stage)?;
+    convergence::save(&mut folder, &curves, source.shape())?;
+
+    let snr: Vec<f64> = (0..=15).map(|step| f64::from(2 * step)).collect();
+    let simulation = Simulation::new(Qam::new(QAM)?, &snr).vectors(VECTORS).seed(args.seed);
+    let designs =
+        ber::designs(&[SchemeName::IgmdThp, SchemeName::GmdThp], inits, omegas, &[0, 1, 2, 4]);
+    let rows = ber::simulate(&arithmetic, &simulation, &source, &designs, stage)?;
+    ber::output::save(&mut folder, &rows, source.shape(), QAM)?;
+
+    save_stages(&mut folder, &arithmetic, &source)?;
+    say(format_args!(
+        "{}\n\n{}\n{}",
+        source.description(),
+        convergence::report(&curves),
+        folder.summary()
+    ))
+}
+
+/// Every rule and `direct` from the QR start, by the number of stages.
+fn save_stages(
+    folder: &mut Folder,
+    arithmetic: &Arithmetic,
+    source: &Source,
+) -> Result<(), Failure> {
+    let iterations = convergence::curves(
+        arithmetic,
+        source,
+        (&[InitName::Qr], OmegaName::value_variants()),
+        SWEEPS,
+        StageArgs::default(),
+    )?;
+    let by_sweep = |curve: convergence::Curve| {
+        (name(curve.omega), (0..).step_by(SIZE - 1).zip(curve.mse).collect())
+    };
+    let mut curves: Vec<(String, Vec<(usize, f64)>)> =
+        iterations.into_iter().map(by_sweep).collect();
+
+    let direct = arithmetic.studies.convergence(
+        source,
+        &Exact::direct().into(),
+        &Progress::new("direct", source.count()),
+    )?;
+    let stages_after = |passes: usize| (1..=passes).map(|pass| SIZE - pass).sum();
+    curves.push(("direct".into(), (0..).map(stages_after).take(SIZE).zip(direct.mse).collect()));
+
+    let (mut table, mut series) = (Table::with_csv_header("method,stages,mse"), Vec::new());
+    for (index, (method, points)) in curves.into_iter().enumerate() {
+        points.iter().for_each(|(stages, mse)| {
+            table.push([method.clone(), stages.to_string(), format!("{mse:.6e}")])
+        });
+        let point =
+            |&(stages, mse): &(usize, f64)| (stages as f64, mse.max(LOWEST_PLOTTED_MSE).log10());
+        let mut curve = Series::new(method, Style::nth(index), points.iter().map(point).collect());
+        curve.upper_bound = points.iter().find(|(_, mse)| *mse < LOWEST_PLOTTED_MSE).map(point);
+        series.push(curve);
+    }
+    folder.save_table("stages", &table)?;
+    let title = format!("Convergence by stages from the QR start, {SIZE}×{SIZE}");
+    folder.save_plot(
+        "stages",
+        &Plot { title, x: Axis::linear("stages (2×2 steps)"), y: Axis::log(MSE_LABEL), series },
+    )
+}

@@ -1,0 +1,83 @@
+//! Results to standard output; warnings and progress to standard error. Nothing here panics.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use crate::failure::Failure;
+
+pub fn say(text: impl Display) -> Result<(), Failure> {
+    writeln!(io::stdout(), "{text}").map_err(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+        _ => Failure::Data(format!("cannot write to standard output: {error}")),
+    })
+}
+
+/// There is nowhere to report a failure of standard error.
+pub fn note(text: impl Display) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+pub fn warn(text: impl Display) {
+    note(format_args!("warning: {text}"));
+}
+
+/// "1 matrix", "1,792 matrices".
+pub fn matrices(count: usize) -> String {
+    format!("{} {}", grouped(count), if count == 1 { "matrix" } else { "matrices" })
+}
+
+pub fn grouped(count: usize) -> String {
+    match count / 1000 {
+        0 => count.to_string(),
+        thousands => format!("{},{:03}", grouped(thousands), count % 1000),
+    }
+}
+
+/// A line on a terminal that shows how far a long job has come. It clears itself when dropped.
+pub struct Progress {
+    label: String,
+    total: usize,
+    start: Instant,
+    /// The work done, and when it was last shown.
+    state: Mutex<(usize, Option<Instant>)>,
+}
+
+impl Progress {
+    const PAUSE: Duration = Duration::from_millis(250);
+
+    pub fn new(label: impl Display, total: usize) -> Self {
+        Self {
+            label: label.to_string(),
+            total,
+            start: Instant::now(),
+            state: Mutex::new((0, None)),
+        }
+    }
+
+    pub fn advance(&self, count: usize) {
+        let Ok(mut state) = self.state.lock() else { return };
+        let (done, shown) = &mut *state;
+        *done += count;
+        if shown.unwrap_or(self.start).elapsed() > Self::PAUSE && io::stderr().is_terminal() {
+            let fraction = *done as f64 / self.total as f64;
+            let left = self.start.elapsed().as_secs_f64() * (1.0 / fraction - 1.0);
+            let _ = write!(
+                io::stderr(),
+                "\r{}: {:.0}%, {left:.0} s left\x1b[K",
+                self.label,
+                100.0 * fraction
+            );
+            *shown = Some(Instant::now());
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        if self.state.get_mut().is_ok_and(|(_, shown)| shown.is_some()) {
+            let _ = write!(io::stderr(), "\r\x1b[K");
+        }
+    }
+}

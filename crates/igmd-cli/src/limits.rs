@@ -1,0 +1,37 @@
+//! The most that the command accepts. The libraries have no such limits.
+
+use crate::failure::Failure;
+
+pub const SIDE: usize = 4096;
+pub const ENTRIES: usize = 1 << 22;
+pub const LEAST_BITS: usize = 4;
+pub const BITS: usize = 65_536;
+/// Entries of one matrix times their bits, in the `mp` backend.
+pub const MATRIX_BITS: usize = 1 << 28;
+pub const SWEEPS: usize = 1_000_000;
+/// `convergence` keeps a sum for every sweep.
+pub const FOLLOWED_SWEEPS: usize = 10_000;
+pub const CHANNELS: usize = 1_000_000_000;
+/// `compare` keeps every matrix's errors, for the median.
+pub const COMPARED_CHANNELS: usize = 10_000_000;
+pub const VECTORS: usize = 10_000;
+pub const THREADS: usize = 1024;
+
+pub fn check_shape((rows, cols): (usize, usize)) -> Result<(), String> {
+    if rows.max(cols) > SIDE || rows * cols > ENTRIES {
+        return Err(format!(
+            "{rows}×{cols} is too large: a matrix may have {SIDE} rows or columns, and {ENTRIES} entries"
+        ));
+    }
+    Ok(())
+}
+
+pub fn check_matrix_bits((rows, cols): (usize, usize), bits: u32) -> Result<(), Failure> {
+    let most = MATRIX_BITS / (rows * cols);
+    if bits as usize > most {
+        return Err(Failure::Usage(format!(
+            "mp:{bits} is too wide for {rows}×{cols}, which allows {most} bits"
+        )));
+    }
+    Ok(())
+}

@@ -1,0 +1,47 @@
+//! The `igmd` command.
+
+mod args;
+mod arithmetic;
+mod commands;
+mod console;
+mod failure;
+mod folder;
+mod limits;
+mod plot;
+mod source;
+mod table;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::args::{Cli, Command};
+use crate::failure::Failure;
+
+/// What a shell reports for a process that SIGINT ended.
+const INTERRUPTED: i32 = 130;
+
+fn main() -> ExitCode {
+    run(Cli::parse()).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+fn run(cli: Cli) -> Result<(), Failure> {
+    // Without the handler a signal still ends the process, and at worst leaves a temporary file.
+    let _ = ctrlc::set_handler(|| {
+        igmd_files::discard_unfinished();
+        std::process::exit(INTERRUPTED);
+    });
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(cli.threads.unwrap_or(0))
+        .build_global()
+        .map_err(|error| Failure::Data(format!("cannot start the threads: {error}")))?;
+
+    match cli.command {
+        Command::Decompose(args) => commands::decompose::run(&args),
+        Command::Compare(args) => commands::compare::run(&args),
+        Command::Convergence(args) => commands::convergence::run(&args),
+        Command::Ber(args) => commands::ber::run(&args),
+        Command::Paper(args) => commands::paper::run(&args),
+        Command::Info { file } => console::say(igmd_files::info(&file)?),
+    }
+}

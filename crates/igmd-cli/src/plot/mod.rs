@@ -1,0 +1,124 @@
+//! Line plots as SVG. Markers and dashes tell the curves apart; colour only repeats what they say.
+
+mod axis;
+mod style;
+
+use plotters::coord::Shift;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+pub use self::axis::Axis;
+pub use self::style::Style;
+use crate::failure::Failure;
+
+const FONT: &str = "sans-serif";
+const CHART_WIDTH: u32 = 640;
+const LEAST_HEIGHT: u32 = 480;
+const LEGEND_ROW: i32 = 24;
+/// A long curve has a marker on so many of its points.
+const MOST_MARKERS: usize = 20;
+
+type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+
+/// On a log axis a coordinate is the base-10 logarithm, so values may lie outside f64's range.
+pub struct Series {
+    label: String,
+    style: Style,
+    points: Vec<(f64, f64)>,
+    /// A point of which only an upper bound is known.
+    pub upper_bound: Option<(f64, f64)>,
+}
+
+impl Series {
+    /// Points that are not finite, such as the logarithm of 0, are left out.
+    pub fn new(label: String, style: Style, mut points: Vec<(f64, f64)>) -> Self {
+        points.retain(|(x, y)| x.is_finite() && y.is_finite());
+        Self { label, style, points, upper_bound: None }
+    }
+}
+
+pub struct Plot {
+    pub title: String,
+    pub x: Axis,
+    pub y: Axis,
+    pub series: Vec<Series>,
+}
+
+impl Plot {
+    pub fn svg(&self) -> Result<String, Failure> {
+        let longest = self
+            .series
+            .iter()
+            .map(|series| series.label.chars().count())
+            .max()
+            .unwrap_or(0)
+            .max(11);
+        let size = (
+            CHART_WIDTH + 70 + 8 * longest as u32,
+            LEAST_HEIGHT.max((self.series.len() as u32 + 4) * LEGEND_ROW as u32),
+        );
+        let mut svg = String::new();
+        self.draw(&SVGBackend::with_string(&mut svg, size).into_drawing_area())
+            .map_err(|error| Failure::Data(format!("cannot draw a plot: {error}")))?;
+        Ok(svg)
+    }
+
+    fn draw(&self, area: &Area<'_>) -> Drawn {
+        area.fill(&WHITE)?;
+        let (chart_area, legend_area) = area.split_horizontally(CHART_WIDTH);
+        let all = || {
+            self.series.iter().flat_map(|series| series.points.iter().chain(&series.upper_bound))
+        };
+        let mut chart = ChartBuilder::on(&chart_area)
+            .caption(&self.title, (FONT, 20))
+            .margin(16)
+            .x_label_area_size(48)
+            .y_label_area_size(76)
+            .build_cartesian_2d(
+                self.x.fitted(all().map(|point| point.0)),
+                self.y.fitted(all().map(|point| point.1)),
+            )?;
+        chart
+            .configure_mesh()
+            .light_line_style(TRANSPARENT)
+            .bold_line_style(BLACK.mix(0.15))
+            .label_style((FONT, 16))
+            .axis_desc_style((FONT, 17))
+            .x_desc(self.x.label)
+            .y_desc(self.y.label)
+            .draw()?;
+
+        for series in &self.series {
+            let pixels: Vec<(i32, i32)> =
+                series.points.iter().map(|point| chart.backend_coord(point)).collect();
+            series.style.draw_line(area, &pixels)?;
+            for &pixel in pixels.iter().step_by(pixels.len().div_ceil(MOST_MARKERS).max(1)) {
+                series.style.draw_marker(area, pixel)?;
+            }
+            if let Some(bound) = &series.upper_bound {
+                series.style.draw_marker(area, chart.backend_coord(bound))?;
+                series.style.draw_arrow(area, chart.backend_coord(bound))?;
+            }
+        }
+        self.draw_legend(&legend_area)?;
+        area.present()
+    }
+
+    fn draw_legend(&self, area: &Area<'_>) -> Drawn {
+        let font = TextStyle::from((FONT, 16)).pos(Pos::new(HPos::Left, VPos::Center));
+        let middle = |row: usize| (row as i32 + 2) * LEGEND_ROW + 4;
+        for (row, Series { label, style, points, .. }) in self.series.iter().enumerate() {
+            if points.len() != 1 {
+                style.draw_line(area, &[(0, middle(row)), (52, middle(row))])?;
+            }
+            style.draw_marker(area, (26, middle(row)))?;
+            area.draw_text(label, &font, (60, middle(row)))?;
+        }
+        if self.series.iter().any(|series| series.upper_bound.is_some()) {
+            Style::nth(0).draw_arrow(area, (26, middle(self.series.len()) - 12))?;
+            area.draw_text("upper bound", &font, (60, middle(self.series.len())))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,232 @@
+//! The command, as a user runs it.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use tempfile::TempDir;
+
+struct Run {
+    code: i32,
+    out: String,
+    err: String,
+}
+
+fn command(folder: &Path, args: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_igmd"));
+    command.args(args.split(' ')).current_dir(folder).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+fn igmd_with_input(folder: &Path, args: &str, input: &str) -> Run {
+    let mut child = command(folder, args).spawn().unwrap();
+    // A usage error may end the process before it reads.
+    let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Run { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+}
+
+fn igmd(folder: &Path, args: &str) -> Run {
+    igmd_with_input(folder, args, "4, 1\n0, 1\n")
+}
+
+fn succeed(folder: &Path, args: &str) -> String {
+    let run = igmd(folder, args);
+    assert_eq!(run.code, 0, "{args}: {}", run.err);
+    run.out
+}
+
+/// A folder with h.npy: five real 2×2 matrices, of rank 2, NaN, rank 1, infinite and rank 0.
+fn folder() -> TempDir {
+    let values = [[4e-8, 1e-8, 0.0, 1e-8], [f64::NAN; 4], [2e3; 4], [f64::INFINITY; 4], [0.0; 4]];
+    let header = format!("{:<117}\n", "{'descr': '<f8', 'fortran_order': False, 'shape': (5, 2, 2), }");
+    let mut bytes = [b"\x93NUMPY\x01\x00\x76\x00", header.as_bytes()].concat();
+    bytes.extend(values.as_flattened().iter().flat_map(|x| x.to_le_bytes()));
+    let folder = TempDir::new().unwrap();
+    std::fs::write(folder.path().join("h.npy"), bytes).unwrap();
+    folder
+}
+
+fn backends() -> impl Iterator<Item = (&'static str, f64)> {
+    let all = [("bf16", 2f64.powi(-7)), ("f16", 2f64.powi(-10)), ("f32", 2f64.powi(-23)), ("f64", f64::EPSILON), ("mp:128", f64::EPSILON)];
+    all.into_iter().filter(|(name, _)| cfg!(feature = "mp") || !name.starts_with("mp"))
+}
+
+fn matrices(path: &Path, var: &str) -> Vec<igmd_faer::faer::Mat<igmd_faer::Complex<f64>>> {
+    let selection = igmd_files::Selection { var: (!var.is_empty()).then(|| var.into()), ..Default::default() };
+    let file = igmd_files::read(path, &selection).unwrap();
+    let matrix = |index| {
+        let mut entries = vec![Default::default(); file.rows() * file.cols()];
+        file.copy_matrix(index, &mut entries);
+        igmd_faer::faer::Mat::from_fn(file.rows(), file.cols(), |i, j| entries[j * file.rows() + i])
+    };
+    (0..file.len()).map(matrix).collect()
+}
+
+/// The saved factors multiply to each finite H, and are zero for the others.
+fn check_factors(input: &Path, output: &Path, epsilon: f64) {
+    let [q, r, s] = ["Q", "R", "S"].map(|var| matrices(output, var));
+    for (index, h) in matrices(input, "").iter().enumerate() {
+        if h.is_all_finite() {
+            let residual = (&q[index] * &r[index] * s[index].adjoint() - h).norm_l2();
+            assert!(residual <= 10.0 * h.nrows().max(h.ncols()) as f64 * epsilon * h.norm_l2(), "{index}");
+        } else {
+            assert_eq!([&q, &r, &s].map(|factor| factor[index].norm_max()), [0.0; 3]);
+        }
+    }
+}
+
+fn csv(path: PathBuf) -> Vec<Vec<String>> {
+    std::fs::read_to_string(path).unwrap().lines().map(|line| line.split(',').map(String::from).collect()).collect()
+}
+
+#[test]
+fn every_backend_saves_its_factors_and_skips_bad_matrices() {
+    let folder = folder();
+    for (backend, epsilon) in backends() {
+        let run = igmd(folder.path(), &format!("decompose h.npy -o out.npz --backend {backend} --rank-tol 0.05"));
+        assert!(run.out.contains("5 matrices of 2×2") && run.out.contains("1 of rank 2, 1 of rank 1, 1 of rank 0"), "{}", run.out);
+        assert_eq!(run.err.matches("skipped 2 matrices (status 1), the first at index 1").count(), 1);
+        let output = folder.path().join("out.npz");
+        check_factors(&folder.path().join("h.npy"), &output, epsilon);
+        assert_eq!(matrices(&output, "status")[0].norm_l1(), 2.0);
+    }
+}
+
+#[test]
+fn measured_channels_are_decomposed() {
+    let Some(data) = std::env::var_os("IGMD_TEST_DATA").map(PathBuf::from) else {
+        return eprintln!("skipped: IGMD_TEST_DATA is not set");
+    };
+    let (folder, channels) = (folder(), data.join("channels"));
+    let output = folder.path().join("out.npz");
+    for name in ["nexmon_4x4.npy", "atheros_3x2.npy", "cdl_16x64.npy"] {
+        for (backend, epsilon) in backends() {
+            let out = succeed(&channels, &format!("decompose {name} -o {} --backend {backend}", output.display()));
+            assert!(backend == "mp:128" || out.contains(&igmd_faer::Isa::best().to_string()), "{out}");
+            check_factors(&channels.join(name), &output, epsilon);
+        }
+    }
+    assert!(succeed(&data.join("files"), "decompose nan_subcarriers.mat --axes 2,3").contains("2,340 decomposed, 220 skipped"));
+}
+
+#[test]
+fn one_small_matrix_is_printed() {
+    let out = succeed(folder().path(), "decompose -");
+    assert!(out.contains("Q =") && out.contains("S =") && out.matches("2.000000").count() == 2, "{out}");
+    let out = succeed(folder().path(), "decompose - --init qr --omega am --sweeps 1");
+    assert!(out.contains("2.500000") && out.contains("1.600000") && out.contains("1 at the sweep limit"), "{out}");
+}
+
+#[cfg(feature = "mp")]
+#[test]
+fn mp_keeps_digits_and_range_that_f64_lacks() {
+    let folder = folder();
+    let run = igmd_with_input(folder.path(), "decompose - --backend mp:200 -o out.json", "2e1000, 0\n0, 1.00000000000000000000000000000002e1000\n");
+    assert_eq!(run.code, 0, "{}", run.err);
+    // √2 · (1 + 1e-32)
+    assert!(std::fs::read_to_string(folder.path().join("out.json")).unwrap().contains("1.414213562373095048801688724209712220705"));
+    assert!(run.out.contains("e-6") && !run.out.contains("inf"), "{}", run.out);
+}
+
+#[test]
+fn errors_name_their_cause_and_write_nothing() {
+    let folder = folder();
+    for (args, code, words) in [
+        ("decompose h.npy -o out.npz --strict", 1, "2 matrices (status 1), the first at index 1"),
+        ("decompose missing.npy", 1, "missing.npy"),
+        ("decompose h.npy -o out.txt", 2, ".npz"),
+        ("decompose h.npy --backend f8", 2, "f64, f32, f16, bf16 or mp:BITS"),
+        ("decompose h.npy --backend mp:99999999", 2, "4 to 65536"),
+        ("decompose h.npy --method direct --sweeps 2", 2, "--method igmd"),
+        ("decompose h.npy --sweeps 2 --tol 0.1", 2, "--tol"),
+        ("decompose h.npy --sweeps 99999999", 2, "0 to 1000000"),
+        ("decompose h.npy --tol -1", 2, "tolerance is -1"),
+        ("decompose h.npy --init qr --streams 1", 2, "interleaved-svd"),
+        ("compare --size 5000", 2, "1 to 4096"),
+        ("compare --size 4000", 2, "4194304 entries"),
+        ("ber --qam 32", 2, "32-QAM is not supported; use 4, 16, 64 or 256"),
+        ("ber --channels 0", 2, "1 to 1000000000"),
+        ("ber --size 4x2 --streams 3", 2, "3 streams asked for; this shape allows 1 to 2"),
+        ("convergence --correlation 1.5", 2, "correlation is 1.5"),
+        ("paper -o h.npy", 2, "output folder"),
+    ] {
+        let run = igmd(folder.path(), args);
+        assert!(run.code == code && run.err.contains(words) && run.out.is_empty(), "{args}: {} {}", run.code, run.err);
+    }
+    for (args, input, words) in [
+        ("decompose - -o out.npz", "nan, 1\n1, 1\n", "NaN"),
+        ("decompose - -o out.npz --init vbqr", "1, 1\n1, 1\n", "use the svd or interleaved-svd start"),
+        ("decompose - -o out.npz --backend f32", "1e-60, 0\n0, 1e-60\n", "--backend f64"),
+    ] {
+        let run = igmd_with_input(folder.path(), args, input);
+        assert!(run.code == 1 && run.err.contains(words), "{args}: {}", run.err);
+    }
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly_after_the_file_is_whole() {
+    let folder = folder();
+    let mut child = command(folder.path(), "decompose - -o out.npz").spawn().unwrap();
+    drop(child.stdout.take());
+    child.stdin.take().unwrap().write_all(b"4, 1\n0, 1\n").unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), &output.stderr[..]), (Some(141), &[][..]));
+    assert_eq!(matrices(&folder.path().join("out.npz"), "R")[0][(0, 0)].re, 2.0);
+}
+
+#[test]
+fn compare_writes_its_table_and_plots() {
+    let folder = folder();
+    let out = succeed(folder.path(), "compare --size 3 --channels 40 --backends f16,f64 --ops --target-error 1e-6 -o study");
+    let table = csv(folder.path().join("study/compare.csv"));
+    assert_eq!(table[0][..9].join(","), "backend,method,ns_per_matrix,residual_median,residual_max,orthogonality_max,spread_max,sigma_error_max,failed");
+    let median = |row: usize| table[row][3].parse::<f64>().unwrap();
+    assert!((2e-4..3e-3).contains(&median(1)) && (5e-17..7e-16).contains(&median(2)));
+    assert!(out.contains("cheapest backend  f64") && out.contains("multiplications"), "{out}");
+    if cfg!(feature = "mp") {
+        let bits: u32 = out.split("fewest bits").nth(1).unwrap().split_whitespace().next().unwrap().parse().unwrap();
+        let reaches = |bits| succeed(folder.path(), &format!("compare --size 3 --channels 40 --bits {bits} --target-error 1e-6")).contains("cheapest backend  mp");
+        assert!(reaches(bits) && !reaches(bits - 1));
+    }
+    for plot in ["error-vs-time", "error-vs-condition", "spread-vs-sweeps"] {
+        assert!(std::fs::read_to_string(folder.path().join(format!("study/{plot}.svg"))).unwrap().contains("f16"));
+    }
+}
+
+#[test]
+fn compare_counts_failures_and_spares_its_input() {
+    let folder = folder();
+    succeed(folder.path(), "compare h.npy --backends f32 -o .");
+    assert_eq!(csv(folder.path().join("compare.csv"))[1][8..10], ["2", "2"]);
+    std::fs::write(folder.path().join("compare.csv"), "4, 1\n0, 1\n").unwrap();
+    assert_eq!(igmd(folder.path(), "compare compare.csv --backends f32 -o .").code, 2);
+    assert_eq!(csv(folder.path().join("compare.csv")).len(), 2);
+}
+
+#[test]
+fn ber_is_the_same_on_any_threads_and_bounds_empty_points() {
+    let folder = folder();
+    let args = "ber --size 3 --channels 300 --snr 60,-5,15 --init vbqr --omega gm --sweeps 0,2 --backend f16,f64 --schemes igmd-thp,gmd-thp,gmd-vblast,svd-linear";
+    assert!(succeed(folder.path(), &format!("{args} --threads 1 -o one")).contains('<'));
+    succeed(folder.path(), &format!("{args} --threads 3 -o three"));
+    let table = csv(folder.path().join("one/ber.csv"));
+    assert_eq!(table, csv(folder.path().join("three/ber.csv")));
+    assert_eq!(table[0][..10].join(","), "scheme,init,omega,sweeps,snr_db,ber,bits,errors,ci_low,ci_high");
+    assert_eq!((table.len(), table[1][..5].join(",")), (1 + 2 * 5 * 3, "igmd-thp,vbqr,gm,0,-5".into()));
+}
+
+#[test]
+fn paper_writes_seven_figures() {
+    let folder = folder();
+    succeed(folder.path(), "paper --channels 50 -o figures");
+    let names = std::fs::read_dir(folder.path().join("figures")).unwrap().map(|entry| entry.unwrap().path());
+    assert_eq!(names.filter(|path| path.extension().unwrap() == "svg").count(), 7);
+    succeed(folder.path(), "convergence --channels 50 -o mse");
+    let table = csv(folder.path().join("mse/mse.csv"));
+    assert_eq!((table[0].join(","), &table), ("init,omega,sweeps,mse".into(), &csv(folder.path().join("figures/mse.csv"))));
+    let last = csv(folder.path().join("figures/stages.csv")).pop().unwrap();
+    assert!(last[..2] == ["direct", "21"] && last[2].parse::<f64>().unwrap() < 1e-28);
+}

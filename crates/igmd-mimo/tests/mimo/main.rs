@@ -1,0 +1,12 @@
+//! Channels, links and the two studies.
+
+mod channels;
+mod links;
+mod paper;
+
+use igmd_mimo::Subject;
+use igmd_simd::Native;
+
+fn subject() -> Subject<Native<f64>> {
+    Subject::new(Native::new())
+}

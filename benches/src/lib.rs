@@ -1,5 +1,25 @@
 //! The workloads that the criterion suite and the table of ratios share.
 
+/// Evaluates `$work` with `$convert` making nalgebra matrices: static up to 8×8, as users would.
+macro_rules! with_nalgebra_matrices {
+    ($shape:expr, |$convert:ident| $work:expr) => {
+        with_nalgebra_matrices!($shape, |$convert| $work, 2 3 4 7 8)
+    };
+    ($shape:expr, |$convert:ident| $work:expr, $($size:literal)+) => {{
+        use igmd_nalgebra::nalgebra::{DMatrix, SMatrix};
+        match $shape {
+            $(($size, $size) => {
+                let $convert = |h: Matrix<_>| SMatrix::<_, $size, $size>::from_column_slice(h.as_slice());
+                $work
+            })+
+            (rows, cols) => {
+                let $convert = |h: Matrix<_>| DMatrix::from_column_slice(rows, cols, h.as_slice());
+                $work
+            }
+        }
+    }};
+}
+
 mod ours;
 mod peers;
 
@@ -49,4 +69,8 @@ fn rayleigh((rows, cols): Shape, count: usize) -> impl Iterator<Item = Matrix<f6
         let entries: Vec<Complex<f64>> = fading.entries(index..index + 1);
         Matrix::from_fn(rows, cols, |i, j| entries[j * rows + i])
     })
+}
+
+fn to_f32(h: Matrix<f64>) -> Matrix<f32> {
+    h.as_ref().map(|&x| x as f32)
 }

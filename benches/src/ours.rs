@@ -6,11 +6,10 @@ use igmd_core::{Backend as _, Complex, Matrix, Method};
 use igmd_faer::faer::Mat;
 use igmd_half::{Half, HalfFloat, bf16, f16};
 use igmd_mp::Float;
-use igmd_nalgebra::nalgebra::DMatrix;
 use igmd_simd::plumbing::Precision;
 use igmd_simd::{Batch, Channel, Factors, Isa};
 
-use crate::{Shape, Workload, count, rayleigh};
+use crate::{Shape, Workload, count, rayleigh, to_f32};
 
 const VALID: &str = "the benchmarks' options are valid";
 const MP_BITS: u32 = 256;
@@ -28,10 +27,6 @@ pub enum Backend {
 
 fn to_faer(h: Matrix<f64>) -> Mat<Complex<f64>> {
     Mat::from_fn(h.rows(), h.cols(), |i, j| h[(i, j)])
-}
-
-fn to_nalgebra(h: Matrix<f64>) -> DMatrix<Complex<f32>> {
-    DMatrix::from_column_slice(h.rows(), h.cols(), h.as_ref().map(|&x| x as f32).as_slice())
 }
 
 fn to_half<T: HalfFloat>(h: Matrix<f64>) -> Matrix<T> {
@@ -57,12 +52,16 @@ pub fn single(backend: Backend, shape: Shape, method: &Method) -> Workload {
     macro_rules! through {
         ($plan:expr, $convert:expr, |$h:ident| $view:expr) => {{
             let mut plan = $plan.expect(VALID);
-            each(channels.map($convert), move |$h| _ = black_box(plan.run($view)))
+            each(channels.map($convert), move |$h| _ = black_box(&plan.run($view)))
         }};
     }
     match backend {
         Backend::F64 => through!(igmd_faer::Plan::new(rows, cols, method), to_faer, |h| h.as_ref()),
-        Backend::F32 => through!(igmd_nalgebra::Plan::new(rows, cols, method), to_nalgebra, |h| h),
+        Backend::F32 => with_nalgebra_matrices!(shape, |convert| through!(
+            igmd_nalgebra::Plan::new(rows, cols, method),
+            |h| convert(to_f32(h)),
+            |h| h
+        )),
         Backend::F16 => {
             through!(igmd_half::Plan::new(rows, cols, method), to_half::<f16>, |h| h.as_ref())
         }
@@ -98,15 +97,15 @@ pub fn batch(backend: Backend, shape: Shape, method: &Method, isa: Isa) -> Optio
         }
     }
     let ((rows, cols), channels) =
-        (shape, rayleigh(shape, count(shape, 16, 10_000).next_multiple_of(16)));
+        (shape, rayleigh(shape, count(shape, 32, 10_000).next_multiple_of(32)));
     Some(match backend {
         Backend::F64 => {
             through(igmd_faer::Batch::with_isa(rows, cols, method, isa), channels.map(to_faer))
         }
-        Backend::F32 => through(
+        Backend::F32 => with_nalgebra_matrices!(shape, |convert| through(
             igmd_nalgebra::Batch::with_isa(rows, cols, method, isa),
-            channels.map(to_nalgebra),
-        ),
+            channels.map(to_f32).map(convert)
+        )),
         Backend::F16 => through(
             igmd_half::Batch::<f16>::with_isa(rows, cols, method, isa),
             channels.map(to_half::<f16>),
@@ -122,7 +121,7 @@ pub fn batch(backend: Backend, shape: Shape, method: &Method, isa: Isa) -> Optio
 /// The exact GMD of `matrices` in one flat f32 buffer, on a pool of `threads`.
 pub fn flat_f32_batch(shape: Shape, matrices: usize, threads: usize) -> Workload {
     let entries: Vec<Complex<f32>> =
-        rayleigh(shape, matrices).flat_map(|h| to_nalgebra(h).as_slice().to_vec()).collect();
+        rayleigh(shape, matrices).flat_map(|h| to_f32(h).as_slice().to_vec()).collect();
     let mut batch = igmd_nalgebra::Batch::new(shape.0, shape.1, Method::default()).expect(VALID);
     let (mut factors, pool) = (
         Factors::new(),

@@ -8,10 +8,9 @@ use igmd_faer::faer::dyn_stack::{MemBuffer, MemStack};
 use igmd_faer::faer::linalg::svd::{ComputeSvdVectors, svd, svd_scratch};
 use igmd_faer::faer::traits::ComplexField;
 use igmd_faer::faer::{Mat, Par};
-use igmd_nalgebra::nalgebra::{DMatrix, SMatrix};
 
 use crate::ours::each;
-use crate::{Backend, Shape, Workload, count, rayleigh};
+use crate::{Backend, Shape, Workload, count, rayleigh, to_f32};
 
 /// Another library's SVD.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,20 +24,18 @@ pub enum Peer {
 /// `peer` in f64 for that backend, and otherwise in f32.
 pub fn peer(peer: Peer, backend: Backend, shape: Shape) -> Workload {
     let channels = rayleigh(shape, count(shape, 1, 500));
-    let singles = |h: Matrix<f64>| h.as_ref().map(|&x| x as f32);
     macro_rules! nalgebra {
-        ($channels:expr, $($size:literal),+) => {
-            match shape {
-                $(($size, $size) => each($channels.map(|h| SMatrix::<_, $size, $size>::from_column_slice(h.as_slice())), |h| _ = black_box(h.svd_unordered(true, true))),)+
-                _ => each($channels.map(|h| DMatrix::from_column_slice(shape.0, shape.1, h.as_slice())), |h| _ = black_box(h.clone().svd_unordered(true, true))),
-            }
+        ($channels:expr) => {
+            with_nalgebra_matrices!(shape, |convert| each($channels.map(convert), |h| {
+                black_box(&h.clone_owned().svd_unordered(true, true));
+            }))
         };
     }
     match (peer, backend) {
         (Peer::Faer, Backend::F64) => faer(shape, channels),
-        (Peer::Faer, _) => faer(shape, channels.map(singles)),
-        (Peer::Nalgebra, Backend::F64) => nalgebra!(channels, 2, 3, 4, 7, 8),
-        (Peer::Nalgebra, _) => nalgebra!(channels.map(singles), 2, 3, 4, 7, 8),
+        (Peer::Faer, _) => faer(shape, channels.map(to_f32)),
+        (Peer::Nalgebra, Backend::F64) => nalgebra!(channels),
+        (Peer::Nalgebra, _) => nalgebra!(channels.map(to_f32)),
     }
 }
 

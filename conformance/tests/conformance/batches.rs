@@ -68,7 +68,7 @@ fn run<P: Precision>(batch: &mut Batch<P>, channels: &[Matrix<P::Scalar>]) -> Fa
 
 fn every_isa_gives_the_scalar_bits<T: Tested, P: Precision<Scalar = Real<T>>>(plan: Planner<P>) {
     let custom = Igmd::new(Init::Svd, Omega::custom(|x, y| (x + (x * y).sqrt() + y) / 3.0));
-    for shape in [(1, 1), (2, 2), (3, 2), (4, 4), (3, 6), (7, 7)] {
+    for shape in [(1, 1), (2, 2), (3, 2), (4, 4), (3, 6), (15, 3), (7, 7)] {
         let channels = channels::<T>(shape);
         for method in
             methods().into_iter().chain([custom.clone().into(), Exact::auto().streams(1).into()])
@@ -82,11 +82,10 @@ fn every_isa_gives_the_scalar_bits<T: Tested, P: Precision<Scalar = Real<T>>>(pl
                     "{isa}, {shape:?}, {method:?}"
                 );
             }
-            // At this size scalar f64 takes faer's SVD, so the lanes answer to the bounds instead.
-            if T::backend().format().bits() == 53
-                && shape == (7, 7)
-                && method.streams_for(7, 7) == Ok(7)
-            {
+            if T::backend().format().bits() != 53 || shape != (7, 7) {
+                assert!(bits::<T, P>(&scalar) == bits::<T, P>(&widest), "{shape:?}, {method:?}");
+            } else if method.streams_for(7, 7) == Ok(7) {
+                // At this size scalar f64 takes faer's SVD, so the lanes answer to the bounds.
                 for (index, h) in channels.iter().enumerate() {
                     assert_eq!(widest.outcomes()[index].err(), scalar.outcomes()[index].err());
                     let ratios = widest.plain_gmd(index).map(|gmd| ratios::<T>(h.as_ref(), &gmd));
@@ -95,8 +94,6 @@ fn every_isa_gives_the_scalar_bits<T: Tested, P: Precision<Scalar = Real<T>>>(pl
                         "{method:?}: {ratios:?}"
                     );
                 }
-            } else if T::backend().format().bits() != 53 || shape != (7, 7) {
-                assert!(bits::<T, P>(&scalar) == bits::<T, P>(&widest), "{shape:?}, {method:?}");
             }
         }
     }

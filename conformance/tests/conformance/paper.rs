@@ -12,9 +12,11 @@ use crate::matrices::{diagonal, rayleigh, with_spectrum};
 
 for_every_backend!(diagonal_follows_the_recursion, svd_starts_have_their_order);
 
+type Rule = fn(f64, f64) -> f64;
+
 fn diagonal_follows_the_recursion<T: Tested>() {
     let b = T::backend();
-    let rules: [(Omega, fn(f64, f64) -> f64); 5] = [
+    let rules: [(Omega, Rule); 5] = [
         (Omega::Arithmetic, |x, y| (x + y) / 2.0),
         (Omega::Geometric, |x, y| (x * y).sqrt()),
         (Omega::Harmonic, |x, y| 2.0 * x * y / (x + y)),

@@ -14,7 +14,12 @@ struct Run {
 
 fn command(folder: &Path, args: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_igmd"));
-    command.args(args.split(' ')).current_dir(folder).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .args(args.split(' '))
+        .current_dir(folder)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     command
 }
 
@@ -40,7 +45,8 @@ fn succeed(folder: &Path, args: &str) -> String {
 /// A folder with h.npy: five real 2×2 matrices, of rank 2, NaN, rank 1, infinite and rank 0.
 fn folder() -> TempDir {
     let values = [[4e-8, 1e-8, 0.0, 1e-8], [f64::NAN; 4], [2e3; 4], [f64::INFINITY; 4], [0.0; 4]];
-    let header = format!("{:<117}\n", "{'descr': '<f8', 'fortran_order': False, 'shape': (5, 2, 2), }");
+    let header =
+        format!("{:<117}\n", "{'descr': '<f8', 'fortran_order': False, 'shape': (5, 2, 2), }");
     let mut bytes = [b"\x93NUMPY\x01\x00\x76\x00", header.as_bytes()].concat();
     bytes.extend(values.as_flattened().iter().flat_map(|x| x.to_le_bytes()));
     let folder = TempDir::new().unwrap();
@@ -49,12 +55,19 @@ fn folder() -> TempDir {
 }
 
 fn backends() -> impl Iterator<Item = (&'static str, f64)> {
-    let all = [("bf16", 2f64.powi(-7)), ("f16", 2f64.powi(-10)), ("f32", 2f64.powi(-23)), ("f64", f64::EPSILON), ("mp:128", f64::EPSILON)];
+    let all = [
+        ("bf16", 2f64.powi(-7)),
+        ("f16", 2f64.powi(-10)),
+        ("f32", 2f64.powi(-23)),
+        ("f64", f64::EPSILON),
+        ("mp:128", f64::EPSILON),
+    ];
     all.into_iter().filter(|(name, _)| cfg!(feature = "mp") || !name.starts_with("mp"))
 }
 
 fn matrices(path: &Path, var: &str) -> Vec<igmd_faer::faer::Mat<igmd_faer::Complex<f64>>> {
-    let selection = igmd_files::Selection { var: (!var.is_empty()).then(|| var.into()), ..Default::default() };
+    let selection =
+        igmd_files::Selection { var: (!var.is_empty()).then(|| var.into()), ..Default::default() };
     let file = igmd_files::read(path, &selection).unwrap();
     let matrix = |index| {
         let mut entries = vec![Default::default(); file.rows() * file.cols()];
@@ -70,7 +83,10 @@ fn check_factors(input: &Path, output: &Path, epsilon: f64) {
     for (index, h) in matrices(input, "").iter().enumerate() {
         if h.is_all_finite() {
             let residual = (&q[index] * &r[index] * s[index].adjoint() - h).norm_l2();
-            assert!(residual <= 10.0 * h.nrows().max(h.ncols()) as f64 * epsilon * h.norm_l2(), "{index}");
+            assert!(
+                residual <= 10.0 * h.nrows().max(h.ncols()) as f64 * epsilon * h.norm_l2(),
+                "{index}"
+            );
         } else {
             assert_eq!([&q, &r, &s].map(|factor| factor[index].norm_max()), [0.0; 3]);
         }
@@ -78,16 +94,31 @@ fn check_factors(input: &Path, output: &Path, epsilon: f64) {
 }
 
 fn csv(path: PathBuf) -> Vec<Vec<String>> {
-    std::fs::read_to_string(path).unwrap().lines().map(|line| line.split(',').map(String::from).collect()).collect()
+    std::fs::read_to_string(path)
+        .unwrap()
+        .lines()
+        .map(|line| line.split(',').map(String::from).collect())
+        .collect()
 }
 
 #[test]
 fn every_backend_saves_its_factors_and_skips_bad_matrices() {
     let folder = folder();
     for (backend, epsilon) in backends() {
-        let run = igmd(folder.path(), &format!("decompose h.npy -o out.npz --backend {backend} --rank-tol 0.05"));
-        assert!(run.out.contains("5 matrices of 2×2") && run.out.contains("1 of rank 2, 1 of rank 1, 1 of rank 0"), "{}", run.out);
-        assert_eq!(run.err.matches("skipped 2 matrices (status 1), the first at index 1").count(), 1);
+        let run = igmd(
+            folder.path(),
+            &format!("decompose h.npy -o out.npz --backend {backend} --rank-tol 0.05"),
+        );
+        assert!(
+            run.out.contains("5 matrices of 2×2")
+                && run.out.contains("1 of rank 2, 1 of rank 1, 1 of rank 0"),
+            "{}",
+            run.out
+        );
+        assert_eq!(
+            run.err.matches("skipped 2 matrices (status 1), the first at index 1").count(),
+            1
+        );
         let output = folder.path().join("out.npz");
         check_factors(&folder.path().join("h.npy"), &output, epsilon);
         assert_eq!(matrices(&output, "status")[0].norm_l1(), 2.0);
@@ -103,30 +134,55 @@ fn measured_channels_are_decomposed() {
     let output = folder.path().join("out.npz");
     for name in ["nexmon_4x4.npy", "atheros_3x2.npy", "cdl_16x64.npy"] {
         for (backend, epsilon) in backends() {
-            let out = succeed(&channels, &format!("decompose {name} -o {} --backend {backend}", output.display()));
-            assert!(backend == "mp:128" || out.contains(&igmd_faer::Isa::best().to_string()), "{out}");
+            let out = succeed(
+                &channels,
+                &format!("decompose {name} -o {} --backend {backend}", output.display()),
+            );
+            assert!(
+                backend == "mp:128" || out.contains(&igmd_faer::Isa::best().to_string()),
+                "{out}"
+            );
             check_factors(&channels.join(name), &output, epsilon);
         }
     }
-    assert!(succeed(&data.join("files"), "decompose nan_subcarriers.mat --axes 2,3").contains("2,340 decomposed, 220 skipped"));
+    assert!(
+        succeed(&data.join("files"), "decompose nan_subcarriers.mat --axes 2,3")
+            .contains("2,340 decomposed, 220 skipped")
+    );
 }
 
 #[test]
 fn one_small_matrix_is_printed() {
     let out = succeed(folder().path(), "decompose -");
-    assert!(out.contains("Q =") && out.contains("S =") && out.matches("2.000000").count() == 2, "{out}");
+    assert!(
+        out.contains("Q =") && out.contains("S =") && out.matches("2.000000").count() == 2,
+        "{out}"
+    );
     let out = succeed(folder().path(), "decompose - --init qr --omega am --sweeps 1");
-    assert!(out.contains("2.500000") && out.contains("1.600000") && out.contains("1 at the sweep limit"), "{out}");
+    assert!(
+        out.contains("2.500000")
+            && out.contains("1.600000")
+            && out.contains("1 at the sweep limit"),
+        "{out}"
+    );
 }
 
 #[cfg(feature = "mp")]
 #[test]
 fn mp_keeps_digits_and_range_that_f64_lacks() {
     let folder = folder();
-    let run = igmd_with_input(folder.path(), "decompose - --backend mp:200 -o out.json", "2e1000, 0\n0, 1.00000000000000000000000000000002e1000\n");
+    let run = igmd_with_input(
+        folder.path(),
+        "decompose - --backend mp:200 -o out.json",
+        "2e1000, 0\n0, 1.00000000000000000000000000000002e1000\n",
+    );
     assert_eq!(run.code, 0, "{}", run.err);
     // √2 · (1 + 1e-32)
-    assert!(std::fs::read_to_string(folder.path().join("out.json")).unwrap().contains("1.414213562373095048801688724209712220705"));
+    assert!(
+        std::fs::read_to_string(folder.path().join("out.json"))
+            .unwrap()
+            .contains("1.414213562373095048801688724209712220705")
+    );
     assert!(run.out.contains("e-6") && !run.out.contains("inf"), "{}", run.out);
 }
 
@@ -153,11 +209,20 @@ fn errors_name_their_cause_and_write_nothing() {
         ("paper -o h.npy", 2, "output folder"),
     ] {
         let run = igmd(folder.path(), args);
-        assert!(run.code == code && run.err.contains(words) && run.out.is_empty(), "{args}: {} {}", run.code, run.err);
+        assert!(
+            run.code == code && run.err.contains(words) && run.out.is_empty(),
+            "{args}: {} {}",
+            run.code,
+            run.err
+        );
     }
     for (args, input, words) in [
         ("decompose - -o out.npz", "nan, 1\n1, 1\n", "NaN"),
-        ("decompose - -o out.npz --init vbqr", "1, 1\n1, 1\n", "use the svd or interleaved-svd start"),
+        (
+            "decompose - -o out.npz --init vbqr",
+            "1, 1\n1, 1\n",
+            "use the svd or interleaved-svd start",
+        ),
         ("decompose - -o out.npz --backend f32", "1e-60, 0\n0, 1e-60\n", "--backend f64"),
     ] {
         let run = igmd_with_input(folder.path(), args, input);
@@ -180,19 +245,43 @@ fn a_closed_pipe_ends_quietly_after_the_file_is_whole() {
 #[test]
 fn compare_writes_its_table_and_plots() {
     let folder = folder();
-    let out = succeed(folder.path(), "compare --size 3 --channels 40 --backends f16,f64 --ops --target-error 1e-6 -o study");
+    let out = succeed(
+        folder.path(),
+        "compare --size 3 --channels 40 --backends f16,f64 --ops --target-error 1e-6 -o study",
+    );
     let table = csv(folder.path().join("study/compare.csv"));
-    assert_eq!(table[0][..9].join(","), "backend,method,ns_per_matrix,residual_median,residual_max,orthogonality_max,spread_max,sigma_error_max,failed");
+    assert_eq!(
+        table[0][..9].join(","),
+        "backend,method,ns_per_matrix,residual_median,residual_max,orthogonality_max,spread_max,sigma_error_max,failed"
+    );
     let median = |row: usize| table[row][3].parse::<f64>().unwrap();
     assert!((2e-4..3e-3).contains(&median(1)) && (5e-17..7e-16).contains(&median(2)));
     assert!(out.contains("cheapest backend  f64") && out.contains("multiplications"), "{out}");
     if cfg!(feature = "mp") {
-        let bits: u32 = out.split("fewest bits").nth(1).unwrap().split_whitespace().next().unwrap().parse().unwrap();
-        let reaches = |bits| succeed(folder.path(), &format!("compare --size 3 --channels 40 --bits {bits} --target-error 1e-6")).contains("cheapest backend  mp");
+        let bits: u32 = out
+            .split("fewest bits")
+            .nth(1)
+            .unwrap()
+            .split_whitespace()
+            .next()
+            .unwrap()
+            .parse()
+            .unwrap();
+        let reaches = |bits| {
+            succeed(
+                folder.path(),
+                &format!("compare --size 3 --channels 40 --bits {bits} --target-error 1e-6"),
+            )
+            .contains("cheapest backend  mp")
+        };
         assert!(reaches(bits) && !reaches(bits - 1));
     }
     for plot in ["error-vs-time", "error-vs-condition", "spread-vs-sweeps"] {
-        assert!(std::fs::read_to_string(folder.path().join(format!("study/{plot}.svg"))).unwrap().contains("f16"));
+        assert!(
+            std::fs::read_to_string(folder.path().join(format!("study/{plot}.svg")))
+                .unwrap()
+                .contains("f16")
+        );
     }
 }
 
@@ -214,19 +303,30 @@ fn ber_is_the_same_on_any_threads_and_bounds_empty_points() {
     succeed(folder.path(), &format!("{args} --threads 3 -o three"));
     let table = csv(folder.path().join("one/ber.csv"));
     assert_eq!(table, csv(folder.path().join("three/ber.csv")));
-    assert_eq!(table[0][..10].join(","), "scheme,init,omega,sweeps,snr_db,ber,bits,errors,ci_low,ci_high");
-    assert_eq!((table.len(), table[1][..5].join(",")), (1 + 2 * 5 * 3, "igmd-thp,vbqr,gm,0,-5".into()));
+    assert_eq!(
+        table[0][..10].join(","),
+        "scheme,init,omega,sweeps,snr_db,ber,bits,errors,ci_low,ci_high"
+    );
+    assert_eq!(
+        (table.len(), table[1][..5].join(",")),
+        (1 + 2 * 5 * 3, "igmd-thp,vbqr,gm,0,-5".into())
+    );
 }
 
 #[test]
 fn paper_writes_seven_figures() {
     let folder = folder();
     succeed(folder.path(), "paper --channels 50 -o figures");
-    let names = std::fs::read_dir(folder.path().join("figures")).unwrap().map(|entry| entry.unwrap().path());
+    let names = std::fs::read_dir(folder.path().join("figures"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
     assert_eq!(names.filter(|path| path.extension().unwrap() == "svg").count(), 7);
     succeed(folder.path(), "convergence --channels 50 -o mse");
     let table = csv(folder.path().join("mse/mse.csv"));
-    assert_eq!((table[0].join(","), &table), ("init,omega,sweeps,mse".into(), &csv(folder.path().join("figures/mse.csv"))));
+    assert_eq!(
+        (table[0].join(","), &table),
+        ("init,omega,sweeps,mse".into(), &csv(folder.path().join("figures/mse.csv")))
+    );
     let last = csv(folder.path().join("figures/stages.csv")).pop().unwrap();
     assert!(last[..2] == ["direct", "21"] && last[2].parse::<f64>().unwrap() < 1e-28);
 }

@@ -147,10 +147,15 @@ pub trait Backend: Sized {
 
     /// Runs `work` with the instruction set that the arithmetic needs switched on. All arithmetic
     /// is inlined into some `work`.
-    #[inline(always)]
+    #[inline(never)]
     fn vectorize<T>(&self, work: impl FnOnce() -> T) -> T {
         work()
     }
+
+    /// Called at each stage and each reflection of a column, so that a batch can fetch its next
+    /// matrices a little at a time.
+    #[inline(always)]
+    fn prefetch(&self) {}
 
     /// The paper's first step: the SVD of \[\[a, b\], \[0, d\]\], for a, b, d ≥ 0. A complex
     /// block comes here with the phase of b taken out.

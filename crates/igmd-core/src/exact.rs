@@ -1,7 +1,7 @@
 //! The two finite schedules of stages.
 
 use crate::num::Num;
-use crate::stage::{Position, stage};
+use crate::stage::{Position, stage, stage_out_of_line};
 use crate::{Backend, Kernel, Mask, Urv};
 
 /// Levels the triangle of a QR start.
@@ -21,7 +21,11 @@ pub(crate) fn direct<'b, B: Backend>(
     watch(0, urv);
     for top in 0..last {
         for k in (top..last).rev() {
-            stage(b, urv, kernel, Position { k, zero_rows: k - top }, mean, active);
+            let position = Position { k, zero_rows: k - top };
+            match kernel {
+                Kernel::Fused => stage(b, urv, Kernel::Fused, position, mean, active),
+                Kernel::Paper => stage_out_of_line(b, urv, kernel, position, mean, active),
+            }
         }
         watch(top + 1, urv);
     }
@@ -50,7 +54,7 @@ pub(crate) fn pair_off<'b, B: Backend>(
             urv.swap_streams(b, found, k + 1, j);
             unpaired = unpaired & !found;
         }
-        stage(b, urv, kernel, Position::at(k), mean, active);
+        stage_out_of_line(b, urv, kernel, Position::at(k), mean, active);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::num::{Num, Numbers};
 use crate::report::Report;
-use crate::stage::{Position, stage};
+use crate::stage::{Position, stage_out_of_line};
 use crate::steps::relaxed_weight;
 use crate::{Backend, Igmd, Kernel, Mask, Omega, Urv};
 
@@ -77,7 +77,7 @@ fn sweep<'b, B: Backend>(
             active =
                 active & (!z2.is_positive() | excess.lt(&(b.lit(8.0) * b.epsilon() * z1.max(&z2))));
         }
-        stage(b, urv, kernel, Position::at(k), &omega, active & z2.is_positive());
+        stage_out_of_line(b, urv, kernel, Position::at(k), &omega, active & z2.is_positive());
     }
     active
 }

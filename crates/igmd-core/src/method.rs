@@ -222,6 +222,16 @@ impl Method {
         }
     }
 
+    /// Whether every matrix of this shape takes an SVD, whatever its rank and the backend.
+    #[inline]
+    pub fn needs_svd(&self, rows: usize, cols: usize) -> bool {
+        self.options().streams.is_some_and(|streams| streams < rows.min(cols))
+            || match self {
+                Self::Exact(exact) => exact.route == Route::Svd,
+                Self::Igmd(igmd) => igmd.starts_from_svd(),
+            }
+    }
+
     /// The number of columns that Q, R and S have for this shape: min(N, M), or the streams asked
     /// for.
     ///

@@ -10,9 +10,9 @@ use crate::method::Route;
 use crate::num::{Num, Numbers};
 use crate::report::Report;
 use crate::scale::{Scale, normalize};
-use crate::start::qr::{Reflection, qr};
+use crate::start::qr::{Reflection, qr, qr_out_of_line};
 use crate::start::{jacobi, order, vblast};
-use crate::vector::{is_finite, keep_where, real, scale};
+use crate::vector::{keep_where, real};
 use crate::{Backend, Complex, Init, Mask, Matrix, Method, Stop, Urv, exact, iterate, mean, rank};
 
 /// Sees the number of sweeps done and the diagonal.
@@ -26,8 +26,9 @@ pub(crate) struct Pipeline<T> {
     pub length: usize,
     pub h: Matrix<T>,
     pub urv: Urv<T>,
-    /// R as it is reported: `streams` square, in the units of H.
-    pub r: Matrix<T>,
+    pub streams: usize,
+    /// The leading block of R, if streams are dropped.
+    pub cut_r: Option<Matrix<T>>,
     pub report: Report,
     reflections: Vec<Reflection<T>>,
     column: Vec<Complex<T>>,
@@ -51,7 +52,8 @@ impl<T: Clone> Pipeline<T> {
             length: rows.max(cols),
             h: Matrix::filled(rows, cols, &zero),
             urv: Urv::new(rows, cols, size, &zero),
-            r: Matrix::filled(streams, streams, &zero),
+            streams,
+            cut_r: (streams < size).then(|| Matrix::filled(streams, streams, &zero)),
             report: Report::new(B::Mask::LANES),
             reflections: vec![Reflection { tau: zero.clone(), sign: zero.re.clone() }; size],
             tree: vec![zero.re.clone(); size.next_power_of_two()],
@@ -84,7 +86,7 @@ impl<T: Clone> Pipeline<T> {
     #[inline(always)]
     fn reset(&mut self) {
         let stop = if let Method::Exact(_) = self.method { Stop::Exact } else { Stop::SweepLimit };
-        self.report.reset(self.r.cols(), stop);
+        self.report.reset(self.streams, stop);
     }
 
     #[inline(always)]
@@ -95,14 +97,9 @@ impl<T: Clone> Pipeline<T> {
     /// Factors H. Returns the lanes that now hold a sorted SVD; the others hold a QR of full rank.
     #[inline(always)]
     fn start<B: Backend<Real = T>>(&mut self, b: &B) -> B::Mask {
-        let wants_svd = self.r.cols() < self.urv.size()
-            || match &self.method {
-                Method::Exact(exact) if exact.route == Route::Auto => {
-                    b.prefers_svd(self.h.rows(), self.h.cols())
-                }
-                Method::Exact(exact) => exact.route == Route::Svd,
-                Method::Igmd(igmd) => igmd.starts_from_svd(),
-            };
+        let (rows, cols) = (self.h.rows(), self.h.cols());
+        let is_auto = matches!(&self.method, Method::Exact(exact) if exact.route == Route::Auto);
+        let wants_svd = self.method.needs_svd(rows, cols) || (is_auto && b.prefers_svd(rows, cols));
         let mut is_svd = b.every_lane();
         if !wants_svd {
             qr(b, &self.h, &mut self.urv, &mut self.reflections);
@@ -127,21 +124,19 @@ impl<T: Clone> Pipeline<T> {
     }
 
     /// A tuned SVD serves all lanes or none.
+    #[inline(always)]
     fn svd_of_all_lanes<B: Backend<Real = T>>(&mut self, b: &B) {
-        vectorized!(
-            b,
-            if !b.tuned_svd(self.h.as_ref(), &mut self.urv) {
-                qr(b, &self.h, &mut self.urv, &mut self.reflections);
-                self.report.no_convergence |= diagonalize(b, &mut self.urv, b.every_lane());
-            }
-        );
+        if !b.tuned_svd(self.h.as_ref(), &mut self.urv) {
+            qr_out_of_line(b, &self.h, &mut self.urv, &mut self.reflections);
+            self.report.no_convergence |= diagonalize(b, &mut self.urv, b.every_lane());
+        }
     }
 
     #[inline(always)]
     fn sort_and_truncate<B: Backend<Real = T>>(&mut self, b: &B, lanes: B::Mask) {
         let tolerance = self.rank_tolerance(b);
         order::sort(b, &mut self.urv, lanes);
-        rank::truncate(b, &mut self.urv, &tolerance, self.r.cols(), lanes);
+        rank::truncate(b, &mut self.urv, &tolerance, self.streams, lanes);
     }
 
     /// Orders the QR if `init` asks, and empties the lanes whose rank proves not to be full.
@@ -183,15 +178,14 @@ impl<T: Clone> Pipeline<T> {
         &mut self,
         b: &B,
         is_svd: B::Mask,
-        scale: &Scale<T>,
+        scale: &Scale<B>,
         mut watch: Watch<'_, T>,
     ) {
         let Self { urv, report, tree, diagonal, .. } = self;
         let kernel = self.method.options().kernel;
-        let factors = scale.restoring_factors(b);
         let mut show = |done: usize, urv: &Urv<T>| {
             if let Some(watch) = &mut watch {
-                read_diagonal(b, urv, &factors, diagonal);
+                read_diagonal(b, urv, scale, diagonal);
                 watch(done, diagonal);
             }
         };
@@ -212,35 +206,36 @@ impl<T: Clone> Pipeline<T> {
                 iterate::iterate(b, urv, igmd, kernel, report, &mut show);
             }),
         }
-        if b.format().keeps_exponent {
-            scale.report_exponent(b, report);
-        }
-        self.restore(b, &factors);
+        self.restore(b, scale);
     }
 
-    /// Writes R in the units of H, counts the streams, and zeroes Q and S beyond them.
+    /// Counts the streams, zeroes Q and S beyond them, and takes R to the units of H.
     #[inline(always)]
-    fn restore<B: Backend<Real = T>>(&mut self, b: &B, [first, second]: &[T; 2]) {
-        let mut in_range = b.every_lane();
-        for k in (0..self.r.cols()).rev() {
-            let column = &mut self.r.column_mut(k)[..=k];
-            for (entry, scaled) in column.iter_mut().zip(self.urv.r.column(k)) {
-                *entry = scale(b, &scale(b, scaled, first), second);
-                in_range = in_range & is_finite(b, entry);
+    fn restore<B: Backend<Real = T>>(&mut self, b: &B, scale: &Scale<B>) {
+        let Self { urv, report, .. } = self;
+        for k in (0..self.streams).rev() {
+            let has_stream = urv.has_stream(b, k);
+            if has_stream.all() {
+                break;
             }
-            let has_stream = self.urv.has_stream(b, k);
-            in_range = in_range & (!has_stream | b.num(&column[k].re).is_positive());
-            if !has_stream.all() {
-                self.report.set_rank((!has_stream).bits(), k);
-                keep_where(b, has_stream, self.urv.q.column_mut(k));
-                keep_where(b, has_stream, self.urv.s.column_mut(k));
+            report.set_rank((!has_stream).bits(), k);
+            keep_where(b, has_stream, urv.q.column_mut(k));
+            keep_where(b, has_stream, urv.s.column_mut(k));
+        }
+        let low = urv.diagonal_range(b).0;
+        let underflows = low.is_positive() & !b.own(scale.restored(b, &low.value)).is_positive();
+        report.out_of_range = (underflows | scale.restore(b, &mut urv.r, report)).bits();
+
+        if let Some(r) = &mut self.cut_r {
+            for k in 0..self.streams {
+                r.column_mut(k).clone_from_slice(&urv.r.column(k)[..self.streams]);
             }
         }
-        self.report.out_of_range = (!in_range).bits();
     }
 }
 
 /// One copy of the Jacobi SVD's machine code serves both of its callers.
+#[inline(never)]
 fn diagonalize<B: Backend>(b: &B, urv: &mut Urv<B::Real>, lanes: B::Mask) -> u64 {
     vectorized!(b, jacobi::diagonalize(b, urv, lanes).bits())
 }
@@ -249,10 +244,10 @@ fn diagonalize<B: Backend>(b: &B, urv: &mut Urv<B::Real>, lanes: B::Mask) -> u64
 fn read_diagonal<B: Backend>(
     b: &B,
     urv: &Urv<B::Real>,
-    [first, second]: &[B::Real; 2],
+    scale: &Scale<B>,
     diagonal: &mut [B::Real],
 ) {
     for (k, entry) in diagonal.iter_mut().enumerate() {
-        *entry = b.mul(&b.mul(&urv.r[(k, k)].re, first), second);
+        *entry = scale.restored(b, &urv.r[(k, k)].re);
     }
 }

@@ -94,8 +94,15 @@ impl<B: Backend> Plan<B> {
     /// Q, R and S, with zeros beyond each lane's rank. They mean nothing in a lane that failed.
     #[inline]
     pub fn factors(&self) -> [MatrixRef<'_, B::Real>; 3] {
-        let Pipeline { urv, r, .. } = &self.pipeline;
+        let Pipeline { urv, cut_r, .. } = &self.pipeline;
+        let r = cut_r.as_ref().unwrap_or(&urv.r);
         [urv.q.leading_columns(r.cols()), r.as_ref(), urv.s.leading_columns(r.cols())]
+    }
+
+    /// Writes the [`outcome`](Self::outcome) of as many lanes as `outcomes` has room for.
+    #[inline]
+    pub fn write_outcomes(&self, outcomes: &mut [Result<Outcome, Error>]) {
+        self.pipeline.report.write_outcomes(outcomes);
     }
 
     /// What happened in `lane`.

@@ -29,8 +29,8 @@ pub(crate) fn is_surely_full<'b, B: Backend>(
     column: &mut [Entry<B>],
 ) -> B::Mask {
     let one = b.lit(1.0);
-    // The margin covers the rounding errors of the QR.
-    let threshold = b.lit(2.0) * (tolerance + b.epsilon()) * frobenius_norm(b, r);
+    // The margin covers the rounding errors of the two norms.
+    let threshold = b.lit(1.25) * tolerance * frobenius_norm(b, r);
     let is_full = squared_inverse_bound(b, r, &threshold, column).lt(&one);
     if is_full.all() {
         return is_full;

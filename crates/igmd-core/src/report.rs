@@ -15,7 +15,9 @@ pub(crate) struct Report {
     pub out_of_range: u64,
     pub converged: u64,
     pub stalled: u64,
+    /// While `varies` is false, the first lane stands for all.
     lanes: Vec<Outcome>,
+    varies: bool,
 }
 
 impl Report {
@@ -30,7 +32,7 @@ impl Report {
     #[inline(always)]
     pub fn reset(&mut self, rank: usize, stop: Stop) {
         *self = Self { lanes: core::mem::take(&mut self.lanes), ..Self::default() };
-        self.lanes.fill(Outcome { rank, sweeps: 0, stop, exponent: 0 });
+        self.lanes[0] = Outcome { rank, sweeps: 0, stop, exponent: 0 };
     }
 
     #[inline]
@@ -50,6 +52,16 @@ impl Report {
 
     #[inline]
     fn update(&mut self, mut lanes: u64, change: impl Fn(&mut Outcome)) {
+        if !self.varies {
+            let common = self.lanes[0];
+            if lanes.count_ones() as usize == self.lanes.len() {
+                return change(&mut self.lanes[0]);
+            }
+            if lanes != 0 {
+                self.lanes.fill(common);
+                self.varies = true;
+            }
+        }
         while lanes != 0 {
             change(&mut self.lanes[lanes.trailing_zeros() as usize]);
             lanes &= lanes - 1;
@@ -57,15 +69,33 @@ impl Report {
     }
 
     #[inline]
-    pub fn outcome(&self, lane: usize) -> Result<Outcome, Error> {
-        let mut outcome = self.lanes[lane];
-        let has = |lanes: u64| lanes >> lane & 1 == 1;
-        if has(self.non_finite
+    fn failed(&self) -> u64 {
+        self.non_finite
             | self.no_convergence
             | self.rank_deficient
             | self.omega_out_of_range
-            | self.out_of_range)
-        {
+            | self.out_of_range
+    }
+
+    #[inline]
+    pub fn write_outcomes(&self, outcomes: &mut [Result<Outcome, Error>]) {
+        let is_uniform = !self.varies && self.failed() | self.converged | self.stalled == 0;
+        let (common, count) = (self.lanes[0], outcomes.len().min(self.lanes.len()));
+        if is_uniform {
+            outcomes[..count].fill(Ok(common));
+        } else {
+            outcomes[..count]
+                .iter_mut()
+                .enumerate()
+                .for_each(|(lane, outcome)| *outcome = self.outcome(lane));
+        }
+    }
+
+    #[inline]
+    pub fn outcome(&self, lane: usize) -> Result<Outcome, Error> {
+        let mut outcome = self.lanes[if self.varies { lane } else { 0 }];
+        let has = |lanes: u64| lanes >> lane & 1 == 1;
+        if has(self.failed()) {
             return Err(if has(self.non_finite) {
                 Error::NonFinite
             } else if has(self.no_convergence) {

@@ -3,69 +3,113 @@
 use crate::num::{Numbers, select};
 use crate::report::Report;
 use crate::vector::{Entry, is_finite, keep_where, scale};
-use crate::{Backend, Mask};
+use crate::{Backend, Mask, Matrix};
 
-/// The matrix was multiplied by `lift / unit`. One number could not span from the subnormals.
-pub(crate) struct Scale<T> {
-    unit: T,
-    lift: T,
+/// A scaled matrix has its largest part below 2^(`LEVEL` + 1), where f16 has most room both ways.
+const LEVEL: i32 = 4;
+
+/// The matrix was divided by `unit`, and in the lanes of `boosted` multiplied by 2^`boost` before:
+/// no one number reaches up from the subnormals.
+pub(crate) struct Scale<B: Backend> {
+    unit: B::Real,
+    boosted: B::Mask,
 }
 
-/// Scales `entries` so that the largest part lies in [2ᵗ, 2ᵗ⁺¹), with t at most 4 and low enough
-/// that `length` squared moduli can be added. Lanes that hold NaN or infinity become zero.
+#[inline(always)]
+fn boost<B: Backend>(b: &B) -> i32 {
+    (b.format().bits() as i32 + LEVEL).min(b.format().max_exponent)
+}
+
+/// Scales `entries` so that the largest part lies in [2ᵗ, 2ᵗ⁺¹), with t at most [`LEVEL`] and low
+/// enough that `length` squared moduli can be added. Lanes that hold NaN or infinity become zero.
 #[inline(always)]
 pub(crate) fn normalize<B: Backend>(
     b: &B,
     entries: &mut [Entry<B>],
     length: usize,
     report: &mut Report,
-) -> Scale<B::Real> {
+) -> Scale<B> {
     let (mut largest, mut finite) = (b.lit(0.0), b.every_lane());
     for x in entries.iter() {
         largest = largest.max(&b.own(b.max(&b.abs(&x.re), &b.abs(&x.im))));
         finite = finite & is_finite(b, x);
     }
-    if !finite.all() {
+    let boosted = !finite | largest.lt(&b.two_to(b.format().min_exponent + LEVEL + 1));
+    if boosted.any() {
         report.non_finite |= (!finite).bits();
         keep_where(b, finite, entries);
+        let factor = select(boosted, &b.two_to(boost(b)), &b.lit(1.0));
+        multiply(b, entries, &factor.value);
+        largest = select(finite & largest.is_positive(), &(largest * factor), &b.lit(1.0));
     }
-    let largest = select(finite & largest.is_positive(), &largest, &b.lit(1.0));
 
     let headroom = b.format().max_exponent - 3 - length.next_power_of_two().ilog2() as i32;
-    let unit = largest.max(&b.smallest_normal()).binade();
-    let shrink = b.lit(1.0) / &unit;
-    let lift = b.two_to(headroom.div_euclid(2).min(4)) / (largest * &shrink).binade();
-    for x in entries {
-        *x = scale(b, &scale(b, x, &shrink.value), &lift.value);
-    }
-    Scale { unit: unit.value, lift: lift.value }
+    let (level, binade) = (headroom.div_euclid(2).clamp(0, LEVEL), largest.binade());
+    multiply(b, entries, &(b.two_to(level) / &binade).value);
+    Scale { unit: (binade * b.two_to(-level)).value, boosted }
 }
 
-impl<T: Clone> Scale<T> {
-    /// The two factors that take an entry of R back to the units of H, or to those it is reported in.
+#[inline(always)]
+fn multiply<B: Backend>(b: &B, entries: &mut [Entry<B>], factor: &B::Real) {
+    for x in entries {
+        *x = scale(b, x, factor);
+    }
+}
+
+impl<B: Backend> Scale<B> {
+    /// A number of the scaled matrix, in the units that R is reported in.
     #[inline(always)]
-    pub fn restoring_factors<B: Backend<Real = T>>(&self, b: &B) -> [T; 2] {
+    pub fn restored(&self, b: &B, x: &B::Real) -> B::Real {
         if b.format().keeps_exponent {
-            [b.constant(1.0), b.constant(1.0)]
+            return x.clone();
+        }
+        let x = b.mul(x, &self.unit);
+        if self.boosted.any() {
+            b.select(self.boosted, &b.mul(&x, &b.power_of_two(-boost(b))), &x)
         } else {
-            [b.div(&b.constant(1.0), &self.lift), self.unit.clone()]
+            x
         }
     }
 
-    /// Reports log₂(unit / lift), found a bit at a time.
+    /// Takes the triangle `r` to the units it is reported in. Returns the lanes that overflow.
     #[inline(always)]
-    pub fn report_exponent<B: Backend<Real = T>>(&self, b: &B, report: &mut Report) {
-        let one = b.lit(1.0);
-        for (power, sign) in [(b.num(&self.unit), 1), (b.num(&self.lift), -1)] {
-            let is_small = power.lt(&one);
-            let mut power = select(is_small, &(&one / &power), &power);
-            for bit in (0..=b.format().max_exponent.ilog2()).rev() {
-                let step = b.two_to(1 << bit);
-                let has_bit = !power.lt(&step);
-                power = select(has_bit, &(&power / step), &power);
-                report.add_exponent((has_bit & !is_small).bits(), sign << bit);
-                report.add_exponent((has_bit & is_small).bits(), -sign << bit);
+    pub fn restore(&self, b: &B, r: &mut Matrix<B::Real>, report: &mut Report) -> B::Mask {
+        let mut overflows = !b.every_lane();
+        if b.format().keeps_exponent {
+            self.report_exponent(b, report);
+            return overflows;
+        }
+        // No entry of the scaled R comes near the root of the largest number.
+        let may_overflow = b.format().is_narrow()
+            || b.less(&b.power_of_two(b.format().max_exponent / 2), &self.unit).any();
+        let is_plain = !may_overflow && !self.boosted.any();
+        for k in 0..r.cols() {
+            let column = &mut r.column_mut(k)[..=k];
+            if is_plain {
+                multiply(b, column, &self.unit);
+                continue;
             }
+            for x in column {
+                (x.re, x.im) = (self.restored(b, &x.re), self.restored(b, &x.im));
+                overflows = overflows | !is_finite(b, x);
+            }
+        }
+        overflows
+    }
+
+    /// Finds log₂ of the unit a bit at a time.
+    #[inline(always)]
+    fn report_exponent(&self, b: &B, report: &mut Report) {
+        report.add_exponent(self.boosted.bits(), -boost(b));
+        let (unit, one) = (b.num(&self.unit), b.lit(1.0));
+        let is_small = unit.lt(&one);
+        let mut power = select(is_small, &(one / &unit), &unit);
+        for bit in (0..=b.format().max_exponent.ilog2()).rev() {
+            let step = b.two_to(1 << bit);
+            let has_bit = !power.lt(&step);
+            power = select(has_bit, &(&power / step), &power);
+            report.add_exponent((has_bit & !is_small).bits(), 1 << bit);
+            report.add_exponent((has_bit & is_small).bits(), -1 << bit);
         }
     }
 }

@@ -15,6 +15,7 @@ pub(crate) struct Site<'b, B: Backend> {
 impl<'b, B: Backend> Site<'b, B> {
     #[inline(always)]
     pub fn read(b: &'b B, urv: &Urv<B::Real>, k: usize) -> Self {
+        b.prefetch();
         let corner = &urv.r[(k, k + 1)];
         let (m, phase) = polar(&b.num(&corner.re), &b.num(&corner.im));
         Self { k, block: Block { a: urv.diagonal(b, k), m, d: urv.diagonal(b, k + 1) }, phase }
@@ -67,6 +68,19 @@ impl Position {
     pub fn at(k: usize) -> Self {
         Self { k, zero_rows: 0 }
     }
+}
+
+/// [`stage`] for all but the hottest loop, so that they share one copy of its machine code.
+#[inline(never)]
+pub(crate) fn stage_out_of_line<'b, B: Backend>(
+    b: &'b B,
+    urv: &mut Urv<B::Real>,
+    kernel: Kernel,
+    position: Position,
+    target: &Num<'b, B>,
+    active: B::Mask,
+) {
+    vectorized!(b, stage(b, urv, kernel, position, target, active));
 }
 
 /// In the lanes of `active`, takes the diagonal (a, d) at `position` to (Ω, ad/Ω), where Ω is

@@ -1,7 +1,7 @@
 //! Complex arithmetic and the loops over columns, where nearly all the time goes.
 
 use crate::num::{Num, Numbers};
-use crate::{Backend, Complex};
+use crate::{Backend, Complex, Mask};
 
 pub(crate) type Entry<B> = Complex<<B as Backend>::Real>;
 
@@ -56,6 +56,21 @@ pub(crate) fn is_finite<B: Backend>(b: &B, x: &Entry<B>) -> B::Mask {
     b.less(&b.abs(&x.re), &infinity) & b.less(&b.abs(&x.im), &infinity)
 }
 
+/// Entries that the loops below take at a time in a backend of one machine number, so that the
+/// compiler can put them in one register. This changes no result.
+const BLOCK: usize = 4;
+/// From this length on, a sum is split so that its additions need not wait for each other.
+const LONG: usize = 12;
+
+#[inline(always)]
+fn blocked<B: Backend>(length: usize) -> usize {
+    if B::Mask::LANES == 1 && size_of::<B::Real>() <= size_of::<f64>() {
+        length / BLOCK * BLOCK
+    } else {
+        0
+    }
+}
+
 /// xᴴx.
 #[inline(always)]
 pub(crate) fn squared_norm<'b, B: Backend>(b: &'b B, x: &[Entry<B>]) -> Num<'b, B> {
@@ -72,9 +87,27 @@ pub(crate) fn squared_norm<'b, B: Backend>(b: &'b B, x: &[Entry<B>]) -> Num<'b, 
 pub(crate) fn add_dot<B: Backend>(
     b: &B,
     mut sum: Entry<B>,
-    x: &[Entry<B>],
-    y: &[Entry<B>],
+    mut x: &[Entry<B>],
+    mut y: &[Entry<B>],
 ) -> Entry<B> {
+    if x.len() >= LONG {
+        let (x_pairs, y_pairs);
+        ((x_pairs, x), (y_pairs, y)) = (x.as_chunks::<2>(), y.as_chunks::<2>());
+        let (mut straight, mut crossed) =
+            ([real(b, 0.0), real(b, 0.0)], [real(b, 0.0), real(b, 0.0)]);
+        for (x, y) in x_pairs.iter().zip(y_pairs) {
+            for i in 0..2 {
+                straight[i].re = b.mul_add(&x[i].re, &y[i].re, &straight[i].re);
+                straight[i].im = b.mul_add(&x[i].im, &y[i].im, &straight[i].im);
+                crossed[i].re = b.mul_add(&x[i].re, &y[i].im, &crossed[i].re);
+                crossed[i].im = b.mul_add(&x[i].im, &y[i].re, &crossed[i].im);
+            }
+        }
+        for (straight, crossed) in straight.iter().zip(&crossed) {
+            sum.re = b.add(&sum.re, &b.add(&straight.re, &straight.im));
+            sum.im = b.add(&sum.im, &b.sub(&crossed.re, &crossed.im));
+        }
+    }
     for (x, y) in x.iter().zip(y) {
         sum.re = b.mul_add(&x.im, &y.im, &b.mul_add(&x.re, &y.re, &sum.re));
         sum.im = b.neg_mul_add(&x.im, &y.re, &b.mul_add(&x.re, &y.im, &sum.im));
@@ -90,12 +123,29 @@ pub(crate) fn subtract_multiple<B: Backend>(
     alpha: &Entry<B>,
     x: &[Entry<B>],
 ) {
-    for (y, x) in y.iter_mut().zip(x) {
-        *y = Complex::new(
-            b.mul_add(&alpha.im, &x.im, &b.neg_mul_add(&alpha.re, &x.re, &y.re)),
-            b.neg_mul_add(&alpha.im, &x.re, &b.neg_mul_add(&alpha.re, &x.im, &y.im)),
-        );
+    let split = blocked::<B>(y.len());
+    let ((y_blocks, y), (x_blocks, x)) = (y.split_at_mut(split), x.split_at(split));
+    for (y, x) in
+        y_blocks.as_chunks_mut::<BLOCK>().0.iter_mut().zip(x_blocks.as_chunks::<BLOCK>().0)
+    {
+        let mut block = y.clone();
+        for i in 0..BLOCK {
+            block[i] = minus_product(b, &y[i], alpha, &x[i]);
+        }
+        *y = block;
     }
+    for (y, x) in y.iter_mut().zip(x) {
+        *y = minus_product(b, y, alpha, x);
+    }
+}
+
+/// y − αx.
+#[inline(always)]
+fn minus_product<B: Backend>(b: &B, y: &Entry<B>, alpha: &Entry<B>, x: &Entry<B>) -> Entry<B> {
+    Complex::new(
+        b.mul_add(&alpha.im, &x.im, &b.neg_mul_add(&alpha.re, &x.re, &y.re)),
+        b.neg_mul_add(&alpha.im, &x.re, &b.neg_mul_add(&alpha.re, &x.im, &y.im)),
+    )
 }
 
 /// Exchanges x and y in the lanes of `mask`.
@@ -145,6 +195,17 @@ impl<B: Backend> Unitary<B> {
 
     #[inline(always)]
     pub fn rotate_columns(&self, b: &B, x: &mut [Entry<B>], y: &mut [Entry<B>]) {
+        let split = blocked::<B>(x.len());
+        let ((x_blocks, x), (y_blocks, y)) = (x.split_at_mut(split), y.split_at_mut(split));
+        for (x, y) in
+            x_blocks.as_chunks_mut::<BLOCK>().0.iter_mut().zip(y_blocks.as_chunks_mut::<BLOCK>().0)
+        {
+            let (mut new_x, mut new_y) = (x.clone(), y.clone());
+            for i in 0..BLOCK {
+                self.rotate(b, &mut new_x[i], &mut new_y[i]);
+            }
+            (*x, *y) = (new_x, new_y);
+        }
         for (x, y) in x.iter_mut().zip(y) {
             self.rotate(b, x, y);
         }

@@ -16,9 +16,9 @@ use crate::convert::view;
 pub type Faer = Native<f64, FaerSvd>;
 
 /// Measured: from this K on, faer's SVD beats the core's Jacobi SVD.
-const FASTER_THAN_JACOBI_FROM: usize = 5;
+const FASTER_THAN_JACOBI_FROM: usize = 6;
 /// Measured: from this K on, faer's SVD beats the whole of `direct`.
-const FASTER_THAN_DIRECT_FROM: usize = 64;
+const FASTER_THAN_DIRECT_FROM: usize = 128;
 
 /// faer's SVD, and its scratch for the last shape.
 #[derive(Default)]

@@ -25,8 +25,10 @@ pub type Batch = igmd_simd::Batch<Double>;
 /// The results of a [`Batch`], lent as `MatRef`s.
 pub type Factors = igmd_simd::Factors<Double>;
 
-/// Measured: from this K on, the lanes' matrices outgrow the cache, and one at a time is faster.
-const SCALAR_FROM: usize = 96;
+/// Measured: from this K on, faer's SVD of one matrix at a time beats `direct` in lanes.
+const SCALAR_FROM: usize = 192;
+/// Measured: from this K on, it beats the Jacobi SVD in lanes.
+const SCALAR_SVD_FROM: usize = 20;
 
 #[derive(Debug)]
 pub enum Double {}
@@ -46,7 +48,8 @@ impl Precision for Double {
         cols: usize,
         method: &Method,
     ) -> Result<Box<dyn Worker<f64>>, Error> {
-        let isa = if rows.min(cols) < SCALAR_FROM { isa } else { Isa::Scalar };
+        let scalar_from = if method.needs_svd(rows, cols) { SCALAR_SVD_FROM } else { SCALAR_FROM };
+        let isa = if rows.min(cols) < scalar_from { isa } else { Isa::Scalar };
         lane_worker::<F64, _>(isa, rows, cols, method)?
             .map_or_else(|| scalar_worker(Faer::new(), rows, cols, method), Ok)
     }
@@ -60,6 +63,10 @@ impl<T: Copy + Into<c64>> Channel<Double> for MatRef<'_, T> {
     fn copy_to(&self, entries: &mut [c64]) {
         copy_columns(*self, entries);
     }
+
+    fn address(&self) -> usize {
+        self.as_ptr().addr()
+    }
 }
 
 impl<T: Copy + Into<c64>> Channel<Double> for Mat<T> {
@@ -69,5 +76,9 @@ impl<T: Copy + Into<c64>> Channel<Double> for Mat<T> {
 
     fn copy_to(&self, entries: &mut [c64]) {
         copy_columns(self.as_ref(), entries);
+    }
+
+    fn address(&self) -> usize {
+        self.as_ptr().addr()
     }
 }

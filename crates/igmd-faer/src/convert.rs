@@ -18,12 +18,26 @@ pub fn from_core(gmd: Gmd<Matrix<f64>>) -> Gmd<Mat<c64>> {
 /// `entries` has room for exactly the matrix, which is not empty.
 #[inline]
 pub fn copy_columns<T: Copy + Into<c64>>(matrix: MatRef<'_, T>, entries: &mut [c64]) {
-    for (column, entries) in matrix.col_iter().zip(entries.chunks_exact_mut(matrix.nrows())) {
-        match column.try_as_col_major() {
-            Some(column) => {
-                entries.iter_mut().zip(column.as_slice()).for_each(|(to, &from)| *to = from.into())
-            }
-            None => entries.iter_mut().zip(column.iter()).for_each(|(to, &from)| *to = from.into()),
-        }
+    // A short column of known length is a few moves; one of unknown length is a call.
+    match matrix.nrows() {
+        2 => copy_columns_of(2, matrix, entries),
+        3 => copy_columns_of(3, matrix, entries),
+        4 => copy_columns_of(4, matrix, entries),
+        rows => copy_columns_of(rows, matrix, entries),
+    }
+}
+
+#[inline(always)]
+fn copy_columns_of<T: Copy + Into<c64>>(rows: usize, matrix: MatRef<'_, T>, entries: &mut [c64]) {
+    let columns = entries.chunks_exact_mut(rows).take(matrix.ncols()).enumerate();
+    match matrix.try_as_col_major() {
+        Some(matrix) => columns.for_each(|(j, to)| {
+            to.iter_mut()
+                .zip(&matrix.col(j).as_slice()[..rows])
+                .for_each(|(to, &from)| *to = from.into())
+        }),
+        None => columns.for_each(|(j, to)| {
+            to.iter_mut().zip(matrix.col(j).iter()).for_each(|(to, &from)| *to = from.into())
+        }),
     }
 }

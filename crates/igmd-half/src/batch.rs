@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use bytemuck::{cast_slice, cast_slice_mut};
 use igmd_core::{Complex, Error, MatrixRef, Method};
 use igmd_simd::Isa;
-use igmd_simd::plumbing::{Output, Precision, Worker, scalar_worker};
+use igmd_simd::plumbing::{Output, Precision, Upcoming, Worker, scalar_worker};
 
 use crate::{Half, HalfFloat};
 
@@ -73,7 +73,7 @@ impl<T: HalfFloat> Worker<T> for Widening {
         self.lanes.lanes()
     }
 
-    fn run(&mut self, matrices: &[Complex<T>], output: &mut Output<'_, T>) {
+    fn run(&mut self, matrices: &[Complex<T>], output: &mut Output<'_, T>, upcoming: &Upcoming) {
         let input = &mut self.input[..matrices.len()];
         T::widen_all(cast_slice(matrices), cast_slice_mut(input));
         let ([q, r, s], lengths) =
@@ -82,7 +82,7 @@ impl<T: HalfFloat> Worker<T> for Widening {
             factors: [&mut q[..lengths[0]], &mut r[..lengths[1]], &mut s[..lengths[2]]],
             outcomes: output.outcomes,
         };
-        self.lanes.run(input, &mut wide);
+        self.lanes.run(input, &mut wide, upcoming);
         for (from, to) in wide.factors.into_iter().zip(&mut output.factors) {
             T::round_all(cast_slice(from), cast_slice_mut(to));
         }

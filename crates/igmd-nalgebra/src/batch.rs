@@ -3,12 +3,13 @@
 use igmd_core::{Complex, Error, MatrixRef, Method};
 use igmd_simd::plumbing::{F32, Precision, Worker, lane_worker, scalar_worker};
 use igmd_simd::{Channel, Isa};
-use nalgebra::{DMatrixView, Dim, Matrix, RawStorage};
+use nalgebra::{DMatrix, DMatrixView, Dim, IsContiguous, Matrix, MatrixView, RawStorage, SMatrix};
 
 use crate::Nalgebra;
 use crate::convert::{copy_columns, view};
 
-/// A plan for many matrices of one shape, with one matrix in each SIMD lane.
+/// A plan for many matrices of one shape, with one matrix in each SIMD lane. It reads slices of
+/// `SMatrix`, `DMatrix` or views.
 ///
 /// ```
 /// use igmd_nalgebra::{Batch, Error, Exact, Factors, nalgebra::Matrix2};
@@ -48,14 +49,36 @@ impl Precision for Single {
     }
 }
 
-impl<T: Copy + Into<Complex<f32>>, N: Dim, M: Dim, S: RawStorage<T, N, M>> Channel<Single>
-    for Matrix<T, N, M, S>
-{
-    fn shape(&self) -> (usize, usize) {
-        Matrix::shape(self)
-    }
+/// Owned matrices are copied as one slice, and views entry by entry.
+macro_rules! channel {
+    ([$($generics:tt)*] $matrix:ty, $copy:ident) => {
+        impl<T: Copy + Into<Complex<f32>>, $($generics)*> Channel<Single> for $matrix {
+            fn shape(&self) -> (usize, usize) {
+                Matrix::shape(self)
+            }
 
-    fn copy_to(&self, entries: &mut [Complex<f32>]) {
-        copy_columns(self, entries);
+            #[inline]
+            fn copy_to(&self, entries: &mut [Complex<f32>]) {
+                $copy(self, entries);
+            }
+
+            fn address(&self) -> usize {
+                self.as_ptr().addr()
+            }
+        }
+    };
+}
+
+channel!([const N: usize, const M: usize] SMatrix<T, N, M>, copy_slice);
+channel!([] DMatrix<T>, copy_slice);
+channel!([N: Dim, M: Dim, Down: Dim, Across: Dim] MatrixView<'_, T, N, M, Down, Across>, copy_columns);
+
+#[inline]
+fn copy_slice<T: Copy + Into<Complex<f32>>, N: Dim, M: Dim>(
+    matrix: &Matrix<T, N, M, impl RawStorage<T, N, M> + IsContiguous>,
+    entries: &mut [Complex<f32>],
+) {
+    for (to, &from) in entries[..matrix.len()].iter_mut().zip(matrix.as_slice()) {
+        *to = from.into();
     }
 }

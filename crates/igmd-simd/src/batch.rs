@@ -1,11 +1,13 @@
 //! Many matrices of one shape.
 
 use std::fmt;
+use std::ops::Range;
 
 use igmd_core::{Complex, Error, Matrix, MatrixRef, Method};
 
 use crate::Isa;
 use crate::factors::{Factors, Output};
+use crate::prefetch::{Upcoming, addresses};
 use crate::worker::Worker;
 
 /// Ties a number format to its matrix views and its workers.
@@ -38,6 +40,11 @@ pub trait Channel<P: Precision> {
 
     /// Writes its entries to `entries`, column by column.
     fn copy_to(&self, entries: &mut [Complex<P::Scalar>]);
+
+    /// The address of its first entry, as a hint for prefetching.
+    fn address(&self) -> usize {
+        0
+    }
 }
 
 impl<P: Precision> Channel<P> for Matrix<P::Scalar> {
@@ -47,6 +54,10 @@ impl<P: Precision> Channel<P> for Matrix<P::Scalar> {
 
     fn copy_to(&self, entries: &mut [Complex<P::Scalar>]) {
         entries.copy_from_slice(self.as_slice());
+    }
+
+    fn address(&self) -> usize {
+        self.as_slice().as_ptr().addr()
     }
 }
 
@@ -109,7 +120,9 @@ impl<T: Copy + Default> Station<T> {
         while let Some((group, mut output)) =
             groups.next().zip(output.take(self.worker.lanes(), layout.entries()))
         {
-            self.worker.run(group, &mut output);
+            let here = addresses(group);
+            let upcoming = Upcoming::new(here.end..here.end + here.len(), &output);
+            self.worker.run(group, &mut output, &upcoming);
             output.zero_failures(layout.entries());
         }
     }
@@ -130,7 +143,12 @@ impl<T: Copy + Default> Station<T> {
                     channel.copy_to(entries);
                 }
             }
-            self.worker.run(&self.gathered[..group.len() * size], &mut output);
+            let next = groups
+                .clone()
+                .next()
+                .map_or(0..0, |next| span(next, size_of_val(&self.gathered[..])));
+            let upcoming = Upcoming::new(next, &output);
+            self.worker.run(&self.gathered[..group.len() * size], &mut output, &upcoming);
             for (channel, outcome) in group.iter().zip(output.outcomes.iter_mut()) {
                 if channel.shape() != expected {
                     *outcome = Err(Error::Shape { expected, found: channel.shape() });
@@ -138,6 +156,16 @@ impl<T: Copy + Default> Station<T> {
             }
             output.zero_failures(layout.entries());
         }
+    }
+}
+
+/// Where the entries of `group` lie, if that is close together: matrices that were allocated one
+/// after another mostly do. `bytes` is their size without gaps.
+fn span<P: Precision>(group: &[impl Channel<P>], bytes: usize) -> Range<usize> {
+    let (first, last) = (group[0].address(), group[group.len() - 1].address());
+    match last.checked_sub(first) {
+        Some(length) if length < 8 * bytes => first..last + length / (group.len() - 1).max(1),
+        _ => 0..0,
     }
 }
 

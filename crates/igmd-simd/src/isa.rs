@@ -16,11 +16,11 @@ use crate::unit;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Isa {
-    /// x86-64 level 4: 16 lanes of f32, 8 of f64.
+    /// x86-64 level 4: two registers of 16 lanes of f32, or 8 of f64.
     Avx512,
     /// x86-64 level 3, with FMA and F16C: 8 lanes of f32, 4 of f64.
     Avx2,
-    /// AArch64: 4 lanes of f32, 2 of f64.
+    /// AArch64: two registers of 4 lanes of f32, or 2 of f64.
     Neon,
     /// One matrix at a time, on any CPU.
     Scalar,

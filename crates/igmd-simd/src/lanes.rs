@@ -1,51 +1,72 @@
-//! The backend whose numbers are vector registers.
+//! The backend whose numbers are `W` vector registers.
+//!
+//! A second register halves the share of loop overhead, and computes while the first waits for a
+//! root or a quotient.
 
 use std::ops::{BitAnd, BitOr, Not};
 
 use igmd_core::{Backend, Format, Mask};
 
+use crate::prefetch::Prefetcher;
 use crate::rounding::{Register, Rounding, round_to_odd};
 use crate::unit::Unit;
 use crate::vector::Vector;
 
-pub struct Lanes<F: Rounding, U: Unit>(pub F::Vector<U>);
+/// The array of `$value` for each register `$i`. `array::from_fn` is not always inlined.
+macro_rules! each {
+    ($i:ident => $value:expr) => {{
+        let mut values = {
+            let $i = 0;
+            [$value; W]
+        };
+        for $i in 1..W {
+            values[$i] = $value;
+        }
+        values
+    }};
+}
+
+pub struct Lanes<F: Rounding, U: Unit, const W: usize> {
+    pub vector: F::Vector<U>,
+    pub prefetcher: Prefetcher,
+}
 
 #[derive(Clone, Copy)]
-pub struct LaneMask<V: Vector>(V, V::Flags);
+pub struct LaneMask<V: Vector, const W: usize>(V, [V::Flags; W]);
 
-impl<V: Vector> Mask for LaneMask<V> {
-    const LANES: usize = V::LANES;
+impl<V: Vector, const W: usize> Mask for LaneMask<V, W> {
+    const LANES: usize = W * V::LANES;
 
     #[inline(always)]
     fn bits(self) -> u64 {
-        self.0.bits(self.1)
+        each!(i => self.0.bits(self.1[i]) << (i * V::LANES)).iter().sum()
     }
 }
 
-impl<V: Vector> BitAnd for LaneMask<V> {
+impl<V: Vector, const W: usize> BitAnd for LaneMask<V, W> {
     type Output = Self;
 
     #[inline(always)]
     fn bitand(self, other: Self) -> Self {
-        Self(self.0, self.0.both(self.1, other.1))
+        Self(self.0, each!(i => self.0.both(self.1[i], other.1[i])))
     }
 }
 
-impl<V: Vector> BitOr for LaneMask<V> {
+impl<V: Vector, const W: usize> BitOr for LaneMask<V, W> {
     type Output = Self;
 
     #[inline(always)]
     fn bitor(self, other: Self) -> Self {
-        Self(self.0, self.0.either(self.1, other.1))
+        Self(self.0, each!(i => self.0.either(self.1[i], other.1[i])))
     }
 }
 
-impl<V: Vector> Not for LaneMask<V> {
+impl<V: Vector, const W: usize> Not for LaneMask<V, W> {
     type Output = Self;
 
     #[inline(always)]
     fn not(self) -> Self {
-        Self(self.0, self.0.not(self.1))
+        Self(self.0, each!(i => self.0.not(self.1[i])))
     }
 }
 
@@ -53,15 +74,15 @@ macro_rules! operations {
     ($then:ident: $($name:ident($($x:ident),+)),+) => {$(
         #[inline(always)]
         fn $name(&self, $($x: &Self::Real),+) -> Self::Real {
-            self.$then(self.0.$name($(*$x),+))
+            each!(i => self.$then(self.vector.$name($($x[i]),+)))
         }
     )+};
 }
 
-impl<F: Rounding, U: Unit> Lanes<F, U> {
+impl<F: Rounding, U: Unit, const W: usize> Lanes<F, U, W> {
     #[inline(always)]
     fn rounded(&self, x: Register<F, U>) -> Register<F, U> {
-        F::round(self.0, x)
+        F::round(self.vector, x)
     }
 
     #[inline(always)]
@@ -70,9 +91,9 @@ impl<F: Rounding, U: Unit> Lanes<F, U> {
     }
 }
 
-impl<F: Rounding, U: Unit> Backend for Lanes<F, U> {
-    type Real = Register<F, U>;
-    type Mask = LaneMask<F::Vector<U>>;
+impl<F: Rounding, U: Unit, const W: usize> Backend for Lanes<F, U, W> {
+    type Real = [Register<F, U>; W];
+    type Mask = LaneMask<F::Vector<U>, W>;
 
     operations!(rounded: add(x, y), sub(x, y), mul(x, y), div(x, y), sqrt(x));
     operations!(exact: neg(x), abs(x), min(x, y), max(x, y));
@@ -86,44 +107,49 @@ impl<F: Rounding, U: Unit> Backend for Lanes<F, U> {
     fn constant(&self, x: f64) -> Self::Real {
         // The compiler cannot see through the rounding, so the commonest constants skip it.
         if F::IS_NATIVE || x == 0.0 || x == 0.5 || x == 1.0 {
-            self.0.splat(x)
+            [self.vector.splat(x); W]
         } else {
-            self.rounded(self.0.splat(round_to_odd(x).into()))
+            [self.rounded(self.vector.splat(round_to_odd(x).into())); W]
         }
     }
 
     #[inline(always)]
     fn less(&self, x: &Self::Real, y: &Self::Real) -> Self::Mask {
-        LaneMask(self.0, self.0.less(*x, *y))
+        LaneMask(self.vector, each!(i => self.vector.less(x[i], y[i])))
     }
 
     #[inline(always)]
     fn select(&self, mask: Self::Mask, x: &Self::Real, y: &Self::Real) -> Self::Real {
-        self.0.select(mask.1, *x, *y)
+        each!(i => self.vector.select(mask.1[i], x[i], y[i]))
     }
 
     #[inline(always)]
     fn binade(&self, x: &Self::Real) -> Self::Real {
         // Infinity is the mask of the exponent's bits.
-        self.0.and(*x, self.0.splat(f64::INFINITY))
+        each!(i => self.vector.and(x[i], self.vector.splat(f64::INFINITY)))
     }
 
     #[inline(always)]
     fn mul_add(&self, x: &Self::Real, y: &Self::Real, z: &Self::Real) -> Self::Real {
-        if F::IS_NATIVE { self.0.mul_add(*x, *y, *z) } else { self.add(z, &self.mul(x, y)) }
-    }
-
-    #[inline(always)]
-    fn neg_mul_add(&self, x: &Self::Real, y: &Self::Real, z: &Self::Real) -> Self::Real {
         if F::IS_NATIVE {
-            self.0.mul_add(self.0.neg(*x), *y, *z)
+            each!(i => self.vector.mul_add(x[i], y[i], z[i]))
         } else {
-            self.sub(z, &self.mul(x, y))
+            self.add(z, &self.mul(x, y))
         }
     }
 
     #[inline(always)]
+    fn neg_mul_add(&self, x: &Self::Real, y: &Self::Real, z: &Self::Real) -> Self::Real {
+        if F::IS_NATIVE { self.mul_add(&self.neg(x), y, z) } else { self.sub(z, &self.mul(x, y)) }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self) {
+        self.prefetcher.step();
+    }
+
+    #[inline(always)]
     fn vectorize<T>(&self, work: impl FnOnce() -> T) -> T {
-        self.0.vectorize(work)
+        self.vector.vectorize(work)
     }
 }

@@ -13,6 +13,7 @@ mod isa;
 mod lanes;
 mod native;
 mod pack;
+mod prefetch;
 mod rounding;
 mod unit;
 mod vector;
@@ -28,6 +29,7 @@ pub mod plumbing {
     pub use crate::batch::Precision;
     pub use crate::factors::Output;
     pub use crate::native::TunedSvd;
+    pub use crate::prefetch::Upcoming;
     pub use crate::rounding::{Bf16, F16, F32, F64, LaneFormat, round_to_odd};
     pub use crate::worker::{Worker, lane_worker, scalar_worker};
 }

@@ -3,7 +3,7 @@
 //! Both directions transpose square tiles in registers. A last tile that would run over the end of
 //! the matrix is moved back to overlap its neighbour.
 
-use bytemuck::{Zeroable, cast_slice, cast_slice_mut, pod_read_unaligned};
+use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
 
 use crate::vector::Vector;
 
@@ -13,24 +13,38 @@ type Tile<V> = [<V as Vector>::Register; MOST_LANES];
 
 /// Spreads `matrices` over the lanes of `packed`. Spare lanes repeat the last matrix.
 #[inline(always)]
-pub fn pack<V: Vector>(v: V, matrices: &[V::Lane], packed: &mut [V::Register]) {
+pub fn pack<V: Vector, const W: usize>(
+    v: V,
+    matrices: &[V::Lane],
+    packed: &mut [[V::Register; W]],
+) {
     let length = packed.len();
     let last = matrices.len() - length;
     let mut tile: Tile<V> = [V::Register::zeroed(); MOST_LANES];
-    if length < V::LANES {
-        for (lane, row) in tile[..V::LANES].iter_mut().enumerate() {
-            *row = v.load_partial(&matrices[last.min(lane * length)..][..length]);
+    for register in 0..W {
+        let first = |lane: usize| last.min((register * V::LANES + lane) * length);
+        if length < V::LANES {
+            for (lane, row) in tile[..V::LANES].iter_mut().enumerate() {
+                let from = first(lane);
+                *row = match matrices.get(from..from + V::LANES) {
+                    Some(values) => pod_read_unaligned(cast_slice(values)),
+                    None => v.load_partial(&matrices[from..]),
+                };
+            }
+            for (packed, row) in packed.iter_mut().zip(&transpose(v, tile)) {
+                packed[register] = *row;
+            }
+            continue;
         }
-        packed.copy_from_slice(&transpose(v, tile)[..length]);
-        return;
-    }
-    for start in tile_starts::<V>(length) {
-        for (lane, row) in tile[..V::LANES].iter_mut().enumerate() {
-            *row = pod_read_unaligned(cast_slice(
-                &matrices[last.min(lane * length) + start..][..V::LANES],
-            ));
+        for start in tile_starts::<V>(length) {
+            for (lane, row) in tile[..V::LANES].iter_mut().enumerate() {
+                *row = pod_read_unaligned(cast_slice(&matrices[first(lane) + start..][..V::LANES]));
+            }
+            let (packed, rows) = (&mut packed[start..][..V::LANES], transpose(v, tile));
+            for i in 0..V::LANES {
+                packed[i][register] = rows[i];
+            }
         }
-        packed[start..][..V::LANES].copy_from_slice(&transpose(v, tile)[..V::LANES]);
     }
 }
 
@@ -39,31 +53,48 @@ pub fn pack<V: Vector>(v: V, matrices: &[V::Lane], packed: &mut [V::Register]) {
 /// A masked rotation can turn −0 into +0, so all zeros are made +0: not even their sign depends
 /// on a neighbour.
 #[inline(always)]
-pub fn unpack<V: Vector>(v: V, packed: &[V::Register], matrices: &mut [V::Lane]) {
+pub fn unpack<V: Vector, const W: usize>(
+    v: V,
+    packed: &[[V::Register; W]],
+    matrices: &mut [V::Lane],
+) {
     let length = packed.len();
     let zero = v.splat(0.0);
     let mut tile: Tile<V> = [zero; MOST_LANES];
-    if length < V::LANES {
-        for (row, &register) in tile.iter_mut().zip(packed) {
-            *row = v.add(register, zero);
+    for (register, matrices) in (0..W).zip(matrices.chunks_mut(V::LANES * length)) {
+        if length < V::LANES {
+            for (row, packed) in tile.iter_mut().zip(packed) {
+                *row = v.add(packed[register], zero);
+            }
+            // What a store spills into the next matrix, the next store overwrites.
+            for (lane, row) in transpose(v, tile)[..V::LANES].iter().enumerate() {
+                match matrices.get_mut(lane * length..) {
+                    Some(rest) if rest.len() >= V::LANES => store(&mut rest[..V::LANES], row),
+                    Some(rest) if !rest.is_empty() => v.store_partial(rest, *row),
+                    _ => {}
+                }
+            }
+            continue;
         }
-        for (matrix, row) in matrices.chunks_exact_mut(length).zip(transpose(v, tile)) {
-            v.store_partial(matrix, row);
-        }
-        return;
-    }
-    for start in tile_starts::<V>(length) {
-        for (row, &register) in tile.iter_mut().zip(&packed[start..][..V::LANES]) {
-            *row = v.add(register, zero);
-        }
-        let rows = transpose(v, tile);
-        for (lane, row) in rows[..V::LANES].iter().enumerate() {
-            let from = lane * length + start;
-            if let Some(values) = matrices.get_mut(from..from + V::LANES) {
-                cast_slice_mut::<_, u8>(values).copy_from_slice(bytemuck::bytes_of(row));
+        for start in tile_starts::<V>(length) {
+            let packed = &packed[start..][..V::LANES];
+            for i in 0..V::LANES {
+                tile[i] = v.add(packed[i][register], zero);
+            }
+            let rows = transpose(v, tile);
+            for (lane, row) in rows[..V::LANES].iter().enumerate() {
+                let from = lane * length + start;
+                if let Some(values) = matrices.get_mut(from..from + V::LANES) {
+                    store(values, row);
+                }
             }
         }
     }
+}
+
+#[inline(always)]
+fn store<Lane: Pod>(values: &mut [Lane], register: &impl Pod) {
+    cast_slice_mut::<_, u8>(values).copy_from_slice(bytes_of(register));
 }
 
 #[inline(always)]

@@ -7,6 +7,7 @@ use crate::Isa;
 use crate::factors::Output;
 use crate::lanes::Lanes;
 use crate::pack::{pack, unpack};
+use crate::prefetch::{Prefetcher, Upcoming};
 use crate::rounding::{LaneFormat, Rounding};
 use crate::unit::{self, Unit};
 use crate::vector::Vector;
@@ -23,7 +24,7 @@ pub trait Worker<T>: Send {
     fn lanes(&self) -> usize;
 
     /// Decomposes from 1 to [`lanes`](Self::lanes) matrices, stored one after another.
-    fn run(&mut self, matrices: &[Complex<T>], output: &mut Output<'_, T>);
+    fn run(&mut self, matrices: &[Complex<T>], output: &mut Output<'_, T>, upcoming: &Upcoming);
 }
 
 type Boxed<T> = Box<dyn Worker<T>>;
@@ -39,69 +40,74 @@ pub fn lane_worker<F: LaneFormat<T>, T>(
     cols: usize,
     method: &Method,
 ) -> Result<Option<Boxed<T>>, Error> {
+    // AVX2 has 16 registers where the others have 32: too few to work in pairs.
     let worker = match isa {
         _ if !isa.is_available() => return Err(Error::UnsupportedIsa),
         _ if rows.saturating_mul(cols) > MOST_ENTRIES_IN_LANES => None,
         #[cfg(target_arch = "x86_64")]
-        Isa::Avx512 => {
-            unit::x86::Avx512::detect().map(|unit| on_unit::<F, _>(unit, isa, rows, cols, method))
-        }
+        Isa::Avx512 => unit::x86::Avx512::detect()
+            .map(|unit| LaneWorker::<F, _, 2>::boxed(unit, isa, rows, cols, method)),
         #[cfg(target_arch = "x86_64")]
-        Isa::Avx2 => {
-            unit::x86::Avx2::detect().map(|unit| on_unit::<F, _>(unit, isa, rows, cols, method))
-        }
+        Isa::Avx2 => unit::x86::Avx2::detect()
+            .map(|unit| LaneWorker::<F, _, 1>::boxed(unit, isa, rows, cols, method)),
         #[cfg(target_arch = "aarch64")]
-        Isa::Neon => pulp::aarch64::Neon::try_new()
-            .map(|neon| on_unit::<F, _>(unit::Portable(neon), isa, rows, cols, method)),
+        Isa::Neon => pulp::aarch64::Neon::try_new().map(|neon| {
+            LaneWorker::<F, _, 2>::boxed(unit::Portable(neon), isa, rows, cols, method)
+        }),
         _ => None,
     };
     worker.transpose()
 }
 
-fn on_unit<F: Rounding, U: Unit>(
-    unit: U,
+struct LaneWorker<F: Rounding, U: Unit, const W: usize> {
     isa: Isa,
-    rows: usize,
-    cols: usize,
-    method: &Method,
-) -> Result<Boxed<F::Lane>, Error> {
-    Ok(Box::new(LaneWorker {
-        isa,
-        plan: Plan::new(Lanes::<F, U>(F::vector(unit)), rows, cols, method)?,
-    }))
+    plan: Plan<Lanes<F, U, W>>,
 }
 
-struct LaneWorker<F: Rounding, U: Unit> {
-    isa: Isa,
-    plan: Plan<Lanes<F, U>>,
+impl<F: Rounding, U: Unit, const W: usize> LaneWorker<F, U, W> {
+    fn boxed(
+        unit: U,
+        isa: Isa,
+        rows: usize,
+        cols: usize,
+        method: &Method,
+    ) -> Result<Boxed<F::Lane>, Error> {
+        let lanes = Lanes { vector: F::vector(unit), prefetcher: Prefetcher::default() };
+        Ok(Box::new(Self { isa, plan: Plan::new(lanes, rows, cols, method)? }))
+    }
 }
 
-impl<F: Rounding, U: Unit> Worker<F::Lane> for LaneWorker<F, U> {
+impl<F: Rounding, U: Unit, const W: usize> Worker<F::Lane> for LaneWorker<F, U, W> {
     fn isa(&self) -> Isa {
         self.isa
     }
 
     fn lanes(&self) -> usize {
-        F::Vector::<U>::LANES
+        W * F::Vector::<U>::LANES
     }
 
-    fn run(&mut self, matrices: &[Complex<F::Lane>], output: &mut Output<'_, F::Lane>) {
+    fn run(
+        &mut self,
+        matrices: &[Complex<F::Lane>],
+        output: &mut Output<'_, F::Lane>,
+        upcoming: &Upcoming,
+    ) {
         let plan = &mut self.plan;
-        let v = plan.backend().0;
+        let v = plan.backend().vector;
         v.vectorize(
             #[inline(always)]
-            || pack(v, cast_slice(matrices), cast_slice_mut(plan.input_mut())),
+            || pack::<_, W>(v, cast_slice(matrices), cast_slice_mut(plan.input_mut())),
         );
+        let size = plan.factors()[1].cols();
+        plan.backend().prefetcher.aim(upcoming, (3 * size * (size - 1) / 2).max(1));
         plan.execute();
         for (packed, factor) in plan.factors().into_iter().zip(&mut output.factors) {
             v.vectorize(
                 #[inline(always)]
-                || unpack(v, cast_slice(packed.as_slice()), cast_slice_mut(factor)),
+                || unpack::<_, W>(v, cast_slice(packed.as_slice()), cast_slice_mut(factor)),
             );
         }
-        for (lane, outcome) in output.outcomes.iter_mut().enumerate() {
-            *outcome = plan.outcome(lane);
-        }
+        plan.write_outcomes(output.outcomes);
     }
 }
 
@@ -133,7 +139,7 @@ impl<B: Backend<Mask = bool, Real: Send> + Send> Worker<B::Real> for ScalarWorke
         1
     }
 
-    fn run(&mut self, matrix: &[Complex<B::Real>], output: &mut Output<'_, B::Real>) {
+    fn run(&mut self, matrix: &[Complex<B::Real>], output: &mut Output<'_, B::Real>, _: &Upcoming) {
         let plan = &mut self.0;
         plan.input_mut().clone_from_slice(matrix);
         plan.execute();

@@ -48,7 +48,7 @@ pub fn accuracy<B: SharedBackend, W: SharedBackend>(
     let streams = method.streams_for(rows, cols)?;
     let residual =
         if streams < rows.min(cols) { measure::partial_residual } else { measure::residual };
-    let groups = chunks(channels.count(), ((1 << 12) / (rows * cols)).clamp(1, 32))
+    let groups = chunks(channels.count(), ((1 << 14) / (rows * cols)).clamp(1, 32))
         .into_par_iter()
         .map(|range| {
             let (entries, mut engine) =

@@ -50,6 +50,17 @@ pub(crate) fn qr<B: Backend>(
     }
 }
 
+/// [`qr`] for the rarer callers, which share one copy of its machine code.
+#[inline(never)]
+pub(crate) fn qr_out_of_line<B: Backend>(
+    b: &B,
+    h: &Matrix<B::Real>,
+    urv: &mut Urv<B::Real>,
+    reflections: &mut [Reflection<B::Real>],
+) {
+    vectorized!(b, qr(b, h, urv, reflections));
+}
+
 /// R ← J·Rᴴ·J, where J reverses the order. The result is upper triangular again.
 #[inline(always)]
 pub(crate) fn mirror<B: Backend>(b: &B, r: &mut Matrix<B::Real>) {
@@ -94,10 +105,9 @@ fn make_reflection<B: Backend>(b: &B, x: &mut [Entry<B>]) -> (B::Real, Reflectio
     let norm = square.sqrt();
     // Reflecting away from x₀ avoids cancellation.
     let away = select(b.num(&x[0].re).lt(&zero), &-&one, &one);
-    let signed_norm = &away * &norm;
-    let (re, im) = (&one + b.num(&x[0].re) / &signed_norm, b.num(&x[0].im) / &signed_norm);
+    let (re, im) = (&one + b.num(&x[0].re).abs() / &norm, &away * b.num(&x[0].im) / &norm);
 
-    let inverse = &one / (signed_norm * (&re * &re).plus(&im, &im));
+    let inverse = &away / (&norm * (&re * &re).plus(&im, &im));
     let pivot = Complex::new((&re * &inverse).value, (&im * -&inverse).value);
     let pivot = choose(b, nonzero, &pivot, &real(b, 0.0));
     for entry in &mut x[1..] {
@@ -117,6 +127,7 @@ fn reflect<B: Backend>(
     head: Entry<B>,
     tail: &mut [Entry<B>],
 ) -> Entry<B> {
+    b.prefetch();
     let weight = product(b, tau, &add_dot(b, head.clone(), v, tail));
     subtract_multiple(b, tail, &weight, v);
     Complex::new(b.sub(&head.re, &weight.re), b.sub(&head.im, &weight.im))

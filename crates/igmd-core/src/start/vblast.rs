@@ -6,7 +6,7 @@
 
 use crate::num::{Numbers, select, sqrt_product};
 use crate::rank::inverse_column;
-use crate::start::qr::{Reflection, mirror, qr};
+use crate::start::qr::{Reflection, mirror, qr_out_of_line};
 use crate::urv::set_identity;
 use crate::vector::{
     Entry, add_dot, choose, divide, real, squared_norm, subtract_multiple, swap_where,
@@ -58,7 +58,7 @@ pub(crate) fn reorder<B: Backend>(
             subtract_multiple(b, row, &share, chosen);
         }
     }
-    vectorized!(b, qr(b, h, urv, reflections));
+    qr_out_of_line(b, h, urv, reflections);
     core::mem::swap(if wide { &mut urv.q } else { &mut urv.s }, permutation);
 }
 

@@ -81,7 +81,7 @@ impl Simulation {
             .collect::<Result<Vec<_>, _>>()?;
         self.check(channels)?;
         let empty = vec![Tally::new(self.snr_db.len()); schemes.len()];
-        let group = ((1 << 12) / (rows * cols).max(1))
+        let group = ((1 << 14) / (rows * cols).max(1))
             .clamp(1, 64)
             .min((1usize << 12).div_ceil(self.vectors));
 

@@ -15,7 +15,8 @@ fn covariance_is_the_kronecker_product() {
     for (receive, transmit) in [(0.0, 0.0), (0.4, 0.8)] {
         let fading = Fading::rayleigh(3, 4, COUNT).unwrap().correlated(receive, transmit).unwrap();
         for (a, b) in [(0usize, 0), (11, 11), (0, 1), (3, 5), (1, 4), (0, 11), (5, 6)] {
-            let expected = f64::powi(receive, (a % 3).abs_diff(b % 3) as i32) * f64::powi(transmit, (b / 3 - a / 3) as i32);
+            let expected = f64::powi(receive, (a % 3).abs_diff(b % 3) as i32)
+                * f64::powi(transmit, (b / 3 - a / 3) as i32);
             assert!((mean(fading, |h| h[a] * h[b].conj()) - expected).norm() < 0.025);
             assert!(mean(fading, |h| h[a] * h[b]).norm() < 0.03, "circular symmetry");
         }

@@ -17,12 +17,21 @@ fn qam_is_gray_coded_with_unit_power() {
         let points: Vec<_> = (0..qam.order()).map(|symbol| qam.modulate(symbol as u8)).collect();
         let step = (6.0 / f64::from(qam.order() - 1)).sqrt();
         let period = step * f64::from(qam.order()).sqrt();
-        assert!((points.iter().map(Complex::norm_sqr).sum::<f64>() / points.len() as f64 - 1.0).abs() < 1e-14);
+        assert!(
+            (points.iter().map(Complex::norm_sqr).sum::<f64>() / points.len() as f64 - 1.0).abs()
+                < 1e-14
+        );
         for (symbol, &point) in points.iter().enumerate() {
             let shifted = point + Complex::new(-3.0 * period, 7.0 * period);
-            assert_eq!([qam.demodulate(point + 0.49 * step), qam.demodulate_modulo(shifted)], [symbol as u8; 2]);
+            assert_eq!(
+                [qam.demodulate(point + 0.49 * step), qam.demodulate_modulo(shifted)],
+                [symbol as u8; 2]
+            );
             assert!((qam.modulo(shifted) - point).norm() < 1e-13);
-            let neighbours = points.iter().enumerate().filter(|(_, other)| ((*other - point).norm() - step).abs() < 1e-9);
+            let neighbours = points
+                .iter()
+                .enumerate()
+                .filter(|(_, other)| ((*other - point).norm() - step).abs() < 1e-9);
             assert!(neighbours.clone().count() >= 2);
             assert!(neighbours.map(|(other, _)| other ^ symbol).all(usize::is_power_of_two));
         }
@@ -49,9 +58,15 @@ fn qam_over_awgn_matches_its_closed_form() {
     for order in ORDERS {
         let snr = [0.0, 10.0 * f64::from(order).log10(), 10.0 * f64::from(order).log10() + 4.0];
         let simulation = Simulation::new(Qam::new(order).unwrap(), &snr).vectors(1000);
-        for point in &simulation.run(&subject(), &channels, &exact(Transceiver::Vblast), &|_| ()).unwrap()[0].points {
+        for point in
+            &simulation.run(&subject(), &channels, &exact(Transceiver::Vblast), &|_| ()).unwrap()[0]
+                .points
+        {
             let (expected, width) = (awgn_ber(order, point.snr_db), point.ci_high - point.ci_low);
-            assert!((point.ber() - expected).abs() < width && width < 0.2 * expected, "{order}: {point:?} {expected}");
+            assert!(
+                (point.ber() - expected).abs() < width && width < 0.2 * expected,
+                "{order}: {point:?} {expected}"
+            );
         }
     }
 }
@@ -61,13 +76,22 @@ fn every_scheme_is_error_free_without_noise() {
     let mut methods: Vec<Method> = vec![Exact::auto().into(), Exact::auto().streams(2).into()];
     for init in [Init::Svd, Init::InterleavedSvd, Init::Qr, Init::Vbqr] {
         for omega in [Omega::Arithmetic, Omega::Geometric, Omega::Harmonic] {
-            methods.extend([0, 1, 4].map(|sweeps| Igmd::new(init, omega.clone()).sweeps(sweeps).into()));
+            methods.extend(
+                [0, 1, 4].map(|sweeps| Igmd::new(init, omega.clone()).sweeps(sweeps).into()),
+            );
         }
     }
-    let schemes: Vec<_> = methods.iter().flat_map(|method| [Transceiver::Thp, Transceiver::Vblast].map(|end| Scheme::new(method, end))).collect();
+    let schemes: Vec<_> = methods
+        .iter()
+        .flat_map(|method| {
+            [Transceiver::Thp, Transceiver::Vblast].map(|end| Scheme::new(method, end))
+        })
+        .collect();
     for (order, (rows, cols)) in ORDERS.into_iter().zip([(7, 7), (3, 5), (6, 4), (7, 7)]) {
         let simulation = Simulation::new(Qam::new(order).unwrap(), &[f64::INFINITY]).vectors(8);
-        let curves = simulation.run(&subject(), &Fading::rayleigh(rows, cols, 50).unwrap(), &schemes, &|_| ()).unwrap();
+        let curves = simulation
+            .run(&subject(), &Fading::rayleigh(rows, cols, 50).unwrap(), &schemes, &|_| ())
+            .unwrap();
         assert!(curves.iter().all(|curve| curve.points[0].errors == 0 && curve.points[0].bits > 0));
         // With no errors anywhere, each channel counts as one trial.
         assert!((curves[0].points[0].ci_high - 3.84 / 53.84).abs() < 1e-3);
@@ -76,18 +100,28 @@ fn every_scheme_is_error_free_without_noise() {
 
 #[test]
 fn transmit_power_is_nominal() {
-    let (qam, identity) = (Qam::new(16).unwrap(), Matrix::from_real_rows(&[[1.0, 0.0], [0.0, 1.0]]));
+    let (qam, identity) =
+        (Qam::new(16).unwrap(), Matrix::from_real_rows(&[[1.0, 0.0], [0.0, 1.0]]));
     let r = Matrix::from_real_rows(&[[1.0, 37.1], [0.0, 1.0]]);
     // THP's last stream meets no interference, so it stays at the constellation's own power.
-    for (transceiver, expected) in [(Transceiver::Vblast, 1.0), (Transceiver::Thp, (1.0 + 15.0 / 16.0) / 2.0)] {
-        let link = Link::new(transceiver, qam, identity.as_ref(), r.as_ref(), identity.as_ref()).unwrap();
-        let power: f64 = (0..=255u8).flat_map(|pair| link.transmit(&[pair / 16, pair % 16]).unwrap()).map(|x| x.norm_sqr()).sum();
+    for (transceiver, expected) in
+        [(Transceiver::Vblast, 1.0), (Transceiver::Thp, (1.0 + 15.0 / 16.0) / 2.0)]
+    {
+        let link =
+            Link::new(transceiver, qam, identity.as_ref(), r.as_ref(), identity.as_ref()).unwrap();
+        let power: f64 = (0..=255u8)
+            .flat_map(|pair| link.transmit(&[pair / 16, pair % 16]).unwrap())
+            .map(|x| x.norm_sqr())
+            .sum();
         assert!((power / 256.0 - expected).abs() < 0.03, "{transceiver:?}: {}", power / 256.0);
         assert_eq!(link.transmit(&[0]), Err(Error::Length { expected: 2, found: 1 }));
         assert_eq!(link.receive(&[]), Err(Error::Length { expected: 2, found: 0 }));
     }
     let singular = Matrix::from_real_rows(&[[1.0, 1.0], [0.0, 0.0]]);
-    assert_eq!(Link::new(Transceiver::Thp, qam, identity.as_ref(), singular.as_ref(), identity.as_ref()), Err(Error::Factors));
+    assert_eq!(
+        Link::new(Transceiver::Thp, qam, identity.as_ref(), singular.as_ref(), identity.as_ref()),
+        Err(Error::Factors)
+    );
 }
 
 #[test]
@@ -98,7 +132,10 @@ fn a_seed_gives_the_same_numbers_on_any_threads() {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
             let simulation = Simulation::new(Qam::new(16).unwrap(), &[15.0]).vectors(2).seed(seed);
             let ber = simulation.run(&subject(), &channels, &exact(Transceiver::Thp), &|_| ());
-            (ber.unwrap(), igmd_mimo::convergence(subject().backend(), &channels, &method, &|_| ()).unwrap())
+            (
+                ber.unwrap(),
+                igmd_mimo::convergence(subject().backend(), &channels, &method, &|_| ()).unwrap(),
+            )
         })
     };
     assert_eq!(run(1, 1), run(5, 1));
@@ -110,10 +147,13 @@ fn intervals_allow_for_clustering() {
     let run = |count, seed| {
         let simulation = Simulation::new(Qam::new(16).unwrap(), &[17.0]).vectors(50).seed(seed);
         let channels = Fading::rayleigh(2, 2, count).unwrap().seed(seed);
-        simulation.run(&subject(), &channels, &exact(Transceiver::Thp), &|_| ()).unwrap()[0].points[0]
+        simulation.run(&subject(), &channels, &exact(Transceiver::Thp), &|_| ()).unwrap()[0].points
+            [0]
     };
-    let (truth, points) = (run(40_000, 1000).ber(), (0..200).map(|seed| run(300, seed)).collect::<Vec<_>>());
-    let covered = points.iter().filter(|point| (point.ci_low..point.ci_high).contains(&truth)).count();
+    let (truth, points) =
+        (run(40_000, 1000).ber(), (0..200).map(|seed| run(300, seed)).collect::<Vec<_>>());
+    let covered =
+        points.iter().filter(|point| (point.ci_low..point.ci_high).contains(&truth)).count();
     let naive = 1.96 * (truth / points[0].bits as f64).sqrt();
     assert!((180..=198).contains(&covered), "{covered} of 200");
     assert!(points.iter().filter(|point| (point.ber() - truth).abs() < naive).count() < 100);
@@ -121,14 +161,23 @@ fn intervals_allow_for_clustering() {
 
 #[test]
 fn lost_streams_are_guessed_and_nan_is_skipped() {
-    let channels = vec![Matrix::from_real_rows(&[[1.0, 1.0], [1.0, 1.0]]), Matrix::from_real_rows(&[[f64::NAN; 2]; 2])];
+    let channels = vec![
+        Matrix::from_real_rows(&[[1.0, 1.0], [1.0, 1.0]]),
+        Matrix::from_real_rows(&[[f64::NAN; 2]; 2]),
+    ];
     let simulation = Simulation::new(Qam::new(16).unwrap(), &[f64::INFINITY]).vectors(2000);
-    let curve = &simulation.run(&subject(), &channels, &exact(Transceiver::Thp), &|_| ()).unwrap()[0];
+    let curve =
+        &simulation.run(&subject(), &channels, &exact(Transceiver::Thp), &|_| ()).unwrap()[0];
     assert_eq!((curve.channels, curve.short_of_streams), (1, 1));
     assert!((curve.points[0].ber() - 0.25).abs() < 0.01);
 
-    let run = |simulation: Simulation, channels: &[_]| simulation.run(&subject(), &channels.to_vec(), &exact(Transceiver::Thp), &|_| ()).err();
+    let run = |simulation: Simulation, channels: &[_]| {
+        simulation.run(&subject(), &channels.to_vec(), &exact(Transceiver::Thp), &|_| ()).err()
+    };
     assert_eq!(run(simulation.clone(), &channels[1..]), Some(Error::NoUsableChannel));
     assert_eq!(run(simulation.vectors(0), &channels), Some(Error::NoVectors));
-    assert_eq!(run(Simulation::new(Qam::new(4).unwrap(), &[-1e9]), &channels), Some(Error::Snr(-1e9)));
+    assert_eq!(
+        run(Simulation::new(Qam::new(4).unwrap(), &[-1e9]), &channels),
+        Some(Error::Snr(-1e9))
+    );
 }

@@ -23,6 +23,7 @@ fn run<T: Copy + Default>(
                 factors: factors.each_mut().map(|f| &mut f[..]),
                 outcomes: &mut outcomes,
             },
+            &Upcoming::default(),
         );
         assert!(outcomes.iter().all(Result::is_ok));
         all.iter_mut().zip(factors).for_each(|(all, factor)| all.extend(factor));
@@ -44,9 +45,14 @@ where
             let part = |i: usize| backend.constant(((i * i) as f64).sin());
             let matrices: Vec<_> =
                 (0..7 * entries[0]).map(|i| Complex::new(part(2 * i), part(2 * i + 1))).collect();
-            let mut lanes =
-                on_unit::<F, _>(Portable(pulp::Scalar128b), Isa::Neon, rows, cols, &method)
-                    .unwrap();
+            let mut lanes = LaneWorker::<F, _, 2>::boxed(
+                Portable(pulp::Scalar128b),
+                Isa::Neon,
+                rows,
+                cols,
+                &method,
+            )
+            .unwrap();
             let mut scalar = scalar_worker(backend, rows, cols, &method).unwrap();
             assert_eq!(run(&mut *lanes, &matrices, entries), run(&mut *scalar, &matrices, entries));
         }

@@ -129,7 +129,7 @@ pub fn gather<E: Entry>(
     // Whole registers of lanes, and enough of them to outweigh the planning.
     let group = ((1 << 13) / (rows * cols))
         .clamp(1, 512)
-        .next_multiple_of(if rows * cols > 1 << 18 { 1 } else { 16 });
+        .next_multiple_of(if rows * cols > 1 << 18 { 1 } else { 32 });
     let progress = Progress::new("decomposing", count);
     let arrays = (
         q.par_chunks_mut(group * sizes[0]),

@@ -1,0 +1,74 @@
+//! Fetches a group's output and the next group's input while the group computes.
+//!
+//! Left alone, memory is idle during the arithmetic and then stalls the packing: at 7×7 that took
+//! as long as the arithmetic. One burst of prefetches would stall as well, so they are spread out.
+
+use std::cell::Cell;
+use std::ops::Range;
+
+use crate::factors::Output;
+
+const LINE: usize = 64;
+
+/// The memory that a batch is about to touch. A worker may prefetch it.
+#[derive(Clone, Debug, Default)]
+pub struct Upcoming([Range<usize>; 5]);
+
+impl Upcoming {
+    #[inline]
+    pub(crate) fn new<T>(next_input: Range<usize>, output: &Output<'_, T>) -> Self {
+        let [q, r, s] = &output.factors;
+        Self([next_input, addresses(q), addresses(r), addresses(s), addresses(output.outcomes)])
+    }
+}
+
+pub fn addresses<T>(slice: &[T]) -> Range<usize> {
+    slice.as_ptr().addr()..slice.as_ptr().addr() + size_of_val(slice)
+}
+
+#[derive(Default)]
+pub struct Prefetcher {
+    /// The start of each region, and how far a round moves in it.
+    strides: Cell<[(usize, usize); 5]>,
+    next_round: Cell<usize>,
+    rounds: Cell<usize>,
+    rounds_per_step: Cell<usize>,
+}
+
+impl Prefetcher {
+    /// Plans to get through `regions` in `steps`. Each round touches every region, so that it needs
+    /// no branch; a shorter region moves by less than a line.
+    #[inline]
+    pub fn aim(&self, Upcoming(regions): &Upcoming, steps: usize) {
+        let rounds = regions.iter().map(Range::len).max().unwrap_or(0) / LINE + 1;
+        self.strides
+            .set(regions.each_ref().map(|region| (region.start, region.len().div_ceil(rounds))));
+        self.next_round.set(0);
+        self.rounds.set(rounds);
+        self.rounds_per_step.set(rounds.div_ceil(steps));
+    }
+
+    #[inline(always)]
+    pub fn step(&self) {
+        let end = self.rounds.get().min(self.next_round.get() + self.rounds_per_step.get());
+        for round in self.next_round.replace(end)..end {
+            for (start, stride) in self.strides.get() {
+                prefetch(start.wrapping_add(round * stride));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+fn prefetch(address: usize) {
+    use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+    // SAFETY: every x86-64 CPU has SSE, and a prefetch is a hint that cannot fault.
+    unsafe { _mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(address)) }
+}
+
+/// Stable Rust has no prefetch for other CPUs.
+#[inline(always)]
+#[cfg(not(target_arch = "x86_64"))]
+fn prefetch(_: usize) {}

@@ -6,7 +6,7 @@ use igmd_core::{Backend as _, Complex, Matrix, Method};
 use igmd_faer::faer::Mat;
 use igmd_half::{Half, HalfFloat, bf16, f16};
 use igmd_mp::Float;
-use igmd_simd::plumbing::Precision;
+use igmd_simd::Precision;
 use igmd_simd::{Batch, Channel, Factors, Isa};
 
 use crate::{Shape, Workload, count, rayleigh, to_f32};

@@ -1,7 +1,7 @@
 //! Every instruction set against the scalar path, and the independence of lanes.
 
 use igmd_core::{Backend, Complex, Error, Exact, Igmd, Init, Matrix, Method, Omega, ScalarBackend};
-use igmd_simd::plumbing::Precision;
+use igmd_simd::Precision;
 use igmd_simd::{Batch, Factors, Isa};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -68,7 +68,7 @@ fn run<P: Precision>(batch: &mut Batch<P>, channels: &[Matrix<P::Scalar>]) -> Fa
 
 fn every_isa_gives_the_scalar_bits<T: Tested, P: Precision<Scalar = Real<T>>>(plan: Planner<P>) {
     let custom = Igmd::new(Init::Svd, Omega::custom(|x, y| (x + (x * y).sqrt() + y) / 3.0));
-    for shape in [(1, 1), (2, 2), (3, 2), (4, 4), (3, 6), (15, 3), (7, 7)] {
+    for shape in [(1, 1), (2, 2), (3, 2), (4, 4), (3, 6), (27, 3), (3, 15), (7, 7)] {
         let channels = channels::<T>(shape);
         for method in
             methods().into_iter().chain([custom.clone().into(), Exact::auto().streams(1).into()])

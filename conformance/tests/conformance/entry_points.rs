@@ -89,12 +89,20 @@ fn faer_factorisations_can_be_given_thin_or_full() {
             igmd_faer::gmd_from_qr(qr.compute_thin_Q().as_ref(), qr.thin_R(), Exact::auto()),
             igmd_faer::gmd_from_qr(qr.compute_Q().as_ref(), qr.R(), Exact::auto()),
             igmd_faer::gmd(h.transpose().to_owned().transpose()),
+            igmd_faer::gmd(h.adjoint().to_owned().adjoint()),
         ] {
             let gmd = gmd.unwrap();
             assert!((&gmd.q * &gmd.r * gmd.s.adjoint() - &h).norm_l2() < 1e-13);
             assert!((gmd.r[(1, 1)].re / mean - 1.0).abs() < 1e-14);
         }
     }
+}
+
+#[test]
+fn a_truncated_svd_takes_no_more_memory_than_its_factors() {
+    let u = Mat::<f64>::identity(1_000_000, 1);
+    let gmd = igmd_faer::gmd_from_svd(u.as_ref(), &[3.0], u.as_ref(), Exact::auto()).unwrap();
+    assert_eq!((gmd.q.shape(), gmd.r[(0, 0)].re), ((1_000_000, 1), 3.0));
 }
 
 #[test]
@@ -191,7 +199,7 @@ impl Backend for Overriding<'_> {
 
     fn svd2(&self, a: &f64, b: &f64, d: &f64) -> Svd2<f64> {
         self.0.update(|[qrs, svds]| [qrs, svds + 1]);
-        Native::<f64>::new().svd2(a, b, d)
+        igmd_core::steps::svd2(self, a, b, d)
     }
 
     fn tuned_qr(&self, h: MatrixRef<'_, f64>, start: &mut Urv<f64>) -> bool {

@@ -7,7 +7,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::backends::{Real, Tested, for_every_backend};
+use crate::backends::{F64, Real, Tested, for_every_backend};
 use crate::bounds::{OMEGAS, check, methods, round};
 use crate::matrices::{self, rayleigh, with_spectrum};
 
@@ -17,6 +17,8 @@ for_every_backend!(
     bounds_hold_on_reported_matrices,
     bounds_hold_on_arbitrary_matrices,
     bounds_hold_over_many_sweeps,
+    long_columns_keep_their_accuracy,
+    nearly_dependent_columns_are_kept,
     rank_is_found,
     streams_keep_the_strongest,
     scaling_changes_only_r,
@@ -105,6 +107,42 @@ fn bounds_hold_over_many_sweeps<T: Tested>() {
         )
         .unwrap();
         assert_eq!((gmd.sweeps, gmd.stop), (500, Stop::SweepLimit));
+    }
+}
+
+/// B is no test here: in 16 bits it is above 1.
+fn long_columns_keep_their_accuracy<T: Tested>() {
+    let (b, w) = (T::backend(), T::reference());
+    let h =
+        round::<T>(&Matrix::from_fn(
+            4096,
+            2,
+            |i, j| if i % 4 < j { (-1.0).into() } else { 1.0.into() },
+        ));
+    let gmd =
+        measure::widen(&b, &w, &T::gmd_with(h.as_ref(), &Method::default()).unwrap().as_ref());
+    let h = measure::widen_matrix(&b, &w, h.as_ref());
+    let error = measure::residual(&w, h.as_ref(), &gmd.as_ref())
+        .max(measure::orthogonality(&w, &gmd.as_ref()));
+    let allowed = if T::epsilon() > 1e-4 { 16.0 } else { 256.0 };
+    assert!(error.to_f64() <= allowed * T::epsilon(), "{error}");
+}
+
+/// faer's QR drops what is left of such columns.
+fn nearly_dependent_columns_are_kept<T: Tested>() {
+    let basis = with_spectrum((64, 6), 1, |_| 1.0);
+    let gap = (900.0 * T::epsilon()).max(900.0 * f64::EPSILON);
+    let h = Matrix::from_fn(64, 6, |i, j| basis[(i, 0)] + basis[(i, j)] * gap * f64::from(j > 0));
+    for h in [Matrix::from_fn(6, 64, |i, j| h[(j, i)]), h] {
+        assert_eq!(check::<T>("nearly dependent", &h, &Exact::svd().into()).unwrap().rank, 6);
+    }
+}
+
+#[test]
+fn bounds_hold_where_faer_divides_and_conquers() {
+    let family = matrices::family((140, 130), f64::EPSILON, F64::RANGE);
+    for (name, h) in family.iter().take(15).chain(family.iter().skip(15).step_by(50)) {
+        check::<F64>(name, h, &Method::default());
     }
 }
 

@@ -40,7 +40,7 @@ impl Channels for File {
     }
 }
 
-/// Evenly spaced matrices of all that there are, times a gain.
+/// Matrices spread evenly over all that there are, times a gain.
 #[derive(Clone)]
 pub struct Source {
     all: Arc<dyn Channels + Send>,
@@ -131,11 +131,22 @@ impl Source {
         })
     }
 
+    /// One from each of `count` equal stretches. The place in the stretch varies, since a fixed
+    /// stride can fall on the same subcarrier every time.
+    pub fn index_in_all(&self, index: usize) -> usize {
+        const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
+        let start =
+            |index: usize| (index as u128 * self.all.count() as u128 / self.count as u128) as usize;
+        start(index)
+            + ((index as f64 * GOLDEN_RATIO).fract() * (start(index + 1) - start(index)) as f64)
+                as usize
+    }
+
     pub fn description(&self) -> String {
         let (rows, cols) = self.shape();
         let sample = match self.all.count() {
             all if all > self.count => {
-                format!(" (evenly spaced among {}; see --channels)", console::grouped(all))
+                format!(" (spread over {}; see --channels)", console::grouped(all))
             }
             _ => String::new(),
         };
@@ -153,10 +164,7 @@ impl Channels for Source {
     }
 
     fn copy_to(&self, index: usize, entries: &mut [Complex<f64>]) {
-        self.all.copy_to(
-            (index as u128 * self.all.count() as u128 / self.count as u128) as usize,
-            entries,
-        );
+        self.all.copy_to(self.index_in_all(index), entries);
         entries.iter_mut().for_each(|entry| *entry *= self.gain);
     }
 }

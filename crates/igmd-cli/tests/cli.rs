@@ -121,7 +121,16 @@ fn every_backend_saves_its_factors_and_skips_bad_matrices() {
         );
         let output = folder.path().join("out.npz");
         check_factors(&folder.path().join("h.npy"), &output, epsilon);
-        assert_eq!(matrices(&output, "status")[0].norm_l1(), 2.0);
+    }
+}
+
+#[test]
+fn each_matrix_has_its_own_status() {
+    let folder = folder();
+    succeed(folder.path(), "decompose h.npy -o out.json --init qr --sweeps 3");
+    let json = std::fs::read_to_string(folder.path().join("out.json")).unwrap().replace(' ', "");
+    for array in [r#""status":[0,1,2,1,2]"#, r#""rank":[2,0,0,0,0]"#, r#""sweeps":[3,0,0,0,0]"#] {
+        assert!(json.contains(array), "{json}");
     }
 }
 
@@ -203,6 +212,7 @@ fn errors_name_their_cause_and_write_nothing() {
         ("compare --size 5000", 2, "1 to 4096"),
         ("compare --size 4000", 2, "4194304 entries"),
         ("ber --qam 32", 2, "32-QAM is not supported; use 4, 16, 64 or 256"),
+        ("ber --schemes gmd-thp --sweeps 4", 2, "belong to igmd-thp"),
         ("ber --channels 0", 2, "1 to 1000000000"),
         ("ber --size 4x2 --streams 3", 2, "3 streams asked for; this shape allows 1 to 2"),
         ("convergence --correlation 1.5", 2, "correlation is 1.5"),
@@ -288,7 +298,8 @@ fn compare_writes_its_table_and_plots() {
 #[test]
 fn compare_counts_failures_and_spares_its_input() {
     let folder = folder();
-    succeed(folder.path(), "compare h.npy --backends f32 -o .");
+    let out = succeed(folder.path(), "compare h.npy --backends f32 --target-error 1e-3 -o .");
+    assert!(out.contains("(with streams lost in 2 matrices)"), "{out}");
     assert_eq!(csv(folder.path().join("compare.csv"))[1][8..10], ["2", "2"]);
     std::fs::write(folder.path().join("compare.csv"), "4, 1\n0, 1\n").unwrap();
     assert_eq!(igmd(folder.path(), "compare compare.csv --backends f32 -o .").code, 2);

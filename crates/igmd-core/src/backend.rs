@@ -37,7 +37,7 @@ impl Mask for bool {
 /// A number format: its arithmetic, and the steps of the algorithm built on it.
 ///
 /// Ten methods are required. All others have generic bodies, which a backend overrides only to
-/// go faster. Every method takes `&self`, so a backend can carry a precision, a CPU token or
+/// go faster ([`steps`] has those bodies). Every method takes `&self`, so a backend can carry a precision, a CPU token or
 /// counters, and `Real` can be a type from another crate.
 ///
 /// A `Real` may hold several lanes, each an entry of a different matrix. The algorithms compute

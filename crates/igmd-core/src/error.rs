@@ -60,6 +60,8 @@ pub enum Error {
         /// The most bits offered.
         most: u32,
     },
+    /// The backend's [`Format`](crate::Format) has too few bits or too little range.
+    UnsupportedFormat,
     /// This CPU lacks the instruction set that was asked for.
     UnsupportedIsa,
 }
@@ -100,6 +102,9 @@ impl fmt::Display for Error {
             }
             Self::Precision { requested, least, most } => {
                 write!(f, "{requested} bits asked for; {least} to {most} are allowed")
+            }
+            Self::UnsupportedFormat => {
+                write!(f, "a format needs at least 4 bits and the range of f16")
             }
             Self::UnsupportedIsa => write!(f, "this CPU lacks the instruction set asked for"),
         }

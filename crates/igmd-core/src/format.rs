@@ -27,7 +27,8 @@ impl Format {
     pub const BF16: Self = Self::new(8, -126, 127).keep_exponent();
 
     /// A format with `bits` of significand, the leading one included, whose normal numbers lie in
-    /// [2^`min_exponent`, 2^(`max_exponent` + 1)). The range must be no less than binary16's.
+    /// [2^`min_exponent`, 2^(`max_exponent` + 1)). A plan needs at least 4 bits, and no less
+    /// range than binary16's.
     pub const fn new(bits: u32, min_exponent: i32, max_exponent: i32) -> Self {
         Self { bits, min_exponent, max_exponent, keeps_exponent: false }
     }
@@ -43,6 +44,13 @@ impl Format {
     /// Bits of significand. The machine epsilon ε is 2^(1 − bits).
     pub const fn bits(self) -> u32 {
         self.bits
+    }
+
+    pub(crate) const fn is_supported(self) -> bool {
+        4 <= self.bits
+            && self.bits <= 1 << 28
+            && self.min_exponent <= -14
+            && 15 <= self.max_exponent
     }
 
     /// The base-2 logarithm of ε.

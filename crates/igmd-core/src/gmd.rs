@@ -12,7 +12,8 @@ pub enum Stop {
     Converged,
     /// The sweeps that were asked for, or allowed, have run.
     SweepLimit,
-    /// The spread stopped falling before it met the tolerance: it is at the rounding floor.
+    /// The spread stopped falling before it met the tolerance: it is at the rounding floor, or a
+    /// user's Ω makes no progress.
     Stalled,
 }
 
@@ -28,6 +29,13 @@ pub struct Outcome {
     pub stop: Stop,
     /// The power of two that restores R to the units of H.
     pub exponent: i32,
+}
+
+impl Outcome {
+    /// That of an exact method, for factors that come from elsewhere.
+    pub const fn exact(rank: usize) -> Self {
+        Self { rank, sweeps: 0, stop: Stop::Exact, exponent: 0 }
+    }
 }
 
 /// H = Q · (2^`exponent` R) · Sᴴ, in a backend's own matrix types.

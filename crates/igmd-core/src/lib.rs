@@ -69,7 +69,7 @@ mod scale;
 mod single;
 mod stage;
 mod start;
-mod steps;
+pub mod steps;
 mod urv;
 mod vector;
 
@@ -83,5 +83,6 @@ pub use method::{Exact, Igmd, Init, Kernel, Method, Omega};
 pub use num_complex::Complex;
 pub use plan::Plan;
 pub use single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with};
+#[doc(no_inline)]
 pub use steps::{Rotation, RotationPair, Svd2};
 pub use urv::Urv;

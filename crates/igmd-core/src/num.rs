@@ -194,7 +194,8 @@ pub(crate) fn polar<'b, B: Backend>(
         let square = (y * y).plus(x, x);
         valid = backend.smallest_normal().lt(&square);
         length = square.sqrt();
-        (c, s) = (x / &length, y / &length);
+        let shrink = &one / &length;
+        (c, s) = (x * &shrink, y * shrink);
     }
     (length, Direction { c: select(valid, &c, &one), s: select(valid, &s, &zero) })
 }

@@ -196,7 +196,9 @@ impl<T: Clone> Pipeline<T> {
                     exact::direct(b, urv, kernel, &mean, !is_svd, &mut show);
                 }
                 if is_svd.any() {
+                    show(0, urv);
                     vectorized!(b, exact::pair_off(b, urv, kernel, &mean, is_svd));
+                    show(1, urv);
                 }
             }
             Method::Igmd(igmd) => vectorized!(b, {

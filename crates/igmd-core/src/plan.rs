@@ -4,7 +4,7 @@ use crate::pipeline::{Pipeline, Watch};
 use crate::{Backend, Complex, Error, Gmd, Mask, Matrix, MatrixRef, Method, Outcome};
 
 /// A backend, a method and the memory for one shape. Running it allocates nothing, unless the
-/// backend's numbers do.
+/// backend does.
 ///
 /// A backend of several lanes decomposes one matrix in each: fill
 /// [`input_mut`](Self::input_mut), [`execute`](Self::execute), then read the
@@ -33,7 +33,8 @@ impl<B: Backend> Plan<B> {
     ///
     /// # Errors
     ///
-    /// An empty or unaddressable shape, or an option that is invalid in itself or for the shape.
+    /// An empty or unaddressable shape, an option that is invalid in itself or for the shape, or
+    /// [`Error::UnsupportedFormat`].
     pub fn new(
         backend: B,
         rows: usize,
@@ -42,6 +43,9 @@ impl<B: Backend> Plan<B> {
     ) -> Result<Self, Error> {
         let method = method.into();
         let streams = method.streams_for(rows, cols)?;
+        if !backend.format().is_supported() {
+            return Err(Error::UnsupportedFormat);
+        }
         let bytes = rows
             .checked_mul(cols)
             .and_then(|entries| entries.checked_mul(8 * size_of::<Complex<B::Real>>()));
@@ -80,8 +84,8 @@ impl<B: Backend> Plan<B> {
     }
 
     /// Decomposes the input, and shows `watch` the number of sweeps done and R's diagonal: at the
-    /// start, and after each sweep. The passes of `direct` are shown as
-    /// sweeps; the `svd` method shows nothing.
+    /// start, and after each sweep. An exact method shows its passes as
+    /// sweeps: K−1 of `direct`, or the one of `svd`.
     pub fn execute_watching(&mut self, mut watch: impl FnMut(usize, &[B::Real])) {
         self.execute_with(Some(&mut watch));
     }

@@ -22,10 +22,7 @@ pub(crate) struct Report {
 
 impl Report {
     pub fn new(lanes: usize) -> Self {
-        Self {
-            lanes: vec![Outcome { rank: 0, sweeps: 0, stop: Stop::Exact, exponent: 0 }; lanes],
-            ..Self::default()
-        }
+        Self { lanes: vec![Outcome::exact(0); lanes], ..Self::default() }
     }
 
     /// Starts a run in which every lane is taken to have `rank` streams and to end with `stop`.

@@ -105,11 +105,12 @@ pub fn gmd_from_svd<B: Backend<Mask = bool>>(
     if matches!(&method, Method::Igmd(igmd) if !igmd.starts_from_svd()) {
         return Err(Error::NeedsSvdStart);
     }
-    let mut plan = Plan::new(backend, u.rows(), v.rows(), method)?;
+    // H itself is never formed, so the plan is for the size of Σ.
+    let mut plan = Plan::new(backend, sigma.len(), sigma.len(), method)?;
     let Plan { backend: b, pipeline } = &mut plan;
-    let (u, v) = (unit_columns(b, u, sigma.len())?, unit_columns(b, v, sigma.len())?);
-    pipeline.urv.q.as_mut_slice()[..u.as_slice().len()].clone_from_slice(u.as_slice());
-    pipeline.urv.s.as_mut_slice()[..v.as_slice().len()].clone_from_slice(v.as_slice());
+    pipeline.length = u.rows().max(v.rows());
+    pipeline.urv.q = unit_columns(b, u, sigma.len())?.map(Clone::clone);
+    pipeline.urv.s = unit_columns(b, v, sigma.len())?.map(Clone::clone);
     for (k, sigma) in sigma.iter().enumerate() {
         if b.less(sigma, &b.constant(0.0)) {
             return Err(Error::NegativeSingularValue);
@@ -171,9 +172,6 @@ fn unit_columns<'a, B: Backend<Mask = bool>>(
     count: usize,
 ) -> Result<MatrixRef<'a, B::Real>, Error> {
     let rows = factor.rows();
-    if count == 0 {
-        return Err(Error::Empty);
-    }
     if count > rows.min(factor.cols()) {
         return Err(Error::Shape {
             expected: (rows.max(count), count),

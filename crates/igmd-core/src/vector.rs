@@ -71,9 +71,24 @@ fn blocked<B: Backend>(length: usize) -> usize {
     }
 }
 
+/// The most terms that go into one running sum. It stops growing after 2^bits of them.
+#[inline(always)]
+fn longest_run<B: Backend>(b: &B) -> usize {
+    if b.format().bits() <= 16 { 24 } else { 1024 }
+}
+
+#[inline(never)]
+fn dot_by_halves<B: Backend>(b: &B, x: &[Entry<B>], y: &[Entry<B>]) -> Entry<B> {
+    let (x, y) = (x.split_at(x.len() / 2), y.split_at(x.len() / 2));
+    vectorized!(b, add_dot(b, add_dot(b, real(b, 0.0), x.0, y.0), x.1, y.1))
+}
+
 /// xᴴx.
 #[inline(always)]
 pub(crate) fn squared_norm<'b, B: Backend>(b: &'b B, x: &[Entry<B>]) -> Num<'b, B> {
+    if x.len() > longest_run(b) {
+        return b.own(dot_by_halves(b, x, x).re);
+    }
     let (mut re, mut im) = (b.constant(0.0), b.constant(0.0));
     for x in x {
         re = b.mul_add(&x.re, &x.re, &re);
@@ -90,6 +105,10 @@ pub(crate) fn add_dot<B: Backend>(
     mut x: &[Entry<B>],
     mut y: &[Entry<B>],
 ) -> Entry<B> {
+    if x.len() > longest_run(b) {
+        let dot = dot_by_halves(b, x, y);
+        return Complex::new(b.add(&sum.re, &dot.re), b.add(&sum.im, &dot.im));
+    }
     if x.len() >= LONG {
         let (x_pairs, y_pairs);
         ((x_pairs, x), (y_pairs, y)) = (x.as_chunks::<2>(), y.as_chunks::<2>());

@@ -4,15 +4,16 @@ use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::svd::{ComputeSvdVectors, svd, svd_scratch};
-use faer::{MatMut, Par, c64};
+use faer::linalg::svd::{ComputeSvdVectors, SvdParams, svd, svd_scratch};
+use faer::{Auto, MatMut, Par, Spec, c64};
 use igmd_core::{MatrixRef, Urv};
 use igmd_simd::Native;
 use igmd_simd::plumbing::TunedSvd;
 
 use crate::convert::view;
 
-/// The f64 backend, for code that is generic over backends. `Faer::new()` makes one.
+/// The f64 backend, for code that is generic over backends. `Faer::new()` makes one. What it is
+/// an alias of may change.
 pub type Faer = Native<f64, FaerSvd>;
 
 /// Measured: from this K on, faer's SVD beats the core's Jacobi SVD.
@@ -37,14 +38,7 @@ impl TunedSvd<f64> for FaerSvd {
             let thin = ComputeSvdVectors::Thin;
             (
                 (rows, cols),
-                MemBuffer::new(svd_scratch::<c64>(
-                    rows,
-                    cols,
-                    thin,
-                    thin,
-                    Par::Seq,
-                    Default::default(),
-                )),
+                MemBuffer::new(svd_scratch::<c64>(rows, cols, thin, thin, Par::Seq, parameters())),
             )
         });
 
@@ -57,7 +51,7 @@ impl TunedSvd<f64> for FaerSvd {
             Some(MatMut::from_column_major_slice_mut(v, cols, size)),
             Par::Seq,
             MemStack::new(buffer),
-            Default::default(),
+            parameters(),
         );
         converged.is_ok()
     }
@@ -65,6 +59,12 @@ impl TunedSvd<f64> for FaerSvd {
     fn beats_direct(&self, rows: usize, cols: usize) -> bool {
         rows.min(cols) >= FASTER_THAN_DIRECT_FROM
     }
+}
+
+/// For an oblong matrix faer would start with its QR, which drops what is left of a nearly
+/// dependent column, up to 16·N·ε of it. That is more than the bounds allow.
+fn parameters() -> Spec<SvdParams, c64> {
+    SvdParams { qr_ratio_threshold: f64::INFINITY, ..<SvdParams as Auto<c64>>::auto() }.into()
 }
 
 impl Clone for FaerSvd {

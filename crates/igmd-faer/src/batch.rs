@@ -2,11 +2,12 @@
 
 use faer::{Mat, MatRef, c64};
 use igmd_core::{Error, MatrixRef, Method};
-use igmd_simd::plumbing::{F64, Precision, Worker, lane_worker, scalar_worker};
+use igmd_simd::Precision;
+use igmd_simd::plumbing::{F64, Worker, lane_worker, scalar_worker};
 use igmd_simd::{Channel, Isa};
 
-use crate::Faer;
 use crate::convert::{copy_columns, view};
+use crate::{Entry, Faer};
 
 /// A plan for many matrices of one shape, with one matrix in each SIMD lane.
 ///
@@ -30,6 +31,7 @@ const SCALAR_FROM: usize = 192;
 /// Measured: from this K on, it beats the Jacobi SVD in lanes.
 const SCALAR_SVD_FROM: usize = 20;
 
+/// Marks batches in f64. A type of your own joins them by implementing [`Channel`](crate::Channel).
 #[derive(Debug)]
 pub enum Double {}
 
@@ -55,7 +57,7 @@ impl Precision for Double {
     }
 }
 
-impl<T: Copy + Into<c64>> Channel<Double> for MatRef<'_, T> {
+impl<T: Entry> Channel<Double> for MatRef<'_, T> {
     fn shape(&self) -> (usize, usize) {
         (self.nrows(), self.ncols())
     }
@@ -69,7 +71,7 @@ impl<T: Copy + Into<c64>> Channel<Double> for MatRef<'_, T> {
     }
 }
 
-impl<T: Copy + Into<c64>> Channel<Double> for Mat<T> {
+impl<T: Entry> Channel<Double> for Mat<T> {
     fn shape(&self) -> (usize, usize) {
         (self.nrows(), self.ncols())
     }

@@ -3,15 +3,17 @@
 mod backend;
 mod batch;
 mod convert;
+mod entry;
 mod plan;
 mod single;
 
 pub use backend::Faer;
-pub use batch::{Batch, Factors};
+pub use batch::{Batch, Double, Factors};
+pub use entry::Entry;
 pub use faer;
 pub use igmd_core::{
     Complex, Error, Exact, Formula, Gmd, Igmd, Init, Kernel, Method, Omega, Outcome, Stop,
 };
-pub use igmd_simd::Isa;
+pub use igmd_simd::{Channel, Isa};
 pub use plan::Plan;
 pub use single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with};

@@ -3,10 +3,10 @@
 use faer::{MatRef, c64};
 use igmd_core::{Error, Gmd, Method};
 
-use crate::Faer;
 use crate::convert::{copy_columns, view};
+use crate::{Entry, Faer};
 
-/// A method and the memory for one shape.
+/// A method and the memory for one shape. Only faer's SVD allocates, once, when it is first needed.
 ///
 /// ```
 /// use igmd_faer::{Exact, Plan, faer::mat};
@@ -37,10 +37,7 @@ impl Plan {
     ///
     /// [`Error::Shape`], or why `h` was not decomposed.
     #[inline]
-    pub fn run<T: Copy + Into<c64>>(
-        &mut self,
-        h: MatRef<'_, T>,
-    ) -> Result<Gmd<MatRef<'_, c64>>, Error> {
+    pub fn run<T: Entry>(&mut self, h: MatRef<'_, T>) -> Result<Gmd<MatRef<'_, c64>>, Error> {
         self.0.check_shape(h.nrows(), h.ncols())?;
         copy_columns(h, self.0.input_mut());
         self.execute();

@@ -3,8 +3,8 @@
 use faer::{Mat, MatRef, c64};
 use igmd_core::{Error, Exact, Gmd, Method};
 
-use crate::Faer;
 use crate::convert::{from_core, to_core};
+use crate::{Entry, Faer};
 
 /// The exact GMD of `h`, by the fastest method. The entries may be `f64` or `c64`.
 ///
@@ -20,7 +20,7 @@ use crate::convert::{from_core, to_core};
 /// assert!((&gmd.q * &gmd.r * gmd.s.adjoint() - &h).norm_l2() < 1e-13);
 /// # Ok::<(), igmd_faer::Error>(())
 /// ```
-pub fn gmd<T: Copy + Into<c64>>(h: MatRef<'_, T>) -> Result<Gmd<Mat<c64>>, Error> {
+pub fn gmd<T: Entry>(h: MatRef<'_, T>) -> Result<Gmd<Mat<c64>>, Error> {
     gmd_with(h, Exact::auto())
 }
 
@@ -38,7 +38,7 @@ pub fn gmd<T: Copy + Into<c64>>(h: MatRef<'_, T>) -> Result<Gmd<Mat<c64>>, Error
 /// assert_eq!(strongest.r[(0, 0)].re, 4.0);
 /// # Ok::<(), igmd_faer::Error>(())
 /// ```
-pub fn gmd_with<T: Copy + Into<c64>>(
+pub fn gmd_with<T: Entry>(
     h: MatRef<'_, T>,
     method: impl Into<Method>,
 ) -> Result<Gmd<Mat<c64>>, Error> {
@@ -61,7 +61,7 @@ pub fn gmd_with<T: Copy + Into<c64>>(
 /// assert_eq!(seen, [[3.0, 1.0], [2.0, 1.5]]);
 /// # Ok::<(), igmd_faer::Error>(())
 /// ```
-pub fn gmd_watching<T: Copy + Into<c64>>(
+pub fn gmd_watching<T: Entry>(
     h: MatRef<'_, T>,
     method: impl Into<Method>,
     watch: impl FnMut(usize, &[f64]),
@@ -84,7 +84,7 @@ pub fn gmd_watching<T: Copy + Into<c64>>(
 /// assert!((gmd.r[(0, 0)].re - 2.0).abs() < 1e-14);
 /// # Ok::<(), igmd_faer::Error>(())
 /// ```
-pub fn gmd_from_svd<T: Copy + Into<c64>>(
+pub fn gmd_from_svd<T: Entry>(
     u: MatRef<'_, T>,
     sigma: &[f64],
     v: MatRef<'_, T>,
@@ -108,7 +108,7 @@ pub fn gmd_from_svd<T: Copy + Into<c64>>(
 /// assert!((gmd.r[(0, 0)].re - 2.0).abs() < 1e-14);
 /// # Ok::<(), igmd_faer::Error>(())
 /// ```
-pub fn gmd_from_qr<T: Copy + Into<c64>>(
+pub fn gmd_from_qr<T: Entry>(
     q: MatRef<'_, T>,
     r: MatRef<'_, T>,
     method: impl Into<Method>,

@@ -7,11 +7,12 @@ use half::slice::HalfFloatSliceExt;
 use half::{bf16, f16};
 use igmd_core::{Backend, Error, Format, Method, ScalarBackend};
 use igmd_simd::Isa;
-use igmd_simd::plumbing::{Bf16, F16, Worker, lane_worker, round_to_odd};
+use igmd_simd::plumbing::{Bf16, F16, Worker, lane_worker, round_to_odd, with_f16c};
 
 /// [`f16`](struct@f16) or [`bf16`]. Sealed.
 pub trait HalfFloat: Sealed {}
 
+#[doc(hidden)]
 pub trait Sealed: bytemuck::Pod + Default + Debug + PartialOrd + Send + Sync {
     const FORMAT: Format;
 
@@ -45,11 +46,17 @@ macro_rules! half_float {
             }
 
             fn round_all(from: &[f32], to: &mut [Self]) {
-                to.convert_from_f32_slice(from);
+                with_f16c(
+                    #[inline(always)]
+                    || to.convert_from_f32_slice(from),
+                );
             }
 
             fn widen_all(from: &[Self], to: &mut [f32]) {
-                from.convert_to_f32_slice(to);
+                with_f16c(
+                    #[inline(always)]
+                    || from.convert_to_f32_slice(to),
+                );
             }
 
             #[inline(never)]

@@ -5,7 +5,8 @@ use std::marker::PhantomData;
 use bytemuck::{cast_slice, cast_slice_mut};
 use igmd_core::{Complex, Error, MatrixRef, Method};
 use igmd_simd::Isa;
-use igmd_simd::plumbing::{Output, Precision, Upcoming, Worker, scalar_worker};
+use igmd_simd::Precision;
+use igmd_simd::plumbing::{Output, Upcoming, Worker, scalar_worker};
 
 use crate::{Half, HalfFloat};
 
@@ -27,6 +28,7 @@ pub type Batch<T> = igmd_simd::Batch<Sixteen<T>>;
 /// The results of a [`Batch`], lent as [`MatrixRef`]s.
 pub type Factors<T> = igmd_simd::Factors<Sixteen<T>>;
 
+/// Marks batches in f16 or bf16. A type of your own joins them by implementing [`Channel`](crate::Channel).
 #[derive(Debug)]
 pub struct Sixteen<T>(PhantomData<T>);
 

@@ -7,13 +7,13 @@ mod quantize;
 mod single;
 
 pub use backend::{Half, HalfFloat};
-pub use batch::{Batch, Factors};
+pub use batch::{Batch, Factors, Sixteen};
 pub use half::{self, bf16, f16};
 pub use igmd_core::{
     Complex, Error, Exact, Formula, Gmd, Igmd, Init, Kernel, Matrix, MatrixRef, Method, Omega,
     Outcome, Stop,
 };
-pub use igmd_simd::Isa;
+pub use igmd_simd::{Channel, Isa};
 pub use plan::Plan;
 pub use quantize::quantize;
 pub use single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with};

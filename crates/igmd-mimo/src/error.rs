@@ -27,7 +27,7 @@ pub enum Error {
         /// The length given.
         found: usize,
     },
-    /// The factors do not fit together, or R's diagonal is not positive and finite.
+    /// The factors do not fit together, or R is not triangular with a real, positive diagonal.
     Factors,
     /// The method or the shape was refused.
     Decomposition(igmd_core::Error),
@@ -54,7 +54,7 @@ impl fmt::Display for Error {
             }
             Self::Factors => write!(
                 f,
-                "Q, R and S must have a column for each stream, and R a positive, finite diagonal"
+                "Q, R and S must be finite with a column for each stream, and R upper triangular with a real, positive diagonal"
             ),
             Self::Decomposition(error) => error.fmt(f),
         }

@@ -11,9 +11,10 @@ mod random;
 pub use ber::{Curve, Point, Scheme, Simulation};
 pub use error::Error;
 pub use fading::Fading;
+pub use igmd_core::{Complex, Matrix, MatrixRef};
 pub use igmd_study::{Channels, Subject};
 pub use link::{Link, Transceiver};
 pub use mse::{Convergence, convergence};
 pub use qam::Qam;
 
-type C64 = igmd_core::Complex<f64>;
+type C64 = Complex<f64>;

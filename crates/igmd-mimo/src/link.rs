@@ -51,7 +51,8 @@ impl Link {
     ///
     /// # Errors
     ///
-    /// [`Error::Factors`] unless the shapes agree, all is finite, and R's diagonal is positive.
+    /// [`Error::Factors`] unless the shapes agree, all is finite, and R is upper triangular
+    /// with a real, positive diagonal.
     pub fn new(
         transceiver: Transceiver,
         qam: Qam,
@@ -74,7 +75,12 @@ impl Link {
             && (1..=q.rows().min(s.rows())).contains(&streams);
         let is_finite =
             [q, r, s].iter().flat_map(|factor| factor.as_slice()).all(|z| z.is_finite());
-        if !(fits && is_finite && (0..streams).all(|k| r[(k, k)].re > 0.0)) {
+        let is_triangular_at = |k: usize| {
+            r[(k, k)].re > 0.0
+                && r[(k, k)].im == 0.0
+                && (k + 1..streams).all(|i| r[(i, k)] == C64::ZERO)
+        };
+        if !(fits && is_finite && (0..streams).all(is_triangular_at)) {
             return Err(Error::Factors);
         }
         let order = f64::from(qam.order());

@@ -21,7 +21,7 @@ pub struct Convergence {
     pub channels: usize,
 }
 
-/// The MSE of the diagonal after each sweep of `method`, or after each pass of `direct`, in the
+/// The MSE of the diagonal after each sweep of `method`, or after each pass of an exact one, in the
 /// arithmetic of `backend`. σ̄ is computed in f64. The result is the same on any number of threads
 /// of the current rayon pool; `progress` is told of each group of channels done.
 ///
@@ -50,7 +50,12 @@ pub fn convergence<B: SharedBackend>(
         return Err(Error::NoChannels);
     }
     let plan = Plan::new(backend.clone(), rows, cols, method)?;
-    let exact = Plan::new(Native::<f64>::new(), rows, cols, Exact::auto().streams(streams))?;
+    let exact = Plan::new(
+        Native::<f64>::new(),
+        rows,
+        cols,
+        Exact::auto().streams(streams).rank_tolerance(0.0),
+    )?;
 
     let group_sum = |start: usize| {
         let range = start..channels.count().min(start + GROUP);
@@ -69,7 +74,7 @@ pub fn convergence<B: SharedBackend>(
             let Some(outcome) = plan
                 .outcome(0)
                 .ok()
-                .filter(|outcome| outcome.rank == streams && !diagonals.is_empty())
+                .filter(|outcome| outcome.rank == streams && truth.rank == streams)
             else {
                 continue;
             };

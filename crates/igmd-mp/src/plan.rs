@@ -23,7 +23,7 @@ impl Plan {
     ///
     /// # Errors
     ///
-    /// An empty shape, or an option that is invalid in itself or for the shape.
+    /// [`Error::Precision`], an empty shape, or an option that is invalid in itself or for the shape.
     pub fn new(
         rows: usize,
         cols: usize,

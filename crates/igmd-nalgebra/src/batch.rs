@@ -1,7 +1,8 @@
 //! Many matrices at once.
 
 use igmd_core::{Complex, Error, MatrixRef, Method};
-use igmd_simd::plumbing::{F32, Precision, Worker, lane_worker, scalar_worker};
+use igmd_simd::Precision;
+use igmd_simd::plumbing::{F32, Worker, lane_worker, scalar_worker};
 use igmd_simd::{Channel, Isa};
 use nalgebra::{DMatrix, DMatrixView, Dim, IsContiguous, Matrix, MatrixView, RawStorage, SMatrix};
 
@@ -26,6 +27,7 @@ pub type Batch = igmd_simd::Batch<Single>;
 /// The results of a [`Batch`], lent as `DMatrixView`s.
 pub type Factors = igmd_simd::Factors<Single>;
 
+/// Marks batches in f32. A type of your own joins them by implementing [`Channel`](crate::Channel).
 #[derive(Debug)]
 pub enum Single {}
 

@@ -6,15 +6,16 @@ mod plan;
 pub mod simd;
 mod single;
 
-pub use batch::{Batch, Factors};
+pub use batch::{Batch, Factors, Single};
 pub use convert::{FactorAllocator, OwnedGmd};
 pub use igmd_core::{
     Complex, Error, Exact, Formula, Gmd, Igmd, Init, Kernel, Method, Omega, Outcome, Stop,
 };
-pub use igmd_simd::Isa;
+pub use igmd_simd::{Channel, Isa};
 pub use plan::Plan;
 pub use single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with};
 pub use {nalgebra, simba};
 
-/// The f32 backend, for code that is generic over backends. `Nalgebra::new()` makes one.
+/// The f32 backend, for code that is generic over backends. `Nalgebra::new()` makes one. What it
+/// is an alias of may change.
 pub type Nalgebra = igmd_simd::Native<f32>;

@@ -10,7 +10,7 @@ use crate::factors::{Factors, Output};
 use crate::prefetch::{Upcoming, addresses};
 use crate::worker::Worker;
 
-/// Ties a number format to its matrix views and its workers.
+/// Ties a number format to its matrix views. Only the backend crates can implement it.
 pub trait Precision: 'static {
     /// The real and imaginary parts of the matrices that go in and come out.
     type Scalar: Copy + Default + Send + Sync;
@@ -18,6 +18,7 @@ pub trait Precision: 'static {
     type View<'a>;
 
     /// Views a factor.
+    #[doc(hidden)]
     fn view(factor: MatrixRef<'_, Self::Scalar>) -> Self::View<'_>;
 
     /// A worker on `isa`, or a scalar one where that is faster.
@@ -25,6 +26,7 @@ pub trait Precision: 'static {
     /// # Errors
     ///
     /// Those of [`Batch::with_isa`].
+    #[doc(hidden)]
     fn worker(
         isa: Isa,
         rows: usize,
@@ -64,7 +66,8 @@ impl<P: Precision> Channel<P> for Matrix<P::Scalar> {
 /// A plan for many matrices of one shape, with one matrix in each SIMD lane.
 ///
 /// Each matrix has its own outcome, and a result that does not depend on its neighbours, its
-/// place in the batch or the number of threads. A run allocates only to grow its [`Factors`].
+/// place in the batch or the number of threads. Once [`Factors`] has grown to size, a run
+/// allocates nothing for a matrix.
 pub struct Batch<P: Precision> {
     method: Method,
     layout: Layout,
@@ -202,6 +205,11 @@ impl<P: Precision> Batch<P> {
     /// time is faster.
     pub fn isa(&self) -> Isa {
         self.stations[0].worker.isa()
+    }
+
+    /// How many matrices are decomposed together. Fewer take just as long.
+    pub fn lanes(&self) -> usize {
+        self.stations[0].worker.lanes()
     }
 
     /// Decomposes `channels` into `factors`, on this thread.

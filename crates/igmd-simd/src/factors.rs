@@ -54,6 +54,7 @@ impl<P: Precision> Factors<P> {
     /// # Panics
     ///
     /// If `index` is not below [`len`](Self::len).
+    #[doc(hidden)]
     pub fn plain_gmd(&self, index: usize) -> Result<Gmd<MatrixRef<'_, P::Scalar>>, Error> {
         let outcome = self.outcomes[index]?;
         let view = |factor: usize| {

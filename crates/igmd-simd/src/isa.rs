@@ -18,7 +18,7 @@ use crate::unit;
 pub enum Isa {
     /// x86-64 level 4: two registers of 16 lanes of f32, or 8 of f64.
     Avx512,
-    /// x86-64 level 3, with FMA and F16C: 8 lanes of f32, 4 of f64.
+    /// x86-64 level 3, with FMA and F16C: two registers of 8 lanes of f32, or 4 of f64.
     Avx2,
     /// AArch64: two registers of 4 lanes of f32, or 2 of f64.
     Neon,

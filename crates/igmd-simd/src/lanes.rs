@@ -1,4 +1,4 @@
-//! The backend whose numbers are `W` vector registers.
+//! The backend whose numbers are pairs of vector registers.
 //!
 //! A second register halves the share of loop overhead, and computes while the first waits for a
 //! root or a quotient.
@@ -12,30 +12,34 @@ use crate::rounding::{Register, Rounding, round_to_odd};
 use crate::unit::Unit;
 use crate::vector::Vector;
 
-/// The array of `$value` for each register `$i`. `array::from_fn` is not always inlined.
+pub const REGISTERS: usize = 2;
+
+/// The pair of `$value` for each register `$i`. `array::from_fn` is not always inlined.
 macro_rules! each {
-    ($i:ident => $value:expr) => {{
-        let mut values = {
-            let $i = 0;
-            [$value; W]
-        };
-        for $i in 1..W {
-            values[$i] = $value;
-        }
-        values
-    }};
+    ($i:ident => $value:expr) => {
+        [
+            {
+                let $i = 0;
+                $value
+            },
+            {
+                let $i = 1;
+                $value
+            },
+        ]
+    };
 }
 
-pub struct Lanes<F: Rounding, U: Unit, const W: usize> {
+pub struct Lanes<F: Rounding, U: Unit> {
     pub vector: F::Vector<U>,
     pub prefetcher: Prefetcher,
 }
 
 #[derive(Clone, Copy)]
-pub struct LaneMask<V: Vector, const W: usize>(V, [V::Flags; W]);
+pub struct LaneMask<V: Vector>(V, [V::Flags; REGISTERS]);
 
-impl<V: Vector, const W: usize> Mask for LaneMask<V, W> {
-    const LANES: usize = W * V::LANES;
+impl<V: Vector> Mask for LaneMask<V> {
+    const LANES: usize = REGISTERS * V::LANES;
 
     #[inline(always)]
     fn bits(self) -> u64 {
@@ -43,7 +47,7 @@ impl<V: Vector, const W: usize> Mask for LaneMask<V, W> {
     }
 }
 
-impl<V: Vector, const W: usize> BitAnd for LaneMask<V, W> {
+impl<V: Vector> BitAnd for LaneMask<V> {
     type Output = Self;
 
     #[inline(always)]
@@ -52,7 +56,7 @@ impl<V: Vector, const W: usize> BitAnd for LaneMask<V, W> {
     }
 }
 
-impl<V: Vector, const W: usize> BitOr for LaneMask<V, W> {
+impl<V: Vector> BitOr for LaneMask<V> {
     type Output = Self;
 
     #[inline(always)]
@@ -61,7 +65,7 @@ impl<V: Vector, const W: usize> BitOr for LaneMask<V, W> {
     }
 }
 
-impl<V: Vector, const W: usize> Not for LaneMask<V, W> {
+impl<V: Vector> Not for LaneMask<V> {
     type Output = Self;
 
     #[inline(always)]
@@ -79,7 +83,7 @@ macro_rules! operations {
     )+};
 }
 
-impl<F: Rounding, U: Unit, const W: usize> Lanes<F, U, W> {
+impl<F: Rounding, U: Unit> Lanes<F, U> {
     #[inline(always)]
     fn rounded(&self, x: Register<F, U>) -> Register<F, U> {
         F::round(self.vector, x)
@@ -91,9 +95,9 @@ impl<F: Rounding, U: Unit, const W: usize> Lanes<F, U, W> {
     }
 }
 
-impl<F: Rounding, U: Unit, const W: usize> Backend for Lanes<F, U, W> {
-    type Real = [Register<F, U>; W];
-    type Mask = LaneMask<F::Vector<U>, W>;
+impl<F: Rounding, U: Unit> Backend for Lanes<F, U> {
+    type Real = [Register<F, U>; REGISTERS];
+    type Mask = LaneMask<F::Vector<U>>;
 
     operations!(rounded: add(x, y), sub(x, y), mul(x, y), div(x, y), sqrt(x));
     operations!(exact: neg(x), abs(x), min(x, y), max(x, y));
@@ -107,9 +111,9 @@ impl<F: Rounding, U: Unit, const W: usize> Backend for Lanes<F, U, W> {
     fn constant(&self, x: f64) -> Self::Real {
         // The compiler cannot see through the rounding, so the commonest constants skip it.
         if F::IS_NATIVE || x == 0.0 || x == 0.5 || x == 1.0 {
-            [self.vector.splat(x); W]
+            [self.vector.splat(x); REGISTERS]
         } else {
-            [self.rounded(self.vector.splat(round_to_odd(x).into())); W]
+            [self.rounded(self.vector.splat(round_to_odd(x).into())); REGISTERS]
         }
     }
 

@@ -2,10 +2,10 @@
 //!
 //! A [`Batch`] puts one matrix in each lane of a vector register and runs the generic code of
 //! `igmd-core` on all of them. The instruction set is chosen at run time, so a default build is as
-//! fast as one for the host. Every instruction set rounds alike and gives the same bits.
+//! fast as one for the host. Every instruction set rounds alike and gives the same bits,
+//! except that the scalar path of `igmd-faer` may take faer's SVD.
 //!
-//! Use this crate through `igmd-faer`, `igmd-nalgebra` or `igmd-half`. The [`plumbing`] module is
-//! what they build on.
+//! Use this crate through `igmd-faer`, `igmd-nalgebra` or `igmd-half`.
 
 mod batch;
 mod factors;
@@ -19,16 +19,16 @@ mod unit;
 mod vector;
 mod worker;
 
-pub use batch::{Batch, Channel};
+pub use batch::{Batch, Channel, Precision};
 pub use factors::Factors;
 pub use isa::Isa;
 pub use native::Native;
 
-/// What a backend crate needs in order to offer a [`Batch`].
+/// For the backend crates of this workspace alone. It may change in any version.
+#[doc(hidden)]
 pub mod plumbing {
-    pub use crate::batch::Precision;
     pub use crate::factors::Output;
-    pub use crate::native::TunedSvd;
+    pub use crate::native::{TunedSvd, with_f16c};
     pub use crate::prefetch::Upcoming;
     pub use crate::rounding::{Bf16, F16, F32, F64, LaneFormat, round_to_odd};
     pub use crate::worker::{Worker, lane_worker, scalar_worker};

@@ -4,9 +4,9 @@ use std::marker::PhantomData;
 
 use igmd_core::{Backend, Format, MatrixRef, ScalarBackend, Urv};
 
-/// The backend of `f32` and `f64`, with `Svd` in place of the generic SVD where it chooses.
+/// The backend of `f32` and `f64`. The second parameter lets `igmd-faer` bring faer's SVD.
 ///
-/// Multiply-adds are always fused, so results are the same on every CPU and in every lane. An x86
+/// Multiply-adds are always fused, so the core gives the same results on every CPU. An x86
 /// CPU without FMA (before 2013, and some Atoms) emulates them, slowly.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Native<T, Svd = ()> {
@@ -118,6 +118,16 @@ fn with_fma<T>(work: impl FnOnce() -> T) -> T {
         return level3.vectorize(work);
     }
     baseline(work)
+}
+
+/// Runs `work` with F16C switched on if the CPU has it, so that conversions can be inlined.
+#[inline(always)]
+pub fn with_f16c(work: impl FnOnce()) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(unit) = crate::unit::x86::Avx2::detect() {
+        return crate::unit::Unit::vectorize(unit, work);
+    }
+    work();
 }
 
 /// Kept out of line, or each nested `with_fma` would double the code.

@@ -5,6 +5,7 @@
 
 use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
 
+use crate::lanes::REGISTERS;
 use crate::vector::Vector;
 
 const MOST_LANES: usize = 16;
@@ -13,15 +14,11 @@ type Tile<V> = [<V as Vector>::Register; MOST_LANES];
 
 /// Spreads `matrices` over the lanes of `packed`. Spare lanes repeat the last matrix.
 #[inline(always)]
-pub fn pack<V: Vector, const W: usize>(
-    v: V,
-    matrices: &[V::Lane],
-    packed: &mut [[V::Register; W]],
-) {
+pub fn pack<V: Vector>(v: V, matrices: &[V::Lane], packed: &mut [[V::Register; REGISTERS]]) {
     let length = packed.len();
     let last = matrices.len() - length;
     let mut tile: Tile<V> = [V::Register::zeroed(); MOST_LANES];
-    for register in 0..W {
+    for register in 0..REGISTERS {
         let first = |lane: usize| last.min((register * V::LANES + lane) * length);
         if length < V::LANES {
             for (lane, row) in tile[..V::LANES].iter_mut().enumerate() {
@@ -53,15 +50,11 @@ pub fn pack<V: Vector, const W: usize>(
 /// A masked rotation can turn −0 into +0, so all zeros are made +0: not even their sign depends
 /// on a neighbour.
 #[inline(always)]
-pub fn unpack<V: Vector, const W: usize>(
-    v: V,
-    packed: &[[V::Register; W]],
-    matrices: &mut [V::Lane],
-) {
+pub fn unpack<V: Vector>(v: V, packed: &[[V::Register; REGISTERS]], matrices: &mut [V::Lane]) {
     let length = packed.len();
     let zero = v.splat(0.0);
     let mut tile: Tile<V> = [zero; MOST_LANES];
-    for (register, matrices) in (0..W).zip(matrices.chunks_mut(V::LANES * length)) {
+    for (register, matrices) in (0..REGISTERS).zip(matrices.chunks_mut(V::LANES * length)) {
         if length < V::LANES {
             for (row, packed) in tile.iter_mut().zip(packed) {
                 *row = v.add(packed[register], zero);
@@ -105,10 +98,10 @@ fn tile_starts<V: Vector>(length: usize) -> impl Iterator<Item = usize> {
 /// A perfect shuffle of the rows, done once for each bit of the lane's number, is a transpose.
 #[inline(always)]
 fn transpose<V: Vector>(v: V, mut tile: Tile<V>) -> Tile<V> {
-    for _ in 0..V::LANES.ilog2() {
+    for round in 0..V::LANES.ilog2() {
         let rows = tile;
         for i in 0..V::LANES / 2 {
-            [tile[2 * i], tile[2 * i + 1]] = v.zip(rows[i], rows[i + V::LANES / 2]);
+            [tile[2 * i], tile[2 * i + 1]] = v.zip(rows[i], rows[i + V::LANES / 2], round);
         }
     }
     tile

@@ -30,7 +30,7 @@ pub trait Vector: Copy + Send + 'static {
     fn either(self, x: Self::Flags, y: Self::Flags) -> Self::Flags;
     fn not(self, x: Self::Flags) -> Self::Flags;
     fn bits(self, x: Self::Flags) -> u64;
-    fn zip(self, x: Self::Register, y: Self::Register) -> [Self::Register; 2];
+    fn zip(self, x: Self::Register, y: Self::Register, round: u32) -> [Self::Register; 2];
     /// Loads fewer values than there are lanes.
     fn load_partial(self, values: &[Self::Lane]) -> Self::Register;
     /// Stores fewer values than there are lanes.
@@ -105,8 +105,8 @@ macro_rules! vector {
             }
 
             #[inline(always)]
-            fn zip(self, x: Self::Register, y: Self::Register) -> [Self::Register; 2] {
-                self.0.$zip(x, y)
+            fn zip(self, x: Self::Register, y: Self::Register, round: u32) -> [Self::Register; 2] {
+                self.0.$zip(x, y, round)
             }
 
             #[inline(always)]

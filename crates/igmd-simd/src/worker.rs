@@ -5,7 +5,7 @@ use igmd_core::{Backend, Complex, Error, Method, Plan};
 
 use crate::Isa;
 use crate::factors::Output;
-use crate::lanes::Lanes;
+use crate::lanes::{Lanes, REGISTERS};
 use crate::pack::{pack, unpack};
 use crate::prefetch::{Prefetcher, Upcoming};
 use crate::rounding::{LaneFormat, Rounding};
@@ -40,31 +40,29 @@ pub fn lane_worker<F: LaneFormat<T>, T>(
     cols: usize,
     method: &Method,
 ) -> Result<Option<Boxed<T>>, Error> {
-    // AVX2 has 16 registers where the others have 32: too few to work in pairs.
     let worker = match isa {
         _ if !isa.is_available() => return Err(Error::UnsupportedIsa),
         _ if rows.saturating_mul(cols) > MOST_ENTRIES_IN_LANES => None,
         #[cfg(target_arch = "x86_64")]
         Isa::Avx512 => unit::x86::Avx512::detect()
-            .map(|unit| LaneWorker::<F, _, 2>::boxed(unit, isa, rows, cols, method)),
+            .map(|unit| LaneWorker::<F, _>::boxed(unit, isa, rows, cols, method)),
         #[cfg(target_arch = "x86_64")]
         Isa::Avx2 => unit::x86::Avx2::detect()
-            .map(|unit| LaneWorker::<F, _, 1>::boxed(unit, isa, rows, cols, method)),
+            .map(|unit| LaneWorker::<F, _>::boxed(unit, isa, rows, cols, method)),
         #[cfg(target_arch = "aarch64")]
-        Isa::Neon => pulp::aarch64::Neon::try_new().map(|neon| {
-            LaneWorker::<F, _, 2>::boxed(unit::Portable(neon), isa, rows, cols, method)
-        }),
+        Isa::Neon => pulp::aarch64::Neon::try_new()
+            .map(|neon| LaneWorker::<F, _>::boxed(unit::Portable(neon), isa, rows, cols, method)),
         _ => None,
     };
     worker.transpose()
 }
 
-struct LaneWorker<F: Rounding, U: Unit, const W: usize> {
+struct LaneWorker<F: Rounding, U: Unit> {
     isa: Isa,
-    plan: Plan<Lanes<F, U, W>>,
+    plan: Plan<Lanes<F, U>>,
 }
 
-impl<F: Rounding, U: Unit, const W: usize> LaneWorker<F, U, W> {
+impl<F: Rounding, U: Unit> LaneWorker<F, U> {
     fn boxed(
         unit: U,
         isa: Isa,
@@ -77,13 +75,13 @@ impl<F: Rounding, U: Unit, const W: usize> LaneWorker<F, U, W> {
     }
 }
 
-impl<F: Rounding, U: Unit, const W: usize> Worker<F::Lane> for LaneWorker<F, U, W> {
+impl<F: Rounding, U: Unit> Worker<F::Lane> for LaneWorker<F, U> {
     fn isa(&self) -> Isa {
         self.isa
     }
 
     fn lanes(&self) -> usize {
-        W * F::Vector::<U>::LANES
+        REGISTERS * F::Vector::<U>::LANES
     }
 
     fn run(
@@ -96,7 +94,7 @@ impl<F: Rounding, U: Unit, const W: usize> Worker<F::Lane> for LaneWorker<F, U, 
         let v = plan.backend().vector;
         v.vectorize(
             #[inline(always)]
-            || pack::<_, W>(v, cast_slice(matrices), cast_slice_mut(plan.input_mut())),
+            || pack(v, cast_slice(matrices), cast_slice_mut(plan.input_mut())),
         );
         let size = plan.factors()[1].cols();
         plan.backend().prefetcher.aim(upcoming, (3 * size * (size - 1) / 2).max(1));
@@ -104,7 +102,7 @@ impl<F: Rounding, U: Unit, const W: usize> Worker<F::Lane> for LaneWorker<F, U, 
         for (packed, factor) in plan.factors().into_iter().zip(&mut output.factors) {
             v.vectorize(
                 #[inline(always)]
-                || unpack::<_, W>(v, cast_slice(packed.as_slice()), cast_slice_mut(factor)),
+                || unpack(v, cast_slice(packed.as_slice()), cast_slice_mut(factor)),
             );
         }
         plan.write_outcomes(output.outcomes);

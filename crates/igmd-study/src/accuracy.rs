@@ -10,7 +10,7 @@ use crate::{Channels, DoubleDouble, Magnitude, SharedBackend, Subject, measure};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Sample {
-    /// [`measure::residual`], or [`measure::partial_residual`] if the method drops streams.
+    /// [`measure::residual_for`].
     pub residual: Magnitude,
     /// [`measure::orthogonality`].
     pub orthogonality: Magnitude,
@@ -46,9 +46,7 @@ pub fn accuracy<B: SharedBackend, W: SharedBackend>(
 ) -> Result<Accuracy, Error> {
     let (w, (rows, cols)) = (reference, channels.shape());
     let streams = method.streams_for(rows, cols)?;
-    let residual =
-        if streams < rows.min(cols) { measure::partial_residual } else { measure::residual };
-    let groups = chunks(channels.count(), ((1 << 14) / (rows * cols)).clamp(1, 32))
+    let groups = chunks(channels.count(), subject.engine((rows, cols), method)?.group_size())
         .into_par_iter()
         .map(|range| {
             let (entries, mut engine) =
@@ -59,7 +57,7 @@ pub fn accuracy<B: SharedBackend, W: SharedBackend>(
                 let h = MatrixRef::new(rows, cols, h)?.map(|&x| w.constant(x));
                 let (h, gmd) = (h.as_ref(), gmd.as_ref());
                 Ok(Sample {
-                    residual: residual(w, h, &gmd),
+                    residual: measure::residual_for(w, h, &gmd, streams),
                     orthogonality: measure::orthogonality(w, &gmd),
                     spread: measure::spread(w, &gmd),
                     sigma_error: measure::sigma_error(w, h, &gmd),
@@ -111,7 +109,8 @@ impl Accuracy {
         self.worst(|sample| sample.spread)
     }
 
-    /// The largest relative error of σ̄. Unlike the others, it grows with the condition number.
+    /// The largest relative error of σ̄. Unlike the others, it grows with the condition number. It is
+    /// about the streams that were kept, so read it with [`lost_rank`](Self::lost_rank).
     pub fn sigma_error_max(&self) -> Magnitude {
         self.worst(|sample| sample.sigma_error)
     }

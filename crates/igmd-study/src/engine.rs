@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use igmd_core::{Complex, Error, Gmd, Matrix, MatrixRef, Method, Plan, ScalarBackend};
-use igmd_simd::plumbing::Precision;
+use igmd_simd::Precision;
 use igmd_simd::{Batch, Factors, Isa};
 
 /// A backend that threads can share. Every backend with those bounds is one.
@@ -107,6 +107,13 @@ impl<B: SharedBackend> Engine<B> {
         self.runner.isa()
     }
 
+    /// How many matrices to give it at a time: whole registers of lanes, enough to outweigh the
+    /// planning, and few enough to share a job among threads.
+    pub fn group_size(&self) -> usize {
+        let lanes = self.runner.lanes();
+        ((1 << 12) / (self.shape.0 * self.shape.1)).clamp(1, 8 * lanes).next_multiple_of(lanes)
+    }
+
     /// Scales each matrix into the backend's range, rounds it and decomposes it. The matrices are
     /// stored one after another, each column by column.
     ///
@@ -124,6 +131,10 @@ impl<B: SharedBackend> Engine<B> {
         self.shifts.clear();
         self.shifts.extend(matrices.map(|(from, to)| self.backend.quantize(from, to)));
         self.repeat()
+    }
+
+    pub(crate) fn lanes(&self) -> usize {
+        self.runner.lanes()
     }
 
     /// Decomposes the same rounded matrices again: the part that is timed.
@@ -158,6 +169,7 @@ impl<B: SharedBackend> fmt::Debug for Engine<B> {
 
 trait Runner<T>: Send {
     fn isa(&self) -> Isa;
+    fn lanes(&self) -> usize;
     fn run(&mut self, entries: &[Complex<T>]) -> Result<(), Error>;
     fn gmd(&self, index: usize) -> Result<Gmd<MatrixRef<'_, T>>, Error>;
 }
@@ -171,6 +183,10 @@ struct OneByOne<B: SharedBackend> {
 impl<B: SharedBackend> Runner<B::Real> for OneByOne<B> {
     fn isa(&self) -> Isa {
         Isa::Scalar
+    }
+
+    fn lanes(&self) -> usize {
+        1
     }
 
     fn run(&mut self, entries: &[Complex<B::Real>]) -> Result<(), Error> {
@@ -196,6 +212,10 @@ struct Batched<P: Precision> {
 impl<P: Precision> Runner<P::Scalar> for Batched<P> {
     fn isa(&self) -> Isa {
         self.batch.isa()
+    }
+
+    fn lanes(&self) -> usize {
+        self.batch.lanes()
     }
 
     fn run(&mut self, entries: &[Complex<P::Scalar>]) -> Result<(), Error> {

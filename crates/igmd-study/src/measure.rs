@@ -93,6 +93,25 @@ pub fn partial_residual<W: ScalarBackend>(
     ))
 }
 
+/// The residual of a GMD that was asked for `streams`: [`partial_residual`] if that is fewer than
+/// min(N, M), else [`residual`].
+pub fn residual_for<W: ScalarBackend>(
+    w: &W,
+    h: View<'_, W>,
+    gmd: &Gmd<View<'_, W>>,
+    streams: usize,
+) -> Magnitude {
+    if streams < h.rows().min(h.cols()) { partial_residual(w, h, gmd) } else { residual(w, h, gmd) }
+}
+
+/// `gmd` in f64, cut to its rank, with R in the units of H and an exponent of 0.
+pub fn in_f64<B: ScalarBackend>(b: &B, gmd: &Gmd<View<'_, B>>) -> Gmd<Matrix<f64>> {
+    let w = igmd_simd::Native::<f64>::new();
+    let mut gmd = widen(b, &w, gmd);
+    (gmd.r, gmd.exponent) = (scaled(&w, gmd.r.as_ref(), gmd.exponent), 0);
+    gmd
+}
+
 /// The largest modulus among the entries of QᴴQ − I and SᴴS − I, within the rank.
 pub fn orthogonality<W: ScalarBackend>(w: &W, gmd: &Gmd<View<'_, W>>) -> Magnitude {
     let mut worst = Magnitude::ZERO;
@@ -175,11 +194,13 @@ fn at_unit_scale<W: ScalarBackend>(
     let largest =
         Magnitude::of(w, &parts.fold(w.constant(0.0), |largest, x| w.max(&largest, &w.abs(x))));
     let shift = if largest.log2().is_finite() { -largest.log2() as i32 } else { 0 };
-    let scaled = |matrix: View<'_, W>, shift: i32| {
-        let (first, second) = (w.power_of_two(shift / 2), w.power_of_two(shift - shift / 2));
-        matrix.map(|x| w.mul(&w.mul(x, &first), &second))
-    };
-    (scaled(h, shift), scaled(gmd.r, shift + gmd.exponent))
+    (scaled(w, h, shift), scaled(w, gmd.r, shift + gmd.exponent))
+}
+
+/// 2^`shift` · `matrix`, in two steps, since the power alone may lie outside the range.
+fn scaled<W: ScalarBackend>(w: &W, matrix: View<'_, W>, shift: i32) -> Matrix<W::Real> {
+    let (first, second) = (w.power_of_two(shift / 2), w.power_of_two(shift - shift / 2));
+    matrix.map(|x| w.mul(&w.mul(x, &first), &second))
 }
 
 fn adjoint<W: ScalarBackend>(w: &W, x: View<'_, W>) -> Matrix<W::Real> {

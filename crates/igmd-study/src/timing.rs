@@ -53,7 +53,7 @@ pub fn timing<B: SharedBackend>(
         return Err(Error::Empty);
     }
     // Lanes cost the same full or empty, so they start full.
-    let mut matrices = most.min(if engine.isa() == Isa::Scalar { 1 } else { 32 });
+    let mut matrices = most.min(engine.lanes());
     loop {
         let entries = channels.entries(0..matrices);
         let start = Instant::now();

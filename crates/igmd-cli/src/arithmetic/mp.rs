@@ -5,9 +5,8 @@ use std::ops::Range;
 use igmd_core::{Backend, Complex, Error, Matrix, MatrixRef, Method};
 use igmd_faer::Isa;
 use igmd_mp::{Float, Mp};
-use igmd_study::{Channels, Subject};
+use igmd_study::{Channels, Subject, measure};
 
-use super::decomposer::errors;
 use super::{Arithmetic, Decomposed, Decomposer, Measured};
 use crate::args::BackendName;
 use crate::source::File;
@@ -46,8 +45,8 @@ impl Precise {
 }
 
 impl Decomposer for Precise {
-    fn isa(&self, _: (usize, usize), _: &Method) -> Result<Isa, Error> {
-        Ok(Isa::Scalar)
+    fn plan(&self, (rows, cols): (usize, usize), method: &Method) -> Result<(Isa, usize), Error> {
+        method.streams_for(rows, cols).map(|_| (Isa::Scalar, 1))
     }
 
     fn decompose(
@@ -55,13 +54,17 @@ impl Decomposer for Precise {
         file: &File,
         range: Range<usize>,
         method: &Method,
+        needs_digits: bool,
     ) -> Result<Vec<Result<Decomposed, Error>>, Error> {
         let one = |index: usize| {
             let gmd = igmd_mp::gmd_with(Self::read(file, index, self.bits)?.as_ref(), method)?;
             let given = Self::read(file, index, self.reference.format().bits())?;
-            let (residual, spread) =
-                errors(&self.reference, given.as_ref(), &gmd.as_ref(), method)?;
-            let digits = Some(gmd.as_ref().map(|factor| factor.map(|x| format!("{x:e}"))));
+            let streams = method.streams_for(given.rows(), given.cols())?;
+            let residual =
+                measure::residual_for(&self.reference, given.as_ref(), &gmd.as_ref(), streams);
+            let spread = measure::spread(&self.reference, &gmd.as_ref());
+            let digits =
+                needs_digits.then(|| gmd.as_ref().map(|factor| factor.map(|x| format!("{x:e}"))));
             Ok(Decomposed {
                 gmd: gmd.as_ref().map(|factor| factor.map(Float::to_f64)),
                 digits,

@@ -24,7 +24,7 @@ const QAM: u32 = 16;
 const SWEEPS: usize = 10;
 const VECTORS: usize = 32;
 /// `direct` ends some thirty decades down, far off the plot.
-const LOWEST_PLOTTED_MSE: f64 = 1e-7;
+const LOWEST_PLOTTED_MSE: f64 = 3e-7;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -52,10 +52,14 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let curves = convergence::curves(&arithmetic, &source, (inits, omegas), SWEEPS, stage)?;
     convergence::save(&mut folder, &curves, source.shape())?;
 
-    let snr: Vec<f64> = (0..=15).map(|step| f64::from(2 * step)).collect();
+    let snr: Vec<f64> = (5..=15).map(|step| f64::from(2 * step)).collect();
     let simulation = Simulation::new(Qam::new(QAM)?, &snr).vectors(VECTORS).seed(args.seed);
-    let designs =
-        ber::designs(&[SchemeName::IgmdThp, SchemeName::GmdThp], inits, omegas, &[0, 1, 2, 4]);
+    let designs = ber::designs(
+        &[SchemeName::IgmdThp, SchemeName::GmdThp],
+        inits,
+        omegas,
+        &ber::DEFAULT_SWEEPS,
+    );
     let rows = ber::simulate(&arithmetic, &simulation, &source, &designs, stage)?;
     ber::output::save(&mut folder, &rows, source.shape(), QAM)?;
 

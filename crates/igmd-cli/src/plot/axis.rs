@@ -34,7 +34,7 @@ impl Axis {
         Scale {
             is_log: self.is_log,
             step,
-            range: first * step..(high / step).ceil().max(first + 1.0) * step,
+            range: first * step..(high / step - 1e-3).ceil().max(first + 1.0) * step,
         }
     }
 }

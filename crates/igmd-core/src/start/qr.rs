@@ -107,8 +107,15 @@ fn make_reflection<B: Backend>(b: &B, x: &mut [Entry<B>]) -> (B::Real, Reflectio
     let away = select(b.num(&x[0].re).lt(&zero), &-&one, &one);
     let (re, im) = (&one + b.num(&x[0].re).abs() / &norm, &away * b.num(&x[0].im) / &norm);
 
-    let inverse = &away / (&norm * (&re * &re).plus(&im, &im));
-    let pivot = Complex::new((&re * &inverse).value, (&im * -&inverse).value);
+    // 1/(x₀ ± ‖x‖). The first form squares nothing large; the second need not wait for τ.
+    let (head, inverse) = if b.format().is_narrow() {
+        ((re.clone(), im.clone()), &away / (&norm * (&re * &re).plus(&im, &im)))
+    } else {
+        let (re, im) = (b.num(&x[0].re).plus(&away, &norm), b.num(&x[0].im));
+        let inverse = &one / (&im * &im).plus(&re, &re);
+        ((re, im), inverse)
+    };
+    let pivot = Complex::new((head.0 * &inverse).value, (head.1 * -&inverse).value);
     let pivot = choose(b, nonzero, &pivot, &real(b, 0.0));
     for entry in &mut x[1..] {
         *entry = product(b, entry, &pivot);

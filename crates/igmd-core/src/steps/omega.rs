@@ -5,8 +5,9 @@ use core::f64::consts::PI;
 use crate::num::{Numbers, sqrt_product};
 use crate::{Backend, Omega};
 
+/// The generic [`Backend::omega`].
 #[inline(always)]
-pub(crate) fn omega<B: Backend>(
+pub fn omega<B: Backend>(
     b: &B,
     rule: &Omega,
     z1: &B::Real,

@@ -3,10 +3,12 @@
 use crate::num::{Numbers, direction, sqrt_product};
 use crate::{Backend, Rotation, RotationPair};
 
+/// The generic [`Backend::planar_rotation`].
+///
 /// The paper's c = √((Ω² − σ₂²) / (σ₁² − σ₂²)) is 0/0 at σ₁ = σ₂, and its s = √(1 − c²) cancels.
 /// Here (c, s) is the direction of (√(Ω² − σ₂²), √(σ₁² − Ω²)), with each difference factored.
 #[inline(always)]
-pub(crate) fn planar_rotation<B: Backend>(
+pub fn planar_rotation<B: Backend>(
     b: &B,
     sigma1: &B::Real,
     sigma2: &B::Real,

@@ -3,15 +3,12 @@
 use crate::num::{Direction, Numbers, direction, hypot, select};
 use crate::{Backend, Rotation, Svd2};
 
+/// The generic [`Backend::svd2`].
+///
 /// Works on \[\[f, g\], \[0, h\]\] with f ≥ h, scaled by its largest entry. Then
 /// σ₁ ± σ₂ = √((f ± h)² + g²), and σ₁ − f comes out as a sum of positive terms, so nothing cancels.
 #[inline(always)]
-pub(crate) fn svd2<B: Backend>(
-    backend: &B,
-    a: &B::Real,
-    b: &B::Real,
-    d: &B::Real,
-) -> Svd2<B::Real> {
+pub fn svd2<B: Backend>(backend: &B, a: &B::Real, b: &B::Real, d: &B::Real) -> Svd2<B::Real> {
     let (a, b, d) = (backend.num(a), backend.num(b), backend.num(d));
     let (half, one) = (backend.lit(0.5), backend.lit(1.0));
     let (larger, smaller) = (a.max(&d), a.min(&d));

@@ -81,9 +81,7 @@ impl Simulation {
             .collect::<Result<Vec<_>, _>>()?;
         self.check(channels)?;
         let empty = vec![Tally::new(self.snr_db.len()); schemes.len()];
-        let group = ((1 << 14) / (rows * cols).max(1))
-            .clamp(1, 64)
-            .min((1usize << 12).div_ceil(self.vectors));
+        let group = subject.engine((rows, cols), &Method::default())?.group_size();
 
         let tally_group = |start: usize| -> Result<Vec<Tally>, Error> {
             let range = start..channels.count().min(start + group);
@@ -140,12 +138,11 @@ impl Simulation {
         transceiver: Transceiver,
         streams: usize,
     ) -> Option<Link> {
-        let gmd = measure::widen(b, &igmd_simd::Native::<f64>::new(), &engine.gmd(place).ok()?);
-        let r = gmd.r.as_ref().map(|x| x * f64::from(gmd.exponent).exp2());
+        let gmd = measure::in_f64(b, &engine.gmd(place).ok()?);
         Link::with_share(
             transceiver,
             self.qam,
-            [gmd.q.as_ref(), r.as_ref(), gmd.s.as_ref()],
+            [gmd.q.as_ref(), gmd.r.as_ref(), gmd.s.as_ref()],
             streams,
         )
         .ok()

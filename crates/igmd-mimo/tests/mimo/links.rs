@@ -117,11 +117,15 @@ fn transmit_power_is_nominal() {
         assert_eq!(link.transmit(&[0]), Err(Error::Length { expected: 2, found: 1 }));
         assert_eq!(link.receive(&[]), Err(Error::Length { expected: 2, found: 0 }));
     }
-    let singular = Matrix::from_real_rows(&[[1.0, 1.0], [0.0, 0.0]]);
-    assert_eq!(
-        Link::new(Transceiver::Thp, qam, identity.as_ref(), singular.as_ref(), identity.as_ref()),
-        Err(Error::Factors)
-    );
+    let turned = Matrix::from_fn(2, 2, |i, j| Complex::new(1.0, 1.0) * f64::from(i == j));
+    let [singular, full] =
+        [[0.0, 0.0], [1.0, 1.0]].map(|row| Matrix::from_real_rows(&[[1.0, 1.0], row]));
+    for r in [singular, full, turned] {
+        assert_eq!(
+            Link::new(Transceiver::Thp, qam, identity.as_ref(), r.as_ref(), identity.as_ref()),
+            Err(Error::Factors)
+        );
+    }
 }
 
 #[test]
@@ -180,4 +184,15 @@ fn lost_streams_are_guessed_and_nan_is_skipped() {
         run(Simulation::new(Qam::new(4).unwrap(), &[-1e9]), &channels),
         Some(Error::Snr(-1e9))
     );
+}
+
+#[test]
+fn mse_is_against_the_mean_of_the_streams_that_are_kept() {
+    let channels = vec![Matrix::from_real_rows(&[[1.0, 0.0], [0.0, 1e-20]])];
+    let iteration = Igmd::new(Init::Svd, Omega::Geometric).sweeps(1).rank_tolerance(0.0);
+    for method in [iteration.into(), Exact::svd().rank_tolerance(0.0).into()] {
+        let mse =
+            igmd_mimo::convergence(subject().backend(), &channels, &method, &|_| ()).unwrap().mse;
+        assert!((mse[0] - 0.5).abs() < 1e-9 && mse[1] < 1e-48, "{mse:?}");
+    }
 }

@@ -46,9 +46,8 @@ impl<P: Precision> Batch<P> {
         run: impl Fn(&mut Station<P::Scalar>, Range<usize>, Output<'_, P::Scalar>) + Sync,
     ) {
         let (layout, isa) = (self.layout, self.isa());
-        let share = (ENTRIES_PER_SHARE / (layout.rows * layout.cols))
-            .max(1)
-            .next_multiple_of(self.stations[0].worker.lanes());
+        let share =
+            (ENTRIES_PER_SHARE / (layout.rows * layout.cols)).max(1).next_multiple_of(self.lanes());
         let threads = rayon::current_num_threads().min(count.div_ceil(share));
         // The first station was planned with the same arguments, so none of these fails.
         let more = (self.stations.len()..threads)

@@ -16,9 +16,10 @@ pub trait Unit: Copy + Send + 'static {
     fn vectorize<T>(self, work: impl FnOnce() -> T) -> T;
     fn bits32(self, mask: <Self::Simd as Simd>::m32s) -> u64;
     fn bits64(self, mask: <Self::Simd as Simd>::m64s) -> u64;
-    /// x₀ y₀ x₁ y₁ …, over two registers.
-    fn zip32(self, x: Self::F32s, y: Self::F32s) -> [Self::F32s; 2];
-    fn zip64(self, x: Self::F64s, y: Self::F64s) -> [Self::F64s; 2];
+    /// One `round` of a transpose: x₀ y₀ x₁ y₁ …, over two registers. Where shuffles across the
+    /// middle of a register are dear, round 0 may zip whole halves, and the others within them.
+    fn zip32(self, x: Self::F32s, y: Self::F32s, round: u32) -> [Self::F32s; 2];
+    fn zip64(self, x: Self::F64s, y: Self::F64s, round: u32) -> [Self::F64s; 2];
     /// To the nearest f16, ties to even.
     fn round_f16(self, x: Self::F32s) -> Self::F32s;
 }
@@ -56,12 +57,12 @@ impl<S: Simd> Unit for Portable<S> {
     }
 
     #[inline(always)]
-    fn zip32(self, x: S::f32s, y: S::f32s) -> [S::f32s; 2] {
+    fn zip32(self, x: S::f32s, y: S::f32s, _: u32) -> [S::f32s; 2] {
         zip::<_, f32>([x, y])
     }
 
     #[inline(always)]
-    fn zip64(self, x: S::f64s, y: S::f64s) -> [S::f64s; 2] {
+    fn zip64(self, x: S::f64s, y: S::f64s, _: u32) -> [S::f64s; 2] {
         zip::<_, f64>([x, y])
     }
 

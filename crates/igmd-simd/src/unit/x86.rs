@@ -46,7 +46,7 @@ impl Unit for Avx512 {
     }
 
     #[inline(always)]
-    fn zip32(self, x: __m512, y: __m512) -> [__m512; 2] {
+    fn zip32(self, x: __m512, y: __m512, _: u32) -> [__m512; 2] {
         const LOW: [u32; 16] = [0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23];
         const HIGH: [u32; 16] = [8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31];
         let f = self.0.avx512f;
@@ -54,7 +54,7 @@ impl Unit for Avx512 {
     }
 
     #[inline(always)]
-    fn zip64(self, x: __m512d, y: __m512d) -> [__m512d; 2] {
+    fn zip64(self, x: __m512d, y: __m512d, _: u32) -> [__m512d; 2] {
         const LOW: [u64; 8] = [0, 8, 1, 9, 2, 10, 3, 11];
         const HIGH: [u64; 8] = [4, 12, 5, 13, 6, 14, 7, 15];
         let f = self.0.avx512f;
@@ -115,23 +115,25 @@ impl Unit for Avx2 {
     }
 
     #[inline(always)]
-    fn zip32(self, x: __m256, y: __m256) -> [__m256; 2] {
+    fn zip32(self, x: __m256, y: __m256, round: u32) -> [__m256; 2] {
         let avx = self.0.avx;
-        let (low, high) = (avx._mm256_unpacklo_ps(x, y), avx._mm256_unpackhi_ps(x, y));
-        [
-            avx._mm256_permute2f128_ps::<0x20>(low, high),
-            avx._mm256_permute2f128_ps::<0x31>(low, high),
-        ]
+        match round {
+            0 => {
+                [avx._mm256_permute2f128_ps::<0x20>(x, y), avx._mm256_permute2f128_ps::<0x31>(x, y)]
+            }
+            _ => [avx._mm256_unpacklo_ps(x, y), avx._mm256_unpackhi_ps(x, y)],
+        }
     }
 
     #[inline(always)]
-    fn zip64(self, x: __m256d, y: __m256d) -> [__m256d; 2] {
+    fn zip64(self, x: __m256d, y: __m256d, round: u32) -> [__m256d; 2] {
         let avx = self.0.avx;
-        let (low, high) = (avx._mm256_unpacklo_pd(x, y), avx._mm256_unpackhi_pd(x, y));
-        [
-            avx._mm256_permute2f128_pd::<0x20>(low, high),
-            avx._mm256_permute2f128_pd::<0x31>(low, high),
-        ]
+        match round {
+            0 => {
+                [avx._mm256_permute2f128_pd::<0x20>(x, y), avx._mm256_permute2f128_pd::<0x31>(x, y)]
+            }
+            _ => [avx._mm256_unpacklo_pd(x, y), avx._mm256_unpackhi_pd(x, y)],
+        }
     }
 
     #[inline(always)]

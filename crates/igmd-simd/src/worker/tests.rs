@@ -45,7 +45,7 @@ where
             let part = |i: usize| backend.constant(((i * i) as f64).sin());
             let matrices: Vec<_> =
                 (0..7 * entries[0]).map(|i| Complex::new(part(2 * i), part(2 * i + 1))).collect();
-            let mut lanes = LaneWorker::<F, _, 2>::boxed(
+            let mut lanes = LaneWorker::<F, _>::boxed(
                 Portable(pulp::Scalar128b),
                 Isa::Neon,
                 rows,

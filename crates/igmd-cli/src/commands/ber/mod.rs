@@ -17,6 +17,8 @@ use crate::folder::Folder;
 use crate::limits;
 use crate::source::Source;
 
+pub const DEFAULT_SWEEPS: [usize; 4] = [0, 1, 2, 4];
+
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum SchemeName {
     IgmdThp,
@@ -62,17 +64,11 @@ pub struct Args {
     /// The starts of igmd-thp [default: all]
     #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Method")]
     init: Vec<InitName>,
-    /// The rules Ω of igmd-thp
-    #[arg(
-        long,
-        value_name = "LIST",
-        value_delimiter = ',',
-        default_value = "am,gm,hm",
-        help_heading = "Method"
-    )]
+    /// The rules Ω of igmd-thp [default: am,gm,hm]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Method")]
     omega: Vec<OmegaName>,
-    /// The sweeps of igmd-thp; 0 is THP on the start alone
-    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "0,1,2,4", value_parser = parse::within(0, limits::SWEEPS), help_heading = "Method")]
+    /// The sweeps of igmd-thp; 0 is THP on the start alone [default: 0,1,2,4]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse::within(0, limits::SWEEPS), help_heading = "Method")]
     sweeps: Vec<usize>,
     #[command(flatten)]
     stage: StageArgs,
@@ -99,6 +95,12 @@ pub struct Row {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
+    let describes_iteration = args.init.len() + args.omega.len() + args.sweeps.len() > 0;
+    if describes_iteration && !args.schemes.contains(&SchemeName::IgmdThp) {
+        return Err(Failure::Usage(
+            "--init, --omega and --sweeps belong to igmd-thp, which --schemes leaves out".into(),
+        ));
+    }
     let mut snr = args.snr.clone();
     snr.sort_by(f64::total_cmp);
     snr.dedup();
@@ -108,8 +110,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let designs = designs(
         &args.schemes,
         &args.stage.inits(&args.init, source.shape()),
-        &args.omega,
-        &args.sweeps,
+        if args.omega.is_empty() { &OmegaName::OF_THE_PAPER } else { &args.omega },
+        if args.sweeps.is_empty() { &DEFAULT_SWEEPS } else { &args.sweeps },
     );
     let backends: Vec<Arithmetic> = args
         .backend

@@ -26,6 +26,7 @@ const DEFAULT_BACKENDS: [BackendName; 6] = [
     BackendName::Mp(128),
     BackendName::Mp(256),
 ];
+const MOST_DEFAULT_MP_WORK: usize = 64 * 64 * 64;
 const TIME_PER_BACKEND: Duration = Duration::from_millis(500);
 
 #[derive(clap::Args)]
@@ -94,7 +95,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         Ok(Row { arithmetic, timing, accuracy })
     };
     let rows: Vec<Row> = backends.into_iter().map(measure).collect::<Result<_, Failure>>()?;
-    warn_of_failures(&rows)?;
+    warn_of_failures(&rows, &source)?;
 
     if let Some(folder) = &mut folder {
         folder.save_table("compare", &csv(&rows, &args.method.label()))?;
@@ -115,6 +116,11 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         table(&rows, source.count())
     ))?;
     say("\nTimes are for one thread. Errors are the worst of all matrices, unless a median.")?;
+    if rows.iter().any(|row| row.accuracy.lost_rank() > 0) {
+        say(
+            "Where rank was lost, the sigma error and the digits are about the streams that are left.",
+        )?;
+    }
     if let Some(target) = args.target_error {
         say(target::report(target, &rows, &source, &args.method)?)?;
     }
@@ -136,6 +142,10 @@ fn backends(args: &Args, shape: (usize, usize)) -> Result<Vec<Arithmetic>, Failu
         .collect();
     if names.is_empty() {
         names = DEFAULT_BACKENDS.into();
+        if shape.0 * shape.1 * shape.0.min(shape.1) > MOST_DEFAULT_MP_WORK {
+            names.retain(|name| !matches!(name, BackendName::Mp(_)));
+            console::warn("the mp rows would take long at this size; --backends adds them");
+        }
     }
     if names.iter().any(|name| name.is_built()) && !names.iter().all(|name| name.is_built()) {
         names.retain(|name| name.is_built());
@@ -144,12 +154,12 @@ fn backends(args: &Args, shape: (usize, usize)) -> Result<Vec<Arithmetic>, Failu
     names.into_iter().map(|name| Arithmetic::new(name, shape)).collect()
 }
 
-fn warn_of_failures(rows: &[Row]) -> Result<(), Failure> {
+fn warn_of_failures(rows: &[Row], source: &Source) -> Result<(), Failure> {
     for Row { arithmetic, accuracy, .. } in rows {
         if let Some((index, Err(error))) =
             accuracy.samples().iter().enumerate().find(|(_, sample)| sample.is_err())
         {
-            let count = console::matrices(accuracy.failed());
+            let (count, index) = (console::matrices(accuracy.failed()), source.index_in_all(index));
             console::warn(format_args!(
                 "{}: {count} failed, the first at index {index}: {error}",
                 arithmetic.name

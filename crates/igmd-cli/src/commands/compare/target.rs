@@ -6,7 +6,7 @@ use igmd_study::{Accuracy, Channels, Magnitude};
 use super::{Row, duration};
 use crate::args::{BackendName, MethodArgs};
 use crate::arithmetic::{Arithmetic, HOW_TO_GET_MP};
-use crate::console::Progress;
+use crate::console::{self, Progress};
 use crate::failure::Failure;
 use crate::limits;
 use crate::source::Source;
@@ -25,7 +25,12 @@ pub fn report(
         .filter(|row| reaches(&row.accuracy, target))
         .min_by(|x, y| x.timing.nanoseconds.total_cmp(&y.timing.nanoseconds));
     let cheapest = cheapest.map_or("none of these reaches it".into(), |row| {
-        format!("{}, at {} a matrix", row.arithmetic.name, duration(row.timing.nanoseconds))
+        format!(
+            "{}, at {} a matrix{}",
+            row.arithmetic.name,
+            duration(row.timing.nanoseconds),
+            losses(&row.accuracy)
+        )
     });
 
     // The iteration runs as long as the target needs, whatever --sweeps says.
@@ -51,10 +56,11 @@ pub fn report(
     };
     let bits = match BackendName::Mp(own_bits).is_built() {
         true => fewest_bits(own_bits, |bits| {
-            Ok(reaches(&study(BackendName::Mp(bits), &method)?, target))
+            Ok(Some(study(BackendName::Mp(bits), &method)?)
+                .filter(|accuracy| reaches(accuracy, target)))
         })?
-        .map_or(format!("none up to {} reaches it", own_bits + AMPLE_BITS), |bits| {
-            bits.to_string()
+        .map_or(format!("none up to {} reaches it", own_bits + AMPLE_BITS), |(bits, accuracy)| {
+            format!("{bits}{}", losses(&accuracy))
         }),
         false => format!("not known: {HOW_TO_GET_MP}"),
     };
@@ -83,22 +89,31 @@ fn fewest_sweeps(accuracy: &Accuracy) -> Option<usize> {
     outcomes().map(|outcome| outcome.sweeps).max().filter(|_| all_converged)
 }
 
+/// Dropping a stream that is weaker than the target still meets the target, but the user must know.
+fn losses(accuracy: &Accuracy) -> String {
+    match accuracy.lost_rank() {
+        0 => String::new(),
+        count => format!(" (with streams lost in {})", console::matrices(count)),
+    }
+}
+
 /// Bisects. The answer reaches the target, and one bit fewer does not.
 fn fewest_bits(
     own_bits: u32,
-    reaches: impl Fn(u32) -> Result<bool, Failure>,
-) -> Result<Option<u32>, Failure> {
+    reached: impl Fn(u32) -> Result<Option<Accuracy>, Failure>,
+) -> Result<Option<(u32, Accuracy)>, Failure> {
     let (mut too_few, mut enough) = (limits::LEAST_BITS as u32 - 1, own_bits + AMPLE_BITS);
-    if !reaches(enough)? {
-        return Ok(None);
-    }
+    let Some(mut accuracy) = reached(enough)? else { return Ok(None) };
     // The answer is most often a few bits above the target's own.
     let mut guesses = [own_bits + 8, own_bits].into_iter();
     while enough - too_few > 1 {
         let bits = guesses
             .find(|bits| (too_few + 1..enough).contains(bits))
             .unwrap_or(too_few.midpoint(enough));
-        *(if reaches(bits)? { &mut enough } else { &mut too_few }) = bits;
+        match reached(bits)? {
+            Some(found) => (enough, accuracy) = (bits, found),
+            None => too_few = bits,
+        }
     }
-    Ok(Some(enough))
+    Ok(Some((enough, accuracy)))
 }

@@ -13,6 +13,8 @@ use crate::source::File;
 
 /// An entry of a saved array.
 pub trait Entry: Clone + Send {
+    const NEEDS_DIGITS: bool = false;
+
     fn zero() -> Self;
     /// Q, R and S, each with `streams` columns. False if R does not fit the type.
     fn store(decomposed: &Decomposed, arrays: [&mut [Self]; 3], streams: usize) -> bool;
@@ -66,6 +68,8 @@ binary_entry!(f32, Single);
 binary_entry!(f64, Double);
 
 impl Entry for (String, String) {
+    const NEEDS_DIGITS: bool = true;
+
     fn zero() -> Self {
         ("0".into(), "0".into())
     }
@@ -126,10 +130,7 @@ pub fn gather<E: Entry>(
     let (mut rank, mut sweeps, mut statuses) =
         (allocate(count, 0)?, allocate(count, 0)?, allocate(count, 0)?);
 
-    // Whole registers of lanes, and enough of them to outweigh the planning.
-    let group = ((1 << 13) / (rows * cols))
-        .clamp(1, 512)
-        .next_multiple_of(if rows * cols > 1 << 18 { 1 } else { 32 });
+    let (_, group) = decomposer.plan((rows, cols), method)?;
     let progress = Progress::new("decomposing", count);
     let arrays = (
         q.par_chunks_mut(group * sizes[0]),
@@ -142,7 +143,7 @@ pub fn gather<E: Entry>(
         |(number, ((q, r, s), (rank, sweeps, statuses)))| {
             let (first, mut summary) = (number * group, Summary::default());
             for (i, result) in decomposer
-                .decompose(file, first..first + rank.len(), method)?
+                .decompose(file, first..first + rank.len(), method, E::NEEDS_DIGITS)?
                 .into_iter()
                 .enumerate()
             {

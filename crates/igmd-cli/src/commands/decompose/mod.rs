@@ -47,7 +47,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let file = File(source::read(&args.input, &args.read)?);
     let (rows, cols) = file.shape();
     let arithmetic = Arithmetic::new(args.backend, (rows, cols))?;
-    let isa = arithmetic.decomposer.isa((rows, cols), &method)?;
+    let (isa, _) = arithmetic.decomposer.plan((rows, cols), &method)?;
 
     let is_printed =
         destination.is_none() && file.count() == 1 && rows.max(cols) <= LARGEST_PRINTED;

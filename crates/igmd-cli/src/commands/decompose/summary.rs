@@ -94,7 +94,7 @@ impl Summary {
         let describe = |(status, Skipped { error, count, first }): (&u8, &Skipped)| {
             let cause = match error {
                 Error::OutOfRange => {
-                    "R does not fit the output's type; use --backend f64, or mp with a .json output"
+                    "R does not fit the output's type; --backend f64 saves a wider range than f32, and mp any range as .json"
                         .into()
                 }
                 other => other.to_string(),

@@ -7,6 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::backends::{Real, Tested, for_every_backend};
+use crate::matrices::{rayleigh, with_spectrum};
 
 for_every_backend!(
     svd2_is_within_four_ulps,
@@ -92,5 +93,17 @@ fn rules_are_accurate<T: Tested>() {
     for (rule, expected) in rules {
         let found = b.to_f64(&b.omega(&rule, &z1, &z2, &weight));
         assert!((found - expected).abs() <= 2.0 * T::epsilon() * expected, "{rule:?}: {found}");
+    }
+}
+
+#[test]
+fn repeated_singular_values_do_not_slow_the_jacobi_svd() {
+    let roots =
+        |h| igmd_study::operations(&vec![h], &igmd_core::Exact::svd().into()).unwrap().roots;
+    let usual = roots(rayleigh((15, 15), 0));
+    for seed in 0..200 {
+        let low = f64::EPSILON.powf((seed % 20) as f64 / 20.0);
+        let h = with_spectrum((15, 15), seed, |k| if k <= seed as usize % 13 { 1.0 } else { low });
+        assert!(roots(h) <= 1.6 * usual, "seed {seed}");
     }
 }

@@ -19,6 +19,7 @@ for_every_backend!(
     bounds_hold_over_many_sweeps,
     long_columns_keep_their_accuracy,
     nearly_dependent_columns_are_kept,
+    a_subnormal_mean_stays_level,
     rank_is_found,
     streams_keep_the_strongest,
     scaling_changes_only_r,
@@ -143,6 +144,17 @@ fn bounds_hold_where_faer_divides_and_conquers() {
     let family = matrices::family((140, 130), f64::EPSILON, F64::RANGE);
     for (name, h) in family.iter().take(15).chain(family.iter().skip(15).step_by(50)) {
         check::<F64>(name, h, &Method::default());
+    }
+}
+
+fn a_subnormal_mean_stays_level<T: Tested>() {
+    for seed in 0..2000 / T::SLOWNESS.pow(2) as u64 {
+        let h = with_spectrum((4, 4), seed, |k| if k == 0 { 1.0 } else { 1e-3 });
+        check::<T>(
+            "subnormal",
+            &matrices::scaled_to(&h, 2f64.powi(T::RANGE.0)),
+            &Method::default(),
+        );
     }
 }
 

@@ -224,8 +224,7 @@ impl<T: Clone> Pipeline<T> {
             keep_where(b, has_stream, urv.q.column_mut(k));
             keep_where(b, has_stream, urv.s.column_mut(k));
         }
-        let low = urv.diagonal_range(b).0;
-        let underflows = low.is_positive() & !b.own(scale.restored(b, &low.value)).is_positive();
+        let underflows = scale.level_subnormal_diagonal(b, urv);
         report.out_of_range = (underflows | scale.restore(b, &mut urv.r, report)).bits();
 
         if let Some(r) = &mut self.cut_r {

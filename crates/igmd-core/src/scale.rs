@@ -3,7 +3,7 @@
 use crate::num::{Numbers, select};
 use crate::report::Report;
 use crate::vector::{Entry, is_finite, keep_where, scale};
-use crate::{Backend, Mask, Matrix};
+use crate::{Backend, Mask, Matrix, Urv};
 
 /// A scaled matrix has its largest part below 2^(`LEVEL` + 1), where f16 has most room both ways.
 const LEVEL: i32 = 4;
@@ -69,6 +69,24 @@ impl<B: Backend> Scale<B> {
         } else {
             x
         }
+    }
+
+    /// A level diagonal that lands among the subnormals could round to two values far apart, so
+    /// there it is made equal first. Returns the lanes in which it would round to zero.
+    #[inline(always)]
+    pub fn level_subnormal_diagonal(&self, b: &B, urv: &mut Urv<B::Real>) -> B::Mask {
+        let (low, high) = urv.diagonal_range(b);
+        let restored = b.own(self.restored(b, &low.value));
+        let is_subnormal = low.is_positive() & restored.lt(&b.smallest_normal());
+        if is_subnormal.any() {
+            let width = b.own(self.restored(b, &(high - &low).value));
+            let is_level = is_subnormal & !(b.smallest_normal() * b.epsilon()).lt(&width);
+            for k in 0..urv.size() {
+                urv.r[(k, k)].re =
+                    select(is_level & urv.has_stream(b, k), &low, &urv.diagonal(b, k)).value;
+            }
+        }
+        is_subnormal & !restored.is_positive()
     }
 
     /// Takes the triangle `r` to the units it is reported in. Returns the lanes that overflow.

@@ -4,7 +4,7 @@
 //! they stay orthonormal at any rank, and no entry is ever squared.
 
 use crate::kernel::{Block, Thetas};
-use crate::num::{Direction, Numbers, select};
+use crate::num::{Direction, Num, Numbers, select};
 use crate::stage::Site;
 use crate::vector::{keep_where, magnitude};
 use crate::{Backend, Mask, Urv};
@@ -34,10 +34,16 @@ pub(crate) fn diagonalize<B: Backend>(b: &B, urv: &mut Urv<B::Real>, lanes: B::M
     active
 }
 
+/// The size of an entry off the diagonal, relative to the diagonal, that counts as zero.
+#[inline(always)]
+fn negligible<B: Backend>(b: &B) -> Num<'_, B> {
+    b.two_to(b.format().epsilon_exponent() - 1)
+}
+
 /// Where every entry off the diagonal is negligible beside its row's or column's diagonal entry.
 #[inline(always)]
 fn is_diagonal<B: Backend>(b: &B, urv: &Urv<B::Real>) -> B::Mask {
-    let negligible = b.epsilon() * b.lit(0.5);
+    let negligible = negligible(b);
     let floor = (urv.diagonal_range(b).1 * &negligible * &negligible).max(&b.smallest_normal());
     let mut diagonal = b.every_lane();
     for j in 1..urv.size() {
@@ -54,6 +60,9 @@ fn is_diagonal<B: Backend>(b: &B, urv: &Urv<B::Real>) -> B::Mask {
 fn annihilate_and_exchange<B: Backend>(b: &B, urv: &mut Urv<B::Real>, k: usize, active: B::Mask) {
     let site = Site::read(b, urv, k);
     let Block { a, m, d } = &site.block;
+    // Between equal singular values even a negligible corner asks for a turn of 45°, which would
+    // stir the other entries up again, sweep after sweep.
+    let m = select((negligible(b) * a.max(d)).lt(m), m, &b.lit(0.0));
     let svd = b.svd2(&a.value, &m.value, &d.value);
     let (sigma1, sigma2) = (b.own(svd.sigma1), b.own(svd.sigma2));
     let rising = a.lt(d);

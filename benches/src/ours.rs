@@ -76,11 +76,14 @@ pub fn single(backend: Backend, shape: Shape, method: &Method) -> Workload {
     }
 }
 
-/// `igmd_faer::gmd`, which plans and allocates for each matrix.
-pub fn one_shot(shape: Shape) -> Workload {
-    each(rayleigh(shape, count(shape, 1, 500)).map(to_faer), |h| {
-        _ = black_box(igmd_faer::gmd(h.as_ref()))
-    })
+/// `gmd`, which plans and allocates for each matrix: in f64 for that backend, and otherwise in f32.
+pub fn one_shot(backend: Backend, shape: Shape) -> Workload {
+    let channels = rayleigh(shape, count(shape, 1, 500));
+    if backend == Backend::F64 {
+        return each(channels.map(to_faer), |h| _ = black_box(igmd_faer::gmd(h.as_ref())));
+    }
+    with_nalgebra_matrices!(shape, |convert| each(channels.map(to_f32).map(convert), |h| _ =
+        black_box(igmd_nalgebra::gmd(h))))
 }
 
 /// A slice of 10,000 matrices, or fewer beyond 16×16, through a `Batch`. `None` for mp, which has none.

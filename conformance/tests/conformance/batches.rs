@@ -115,7 +115,7 @@ fn neighbours_and_threads_do_not_matter<T: Tested, P: Precision<Scalar = Real<T>
         let mut factors = run(&mut batch, &many);
         assert!(bits::<T, P>(&factors) == expected);
         batch.run_flat(&flat, &mut factors).unwrap();
-        assert!(bits::<T, P>(&factors) == expected);
+        assert!(bits::<T, P>(&factors.clone()) == expected);
         for threads in [1, 3] {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             let (mut from_matrices, mut from_flat) = (Factors::new(), Factors::new());

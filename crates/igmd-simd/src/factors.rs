@@ -4,6 +4,7 @@ use std::fmt;
 
 use igmd_core::{Complex, Error, Gmd, MatrixRef, Outcome};
 
+use crate::aligned::Aligned;
 use crate::batch::Precision;
 
 /// The factors of every matrix of a batch, in three flat buffers that later runs reuse.
@@ -12,7 +13,7 @@ use crate::batch::Precision;
 /// They hold zeros beyond a matrix's rank, and nothing but zeros for a matrix that failed.
 pub struct Factors<P: Precision> {
     shapes: [(usize, usize); 3],
-    buffers: [Vec<Complex<P::Scalar>>; 3],
+    buffers: [Aligned<Complex<P::Scalar>>; 3],
     outcomes: Vec<Result<Outcome, Error>>,
 }
 
@@ -59,7 +60,11 @@ impl<P: Precision> Factors<P> {
         let outcome = self.outcomes[index]?;
         let view = |factor: usize| {
             let (rows, cols) = self.shapes[factor];
-            MatrixRef::new(rows, cols, &self.buffers[factor][index * rows * cols..][..rows * cols])
+            MatrixRef::new(
+                rows,
+                cols,
+                &self.buffers[factor].as_slice()[index * rows * cols..][..rows * cols],
+            )
         };
         Ok(Gmd::new(view(0)?, view(1)?, view(2)?, outcome))
     }
@@ -76,17 +81,17 @@ impl<P: Precision> Factors<P> {
 
     /// Every Q, one after another, each column by column.
     pub fn q(&self) -> &[Complex<P::Scalar>] {
-        &self.buffers[0]
+        self.buffers[0].as_slice()
     }
 
     /// Every R, one after another, each column by column.
     pub fn r(&self) -> &[Complex<P::Scalar>] {
-        &self.buffers[1]
+        self.buffers[1].as_slice()
     }
 
     /// Every S, one after another, each column by column.
     pub fn s(&self) -> &[Complex<P::Scalar>] {
-        &self.buffers[2]
+        self.buffers[2].as_slice()
     }
 
     pub(crate) fn prepare(
@@ -95,12 +100,11 @@ impl<P: Precision> Factors<P> {
         count: usize,
     ) -> Output<'_, P::Scalar> {
         self.shapes = shapes;
-        for (buffer, (rows, cols)) in self.buffers.iter_mut().zip(shapes) {
-            buffer.resize(count * rows * cols, Complex::default());
-        }
         self.outcomes.resize(count, Err(Error::Empty));
+        let ([q, r, s], lengths) =
+            (&mut self.buffers, shapes.map(|(rows, cols)| count * rows * cols));
         Output {
-            factors: self.buffers.each_mut().map(Vec::as_mut_slice),
+            factors: [q.reuse(lengths[0]), r.reuse(lengths[1]), s.reuse(lengths[2])],
             outcomes: &mut self.outcomes,
         }
     }

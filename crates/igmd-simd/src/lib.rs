@@ -7,6 +7,7 @@
 //!
 //! Use this crate through `igmd-faer`, `igmd-nalgebra` or `igmd-half`.
 
+mod aligned;
 mod batch;
 mod factors;
 mod isa;

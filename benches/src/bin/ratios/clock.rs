@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use igmd_benches::Workload;
 
 const LEAST_ROUNDS: usize = 4;
-const LEAST_TIME: Duration = Duration::from_millis(800);
+const LEAST_TIME: Duration = Duration::from_millis(2500);
 
 /// Nanoseconds per matrix of each workload.
 pub fn race(mut workloads: Vec<Workload>) -> Vec<f64> {

@@ -106,16 +106,8 @@ fn singles() {
     header(&["case", "peer's SVD", "`Plan::run`", "`gmd`"].map(String::from));
     for backend in [F64, F32] {
         for shape in SHAPES {
-            let ours = [
-                Some(single(backend, shape, &Method::default())),
-                (backend == F64).then(|| one_shot(shape)),
-            ];
-            against_peers(
-                &label(backend, shape),
-                backend,
-                shape,
-                ours.into_iter().flatten().collect(),
-            );
+            let ours = vec![single(backend, shape, &Method::default()), one_shot(backend, shape)];
+            against_peers(&label(backend, shape), backend, shape, ours);
         }
     }
 }

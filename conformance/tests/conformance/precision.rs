@@ -130,6 +130,11 @@ fn failures_and_lost_rank_are_counted() {
                 .unwrap();
         (accuracy.failed(), accuracy.lost_rank())
     };
+    let qr = Igmd::new(Init::Qr, Omega::Relaxed).into();
+    assert_eq!(
+        igmd_study::operations(&channels, &qr),
+        igmd_study::operations(&channels[..1].to_vec(), &qr)
+    );
     assert_eq!(counts(Exact::auto().into()), (1, 1));
     assert_eq!(counts(Igmd::new(Init::Qr, Omega::Relaxed).into()), (2, 0));
 }

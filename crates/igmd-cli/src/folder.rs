@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::console;
 use crate::failure::Failure;
 use crate::plot::Plot;
 use crate::table::Table;
@@ -29,6 +30,12 @@ impl Folder {
     }
 
     pub fn save_plot(&mut self, name: &str, plot: &Plot) -> Result<(), Failure> {
+        if plot.is_empty() {
+            console::warn(format_args!(
+                "{name}.svg is left out: a log axis can show none of its values"
+            ));
+            return Ok(());
+        }
         self.save(format!("{name}.svg"), &plot.svg()?)
     }
 

@@ -77,7 +77,7 @@ impl Source {
             .seed(args.seed);
         let mut model = "Rayleigh".to_owned();
         if let Some(factor) = args.rician {
-            (fading, model) = (fading.rician(factor)?, format!("Rician (K = {factor})"));
+            (fading, model) = (fading.rician(factor)?, format!("Rician with factor {factor}"));
         }
         if let Some((receive, transmit)) = args.correlation {
             fading = fading.correlated(receive, transmit)?;

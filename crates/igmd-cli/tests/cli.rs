@@ -341,3 +341,27 @@ fn paper_writes_seven_figures() {
     let last = csv(folder.path().join("figures/stages.csv")).pop().unwrap();
     assert!(last[..2] == ["direct", "21"] && last[2].parse::<f64>().unwrap() < 1e-28);
 }
+
+#[test]
+fn extreme_gains_are_printed() {
+    let folder = folder();
+    let out = igmd_with_input(folder.path(), "decompose - --sweeps 0", "1e9 0\n0 1e-3\n").out;
+    assert!(out.contains("1e9 ×") && out.contains("1.00e-12"), "{out}");
+    let out = igmd_with_input(folder.path(), "decompose -", "4e-310 0\n0 1e-310\n").out;
+    assert!(out.contains("1e-310 ×") && out.contains("2.000000"), "{out}");
+}
+
+#[test]
+fn compare_claims_nothing_that_it_did_not_reach() {
+    let folder = folder();
+    let out = succeed(
+        folder.path(),
+        "compare --size 3 --channels 20 --backends f64,f64 --rank-tol 0.3 --target-error 1e-3",
+    );
+    assert!(
+        out.contains("fewest sweeps     none reaches it") && out.matches("\nf64").count() == 1,
+        "{out}"
+    );
+    let run = igmd_with_input(folder.path(), "compare - --backends f64 -o study", "1 1\n1 1\n");
+    assert!(run.err.contains("error-vs-condition.svg is left out"), "{}", run.err);
+}

@@ -91,7 +91,7 @@ impl fmt::Display for Error {
             Self::NegativeSingularValue => write!(f, "a given singular value is negative"),
             Self::NeedsSvdStart => write!(
                 f,
-                "a qr or vbqr start can neither drop streams nor use a given SVD; use the svd or interleaved-svd start"
+                "a qr or vbqr start works on H itself and keeps every stream; use the svd or interleaved-svd start"
             ),
             Self::Streams { requested, most } => {
                 write!(f, "{requested} streams asked for; this shape allows 1 to {most}")

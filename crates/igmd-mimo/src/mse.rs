@@ -22,7 +22,7 @@ pub struct Convergence {
 }
 
 /// The MSE of the diagonal after each sweep of `method`, or after each pass of an exact one, in the
-/// arithmetic of `backend`. σ̄ is computed in f64. The result is the same on any number of threads
+/// arithmetic of `backend`. σ̄ and the MSE are computed in f64, so it ends near 1e-32 σ̄². The result is the same on any number of threads
 /// of the current rayon pool; `progress` is told of each group of channels done.
 ///
 /// # Errors

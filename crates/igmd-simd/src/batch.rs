@@ -1,13 +1,16 @@
 //! Many matrices of one shape.
 
+#[cfg(feature = "rayon")]
+mod parallel;
+mod station;
+
 use std::fmt;
-use std::ops::Range;
 
 use igmd_core::{Complex, Error, Matrix, MatrixRef, Method};
 
+use self::station::{Layout, Station};
 use crate::Isa;
-use crate::factors::{Factors, Output};
-use crate::prefetch::{Upcoming, addresses};
+use crate::factors::Factors;
 use crate::worker::Worker;
 
 /// Ties a number format to its matrix views. Only the backend crates can implement it.
@@ -73,103 +76,6 @@ pub struct Batch<P: Precision> {
     layout: Layout,
     /// One for each thread that has run so far; never empty.
     stations: Vec<Station<P::Scalar>>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Layout {
-    rows: usize,
-    cols: usize,
-    streams: usize,
-}
-
-impl Layout {
-    fn shapes(self) -> [(usize, usize); 3] {
-        [(self.rows, self.streams), (self.streams, self.streams), (self.cols, self.streams)]
-    }
-
-    fn entries(self) -> [usize; 3] {
-        self.shapes().map(|(rows, cols)| rows * cols)
-    }
-
-    fn count_in<T>(self, entries: &[T]) -> Result<usize, Error> {
-        match entries.len() % (self.rows * self.cols) {
-            0 => Ok(entries.len() / (self.rows * self.cols)),
-            _ => Err(Error::Length { shape: (self.rows, self.cols), found: entries.len() }),
-        }
-    }
-}
-
-/// A worker, and room to gather its matrices.
-struct Station<T> {
-    worker: Box<dyn Worker<T>>,
-    gathered: Vec<Complex<T>>,
-}
-
-impl<T: Copy + Default> Station<T> {
-    fn new<P: Precision<Scalar = T>>(
-        isa: Isa,
-        layout: Layout,
-        method: &Method,
-    ) -> Result<Self, Error> {
-        let worker = P::worker(isa, layout.rows, layout.cols, method)?;
-        Ok(Self {
-            gathered: vec![Complex::default(); worker.lanes() * layout.rows * layout.cols],
-            worker,
-        })
-    }
-
-    fn run_flat(&mut self, layout: Layout, entries: &[Complex<T>], mut output: Output<'_, T>) {
-        let mut groups = entries.chunks(self.gathered.len());
-        while let Some((group, mut output)) =
-            groups.next().zip(output.take(self.worker.lanes(), layout.entries()))
-        {
-            let here = addresses(group);
-            let upcoming = Upcoming::new(here.end..here.end + here.len(), &output);
-            self.worker.run(group, &mut output, &upcoming);
-            output.zero_failures(layout.entries());
-        }
-    }
-
-    fn run<P: Precision<Scalar = T>>(
-        &mut self,
-        layout: Layout,
-        channels: &[impl Channel<P>],
-        mut output: Output<'_, T>,
-    ) {
-        let (expected, size) = ((layout.rows, layout.cols), layout.rows * layout.cols);
-        let mut groups = channels.chunks(self.worker.lanes());
-        while let Some((group, mut output)) =
-            groups.next().zip(output.take(self.worker.lanes(), layout.entries()))
-        {
-            for (channel, entries) in group.iter().zip(self.gathered.chunks_exact_mut(size)) {
-                if channel.shape() == expected {
-                    channel.copy_to(entries);
-                }
-            }
-            let next = groups
-                .clone()
-                .next()
-                .map_or(0..0, |next| span(next, size_of_val(&self.gathered[..])));
-            let upcoming = Upcoming::new(next, &output);
-            self.worker.run(&self.gathered[..group.len() * size], &mut output, &upcoming);
-            for (channel, outcome) in group.iter().zip(output.outcomes.iter_mut()) {
-                if channel.shape() != expected {
-                    *outcome = Err(Error::Shape { expected, found: channel.shape() });
-                }
-            }
-            output.zero_failures(layout.entries());
-        }
-    }
-}
-
-/// Where the entries of `group` lie, if that is close together: matrices that were allocated one
-/// after another mostly do. `bytes` is their size without gaps.
-fn span<P: Precision>(group: &[impl Channel<P>], bytes: usize) -> Range<usize> {
-    let (first, last) = (group[0].address(), group[group.len() - 1].address());
-    match last.checked_sub(first) {
-        Some(length) if length < 8 * bytes => first..last + length / (group.len() - 1).max(1),
-        _ => 0..0,
-    }
 }
 
 impl<P: Precision> Batch<P> {
@@ -240,9 +146,6 @@ impl<P: Precision> Batch<P> {
         Ok(())
     }
 }
-
-#[cfg(feature = "rayon")]
-mod parallel;
 
 impl<P: Precision> fmt::Debug for Batch<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

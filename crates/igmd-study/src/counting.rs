@@ -97,10 +97,11 @@ impl Backend for Counting {
 }
 
 /// The mean operations per matrix of `method` over `channels`: scaling, start and rank check included.
+/// Matrices that fail are left out.
 ///
 /// # Errors
 ///
-/// No matrices, an empty shape, or an option that is invalid in itself or for the shape.
+/// No matrix that can be decomposed, an empty shape, or an option that is invalid in itself or for the shape.
 ///
 /// ```
 /// let channels = vec![igmd_core::Matrix::from_real_rows(&[[3.0, 1.0], [2.0, 5.0]])];
@@ -111,14 +112,23 @@ impl Backend for Counting {
 pub fn operations(channels: &dyn Channels, method: &Method) -> Result<Operations, Error> {
     let (rows, cols) = channels.shape();
     let mut plan = Plan::new(Counting::default(), rows, cols, method)?;
-    if channels.count() == 0 {
-        return Err(Error::Empty);
-    }
+    let (mut decomposed, mut failure) = (0u64, Error::Empty);
     for index in 0..channels.count() {
+        let before = plan.backend().operations();
         channels.copy_to(index, plan.input_mut());
         plan.execute();
+        match plan.outcome(0) {
+            Ok(_) => decomposed += 1,
+            Err(error) => {
+                plan.backend().0.set(before);
+                failure = error;
+            }
+        }
     }
-    let (total, count) = (plan.backend().operations(), channels.count() as f64);
+    if decomposed == 0 {
+        return Err(failure);
+    }
+    let (total, count) = (plan.backend().operations(), decomposed as f64);
     Ok(Operations {
         additions: total.additions / count,
         multiplications: total.multiplications / count,

@@ -3,7 +3,7 @@
 use clap::{Args, ValueEnum};
 use igmd_core::{Exact, Igmd, Method};
 
-use super::{InitName, KernelName, OmegaName, name, parse};
+use super::{InitName, KernelName, OmegaName, distinct, name, parse};
 use crate::failure::Failure;
 use crate::limits;
 
@@ -23,7 +23,7 @@ pub struct MethodArgs {
     method: Option<MethodName>,
     /// The start of the iteration [default: interleaved-svd]
     #[arg(long)]
-    pub init: Option<InitName>,
+    init: Option<InitName>,
     /// The rule Ω of the iteration [default: gm]
     #[arg(long)]
     omega: Option<OmegaName>,
@@ -47,7 +47,7 @@ pub struct StageArgs {
     /// Keep only the L strongest streams
     #[arg(long, value_name = "L")]
     pub streams: Option<usize>,
-    /// Count σ ≤ X·σ₁ as zero [default: max(N, M)·ε; ε up to 16 bits]
+    /// Count σ ≤ X·σ₁ as zero [default: max(N, M)·ε, or ε in formats of at most 16 bits]
     #[arg(long, value_name = "X", allow_hyphen_values = true)]
     rank_tol: Option<f64>,
 }
@@ -82,7 +82,7 @@ impl StageArgs {
             .iter()
             .copied()
             .filter(|init| init.is_svd() || !drops_streams);
-        if chosen.is_empty() { possible.collect() } else { chosen.to_vec() }
+        if chosen.is_empty() { possible.collect() } else { distinct(chosen) }
     }
 }
 
@@ -143,7 +143,7 @@ impl MethodArgs {
         self.method_name() == MethodName::Igmd
     }
 
-    fn start_and_rule(&self) -> (InitName, OmegaName) {
+    pub fn start_and_rule(&self) -> (InitName, OmegaName) {
         (self.init.unwrap_or(InitName::InterleavedSvd), self.omega.unwrap_or(OmegaName::Gm))
     }
 

@@ -105,10 +105,10 @@ pub struct SourceArgs {
     /// Kronecker correlation of neighbouring antennas, for both sides or for each
     #[arg(long, value_name = "RX[,TX]", value_parser = parse::correlation, conflicts_with = "input", allow_hyphen_values = true, help_heading = "Channels")]
     pub correlation: Option<(f64, f64)>,
-    /// Add a line of sight with K times the scattered power
+    /// Add a line of sight with FACTOR times the scattered power
     #[arg(
         long,
-        value_name = "K",
+        value_name = "FACTOR",
         conflicts_with = "input",
         allow_hyphen_values = true,
         help_heading = "Channels"
@@ -116,4 +116,14 @@ pub struct SourceArgs {
     pub rician: Option<f64>,
     #[command(flatten)]
     pub read: ReadArgs,
+}
+
+/// A list without its repetitions.
+pub fn distinct<T: Copy + PartialEq>(items: &[T]) -> Vec<T> {
+    items
+        .iter()
+        .enumerate()
+        .filter(|(place, item)| !items[..*place].contains(item))
+        .map(|(_, item)| *item)
+        .collect()
 }

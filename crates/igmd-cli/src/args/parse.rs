@@ -52,5 +52,5 @@ pub fn snr(text: &str) -> Result<f64, String> {
         .parse()
         .ok()
         .filter(|snr| (-100.0..=400.0).contains(snr))
-        .ok_or_else(|| "-100 to 400 dB are allowed".into())
+        .ok_or_else(|| "give numbers from -100 to 400 with commas between, such as 10,15,20".into())
 }

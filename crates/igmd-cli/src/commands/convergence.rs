@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use igmd_study::Channels;
 
-use crate::args::{BackendName, InitName, OmegaName, SourceArgs, StageArgs, name, parse};
+use crate::args::{BackendName, InitName, OmegaName, SourceArgs, StageArgs, distinct, name, parse};
 use crate::arithmetic::Arithmetic;
 use crate::console::{self, Progress, say};
 use crate::failure::Failure;
@@ -26,7 +26,7 @@ pub struct Args {
     backend: BackendName,
     #[command(flatten)]
     source: SourceArgs,
-    /// The starts [default: all]
+    /// The starts [default: all; the SVD ones if --streams drops any]
     #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Method")]
     init: Vec<InitName>,
     /// The rules Ω
@@ -60,7 +60,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         .map(|path| Folder::new(path, args.source.input.as_deref()))
         .transpose()?;
     let inits = args.stage.inits(&args.init, source.shape());
-    let curves = curves(&arithmetic, &source, (&inits, &args.omega), args.sweeps, args.stage)?;
+    let curves =
+        curves(&arithmetic, &source, (&inits, &distinct(&args.omega)), args.sweeps, args.stage)?;
     folder.as_mut().map(|folder| save(folder, &curves, source.shape())).transpose()?;
     say(format_args!("{}; backend {}\n\n{}", source.description(), args.backend, report(&curves)))?;
     folder.map_or(Ok(()), |folder| say(folder.summary()))
@@ -89,7 +90,7 @@ pub fn curves(
     drop(progress);
     if fewest < source.count() {
         console::warn(format_args!(
-            "the means leave out up to {} with NaN or without full rank",
+            "a mean leaves out up to {} that failed or lost streams",
             console::matrices(source.count() - fewest)
         ));
     }

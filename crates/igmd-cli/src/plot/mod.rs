@@ -46,6 +46,10 @@ pub struct Plot {
 }
 
 impl Plot {
+    pub fn is_empty(&self) -> bool {
+        self.series.iter().all(|series| series.points.is_empty() && series.upper_bound.is_none())
+    }
+
     pub fn svg(&self) -> Result<String, Failure> {
         let longest = self
             .series

@@ -9,7 +9,7 @@ use igmd_core::Exact;
 use igmd_mimo::{Curve, Qam, Scheme, Simulation, Transceiver};
 use igmd_study::Channels;
 
-use crate::args::{BackendName, InitName, OmegaName, SourceArgs, StageArgs, parse};
+use crate::args::{self, BackendName, InitName, OmegaName, SourceArgs, StageArgs, parse};
 use crate::arithmetic::Arithmetic;
 use crate::console::{self, Progress, say};
 use crate::failure::Failure;
@@ -61,7 +61,7 @@ pub struct Args {
     vectors: usize,
     #[command(flatten)]
     source: SourceArgs,
-    /// The starts of igmd-thp [default: all]
+    /// The starts of igmd-thp [default: all; the SVD ones if --streams drops any]
     #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Method")]
     init: Vec<InitName>,
     /// The rules Ω of igmd-thp [default: am,gm,hm]
@@ -113,8 +113,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         if args.omega.is_empty() { &OmegaName::OF_THE_PAPER } else { &args.omega },
         if args.sweeps.is_empty() { &DEFAULT_SWEEPS } else { &args.sweeps },
     );
-    let backends: Vec<Arithmetic> = args
-        .backend
+    let backends: Vec<Arithmetic> = args::distinct(&args.backend)
         .iter()
         .map(|&name| Arithmetic::new(name, source.shape()))
         .collect::<Result<_, _>>()?;
@@ -163,7 +162,7 @@ pub fn designs(
             }
         }
     }
-    designs
+    args::distinct(&designs)
 }
 
 impl Design {
@@ -216,7 +215,7 @@ pub fn simulate(
     {
         let count = console::matrices(most as usize);
         console::warn(format_args!(
-            "{}: up to {count} lost streams, whose bits were guessed; --streams sends fewer",
+            "{}: up to {count} lost streams, whose bits were guessed; from an SVD start, --streams sends fewer",
             arithmetic.name
         ));
     }

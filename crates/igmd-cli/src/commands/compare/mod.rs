@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use igmd_study::{Accuracy, Channels, Timing};
 
-use crate::args::{BackendName, MethodArgs, SourceArgs, parse};
+use crate::args::{BackendName, MethodArgs, SourceArgs, distinct, parse};
 use crate::arithmetic::{Arithmetic, HOW_TO_GET_MP};
 use crate::console::{self, Progress, grouped, say};
 use crate::failure::Failure;
@@ -151,7 +151,7 @@ fn backends(args: &Args, shape: (usize, usize)) -> Result<Vec<Arithmetic>, Failu
         names.retain(|name| name.is_built());
         console::warn(format_args!("the mp rows are left out: {HOW_TO_GET_MP}"));
     }
-    names.into_iter().map(|name| Arithmetic::new(name, shape)).collect()
+    distinct(&names).into_iter().map(|name| Arithmetic::new(name, shape)).collect()
 }
 
 fn warn_of_failures(rows: &[Row], source: &Source) -> Result<(), Failure> {

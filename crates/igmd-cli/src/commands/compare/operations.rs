@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use igmd_core::{Backend, Exact};
 use igmd_study::{Channels, Counting, Operations};
 
-use crate::args::{InitName, KernelName, MethodArgs, OmegaName, name};
+use crate::args::{KernelName, MethodArgs, OmegaName, name};
 use crate::failure::Failure;
 use crate::table::Table;
 
@@ -31,8 +31,7 @@ pub fn table(channels: &dyn Channels, args: &MethodArgs) -> Result<Table, Failur
             .map(|count| format!("{count:.0}"));
         table.push(words.map(String::from).into_iter().chain(counts));
     };
-    let inits = args.stage.inits(args.init.as_slice(), channels.shape());
-    let init = inits.iter().copied().find(|&init| init == InitName::Qr).unwrap_or(inits[0]);
+    let (init, _) = args.start_and_rule();
     let sweeps = args.sweeps.unwrap_or(SWEEPS);
 
     for &kernel in KernelName::value_variants() {

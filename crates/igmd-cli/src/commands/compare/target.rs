@@ -36,6 +36,7 @@ pub fn report(
     // The iteration runs as long as the target needs, whatever --sweeps says.
     let iteration: Method = args.iteration().tolerance(target).into();
     let method = if args.is_iteration() { iteration.clone() } else { args.method()? };
+    let manner = if args.is_iteration() { ", with as many sweeps as that takes" } else { "" };
     let own_bits = (-target.log2()).ceil() as u32;
     let study = |backend: BackendName, method: &Method| -> Result<Accuracy, Failure> {
         let progress = Progress::new(format_args!("trying {backend}"), source.count());
@@ -48,10 +49,12 @@ pub fn report(
         BackendName::Mp(own_bits + AMPLE_BITS)
     };
     let sweeps = match ample.is_built() {
-        true => fewest_sweeps(&study(ample, &iteration)?)
-            .map_or("none reaches it".into(), |sweeps| {
-                format!("{sweeps}, of {} in {ample}", args.iteration_label())
-            }),
+        true => {
+            let accuracy = study(ample, &iteration)?;
+            fewest_sweeps(&accuracy, target).map_or("none reaches it".into(), |sweeps| {
+                format!("{sweeps}, of {} in {ample}{}", args.iteration_label(), losses(&accuracy))
+            })
+        }
         false => format!("not known: {HOW_TO_GET_MP}"),
     };
     let bits = match BackendName::Mp(own_bits).is_built() {
@@ -60,7 +63,7 @@ pub fn report(
                 .filter(|accuracy| reaches(accuracy, target)))
         })?
         .map_or(format!("none up to {} reaches it", own_bits + AMPLE_BITS), |(bits, accuracy)| {
-            format!("{bits}{}", losses(&accuracy))
+            format!("{bits}{manner}{}", losses(&accuracy))
         }),
         false => format!("not known: {HOW_TO_GET_MP}"),
     };
@@ -82,10 +85,13 @@ fn reaches(accuracy: &Accuracy, target: f64) -> bool {
     decomposes_all(accuracy) && accuracy.error_max() <= Magnitude::new(target)
 }
 
-fn fewest_sweeps(accuracy: &Accuracy) -> Option<usize> {
+fn fewest_sweeps(accuracy: &Accuracy, target: f64) -> Option<usize> {
     let outcomes = || accuracy.samples().iter().flatten().map(|sample| sample.outcome);
-    let all_converged =
-        decomposes_all(accuracy) && outcomes().all(|outcome| outcome.stop == Stop::Converged);
+    let is_accurate =
+        accuracy.residual_max().max(accuracy.orthogonality_max()) <= Magnitude::new(target);
+    let all_converged = is_accurate
+        && decomposes_all(accuracy)
+        && outcomes().all(|outcome| outcome.stop == Stop::Converged);
     outcomes().map(|outcome| outcome.sweeps).max().filter(|_| all_converged)
 }
 

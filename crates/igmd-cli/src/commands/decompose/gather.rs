@@ -37,7 +37,7 @@ fn copy<T, E>(
 }
 
 macro_rules! binary_entry {
-    ($float:ty, $variant:ident) => {
+    ($float:ty, $variant:ident, $least:expr) => {
         impl Entry for Complex<$float> {
             fn zero() -> Self {
                 Self::ZERO
@@ -50,7 +50,7 @@ macro_rules! binary_entry {
             ) -> bool {
                 let convert = |z: &Complex<f64>| Self::new(z.re as $float, z.im as $float);
                 let fits = gmd.r.as_slice().iter().all(|z| convert(z).is_finite())
-                    && (0..gmd.rank).all(|k| convert(&gmd.r[(k, k)]).re.is_normal());
+                    && (0..gmd.rank).all(|k| convert(&gmd.r[(k, k)]).re >= $least);
                 if fits {
                     copy(gmd, arrays, streams, convert);
                 }
@@ -64,8 +64,9 @@ macro_rules! binary_entry {
     };
 }
 
-binary_entry!(f32, Single);
-binary_entry!(f64, Double);
+// A subnormal f32 would hold fewer digits than the input; a subnormal f64 holds as many.
+binary_entry!(f32, Single, f32::MIN_POSITIVE);
+binary_entry!(f64, Double, f64::from_bits(1));
 
 impl Entry for (String, String) {
     const NEEDS_DIGITS: bool = true;

@@ -27,9 +27,11 @@ fn matrix(name: &str, columns: &[&[Complex<f64>]]) -> String {
     let is_real = parts().all(|z| z.im == 0.0);
     let cell = |z: Complex<f64>| {
         // Adding zero makes −0 into 0.
-        let Complex { re, im } = z / 10f64.powi(decade) + Complex::ZERO;
+        let Complex { re, im } = z / 10f64.powf(decade.into()) + Complex::ZERO;
         match z {
             _ if z == Complex::ZERO => "0".to_owned(),
+            // A gain on R's diagonal must not read as zero.
+            _ if name == "R" && im == 0.0 && re.abs() < 1e-4 => format!("{re:.2e}"),
             _ if is_real => format!("{re:.6}"),
             _ => format!("{re:.6}{im:+.6}i"),
         }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::args::SourceArgs;
 use crate::console;
 use crate::failure::Failure;
 use crate::plot::Plot;
@@ -23,6 +24,11 @@ impl Folder {
             ))
         })?;
         Ok(Self { path: path.to_owned(), input: input.map(Path::to_owned), written: Vec::new() })
+    }
+
+    /// The folder of a study, if one was asked for.
+    pub fn of_study(path: Option<&Path>, source: &SourceArgs) -> Result<Option<Self>, Failure> {
+        path.map(|path| Self::new(path, source.input.as_deref())).transpose()
     }
 
     pub fn save_table(&mut self, name: &str, table: &Table) -> Result<(), Failure> {

@@ -235,7 +235,7 @@ impl<T: Clone> Pipeline<T> {
     }
 }
 
-/// One copy of the Jacobi SVD's machine code serves both of its callers.
+/// One copy of the Jacobi SVD's machine code serves all of its callers.
 #[inline(never)]
 fn diagonalize<B: Backend>(b: &B, urv: &mut Urv<B::Real>, lanes: B::Mask) -> u64 {
     vectorized!(b, jacobi::diagonalize(b, urv, lanes).bits())

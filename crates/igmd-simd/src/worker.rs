@@ -33,7 +33,7 @@ type Boxed<T> = Box<dyn Worker<T>>;
 ///
 /// # Errors
 ///
-/// Those of [`Plan::new`], or [`Error::UnsupportedIsa`].
+/// Those of [`Plan::new`]. `Batch` has already refused an `isa` that this CPU lacks.
 pub fn lane_worker<F: LaneFormat<T>, T>(
     isa: Isa,
     rows: usize,
@@ -41,7 +41,6 @@ pub fn lane_worker<F: LaneFormat<T>, T>(
     method: &Method,
 ) -> Result<Option<Boxed<T>>, Error> {
     let worker = match isa {
-        _ if !isa.is_available() => return Err(Error::UnsupportedIsa),
         _ if rows.saturating_mul(cols) > MOST_ENTRIES_IN_LANES => None,
         #[cfg(target_arch = "x86_64")]
         Isa::Avx512 => unit::x86::Avx512::detect()

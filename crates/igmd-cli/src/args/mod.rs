@@ -120,10 +120,16 @@ pub struct SourceArgs {
 
 /// A list without its repetitions.
 pub fn distinct<T: Copy + PartialEq>(items: &[T]) -> Vec<T> {
-    items
-        .iter()
-        .enumerate()
-        .filter(|(place, item)| !items[..*place].contains(item))
-        .map(|(_, item)| *item)
-        .collect()
+    distinct_by(items, |&item| item).copied().collect()
+}
+
+/// The first of `items` with each key.
+pub fn distinct_by<T, K: PartialEq>(
+    items: &[T],
+    key: impl Fn(&T) -> K,
+) -> impl Iterator<Item = &T> {
+    let is_first = move |place: &usize| {
+        !items[..*place].iter().any(|earlier| key(earlier) == key(&items[*place]))
+    };
+    (0..items.len()).filter(is_first).map(|place| &items[place])
 }

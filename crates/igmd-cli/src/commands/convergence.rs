@@ -54,11 +54,7 @@ pub struct Curve {
 pub fn run(args: &Args) -> Result<(), Failure> {
     let source = Source::open(&args.source, |_| 10_000, |_| usize::MAX)?.at_unit_power()?;
     let arithmetic = Arithmetic::new(args.backend, source.shape())?;
-    let mut folder = args
-        .output
-        .as_deref()
-        .map(|path| Folder::new(path, args.source.input.as_deref()))
-        .transpose()?;
+    let mut folder = Folder::of_study(args.output.as_deref(), &args.source)?;
     let inits = args.stage.inits(&args.init, source.shape());
     let curves =
         curves(&arithmetic, &source, (&inits, &distinct(&args.omega)), args.sweeps, args.stage)?;

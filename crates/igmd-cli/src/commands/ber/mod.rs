@@ -117,11 +117,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         .iter()
         .map(|&name| Arithmetic::new(name, source.shape()))
         .collect::<Result<_, _>>()?;
-    let mut folder = args
-        .output
-        .as_deref()
-        .map(|path| Folder::new(path, args.source.input.as_deref()))
-        .transpose()?;
+    let mut folder = Folder::of_study(args.output.as_deref(), &args.source)?;
 
     let mut rows = Vec::new();
     for arithmetic in &backends {

@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use igmd_mimo::Point;
 
 use super::{Design, Iteration, Row, place};
-use crate::args::{InitName, name};
+use crate::args::{InitName, distinct_by, name};
 use crate::failure::Failure;
 use crate::folder::Folder;
 use crate::plot::{Axis, Plot, Series, Style};
@@ -22,11 +22,7 @@ fn words(Design { scheme, iteration }: Design) -> [String; 4] {
 
 /// The rows that differ: one for each start without sweeps, not one for each rule.
 fn distinct(rows: &[Row]) -> impl Iterator<Item = &Row> {
-    let key = |row: &Row| (row.backend, row.design.canonical());
-    rows.iter()
-        .enumerate()
-        .filter(move |(index, row)| !rows[..*index].iter().any(|earlier| key(earlier) == key(row)))
-        .map(|(_, row)| row)
+    distinct_by(rows, |row| (row.backend, row.design.canonical()))
 }
 
 pub fn report(rows: &[Row]) -> String {

@@ -79,11 +79,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     )?;
     let streams = method.streams_for(source.shape().0, source.shape().1)?;
     let backends = backends(args, source.shape())?;
-    let mut folder = args
-        .output
-        .as_deref()
-        .map(|path| Folder::new(path, args.source.input.as_deref()))
-        .transpose()?;
+    let mut folder = Folder::of_study(args.output.as_deref(), &args.source)?;
 
     let measure = |arithmetic: Arithmetic| {
         let timing = arithmetic.studies.timing(&source, &method, TIME_PER_BACKEND)?;

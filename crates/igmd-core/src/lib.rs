@@ -49,40 +49,24 @@ macro_rules! vectorized {
     };
 }
 
+mod api;
 mod backend;
-mod error;
-mod exact;
-mod format;
-mod formula;
-mod gmd;
-mod iterate;
-mod kernel;
-mod matrix;
-mod mean;
-mod method;
-mod num;
 mod pipeline;
-mod plan;
-mod rank;
-mod report;
-mod scale;
-mod single;
+mod schedule;
 mod stage;
 mod start;
-pub mod steps;
-mod urv;
-mod vector;
 
+pub use api::error::Error;
+pub use api::formula::Formula;
+pub use api::gmd::{Gmd, Outcome, Stop};
+pub use api::matrix::{Matrix, MatrixRef};
+pub use api::method::{Exact, Igmd, Init, Kernel, Method, Omega};
+pub use api::plan::Plan;
+pub use api::single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with};
+pub use backend::format::Format;
 pub use backend::{Backend, Mask, ScalarBackend};
-pub use error::Error;
-pub use format::Format;
-pub use formula::Formula;
-pub use gmd::{Gmd, Outcome, Stop};
-pub use matrix::{Matrix, MatrixRef};
-pub use method::{Exact, Igmd, Init, Kernel, Method, Omega};
 pub use num_complex::Complex;
-pub use plan::Plan;
-pub use single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with};
+pub use pipeline::urv::Urv;
+pub use stage::steps;
 #[doc(no_inline)]
 pub use steps::{Rotation, RotationPair, Svd2};
-pub use urv::Urv;

@@ -3,10 +3,10 @@
 //! It needs only the 2×2 SVD and the rotations of a stage. U and V are products of rotations, so
 //! they stay orthonormal at any rank, and no entry is ever squared.
 
-use crate::kernel::{Block, Thetas};
-use crate::num::{Direction, Num, Numbers, select};
+use crate::backend::num::{Direction, Num, Numbers, select};
+use crate::backend::vector::{keep_where, magnitude};
 use crate::stage::Site;
-use crate::vector::{keep_where, magnitude};
+use crate::stage::kernel::{Block, Thetas};
 use crate::{Backend, Mask, Urv};
 
 /// Makes R diagonal in the lanes of `lanes`. Returns those in which it did not converge.

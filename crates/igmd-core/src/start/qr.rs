@@ -2,11 +2,11 @@
 //!
 //! Q is orthonormal and the residual small, each to a few ε, whatever the rank of H.
 
-use crate::num::{Numbers, select};
-use crate::urv::set_identity;
-use crate::vector::{
+use crate::backend::num::{Numbers, select};
+use crate::backend::vector::{
     Entry, add_dot, choose, conj, negate, product, real, scale, squared_norm, subtract_multiple,
 };
+use crate::pipeline::urv::set_identity;
 use crate::{Backend, Complex, Matrix, Urv};
 
 /// The reflection I − τvvᴴ, and the sign that makes R's diagonal positive.

@@ -4,13 +4,13 @@
 //! the shortest row is detected first, so its column goes last. Taking that column out of H
 //! projects the other rows of H⁺ off its row, and the choice repeats.
 
-use crate::num::{Numbers, select, sqrt_product};
-use crate::rank::inverse_column;
-use crate::start::qr::{Reflection, mirror, qr_out_of_line};
-use crate::urv::set_identity;
-use crate::vector::{
+use crate::backend::num::{Numbers, select, sqrt_product};
+use crate::backend::vector::{
     Entry, add_dot, choose, divide, real, squared_norm, subtract_multiple, swap_where,
 };
+use crate::pipeline::urv::set_identity;
+use crate::start::qr::{Reflection, mirror, qr_out_of_line};
+use crate::start::rank::inverse_column;
 use crate::{Backend, Mask, Matrix, Urv};
 
 /// Work space: two K×K matrices.

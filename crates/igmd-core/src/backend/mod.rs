@@ -1,5 +1,9 @@
 //! What a number format supplies, and the steps that it may override.
 
+pub(crate) mod format;
+pub(crate) mod num;
+pub(crate) mod vector;
+
 use core::ops::{BitAnd, BitOr, Not};
 
 use crate::{Complex, Format, MatrixRef, Omega, RotationPair, Svd2, Urv, steps};

@@ -1,7 +1,7 @@
 //! One matrix in one call, for any backend of one lane. The backend crates wrap these.
 
-use crate::num::Numbers;
-use crate::vector::{is_finite, negate, real, squared_norm, subtract_multiple};
+use crate::backend::num::Numbers;
+use crate::backend::vector::{is_finite, negate, real, squared_norm, subtract_multiple};
 use crate::{Backend, Error, Exact, Gmd, Matrix, MatrixRef, Method, Plan};
 
 type Decomposition<B> = Result<Gmd<Matrix<<B as Backend>::Real>>, Error>;

@@ -1,8 +1,11 @@
 //! One stage: a pair of rotations that changes two neighbours on R's diagonal.
 
-use crate::kernel::{self, Block, Thetas};
-use crate::num::{Direction, Num, Numbers, polar, select};
-use crate::vector::{Unitary, choose};
+pub(crate) mod kernel;
+pub mod steps;
+
+use self::kernel::{Block, Thetas};
+use crate::backend::num::{Direction, Num, Numbers, polar, select};
+use crate::backend::vector::{Unitary, choose};
 use crate::{Backend, Complex, Kernel, Mask, Urv};
 
 /// The block R\[k..k+2, k..k+2\], as a real block and the phase of its corner.

@@ -1,8 +1,8 @@
 //! Scaling by a power of two, so that H·2ᵉ takes the same path as H and no square leaves the range.
 
-use crate::num::{Numbers, select};
-use crate::report::Report;
-use crate::vector::{Entry, is_finite, keep_where, scale};
+use crate::backend::num::{Numbers, select};
+use crate::backend::vector::{Entry, is_finite, keep_where, scale};
+use crate::pipeline::report::Report;
 use crate::{Backend, Mask, Matrix, Urv};
 
 /// A scaled matrix has its largest part below 2^(`LEVEL` + 1), where f16 has most room both ways.

@@ -2,7 +2,7 @@
 
 use core::f64::consts::PI;
 
-use crate::num::{Numbers, sqrt_product};
+use crate::backend::num::{Numbers, sqrt_product};
 use crate::{Backend, Omega};
 
 /// The generic [`Backend::omega`].

@@ -1,7 +1,7 @@
 //! The paper's iteration, and when it stops.
 
-use crate::num::{Num, Numbers};
-use crate::report::Report;
+use crate::backend::num::{Num, Numbers};
+use crate::pipeline::report::Report;
 use crate::stage::{Position, stage_out_of_line};
 use crate::steps::relaxed_weight;
 use crate::{Backend, Igmd, Kernel, Mask, Omega, Urv};

@@ -3,17 +3,22 @@
 //! Lanes that need different work take it in turn, each under its mask. A masked stage is the
 //! exact identity, so no lane's result depends on another's.
 
+pub(crate) mod report;
+pub(crate) mod scale;
+pub(crate) mod urv;
+
 use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::method::Route;
-use crate::num::{Num, Numbers};
-use crate::report::Report;
-use crate::scale::{Scale, normalize};
+use crate::api::method::Route;
+use crate::backend::num::{Num, Numbers};
+use crate::backend::vector::{keep_where, real};
+use crate::pipeline::report::Report;
+use crate::pipeline::scale::{Scale, normalize};
+use crate::schedule::{direct, iterate, mean, pair_off};
 use crate::start::qr::{Reflection, qr, qr_out_of_line};
-use crate::start::{jacobi, order, vblast};
-use crate::vector::{keep_where, real};
-use crate::{Backend, Complex, Init, Mask, Matrix, Method, Stop, Urv, exact, iterate, mean, rank};
+use crate::start::{jacobi, order, rank, vblast};
+use crate::{Backend, Complex, Init, Mask, Matrix, Method, Stop, Urv};
 
 /// Sees the number of sweeps done and the diagonal.
 pub(crate) type Watch<'a, T> = Option<&'a mut dyn FnMut(usize, &[T])>;
@@ -193,11 +198,11 @@ impl<T: Clone> Pipeline<T> {
             Method::Exact(_) => {
                 let mean = mean::geometric_mean(b, urv, tree);
                 if !is_svd.all() {
-                    exact::direct(b, urv, kernel, &mean, !is_svd, &mut show);
+                    direct::direct(b, urv, kernel, &mean, !is_svd, &mut show);
                 }
                 if is_svd.any() {
                     show(0, urv);
-                    vectorized!(b, exact::pair_off(b, urv, kernel, &mean, is_svd));
+                    vectorized!(b, pair_off::pair_off(b, urv, kernel, &mean, is_svd));
                     show(1, urv);
                 }
             }

@@ -1,7 +1,7 @@
 //! The factorisation that every method works on.
 
-use crate::num::{Num, Numbers, select};
-use crate::vector::{Entry, Unitary, real, swap_where};
+use crate::backend::num::{Num, Numbers, select};
+use crate::backend::vector::{Entry, Unitary, real, swap_where};
 use crate::{Backend, Complex, Mask, Matrix};
 
 /// A factorisation H = Q·R·Sᴴ on its way to the GMD: the paper's Ũ, R̃ and Ṽ at the start.

@@ -1,6 +1,6 @@
 //! σ̄, the geometric mean of R's diagonal, from + − × ÷ √ alone.
 
-use crate::num::{Num, Numbers, select, sqrt_product};
+use crate::backend::num::{Num, Numbers, select, sqrt_product};
 use crate::{Backend, Mask, Urv};
 
 /// The error in the logarithm at least halves with each step, and is cubed near the limit.

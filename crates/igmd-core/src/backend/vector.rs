@@ -1,6 +1,6 @@
 //! Complex arithmetic and the loops over columns, where nearly all the time goes.
 
-use crate::num::{Num, Numbers};
+use crate::backend::num::{Num, Numbers};
 use crate::{Backend, Complex, Mask};
 
 pub(crate) type Entry<B> = Complex<<B as Backend>::Real>;

@@ -1,7 +1,7 @@
 //! The numerical rank: proving from a QR that it is full, or reading it from an SVD.
 
-use crate::num::{Num, Numbers, select};
-use crate::vector::{Entry, divide, magnitude, real, squared_norm, subtract_multiple};
+use crate::backend::num::{Num, Numbers, select};
+use crate::backend::vector::{Entry, divide, magnitude, real, squared_norm, subtract_multiple};
 use crate::{Backend, Complex, Mask, Matrix, Urv};
 
 /// The σ/σ₁ at or below which σ counts as zero, for a matrix whose longer side is `length`.

@@ -1,6 +1,6 @@
 //! The planar rotations Φ_L and Φ_R.
 
-use crate::num::{Numbers, direction, sqrt_product};
+use crate::backend::num::{Numbers, direction, sqrt_product};
 use crate::{Backend, Rotation, RotationPair};
 
 /// The generic [`Backend::planar_rotation`].

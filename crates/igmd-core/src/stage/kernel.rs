@@ -5,7 +5,7 @@
 //! ε of the block's norm. Two pairs do that; both kernels give the one nearer the identity.
 
 use crate::Backend;
-use crate::num::{Direction, Num, Numbers, direction, sqrt_square_plus_product};
+use crate::backend::num::{Direction, Num, Numbers, direction, sqrt_square_plus_product};
 
 pub(crate) struct Block<'b, B: Backend> {
     pub a: Num<'b, B>,

@@ -1,6 +1,6 @@
 //! The SVD of a real triangular 2×2 block, without branches.
 
-use crate::num::{Direction, Numbers, direction, hypot, select};
+use crate::backend::num::{Direction, Numbers, direction, hypot, select};
 use crate::{Backend, Rotation, Svd2};
 
 /// The generic [`Backend::svd2`].

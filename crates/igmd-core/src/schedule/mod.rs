@@ -1,0 +1,6 @@
+//! The orders in which stages level the diagonal.
+
+pub(crate) mod direct;
+pub(crate) mod iterate;
+pub(crate) mod mean;
+pub(crate) mod pair_off;

@@ -8,7 +8,8 @@ use core::fmt;
 pub enum Error {
     /// The matrix has no rows or no columns.
     Empty,
-    /// The work space for this shape exceeds what can be addressed.
+    /// The work space for this shape exceeds what can be addressed, or its norm could exceed the
+    /// number format: f16 takes 2²⁵ entries.
     TooLarge,
     /// A matrix does not have the shape that the plan, or the other factors, call for.
     Shape {
@@ -70,7 +71,9 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::Empty => write!(f, "the matrix has no rows or no columns"),
-            Self::TooLarge => write!(f, "the matrix is too large to address"),
+            Self::TooLarge => {
+                write!(f, "the matrix is too large for the address space or the number format")
+            }
             Self::Shape { expected: (n, m), found: (rows, cols) } => {
                 write!(f, "expected a {n}×{m} matrix, found {rows}×{cols}")
             }

@@ -1,5 +1,6 @@
 //! Plan once, run many times.
 
+use crate::pipeline::scale::level_for;
 use crate::pipeline::{Pipeline, Watch};
 use crate::{Backend, Complex, Error, Gmd, Mask, Matrix, MatrixRef, Method, Outcome};
 
@@ -52,7 +53,13 @@ impl<B: Backend> Plan<B> {
         if bytes.is_none_or(|bytes| bytes > isize::MAX as usize) {
             return Err(Error::TooLarge);
         }
-        let pipeline = Pipeline::new(&backend, (rows, cols), streams, method);
+        let pipeline = Pipeline::new(
+            &backend,
+            (rows, cols),
+            streams,
+            method,
+            level_for(backend.format(), rows, cols)?,
+        );
         Ok(Self { backend, pipeline })
     }
 

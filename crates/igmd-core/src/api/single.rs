@@ -1,7 +1,7 @@
 //! One matrix in one call, for any backend of one lane. The backend crates wrap these.
 
 use crate::backend::num::Numbers;
-use crate::backend::vector::{is_finite, negate, real, squared_norm, subtract_multiple};
+use crate::backend::vector::{is_finite, negate, norm, real, subtract_multiple};
 use crate::{Backend, Error, Exact, Gmd, Matrix, MatrixRef, Method, Plan};
 
 type Decomposition<B> = Result<Gmd<Matrix<<B as Backend>::Real>>, Error>;
@@ -186,7 +186,7 @@ fn unit_columns<'a, B: Backend<Mask = bool>>(
     let slack = (b.lit(4.0 * rows as f64) * b.epsilon().sqrt()).min(&b.lit(0.75));
     if !entries
         .chunks_exact(rows)
-        .all(|column| (squared_norm(b, column) - b.lit(1.0)).abs().lt(&slack))
+        .all(|column| (norm(b, column) * norm(b, column) - b.lit(1.0)).abs().lt(&slack))
     {
         return Err(Error::NotOrthonormal);
     }

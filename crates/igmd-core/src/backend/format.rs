@@ -63,6 +63,16 @@ impl Format {
         self.max_exponent < 4 * self.bits as i32
     }
 
+    /// The base-2 logarithm of the smallest norm that is computed to full precision.
+    pub(crate) const fn smallest_norm_exponent(self) -> i32 {
+        if self.is_narrow() { self.min_exponent } else { self.min_exponent / 2 }
+    }
+
+    /// The base-2 logarithm of the largest ‖H‖_F for which the starts and stages stay in range.
+    pub(crate) const fn largest_norm_exponent(self) -> i32 {
+        if self.is_narrow() { self.max_exponent - 3 } else { self.max_exponent / 2 - 1 }
+    }
+
     /// The base-2 logarithm of the smallest σ/σ₁ for which the kernels stay in range.
     pub(crate) const fn smallest_ratio_exponent(self) -> i32 {
         if self.is_narrow() { self.min_exponent + 2 } else { self.min_exponent / 4 }

@@ -1,6 +1,6 @@
 //! Complex arithmetic and the loops over columns, where nearly all the time goes.
 
-use crate::backend::num::{Num, Numbers};
+use crate::backend::num::{Num, Numbers, hypot};
 use crate::{Backend, Complex, Mask};
 
 pub(crate) type Entry<B> = Complex<<B as Backend>::Real>;
@@ -49,6 +49,12 @@ pub(crate) fn magnitude<'b, B: Backend>(b: &'b B, x: &Entry<B>) -> Num<'b, B> {
     b.own(b.abs(&x.re)) + b.own(b.abs(&x.im))
 }
 
+/// max(|re|, |im|).
+#[inline(always)]
+pub(crate) fn largest_part<'b, B: Backend>(b: &'b B, x: &Entry<B>) -> Num<'b, B> {
+    b.own(b.max(&b.abs(&x.re), &b.abs(&x.im)))
+}
+
 /// Where both parts of x are finite.
 #[inline(always)]
 pub(crate) fn is_finite<B: Backend>(b: &B, x: &Entry<B>) -> B::Mask {
@@ -73,7 +79,7 @@ fn blocked<B: Backend>(length: usize) -> usize {
 
 /// The most terms that go into one running sum. It stops growing after 2^bits of them.
 #[inline(always)]
-fn longest_run<B: Backend>(b: &B) -> usize {
+pub(crate) fn longest_run<B: Backend>(b: &B) -> usize {
     if b.format().bits() <= 16 { 24 } else { 1024 }
 }
 
@@ -95,6 +101,35 @@ pub(crate) fn squared_norm<'b, B: Backend>(b: &'b B, x: &[Entry<B>]) -> Num<'b, 
         im = b.mul_add(&x.im, &x.im, &im);
     }
     b.own(re) + b.own(im)
+}
+
+/// ‖x‖. A narrow format cannot hold the squares, so there x is scaled first.
+#[inline(always)]
+pub(crate) fn norm<'b, B: Backend>(b: &'b B, x: &[Entry<B>]) -> Num<'b, B> {
+    if !b.format().is_narrow() {
+        return squared_norm(b, x).sqrt();
+    }
+    if x.len() > longest_run(b) {
+        return norm_by_halves(b, x);
+    }
+    let mut largest = b.smallest_normal();
+    for x in x {
+        largest = largest.max(&largest_part(b, x));
+    }
+    let unit = largest.binade();
+    let (shrink, mut re, mut im) = (b.lit(1.0) / &unit, b.lit(0.0), b.lit(0.0));
+    for x in x {
+        let x = scale(b, x, &shrink.value);
+        re = b.own(b.mul_add(&x.re, &x.re, &re.value));
+        im = b.own(b.mul_add(&x.im, &x.im, &im.value));
+    }
+    (re + im).sqrt() * unit
+}
+
+#[inline(never)]
+fn norm_by_halves<'b, B: Backend>(b: &'b B, x: &[Entry<B>]) -> Num<'b, B> {
+    let (first, second) = x.split_at(x.len() / 2);
+    vectorized!(b, hypot(&norm(b, first), &norm(b, second)))
 }
 
 /// sum + xᴴy.

@@ -29,6 +29,7 @@ pub(crate) struct Pipeline<T> {
     pub method: Method,
     /// The n of the default rank tolerance.
     pub length: usize,
+    level: i32,
     pub h: Matrix<T>,
     pub urv: Urv<T>,
     pub streams: usize,
@@ -49,11 +50,13 @@ impl<T: Clone> Pipeline<T> {
         (rows, cols): (usize, usize),
         streams: usize,
         method: Method,
+        level: i32,
     ) -> Self {
         let (size, zero) = (rows.min(cols), real(b, 0.0));
         let starts_from_qr = matches!(&method, Method::Igmd(igmd) if !igmd.starts_from_svd());
         Self {
             method,
+            level,
             length: rows.max(cols),
             h: Matrix::filled(rows, cols, &zero),
             urv: Urv::new(rows, cols, size, &zero),
@@ -73,8 +76,7 @@ impl<T: Clone> Pipeline<T> {
     #[inline(always)]
     pub fn run<B: Backend<Real = T>>(&mut self, b: &B, watch: Watch<'_, T>) {
         self.reset();
-        let longer_side = self.h.rows().max(self.h.cols());
-        let scale = normalize(b, self.h.as_mut_slice(), longer_side, &mut self.report);
+        let scale = normalize(b, self.h.as_mut_slice(), self.level, &mut self.report);
         let is_svd = self.start(b);
         self.level(b, is_svd, &scale, watch);
     }
@@ -83,7 +85,7 @@ impl<T: Clone> Pipeline<T> {
     #[inline(always)]
     pub fn run_from_svd<B: Backend<Real = T>>(&mut self, b: &B) {
         self.reset();
-        let scale = normalize(b, self.urv.r.as_mut_slice(), 1, &mut self.report);
+        let scale = normalize(b, self.urv.r.as_mut_slice(), self.level, &mut self.report);
         self.sort_and_truncate(b, b.every_lane());
         self.level(b, b.every_lane(), &scale, None);
     }

@@ -1,17 +1,18 @@
 //! Scaling by a power of two, so that H·2ᵉ takes the same path as H and no square leaves the range.
 
 use crate::backend::num::{Numbers, select};
-use crate::backend::vector::{Entry, is_finite, keep_where, scale};
+use crate::backend::vector::{Entry, is_finite, keep_where, largest_part, scale};
 use crate::pipeline::report::Report;
-use crate::{Backend, Mask, Matrix, Urv};
+use crate::{Backend, Error, Format, Mask, Matrix, Urv};
 
 /// A scaled matrix has its largest part below 2^(`LEVEL` + 1), where f16 has most room both ways.
 const LEVEL: i32 = 4;
 
-/// The matrix was divided by `unit`, and in the lanes of `boosted` multiplied by 2^`boost` before:
-/// no one number reaches up from the subnormals.
+/// The matrix was divided by `unit` · 2^`lowered`, and in the lanes of `boosted` multiplied by
+/// 2^`boost` before: no one number reaches up from the subnormals, or down to a negative level.
 pub(crate) struct Scale<B: Backend> {
     unit: B::Real,
+    lowered: i32,
     boosted: B::Mask,
 }
 
@@ -20,18 +21,32 @@ fn boost<B: Backend>(b: &B) -> i32 {
     (b.format().bits() as i32 + LEVEL).min(b.format().max_exponent)
 }
 
-/// Scales `entries` so that the largest part lies in [2ᵗ, 2ᵗ⁺¹), with t at most [`LEVEL`] and low
-/// enough that `length` squared moduli can be added. Lanes that hold NaN or infinity become zero.
+/// The t for which a matrix of this shape has its largest part scaled into [2ᵗ, 2ᵗ⁺¹).
+///
+/// # Errors
+///
+/// [`Error::TooLarge`] if keeping ‖H‖_F in range could push the weakest stream out of it.
+pub(crate) fn level_for(format: Format, rows: usize, cols: usize) -> Result<i32, Error> {
+    let log2 = |count: usize| (usize::BITS - (count - 1).leading_zeros()) as i32;
+    // A user's Ω may multiply two entries of a QR's diagonal.
+    let for_products = (format.max_exponent - 3 - log2(rows.max(cols))).div_euclid(2).max(0);
+    let for_norm = format.largest_norm_exponent() - 2 - (log2(rows) + log2(cols)) / 2;
+    let level = LEVEL.min(for_products).min(for_norm);
+    let weakest = level + format.smallest_ratio_exponent();
+    if weakest < format.smallest_norm_exponent() { Err(Error::TooLarge) } else { Ok(level) }
+}
+
+/// Scales `entries` to the [`level_for`] their shape. Lanes that hold NaN or infinity become zero.
 #[inline(always)]
 pub(crate) fn normalize<B: Backend>(
     b: &B,
     entries: &mut [Entry<B>],
-    length: usize,
+    level: i32,
     report: &mut Report,
 ) -> Scale<B> {
     let (mut largest, mut finite) = (b.lit(0.0), b.every_lane());
     for x in entries.iter() {
-        largest = largest.max(&b.own(b.max(&b.abs(&x.re), &b.abs(&x.im))));
+        largest = largest.max(&largest_part(b, x));
         finite = finite & is_finite(b, x);
     }
     let boosted = !finite | largest.lt(&b.two_to(b.format().min_exponent + LEVEL + 1));
@@ -43,10 +58,9 @@ pub(crate) fn normalize<B: Backend>(
         largest = select(finite & largest.is_positive(), &(largest * factor), &b.lit(1.0));
     }
 
-    let headroom = b.format().max_exponent - 3 - length.next_power_of_two().ilog2() as i32;
-    let (level, binade) = (headroom.div_euclid(2).clamp(0, LEVEL), largest.binade());
+    let binade = largest.binade();
     multiply(b, entries, &(b.two_to(level) / &binade).value);
-    Scale { unit: (binade * b.two_to(-level)).value, boosted }
+    Scale { unit: (binade * b.two_to(-level.max(0))).value, lowered: -level.min(0), boosted }
 }
 
 #[inline(always)]
@@ -63,7 +77,10 @@ impl<B: Backend> Scale<B> {
         if b.format().keeps_exponent {
             return x.clone();
         }
-        let x = b.mul(x, &self.unit);
+        let mut x = b.mul(x, &self.unit);
+        if self.lowered > 0 {
+            x = b.mul(&x, &b.power_of_two(self.lowered));
+        }
         if self.boosted.any() {
             b.select(self.boosted, &b.mul(&x, &b.power_of_two(-boost(b))), &x)
         } else {
@@ -100,7 +117,7 @@ impl<B: Backend> Scale<B> {
         // No entry of the scaled R comes near the root of the largest number.
         let may_overflow = b.format().is_narrow()
             || b.less(&b.power_of_two(b.format().max_exponent / 2), &self.unit).any();
-        let is_plain = !may_overflow && !self.boosted.any();
+        let is_plain = !may_overflow && self.lowered == 0 && !self.boosted.any();
         for k in 0..r.cols() {
             let column = &mut r.column_mut(k)[..=k];
             if is_plain {
@@ -118,6 +135,7 @@ impl<B: Backend> Scale<B> {
     /// Finds log₂ of the unit a bit at a time.
     #[inline(always)]
     fn report_exponent(&self, b: &B, report: &mut Report) {
+        report.add_exponent(b.every_lane().bits(), self.lowered);
         report.add_exponent(self.boosted.bits(), -boost(b));
         let (unit, one) = (b.num(&self.unit), b.lit(1.0));
         let is_small = unit.lt(&one);

@@ -4,7 +4,7 @@
 
 use crate::backend::num::{Numbers, select};
 use crate::backend::vector::{
-    Entry, add_dot, choose, conj, negate, product, real, scale, squared_norm, subtract_multiple,
+    Entry, add_dot, choose, conj, negate, norm, product, real, scale, subtract_multiple,
 };
 use crate::pipeline::urv::set_identity;
 use crate::{Backend, Complex, Matrix, Urv};
@@ -96,13 +96,12 @@ fn triangularize<B: Backend>(
 }
 
 /// Returns ‖x‖ and the reflection that takes x to ±‖x‖e₁, and replaces x by its vector v.
-/// An x whose squares underflow counts as zero.
+/// An x too short to have an accurate norm counts as zero.
 #[inline(always)]
 fn make_reflection<B: Backend>(b: &B, x: &mut [Entry<B>]) -> (B::Real, Reflection<B::Real>) {
     let (zero, one) = (b.lit(0.0), b.lit(1.0));
-    let square = squared_norm(b, x);
-    let nonzero = b.smallest_normal().lt(&square);
-    let norm = square.sqrt();
+    let norm = norm(b, x);
+    let nonzero = b.two_to(b.format().smallest_norm_exponent()).lt(&norm);
     // Reflecting away from x₀ avoids cancellation.
     let away = select(b.num(&x[0].re).lt(&zero), &-&one, &one);
     let (re, im) = (&one + b.num(&x[0].re).abs() / &norm, &away * b.num(&x[0].im) / &norm);

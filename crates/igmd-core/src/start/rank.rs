@@ -1,7 +1,9 @@
 //! The numerical rank: proving from a QR that it is full, or reading it from an SVD.
 
-use crate::backend::num::{Num, Numbers, select};
-use crate::backend::vector::{Entry, divide, magnitude, real, squared_norm, subtract_multiple};
+use crate::backend::num::{Num, Numbers, hypot, select};
+use crate::backend::vector::{
+    Entry, divide, magnitude, norm, real, squared_norm, subtract_multiple,
+};
 use crate::{Backend, Complex, Mask, Matrix, Urv};
 
 /// The σ/σ₁ at or below which σ counts as zero, for a matrix whose longer side is `length`.
@@ -47,23 +49,15 @@ pub(crate) fn is_surely_full<'b, B: Backend>(
 
 #[inline(always)]
 fn frobenius_norm<'b, B: Backend>(b: &'b B, r: &Matrix<B::Real>) -> Num<'b, B> {
-    // In a narrow format the squares add up only if each is scaled down.
-    let shift = if b.format().is_narrow() { r.cols().ilog2() as i32 / 2 + 1 } else { 0 };
-    let (mut sum, shrink) = (b.lit(0.0), b.two_to(-shift));
+    let mut sum = b.lit(0.0);
     for j in 0..r.cols() {
         let column = &r.column(j)[..=j];
-        if shift == 0 {
-            sum = sum + squared_norm(b, column);
-            continue;
-        }
-        let mut part = b.lit(0.0);
-        for x in column {
-            let (re, im) = (b.num(&x.re) * &shrink, b.num(&x.im) * &shrink);
-            part = part.plus(&re, &re).plus(&im, &im);
-        }
-        sum = sum + part;
+        sum = match b.format().is_narrow() {
+            true => hypot(&sum, &norm(b, column)),
+            false => sum + squared_norm(b, column),
+        };
     }
-    sum.sqrt() * b.two_to(shift)
+    if b.format().is_narrow() { sum } else { sum.sqrt() }
 }
 
 /// An upper bound on ‖factor · R⁻¹‖²_F: back substitution in which nothing is allowed to cancel.

@@ -33,7 +33,7 @@ pub enum Error {
     RankDeficient,
     /// A user's Ω(z₁, z₂) was not between z₁ and z₂.
     OmegaOutOfRange,
-    /// The Jacobi SVD reached its sweep limit.
+    /// The SVD reached its sweep limit.
     NoConvergence,
     /// A given U, V or Q has a column that is not a unit vector.
     NotOrthonormal,
@@ -65,6 +65,8 @@ pub enum Error {
     UnsupportedFormat,
     /// This CPU lacks the instruction set that was asked for.
     UnsupportedIsa,
+    /// The memory for this shape could not be allocated.
+    OutOfMemory,
 }
 
 impl fmt::Display for Error {
@@ -89,7 +91,7 @@ impl fmt::Display for Error {
                 "a qr or vbqr start needs full rank; use the svd or interleaved-svd start"
             ),
             Self::OmegaOutOfRange => write!(f, "Ω(z1, z2) must lie between z1 and z2"),
-            Self::NoConvergence => write!(f, "the Jacobi SVD did not converge"),
+            Self::NoConvergence => write!(f, "the SVD did not converge"),
             Self::NotOrthonormal => write!(f, "the given factors must have orthonormal columns"),
             Self::NegativeSingularValue => write!(f, "a given singular value is negative"),
             Self::NeedsSvdStart => write!(
@@ -110,6 +112,7 @@ impl fmt::Display for Error {
                 write!(f, "a format needs at least 4 bits and the range of f16")
             }
             Self::UnsupportedIsa => write!(f, "this CPU lacks the instruction set asked for"),
+            Self::OutOfMemory => write!(f, "there is not enough memory for this shape"),
         }
     }
 }

@@ -28,6 +28,14 @@ pub struct MatrixRef<'a, T> {
     entries: &'a [Complex<T>],
 }
 
+/// `length` copies of `value`, or [`Error::OutOfMemory`].
+pub(crate) fn filled<T: Clone>(length: usize, value: &T) -> Result<Vec<T>, Error> {
+    let mut values = Vec::new();
+    values.try_reserve_exact(length).map_err(|_| Error::OutOfMemory)?;
+    values.resize(length, value.clone());
+    Ok(values)
+}
+
 impl<T> Matrix<T> {
     /// The matrix whose entry in row `i` and column `j` is `entry(i, j)`.
     pub fn from_fn(
@@ -80,11 +88,23 @@ impl<T> Matrix<T> {
         &mut self.entries
     }
 
-    pub(crate) fn filled(rows: usize, cols: usize, entry: &Complex<T>) -> Self
+    pub(crate) fn filled(rows: usize, cols: usize, entry: &Complex<T>) -> Result<Self, Error>
     where
         T: Clone,
     {
-        Self { rows, cols, entries: alloc::vec![entry.clone(); rows * cols] }
+        Ok(Self { rows, cols, entries: filled(rows * cols, entry)? })
+    }
+
+    /// The leading `rows` × `cols` block, in the same memory.
+    pub(crate) fn into_leading(mut self, rows: usize, cols: usize) -> Self {
+        if rows < self.rows {
+            for place in rows..rows * cols {
+                self.entries.swap(place, place / rows * self.rows + place % rows);
+            }
+        }
+        self.entries.truncate(rows * cols);
+        self.entries.shrink_to_fit();
+        Self { rows, cols, entries: self.entries }
     }
 
     #[inline(always)]

@@ -94,8 +94,10 @@ macro_rules! common_options {
         }
 
         /// Counts σ ≤ `tolerance` · σ₁ as zero. The default is max(N, M)·ε, or ε with at most 16
-        /// bits of significand. It is never taken below what the format's range can carry:
-        /// 2⁻²⁵⁵ in f64, 2⁻³¹ in f32 and bf16, 2⁻¹² in f16.
+        /// bits of significand. Up to max(N, M)·ε, only so many of the smallest go that their norm
+        /// is within 5·max(N, M)·ε·σ₁, which keeps the bound on the residual. It is never
+        /// taken below what the format's range can carry: 2⁻²⁵⁵ in f64, 2⁻³¹ in f32 and bf16,
+        /// 2⁻¹² in f16.
         #[must_use]
         pub fn rank_tolerance(mut self, tolerance: f64) -> Self {
             self.options.rank_tolerance = Some(tolerance);
@@ -105,9 +107,10 @@ macro_rules! common_options {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Route {
+pub(crate) enum Choice {
     Auto,
     Direct,
+    Balance,
     Svd,
 }
 
@@ -118,31 +121,38 @@ pub(crate) enum Route {
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Exact {
-    pub(crate) route: Route,
+    pub(crate) choice: Choice,
     options: Options,
 }
 
 impl Exact {
-    /// Whichever of [`direct`](Self::direct) and [`svd`](Self::svd) is faster for the backend and
-    /// shape.
+    /// The fastest method for the backend and shape. A matrix has many GMDs: this promises one of
+    /// them, and not the same one in every version.
     pub const fn auto() -> Self {
-        Self::new(Route::Auto)
+        Self::new(Choice::Auto)
     }
 
     /// A QR, then K(K−1)/2 stages in a fixed order. A matrix that may lack full rank, or that is
     /// to lose streams, takes the [`svd`](Self::svd) method instead.
     pub const fn direct() -> Self {
-        Self::new(Route::Direct)
+        Self::new(Choice::Direct)
+    }
+
+    /// A QR, then stages that each move as much as they can: never more than
+    /// [`direct`](Self::direct) takes, and on Rayleigh channels about 7 for its 21 at K = 7, or 325
+    /// for its 2,016 at K = 64. It falls back on [`svd`](Self::svd) as `direct` does.
+    pub const fn balance() -> Self {
+        Self::new(Choice::Balance)
     }
 
     /// An SVD, then K−1 stages that each pair a value above σ̄ with one below (Jiang, Hager and
     /// Li, 2005).
     pub const fn svd() -> Self {
-        Self::new(Route::Svd)
+        Self::new(Choice::Svd)
     }
 
-    const fn new(route: Route) -> Self {
-        Self { route, options: Options::new(Kernel::Fused) }
+    const fn new(choice: Choice) -> Self {
+        Self { choice, options: Options::new(Kernel::Fused) }
     }
 
     common_options!();
@@ -227,7 +237,7 @@ impl Method {
     pub fn needs_svd(&self, rows: usize, cols: usize) -> bool {
         self.options().streams.is_some_and(|streams| streams < rows.min(cols))
             || match self {
-                Self::Exact(exact) => exact.route == Route::Svd,
+                Self::Exact(exact) => exact.choice == Choice::Svd,
                 Self::Igmd(igmd) => igmd.starts_from_svd(),
             }
     }

@@ -1,8 +1,7 @@
 //! Plan once, run many times.
 
-use crate::pipeline::scale::level_for;
 use crate::pipeline::{Pipeline, Watch};
-use crate::{Backend, Complex, Error, Gmd, Mask, Matrix, MatrixRef, Method, Outcome};
+use crate::{Backend, Complex, Error, Gmd, Mask, Matrix, MatrixRef, Method, Outcome, Urv};
 
 /// A backend, a method and the memory for one shape. Running it allocates nothing, unless the
 /// backend does.
@@ -34,33 +33,27 @@ impl<B: Backend> Plan<B> {
     ///
     /// # Errors
     ///
-    /// An empty or unaddressable shape, an option that is invalid in itself or for the shape, or
-    /// [`Error::UnsupportedFormat`].
+    /// An empty or unaddressable shape, an option that is invalid in itself or for the shape,
+    /// [`Error::UnsupportedFormat`] or [`Error::OutOfMemory`].
     pub fn new(
         backend: B,
         rows: usize,
         cols: usize,
         method: impl Into<Method>,
     ) -> Result<Self, Error> {
-        let method = method.into();
-        let streams = method.streams_for(rows, cols)?;
-        if !backend.format().is_supported() {
-            return Err(Error::UnsupportedFormat);
-        }
-        let bytes = rows
-            .checked_mul(cols)
-            .and_then(|entries| entries.checked_mul(8 * size_of::<Complex<B::Real>>()));
-        if bytes.is_none_or(|bytes| bytes > isize::MAX as usize) {
-            return Err(Error::TooLarge);
-        }
-        let pipeline = Pipeline::new(
-            &backend,
-            (rows, cols),
-            streams,
-            method,
-            level_for(backend.format(), rows, cols)?,
-        );
-        Ok(Self { backend, pipeline })
+        let mut plan = Self::for_one_run(backend, rows, cols, method.into())?;
+        plan.pipeline.reserve_svd(&plan.backend)?;
+        Ok(plan)
+    }
+
+    /// A plan that allocates the memory of the SVD only if a matrix needs it.
+    pub(crate) fn for_one_run(
+        backend: B,
+        rows: usize,
+        cols: usize,
+        method: Method,
+    ) -> Result<Self, Error> {
+        Ok(Self { pipeline: Pipeline::new(&backend, rows, cols, method)?, backend })
     }
 
     /// The backend.
@@ -91,8 +84,8 @@ impl<B: Backend> Plan<B> {
     }
 
     /// Decomposes the input, and shows `watch` the number of sweeps done and R's diagonal: at the
-    /// start, and after each sweep. An exact method shows its passes as
-    /// sweeps: K−1 of `direct`, or the one of `svd`.
+    /// start, and after each sweep. An exact method shows its passes as sweeps: K−1 of `direct`,
+    /// as many as `balance` takes, or the one of `svd`.
     pub fn execute_watching(&mut self, mut watch: impl FnMut(usize, &[B::Real])) {
         self.execute_with(Some(&mut watch));
     }
@@ -157,16 +150,9 @@ impl<B: Backend<Mask = bool>> Plan<B> {
     }
 
     /// The result of the last execution, cut to its rank.
-    pub(crate) fn owned_result(&self) -> Result<Gmd<Matrix<B::Real>>, Error> {
-        let gmd = self.result()?;
-        let cut = |factor: MatrixRef<'_, B::Real>, rows| {
-            Matrix::from_fn(rows, gmd.rank, |i, j| factor[(i, j)].clone())
-        };
-        Ok(Gmd::new(
-            cut(gmd.q, gmd.q.rows()),
-            cut(gmd.r, gmd.rank),
-            cut(gmd.s, gmd.s.rows()),
-            gmd.outcome(),
-        ))
+    pub(crate) fn into_result(self) -> Result<Gmd<Matrix<B::Real>>, Error> {
+        let (outcome, Urv { q, r, s, .. }) = (self.outcome(0)?, self.pipeline.urv);
+        let cut = |rows, factor: Matrix<B::Real>| factor.into_leading(rows, outcome.rank);
+        Ok(Gmd::new(cut(q.rows(), q), cut(outcome.rank, r), cut(s.rows(), s), outcome))
     }
 }

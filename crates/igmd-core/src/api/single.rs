@@ -40,9 +40,9 @@ pub fn gmd_with<B: Backend<Mask = bool>>(
     h: MatrixRef<'_, B::Real>,
     method: impl Into<Method>,
 ) -> Decomposition<B> {
-    let mut plan = Plan::new(backend, h.rows(), h.cols(), method)?;
+    let mut plan = Plan::for_one_run(backend, h.rows(), h.cols(), method.into())?;
     plan.run(h)?;
-    plan.owned_result()
+    plan.into_result()
 }
 
 /// [`gmd_with`], showing `watch` the number of sweeps done and R's diagonal: at the start, and
@@ -69,10 +69,10 @@ pub fn gmd_watching<B: Backend<Mask = bool>>(
     method: impl Into<Method>,
     watch: impl FnMut(usize, &[B::Real]),
 ) -> Decomposition<B> {
-    let mut plan = Plan::new(backend, h.rows(), h.cols(), method)?;
+    let mut plan = Plan::for_one_run(backend, h.rows(), h.cols(), method.into())?;
     plan.input_mut().clone_from_slice(h.as_slice());
     plan.execute_watching(watch);
-    plan.owned_result()
+    plan.into_result()
 }
 
 /// The GMD of U · diag(`sigma`) · Vᴴ, without a second SVD. The singular values may come in any
@@ -106,9 +106,9 @@ pub fn gmd_from_svd<B: Backend<Mask = bool>>(
         return Err(Error::NeedsSvdStart);
     }
     // H itself is never formed, so the plan is for the size of Σ.
-    let mut plan = Plan::new(backend, sigma.len(), sigma.len(), method)?;
+    let mut plan = Plan::for_one_run(backend, sigma.len(), sigma.len(), method)?;
     let Plan { backend: b, pipeline } = &mut plan;
-    pipeline.length = u.rows().max(v.rows());
+    pipeline.cutoff.length = u.rows().max(v.rows());
     pipeline.urv.q = unit_columns(b, u, sigma.len())?.map(Clone::clone);
     pipeline.urv.s = unit_columns(b, v, sigma.len())?.map(Clone::clone);
     for (k, sigma) in sigma.iter().enumerate() {
@@ -118,7 +118,7 @@ pub fn gmd_from_svd<B: Backend<Mask = bool>>(
         pipeline.urv.r[(k, k)].re = sigma.clone();
     }
     vectorized!(b, pipeline.run_from_svd(b));
-    plan.owned_result()
+    plan.into_result()
 }
 
 /// The GMD of Q₀ · R₀, working on the small factor R₀ alone. Its diagonal may have any phases. Q₀
@@ -145,24 +145,21 @@ pub fn gmd_from_qr<B: Backend<Mask = bool>>(
     r: MatrixRef<'_, B::Real>,
     method: impl Into<Method>,
 ) -> Decomposition<B> {
-    let mut plan = Plan::new(backend, r.rows(), r.cols(), method)?;
+    let mut plan = Plan::for_one_run(backend, r.rows(), r.cols(), method.into())?;
     let q = unit_columns(&plan.backend, q, r.rows())?;
-    plan.pipeline.length = q.rows().max(r.cols());
+    plan.pipeline.cutoff.length = q.rows().max(r.cols());
     plan.run(r)?;
-    let mut gmd = plan.owned_result()?;
 
-    let b = &plan.backend;
-    let mut product = Matrix::filled(q.rows(), gmd.rank, &real(b, 0.0));
+    let (b, gmd) = (&plan.backend, plan.result()?);
+    let mut product = Matrix::filled(q.rows(), gmd.rank, &real(b, 0.0))?;
     vectorized!(b, {
         for j in 0..gmd.rank {
-            for (weight, column) in gmd.q.column(j).iter().zip(q.as_slice().chunks_exact(q.rows()))
-            {
-                subtract_multiple(b, product.column_mut(j), &negate(b, weight), column);
+            for (i, column) in q.as_slice().chunks_exact(q.rows()).enumerate() {
+                subtract_multiple(b, product.column_mut(j), &negate(b, &gmd.q[(i, j)]), column);
             }
         }
     });
-    gmd.q = product;
-    Ok(gmd)
+    Ok(Gmd { q: product, ..plan.into_result()? })
 }
 
 /// The first `count` columns of `factor`, which must be unit vectors.

@@ -207,15 +207,15 @@ pub trait Backend: Sized {
         false
     }
 
-    /// Replaces the generic Jacobi SVD: writes H = U·Σ·Vᴴ to `start`, in any order. Returns false
-    /// to leave the work to the generic code.
+    /// Replaces the generic SVD: writes H = U·Σ·Vᴴ to `start`, in any order and with any phases.
+    /// Returns false to leave the work to the generic code. The result is taken on trust.
     #[inline(always)]
     fn tuned_svd(&self, _h: MatrixRef<'_, Self::Real>, _start: &mut Urv<Self::Real>) -> bool {
         false
     }
 
-    /// Whether [`Exact::svd`](crate::Exact::svd) beats [`Exact::direct`](crate::Exact::direct) at
-    /// this shape. With the generic SVD it never does.
+    /// Whether [`Exact::svd`](crate::Exact::svd) beats the methods that start from a QR at this
+    /// shape. With the generic SVD it never does.
     #[inline(always)]
     fn prefers_svd(&self, _rows: usize, _cols: usize) -> bool {
         false

@@ -2,7 +2,7 @@
 
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
-use crate::{Backend, Rotation};
+use crate::{Backend, Mask, Rotation};
 
 pub(crate) struct Num<'b, B: Backend> {
     backend: &'b B,
@@ -94,6 +94,11 @@ impl<B: Backend> Num<'_, B> {
     }
 
     #[inline(always)]
+    pub fn differs_from(&self, y: &Self) -> B::Mask {
+        self.lt(y) | y.lt(self)
+    }
+
+    #[inline(always)]
     pub fn is_positive(&self) -> B::Mask {
         self.backend.lit(0.0).lt(self)
     }
@@ -122,18 +127,24 @@ pub(crate) fn sqrt_product<'b, B: Backend>(x: &Num<'b, B>, y: &Num<'b, B>) -> Nu
     if x.backend.format().is_narrow() { x.sqrt() * y.sqrt() } else { (x * y).sqrt() }
 }
 
-/// √(x² + yz), for x, y, z ≥ 0.
+/// √(x² + yz), for x ≥ 0.
 #[inline(always)]
 pub(crate) fn sqrt_square_plus_product<'b, B: Backend>(
     x: &Num<'b, B>,
     y: &Num<'b, B>,
     z: &Num<'b, B>,
 ) -> Num<'b, B> {
-    if x.backend.format().is_narrow() {
-        hypot(x, &sqrt_product(y, z))
-    } else {
-        (y * z).plus(x, x).sqrt()
+    if !x.backend.format().is_narrow() {
+        return (y * z).plus(x, x).sqrt();
     }
+    let root = sqrt_product(&y.abs(), &z.abs());
+    let adds = (y.is_positive() & z.is_positive()) | (!y.is_positive() & !z.is_positive());
+    let subtracts = !adds & root.is_positive();
+    let sum = hypot(x, &root);
+    if !subtracts.any() {
+        return sum;
+    }
+    select(subtracts, &sqrt_product(&(x - &root).max(&x.backend.lit(0.0)), &(x + root)), &sum)
 }
 
 /// √(x² + y²), for x, y ≥ 0.

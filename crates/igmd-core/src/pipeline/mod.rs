@@ -4,72 +4,102 @@
 //! exact identity, so no lane's result depends on another's.
 
 pub(crate) mod report;
-pub(crate) mod scale;
+mod route;
+mod scale;
 pub(crate) mod urv;
 
-use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::api::method::Route;
-use crate::backend::num::{Num, Numbers};
+use self::report::Report;
+use self::route::{Route, Schedule, Start};
+use self::scale::{Scale, level_for, normalize};
+use crate::api::matrix::filled;
+use crate::backend::num::Numbers;
 use crate::backend::vector::{keep_where, real};
-use crate::pipeline::report::Report;
-use crate::pipeline::scale::{Scale, normalize};
-use crate::schedule::{direct, iterate, mean, pair_off};
-use crate::start::qr::{Reflection, qr, qr_out_of_line};
-use crate::start::{jacobi, order, rank, vblast};
-use crate::{Backend, Complex, Init, Mask, Matrix, Method, Stop, Urv};
+use crate::schedule::balance::{Excess, balance};
+use crate::schedule::{direct::direct, iterate::iterate, mean::geometric_mean, pair_off::pair_off};
+use crate::start::order::{interleave, sort};
+use crate::start::qr::qr;
+use crate::start::rank::{Cutoff, is_surely_full};
+use crate::start::reflection::Reflection;
+use crate::start::svd::{Svd, fix_phases};
+use crate::start::vblast::{Ordering, reorder};
+use crate::{Backend, Complex, Error, Kernel, Mask, Matrix, Method, Stop, Urv};
 
 /// Sees the number of sweeps done and the diagonal.
 pub(crate) type Watch<'a, T> = Option<&'a mut dyn FnMut(usize, &[T])>;
 
-/// A method, and all the memory it needs for one shape.
+/// A route, and all the memory it needs for one shape.
 #[derive(Clone, Debug)]
 pub(crate) struct Pipeline<T> {
-    pub method: Method,
-    /// The n of the default rank tolerance.
-    pub length: usize,
+    route: Route,
+    kernel: Kernel,
+    pub cutoff: Cutoff,
     level: i32,
     pub h: Matrix<T>,
     pub urv: Urv<T>,
-    pub streams: usize,
     /// The leading block of R, if streams are dropped.
     pub cut_r: Option<Matrix<T>>,
     pub report: Report,
     reflections: Vec<Reflection<T>>,
     column: Vec<Complex<T>>,
-    tree: Vec<T>,
-    diagonal: Vec<T>,
-    /// For the QR starts of the iteration: a triangle without Q and S, and a permutation.
-    spare: Option<(Urv<T>, Matrix<T>)>,
+    /// Room for K numbers, or for the tree of their mean.
+    numbers: Vec<T>,
+    excess: Vec<Excess<T>>,
+    ordering: Option<Ordering<T>>,
+    svd: Option<Svd<T>>,
+    /// Takes the SVD of some lanes while `urv` holds the QR of the others.
+    detour: Option<Urv<T>>,
 }
 
 impl<T: Clone> Pipeline<T> {
+    /// Everything but [`reserve_svd`](Self::reserve_svd).
     pub fn new<B: Backend<Real = T>>(
         b: &B,
-        (rows, cols): (usize, usize),
-        streams: usize,
+        rows: usize,
+        cols: usize,
         method: Method,
-        level: i32,
-    ) -> Self {
-        let (size, zero) = (rows.min(cols), real(b, 0.0));
-        let starts_from_qr = matches!(&method, Method::Igmd(igmd) if !igmd.starts_from_svd());
-        Self {
-            method,
-            level,
-            length: rows.max(cols),
-            h: Matrix::filled(rows, cols, &zero),
-            urv: Urv::new(rows, cols, size, &zero),
-            streams,
-            cut_r: (streams < size).then(|| Matrix::filled(streams, streams, &zero)),
-            report: Report::new(B::Mask::LANES),
-            reflections: vec![Reflection { tau: zero.clone(), sign: zero.re.clone() }; size],
-            tree: vec![zero.re.clone(); size.next_power_of_two()],
-            diagonal: vec![zero.re.clone(); streams],
-            spare: starts_from_qr
-                .then(|| (Urv::new(0, 0, size, &zero), Matrix::filled(size, size, &zero))),
-            column: vec![zero; size],
+    ) -> Result<Self, Error> {
+        let streams = method.streams_for(rows, cols)?;
+        if !b.format().is_supported() {
+            return Err(Error::UnsupportedFormat);
         }
+        let bytes = rows.checked_mul(cols).and_then(|n| n.checked_mul(8 * size_of::<Complex<T>>()));
+        if bytes.is_none_or(|bytes| bytes > isize::MAX as usize) {
+            return Err(Error::TooLarge);
+        }
+        let (size, zero, options) = (rows.min(cols), real(b, 0.0), method.options().clone());
+        let route = Route::new(b, rows, cols, method);
+        let boundaries = if let Schedule::Balance = route.schedule { size - 1 } else { 0 };
+        let has_detour = route.start == Start::QrOrSvd && B::Mask::LANES > 1;
+        Ok(Self {
+            kernel: options.kernel,
+            cutoff: Cutoff { requested: options.rank_tolerance, length: rows.max(cols), streams },
+            level: level_for(b.format(), rows, cols)?,
+            h: Matrix::filled(rows, cols, &zero)?,
+            urv: Urv::new(rows, cols, &zero)?,
+            cut_r: (streams < size).then(|| Matrix::filled(streams, streams, &zero)).transpose()?,
+            report: Report::new(B::Mask::LANES),
+            reflections: Reflection::list(size, &zero)?,
+            column: filled(size, &zero)?,
+            numbers: filled(size.next_power_of_two(), &zero.re)?,
+            excess: filled(boundaries, &Excess::new(zero.re.clone(), zero.re.clone()))?,
+            ordering: (route.start == Start::Vbqr)
+                .then(|| Ordering::new(size, &zero))
+                .transpose()?,
+            svd: None,
+            detour: has_detour.then(|| Urv::new(rows, cols, &zero)).transpose()?,
+            route,
+        })
+    }
+
+    /// Allocates the memory of the SVD, which any route may come to need.
+    #[inline(never)]
+    pub fn reserve_svd<B: Backend<Real = T>>(&mut self, b: &B) -> Result<(), Error> {
+        if self.svd.is_none() {
+            self.svd = Some(Svd::new(self.h.rows(), self.h.cols(), &real(b, 0.0))?);
+        }
+        Ok(())
     }
 
     /// Decomposes `self.h`.
@@ -77,8 +107,18 @@ impl<T: Clone> Pipeline<T> {
     pub fn run<B: Backend<Real = T>>(&mut self, b: &B, watch: Watch<'_, T>) {
         self.reset();
         let scale = normalize(b, self.h.as_mut_slice(), self.level, &mut self.report);
-        let is_svd = self.start(b);
-        self.level(b, is_svd, &scale, watch);
+        let mut is_svd = b.every_lane();
+        match self.route.start {
+            Start::Svd | Start::InterleavedSvd => self.start_from_svd(b, is_svd),
+            Start::QrOrSvd | Start::Qr | Start::Vbqr => {
+                qr(b, &self.h, &mut self.urv, &mut self.reflections);
+                let tolerance = self.cutoff.tolerance(b);
+                let unsure = !is_surely_full(b, &self.urv.r, &tolerance, &mut self.column);
+                is_svd = self.finish_qr_start(b, unsure);
+            }
+        }
+        vectorized!(b, self.level(b, is_svd, &scale, watch));
+        self.restore(b, &scale);
     }
 
     /// Decomposes the SVD that is in `self.urv`.
@@ -86,90 +126,99 @@ impl<T: Clone> Pipeline<T> {
     pub fn run_from_svd<B: Backend<Real = T>>(&mut self, b: &B) {
         self.reset();
         let scale = normalize(b, self.urv.r.as_mut_slice(), self.level, &mut self.report);
-        self.sort_and_truncate(b, b.every_lane());
-        self.level(b, b.every_lane(), &scale, None);
+        self.sort_and_truncate(b);
+        vectorized!(b, self.level(b, b.every_lane(), &scale, None));
+        self.restore(b, &scale);
     }
 
     #[inline(always)]
     fn reset(&mut self) {
-        let stop = if let Method::Exact(_) = self.method { Stop::Exact } else { Stop::SweepLimit };
-        self.report.reset(self.streams, stop);
+        let is_iteration = matches!(self.route.schedule, Schedule::Iterate(_));
+        self.report
+            .reset(self.cutoff.streams, if is_iteration { Stop::SweepLimit } else { Stop::Exact });
     }
 
+    /// Settles the lanes whose rank the QR left `unsure`. Returns those that now hold an SVD.
     #[inline(always)]
-    fn rank_tolerance<'b, B: Backend<Real = T>>(&self, b: &'b B) -> Num<'b, B> {
-        rank::tolerance(b, self.method.options().rank_tolerance, self.length)
-    }
-
-    /// Factors H. Returns the lanes that now hold a sorted SVD; the others hold a QR of full rank.
-    #[inline(always)]
-    fn start<B: Backend<Real = T>>(&mut self, b: &B) -> B::Mask {
-        let (rows, cols) = (self.h.rows(), self.h.cols());
-        let is_auto = matches!(&self.method, Method::Exact(exact) if exact.route == Route::Auto);
-        let wants_svd = self.method.needs_svd(rows, cols) || (is_auto && b.prefers_svd(rows, cols));
-        let mut is_svd = b.every_lane();
-        if !wants_svd {
-            qr(b, &self.h, &mut self.urv, &mut self.reflections);
-            is_svd =
-                !rank::is_surely_full(b, &self.urv.r, &self.rank_tolerance(b), &mut self.column);
-            if let Method::Igmd(igmd) = &self.method {
-                let init = igmd.init;
-                vectorized!(b, self.finish_qr_start(b, init, is_svd));
-                return !b.every_lane();
-            }
-            if !is_svd.any() {
-                return is_svd;
-            }
+    fn finish_qr_start<B: Backend<Real = T>>(&mut self, b: &B, unsure: B::Mask) -> B::Mask {
+        if self.route.start != Start::QrOrSvd {
+            vectorized!(b, self.demand_full_rank(b, unsure));
+            return !b.every_lane();
         }
-        if wants_svd || B::Mask::LANES == 1 {
-            self.svd_of_all_lanes(b);
+        if unsure.any() {
+            self.start_from_svd(b, unsure);
+        }
+        unsure
+    }
+
+    /// Puts the sorted SVD in the lanes of `lanes`, cut to its rank.
+    #[inline(never)]
+    fn start_from_svd<B: Backend<Real = T>>(&mut self, b: &B, lanes: B::Mask) {
+        self.swap_with_detour();
+        // A tuned SVD serves all lanes or none, so it cannot serve a detour.
+        if self.detour.is_none() && b.tuned_svd(self.h.as_ref(), &mut self.urv) {
+            self.sort_and_truncate(b);
         } else {
-            self.report.no_convergence |= diagonalize(b, &mut self.urv, is_svd);
+            self.find_singular_values(b, lanes);
+            self.svd.iter().for_each(|svd| svd.write(b, &mut self.urv, lanes));
         }
-        vectorized!(b, self.sort_and_truncate(b, is_svd));
-        is_svd
+        vectorized!(b, {
+            fix_phases(b, &mut self.urv, self.cutoff.streams);
+            if let Some(qr) = self.detour.as_ref().filter(|_| !lanes.all()) {
+                self.urv.adopt(b, !lanes, qr);
+            }
+        });
     }
 
-    /// A tuned SVD serves all lanes or none.
-    #[inline(always)]
-    fn svd_of_all_lanes<B: Backend<Real = T>>(&mut self, b: &B) {
-        if !b.tuned_svd(self.h.as_ref(), &mut self.urv) {
-            qr_out_of_line(b, &self.h, &mut self.urv, &mut self.reflections);
-            self.report.no_convergence |= diagonalize(b, &mut self.urv, b.every_lane());
+    fn swap_with_detour(&mut self) {
+        if let Some(detour) = &mut self.detour {
+            core::mem::swap(&mut self.urv, detour);
         }
     }
 
     #[inline(always)]
-    fn sort_and_truncate<B: Backend<Real = T>>(&mut self, b: &B, lanes: B::Mask) {
-        let tolerance = self.rank_tolerance(b);
-        order::sort(b, &mut self.urv, lanes);
-        rank::truncate(b, &mut self.urv, &tolerance, self.streams, lanes);
+    fn find_singular_values<B: Backend<Real = T>>(&mut self, b: &B, lanes: B::Mask) {
+        if self.reserve_svd(b).is_err() {
+            self.report.out_of_memory |= lanes.bits();
+        }
+        if let Some(svd) = &mut self.svd {
+            let h = (&self.h, self.urv.orientation);
+            self.report.no_convergence |= svd.find_values(b, h, &self.cutoff, lanes).bits();
+        }
     }
 
-    /// Orders the QR if `init` asks, and empties the lanes whose rank proves not to be full.
-    #[inline(always)]
-    fn finish_qr_start<B: Backend<Real = T>>(&mut self, b: &B, init: Init, suspect: B::Mask) {
-        let tolerance = self.rank_tolerance(b);
-        let Some((triangle, permutation)) = &mut self.spare else { return };
-        let last = self.urv.size() - 1;
-        let mut is_full = !suspect;
-        if suspect.any() {
-            triangle.r.as_mut_slice().clone_from_slice(self.urv.r.as_slice());
-            self.report.no_convergence |= diagonalize(b, triangle, suspect);
-            order::sort(b, triangle, suspect);
-            rank::truncate(b, triangle, &tolerance, last + 1, suspect);
-            is_full = is_full | triangle.has_stream(b, last);
-        }
-        if init == Init::Vbqr {
-            let ordering = vblast::Ordering { inverse: &mut triangle.r, permutation };
-            vblast::reorder(
+    /// For an SVD from elsewhere.
+    #[inline(never)]
+    fn sort_and_truncate<B: Backend<Real = T>>(&mut self, b: &B) {
+        let (urv, sigma) = (&mut self.urv, &mut self.numbers[..self.column.len()]);
+        vectorized!(b, {
+            for (k, sigma) in sigma.iter_mut().enumerate() {
+                *sigma = urv.diagonal(b, k).value;
+            }
+            sort(
                 b,
-                &mut self.h,
-                &mut self.urv,
-                ordering,
-                &mut self.column,
-                &mut self.reflections,
+                sigma,
+                self.cutoff.streams,
+                #[inline(always)]
+                |mask, i, j| urv.swap_streams(b, mask, i, j),
             );
+            self.cutoff.truncate(b, sigma);
+            urv.set_diagonal(b, sigma);
+        });
+    }
+
+    /// Orders the QR if the route asks, and empties the lanes whose rank proves not to be full.
+    #[inline(always)]
+    fn demand_full_rank<B: Backend<Real = T>>(&mut self, b: &B, unsure: B::Mask) {
+        let (mut is_full, last) = (!unsure, self.urv.size() - 1);
+        if unsure.any() {
+            self.find_singular_values(b, unsure);
+            if let Some(svd) = &self.svd {
+                is_full = is_full | b.num(&svd.values()[last]).is_positive();
+            }
+        }
+        if let Self { ordering: Some(ordering), h, urv, column, reflections, .. } = self {
+            reorder(b, h, urv, ordering, column, reflections);
         }
         for k in 0..=last {
             is_full = is_full & self.urv.has_stream(b, k);
@@ -188,41 +237,47 @@ impl<T: Clone> Pipeline<T> {
         scale: &Scale<B>,
         mut watch: Watch<'_, T>,
     ) {
-        let Self { urv, report, tree, diagonal, .. } = self;
-        let kernel = self.method.options().kernel;
-        let mut show = |done: usize, urv: &Urv<T>| {
+        let (kernel, streams) = (self.kernel, self.cutoff.streams);
+        let Self { route, urv, report, numbers, excess, .. } = self;
+        let mean = match route.schedule {
+            Schedule::Iterate(_) => b.lit(0.0),
+            _ => geometric_mean(b, urv, &mut numbers[..streams.next_power_of_two()]),
+        };
+        let show = &mut |done: usize, urv: &Urv<T>| {
             if let Some(watch) = &mut watch {
-                read_diagonal(b, urv, scale, diagonal);
-                watch(done, diagonal);
+                read_diagonal(b, urv, scale, &mut numbers[..streams]);
+                watch(done, &numbers[..streams]);
             }
         };
-        match &self.method {
-            Method::Exact(_) => {
-                let mean = mean::geometric_mean(b, urv, tree);
-                if !is_svd.all() {
-                    direct::direct(b, urv, kernel, &mean, !is_svd, &mut show);
-                }
-                if is_svd.any() {
-                    show(0, urv);
-                    vectorized!(b, pair_off::pair_off(b, urv, kernel, &mean, is_svd));
-                    show(1, urv);
-                }
+        match &route.schedule {
+            Schedule::Iterate(igmd) => {
+                return vectorized!(b, {
+                    if route.start == Start::InterleavedSvd {
+                        interleave(b, urv);
+                    }
+                    iterate(b, urv, igmd, kernel, report, show);
+                });
             }
-            Method::Igmd(igmd) => vectorized!(b, {
-                if igmd.init == Init::InterleavedSvd {
-                    order::interleave(b, urv);
-                }
-                iterate::iterate(b, urv, igmd, kernel, report, &mut show);
-            }),
+            Schedule::Direct if !is_svd.all() => {
+                vectorized!(b, direct(b, urv, kernel, &mean, !is_svd, show));
+            }
+            Schedule::Balance if !is_svd.all() => {
+                vectorized!(b, balance(b, urv, kernel, &mean, !is_svd, excess, show));
+            }
+            _ => {}
         }
-        self.restore(b, scale);
+        if is_svd.any() {
+            show(0, urv);
+            vectorized!(b, pair_off(b, urv, kernel, &mean, is_svd));
+            show(1, urv);
+        }
     }
 
     /// Counts the streams, zeroes Q and S beyond them, and takes R to the units of H.
     #[inline(always)]
     fn restore<B: Backend<Real = T>>(&mut self, b: &B, scale: &Scale<B>) {
-        let Self { urv, report, .. } = self;
-        for k in (0..self.streams).rev() {
+        let (streams, Self { urv, report, .. }) = (self.cutoff.streams, &mut *self);
+        for k in (0..streams).rev() {
             let has_stream = urv.has_stream(b, k);
             if has_stream.all() {
                 break;
@@ -235,17 +290,11 @@ impl<T: Clone> Pipeline<T> {
         report.out_of_range = (underflows | scale.restore(b, &mut urv.r, report)).bits();
 
         if let Some(r) = &mut self.cut_r {
-            for k in 0..self.streams {
-                r.column_mut(k).clone_from_slice(&urv.r.column(k)[..self.streams]);
+            for k in 0..streams {
+                r.column_mut(k).clone_from_slice(&self.urv.r.column(k)[..streams]);
             }
         }
     }
-}
-
-/// One copy of the Jacobi SVD's machine code serves all of its callers.
-#[inline(never)]
-fn diagonalize<B: Backend>(b: &B, urv: &mut Urv<B::Real>, lanes: B::Mask) -> u64 {
-    vectorized!(b, jacobi::diagonalize(b, urv, lanes).bits())
 }
 
 #[cold]

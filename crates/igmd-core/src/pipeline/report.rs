@@ -13,6 +13,7 @@ pub(crate) struct Report {
     pub no_convergence: u64,
     pub omega_out_of_range: u64,
     pub out_of_range: u64,
+    pub out_of_memory: u64,
     pub converged: u64,
     pub stalled: u64,
     /// While `varies` is false, the first lane stands for all.
@@ -72,6 +73,7 @@ impl Report {
             | self.rank_deficient
             | self.omega_out_of_range
             | self.out_of_range
+            | self.out_of_memory
     }
 
     #[inline]
@@ -95,6 +97,8 @@ impl Report {
         if has(self.failed()) {
             return Err(if has(self.non_finite) {
                 Error::NonFinite
+            } else if has(self.out_of_memory) {
+                Error::OutOfMemory
             } else if has(self.no_convergence) {
                 Error::NoConvergence
             } else if has(self.rank_deficient) {

@@ -1,8 +1,10 @@
 //! The factorisation that every method works on.
 
+use core::ops::Range;
+
 use crate::backend::num::{Num, Numbers, select};
-use crate::backend::vector::{Entry, Unitary, real, swap_where};
-use crate::{Backend, Complex, Mask, Matrix};
+use crate::backend::vector::{Entry, Unitary, choose, real, swap_where};
+use crate::{Backend, Complex, Error, Mask, Matrix};
 
 /// A factorisation H = Q·R·Sᴴ on its way to the GMD: the paper's Ũ, R̃ and Ṽ at the start.
 ///
@@ -11,17 +13,68 @@ use crate::{Backend, Complex, Mask, Matrix};
 #[derive(Clone, Debug)]
 pub struct Urv<T> {
     pub(crate) q: Matrix<T>,
+    /// Its diagonal also carries each lane's rank: see [`has_stream`](Self::has_stream).
     pub(crate) r: Matrix<T>,
     pub(crate) s: Matrix<T>,
+    pub(crate) orientation: Orientation,
+}
+
+/// The starts work on a tall matrix: H, or Hᴴ if H is wide. So one of Q and S is the *long*
+/// factor, and the other the *short*, square one, which a QR start leaves as the identity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Orientation {
+    /// N ≥ M.
+    Tall,
+    /// N < M.
+    Wide,
+}
+
+impl Orientation {
+    #[inline(always)]
+    pub fn long_and_short<T>(self, q: T, s: T) -> (T, T) {
+        if self == Self::Tall { (q, s) } else { (s, q) }
+    }
+}
+
+/// Where a stage acts.
+#[derive(Clone)]
+pub(crate) struct Position {
+    /// The block is R\[k..k+2, k..k+2\].
+    pub k: usize,
+    /// The rows of the short factor outside which its columns k and k + 1 are zero. It starts as
+    /// the identity, and each sweep widens its band by one.
+    pub band: Option<Range<usize>>,
+}
+
+impl Position {
+    /// With nothing known of the short factor.
+    #[inline(always)]
+    pub fn at(k: usize) -> Self {
+        Self { k, band: None }
+    }
+
+    /// In an upward sweep from a QR start, after `sweeps` such sweeps.
+    #[inline(always)]
+    pub fn going_up(k: usize, sweeps: usize, size: usize) -> Self {
+        Self { k, band: Some(k.saturating_sub(sweeps)..size) }
+    }
+
+    /// In a downward sweep from a QR start, after `sweeps` such sweeps.
+    #[inline(always)]
+    pub fn going_down(k: usize, sweeps: usize, size: usize) -> Self {
+        Self { k, band: Some(0..size.min(k + 2 + sweeps)) }
+    }
 }
 
 impl<T: Clone> Urv<T> {
-    pub(crate) fn new(rows: usize, cols: usize, size: usize, zero: &Complex<T>) -> Self {
-        Self {
-            q: Matrix::filled(rows, size, zero),
-            r: Matrix::filled(size, size, zero),
-            s: Matrix::filled(cols, size, zero),
-        }
+    pub(crate) fn new(rows: usize, cols: usize, zero: &Complex<T>) -> Result<Self, Error> {
+        let size = rows.min(cols);
+        Ok(Self {
+            q: Matrix::filled(rows, size, zero)?,
+            r: Matrix::filled(size, size, zero)?,
+            s: Matrix::filled(cols, size, zero)?,
+            orientation: if rows < cols { Orientation::Wide } else { Orientation::Tall },
+        })
     }
 
     /// The entries of Q, R and S, each column by column. They hold stale values, except for the
@@ -36,19 +89,36 @@ impl<T: Clone> Urv<T> {
     }
 
     #[inline(always)]
-    pub(crate) fn is_wide(&self) -> bool {
-        self.q.rows() < self.s.rows()
-    }
-
-    #[inline(always)]
     pub(crate) fn diagonal<'b, B: Backend<Real = T>>(&self, b: &'b B, k: usize) -> Num<'b, B> {
         b.num(&self.r[(k, k)].re)
     }
 
-    /// The lanes whose rank exceeds k. Streams beyond the rank come last and have a zero diagonal.
+    /// The lanes whose rank exceeds k.
+    ///
+    /// A lane has no integer to hold its rank. So the streams beyond it come last, and their rows
+    /// and columns of R are zero, while every other diagonal entry is positive.
     #[inline(always)]
     pub(crate) fn has_stream<B: Backend<Real = T>>(&self, b: &B, k: usize) -> B::Mask {
         self.diagonal(b, k).is_positive()
+    }
+
+    /// Makes R the diagonal matrix of `sigma`.
+    #[inline(always)]
+    pub(crate) fn set_diagonal<B: Backend<Real = T>>(&mut self, b: &B, sigma: &[T]) {
+        for (k, sigma) in sigma.iter().enumerate() {
+            self.r.column_mut(k)[..=k].fill(real(b, 0.0));
+            self.r[(k, k)].re = sigma.clone();
+        }
+    }
+
+    /// Takes the factors of `other` in the lanes of `mask`.
+    #[inline(always)]
+    pub(crate) fn adopt<B: Backend<Real = T>>(&mut self, b: &B, mask: B::Mask, other: &Self) {
+        for (ours, theirs) in self.factors_mut().into_iter().zip([&other.q, &other.r, &other.s]) {
+            for (ours, theirs) in ours.iter_mut().zip(theirs.as_slice()) {
+                *ours = choose(b, mask, theirs, ours);
+            }
+        }
     }
 
     /// `value(rank)` in each lane.
@@ -106,33 +176,34 @@ impl<T: Clone> Urv<T> {
     }
 
     /// R ← G_L·R·G_R outside the block at k, Q ← Q·G_Lᴴ and S ← S·G_R. (The paper prints G_Lᵀ.)
-    /// `left` is G_Lᴴ. In the factor that started as the identity, the first `zero_rows` rows of
-    /// both columns are known to be zero.
+    /// `left` is G_Lᴴ.
     #[inline(always)]
     pub(crate) fn rotate<B: Backend<Real = T>>(
         &mut self,
         b: &B,
-        k: usize,
+        Position { k, band }: Position,
         left: &Unitary<B>,
         right: &Unitary<B>,
-        zero_rows: usize,
     ) {
-        let (size, wide) = (self.size(), self.is_wide());
+        let size = self.size();
         let (x, y) = self.r.columns_mut(k, k + 1);
         right.rotate_columns(b, &mut x[..k], &mut y[..k]);
 
         let on_rows = left.conj(b);
-        for j in k + 2..size {
-            if let [x, y] = &mut self.r.column_mut(j)[k..k + 2] {
+        for column in self.r.as_mut_slice()[(k + 2) * size..].chunks_exact_mut(size) {
+            if let [x, y] = &mut column[k..k + 2] {
                 on_rows.rotate(b, x, y);
             }
         }
 
-        let (q_from, s_from) = if wide { (zero_rows, 0) } else { (0, zero_rows) };
+        let (mut q_rows, mut s_rows) = (0..self.q.rows(), 0..self.s.rows());
+        if let Some(band) = band {
+            *self.orientation.long_and_short(&mut q_rows, &mut s_rows).1 = band;
+        }
         let (x, y) = self.q.columns_mut(k, k + 1);
-        left.rotate_columns(b, &mut x[q_from..], &mut y[q_from..]);
+        left.rotate_columns(b, &mut x[q_rows.clone()], &mut y[q_rows]);
         let (x, y) = self.s.columns_mut(k, k + 1);
-        right.rotate_columns(b, &mut x[s_from..], &mut y[s_from..]);
+        right.rotate_columns(b, &mut x[s_rows.clone()], &mut y[s_rows]);
     }
 }
 

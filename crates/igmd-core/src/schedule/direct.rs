@@ -1,7 +1,9 @@
 //! The exact GMD from a QR, in a fixed order of stages.
 
 use crate::backend::num::Num;
-use crate::stage::{Position, stage, stage_out_of_line};
+use crate::pipeline::urv::Position;
+use crate::stage::kernel::Reach;
+use crate::stage::stage_in_line;
 use crate::{Backend, Kernel, Urv};
 
 /// Levels the triangle of a QR start.
@@ -15,17 +17,14 @@ pub(crate) fn direct<'b, B: Backend>(
     kernel: Kernel,
     mean: &Num<'b, B>,
     active: B::Mask,
-    watch: &mut impl FnMut(usize, &Urv<B::Real>),
+    watch: &mut dyn FnMut(usize, &Urv<B::Real>),
 ) {
     let last = urv.size() - 1;
     watch(0, urv);
     for top in 0..last {
         for k in (top..last).rev() {
-            let position = Position { k, zero_rows: k - top };
-            match kernel {
-                Kernel::Fused => stage(b, urv, Kernel::Fused, position, mean, active),
-                Kernel::Paper => stage_out_of_line(b, urv, kernel, position, mean, active),
-            }
+            let position = Position::going_up(k, top, last + 1);
+            stage_in_line(b, urv, (kernel, Reach::Diagonal), position, mean, active);
         }
         watch(top + 1, urv);
     }

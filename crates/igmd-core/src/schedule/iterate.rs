@@ -2,7 +2,9 @@
 
 use crate::backend::num::{Num, Numbers};
 use crate::pipeline::report::Report;
-use crate::stage::{Position, stage_out_of_line};
+use crate::pipeline::urv::Position;
+use crate::stage::kernel::Reach;
+use crate::stage::stage;
 use crate::steps::relaxed_weight;
 use crate::{Backend, Igmd, Kernel, Mask, Omega, Urv};
 
@@ -77,7 +79,14 @@ fn sweep<'b, B: Backend>(
             active =
                 active & (!z2.is_positive() | excess.lt(&(b.lit(8.0) * b.epsilon() * z1.max(&z2))));
         }
-        stage_out_of_line(b, urv, kernel, Position::at(k), &omega, active & z2.is_positive());
+        stage(
+            b,
+            urv,
+            (kernel, Reach::Diagonal),
+            Position::at(k),
+            &omega,
+            active & z2.is_positive(),
+        );
     }
     active
 }

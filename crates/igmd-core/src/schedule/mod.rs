@@ -1,5 +1,6 @@
 //! The orders in which stages level the diagonal.
 
+pub(crate) mod balance;
 pub(crate) mod direct;
 pub(crate) mod iterate;
 pub(crate) mod mean;

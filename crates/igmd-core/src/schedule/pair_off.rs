@@ -1,7 +1,9 @@
 //! The exact GMD from an SVD, in K−1 stages.
 
 use crate::backend::num::Num;
-use crate::stage::{Position, stage_out_of_line};
+use crate::pipeline::urv::Position;
+use crate::stage::kernel::Reach;
+use crate::stage::stage;
 use crate::{Backend, Kernel, Mask, Urv};
 
 /// Levels the diagonal of an SVD (Jiang, Hager and Li): each entry in turn gets a neighbour from
@@ -27,7 +29,7 @@ pub(crate) fn pair_off<'b, B: Backend>(
             urv.swap_streams(b, found, k + 1, j);
             unpaired = unpaired & !found;
         }
-        stage_out_of_line(b, urv, kernel, Position::at(k), mean, active);
+        stage(b, urv, (kernel, Reach::Diagonal), Position::at(k), mean, active);
     }
 }
 

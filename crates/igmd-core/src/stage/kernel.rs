@@ -1,16 +1,41 @@
 //! The two ways to find a stage's rotations.
 //!
-//! Each takes the real block \[\[a, m\], \[0, d\]\] of a scaled matrix and an Ω between a and d,
+//! Each takes the real block \[\[a, m\], \[0, d\]\] of a scaled matrix and an Ω within its reach,
 //! and returns Θ_Lᵀ and Θ_R such that Θ_L · block · Θ_R = \[\[Ω, ⋆\], \[0, ad/Ω\]\] to within a few
 //! ε of the block's norm. Two pairs do that; both kernels give the one nearer the identity.
 
 use crate::Backend;
-use crate::backend::num::{Direction, Num, Numbers, direction, sqrt_square_plus_product};
+use crate::backend::num::{Direction, Num, Numbers, direction, hypot, sqrt_square_plus_product};
 
 pub(crate) struct Block<'b, B: Backend> {
     pub a: Num<'b, B>,
     pub m: Num<'b, B>,
     pub d: Num<'b, B>,
+}
+
+/// How far a stage may move the upper diagonal entry.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reach {
+    /// Between a and d.
+    Diagonal,
+    /// Nearly from σ₂ to σ₁ of the block.
+    SingularValues,
+}
+
+impl<'b, B: Backend> Block<'b, B> {
+    /// The ends of [`Reach::SingularValues`]. They are those of the block with 15/16 of m, less a
+    /// margin for rounding, so that the difference under the root of [`fused`] loses three bits at
+    /// most. They always include a and d.
+    #[inline(always)]
+    pub fn widest_reach(&self, b: &'b B) -> (Num<'b, B>, Num<'b, B>) {
+        let (larger, smaller) = (self.a.max(&self.d), self.a.min(&self.d));
+        let m = &self.m * b.lit(15.0 / 16.0);
+        let half = b.lit(0.5).minus(&b.lit(2.0), &b.epsilon());
+        let sigma1 = (hypot(&(&larger + &smaller), &m) + hypot(&(&larger - &smaller), &m)) * half;
+        // σ₁σ₂ = ad.
+        let high = sigma1.max(&larger);
+        (smaller * (larger / &high), high)
+    }
 }
 
 pub(crate) struct Thetas<'b, B: Backend> {
@@ -44,8 +69,8 @@ fn turn_back<'b, B: Backend>(from: Direction<'b, B>, by: Direction<'b, B>) -> Di
 }
 
 /// With p = a² − Ω², q = Ω² − d² and D = √(m²Ω² + pq), Θ_R has the direction of (am + D, −p) and
-/// Θ_Lᵀ that of (aD + mΩ², −dp). Nothing cancels, since pq ≥ 0. Dividing by powers of a + Ω brings
-/// every term down to degree one, which keeps it within the range of f16.
+/// Θ_Lᵀ that of (aD + mΩ², −dp). Between a and d nothing cancels, since pq ≥ 0. Dividing by powers
+/// of a + Ω brings every term down to degree one, which keeps it within the range of f16.
 #[inline(always)]
 pub(crate) fn fused<'b, B: Backend>(
     b: &'b B,
@@ -56,8 +81,7 @@ pub(crate) fn fused<'b, B: Backend>(
     let (a1, d1, omega1) = (a * &scale, d * &scale, omega * &scale);
     let gap = omega - a;
     let m_omega = m * &omega1;
-    let root =
-        sqrt_square_plus_product(&m_omega, &(gap.abs() * (&omega1 + &d1)), &(omega - d).abs());
+    let root = sqrt_square_plus_product(&m_omega, &(&gap * (&omega1 + &d1)), &(d - omega));
     Thetas {
         right: direction(&root.plus(m, &a1), &gap),
         left: direction(&(m_omega * omega1).plus(&root, &a1), &(&gap * d1)),

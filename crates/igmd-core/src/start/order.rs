@@ -1,16 +1,32 @@
 //! The order of the singular values.
 
-use crate::{Backend, Urv};
+use crate::backend::num::{Numbers, select};
+use crate::{Backend, Mask, Urv};
 
-/// σ₁ ≥ σ₂ ≥ … in the lanes of `active`, where R is diagonal.
+/// Brings the `count` largest of `sigma` to the front, falling. `exchange` hears of each exchange
+/// of two places i < j, and of its lanes.
 #[inline(always)]
-pub(crate) fn sort<B: Backend>(b: &B, urv: &mut Urv<B::Real>, active: B::Mask) {
-    for i in 0..urv.size() {
-        // From the far end, so that a reversed order takes one exchange for each place.
-        for j in (i + 1..urv.size()).rev() {
-            let misplaced = urv.diagonal(b, i).lt(&urv.diagonal(b, j));
-            urv.swap_streams(b, active & misplaced, i, j);
+pub(crate) fn sort<B: Backend>(
+    b: &B,
+    sigma: &mut [B::Real],
+    count: usize,
+    mut exchange: impl FnMut(B::Mask, usize, usize),
+) {
+    for i in 0..count {
+        let (here, mut largest) = (b.num(&sigma[i]), b.num(&sigma[i]));
+        for later in &sigma[i + 1..] {
+            largest = largest.max(&b.num(later));
         }
+        let mut wanted = here.lt(&largest);
+        for (j, later) in sigma.iter_mut().enumerate().skip(i + 1) {
+            let found = wanted & !b.num(later).lt(&largest);
+            if found.any() {
+                *later = select(found, &here, &b.num(later)).value;
+                exchange(found, i, j);
+                wanted = wanted & !found;
+            }
+        }
+        sigma[i] = largest.value;
     }
 }
 

@@ -1,21 +1,67 @@
 //! The numerical rank: proving from a QR that it is full, or reading it from an SVD.
 
-use crate::backend::num::{Num, Numbers, hypot, select};
+use crate::backend::num::{Num, Numbers, hypot};
 use crate::backend::vector::{
     Entry, divide, magnitude, norm, real, squared_norm, subtract_multiple,
 };
-use crate::{Backend, Complex, Mask, Matrix, Urv};
+use crate::{Backend, Complex, Mask, Matrix};
 
-/// The σ/σ₁ at or below which σ counts as zero, for a matrix whose longer side is `length`.
-#[inline(always)]
-pub(crate) fn tolerance<B: Backend>(b: &B, requested: Option<f64>, length: usize) -> Num<'_, B> {
-    let tolerance = match requested {
-        Some(tolerance) => b.lit(tolerance),
-        // With so few bits, n·ε would drop real streams.
-        None if b.format().bits() <= 16 => b.epsilon(),
-        None => b.lit(length as f64) * b.epsilon(),
-    };
-    tolerance.max(&b.two_to(b.format().smallest_ratio_exponent()))
+/// The values that the default tolerance drops may together have this many times its size. That
+/// is half of the bound on the residual.
+const MOST_DROPPED: f64 = 5.0;
+
+/// Which singular values count as zero.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cutoff {
+    /// The user's tolerance.
+    pub requested: Option<f64>,
+    /// The n of the default tolerance: the longer side of H.
+    pub length: usize,
+    /// The most that are kept.
+    pub streams: usize,
+}
+
+impl Cutoff {
+    /// The σ/σ₁ above which σ is always kept.
+    #[inline(always)]
+    pub fn tolerance<'b, B: Backend>(&self, b: &'b B) -> Num<'b, B> {
+        let tolerance = match self.requested {
+            Some(tolerance) => b.lit(tolerance),
+            // With so few bits, n·ε would drop real streams.
+            None if b.format().bits() <= 16 => b.epsilon(),
+            None => self.n_epsilon(b),
+        };
+        tolerance.max(&b.two_to(b.format().smallest_ratio_exponent()))
+    }
+
+    #[inline(always)]
+    fn n_epsilon<'b, B: Backend>(&self, b: &'b B) -> Num<'b, B> {
+        b.lit(self.length as f64) * b.epsilon()
+    }
+
+    /// Zeroes the values that count as zero, in a `sigma` whose first `streams` are sorted.
+    ///
+    /// Each of K − 1 values could be just under the tolerance, and together break the bound. So they
+    /// go from the smallest up while their norm allows, unless the user asked for more than n·ε.
+    #[inline(always)]
+    pub fn truncate<B: Backend>(&self, b: &B, sigma: &mut [B::Real]) {
+        let (tolerance, largest) = (self.tolerance(b), b.num(&sigma[0]));
+        let (floor, unit) = (&tolerance * &largest, self.n_epsilon(b) * largest);
+        let is_unlimited = self.n_epsilon(b).lt(&tolerance);
+        let (kept, beyond) = sigma.split_at_mut(self.streams);
+        beyond.fill(b.constant(0.0));
+
+        let mut room = b.lit(MOST_DROPPED * MOST_DROPPED);
+        for sigma in kept[1..].iter_mut().rev() {
+            let share = b.num(sigma) / &unit;
+            room = room.minus(&share, &share);
+            let is_dropped = !floor.lt(&b.num(sigma)) & (is_unlimited | room.is_positive());
+            if !is_dropped.any() {
+                break;
+            }
+            *sigma = b.select(is_dropped, &b.constant(0.0), sigma);
+        }
+    }
 }
 
 /// The lanes in which the triangle `r` surely has full rank.
@@ -97,23 +143,5 @@ pub(crate) fn inverse_column<B: Backend>(
         let (above, rest) = x.split_at_mut(i);
         rest[0] = divide(b, &rest[0], &r[(i, i)].re);
         subtract_multiple(b, above, &rest[0], &r.column(i)[..i]);
-    }
-}
-
-/// In the lanes of `active`, which hold a sorted SVD, zeroes the singular values that count as zero
-/// and those beyond `streams`.
-#[inline(always)]
-pub(crate) fn truncate<'b, B: Backend>(
-    b: &'b B,
-    urv: &mut Urv<B::Real>,
-    tolerance: &Num<'b, B>,
-    streams: usize,
-    active: B::Mask,
-) {
-    let floor = tolerance * urv.diagonal(b, 0);
-    for k in 1..urv.size() {
-        let sigma = urv.diagonal(b, k);
-        let dropped = if k < streams { active & !floor.lt(&sigma) } else { active };
-        urv.r[(k, k)].re = select(dropped, &b.lit(0.0), &sigma).value;
     }
 }

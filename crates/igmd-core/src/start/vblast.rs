@@ -8,15 +8,24 @@ use crate::backend::num::{Numbers, select, sqrt_product};
 use crate::backend::vector::{
     Entry, add_dot, choose, divide, real, squared_norm, subtract_multiple, swap_where,
 };
-use crate::pipeline::urv::set_identity;
-use crate::start::qr::{Reflection, mirror, qr_out_of_line};
+use crate::pipeline::urv::{Orientation, set_identity};
+use crate::start::qr::{mirror, qr};
 use crate::start::rank::inverse_column;
-use crate::{Backend, Mask, Matrix, Urv};
+use crate::start::reflection::Reflection;
+use crate::{Backend, Complex, Error, Mask, Matrix, Urv};
 
 /// Work space: two K×K matrices.
-pub(crate) struct Ordering<'a, T> {
-    pub inverse: &'a mut Matrix<T>,
-    pub permutation: &'a mut Matrix<T>,
+#[derive(Clone, Debug)]
+pub(crate) struct Ordering<T> {
+    inverse: Matrix<T>,
+    permutation: Matrix<T>,
+}
+
+impl<T: Clone> Ordering<T> {
+    pub fn new(size: usize, zero: &Complex<T>) -> Result<Self, Error> {
+        let square = || Matrix::filled(size, size, zero);
+        Ok(Self { inverse: square()?, permutation: square()? })
+    }
 }
 
 /// Replaces the QR of H in `urv` by the QR in V-BLAST order. A wide H is ordered as Hᴴ would be.
@@ -25,11 +34,11 @@ pub(crate) fn reorder<B: Backend>(
     b: &B,
     h: &mut Matrix<B::Real>,
     urv: &mut Urv<B::Real>,
-    Ordering { inverse, permutation }: Ordering<'_, B::Real>,
+    Ordering { inverse, permutation }: &mut Ordering<B::Real>,
     column: &mut [Entry<B>],
     reflections: &mut [Reflection<B::Real>],
 ) {
-    let (size, wide) = (urv.size(), urv.is_wide());
+    let (size, wide) = (urv.size(), urv.orientation == Orientation::Wide);
     if wide {
         mirror(b, &mut urv.r);
     }
@@ -58,8 +67,8 @@ pub(crate) fn reorder<B: Backend>(
             subtract_multiple(b, row, &share, chosen);
         }
     }
-    qr_out_of_line(b, h, urv, reflections);
-    core::mem::swap(if wide { &mut urv.q } else { &mut urv.s }, permutation);
+    qr(b, h, urv, reflections);
+    core::mem::swap(urv.orientation.long_and_short(&mut urv.q, &mut urv.s).1, permutation);
 }
 
 /// The rows of R⁻¹ as columns, scaled to the middle of the range.

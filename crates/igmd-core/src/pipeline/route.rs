@@ -1,0 +1,60 @@
+//! The start and the schedule that a method means for one backend and shape.
+
+use crate::api::method::Choice;
+use crate::{Backend, Igmd, Init, Method};
+
+/// Measured: from this K on, the stages that `balance` spares outweigh its dearer ones.
+const BALANCE_FROM: usize = 4;
+
+/// Decided once, when planning. It depends on neither the lanes nor the number of matrices, so
+/// neither changes a result.
+#[derive(Clone, Debug)]
+pub(crate) struct Route {
+    pub start: Start,
+    pub schedule: Schedule,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Start {
+    Svd,
+    InterleavedSvd,
+    /// A matrix that the QR does not prove to have full rank takes the SVD, and is paired off.
+    QrOrSvd,
+    /// A matrix of less than full rank fails.
+    Qr,
+    /// As `Qr`, in V-BLAST order.
+    Vbqr,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Schedule {
+    Direct,
+    Balance,
+    PairOff,
+    Iterate(Igmd),
+}
+
+impl Route {
+    pub fn new<B: Backend>(b: &B, rows: usize, cols: usize, method: Method) -> Self {
+        let needs_svd = method.needs_svd(rows, cols);
+        let (start, schedule) = match method {
+            Method::Exact(exact) => match exact.choice {
+                _ if needs_svd => (Start::Svd, Schedule::PairOff),
+                Choice::Auto if b.prefers_svd(rows, cols) => (Start::Svd, Schedule::PairOff),
+                Choice::Auto if rows.min(cols) < BALANCE_FROM => (Start::QrOrSvd, Schedule::Direct),
+                Choice::Direct => (Start::QrOrSvd, Schedule::Direct),
+                _ => (Start::QrOrSvd, Schedule::Balance),
+            },
+            Method::Igmd(igmd) => {
+                let start = match igmd.init {
+                    Init::Svd => Start::Svd,
+                    Init::InterleavedSvd => Start::InterleavedSvd,
+                    Init::Qr => Start::Qr,
+                    Init::Vbqr => Start::Vbqr,
+                };
+                (start, Schedule::Iterate(igmd))
+            }
+        };
+        Self { start, schedule }
+    }
+}

@@ -3,7 +3,7 @@
 use faer::{Mat, MatRef, c64};
 use igmd_core::{Error, MatrixRef, Method};
 use igmd_simd::Precision;
-use igmd_simd::plumbing::{F64, Worker, lane_worker, scalar_worker};
+use igmd_simd::plumbing::{F64, Worker, in_lanes};
 use igmd_simd::{Channel, Isa};
 
 use crate::convert::{copy_columns, view};
@@ -26,11 +26,6 @@ pub type Batch = igmd_simd::Batch<Double>;
 /// The results of a [`Batch`], lent as `MatRef`s.
 pub type Factors = igmd_simd::Factors<Double>;
 
-/// Measured: from this K on, faer's SVD of one matrix at a time beats `direct` in lanes.
-const SCALAR_FROM: usize = 192;
-/// Measured: from this K on, it beats the Jacobi SVD in lanes.
-const SCALAR_SVD_FROM: usize = 20;
-
 /// Marks batches in f64. A type of your own joins them by implementing [`Channel`](crate::Channel).
 #[derive(Debug)]
 pub enum Double {}
@@ -44,16 +39,8 @@ impl Precision for Double {
     }
 
     #[inline(never)]
-    fn worker(
-        isa: Isa,
-        rows: usize,
-        cols: usize,
-        method: &Method,
-    ) -> Result<Box<dyn Worker<f64>>, Error> {
-        let scalar_from = if method.needs_svd(rows, cols) { SCALAR_SVD_FROM } else { SCALAR_FROM };
-        let isa = if rows.min(cols) < scalar_from { isa } else { Isa::Scalar };
-        lane_worker::<F64, _>(isa, rows, cols, method)?
-            .map_or_else(|| scalar_worker(Faer::new(), rows, cols, method), Ok)
+    fn worker(isa: Isa, rows: usize, cols: usize, method: &Method) -> Result<Worker<f64>, Error> {
+        Ok(Worker::new(Faer::new(), rows, cols, method)?.with_lanes::<F64>(isa, in_lanes::<F64>))
     }
 }
 

@@ -1,13 +1,11 @@
 #![doc = include_str!("../README.md")]
 
-mod backend;
 mod batch;
 mod convert;
 mod entry;
 mod plan;
 mod single;
 
-pub use backend::Faer;
 pub use batch::{Batch, Double, Factors};
 pub use entry::Entry;
 pub use faer;
@@ -17,3 +15,7 @@ pub use igmd_core::{
 pub use igmd_simd::{Channel, Isa};
 pub use plan::Plan;
 pub use single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with};
+
+/// The f64 backend, for code that is generic over backends. `Faer::new()` makes one. What it is
+/// an alias of may change.
+pub type Faer = igmd_simd::Native<f64>;

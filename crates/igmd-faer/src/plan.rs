@@ -6,7 +6,7 @@ use igmd_core::{Error, Gmd, Method};
 use crate::convert::{copy_columns, view};
 use crate::{Entry, Faer};
 
-/// A method and the memory for one shape. Only faer's SVD allocates, once, when it is first needed.
+/// A method and the memory for one shape.
 ///
 /// ```
 /// use igmd_faer::{Exact, Plan, faer::mat};

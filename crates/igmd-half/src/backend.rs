@@ -7,7 +7,7 @@ use half::slice::HalfFloatSliceExt;
 use half::{bf16, f16};
 use igmd_core::{Backend, Error, Format, Method, ScalarBackend};
 use igmd_simd::Isa;
-use igmd_simd::plumbing::{Bf16, F16, Worker, lane_worker, round_to_odd, with_f16c};
+use igmd_simd::plumbing::{Bf16, F16, Group, in_lanes, round_to_odd, with_f16c};
 
 /// [`f16`](struct@f16) or [`bf16`]. Sealed.
 pub trait HalfFloat: Sealed {}
@@ -25,7 +25,7 @@ pub trait Sealed: bytemuck::Pod + Default + Debug + PartialOrd + Send + Sync {
         rows: usize,
         cols: usize,
         method: &Method,
-    ) -> Result<Option<Box<dyn Worker<f32>>>, Error>;
+    ) -> Result<Box<dyn Group<f32>>, Error>;
 }
 
 macro_rules! half_float {
@@ -65,8 +65,8 @@ macro_rules! half_float {
                 rows: usize,
                 cols: usize,
                 method: &Method,
-            ) -> Result<Option<Box<dyn Worker<f32>>>, Error> {
-                lane_worker::<$lanes, _>(isa, rows, cols, method)
+            ) -> Result<Box<dyn Group<f32>>, Error> {
+                in_lanes::<$lanes>(isa, rows, cols, method)
             }
         }
     };

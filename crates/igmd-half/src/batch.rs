@@ -6,7 +6,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use igmd_core::{Complex, Error, MatrixRef, Method};
 use igmd_simd::Isa;
 use igmd_simd::Precision;
-use igmd_simd::plumbing::{Output, Upcoming, Worker, scalar_worker};
+use igmd_simd::plumbing::{F16, Group, Output, Upcoming, Worker};
 
 use crate::{Half, HalfFloat};
 
@@ -40,48 +40,37 @@ impl<T: HalfFloat> Precision for Sixteen<T> {
         factor
     }
 
-    fn worker(
-        isa: Isa,
-        rows: usize,
-        cols: usize,
-        method: &Method,
-    ) -> Result<Box<dyn Worker<T>>, Error> {
-        let Some(lanes) = T::lanes(isa, rows, cols, method)? else {
-            return scalar_worker(Half::new(), rows, cols, method);
+    fn worker(isa: Isa, rows: usize, cols: usize, method: &Method) -> Result<Worker<T>, Error> {
+        let planner = |isa, rows, cols, method: &Method| -> Result<Box<dyn Group<T>>, Error> {
+            let lanes = T::lanes(isa, rows, cols, method)?;
+            Ok(Box::new(Widening { lanes, input: Vec::new(), factors: Default::default() }))
         };
-        // No factor has more entries than H.
-        let buffer = vec![Complex::default(); lanes.lanes() * rows * cols];
-        Ok(Box::new(Widening {
-            lanes,
-            input: buffer.clone(),
-            factors: [buffer.clone(), buffer.clone(), buffer],
-        }))
+        // Both formats have the same lanes.
+        Ok(Worker::new(Half::new(), rows, cols, method)?.with_lanes::<F16>(isa, planner))
     }
 }
 
-/// Gives 16-bit matrices to a worker that stores them as f32.
+/// Gives 16-bit matrices to lanes that store them as f32.
 struct Widening {
-    lanes: Box<dyn Worker<f32>>,
+    lanes: Box<dyn Group<f32>>,
     input: Vec<Complex<f32>>,
     factors: [Vec<Complex<f32>>; 3],
 }
 
-impl<T: HalfFloat> Worker<T> for Widening {
-    fn isa(&self) -> Isa {
-        self.lanes.isa()
-    }
+/// The first `length` entries of `buffer`, which grows to have them.
+fn room(buffer: &mut Vec<Complex<f32>>, length: usize) -> &mut [Complex<f32>] {
+    buffer.resize(length.max(buffer.len()), Complex::default());
+    &mut buffer[..length]
+}
 
-    fn lanes(&self) -> usize {
-        self.lanes.lanes()
-    }
-
+impl<T: HalfFloat> Group<T> for Widening {
     fn run(&mut self, matrices: &[Complex<T>], output: &mut Output<'_, T>, upcoming: &Upcoming) {
-        let input = &mut self.input[..matrices.len()];
+        let input = room(&mut self.input, matrices.len());
         T::widen_all(cast_slice(matrices), cast_slice_mut(input));
         let ([q, r, s], lengths) =
             (&mut self.factors, output.factors.each_ref().map(|factor| factor.len()));
         let mut wide = Output {
-            factors: [&mut q[..lengths[0]], &mut r[..lengths[1]], &mut s[..lengths[2]]],
+            factors: [room(q, lengths[0]), room(r, lengths[1]), room(s, lengths[2])],
             outcomes: output.outcomes,
         };
         self.lanes.run(input, &mut wide, upcoming);

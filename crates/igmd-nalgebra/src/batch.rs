@@ -2,8 +2,8 @@
 
 use igmd_core::{Complex, Error, MatrixRef, Method};
 use igmd_simd::Precision;
-use igmd_simd::plumbing::{F32, Worker, lane_worker, scalar_worker};
-use igmd_simd::{Channel, Isa};
+use igmd_simd::plumbing::{F32, F64, Worker, in_lanes};
+use igmd_simd::{Channel, Isa, Native};
 use nalgebra::{DMatrix, DMatrixView, Dim, IsContiguous, Matrix, MatrixView, RawStorage, SMatrix};
 
 use crate::Nalgebra;
@@ -40,27 +40,46 @@ impl Precision for Single {
     }
 
     #[inline(never)]
-    fn worker(
-        isa: Isa,
-        rows: usize,
-        cols: usize,
-        method: &Method,
-    ) -> Result<Box<dyn Worker<f32>>, Error> {
-        lane_worker::<F32, _>(isa, rows, cols, method)?
-            .map_or_else(|| scalar_worker(Nalgebra::new(), rows, cols, method), Ok)
+    fn worker(isa: Isa, rows: usize, cols: usize, method: &Method) -> Result<Worker<f32>, Error> {
+        Ok(Worker::new(Nalgebra::new(), rows, cols, method)?
+            .with_lanes::<F32>(isa, in_lanes::<F32>))
+    }
+}
+
+/// Marks batches in f64. A type of your own joins them by implementing [`Channel`](crate::Channel).
+#[derive(Debug)]
+pub enum Double {}
+
+impl Precision for Double {
+    type Scalar = f64;
+    type View<'a> = DMatrixView<'a, Complex<f64>>;
+
+    fn view(factor: MatrixRef<'_, f64>) -> Self::View<'_> {
+        view(factor)
+    }
+
+    /// In line, so that only a program that uses f64 compiles its lanes.
+    #[inline]
+    fn worker(isa: Isa, rows: usize, cols: usize, method: &Method) -> Result<Worker<f64>, Error> {
+        Ok(Worker::new(Native::<f64>::new(), rows, cols, method)?
+            .with_lanes::<F64>(isa, in_lanes::<F64>))
     }
 }
 
 /// Owned matrices are copied as one slice, and views entry by entry.
 macro_rules! channel {
     ([$($generics:tt)*] $matrix:ty, $copy:ident) => {
-        impl<T: Copy + Into<Complex<f32>>, $($generics)*> Channel<Single> for $matrix {
+        channel!(Single, f32, [$($generics)*] $matrix, $copy);
+        channel!(Double, f64, [$($generics)*] $matrix, $copy);
+    };
+    ($precision:ty, $float:ty, [$($generics:tt)*] $matrix:ty, $copy:ident) => {
+        impl<T: Copy + Into<Complex<$float>>, $($generics)*> Channel<$precision> for $matrix {
             fn shape(&self) -> (usize, usize) {
                 Matrix::shape(self)
             }
 
             #[inline]
-            fn copy_to(&self, entries: &mut [Complex<f32>]) {
+            fn copy_to(&self, entries: &mut [Complex<$float>]) {
                 $copy(self, entries);
             }
 
@@ -76,9 +95,9 @@ channel!([] DMatrix<T>, copy_slice);
 channel!([N: Dim, M: Dim, Down: Dim, Across: Dim] MatrixView<'_, T, N, M, Down, Across>, copy_columns);
 
 #[inline]
-fn copy_slice<T: Copy + Into<Complex<f32>>, N: Dim, M: Dim>(
+fn copy_slice<F, T: Copy + Into<Complex<F>>, N: Dim, M: Dim>(
     matrix: &Matrix<T, N, M, impl RawStorage<T, N, M> + IsContiguous>,
-    entries: &mut [Complex<f32>],
+    entries: &mut [Complex<F>],
 ) {
     for (to, &from) in entries[..matrix.len()].iter_mut().zip(matrix.as_slice()) {
         *to = from.into();

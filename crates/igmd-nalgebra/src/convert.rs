@@ -8,10 +8,10 @@ use nalgebra::{
 
 /// The GMD of an N×M matrix, with K = min(N, M). A dynamic K is cut to the rank; a static K is
 /// filled up with zeros.
-pub type OwnedGmd<N, M> = Gmd<
-    OMatrix<Complex<f32>, N, DimMinimum<N, M>>,
-    OMatrix<Complex<f32>, DimMinimum<N, M>, DimMinimum<N, M>>,
-    OMatrix<Complex<f32>, M, DimMinimum<N, M>>,
+pub type OwnedGmd<N, M, F = f32> = Gmd<
+    OMatrix<Complex<F>, N, DimMinimum<N, M>>,
+    OMatrix<Complex<F>, DimMinimum<N, M>, DimMinimum<N, M>>,
+    OMatrix<Complex<F>, M, DimMinimum<N, M>>,
 >;
 
 /// Can allocate the three factors of an N×M matrix. `DefaultAllocator` does for all static and
@@ -30,24 +30,26 @@ impl<A, N: DimMin<M>, M: Dim> FactorAllocator<N, M> for A where
 {
 }
 
-pub fn view(matrix: MatrixRef<'_, f32>) -> DMatrixView<'_, Complex<f32>> {
+pub fn view<F: Scalar>(matrix: MatrixRef<'_, F>) -> DMatrixView<'_, Complex<F>> {
     DMatrixView::from_slice(matrix.as_slice(), matrix.rows(), matrix.cols())
 }
 
-pub fn to_core<T: Copy + Into<Complex<f32>>, N: Dim, M: Dim>(
+pub fn to_core<F, T: Copy + Into<Complex<F>>, N: Dim, M: Dim>(
     matrix: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
-) -> igmd_core::Matrix<f32> {
+) -> igmd_core::Matrix<F> {
     igmd_core::Matrix::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)].into())
 }
 
-pub fn from_core<N: DimMin<M>, M: Dim>(gmd: Gmd<igmd_core::Matrix<f32>>) -> OwnedGmd<N, M>
+pub fn from_core<F: Scalar + Copy + Default, N: DimMin<M>, M: Dim>(
+    gmd: Gmd<igmd_core::Matrix<F>>,
+) -> OwnedGmd<N, M, F>
 where
     DefaultAllocator: FactorAllocator<N, M>,
 {
     Gmd::new(
-        owned(gmd.q.as_ref(), 0.0),
-        owned(gmd.r.as_ref(), 0.0),
-        owned(gmd.s.as_ref(), 0.0),
+        owned(gmd.q.as_ref(), F::default()),
+        owned(gmd.r.as_ref(), F::default()),
+        owned(gmd.s.as_ref(), F::default()),
         gmd.outcome(),
     )
 }
@@ -73,9 +75,9 @@ where
 
 /// `entries` has room for exactly the matrix, which is not empty.
 #[inline]
-pub fn copy_columns<T: Copy + Into<Complex<f32>>, N: Dim, M: Dim>(
+pub fn copy_columns<F, T: Copy + Into<Complex<F>>, N: Dim, M: Dim>(
     matrix: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
-    entries: &mut [Complex<f32>],
+    entries: &mut [Complex<F>],
 ) {
     let (rows, cols) = matrix.shape();
     let entries = &mut entries[..rows * cols];

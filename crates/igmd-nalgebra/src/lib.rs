@@ -2,6 +2,7 @@
 
 mod batch;
 mod convert;
+pub mod double;
 mod plan;
 pub mod simd;
 mod single;

@@ -2,80 +2,27 @@
 
 #[cfg(feature = "rayon")]
 mod parallel;
-mod station;
 
 use std::fmt;
+use std::ops::Range;
 
-use igmd_core::{Complex, Error, Matrix, MatrixRef, Method};
+use igmd_core::{Complex, Error, Method};
 
-use self::station::{Layout, Station};
-use crate::Isa;
 use crate::factors::Factors;
+use crate::isa::Isa;
+use crate::output::Output;
+use crate::precision::{Channel, Precision};
 use crate::worker::Worker;
-
-/// Ties a number format to its matrix views. Only the backend crates can implement it.
-pub trait Precision: 'static {
-    /// The real and imaginary parts of the matrices that go in and come out.
-    type Scalar: Copy + Default + Send + Sync;
-    /// The ecosystem's view of a matrix.
-    type View<'a>;
-
-    /// Views a factor.
-    #[doc(hidden)]
-    fn view(factor: MatrixRef<'_, Self::Scalar>) -> Self::View<'_>;
-
-    /// A worker on `isa`, or a scalar one where that is faster.
-    ///
-    /// # Errors
-    ///
-    /// Those of [`Batch::with_isa`].
-    #[doc(hidden)]
-    fn worker(
-        isa: Isa,
-        rows: usize,
-        cols: usize,
-        method: &Method,
-    ) -> Result<Box<dyn Worker<Self::Scalar>>, Error>;
-}
-
-/// A matrix that a [`Batch`] can read.
-pub trait Channel<P: Precision> {
-    /// Its rows and columns.
-    fn shape(&self) -> (usize, usize);
-
-    /// Writes its entries to `entries`, column by column.
-    fn copy_to(&self, entries: &mut [Complex<P::Scalar>]);
-
-    /// The address of its first entry, as a hint for prefetching.
-    fn address(&self) -> usize {
-        0
-    }
-}
-
-impl<P: Precision> Channel<P> for Matrix<P::Scalar> {
-    fn shape(&self) -> (usize, usize) {
-        (self.rows(), self.cols())
-    }
-
-    fn copy_to(&self, entries: &mut [Complex<P::Scalar>]) {
-        entries.copy_from_slice(self.as_slice());
-    }
-
-    fn address(&self) -> usize {
-        self.as_slice().as_ptr().addr()
-    }
-}
 
 /// A plan for many matrices of one shape, with one matrix in each SIMD lane.
 ///
 /// Each matrix has its own outcome, and a result that does not depend on its neighbours, its
-/// place in the batch or the number of threads. Once [`Factors`] has grown to size, a run
+/// place in the batch, their number or that of the threads. Once [`Factors`] has grown to size, a run
 /// allocates nothing for a matrix.
 pub struct Batch<P: Precision> {
     method: Method,
-    layout: Layout,
     /// One for each thread that has run so far; never empty.
-    stations: Vec<Station<P::Scalar>>,
+    workers: Vec<Worker<P::Scalar>>,
 }
 
 impl<P: Precision> Batch<P> {
@@ -100,31 +47,29 @@ impl<P: Precision> Batch<P> {
         isa: Isa,
     ) -> Result<Self, Error> {
         let method = method.into();
-        let layout = Layout { rows, cols, streams: method.streams_for(rows, cols)? };
+        method.streams_for(rows, cols)?;
         if !isa.is_available() {
             return Err(Error::UnsupportedIsa);
         }
-        Ok(Self { stations: vec![Station::new::<P>(isa, layout, &method)?], method, layout })
+        Ok(Self { workers: vec![P::worker(isa, rows, cols, &method)?], method })
     }
 
     /// The instruction set of the lanes; [`Isa::Scalar`] where matrices are so large that one at a
     /// time is faster.
     pub fn isa(&self) -> Isa {
-        self.stations[0].worker.isa()
+        self.workers[0].isa_for(self.lanes())
     }
 
-    /// How many matrices are decomposed together. Fewer take just as long.
+    /// How many matrices are decomposed together. Fewer take just as long, so a very few go one
+    /// at a time instead.
     pub fn lanes(&self) -> usize {
-        self.stations[0].worker.lanes()
+        self.workers[0].lanes()
     }
 
     /// Decomposes `channels` into `factors`, on this thread.
     pub fn run(&mut self, channels: &[impl Channel<P>], factors: &mut Factors<P>) {
-        self.stations[0].run(
-            self.layout,
-            channels,
-            factors.prepare(self.layout.shapes(), channels.len()),
-        );
+        let worker = &mut self.workers[0];
+        gather(worker, channels, factors.prepare(worker.layout(), channels.len()));
     }
 
     /// [`run`](Self::run), for matrices stored one after another, each column by column.
@@ -137,13 +82,48 @@ impl<P: Precision> Batch<P> {
         entries: &[Complex<P::Scalar>],
         factors: &mut Factors<P>,
     ) -> Result<(), Error> {
-        let count = self.layout.count_in(entries)?;
-        self.stations[0].run_flat(
-            self.layout,
-            entries,
-            factors.prepare(self.layout.shapes(), count),
-        );
+        let layout = self.workers[0].layout();
+        self.workers[0].run(entries, factors.prepare(layout, layout.count_in(entries)?));
         Ok(())
+    }
+}
+
+/// Copies `channels` side by side, a group at a time, and decomposes them.
+fn gather<P: Precision>(
+    worker: &mut Worker<P::Scalar>,
+    channels: &[impl Channel<P>],
+    mut output: Output<'_, P::Scalar>,
+) {
+    let (layout, lanes) = (worker.layout(), worker.lanes());
+    let (expected, size) = ((layout.rows, layout.cols), layout.rows * layout.cols);
+    let mut gathered = std::mem::take(&mut worker.gathered);
+    gathered.resize(gathered.len().max(lanes.min(channels.len()) * size), Complex::default());
+    let mut groups = channels.chunks(lanes);
+    while let Some((group, mut output)) = groups.next().zip(output.take(lanes, layout)) {
+        for (channel, entries) in group.iter().zip(gathered.chunks_exact_mut(size)) {
+            if channel.shape() == expected {
+                channel.copy_to(entries);
+            }
+        }
+        let next = groups.clone().next().map_or(0..0, |next| span(next, size_of_val(&*gathered)));
+        worker.run_group(&gathered[..group.len() * size], &mut output, next);
+        for (channel, outcome) in group.iter().zip(output.outcomes.iter_mut()) {
+            if channel.shape() != expected {
+                *outcome = Err(Error::Shape { expected, found: channel.shape() });
+            }
+        }
+        output.zero_failures(layout, &Complex::default());
+    }
+    worker.gathered = gathered;
+}
+
+/// Where the entries of `group` lie, if that is close together: matrices that were allocated one
+/// after another mostly do. `bytes` is their size without gaps.
+fn span<P: Precision>(group: &[impl Channel<P>], bytes: usize) -> Range<usize> {
+    let (first, last) = (group[0].address(), group[group.len() - 1].address());
+    match last.checked_sub(first) {
+        Some(length) if length < 8 * bytes => first..last + length / (group.len() - 1).max(1),
+        _ => 0..0,
     }
 }
 
@@ -151,7 +131,7 @@ impl<P: Precision> fmt::Debug for Batch<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Batch")
             .field("method", &self.method)
-            .field("layout", &self.layout)
+            .field("layout", &self.workers[0].layout())
             .field("isa", &self.isa())
             .finish()
     }

@@ -5,7 +5,8 @@ use std::fmt;
 use igmd_core::{Complex, Error, Gmd, MatrixRef, Outcome};
 
 use crate::aligned::Aligned;
-use crate::batch::Precision;
+use crate::output::{Layout, Output};
+use crate::precision::Precision;
 
 /// The factors of every matrix of a batch, in three flat buffers that later runs reuse.
 ///
@@ -94,15 +95,11 @@ impl<P: Precision> Factors<P> {
         self.buffers[2].as_slice()
     }
 
-    pub(crate) fn prepare(
-        &mut self,
-        shapes: [(usize, usize); 3],
-        count: usize,
-    ) -> Output<'_, P::Scalar> {
-        self.shapes = shapes;
+    pub(crate) fn prepare(&mut self, layout: Layout, count: usize) -> Output<'_, P::Scalar> {
+        self.shapes = layout.shapes();
         self.outcomes.resize(count, Err(Error::Empty));
         let ([q, r, s], lengths) =
-            (&mut self.buffers, shapes.map(|(rows, cols)| count * rows * cols));
+            (&mut self.buffers, layout.entries().map(|entries| count * entries));
         Output {
             factors: [q.reuse(lengths[0]), r.reuse(lengths[1]), s.reuse(lengths[2])],
             outcomes: &mut self.outcomes,
@@ -128,43 +125,5 @@ impl<P: Precision> fmt::Debug for Factors<P> {
             .field("len", &self.len())
             .field("shapes", &self.shapes)
             .finish_non_exhaustive()
-    }
-}
-
-/// Where a [`Worker`](crate::plumbing::Worker) writes the results of some matrices.
-#[derive(Debug)]
-pub struct Output<'a, T> {
-    /// Their Q, their R and their S, laid out as in [`Factors`].
-    pub factors: [&'a mut [Complex<T>]; 3],
-    /// One for each matrix.
-    pub outcomes: &'a mut [Result<Outcome, Error>],
-}
-
-impl<'a, T: Copy + Default> Output<'a, T> {
-    /// Takes off the first `count` matrices, or all that are left. Each has factors of `entries`.
-    #[inline]
-    pub(crate) fn take(&mut self, count: usize, entries: [usize; 3]) -> Option<Self> {
-        let count = count.min(self.outcomes.len());
-        if count == 0 {
-            return None;
-        }
-        let [q, r, s] = &mut self.factors;
-        Some(Self {
-            factors: [
-                q.split_off_mut(..count * entries[0])?,
-                r.split_off_mut(..count * entries[1])?,
-                s.split_off_mut(..count * entries[2])?,
-            ],
-            outcomes: self.outcomes.split_off_mut(..count)?,
-        })
-    }
-
-    #[inline]
-    pub(crate) fn zero_failures(&mut self, entries: [usize; 3]) {
-        for (index, _) in self.outcomes.iter().enumerate().filter(|(_, outcome)| outcome.is_err()) {
-            for (factor, entries) in self.factors.iter_mut().zip(entries) {
-                factor[index * entries..][..entries].fill(Complex::default());
-            }
-        }
     }
 }

@@ -51,6 +51,15 @@ impl Isa {
             other => other == Self::Scalar,
         }
     }
+
+    pub(crate) fn register_bytes(self) -> usize {
+        match self {
+            Self::Avx512 => 64,
+            Self::Avx2 => 32,
+            Self::Neon => 16,
+            Self::Scalar => 0,
+        }
+    }
 }
 
 impl fmt::Display for Isa {

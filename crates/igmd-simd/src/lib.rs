@@ -2,35 +2,39 @@
 //!
 //! A [`Batch`] puts one matrix in each lane of a vector register and runs the generic code of
 //! `igmd-core` on all of them. The instruction set is chosen at run time, so a default build is as
-//! fast as one for the host. Every instruction set rounds alike and gives the same bits,
-//! except that the scalar path of `igmd-faer` may take faer's SVD.
+//! fast as one for the host. Every instruction set rounds alike and gives the same bits.
 //!
 //! Use this crate through `igmd-faer`, `igmd-nalgebra` or `igmd-half`.
 
 mod aligned;
 mod batch;
 mod factors;
+mod group;
 mod isa;
 mod lanes;
 mod native;
+mod output;
 mod pack;
+mod precision;
 mod prefetch;
 mod rounding;
 mod unit;
 mod vector;
 mod worker;
 
-pub use batch::{Batch, Channel, Precision};
+pub use batch::Batch;
 pub use factors::Factors;
 pub use isa::Isa;
 pub use native::Native;
+pub use precision::{Channel, Precision};
 
-/// For the backend crates of this workspace alone. It may change in any version.
+/// For the crates of this workspace alone. It may change in any version.
 #[doc(hidden)]
 pub mod plumbing {
-    pub use crate::factors::Output;
-    pub use crate::native::{TunedSvd, with_f16c};
+    pub use crate::group::{Group, in_lanes};
+    pub use crate::native::with_f16c;
+    pub use crate::output::{Layout, Output};
     pub use crate::prefetch::Upcoming;
-    pub use crate::rounding::{Bf16, F16, F32, F64, LaneFormat, round_to_odd};
-    pub use crate::worker::{Worker, lane_worker, scalar_worker};
+    pub use crate::rounding::{Bf16, F16, F32, F64, round_to_odd};
+    pub use crate::worker::Worker;
 }

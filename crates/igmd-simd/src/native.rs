@@ -2,39 +2,21 @@
 
 use std::marker::PhantomData;
 
-use igmd_core::{Backend, Format, MatrixRef, ScalarBackend, Urv};
+use igmd_core::{Backend, Format, ScalarBackend};
 
-/// The backend of `f32` and `f64`. The second parameter lets `igmd-faer` bring faer's SVD.
+/// The backend of `f32` and `f64`. The second parameter has no effect; leave it out.
 ///
 /// Multiply-adds are always fused, so the core gives the same results on every CPU. An x86
 /// CPU without FMA (before 2013, and some Atoms) emulates them, slowly.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Native<T, Svd = ()> {
-    svd: Svd,
-    lane: PhantomData<T>,
-}
+pub struct Native<T, Tag = ()>(PhantomData<(T, Tag)>);
 
-impl<T, Svd: Default> Native<T, Svd> {
+impl<T, Tag> Native<T, Tag> {
     /// The backend.
     pub fn new() -> Self {
-        Self { svd: Svd::default(), lane: PhantomData }
+        Self(PhantomData)
     }
 }
-
-/// Another library's SVD, for [`Native`]. `()` stands for none.
-pub trait TunedSvd<T> {
-    /// See [`Backend::tuned_svd`].
-    fn svd(&self, _h: MatrixRef<'_, T>, _start: &mut Urv<T>) -> bool {
-        false
-    }
-
-    /// See [`Backend::prefers_svd`].
-    fn beats_direct(&self, _rows: usize, _cols: usize) -> bool {
-        false
-    }
-}
-
-impl<T> TunedSvd<T> for () {}
 
 macro_rules! operations {
     ($($name:ident($($x:ident),+) = $body:expr;)+) => {$(
@@ -47,7 +29,7 @@ macro_rules! operations {
 
 macro_rules! native {
     ($float:ty, $format:expr) => {
-        impl<Svd: TunedSvd<$float>> Backend for Native<$float, Svd> {
+        impl Backend for Native<$float> {
             type Real = $float;
             type Mask = bool;
 
@@ -88,19 +70,9 @@ macro_rules! native {
             fn vectorize<T>(&self, work: impl FnOnce() -> T) -> T {
                 with_fma(work)
             }
-
-            #[inline(always)]
-            fn tuned_svd(&self, h: MatrixRef<'_, $float>, start: &mut Urv<$float>) -> bool {
-                self.svd.svd(h, start)
-            }
-
-            #[inline(always)]
-            fn prefers_svd(&self, rows: usize, cols: usize) -> bool {
-                self.svd.beats_direct(rows, cols)
-            }
         }
 
-        impl<Svd: TunedSvd<$float>> ScalarBackend for Native<$float, Svd> {
+        impl ScalarBackend for Native<$float> {
             fn to_f64(&self, x: &$float) -> f64 {
                 f64::from(*x)
             }

@@ -6,11 +6,11 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use crate::factors::Output;
+use crate::output::Output;
 
 const LINE: usize = 64;
 
-/// The memory that a batch is about to touch. A worker may prefetch it.
+/// The memory that a batch is about to touch. A group may prefetch it.
 #[derive(Clone, Debug, Default)]
 pub struct Upcoming([Range<usize>; 5]);
 

@@ -12,6 +12,7 @@ use crate::vector::{Doubles, Singles, Vector};
 
 pub type Register<F, U> = <<F as Rounding>::Vector<U> as Vector>::Register;
 
+/// [`F64`], [`F32`], [`F16`] or [`Bf16`].
 pub trait Rounding: Send + 'static {
     type Lane: bytemuck::Pod + Send + Default;
     type Vector<U: Unit>: Vector<Lane = Self::Lane>;
@@ -26,11 +27,6 @@ pub trait Rounding: Send + 'static {
         x
     }
 }
-
-/// [`F64`], [`F32`], [`F16`] or [`Bf16`]. Sealed.
-pub trait LaneFormat<Lane>: Rounding<Lane = Lane> {}
-
-impl<F: Rounding> LaneFormat<F::Lane> for F {}
 
 /// f64 lanes.
 #[derive(Debug)]

@@ -1,155 +1,123 @@
-//! One thread's share of a batch.
+//! One thread's way through many matrices, and the choice between lanes and one at a time.
+//!
+//! Both give the same bits, so the choice is about time and memory alone.
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use std::ops::Range;
+
 use igmd_core::{Backend, Complex, Error, Method, Plan};
 
-use crate::Isa;
-use crate::factors::Output;
-use crate::lanes::{Lanes, REGISTERS};
-use crate::pack::{pack, unpack};
-use crate::prefetch::{Prefetcher, Upcoming};
-use crate::rounding::{LaneFormat, Rounding};
-use crate::unit::{self, Unit};
-use crate::vector::Vector;
+use crate::group::{Group, OneByOne};
+use crate::isa::Isa;
+use crate::lanes::REGISTERS;
+use crate::output::{Layout, Output};
+use crate::prefetch::{Upcoming, addresses};
+use crate::rounding::Rounding;
 
-/// Beyond this many entries, a matrix in each lane takes more memory than it is worth.
-const MOST_ENTRIES_IN_LANES: usize = 1 << 18;
+/// Plans a method in the lanes of an instruction set, for matrices of so many rows and columns.
+pub type LanePlanner<T> = fn(Isa, usize, usize, &Method) -> Result<Box<dyn Group<T>>, Error>;
 
-/// A plan whose instruction set is hidden.
-pub trait Worker<T>: Send {
-    /// The instruction set.
-    fn isa(&self) -> Isa;
-
-    /// How many matrices one run takes.
-    fn lanes(&self) -> usize;
-
-    /// Decomposes from 1 to [`lanes`](Self::lanes) matrices, stored one after another.
-    fn run(&mut self, matrices: &[Complex<T>], output: &mut Output<'_, T>, upcoming: &Upcoming);
+/// Measured: how many times as fast full lanes are as one matrix at a time. The gain shrinks as
+/// the lanes leave the cache and a lone matrix fills the registers with its own columns.
+fn gain<F: Rounding>(Layout { rows, cols, .. }: Layout) -> f64 {
+    match (F::IS_NATIVE, rows * cols) {
+        (true, ..=256) => 4.0,
+        (true, ..=4096) => 2.0,
+        (true, ..=16_384) => 1.25,
+        // An emulated format has no such help. Beyond this, its lanes would take gigabytes.
+        (false, ..=262_144) => 16.0,
+        _ => 0.0,
+    }
 }
 
-type Boxed<T> = Box<dyn Worker<T>>;
+/// A method, planned for one shape, with its backend and instruction set hidden.
+pub struct Worker<T> {
+    layout: Layout,
+    method: Method,
+    zero: Complex<T>,
+    one_by_one: Box<dyn Group<T>>,
+    lanes: Option<Lanes<T>>,
+    /// Room for a caller to put matrices side by side.
+    pub(crate) gathered: Vec<Complex<T>>,
+}
 
-/// A worker with one matrix in each lane of `isa`; `None` for [`Isa::Scalar`] and for huge shapes.
-///
-/// # Errors
-///
-/// Those of [`Plan::new`]. `Batch` has already refused an `isa` that this CPU lacks.
-pub fn lane_worker<F: LaneFormat<T>, T>(
+struct Lanes<T> {
     isa: Isa,
-    rows: usize,
-    cols: usize,
-    method: &Method,
-) -> Result<Option<Boxed<T>>, Error> {
-    let worker = match isa {
-        _ if rows.saturating_mul(cols) > MOST_ENTRIES_IN_LANES => None,
-        #[cfg(target_arch = "x86_64")]
-        Isa::Avx512 => unit::x86::Avx512::detect()
-            .map(|unit| LaneWorker::<F, _>::boxed(unit, isa, rows, cols, method)),
-        #[cfg(target_arch = "x86_64")]
-        Isa::Avx2 => unit::x86::Avx2::detect()
-            .map(|unit| LaneWorker::<F, _>::boxed(unit, isa, rows, cols, method)),
-        #[cfg(target_arch = "aarch64")]
-        Isa::Neon => pulp::aarch64::Neon::try_new()
-            .map(|neon| LaneWorker::<F, _>::boxed(unit::Portable(neon), isa, rows, cols, method)),
-        _ => None,
-    };
-    worker.transpose()
+    count: usize,
+    /// The fewest matrices that are worth filling them for.
+    fewest: usize,
+    planner: LanePlanner<T>,
+    /// Planned when first needed: one large matrix must not pay for the memory of 32.
+    group: Option<Box<dyn Group<T>>>,
 }
 
-struct LaneWorker<F: Rounding, U: Unit> {
-    isa: Isa,
-    plan: Plan<Lanes<F, U>>,
-}
-
-impl<F: Rounding, U: Unit> LaneWorker<F, U> {
-    fn boxed(
-        unit: U,
-        isa: Isa,
-        rows: usize,
-        cols: usize,
-        method: &Method,
-    ) -> Result<Boxed<F::Lane>, Error> {
-        let lanes = Lanes { vector: F::vector(unit), prefetcher: Prefetcher::default() };
-        Ok(Box::new(Self { isa, plan: Plan::new(lanes, rows, cols, method)? }))
-    }
-}
-
-impl<F: Rounding, U: Unit> Worker<F::Lane> for LaneWorker<F, U> {
-    fn isa(&self) -> Isa {
-        self.isa
+impl<T: Clone + Send> Worker<T> {
+    /// One matrix at a time, through `backend`.
+    pub fn new<B>(backend: B, rows: usize, cols: usize, method: &Method) -> Result<Self, Error>
+    where
+        B: Backend<Real = T, Mask = bool> + Send + 'static,
+    {
+        Ok(Self {
+            layout: Layout { rows, cols, streams: method.streams_for(rows, cols)? },
+            method: method.clone(),
+            zero: Complex::new(backend.constant(0.0), backend.constant(0.0)),
+            one_by_one: Box::new(OneByOne(Plan::new(backend, rows, cols, method)?)),
+            lanes: None,
+            gathered: Vec::new(),
+        })
     }
 
-    fn lanes(&self) -> usize {
-        REGISTERS * F::Vector::<U>::LANES
+    /// Also in the lanes of `isa`, in the format `F`, wherever that is faster.
+    pub fn with_lanes<F: Rounding>(self, isa: Isa, planner: LanePlanner<T>) -> Self {
+        let count = REGISTERS * isa.register_bytes() / size_of::<F::Lane>();
+        let (gain, group) = (gain::<F>(self.layout), None);
+        let fewest = (count as f64 / gain).ceil() as usize;
+        let lanes = Lanes { isa, count, fewest, planner, group };
+        Self { lanes: (count > 0 && gain > 1.0).then_some(lanes), ..self }
     }
 
-    fn run(
+    /// The shapes.
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    /// The instruction set that `count` matrices would run on.
+    pub fn isa_for(&self, count: usize) -> Isa {
+        self.lanes.as_ref().filter(|lanes| count >= lanes.fewest).map_or(Isa::Scalar, |it| it.isa)
+    }
+
+    /// How many matrices are decomposed together.
+    pub fn lanes(&self) -> usize {
+        self.lanes.as_ref().map_or(1, |lanes| lanes.count)
+    }
+
+    /// Decomposes `matrices`, stored one after another. Those that fail get factors of zero.
+    pub fn run(&mut self, matrices: &[Complex<T>], mut output: Output<'_, T>) {
+        let (layout, lanes) = (self.layout, self.lanes());
+        let mut groups = matrices.chunks(lanes * layout.rows * layout.cols);
+        while let Some((group, mut output)) = groups.next().zip(output.take(lanes, layout)) {
+            let here = addresses(group);
+            self.run_group(group, &mut output, here.end..here.end + here.len());
+            output.zero_failures(layout, &self.zero);
+        }
+    }
+
+    /// Decomposes up to [`lanes`](Self::lanes) matrices. The next lie at the addresses `next`.
+    pub(crate) fn run_group(
         &mut self,
-        matrices: &[Complex<F::Lane>],
-        output: &mut Output<'_, F::Lane>,
-        upcoming: &Upcoming,
+        matrices: &[Complex<T>],
+        output: &mut Output<'_, T>,
+        next: Range<usize>,
     ) {
-        let plan = &mut self.plan;
-        let v = plan.backend().vector;
-        v.vectorize(
-            #[inline(always)]
-            || pack(v, cast_slice(matrices), cast_slice_mut(plan.input_mut())),
-        );
-        let size = plan.factors()[1].cols();
-        plan.backend().prefetcher.aim(upcoming, (3 * size * (size - 1) / 2).max(1));
-        plan.execute();
-        for (packed, factor) in plan.factors().into_iter().zip(&mut output.factors) {
-            v.vectorize(
-                #[inline(always)]
-                || unpack(v, cast_slice(packed.as_slice()), cast_slice_mut(factor)),
-            );
-        }
-        plan.write_outcomes(output.outcomes);
-    }
-}
-
-/// A worker that takes one matrix at a time through `backend`.
-///
-/// # Errors
-///
-/// Those of [`Plan::new`].
-pub fn scalar_worker<B>(
-    backend: B,
-    rows: usize,
-    cols: usize,
-    method: &Method,
-) -> Result<Boxed<B::Real>, Error>
-where
-    B: Backend<Mask = bool, Real: Send> + Send + 'static,
-{
-    Ok(Box::new(ScalarWorker(Plan::new(backend, rows, cols, method)?)))
-}
-
-struct ScalarWorker<B: Backend>(Plan<B>);
-
-impl<B: Backend<Mask = bool, Real: Send> + Send> Worker<B::Real> for ScalarWorker<B> {
-    fn isa(&self) -> Isa {
-        Isa::Scalar
-    }
-
-    fn lanes(&self) -> usize {
-        1
-    }
-
-    fn run(&mut self, matrix: &[Complex<B::Real>], output: &mut Output<'_, B::Real>, _: &Upcoming) {
-        let plan = &mut self.0;
-        plan.input_mut().clone_from_slice(matrix);
-        plan.execute();
-        // Adding zero makes −0 into +0, as `unpack` does.
-        let (b, zero) = (plan.backend(), plan.backend().constant(0.0));
-        for (from, to) in plan.factors().into_iter().zip(&mut output.factors) {
-            for (from, to) in from.as_slice().iter().zip(to.iter_mut()) {
-                *to = Complex::new(b.add(&from.re, &zero), b.add(&from.im, &zero));
+        let Layout { rows, cols, .. } = self.layout;
+        let mut group = &mut self.one_by_one;
+        if let Some(lanes) = self.lanes.as_mut().filter(|it| output.outcomes.len() >= it.fewest) {
+            if lanes.group.is_none() {
+                // Only memory can be lacking now, and one at a time needs no more.
+                lanes.group = (lanes.planner)(lanes.isa, rows, cols, &self.method).ok();
             }
+            group = lanes.group.as_mut().unwrap_or(group);
         }
-        output.outcomes[0] = plan.outcome(0);
+        let upcoming = Upcoming::new(next, output);
+        group.run(matrices, output, &upcoming);
     }
 }
-
-#[cfg(test)]
-mod tests;

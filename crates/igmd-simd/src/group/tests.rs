@@ -8,23 +8,18 @@ use crate::rounding::{F32, F64};
 use crate::unit::Portable;
 
 fn run<T: Copy + Default>(
-    worker: &mut dyn Worker<T>,
+    plan: &mut dyn Group<T>,
     matrices: &[Complex<T>],
     entries: [usize; 4],
 ) -> Vec<Vec<Complex<T>>> {
     let mut all = vec![Vec::new(); 3];
-    for group in matrices.chunks(entries[0] * worker.lanes()) {
+    for group in matrices.chunks(entries[0] * 32 / size_of::<T>()) {
         let count = group.len() / entries[0];
         let mut factors = [1, 2, 3].map(|i| vec![Complex::default(); count * entries[i]]);
         let mut outcomes = vec![Err(Error::Empty); count];
-        worker.run(
-            group,
-            &mut Output {
-                factors: factors.each_mut().map(|f| &mut f[..]),
-                outcomes: &mut outcomes,
-            },
-            &Upcoming::default(),
-        );
+        let mut output =
+            Output { factors: factors.each_mut().map(|f| &mut f[..]), outcomes: &mut outcomes };
+        plan.run(group, &mut output, &Upcoming::default());
         assert!(outcomes.iter().all(Result::is_ok));
         all.iter_mut().zip(factors).for_each(|(all, factor)| all.extend(factor));
     }
@@ -45,16 +40,9 @@ where
             let part = |i: usize| backend.constant(((i * i) as f64).sin());
             let matrices: Vec<_> =
                 (0..7 * entries[0]).map(|i| Complex::new(part(2 * i), part(2 * i + 1))).collect();
-            let mut lanes = LaneWorker::<F, _>::boxed(
-                Portable(pulp::Scalar128b),
-                Isa::Neon,
-                rows,
-                cols,
-                &method,
-            )
-            .unwrap();
-            let mut scalar = scalar_worker(backend, rows, cols, &method).unwrap();
-            assert_eq!(run(&mut *lanes, &matrices, entries), run(&mut *scalar, &matrices, entries));
+            let mut lanes = on::<F, _>(Portable(pulp::Scalar128b), rows, cols, &method).unwrap();
+            let mut scalar = OneByOne(Plan::new(backend, rows, cols, &method).unwrap());
+            assert_eq!(run(&mut *lanes, &matrices, entries), run(&mut scalar, &matrices, entries));
         }
     }
 }

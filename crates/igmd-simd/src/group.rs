@@ -1,0 +1,105 @@
+//! A group of matrices through the core: in the lanes of one instruction set, or one by one.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use igmd_core::{Backend, Complex, Error, Method, Plan};
+
+use crate::isa::Isa;
+use crate::lanes::Lanes;
+use crate::output::Output;
+use crate::pack::{pack, unpack};
+use crate::prefetch::{Prefetcher, Upcoming};
+use crate::rounding::Rounding;
+use crate::unit::{self, Unit};
+use crate::vector::Vector;
+
+/// A plan of the core whose backend is hidden.
+pub trait Group<T>: Send {
+    /// Decomposes `matrices`, stored one after another: at least one, and no more than fit the lanes.
+    fn run(&mut self, matrices: &[Complex<T>], output: &mut Output<'_, T>, upcoming: &Upcoming);
+}
+
+/// Plans `method` with one matrix in each lane of `isa`.
+pub fn in_lanes<F: Rounding>(
+    isa: Isa,
+    rows: usize,
+    cols: usize,
+    method: &Method,
+) -> Result<Box<dyn Group<F::Lane>>, Error> {
+    let group = match isa {
+        #[cfg(target_arch = "x86_64")]
+        Isa::Avx512 => unit::x86::Avx512::detect().map(|it| on::<F, _>(it, rows, cols, method)),
+        #[cfg(target_arch = "x86_64")]
+        Isa::Avx2 => unit::x86::Avx2::detect().map(|it| on::<F, _>(it, rows, cols, method)),
+        #[cfg(target_arch = "aarch64")]
+        Isa::Neon => pulp::aarch64::Neon::try_new()
+            .map(|neon| on::<F, _>(unit::Portable(neon), rows, cols, method)),
+        _ => None,
+    };
+    group.unwrap_or(Err(Error::UnsupportedIsa))
+}
+
+fn on<F: Rounding, U: Unit>(
+    unit: U,
+    rows: usize,
+    cols: usize,
+    method: &Method,
+) -> Result<Box<dyn Group<F::Lane>>, Error> {
+    let lanes = Lanes::<F, U> { vector: F::vector(unit), prefetcher: Prefetcher::default() };
+    Ok(Box::new(Plan::new(lanes, rows, cols, method)?))
+}
+
+impl<F: Rounding, U: Unit> Group<F::Lane> for Plan<Lanes<F, U>> {
+    fn run(
+        &mut self,
+        matrices: &[Complex<F::Lane>],
+        output: &mut Output<'_, F::Lane>,
+        upcoming: &Upcoming,
+    ) {
+        let plan = self;
+        let v = plan.backend().vector;
+        v.vectorize(
+            #[inline(always)]
+            || pack(v, cast_slice(matrices), cast_slice_mut(plan.input_mut())),
+        );
+        let size = plan.factors()[1].cols();
+        plan.backend().prefetcher.aim(upcoming, (3 * size * (size - 1) / 2).max(1));
+        plan.execute();
+        for (packed, factor) in plan.factors().into_iter().zip(&mut output.factors) {
+            v.vectorize(
+                #[inline(always)]
+                || unpack(v, cast_slice(packed.as_slice()), cast_slice_mut(factor)),
+            );
+        }
+        plan.write_outcomes(output.outcomes);
+    }
+}
+
+/// Takes any number of matrices.
+pub struct OneByOne<B: Backend>(pub Plan<B>);
+
+impl<B: Backend<Mask = bool, Real: Send> + Send> Group<B::Real> for OneByOne<B> {
+    fn run(
+        &mut self,
+        matrices: &[Complex<B::Real>],
+        output: &mut Output<'_, B::Real>,
+        _: &Upcoming,
+    ) {
+        let plan = &mut self.0;
+        for (index, matrix) in matrices.chunks_exact(plan.input_mut().len()).enumerate() {
+            plan.input_mut().clone_from_slice(matrix);
+            plan.execute();
+            // Adding zero makes −0 into +0, as `unpack` does.
+            let (b, zero) = (plan.backend(), plan.backend().constant(0.0));
+            for (from, to) in plan.factors().into_iter().zip(&mut output.factors) {
+                let from = from.as_slice();
+                for (from, to) in from.iter().zip(&mut to[index * from.len()..]) {
+                    *to = Complex::new(b.add(&from.re, &zero), b.add(&from.im, &zero));
+                }
+            }
+            output.outcomes[index] = plan.outcome(0);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

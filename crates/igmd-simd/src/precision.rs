@@ -1,0 +1,55 @@
+//! What a backend crate and a matrix type supply to a batch.
+
+use igmd_core::{Complex, Error, Matrix, MatrixRef, Method};
+
+use crate::isa::Isa;
+use crate::worker::Worker;
+
+/// Ties a number format to its matrix views. Only the backend crates can implement it.
+pub trait Precision: 'static {
+    /// The real and imaginary parts of the matrices that go in and come out.
+    type Scalar: Copy + Default + Send + Sync;
+    /// The ecosystem's view of a matrix.
+    type View<'a>;
+
+    /// Views a factor.
+    #[doc(hidden)]
+    fn view(factor: MatrixRef<'_, Self::Scalar>) -> Self::View<'_>;
+
+    /// A worker that may use the lanes of `isa`.
+    #[doc(hidden)]
+    fn worker(
+        isa: Isa,
+        rows: usize,
+        cols: usize,
+        method: &Method,
+    ) -> Result<Worker<Self::Scalar>, Error>;
+}
+
+/// A matrix that a [`Batch`](crate::Batch) can read.
+pub trait Channel<P: Precision> {
+    /// Its rows and columns.
+    fn shape(&self) -> (usize, usize);
+
+    /// Writes its entries to `entries`, column by column.
+    fn copy_to(&self, entries: &mut [Complex<P::Scalar>]);
+
+    /// The address of its first entry, as a hint for prefetching.
+    fn address(&self) -> usize {
+        0
+    }
+}
+
+impl<P: Precision> Channel<P> for Matrix<P::Scalar> {
+    fn shape(&self) -> (usize, usize) {
+        (self.rows(), self.cols())
+    }
+
+    fn copy_to(&self, entries: &mut [Complex<P::Scalar>]) {
+        entries.copy_from_slice(self.as_slice());
+    }
+
+    fn address(&self) -> usize {
+        self.as_slice().as_ptr().addr()
+    }
+}

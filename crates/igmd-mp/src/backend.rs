@@ -34,10 +34,14 @@ impl Mp {
         Ok(Self { bits })
     }
 
-    /// The backend at the highest precision among the entries of `matrices`.
-    pub(crate) fn for_matrices(matrices: &[MatrixRef<'_, Float>]) -> Result<Self, Error> {
+    /// The backend at the highest precision among the entries of `matrices` and `numbers`.
+    pub(crate) fn widest(
+        matrices: &[MatrixRef<'_, Float>],
+        numbers: &[Float],
+    ) -> Result<Self, Error> {
         let entries = matrices.iter().flat_map(|matrix| matrix.as_slice());
-        Self::new(entries.map(|z| z.re.prec().max(z.im.prec())).max().ok_or(Error::Empty)?)
+        let parts = entries.flat_map(|z| [&z.re, &z.im]).chain(numbers);
+        Self::new(parts.map(Float::prec).max().ok_or(Error::Empty)?)
     }
 }
 

@@ -39,7 +39,7 @@ pub fn gmd_with(
     h: MatrixRef<'_, Float>,
     method: impl Into<Method>,
 ) -> Result<Gmd<Matrix<Float>>, Error> {
-    igmd_core::gmd_with(Mp::for_matrices(&[h])?, h, method)
+    igmd_core::gmd_with(Mp::widest(&[h], &[])?, h, method)
 }
 
 /// [`gmd_with`], showing `watch` the number of sweeps done and R's diagonal: at the start, and
@@ -64,7 +64,7 @@ pub fn gmd_watching(
     method: impl Into<Method>,
     watch: impl FnMut(usize, &[Float]),
 ) -> Result<Gmd<Matrix<Float>>, Error> {
-    igmd_core::gmd_watching(Mp::for_matrices(&[h])?, h, method, watch)
+    igmd_core::gmd_watching(Mp::widest(&[h], &[])?, h, method, watch)
 }
 
 /// The GMD of U · diag(`sigma`) · Vᴴ, from a thin or full SVD in any order.
@@ -88,7 +88,7 @@ pub fn gmd_from_svd(
     v: MatrixRef<'_, Float>,
     method: impl Into<Method>,
 ) -> Result<Gmd<Matrix<Float>>, Error> {
-    igmd_core::gmd_from_svd(Mp::for_matrices(&[u, v])?, u, sigma, v, method)
+    igmd_core::gmd_from_svd(Mp::widest(&[u, v], sigma)?, u, sigma, v, method)
 }
 
 /// The GMD of Q·R, from a thin or full QR.
@@ -111,5 +111,5 @@ pub fn gmd_from_qr(
     r: MatrixRef<'_, Float>,
     method: impl Into<Method>,
 ) -> Result<Gmd<Matrix<Float>>, Error> {
-    igmd_core::gmd_from_qr(Mp::for_matrices(&[q, r])?, q, r, method)
+    igmd_core::gmd_from_qr(Mp::widest(&[q, r], &[])?, q, r, method)
 }

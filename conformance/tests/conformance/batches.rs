@@ -1,13 +1,13 @@
 //! Every instruction set against the scalar path, and the independence of lanes.
 
-use igmd_core::{Backend, Complex, Error, Exact, Igmd, Init, Matrix, Method, Omega, ScalarBackend};
+use igmd_core::{Complex, Error, Exact, Igmd, Init, Matrix, Method, Omega, ScalarBackend};
 use igmd_simd::Precision;
 use igmd_simd::{Batch, Factors, Isa};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::backends::{Bf16, F16, F32, F64, Real, Tested};
-use crate::bounds::{methods, ratios, round};
+use crate::bounds::{methods, round};
 use crate::matrices::{self, Shape};
 
 type Planner<P> = fn(usize, usize, Method, Isa) -> Result<Batch<P>, Error>;
@@ -33,6 +33,7 @@ macro_rules! for_every_batch {
 for_every_batch!(
     every_isa_gives_the_scalar_bits,
     neighbours_and_threads_do_not_matter,
+    the_count_does_not_matter,
     runs_do_not_allocate
 );
 
@@ -75,25 +76,9 @@ fn every_isa_gives_the_scalar_bits<T: Tested, P: Precision<Scalar = Real<T>>>(pl
         {
             let on =
                 |isa| run(&mut plan(shape.0, shape.1, method.clone(), isa).unwrap(), &channels);
-            let (scalar, widest) = (on(Isa::Scalar), on(Isa::best()));
+            let scalar = bits::<T, P>(&on(Isa::Scalar));
             for isa in Isa::available().filter(|&isa| isa != Isa::Scalar) {
-                assert!(
-                    bits::<T, P>(&on(isa)) == bits::<T, P>(&widest),
-                    "{isa}, {shape:?}, {method:?}"
-                );
-            }
-            if T::backend().format().bits() != 53 || shape != (7, 7) {
-                assert!(bits::<T, P>(&scalar) == bits::<T, P>(&widest), "{shape:?}, {method:?}");
-            } else if method.streams_for(7, 7) == Ok(7) {
-                // At this size scalar f64 takes faer's SVD, so the lanes answer to the bounds.
-                for (index, h) in channels.iter().enumerate() {
-                    assert_eq!(widest.outcomes()[index].err(), scalar.outcomes()[index].err());
-                    let ratios = widest.plain_gmd(index).map(|gmd| ratios::<T>(h.as_ref(), &gmd));
-                    assert!(
-                        ratios.iter().flatten().all(|&ratio| ratio <= 1.0),
-                        "{method:?}: {ratios:?}"
-                    );
-                }
+                assert!(bits::<T, P>(&on(isa)) == scalar, "{isa}, {shape:?}, {method:?}");
             }
         }
     }
@@ -125,6 +110,28 @@ fn neighbours_and_threads_do_not_matter<T: Tested, P: Precision<Scalar = Real<T>
                 bits::<T, P>(&from_matrices) == expected && bits::<T, P>(&from_flat) == expected
             );
         }
+    }
+}
+
+/// Few matrices go one by one, and more in lanes.
+fn the_count_does_not_matter<T: Tested, P: Precision<Scalar = Real<T>>>(plan: Planner<P>) {
+    for (shape, method) in [((9, 9), Exact::auto()), ((40, 17), Exact::auto().streams(3))] {
+        let channels = &channels::<T>(shape)[..36];
+        let mut batch = plan(shape.0, shape.1, method.into(), Isa::best()).unwrap();
+        let all = bits::<T, P>(&run(&mut batch, channels));
+        for count in [1, 2, 3, 7, 8, 15, 16, 33] {
+            assert!(bits::<T, P>(&run(&mut batch, &channels[..count])) == all[..count], "{count}");
+        }
+    }
+}
+
+#[test]
+fn a_lone_matrix_does_not_fill_the_lanes() {
+    for size in [64, 512] {
+        let h = [round::<F32>(&matrices::rayleigh((size, size), 1))];
+        let lone = || run(&mut igmd_nalgebra::Batch::new(size, size, Exact::auto()).unwrap(), &h);
+        let bytes = allocation_counter::measure(|| assert!(lone().gmd(0).is_ok())).bytes_max;
+        assert!(bytes < 16 * size_of_val(h[0].as_slice()) as u64, "{size}: {bytes}");
     }
 }
 

@@ -16,7 +16,10 @@ pub const OMEGAS: [Omega; 4] =
 pub fn methods() -> Vec<Method> {
     let mut methods = vec![Exact::auto().into()];
     for kernel in KERNELS {
-        methods.extend([Exact::direct(), Exact::svd()].map(|exact| exact.kernel(kernel).into()));
+        methods.extend(
+            [Exact::direct(), Exact::balance(), Exact::svd()]
+                .map(|exact| exact.kernel(kernel).into()),
+        );
         for init in INITS {
             methods
                 .extend(OMEGAS.map(|omega| Igmd::new(init, omega).sweeps(3).kernel(kernel).into()));
@@ -30,21 +33,31 @@ pub fn round<T: Tested>(h: &Matrix<f64>) -> Matrix<Real<T>> {
     h.as_ref().map(|&x| T::backend().constant(x))
 }
 
-/// The residual, the orthogonality and (unless the sweeps were cut short) the spread, over B.
+/// The limits on the residual, the orthogonality and the spread. In 16 bits B soon exceeds 1, which
+/// factors of zero would meet, so those formats are held to less.
+pub fn limits(epsilon: f64, longer_side: usize, sweeps: usize) -> [f64; 3] {
+    let (n, sweeps) = (longer_side as f64, sweeps as f64);
+    let bound = (10.0 * n + 2.0 * sweeps) * epsilon;
+    if epsilon < 1e-4 {
+        return [bound; 3];
+    }
+    let random_walk = (10.0 * (n + sweeps).sqrt() * epsilon).min(bound).min(0.5);
+    [random_walk, random_walk, (5.0 * n + 2.0 * sweeps) * epsilon]
+}
+
+/// The residual, the orthogonality and (unless the sweeps were cut short) the spread, over their
+/// [`limits`].
 pub fn ratios<T: Tested>(h: MatrixRef<'_, Real<T>>, gmd: &Gmd<MatrixRef<'_, Real<T>>>) -> [f64; 3] {
     let (b, w) = (T::backend(), T::reference());
     assert!(measure::is_triangular(&b, gmd), "R is not triangular with a positive diagonal");
-    let bound = (10 * h.rows().max(h.cols()) + 2 * gmd.sweeps) as f64 * T::epsilon();
+    let limits = limits(T::epsilon(), h.rows().max(h.cols()), gmd.sweeps);
     let (h, wide) = (measure::widen_matrix(&b, &w, h), measure::widen(&b, &w, gmd));
     let wide = wide.as_ref();
     let spread =
         if gmd.stop == Stop::SweepLimit { 0.0 } else { measure::spread(&w, &wide).to_f64() };
-    [
-        measure::residual(&w, h.as_ref(), &wide).to_f64(),
-        measure::orthogonality(&w, &wide).to_f64(),
-        spread,
-    ]
-    .map(|error| error / bound)
+    let residual = measure::residual(&w, h.as_ref(), &wide).to_f64();
+    let orthogonality = measure::orthogonality(&w, &wide).to_f64();
+    [residual / limits[0], orthogonality / limits[1], spread / limits[2]]
 }
 
 /// Holds `method` to the bounds on `h`. Only a QR start may refuse, and only where an SVD start

@@ -2,22 +2,16 @@
 
 use std::cell::Cell;
 
-use igmd_core::{
-    Backend, Complex, Error, Exact, Format, Igmd, Init, Matrix, MatrixRef, Method, Omega, Svd2, Urv,
-};
+use igmd_core::{Backend, Complex, Error, Exact, Igmd, Init, MatrixRef, Method, Omega};
 use igmd_faer::faer::Mat;
 use igmd_nalgebra::nalgebra::{DMatrix, SMatrix};
-use igmd_simd::Native;
 
 use crate::backends::{F64, Tested, for_every_backend};
 use crate::bounds::{methods, ratios, round};
-use crate::matrices::{self, rayleigh};
+use crate::counted::Counted;
+use crate::matrices::{self, rayleigh, to_faer};
 
 for_every_backend!(a_given_start_is_used, a_plan_forgets_the_last_matrix);
-
-fn to_faer(h: &Matrix<f64>) -> Mat<Complex<f64>> {
-    Mat::from_fn(h.rows(), h.cols(), |i, j| h[(i, j)])
-}
 
 fn a_given_start_is_used<T: Tested>() {
     let b = T::backend();
@@ -99,6 +93,36 @@ fn faer_factorisations_can_be_given_thin_or_full() {
 }
 
 #[test]
+fn mp_works_in_the_precision_of_the_given_singular_values() {
+    use igmd_mp::Float;
+    let identity = matrices::diagonal((2, 2), |_| Complex::ONE);
+    let u = identity.as_ref().map(|x| Float::with_val(24, x));
+    let sigma = [2, 1].map(|x| Float::with_val(300, x));
+    let gmd = igmd_mp::gmd_from_svd(u.as_ref(), &sigma, u.as_ref(), Exact::auto()).unwrap();
+    assert!((Float::with_val(400, 2).sqrt() - &gmd.r[(0, 0)].re).abs() < 1e-89);
+}
+
+#[test]
+fn nalgebra_in_f64_gives_what_faer_does() {
+    use igmd_nalgebra::double;
+    let h = rayleigh((5, 4), 1);
+    let truth = F64::gmd_with(h.as_ref(), &Method::default()).unwrap();
+    let h = DMatrix::from_column_slice(5, 4, h.as_slice());
+    assert_eq!(double::gmd(&h).unwrap().s.as_slice(), truth.s.as_slice());
+
+    let (svd, qr) = (h.clone().svd(true, true), h.clone().qr());
+    let (u, v) = (svd.u.unwrap(), svd.v_t.unwrap().adjoint());
+    for gmd in [
+        double::gmd_from_svd(&u, svd.singular_values.as_slice(), &v, Exact::auto()),
+        double::gmd_from_qr(&qr.q(), &qr.r(), Exact::auto()),
+        double::gmd_watching(&h, Exact::direct(), |_, diagonal| assert_eq!(diagonal.len(), 4)),
+    ] {
+        let gmd = gmd.unwrap();
+        assert!((gmd.q * gmd.r * gmd.s.adjoint() - &h).norm() < 1e-13);
+    }
+}
+
+#[test]
 fn a_truncated_svd_takes_no_more_memory_than_its_factors() {
     let u = Mat::<f64>::identity(1_000_000, 1);
     let gmd = igmd_faer::gmd_from_svd(u.as_ref(), &[3.0], u.as_ref(), Exact::auto()).unwrap();
@@ -130,25 +154,6 @@ fn static_matrices_give_static_factors() {
 }
 
 #[test]
-fn faers_svd_agrees_with_the_generic_one() {
-    let start = Igmd::new(Init::Svd, Omega::Geometric).sweeps(0).into();
-    for shape in [(8, 8), (12, 6), (7, 20)] {
-        for (name, h) in matrices::family(shape, f64::EPSILON, F64::RANGE) {
-            let (tuned, generic) = (
-                F64::gmd_with(h.as_ref(), &start).unwrap(),
-                igmd_core::gmd_with(Native::<f64>::new(), h.as_ref(), &start).unwrap(),
-            );
-            let sigma = |r: &Matrix<f64>, k: usize| if k < r.cols() { r[(k, k)].re } else { 0.0 };
-            let tolerance = 40.0 * f64::EPSILON * sigma(&generic.r, 0);
-            assert!(
-                (0..8).all(|k| (sigma(&tuned.r, k) - sigma(&generic.r, k)).abs() <= tolerance),
-                "{name}"
-            );
-        }
-    }
-}
-
-#[test]
 fn plans_and_errors_cross_threads() {
     fn is_send<T: Send>() {}
     fn is_error<T: std::error::Error + Send + Sync + 'static>() {}
@@ -169,63 +174,15 @@ fn plans_and_errors_cross_threads() {
     is_error::<igmd_mimo::Error>();
 }
 
-/// f64 with a QR from faer, and a 2×2 SVD that counts its calls.
-struct Overriding<'a>(&'a Cell<[usize; 2]>);
-
-macro_rules! native {
-    ($($name:ident($($x:ident: $type:ty),*) -> $result:ty;)+) => {$(
-        fn $name(&self, $($x: $type),*) -> $result {
-            Native::<f64>::new().$name($($x),*)
-        }
-    )+};
-}
-
-impl Backend for Overriding<'_> {
-    type Real = f64;
-    type Mask = bool;
-
-    native! {
-        format() -> Format;
-        constant(x: f64) -> f64;
-        add(x: &f64, y: &f64) -> f64;
-        sub(x: &f64, y: &f64) -> f64;
-        mul(x: &f64, y: &f64) -> f64;
-        div(x: &f64, y: &f64) -> f64;
-        sqrt(x: &f64) -> f64;
-        less(x: &f64, y: &f64) -> bool;
-        select(mask: bool, x: &f64, y: &f64) -> f64;
-        binade(x: &f64) -> f64;
-    }
-
-    fn svd2(&self, a: &f64, b: &f64, d: &f64) -> Svd2<f64> {
-        self.0.update(|[qrs, svds]| [qrs, svds + 1]);
-        igmd_core::steps::svd2(self, a, b, d)
-    }
-
-    fn tuned_qr(&self, h: MatrixRef<'_, f64>, start: &mut Urv<f64>) -> bool {
-        self.0.update(|[qrs, svds]| [qrs + 1, svds]);
-        let qr = to_faer(&h.map(|&x| x)).qr();
-        let (unitary, triangle, size) = (qr.compute_thin_Q(), qr.thin_R(), h.cols());
-        let phase = |k: usize| triangle[(k, k)] / triangle[(k, k)].norm();
-        let entry = |i, j| {
-            if i == j { triangle[(i, j)].norm().into() } else { triangle[(i, j)] * phase(i).conj() }
-        };
-        let [q, r, s] = start.factors_mut();
-        q.copy_from_slice(
-            Matrix::from_fn(h.rows(), size, |i, j| unitary[(i, j)] * phase(j)).as_slice(),
-        );
-        r.copy_from_slice(Matrix::from_fn(size, size, entry).as_slice());
-        s.copy_from_slice(matrices::diagonal((size, size), |_| Complex::ONE).as_slice());
-        true
-    }
-}
-
 #[test]
 fn a_backend_can_override_a_step_and_the_start() {
-    let (h, calls) = (rayleigh((5, 4), 1), Cell::new([0, 0]));
-    let method = Igmd::new(Init::Qr, Omega::Geometric).sweeps(2);
-    let tuned = igmd_core::gmd_with(Overriding(&calls), h.as_ref(), &method).unwrap();
-    let generic = F64::gmd_with(h.as_ref(), &method.into()).unwrap();
-    assert_eq!(calls.get(), [1, 6]);
-    assert!((to_faer(&tuned.q) - to_faer(&generic.q)).norm_max() < 1e-13);
+    let h = rayleigh((5, 4), 1);
+    for init in [Init::Qr, Init::Svd] {
+        let backend = Counted { starts: Some(Cell::new(0)), ..Counted::default() };
+        let method = Igmd::new(init, Omega::Geometric).sweeps(2);
+        let tuned = igmd_core::gmd_with(&backend, h.as_ref(), &method).unwrap();
+        let generic = F64::gmd_with(h.as_ref(), &method.into()).unwrap();
+        assert_eq!((backend.starts, backend.svds.get()), (Some(Cell::new(1)), 6));
+        assert!((to_faer(&tuned.q) - to_faer(&generic.q)).norm_max() < 1e-13);
+    }
 }

@@ -88,6 +88,14 @@ fn plans_check_shapes() {
         igmd_nalgebra::Batch::new(usize::MAX, 2, Exact::auto()).err(),
         Some(Error::TooLarge)
     );
+    assert_eq!(
+        igmd_faer::Plan::new(1 << 27, 1 << 27, Exact::auto()).err(),
+        Some(Error::OutOfMemory)
+    );
+    assert_eq!(
+        igmd_half::Plan::<igmd_half::f16>::new(1 << 26, 1, Exact::auto()).err(),
+        Some(Error::TooLarge)
+    );
     assert!(matches!(
         igmd_mp::Plan::new(2, 2, Exact::auto(), 0),
         Err(Error::Precision { requested: 0, .. })

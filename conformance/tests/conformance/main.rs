@@ -1,13 +1,17 @@
 //! The tests that span backends. One binary, so that each backend's code is compiled once.
 
 mod backends;
+mod balance;
 mod batches;
 mod bounds;
+mod counted;
+mod degenerate;
 mod entry_points;
 mod errors;
 mod matrices;
 mod paper;
 mod precision;
+mod reported;
 mod soak;
 mod steps;
 mod suite;

@@ -13,6 +13,10 @@ pub fn rayleigh((rows, cols): Shape, seed: u64) -> Matrix<f64> {
     Matrix::from_fn(rows, cols, |i, j| entries[j * rows + i])
 }
 
+pub fn to_faer(h: &Matrix<f64>) -> Mat<Complex<f64>> {
+    Mat::from_fn(h.rows(), h.cols(), |i, j| h[(i, j)])
+}
+
 pub fn diagonal((rows, cols): Shape, value: impl Fn(usize) -> Complex<f64>) -> Matrix<f64> {
     Matrix::from_fn(rows, cols, |i, j| if i == j { value(i) } else { Complex::ZERO })
 }
@@ -127,24 +131,31 @@ pub fn mixed(
     scaled_to(&h, 2f64.powi(random.random_range(exponents)) * random.random_range(1.0..2.0))
 }
 
-/// Matrices that broke other libraries, from the folder named by `IGMD_TEST_DATA`.
-pub fn reported() -> Vec<Matrix<f64>> {
-    let Some(folder) = std::env::var_os("IGMD_TEST_DATA") else {
-        eprintln!("skipped: IGMD_TEST_DATA is not set");
-        return Vec::new();
-    };
-    let text =
-        std::fs::read_to_string(std::path::Path::new(&folder).join("reference/hard-matrices.json"))
-            .unwrap();
-    let cases: Vec<serde_json::Value> = serde_json::from_str(&text).unwrap();
-    let number =
-        |x: &serde_json::Value| x.as_f64().or_else(|| x.as_str()?.parse().ok()).unwrap_or(0.0);
-    let length = |x: &serde_json::Value| x.as_array().unwrap().len();
-    let matrix = |case: &serde_json::Value| {
-        let (re, im) = (&case["re"], &case["im"]);
-        Matrix::from_fn(length(re), length(&re[0]), |i, j| {
-            Complex::new(number(&re[i][j]), number(&im[i][j]))
-        })
-    };
-    cases.iter().map(matrix).collect()
+/// The kinds that a large SVD finds hard: many equal, or many zero, singular values.
+pub fn degenerate(shape: Shape, kind: usize, seed: u64) -> (Matrix<f64>, Option<usize>) {
+    let size = shape.0.min(shape.1);
+    let (half, few) = (size.div_ceil(2), size.div_ceil(16));
+    match kind % 5 {
+        0 => {
+            let u = with_spectrum((size, half), seed, |_| 1.0);
+            let projector = |i: usize, j: usize| match i.max(j) < size {
+                true => (0..half).map(|k| u[(i, k)] * u[(j, k)].conj()).sum(),
+                false => Complex::ZERO,
+            };
+            (Matrix::from_fn(shape.0, shape.1, projector), Some(half))
+        }
+        1 => {
+            let (x, y) = (rayleigh((shape.0, few), seed), rayleigh((few, shape.1), !seed));
+            let product = |i, j| (0..few).map(|k| x[(i, k)] * y[(k, j)]).sum();
+            (Matrix::from_fn(shape.0, shape.1, product), Some(few))
+        }
+        2 => (with_spectrum(shape, seed, |k| (1 + k % 3) as f64), Some(size)),
+        3 => {
+            let band = 0.3 + (seed % 20) as f64 / 10.0;
+            let sinc = |x: f64| if x == 0.0 { 1.0 } else { x.sin() / x };
+            let toeplitz = |i: usize, j: usize| sinc(band * (i as f64 - j as f64)).into();
+            (Matrix::from_fn(shape.0, shape.1, toeplitz), None)
+        }
+        _ => (rayleigh(shape, seed), None),
+    }
 }

@@ -97,7 +97,7 @@ fn rules_are_accurate<T: Tested>() {
 }
 
 #[test]
-fn repeated_singular_values_do_not_slow_the_jacobi_svd() {
+fn repeated_singular_values_do_not_slow_the_svd() {
     let roots =
         |h| igmd_study::operations(&vec![h], &igmd_core::Exact::svd().into()).unwrap().roots;
     let usual = roots(rayleigh((15, 15), 0));

@@ -1,6 +1,8 @@
 //! The conformance suite: written once, run by every backend.
 
-use igmd_core::{Backend, Error, Exact, Igmd, Init, Matrix, Method, Omega, ScalarBackend, Stop};
+use igmd_core::{
+    Backend, Complex, Error, Exact, Igmd, Init, Matrix, Method, Omega, ScalarBackend, Stop,
+};
 use igmd_mimo::Fading;
 use igmd_study::measure;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
@@ -8,8 +10,8 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::backends::{F64, Real, Tested, for_every_backend};
-use crate::bounds::{OMEGAS, check, methods, round};
-use crate::matrices::{self, rayleigh, with_spectrum};
+use crate::bounds::{OMEGAS, check, limits, methods, ratios, round};
+use crate::matrices::{self, rayleigh, to_faer, with_spectrum};
 
 for_every_backend!(
     bounds_hold_on_every_family,
@@ -17,7 +19,10 @@ for_every_backend!(
     bounds_hold_on_reported_matrices,
     bounds_hold_on_arbitrary_matrices,
     bounds_hold_over_many_sweeps,
+    the_limits_catch_a_wrong_factor,
     long_columns_keep_their_accuracy,
+    a_column_whose_squares_overflow,
+    singular_vectors_agree_with_f64,
     nearly_dependent_columns_are_kept,
     a_subnormal_mean_stays_level,
     rank_is_found,
@@ -44,6 +49,7 @@ fn bounds_hold_on_every_family<T: Tested>() {
 fn bounds_hold_on_larger_matrices<T: Tested>() {
     let methods = [
         Exact::direct().into(),
+        Exact::balance().into(),
         Exact::svd().into(),
         Igmd::new(Init::Vbqr, Omega::Harmonic).sweeps(2).into(),
     ];
@@ -62,7 +68,7 @@ fn bounds_hold_on_larger_matrices<T: Tested>() {
 }
 
 fn bounds_hold_on_reported_matrices<T: Tested>() {
-    for h in matrices::reported() {
+    for h in crate::reported::reported() {
         for method in methods() {
             if h.as_slice().iter().all(|z| z.re.is_finite()) {
                 check::<T>("reported", &h, &method);
@@ -111,7 +117,56 @@ fn bounds_hold_over_many_sweeps<T: Tested>() {
     }
 }
 
-/// B is no test here: in 16 bits it is above 1.
+fn the_limits_catch_a_wrong_factor<T: Tested>() {
+    for size in [2, 13, 40] {
+        let h = round::<T>(&rayleigh((size, size), 1));
+        let mut gmd = T::gmd_with(h.as_ref(), &Method::default()).unwrap();
+        gmd.q = gmd.q.as_ref().map(|_| T::backend().constant(0.0));
+        let [residual, orthogonality, _] = ratios::<T>(h.as_ref(), &gmd.as_ref());
+        assert!(residual >= 1.99 && orthogonality >= 1.99);
+        let start = Igmd::new(Init::Svd, Omega::Geometric).sweeps(0).into();
+        let mut unlevelled = T::gmd_with(h.as_ref(), &start).unwrap();
+        unlevelled.stop = Stop::Exact;
+        assert!(ratios::<T>(h.as_ref(), &unlevelled.as_ref())[2] > 1.0);
+    }
+}
+
+fn a_column_whose_squares_overflow<T: Tested>() {
+    let b = T::backend();
+    for (shape, entry) in [((65_536, 1), 1.0), ((1, 65_536), 65_504.0), ((16_384, 4), 1.0)] {
+        let h = Matrix::from_fn(shape.0, shape.1, |_, _| f64::into(entry));
+        let method = Exact::auto().rank_tolerance(0.25).into();
+        let gmd = T::gmd_with(round::<T>(&h).as_ref(), &method).unwrap();
+        let gain = b.to_f64(&gmd.r[(0, 0)].re) * 2f64.powi(gmd.exponent);
+        assert_eq!(gmd.rank, 1);
+        assert!((gain / (256.0 * entry) - 1.0).abs() <= 64.0 * T::epsilon(), "{shape:?}: {gain}");
+    }
+}
+
+/// Two ends of a link must get the same S from the same H, whatever their formats.
+fn singular_vectors_agree_with_f64<T: Tested>() {
+    let (b, w) = (T::backend(), F64::backend());
+    let start = Igmd::new(Init::Svd, Omega::Geometric).sweeps(0);
+    for (seed, shape) in (0..).zip([(4, 4), (9, 3), (3, 5), (4, 8)].into_iter().cycle().take(24)) {
+        let h = round::<T>(&with_spectrum(shape, seed, |k| [7.0, 5.0, 2.0, 1.0][k]));
+        let wide_h = measure::widen_matrix(&b, &w, h.as_ref());
+        for method in [start.clone().into(), Exact::svd().into(), Exact::auto().streams(2).into()] {
+            let ours = measure::in_f64(&b, &T::gmd_with(h.as_ref(), &method).unwrap().as_ref());
+            let truth = F64::gmd_with(wide_h.as_ref(), &method).unwrap();
+            for (ours, truth) in [(&ours.q, &truth.q), (&ours.s, &truth.s)] {
+                let distance = (to_faer(ours) - to_faer(truth)).norm_max();
+                assert!(distance <= 64.0 * T::epsilon().max(f64::EPSILON), "{seed}: {distance}");
+            }
+        }
+        let v = measure::in_f64(&b, &T::gmd_with(h.as_ref(), &(&start).into()).unwrap().as_ref()).s;
+        let weight = |i: u64| (2_654_435_769 * i * i % (1 << 32)) as f64 / 2f64.powi(32);
+        for column in v.as_slice().chunks(shape.1) {
+            let sum: Complex<f64> = column.iter().zip(1..).map(|(v, i)| v * weight(i)).sum();
+            assert!(sum.re > 0.0 && sum.im.abs() <= 4.0 * T::epsilon().max(f64::EPSILON), "{sum}");
+        }
+    }
+}
+
 fn long_columns_keep_their_accuracy<T: Tested>() {
     let (b, w) = (T::backend(), T::reference());
     let h =
@@ -136,14 +191,6 @@ fn nearly_dependent_columns_are_kept<T: Tested>() {
     let h = Matrix::from_fn(64, 6, |i, j| basis[(i, 0)] + basis[(i, j)] * gap * f64::from(j > 0));
     for h in [Matrix::from_fn(6, 64, |i, j| h[(j, i)]), h] {
         assert_eq!(check::<T>("nearly dependent", &h, &Exact::svd().into()).unwrap().rank, 6);
-    }
-}
-
-#[test]
-fn bounds_hold_where_faer_divides_and_conquers() {
-    let family = matrices::family((140, 130), f64::EPSILON, F64::RANGE);
-    for (name, h) in family.iter().take(15).chain(family.iter().skip(15).step_by(50)) {
-        check::<F64>(name, h, &Method::default());
     }
 }
 
@@ -202,7 +249,7 @@ fn streams_keep_the_strongest<T: Tested>() {
             [Exact::auto().streams(3).into(), Exact::direct().streams(3).into(), igmd.into()]
         {
             let gmd = measure::widen(&b, &w, &T::gmd_with(h.as_ref(), &method).unwrap().as_ref());
-            let bound = (70 + 2 * gmd.sweeps) as f64 * T::epsilon();
+            let bound = limits(T::epsilon(), 7, gmd.sweeps)[0];
             assert_eq!(gmd.rank, 3);
             assert!(
                 measure::partial_residual(&w, wide_h.as_ref(), &gmd.as_ref()).to_f64() <= bound

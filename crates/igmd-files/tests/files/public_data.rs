@@ -1,19 +1,14 @@
 //! Files that MATLAB wrote, found through `IGMD_TEST_DATA`.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use igmd_files::Channels;
 
 use crate::support::*;
 
-fn folder() -> Option<PathBuf> {
-    let folder = std::env::var_os("IGMD_TEST_DATA").map(|root| PathBuf::from(root).join("files"));
-    if folder.is_none() {
-        // Not eprintln!, whose output the test harness hides.
-        std::io::stderr().write_all(b"skipped: IGMD_TEST_DATA is not set\n").unwrap();
-    }
-    folder
+fn folder() -> PathBuf {
+    let root = std::env::var_os("IGMD_TEST_DATA").expect("IGMD_TEST_DATA must name the test data");
+    PathBuf::from(root).join("files")
 }
 
 /// The CRC-32 of the entries as little-endian complex128, with infinity for NaN and 0 for -0.
@@ -27,8 +22,8 @@ fn checksum(channels: &Channels) -> u32 {
 
 /// The checksums are of what `scipy.io.loadmat` gives, with the matrix axes moved to the end.
 #[test]
+#[ignore = "needs IGMD_TEST_DATA"]
 fn every_entry_agrees_with_scipy() {
-    let Some(folder) = folder() else { return };
     for (name, selection, expected_shape, expected_checksum) in [
         ("cdl_a_batch_last.mat", axes(0, 1, var("hest")), &[51, 16, 64][..], 0x9d4a468c),
         ("nan_subcarriers.mat", axes(2, 3, var("csi_data")), &[10, 256, 4, 4][..], 0xcf29c896),
@@ -38,17 +33,17 @@ fn every_entry_agrees_with_scipy() {
         ("cell_of_struct.mat", axes(0, 1, var("csi_scaled")), &[26, 30, 2, 3][..], 0x479b3ece),
         ("cell_of_struct.mat", axes(0, 1, var("csi{:}.csi")), &[26, 30, 2, 3][..], 0x872e5676),
     ] {
-        let channels = igmd_files::read(&folder.join(name), &selection).unwrap();
+        let channels = igmd_files::read(&folder().join(name), &selection).unwrap();
         assert_eq!(shape(&channels), expected_shape, "{channels:?}");
         assert_eq!(checksum(&channels), expected_checksum, "{channels:?}");
     }
 }
 
 #[test]
+#[ignore = "needs IGMD_TEST_DATA"]
 fn subcarriers_with_nan_stay_in_the_batch() {
-    let Some(folder) = folder() else { return };
     let channels =
-        igmd_files::read(&folder.join("nan_subcarriers.mat"), &axes(2, 3, auto())).unwrap();
+        igmd_files::read(&folder().join("nan_subcarriers.mat"), &axes(2, 3, auto())).unwrap();
     let has_nan =
         |h: &&[num_complex::Complex<f64>]| h.iter().any(|it| it.re.is_nan() || it.im.is_nan());
     assert_eq!(

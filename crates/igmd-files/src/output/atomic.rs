@@ -10,7 +10,8 @@ use crate::error::Error;
 const BUFFER_BYTES: usize = 1 << 18;
 
 /// Has `fill` write a file, which replaces `path` once it is complete and on disk. The writer is
-/// buffered, the file gets the permissions of any new file, and a symbolic link is written through.
+/// buffered, and a symbolic link is written through. On Unix a file that is replaced keeps its
+/// permissions, and its owner and group where the system allows that.
 ///
 /// On Linux the unfinished file has no name, so even a kill leaves nothing. Elsewhere, and on file
 /// systems without unnamed files, call [`discard_unfinished`](crate::discard_unfinished) on Ctrl-C.

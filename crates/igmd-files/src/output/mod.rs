@@ -6,6 +6,8 @@ mod factors;
 mod json;
 mod mat;
 mod npz;
+#[cfg(unix)]
+mod permissions;
 mod unfinished;
 
 pub use atomic::write_atomically;

@@ -5,6 +5,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+#[cfg(unix)]
+use super::permissions;
+
 /// The temporary names in use. Each step that adds or removes one holds this lock.
 static NAMES: Mutex<Names> = Mutex::new(Names { paths: Vec::new(), discarded: false });
 
@@ -40,14 +43,18 @@ pub(super) struct Unfinished {
 
 impl Unfinished {
     pub(super) fn create(target: PathBuf) -> io::Result<Self> {
-        match unnamed::create(folder(&target)) {
+        match unnamed::create(&target) {
             Some(file) => Ok(Self { file, target, name: None }),
             None => Self::create_named(target),
         }
     }
 
     fn create_named(target: PathBuf) -> io::Result<Self> {
-        let (file, name) = Name::claim(folder(&target), |path| File::create_new(path))?;
+        let mut options = File::options();
+        options.write(true).create_new(true);
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, permissions::first_mode(&target));
+        let (file, name) = Name::claim(folder(&target), |path| options.open(path))?;
         Ok(Self { file, target, name: Some(name) })
     }
 
@@ -56,6 +63,8 @@ impl Unfinished {
     }
 
     pub(super) fn publish(self) -> io::Result<()> {
+        #[cfg(unix)]
+        let _ = permissions::inherit(&self.file, &self.target);
         let name = match self.name {
             Some(name) => name,
             // A link cannot replace a file, so it takes a temporary name first.
@@ -109,12 +118,13 @@ mod unnamed {
 
     use rustix::fs::{AtFlags, CWD, Mode, OFlags};
 
-    use super::{File, Path, PathBuf, io};
+    use super::{File, Path, PathBuf, folder, io, permissions};
 
     /// tempfile's unnamed files are private, and cannot be given a name later.
-    pub(super) fn create(folder: &Path) -> Option<File> {
+    pub(super) fn create(target: &Path) -> Option<File> {
         let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
-        let file = File::from(rustix::fs::open(folder, flags, Mode::from(0o666)).ok()?);
+        let mode = Mode::from(permissions::first_mode(target));
+        let file = File::from(rustix::fs::open(folder(target), flags, mode).ok()?);
         handle(&file).exists().then_some(file)
     }
 
@@ -131,7 +141,7 @@ mod unnamed {
 mod unnamed {
     use super::{File, Path, io};
 
-    pub(super) fn create(_folder: &Path) -> Option<File> {
+    pub(super) fn create(_target: &Path) -> Option<File> {
         None
     }
 
@@ -155,6 +165,13 @@ mod tests {
         drop(start("dropped")?);
         assert!(folder.path().join("published").exists());
         assert_eq!(count()?, 1);
+
+        #[cfg(unix)]
+        for create in [Unfinished::create, Unfinished::create_named] {
+            let replacement = create(folder.path().join("published"))?;
+            let mode = std::os::unix::fs::MetadataExt::mode(&replacement.file().metadata()?);
+            assert_eq!(mode & 0o077, 0, "a replacement is private until it is published");
+        }
 
         let interrupted = start("interrupted")?;
         assert_eq!(count()?, 2);

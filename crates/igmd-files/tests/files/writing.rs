@@ -161,3 +161,20 @@ fn output_has_ordinary_permissions_and_follows_links() {
     let permissions = |name| fs::metadata(at(name)).unwrap().permissions();
     assert_eq!(permissions("real"), permissions("ordinary"));
 }
+
+#[cfg(unix)]
+#[test]
+fn a_replaced_file_keeps_its_mode_owner_and_group() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
+
+    let file = tempfile::NamedTempFile::new().unwrap();
+    // Only root may do this; anyone else checks that their own ids stay.
+    let _ = chown(&file, Some(1234), Some(5678));
+    let access = || fs::metadata(&file).map(|it| (it.mode(), it.uid(), it.gid())).unwrap();
+    for mode in [0o600, 0o640, 0o666, 0o755] {
+        fs::set_permissions(&file, fs::Permissions::from_mode(mode)).unwrap();
+        let before = access();
+        write_atomically(file.path(), |out| write!(out, "{mode}")).unwrap();
+        assert_eq!((access(), fs::read_to_string(&file).unwrap()), (before, mode.to_string()));
+    }
+}

@@ -1,7 +1,7 @@
 //! Reads MIMO channels as NumPy and MATLAB users save them, and writes the factors of
 //! H = Q·R·Sᴴ.
 //!
-//! [`read`] takes .npy, .npz, MAT v5 to v7.3, HDF5 and text, told apart by content. Where a file
+//! [`read`] takes .npy, .npz, MAT v4 to v7.3, HDF5 and text, told apart by content. Where a file
 //! could mean two things it returns an [`Error`] that says how to choose with a [`Selection`].
 //! A [`Destination`] writes [`Factors`] as .npz, .mat or .json, whole or not at all.
 //!

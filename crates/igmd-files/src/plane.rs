@@ -87,6 +87,10 @@ pub(crate) struct Window {
 }
 
 impl Planes {
+    pub(crate) fn new(re: Plane, im: Option<Plane>) -> Self {
+        Self { re, im }
+    }
+
     /// Exactly `count` entries, each a real number or a real part followed by an imaginary part.
     pub(crate) fn interleaved(
         bytes: Bytes,
@@ -104,7 +108,7 @@ impl Planes {
         }
         let plane = |bytes| Plane { bytes, encoding, step };
         let im = (complex && count > 0).then(|| bytes.skip(size)).transpose()?;
-        Ok(Self { re: plane(bytes), im: im.map(plane) })
+        Ok(Self::new(plane(bytes), im.map(plane)))
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod hdf5;
 mod inflate;
+mod mat4;
 mod mat5;
 mod npy;
 mod npy_header;
@@ -34,6 +35,7 @@ const PICKLE: &str = "a Python pickle, which is never loaded; save the array wit
 pub(crate) enum Format {
     Npy,
     Npz,
+    Mat4,
     Mat5,
     Hdf5 { matlab: bool },
     Text,
@@ -59,10 +61,12 @@ impl Format {
             fail!(Unsupported, "this is {what}")
         } else if text::is_text(head) {
             Ok(Self::Text)
+        } else if mat4::is_mat4(head) {
+            Ok(Self::Mat4)
         } else {
             fail!(
                 Unsupported,
-                "not a .npy, .npz, MAT (v5 to v7.3), HDF5 or text file; save it with numpy.save, or with save -v7"
+                "not a .npy, .npz, MAT (v4 to v7.3), HDF5 or text file; save it with numpy.save, or with save -v7"
             )
         }
     }
@@ -86,6 +90,7 @@ pub(crate) fn with_document<T: Send>(
     match format {
         Format::Npy => task(npy::open(content.into())?),
         Format::Npz => task(npz::open(&content.into())?),
+        Format::Mat4 => task(mat4::open(&content.into())?),
         Format::Mat5 => task(mat5::open(&content.into())?),
         Format::Hdf5 { matlab } => hdf5::contain(|| task(hdf5::open(content, matlab)?)),
         Format::Text => task(text::open(&content)?),

@@ -14,6 +14,7 @@ fn cases() -> Vec<(&'static str, Selection, bool)> {
         ("compressed.npz", var("channel"), true),
         ("compact_big_endian.mat", auto(), false),
         ("crowd.mat", auto(), true),
+        ("crowd_v4.mat", var("hest"), false),
         ("nested_v6.mat", var("runs.H"), false),
         ("nested_v7.mat", var("packets{:}.csi"), true),
         ("nested_v73.mat", var("grid"), false),

@@ -70,6 +70,35 @@ fn unreadable_variables_stop_only_those_who_ask_for_them() {
     assert_fails(read_bytes(file, &auto()), Malformed, "truncated");
 }
 
+#[test]
+fn version_4_holds_matrices_text_and_sparse_arrays() {
+    let file = content("crowd_v4.mat");
+    assert_ramp(&read_bytes(file.clone(), &auto()).unwrap(), &[3, 4], 0);
+    assert_fails(read_bytes(file.clone(), &var("links")), Unsupported, "full(H)");
+    assert_fails(read_bytes(file.clone(), &var("title")), Variable, "of type char");
+    assert_fails(read_bytes(file[..file.len() - 1].into(), &auto()), Malformed, "truncated");
+}
+
+#[test]
+fn version_4_in_every_stored_type_and_either_byte_order() {
+    let values: [(&[u8], f64); 6] = [
+        (&(-2.5_f64).to_le_bytes(), -2.5),
+        (&(-2.5_f32).to_le_bytes(), -2.5),
+        (&(-3_i32).to_le_bytes(), -3.0),
+        (&(-3_i16).to_le_bytes(), -3.0),
+        (&65_000_u16.to_le_bytes(), 65_000.0),
+        (&[200], 200.0),
+    ];
+    for (code, (bytes, value)) in (0..).step_by(10).zip(values) {
+        let little = [&words(&[code, 1, 1, 0, 2])[..], b"x\0", bytes].concat();
+        let mut big = words(&[1000 + code, 1, 1, 0, 2].map(u32::swap_bytes));
+        big.extend(b"x\0".iter().chain(bytes.iter().rev()));
+        for file in [little, big] {
+            assert_eq!(entries(&read_bytes(file, &auto()).unwrap()), [value.into()]);
+        }
+    }
+}
+
 fn words(words: &[u32]) -> Vec<u8> {
     words.iter().flat_map(|word| word.to_le_bytes()).collect()
 }

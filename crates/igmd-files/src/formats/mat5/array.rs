@@ -96,7 +96,7 @@ fn name(padded: &[u8]) -> String {
 fn planes(mut data: Elements, complex: bool, count: usize) -> Result<Planes> {
     let re = data.plane(count)?;
     let im = complex.then(|| data.plane(count)).transpose()?;
-    data.finish().map(|()| Planes { re, im })
+    data.finish().map(|()| Planes::new(re, im))
 }
 
 fn arrays(mut data: Elements, count: usize) -> Result<Vec<Node>> {

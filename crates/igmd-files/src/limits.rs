@@ -10,6 +10,8 @@ pub(crate) const MAX_TEXT_BYTES: u64 = 256 << 20;
 pub(crate) const MAX_TEXT_CELLS: usize = 2048 * 2048;
 /// Magnitude of a decimal exponent in text.
 pub(crate) const MAX_EXPONENT: i64 = 1_000_000;
+/// Bytes before the start of an HDF5 file.
+pub(crate) const MAX_USER_BLOCK: usize = 16 << 20;
 /// Axes of one array.
 pub(crate) const MAX_AXES: usize = 32;
 /// Levels of cells and structs.

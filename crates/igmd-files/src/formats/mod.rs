@@ -12,13 +12,13 @@ mod text;
 pub(crate) use npy_header::MAGIC as NPY_MAGIC;
 
 use crate::error::{Error, Result, fail};
-use crate::limits::{MAX_BYTES, MAX_TEXT_BYTES, check_bytes};
+use crate::limits::{MAX_BYTES, MAX_TEXT_BYTES, MAX_USER_BLOCK, check_bytes};
 use crate::node::Document;
 
 /// How much of a file's start [`Format::detect`] looks at.
-pub(crate) const SIGNATURE_BYTES: usize = 4096;
-
-const HDF5_MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
+pub(crate) const SIGNATURE_BYTES: usize = MAX_USER_BLOCK + hdf5::MAGIC.len();
+/// How much of it must look like text.
+const TEXT_SAMPLE_BYTES: usize = 4096;
 
 /// Formats that users may bring by mistake, and what to do about each.
 const FOREIGN: [(&[u8], &str); 6] = [
@@ -55,11 +55,11 @@ impl Format {
             Ok(Self::Hdf5 { matlab: true })
         } else if has(0, b"MATLAB 5.0 MAT-file") || has(0, b"MATLAB 7.3 MAT-file") {
             Err(Error::damaged("the MAT-file header is incomplete"))
-        } else if [0, 512, 1024, 2048].into_iter().any(|at| has(at, HDF5_MAGIC)) {
+        } else if hdf5::start(head).is_some() {
             Ok(Self::Hdf5 { matlab: false })
         } else if let Some((_, what)) = FOREIGN.iter().find(|(magic, _)| has(0, magic)) {
             fail!(Unsupported, "this is {what}")
-        } else if text::is_text(head) {
+        } else if text::is_text(&head[..head.len().min(TEXT_SAMPLE_BYTES)]) {
             Ok(Self::Text)
         } else if mat4::is_mat4(head) {
             Ok(Self::Mat4)

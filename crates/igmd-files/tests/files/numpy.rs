@@ -81,3 +81,14 @@ fn a_loop_of_hdf5_groups_ends_and_spares_the_other_variables() {
     assert_fails(read("hostile.h5", &auto()), TooLarge, "32 levels");
     assert_ramp(&read("hostile.h5", &var("sound")).unwrap(), &[2, 2], 0);
 }
+
+#[test]
+fn an_hdf5_user_block_is_skipped_whatever_it_holds() {
+    assert_ramp(&read("user_block.h5", &auto()).unwrap(), &[2, 3, 4], 0);
+    // A block that is put in front of a finished file leaves its base address at 0.
+    for (filler, len) in [(b"1,2\n", 512), (b"1,2\n", 8192), (b"\0\x01\x02\x03", 16 << 20)] {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, [filler.repeat(len / 4), content("plain.h5")].concat()).unwrap();
+        assert_ramp(&igmd_files::read(file.path(), &auto()).unwrap(), &[2, 3, 4], 0);
+    }
+}

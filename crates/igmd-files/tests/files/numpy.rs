@@ -92,3 +92,10 @@ fn an_hdf5_user_block_is_skipped_whatever_it_holds() {
         assert_ramp(&igmd_files::read(file.path(), &auto()).unwrap(), &[2, 3, 4], 0);
     }
 }
+
+#[test]
+fn the_complex_types_of_hdf5_2() {
+    for name in ["F16LE", "F16BE", "F32LE", "F32BE", "F64LE", "F64BE"] {
+        assert_ramp(&read("native_complex.h5", &var(name)).unwrap(), &[2, 3], 0);
+    }
+}

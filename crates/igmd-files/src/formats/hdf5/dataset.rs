@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use hdf5_pure::{Dataset, Datatype, DatatypeByteOrder, FloatingPointLayout, Layout};
+use hdf5_pure::{
+    CompoundMember, Dataset, Datatype, DatatypeByteOrder, FloatingPointLayout, Layout,
+};
 
 use super::explain;
 use crate::error::{Error, Result, fail};
@@ -39,14 +41,34 @@ pub(super) fn numeric_type(datatype: &Datatype) -> Option<(Encoding, bool)> {
     let Datatype::Compound { size, members } = datatype else {
         return Some((encoding(datatype)?, false));
     };
-    let [re, im] = members.as_slice() else {
-        return None;
+    let (re, im) = match members.as_slice() {
+        [only] => return Some((native_complex(*size, only)?, true)),
+        [re, im] => (re, im),
+        _ => return None,
     };
     let part = encoding(&re.datatype)?;
     let width = part.scalar.size() as u64;
     let named = matches!((&*re.name, &*im.name), ("real", "imag") | ("r", "i") | ("re", "im"));
     let packed = (re.byte_offset, im.byte_offset, u64::from(*size)) == (0, width, 2 * width);
     (named && packed && re.datatype == im.datatype).then_some((part, true))
+}
+
+/// hdf5-pure 0.47 takes HDF5 2.0's complex type for a compound, and so parses the float type of its
+/// parts as one member. The float's class, flags and sign bit become the name, its size the offset,
+/// and its precision and exponent's place the size of an integer.
+fn native_complex(size: u32, member: &CompoundMember) -> Option<Encoding> {
+    let (&[class, flags @ (0x20 | 0x21), sign], Datatype::FixedPoint { size: bits, .. }) =
+        (member.name.as_bytes(), &member.datatype)
+    else {
+        return None;
+    };
+    let scalar = match (size, member.byte_offset, class & 0xf, sign, bits.to_le_bytes()) {
+        (4, 2, 1, 15, [0, 16, 0, 10]) => Scalar::F16,
+        (8, 4, 1, 31, [0, 32, 0, 23]) => Scalar::F32,
+        (16, 8, 1, 63, [0, 64, 0, 52]) => Scalar::F64,
+        _ => return None,
+    };
+    Some(Encoding { scalar, big_endian: flags & 1 == 1 })
 }
 
 fn encoding(datatype: &Datatype) -> Option<Encoding> {

@@ -25,7 +25,7 @@ impl Channels {
     pub(crate) fn new(document: Document, selection: &Selection) -> Result<Self> {
         let mut hints = document.hints;
         let (batch, layout) = select(document.variables, selection, &mut hints)?;
-        let arrays = batch.load()?.into_iter().map(|planes| layout.pair(planes));
+        let arrays = batch.load(&mut hints)?.into_iter().map(|planes| layout.pair(planes));
         let inner_shape = layout.batch_shape();
         Ok(Self {
             arrays: arrays.collect::<Result<_>>()?,

@@ -75,6 +75,8 @@ pub(crate) struct Plane {
 pub(crate) struct Planes {
     pub(crate) re: Plane,
     pub(crate) im: Option<Plane>,
+    /// How many entries the file does not store, and gives a fill value for.
+    pub(crate) unwritten: usize,
 }
 
 /// Where one matrix lies in a plane, counted in entries.
@@ -88,7 +90,7 @@ pub(crate) struct Window {
 
 impl Planes {
     pub(crate) fn new(re: Plane, im: Option<Plane>) -> Self {
-        Self { re, im }
+        Self { re, im, unwritten: 0 }
     }
 
     /// Exactly `count` entries, each a real number or a real part followed by an imaginary part.

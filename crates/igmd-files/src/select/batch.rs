@@ -87,9 +87,18 @@ impl Batch {
         }
     }
 
-    pub(crate) fn load(&self) -> Result<Vec<Planes>> {
+    pub(crate) fn load(&self, hints: &mut Vec<String>) -> Result<Vec<Planes>> {
         let arrays = self.members.iter().filter_map(|(name, node)| Some((name, node.numbers()?)));
-        arrays.map(|(name, it)| (it.load)().map_err(|error| error.about(label(name)))).collect()
+        let arrays = arrays.map(|(name, it)| (it.load)().map_err(|error| error.about(label(name))));
+        let arrays: Vec<_> = arrays.collect::<Result<_>>()?;
+        let unwritten: usize = arrays.iter().map(|planes| planes.unwritten).sum();
+        if unwritten > 0 {
+            hints.push(format!(
+                "{} is partly written: {unwritten} entries were read as its fill value, which is usually 0; to leave them out, save the written part alone",
+                self.label()
+            ));
+        }
+        Ok(arrays)
     }
 
     pub(super) fn label(&self) -> String {

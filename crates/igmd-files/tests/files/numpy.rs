@@ -70,10 +70,22 @@ fn unfit_arrays_are_refused_with_the_cause() {
 }
 
 #[test]
-fn hdf5_arrays_that_were_never_written_are_not_read_as_zeros() {
-    for name in ["unwritten", "half_written"] {
-        assert_fails(read("hostile.h5", &var(name)), Malformed, "does not store every entry");
+fn gaps_in_an_hdf5_array_get_its_fill_value_and_a_hint() {
+    let zeros: Vec<_> = (0..8).map(ramp).chain([0.0.into(); 12]).collect();
+    let marked = [-1.0; 16].into_iter().chain([1.0, 2.0, 3.0, 4.0]).map(Complex::from).collect();
+    for (name, expected, phrase) in
+        [("zeros", zeros, "12 entries"), ("marked", marked, "16 entries")]
+    {
+        let channels = read("partly_written.h5", &var(name)).unwrap();
+        assert_eq!(entries(&channels), expected);
+        assert_hints(&channels, &format!("{name} is partly written: {phrase}"));
     }
+}
+
+#[test]
+fn hdf5_arrays_that_were_never_written_are_not_read_as_zeros() {
+    assert_fails(read("partly_written.h5", &var("never")), NoMatrix, "never written");
+    assert_fails(read("hostile.h5", &var("unwritten")), NoMatrix, "almost none");
 }
 
 #[test]

@@ -1,19 +1,12 @@
-//! The type and the storage of one HDF5 dataset.
+//! The shape and the type of one HDF5 dataset.
 
-use std::collections::HashSet;
-
-use hdf5_pure::{
-    CompoundMember, Dataset, Datatype, DatatypeByteOrder, FloatingPointLayout, Layout,
-};
+use hdf5_pure::{CompoundMember, Dataset, Datatype, DatatypeByteOrder, FloatingPointLayout};
 
 use super::explain;
-use crate::error::{Error, Result, fail};
-use crate::limits::{MAX_BYTES, MAX_EXPANSION, check_axes, check_bytes};
+use crate::error::Result;
+use crate::limits::check_axes;
 use crate::plane::{Encoding, Scalar};
 use crate::shape::entry_count;
-
-/// Deflate, shuffle, Fletcher-32 and LZF.
-const KNOWN_FILTERS: [u16; 4] = [1, 2, 3, 32000];
 
 const BINARY16: FloatingPointLayout = FloatingPointLayout {
     bit_offset: 0,
@@ -32,7 +25,7 @@ pub(super) fn shape(dataset: &Dataset) -> Result<Vec<usize>> {
     entry_count(&shape).map(|_| shape)
 }
 
-fn lengths(shape: &[u64]) -> Vec<usize> {
+pub(super) fn lengths(shape: &[u64]) -> Vec<usize> {
     shape.iter().map(|&len| usize::try_from(len).unwrap_or(usize::MAX)).collect()
 }
 
@@ -92,60 +85,4 @@ fn encoding(datatype: &Datatype) -> Option<Encoding> {
         DatatypeByteOrder::BigEndian => Some(Encoding { scalar, big_endian: true }),
         _ => None,
     }
-}
-
-/// Checks that the file stores every entry. The library would allocate whatever the shape claims,
-/// and fill what is missing with zeros.
-pub(super) fn check_storage(dataset: &Dataset, file_bytes: u64) -> Result<()> {
-    let shape = shape(dataset)?;
-    let entry_bytes = dataset.element_size().map_err(explain)?;
-    let bytes = (entry_count(&shape)? as u64).saturating_mul(entry_bytes);
-    if let Some(id) = dataset.filters().iter().find(|id| !KNOWN_FILTERS.contains(id)) {
-        fail!(Unsupported, "HDF5 filter {id} is not read; save it with gzip or no compression");
-    }
-    let complete = match dataset.layout().map_err(explain)? {
-        Layout::Compact { size } | Layout::Contiguous { address: Some(_), size } => {
-            size == bytes && size <= file_bytes
-        }
-        Layout::Contiguous { address: None, .. } => false,
-        Layout::Chunked { chunk_shape, .. } => {
-            has_every_chunk(dataset, &shape, &lengths(&chunk_shape), entry_bytes, file_bytes)?
-        }
-        _ => fail!(Unsupported, "a virtual dataset is not read; save a copy of its numbers"),
-    };
-    if !complete {
-        return Err(Error::damaged("the file does not store every entry of the array"));
-    }
-    check_bytes(bytes, MAX_BYTES)
-}
-
-fn has_every_chunk(
-    dataset: &Dataset,
-    shape: &[usize],
-    chunk_shape: &[usize],
-    entry_bytes: u64,
-    file_bytes: u64,
-) -> Result<bool> {
-    if chunk_shape.len() != shape.len() || chunk_shape.contains(&0) {
-        return Ok(false);
-    }
-    let axes = || shape.iter().zip(chunk_shape);
-    let needed: usize = axes().map(|(len, &step)| len.div_ceil(step)).product();
-    let chunk_bytes = (entry_count(chunk_shape)? as u64).saturating_mul(entry_bytes);
-    let expansion = if dataset.filters().is_empty() { 1 } else { MAX_EXPANSION };
-    let least_stored = chunk_bytes.div_ceil(expansion).max(1);
-    if (needed as u64).saturating_mul(least_stored) > file_bytes {
-        return Ok(false);
-    }
-    let chunks = dataset.chunks().map_err(explain)?;
-    let mut corners = HashSet::new();
-    let sound = chunks.iter().all(|chunk| {
-        let on_grid = |(&at, (&len, &step)): (&u64, (&usize, &usize))| {
-            at < len as u64 && at.is_multiple_of(step as u64)
-        };
-        (least_stored..=file_bytes).contains(&chunk.storage_size)
-            && chunk.offset.iter().zip(axes()).all(on_grid)
-            && corners.insert(&chunk.offset)
-    });
-    Ok(sound && chunks.len() == needed)
 }

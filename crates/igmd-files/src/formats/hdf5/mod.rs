@@ -3,6 +3,7 @@
 mod dataset;
 mod guard;
 mod objects;
+mod storage;
 
 pub(super) use guard::contain;
 

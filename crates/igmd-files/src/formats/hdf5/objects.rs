@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use hdf5_pure::{AttrValue, Dataset, Datatype, Group, Object};
 
-use super::dataset::{check_storage, numeric_type, shape};
+use super::dataset::{numeric_type, shape};
 use super::explain;
+use super::storage::{require_complete, unwritten_entries};
 use crate::error::{Error, Result, printable};
 use crate::limits::{check_axes, check_values};
 use crate::node::{Content, Convention, Fields, Node, Numbers};
@@ -61,9 +62,10 @@ impl Reader {
             (Some(class), _) if !is_numeric(class) => Content::Other(printable(class)),
             (_, Some((encoding, complex))) => {
                 let load = Rc::new(move || {
-                    check_storage(&dataset, self.file_bytes)?;
+                    let unwritten = unwritten_entries(&dataset, self.file_bytes)?;
                     let raw = dataset.read_raw().map_err(explain)?;
-                    Planes::interleaved(raw.into(), encoding, complex, count)
+                    let planes = Planes::interleaved(raw.into(), encoding, complex, count)?;
+                    Ok(Planes { unwritten, ..planes })
                 });
                 Content::Numbers(Numbers { class: encoding.scalar, complex, convention, load })
             }
@@ -84,7 +86,7 @@ impl Reader {
     /// MATLAB stores the shape of an empty array in place of its entries.
     fn empty(self, dataset: &Dataset, axes: usize, class: Option<&str>) -> Result<Node> {
         check_axes(axes)?;
-        check_storage(dataset, self.file_bytes)?;
+        require_complete(dataset, self.file_bytes)?;
         let shape: Vec<_> =
             dataset.read_u64().map_err(explain)?.iter().map(|&len| len as usize).collect();
         entry_count(&shape)?;
@@ -132,7 +134,7 @@ impl Reader {
 
     fn referents(self, references: &Dataset) -> Result<Vec<Node>> {
         let count = entry_count(&shape(references)?)?;
-        check_storage(references, self.file_bytes)?;
+        require_complete(references, self.file_bytes)?;
         check_values(count)?;
         let objects = references.dereference().map_err(explain)?;
         if objects.len() != count {

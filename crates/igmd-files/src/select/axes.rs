@@ -50,9 +50,13 @@ pub(super) fn lay_out(
         numbers.convention == Convention::Matlab && (rows, cols) != (free[0], free[1]);
     let batch_of_vectors =
         shape[rows].min(shape[cols]) == 1 && long.iter().any(|axis| ![rows, cols].contains(axis));
-    if selection.axes.is_none() && (passes_over_unit_axis || batch_of_vectors) {
+    // Simulators put time and frequency after the antennas.
+    let many_axes = long.len() > 3;
+    if selection.axes.is_none() && (passes_over_unit_axis || batch_of_vectors || many_axes) {
+        let example =
+            if free.len() == 7 { ", such as --axes 2,4 for Sionna's antennas" } else { "" };
         hints.push(format!(
-            "{}, and axes {rows},{cols} were read as {}×{} matrices; --axes chooses others",
+            "{}, and axes {rows},{cols} were read as {}×{} matrices; --axes chooses others{example}",
             array.subject, shape[rows], shape[cols]
         ));
     }

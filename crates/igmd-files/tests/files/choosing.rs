@@ -64,6 +64,22 @@ fn a_trailing_unit_axis_gets_a_hint() {
 }
 
 #[test]
+fn more_than_three_long_axes_get_a_hint() {
+    let file = |shape, count: usize| {
+        npy(
+            &format!("{{'descr': '<c8', 'fortran_order': False, 'shape': {shape}}}"),
+            &vec![0; 8 * count],
+        )
+    };
+    let sionna = file("(2, 1, 4, 1, 2, 3, 5)", 240);
+    let phrase = "read as 3×5 matrices; --axes chooses others, such as --axes 2,4";
+    assert_hints(&read_bytes(sionna.clone(), &auto()).unwrap(), phrase);
+    assert_hints(&read_bytes(file("(2, 2, 2, 2)", 16), &auto()).unwrap(), "--axes");
+    assert!(read_bytes(sionna, &axes(5, 6, auto())).unwrap().hints().is_empty());
+    assert!(read_bytes(file("(2, 1, 2, 2)", 8), &auto()).unwrap().hints().is_empty());
+}
+
+#[test]
 fn wrong_axes_are_usage_errors() {
     for (file, selection, phrase) in [
         ("batch.npy", axes(1, 1, auto()), "two different axes"),

@@ -1,6 +1,6 @@
 //! Tables that parse, but may mean something else.
 
-use super::number::Entry;
+use super::number::{self, Entry};
 use super::separator::Separator;
 use super::table::{Table, counts, is_value};
 use crate::error::{Result, fail, printable};
@@ -8,6 +8,7 @@ use crate::error::{Result, fail, printable};
 /// Fails where another reading is as likely, and returns hints where it is only possible.
 pub(super) fn check(table: &Table, entries: &[Entry]) -> Result<Vec<String>> {
     check_decimal_marks(table)?;
+    check_enclosed_commas(table)?;
     check_detached_imaginary_parts(table, entries)?;
     check_numbered_header(table)?;
     let hints = [
@@ -22,7 +23,8 @@ pub(super) fn check(table: &Table, entries: &[Entry]) -> Result<Vec<String>> {
 }
 
 fn check_decimal_marks(table: &Table) -> Result<()> {
-    let Some((line, _, cell)) = table.cells().find(|it| it.2.contains(',')) else {
+    let has_decimal_comma = |cell: &str| cell.contains(',') && number::pair(cell).is_none();
+    let Some((line, _, cell)) = table.cells().find(|it| has_decimal_comma(it.2)) else {
         return Ok(());
     };
     let cell = printable(cell);
@@ -44,6 +46,27 @@ fn check_decimal_marks(table: &Table) -> Result<()> {
         fail!(
             Ambiguous,
             "line {line}: the comma in '{cell}' may mark decimals or thousands; use decimal points, and no thousands separator"
+        );
+    }
+    Ok(())
+}
+
+/// `(1,234)` is complex to C++, which writes every entry so, and negative to an accountant.
+fn check_enclosed_commas(table: &Table) -> Result<()> {
+    let may_be_negative = |cell: &str| {
+        let digits = cell.strip_prefix('(').and_then(|it| it.split_once(','));
+        digits.is_some_and(|(left, right)| {
+            left.bytes().all(|it| it.is_ascii_digit())
+                && right.starts_with(|c: char| c.is_ascii_digit())
+        }) && number::pair(cell).is_some()
+    };
+    if table.cells().any(|it| number::pair(it.2).is_none())
+        && let Some((line, _, cell)) = table.cells().find(|it| may_be_negative(it.2))
+    {
+        fail!(
+            Ambiguous,
+            "line {line}: '{}' may be complex or negative; write it like 1+2i, or with a minus sign",
+            printable(cell)
         );
     }
     Ok(())

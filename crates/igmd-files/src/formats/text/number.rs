@@ -4,6 +4,7 @@ use crate::limits::MAX_EXPONENT;
 
 const ZERO: &str = "0e0";
 const UNITS: [char; 4] = ['i', 'j', 'I', 'J'];
+const EXPONENT_MARKS: [char; 5] = ['f', 'e', 'E', 'd', 'D'];
 
 /// The parts that were written, each normalised like `-1.25e-3`.
 #[derive(Default)]
@@ -21,6 +22,17 @@ impl Entry {
 
 /// A point and a comma both count as the decimal mark; the caller checks that a file keeps to one.
 pub(super) fn parse(cell: &str) -> Option<Entry> {
+    pair(cell).or_else(|| sum(cell))
+}
+
+/// `(1.5,-2)`, as C++ and Fortran write a complex number.
+pub(super) fn pair(cell: &str) -> Option<Entry> {
+    let (re, im) = cell.strip_prefix('(')?.strip_suffix(')')?.split_once(',')?;
+    let real = |part: &str| sum(part).filter(|it| it.im.is_none() && !part.contains(','))?.re;
+    Some(Entry { re: Some(real(re)?), im: Some(real(im)?) })
+}
+
+fn sum(cell: &str) -> Option<Entry> {
     let enclosed = cell.strip_prefix('(').and_then(|it| it.strip_suffix(')'));
     let mut scanner = Scanner(enclosed.unwrap_or(cell).trim());
     let mut entry = Entry::default();
@@ -39,7 +51,7 @@ pub(super) fn parse(cell: &str) -> Option<Entry> {
             return None;
         }
         if scanner.0.is_empty() {
-            // `(1,2)` is a complex number to C++, and `(1.5)` is negative to an accountant.
+            // `(1.5)` is negative to an accountant.
             return (enclosed.is_none() || entry.im.is_some()).then_some(entry);
         }
     }
@@ -70,7 +82,8 @@ impl<'a> Scanner<'a> {
             let unit = self.attempt(|it| {
                 it.times();
                 it.0 = it.0.trim_start();
-                it.eat(&UNITS)
+                // Julia's unit, which without a number before it is a column's name.
+                it.0.strip_prefix("im").map(|rest| it.0 = rest).or_else(|| it.eat(&UNITS))
             });
             return Some((magnitude, unit.is_some()));
         }
@@ -104,8 +117,9 @@ impl<'a> Scanner<'a> {
         if whole.is_empty() && fraction.is_empty() {
             return None;
         }
-        // Fortran writes D for a double's exponent.
-        let exponent = match self.eat(&['e', 'E', 'd', 'D']) {
+        // Fortran writes D for a double's exponent, and Julia f for a single's; `1f0` is hexadecimal.
+        let marks = if fraction.is_empty() { &EXPONENT_MARKS[1..] } else { &EXPONENT_MARKS };
+        let exponent = match self.eat(marks) {
             Some(()) => self.exponent()?,
             None => 0,
         };

@@ -49,6 +49,11 @@ fn spellings_separators_and_surroundings() {
         "H =\n\n  1.5 + 2i   0 - 1i\n  3 + 0i   0.04 - 0.5i",
         ",0,1\n0,(1.5+2j),-1j\n1,(3+0j),(0.04-0.5j)",
         "\"\",\"V1\",\"V2\"\n\"1\",1.5+2i,0-1i\n\"2\",3+0i,0.04-0.5i",
+        "tx1,tx2,note\n1.5+2i,-i,\"weak, noisy\"\n3,0.04-0.5i,",
+        "1.5+2i;-i\n3;0.04-0.5i;2nd try",
+        "1.5+2i -i line of sight\n3 0.04-0.5i ok",
+        "rx1,1.5+2i,-i,weak\nrx2,3,0.04-0.5i",
+        "rx1,1.5+2i,-i\nrx2,3,0.04-0.5i,weak",
         "antenna,tx1,tx2\nrx1,1.5+2i,-i\nrx2,3,0.04-0.5i",
     ] {
         assert_is_clean_twin(text.as_bytes());
@@ -143,6 +148,9 @@ fn nothing_doubtful_is_read_silently() {
         ("1f0 2\n3 4", Malformed, "'1f0'"),
         ("(1,5);2\n3;4", Ambiguous, "complex or negative"),
         ("(1,234.50)\t2.5", Ambiguous, "complex or negative"),
+        ("1,2 dBm\n3,-4 dBm", Malformed, "'2 dBm'"),
+        ("1,2,x\n3,4,5", Malformed, "'x'"),
+        ("1,2,3.4.5\n3,4,ok", Malformed, "'3.4.5'"),
         ("1+2,3", Malformed, "'1+2'"),
         ("1e9999999", Malformed, "'1e9999999'"),
         ("1,2;3,4", Ambiguous, "own line"),
@@ -165,6 +173,7 @@ fn possible_misreadings_get_hints() {
         ("re,im\n0.1,0.5\n0.2,0.7", "imaginary parts"),
         ("Channel of user 3\n1 2\n3 4", "skipped as a title"),
         ("pi,1\nsqrt(2),2", "row labels"),
+        ("1,pi\n2,sqrt(2)", "'pi' on line 1, was skipped as remarks"),
         ("0,1,2\n5,6,7", "counts the columns"),
         ("1.234;5\n6;7", "thousands"),
     ] {

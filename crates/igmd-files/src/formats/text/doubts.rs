@@ -16,6 +16,7 @@ pub(super) fn check(table: &Table, entries: &[Entry]) -> Result<Vec<String>> {
         grouped_points(table),
         skipped_numbers(table),
         skipped_labels(table),
+        skipped_remarks(table),
         index_column(table),
         split_parts(table, entries),
     ];
@@ -160,6 +161,14 @@ fn skipped_numbers(table: &Table) -> Option<String> {
 fn skipped_labels(table: &Table) -> Option<String> {
     let unannounced = table.labelled && table.headings.is_empty();
     unannounced.then(|| "the first column holds no numbers, and was skipped as row labels".into())
+}
+
+fn skipped_remarks(table: &Table) -> Option<String> {
+    let (line, remark) = table.remark?;
+    Some(format!(
+        "text after the numbers, such as '{}' on line {line}, was skipped as remarks; if it is an entry, write it as a number",
+        printable(remark)
+    ))
 }
 
 fn index_column(table: &Table) -> Option<String> {

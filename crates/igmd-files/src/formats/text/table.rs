@@ -33,6 +33,8 @@ pub(super) struct Table<'a> {
     /// At least one, all of one width.
     pub(super) rows: Vec<Row<'a>>,
     pub(super) labelled: bool,
+    /// The line and the last cell of the first remark that was skipped.
+    pub(super) remark: Option<(usize, &'a str)>,
 }
 
 impl<'a> Table<'a> {
@@ -48,10 +50,12 @@ impl<'a> Table<'a> {
             check_cells(count)?;
             rows.push(Row { line: line.number, cells });
         }
-        let mut table = Self { separator, headings: Vec::new(), rows, labelled: false };
+        let mut table =
+            Self { separator, headings: Vec::new(), rows, labelled: false, remark: None };
         table.split_off_headings();
         table.drop_margins();
         table.drop_labels();
+        table.drop_remarks();
         table.check_rectangular()?;
         Ok(table)
     }
@@ -88,11 +92,18 @@ impl<'a> Table<'a> {
             return;
         };
         let width = last.filled().count();
+        let labelled_values = |row: &Row| {
+            let count = row.filled().skip(1).take_while(|cell| is_value(cell)).count();
+            (count > 1 && row.filled().next().is_some_and(is_word)).then_some(count)
+        };
+        let last_values = labelled_values(last);
         let is_heading = |row: &&Row| {
             let values = row.filled().filter(|cell| is_value(cell)).count();
             let words = row.filled().filter(|cell| is_word(cell)).count();
-            let is_unlike_a_row =
-                row.filled().count() != width && (words > 1 || values + 1 < width);
+            // Remarks make labelled rows differ in their words, but not in their numbers.
+            let is_unlike_a_row = row.filled().count() != width
+                && (words > 1 || values + 1 < width)
+                && labelled_values(row).is_none_or(|count| Some(count) != last_values);
             match values {
                 0 => words > 0,
                 _ => row.filled().next().is_some_and(is_word) && is_unlike_a_row,
@@ -135,6 +146,32 @@ impl<'a> Table<'a> {
             for row in &mut self.rows {
                 row.cells.remove(0);
             }
+        }
+    }
+
+    /// Remarks are words after the numbers, which must end in the same column in every row.
+    fn drop_remarks(&mut self) {
+        let numbers_end = |row: &Row| row.cells.iter().rposition(|cell| is_value(cell));
+        let Some(end) = numbers_end(&self.rows[0]) else {
+            return;
+        };
+        let remarks =
+            || self.rows.iter().map(|row| row.cells.iter().skip(end + 1).find(|it| !it.is_empty()));
+        // A whole column like `3 dBm` is numbers that we cannot read.
+        let is_numeric = |cell: &&str| {
+            cell.trim_start_matches(['(', '+', '-', '.']).starts_with(char::is_numeric)
+        };
+        if (self.rows.len() == 1 && self.headings.is_empty())
+            || self.rows.iter().any(|row| numbers_end(row) != Some(end))
+            || !remarks().flatten().all(|cell| is_word(cell))
+            || remarks().all(|cell| cell.is_some_and(is_numeric))
+        {
+            return;
+        }
+        let remarked = self.rows.iter().find(|row| row.end() > end + 1);
+        self.remark = remarked.map(|row| (row.line, row.cells[row.end() - 1]));
+        if self.remark.is_some() {
+            self.rows.iter_mut().for_each(|row| row.cells.truncate(end + 1));
         }
     }
 

@@ -3,6 +3,7 @@
 //! ```text
 //! convert info FILE
 //! convert decompose FILE [-o OUT] [--var NAME] [--axes ROW,COL] [--complex-axis AXIS]
+//!                        [--shape LIST]
 //! ```
 
 use std::error::Error;
@@ -10,11 +11,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use igmd_files::{Channels, Destination, Entries, Factors, Selection};
+use igmd_files::{Channels, Destination, Entries, Factors, Request, Selection};
 use num_complex::Complex;
 
-const USAGE: &str =
-    "usage: convert info|decompose FILE [-o OUT] [--var NAME] [--axes R,C] [--complex-axis A]";
+const USAGE: &str = "usage: convert info|decompose FILE [-o OUT] [--var NAME] [--axes R,C] [--complex-axis A] [--shape LIST]";
 
 fn main() -> ExitCode {
     let Err(error) = run(&std::env::args().skip(1).collect::<Vec<_>>()) else {
@@ -33,9 +33,9 @@ fn run(arguments: &[String]) -> Result<(), Box<dyn Error>> {
     if command == "info" {
         return Ok(writeln!(io::stdout(), "{}", igmd_files::info(input)?)?);
     }
-    let (selection, output) = parse_flags(flags)?;
+    let (request, output) = parse_flags(flags)?;
     let destination = output.map(|path| Destination::new(&path, Some(input))).transpose()?;
-    let channels = igmd_files::read(input, &selection)?;
+    let channels = request.read(input)?;
     eprintln!("{}", channels.description());
     for hint in channels.hints() {
         eprintln!("hint: {hint}");
@@ -53,8 +53,9 @@ fn run(arguments: &[String]) -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-fn parse_flags(flags: &[String]) -> Result<(Selection, Option<PathBuf>), Box<dyn Error>> {
+fn parse_flags(flags: &[String]) -> Result<(Request, Option<PathBuf>), Box<dyn Error>> {
     let (mut selection, mut output) = (Selection::default(), None);
+    let mut shape: Option<Vec<isize>> = None;
     for pair in flags.chunks(2) {
         let [flag, value] = pair else {
             return Err(USAGE.into());
@@ -63,6 +64,7 @@ fn parse_flags(flags: &[String]) -> Result<(Selection, Option<PathBuf>), Box<dyn
             "-o" => output = Some(value.into()),
             "--var" => selection.var = Some(value.clone()),
             "--complex-axis" => selection.complex_axis = Some(value.parse()?),
+            "--shape" => shape = Some(value.split(',').map(str::parse).collect::<Result<_, _>>()?),
             "--axes" => {
                 let (rows, cols) = value.split_once(',').ok_or(USAGE)?;
                 selection.axes = Some((rows.parse()?, cols.parse()?));
@@ -70,7 +72,11 @@ fn parse_flags(flags: &[String]) -> Result<(Selection, Option<PathBuf>), Box<dyn
             _ => return Err(USAGE.into()),
         }
     }
-    Ok((selection, output))
+    let mut request = Request::from(selection);
+    if let Some(lengths) = shape {
+        request = request.shape(lengths);
+    }
+    Ok((request, output))
 }
 
 fn trivial_factors(channels: &Channels) -> Factors {

@@ -7,7 +7,8 @@ use num_complex::Complex;
 use crate::error::Result;
 use crate::node::Document;
 use crate::plane::Planes;
-use crate::select::{Layout, Selection, select};
+use crate::request::Request;
+use crate::select::{Layout, select};
 
 /// One or more complex matrices of one shape, as [`read`](crate::read) returns them.
 pub struct Channels {
@@ -22,9 +23,12 @@ pub struct Channels {
 }
 
 impl Channels {
-    pub(crate) fn new(document: Document, selection: &Selection) -> Result<Self> {
+    pub(crate) fn new(document: Document, request: &Request) -> Result<Self> {
         let mut hints = document.hints;
-        let (batch, layout) = select(document.variables, selection, &mut hints)?;
+        if request.shape.is_none() {
+            hints.extend(document.shape_hints);
+        }
+        let (batch, layout) = select(document.variables, request, &mut hints)?;
         let arrays = batch.load(&mut hints)?.into_iter().map(|planes| layout.pair(planes));
         let inner_shape = layout.batch_shape();
         Ok(Self {
@@ -79,6 +83,7 @@ impl Channels {
     }
 
     /// For text input, every digit of the real and imaginary part of each entry, column by column.
+    /// If [`Request::shape`] makes a batch of the text, its matrices follow one another.
     /// Each is written like `-1.25e-3` or `0e0`, or is `nan`, `inf` or `-inf`.
     ///
     /// A value beyond the range of `f64` is exact here, while [`copy_matrix`](Self::copy_matrix)
@@ -87,7 +92,7 @@ impl Channels {
         self.decimals.as_deref()
     }
 
-    /// One line on how the input was read: format, variable, stored shape, type and axes.
+    /// One line on how the input was read: format, variable, shape, type and axes.
     pub fn description(&self) -> String {
         self.description.clone()
     }

@@ -20,7 +20,8 @@ pub enum ErrorKind {
     TooLarge,
     /// [`Selection::var`](crate::Selection::var) is needed, or does not fit the file.
     Variable,
-    /// The axes of a [`Selection`](crate::Selection) are needed, or do not fit the array.
+    /// The axes of a [`Selection`](crate::Selection) are needed, or they or the shape do not
+    /// fit the array.
     Axes,
     /// The output path cannot take the result.
     Destination,

@@ -2,7 +2,8 @@
 //! H = Q·R·Sᴴ.
 //!
 //! [`read`] takes .npy, .npz, MAT v4 to v7.3, HDF5 and text, told apart by content. Where a file
-//! could mean two things it returns an [`Error`] that says how to choose with a [`Selection`].
+//! could mean two things it returns an [`Error`] that says how to choose with a [`Selection`]
+//! or a [`Request`].
 //! A [`Destination`] writes [`Factors`] as .npz, .mat or .json, whole or not at all.
 //!
 //! ```
@@ -31,6 +32,7 @@ mod listing;
 mod node;
 mod output;
 mod plane;
+mod request;
 mod select;
 mod shape;
 
@@ -40,6 +42,7 @@ pub use channels::Channels;
 pub use error::{Error, ErrorKind};
 pub use listing::Listing;
 pub use output::{Destination, Entries, Factors, discard_unfinished, write_atomically};
+pub use request::Request;
 pub use select::Selection;
 
 /// Reads the matrices that `selection` names from a file, or from standard input if `path` is `-`.
@@ -58,9 +61,7 @@ pub use select::Selection;
 /// # Ok::<(), igmd_files::Error>(())
 /// ```
 pub fn read(path: &Path, selection: &Selection) -> Result<Channels, Error> {
-    input::load(path)
-        .and_then(|content| read_bytes(content, selection))
-        .map_err(|error| error.about(input::label(path)))
+    Request::from(selection.clone()).read(path)
 }
 
 /// Does what [`read`] does, for a file's content. The [crate's example](crate) uses it.
@@ -69,7 +70,7 @@ pub fn read(path: &Path, selection: &Selection) -> Result<Channels, Error> {
 ///
 /// As for [`read`].
 pub fn read_bytes(content: Vec<u8>, selection: &Selection) -> Result<Channels, Error> {
-    formats::with_document(content, |document| Channels::new(document, selection))
+    Request::from(selection.clone()).read_bytes(content)
 }
 
 /// Lists what a file holds, under the names that [`Selection::var`] takes.

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use crate::error::{Error, Result};
 use crate::plane::{Planes, Scalar};
+use crate::shape::long_axes;
 
 pub(crate) type Lazy<T> = Rc<dyn Fn() -> Result<T>>;
 
@@ -17,6 +18,8 @@ pub(crate) struct Document {
     /// The digits of a text file's entries, row by row.
     pub(crate) decimals: Option<Vec<(String, String)>>,
     pub(crate) hints: Vec<String>,
+    /// Hints that suggest `--shape`, and so are for those who gave none.
+    pub(crate) shape_hints: Vec<String>,
 }
 
 /// One value. Its shape has passed [`entry_count`](crate::shape::entry_count).
@@ -63,7 +66,13 @@ impl Convention {
 
 impl Document {
     pub(crate) fn new(format: impl Into<String>, variables: Vec<(String, Node)>) -> Self {
-        Self { format: format.into(), variables, decimals: None, hints: Vec::new() }
+        Self {
+            format: format.into(),
+            variables,
+            decimals: None,
+            hints: Vec::new(),
+            shape_hints: Vec::new(),
+        }
     }
 }
 
@@ -78,6 +87,22 @@ impl Node {
             Content::Numbers(numbers) => Some(numbers),
             _ => None,
         }
+    }
+
+    /// Makes this a NumPy array in C order. Loading it then copies one that is stored otherwise.
+    pub(crate) fn make_c_order(&mut self) {
+        let Content::Numbers(numbers) = &mut self.content else {
+            return;
+        };
+        if numbers.convention != Convention::C_ORDER && long_axes(&self.shape) > 1 {
+            let (load, shape) = (Rc::clone(&numbers.load), self.shape.clone());
+            numbers.load = Rc::new(move || {
+                let Planes { re, im, unwritten } = load()?;
+                let im = im.map(|plane| plane.to_c_order(&shape)).transpose()?;
+                Ok(Planes { re: re.to_c_order(&shape)?, im, unwritten })
+            });
+        }
+        numbers.convention = Convention::C_ORDER;
     }
 
     pub(crate) fn type_name(&self) -> String {

@@ -3,7 +3,8 @@
 use half::f16;
 
 use crate::bytes::Bytes;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, fail};
+use crate::shape::fortran_position;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Scalar {
@@ -119,6 +120,19 @@ impl Plane {
     pub(crate) fn shifted(&self, entries: usize) -> Result<Self> {
         let bytes = self.bytes.skip(entries * self.step)?;
         Ok(Self { bytes, ..*self })
+    }
+
+    /// A copy of a plane that holds an array of this shape in Fortran order.
+    pub(crate) fn to_c_order(&self, shape: &[usize]) -> Result<Self> {
+        let (count, size) = (shape.iter().product::<usize>(), self.encoding.scalar.size());
+        let mut bytes = Vec::new();
+        if bytes.try_reserve_exact(count * size).is_err() {
+            fail!(TooLarge, "no memory is left for a copy in C order; split the data");
+        }
+        for index in 0..count {
+            bytes.extend(&self.bytes[fortran_position(index, shape) * self.step..][..size]);
+        }
+        Ok(Self { bytes: bytes.into(), encoding: self.encoding, step: size })
     }
 
     /// Hands `store` each slot of the column-major `out` with its number from `window`.

@@ -16,7 +16,7 @@ pub(super) fn lay_out(
 ) -> Result<Layout> {
     let numbers = batch.require_numbers()?;
     let shape = &batch.sample().shape;
-    let array = Array { shape, subject: format!("{} is {}", batch.label(), batch.shape_text()) };
+    let array = Array { shape, subject: batch.subject() };
     if let Some(axis) = selection.complex_axis {
         array.check_complex_axis(axis, numbers.complex)?;
     }
@@ -29,7 +29,7 @@ pub(super) fn lay_out(
             }
             None => fail!(
                 NoMatrix,
-                "{}, and a matrix needs two axes; reshape it, as with H[:, None]",
+                "{}, and a matrix needs two axes; give them with --shape, as in --shape -1,1",
                 array.subject
             ),
         }

@@ -115,6 +115,11 @@ impl Batch {
         if self.outer.is_empty() { shape } else { format!("{} of {shape}", show(&self.outer)) }
     }
 
+    /// How messages about the shape begin.
+    pub(super) fn subject(&self) -> String {
+        format!("{} is {}", self.label(), self.shape_text())
+    }
+
     pub(crate) fn summary(&self) -> String {
         let form = format!("{} {}", self.shape_text(), self.sample().type_name());
         if self.name.is_empty() { form } else { format!("{}: {form}", self.label()) }

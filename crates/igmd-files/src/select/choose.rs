@@ -1,9 +1,10 @@
 //! Chooses the variable where `--var` is not given.
 
 use super::batch::Batch;
-use super::{survey, table};
+use super::{reshape, survey, table};
 use crate::error::{Result, fail};
 use crate::node::{Content, Node};
+use crate::request::Request;
 use crate::shape::long_axes;
 
 /// How much a value looks like a channel.
@@ -19,7 +20,7 @@ enum Likeness {
 
 pub(super) fn only_candidate(
     variables: Vec<(String, Node)>,
-    complex_axis: Option<usize>,
+    request: &Request,
     hints: &mut Vec<String>,
 ) -> Result<Batch> {
     let mut batches: Vec<_> = survey(variables).flatten().collect();
@@ -28,7 +29,7 @@ pub(super) fn only_candidate(
     if batches.len() == 1 {
         return Ok(batches.remove(0));
     }
-    let likeness = |batch: &Batch| likeness(batch.sample(), complex_axis);
+    let likeness = |batch: &Batch| likeness(batch.sample(), request);
     let best = batches.iter().map(likeness).max().unwrap_or(Likeness::None);
     if best == Likeness::None {
         fail!(NoMatrix, "the file holds no array of numbers:\n{}", table::choices(batches.iter()));
@@ -54,19 +55,26 @@ pub(super) fn only_candidate(
     Ok(chosen)
 }
 
-fn likeness(node: &Node, complex_axis: Option<usize>) -> Likeness {
+fn likeness(node: &Node, request: &Request) -> Likeness {
     let numbers = match &node.content {
         _ if node.shape.contains(&0) => return Likeness::None,
         Content::Numbers(numbers) => numbers,
         Content::Refused { .. } => return Likeness::Fair,
         _ => return Likeness::None,
     };
-    let (complex, long_axes) = match complex_axis {
-        None => (numbers.complex, long_axes(&node.shape)),
-        Some(axis) if !numbers.complex && node.shape.get(axis) == Some(&2) => {
-            (true, long_axes(&node.shape) - 1)
+    let shape = match &request.shape {
+        None => node.shape.clone(),
+        Some(lengths) => match reshape::fit(lengths, &node.shape) {
+            Ok(shape) => shape,
+            Err(_) => return Likeness::Slight,
+        },
+    };
+    let (complex, long_axes) = match request.selection.complex_axis {
+        None => (numbers.complex, long_axes(&shape)),
+        Some(axis) if !numbers.complex && shape.get(axis) == Some(&2) => {
+            (true, long_axes(&shape) - 1)
         }
-        Some(_) => (false, long_axes(&node.shape)),
+        Some(_) => (false, long_axes(&shape)),
     };
     match (complex, long_axes) {
         (true, 2..) => Likeness::ComplexMatrix,

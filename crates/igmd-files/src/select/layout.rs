@@ -70,12 +70,18 @@ impl Layout {
         Ok(planes)
     }
 
-    /// Puts the entries of a lone matrix in column-major order.
-    pub(crate) fn arrange<T: Default>(&self, mut stored: Vec<T>) -> Vec<T> {
+    /// Puts real and imaginary parts in the order of the batch, and each matrix column by column.
+    pub(crate) fn arrange<T: Default>(&self, mut stored: Vec<(T, T)>) -> Vec<(T, T)> {
         let Self { rows, cols, .. } = self;
-        let position =
-            |index: usize| index % rows.len * rows.stride + index / rows.len * cols.stride;
-        (0..stored.len()).map(|index| mem::take(&mut stored[position(index)])).collect()
+        let size = rows.len * cols.len;
+        let count = size * self.batch_shape().iter().product::<usize>();
+        let entry = |index: usize| {
+            let (row, col) = (index % rows.len, index % size / rows.len);
+            let at = self.window(index / size).start + row * rows.stride + col * cols.stride;
+            let (re, im) = mem::take(&mut stored[at]);
+            (re, self.complex.map_or(im, |axis| mem::take(&mut stored[at + axis.stride].0)))
+        };
+        (0..count).map(entry).collect()
     }
 }
 

@@ -5,6 +5,7 @@ mod batch;
 mod choose;
 mod layout;
 mod path;
+mod reshape;
 mod survey;
 pub(crate) mod table;
 mod walker;
@@ -14,6 +15,7 @@ pub(crate) use survey::survey;
 
 use crate::error::Result;
 use crate::node::Node;
+use crate::request::Request;
 use batch::Batch;
 
 /// Which part of a file to read. The default takes the one obvious array and its usual axes.
@@ -32,13 +34,17 @@ pub struct Selection {
 
 pub(crate) fn select(
     variables: Vec<(String, Node)>,
-    selection: &Selection,
+    request: &Request,
     hints: &mut Vec<String>,
 ) -> Result<(Batch, Layout)> {
-    let batch = match &selection.var {
+    let selection = &request.selection;
+    let mut batch = match &selection.var {
         Some(var) => path::resolve(variables, var)?,
-        None => choose::only_candidate(variables, selection.complex_axis, hints)?,
+        None => choose::only_candidate(variables, request, hints)?,
     };
+    if let Some(lengths) = &request.shape {
+        batch = reshape::reshape(batch, lengths, hints)?;
+    }
     let layout = axes::lay_out(&batch, selection, hints)?;
     Ok((batch, layout))
 }

@@ -5,6 +5,7 @@ mod damage;
 mod matlab;
 mod numpy;
 mod public_data;
+mod reshaping;
 mod support;
 mod text;
 mod writing;

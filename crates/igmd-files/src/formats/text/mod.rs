@@ -45,6 +45,7 @@ pub(super) fn open(content: &[u8]) -> Result<Document> {
         variables: vec![(String::new(), node)],
         decimals: Some(entries.into_iter().map(Entry::into_parts).collect()),
         hints,
+        shape_hints: Vec::new(),
     })
 }
 

@@ -3,7 +3,7 @@
 //! ```text
 //! convert info FILE
 //! convert decompose FILE [-o OUT] [--var NAME] [--axes ROW,COL] [--complex-axis AXIS]
-//!                        [--shape LIST]
+//!                        [--imag NAME] [--shape LIST]
 //! ```
 
 use std::error::Error;
@@ -14,7 +14,7 @@ use std::process::ExitCode;
 use igmd_files::{Channels, Destination, Entries, Factors, Request, Selection};
 use num_complex::Complex;
 
-const USAGE: &str = "usage: convert info|decompose FILE [-o OUT] [--var NAME] [--axes R,C] [--complex-axis A] [--shape LIST]";
+const USAGE: &str = "usage: convert info|decompose FILE [-o OUT] [--var NAME] [--axes R,C] [--complex-axis A] [--imag NAME] [--shape LIST]";
 
 fn main() -> ExitCode {
     let Err(error) = run(&std::env::args().skip(1).collect::<Vec<_>>()) else {
@@ -55,7 +55,7 @@ fn run(arguments: &[String]) -> Result<(), Box<dyn Error>> {
 
 fn parse_flags(flags: &[String]) -> Result<(Request, Option<PathBuf>), Box<dyn Error>> {
     let (mut selection, mut output) = (Selection::default(), None);
-    let mut shape: Option<Vec<isize>> = None;
+    let (mut imag, mut shape) = (None, None::<Vec<isize>>);
     for pair in flags.chunks(2) {
         let [flag, value] = pair else {
             return Err(USAGE.into());
@@ -64,6 +64,7 @@ fn parse_flags(flags: &[String]) -> Result<(Request, Option<PathBuf>), Box<dyn E
             "-o" => output = Some(value.into()),
             "--var" => selection.var = Some(value.clone()),
             "--complex-axis" => selection.complex_axis = Some(value.parse()?),
+            "--imag" => imag = Some(value),
             "--shape" => shape = Some(value.split(',').map(str::parse).collect::<Result<_, _>>()?),
             "--axes" => {
                 let (rows, cols) = value.split_once(',').ok_or(USAGE)?;
@@ -73,6 +74,9 @@ fn parse_flags(flags: &[String]) -> Result<(Request, Option<PathBuf>), Box<dyn E
         }
     }
     let mut request = Request::from(selection);
+    if let Some(var) = imag {
+        request = request.imag(var);
+    }
     if let Some(lengths) = shape {
         request = request.shape(lengths);
     }

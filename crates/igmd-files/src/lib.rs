@@ -31,6 +31,7 @@ mod limits;
 mod listing;
 mod node;
 mod output;
+mod part_names;
 mod plane;
 mod request;
 mod select;

@@ -7,8 +7,8 @@ use crate::error::Error;
 use crate::select::Selection;
 use crate::{formats, input};
 
-/// A [`Selection`] with further options. The array is reshaped first, and the
-/// selection's axes count in the new shape.
+/// A [`Selection`] with further options. The array is joined with its imaginary parts, then
+/// reshaped, and the selection's axes count in the new shape.
 ///
 /// ```
 /// use igmd_files::{Request, Selection};
@@ -21,6 +21,7 @@ use crate::{formats, input};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Request {
     pub(crate) selection: Selection,
+    pub(crate) imag: Option<String>,
     pub(crate) shape: Option<Vec<isize>>,
 }
 
@@ -31,6 +32,13 @@ impl From<Selection> for Request {
 }
 
 impl Request {
+    /// `--imag`: the array of imaginary parts for the real array that [`Selection::var`] names, in
+    /// the same notation.
+    #[must_use]
+    pub fn imag(self, var: impl Into<String>) -> Self {
+        Self { imag: Some(var.into()), ..self }
+    }
+
     /// `--shape`: NumPy's `reshape` of the array that [`info`](crate::info) shows, so in C order
     /// for every format. One length may be -1, which takes what is left.
     #[must_use]

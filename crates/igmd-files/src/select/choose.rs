@@ -1,7 +1,7 @@
 //! Chooses the variable where `--var` is not given.
 
 use super::batch::Batch;
-use super::{reshape, survey, table};
+use super::{parts, reshape, survey, table};
 use crate::error::{Result, fail};
 use crate::node::{Content, Node};
 use crate::request::Request;
@@ -36,11 +36,11 @@ pub(super) fn only_candidate(
     }
     batches.retain(|batch| likeness(batch) >= best.min(Likeness::Fair));
     batches.sort_by_cached_key(|batch| std::cmp::Reverse(likeness(batch)));
-    if batches.get(1).is_some_and(|second| likeness(second) == best) {
-        let choices = table::choices(batches.iter());
-        fail!(Variable, "several arrays could be the channel; choose one with --var:\n{choices}");
-    }
-    let chosen = batches.remove(0);
+    let chosen = if batches.get(1).is_some_and(|second| likeness(second) == best) {
+        break_tie(&mut batches, |batch| likeness(batch) > best, hints)?
+    } else {
+        batches.remove(0)
+    };
     if let Some(other) = batches.first() {
         let more = match batches.len() - 1 {
             0 => String::new(),
@@ -53,6 +53,40 @@ pub(super) fn only_candidate(
         ));
     }
     Ok(chosen)
+}
+
+/// Takes the two parts of a complex array out of `batches`, if together they alone are the best.
+fn break_tie(
+    batches: &mut Vec<Batch>,
+    is_better: impl Fn(&Batch) -> bool,
+    hints: &mut Vec<String>,
+) -> Result<Batch> {
+    let mut joined = Vec::new();
+    for pair in parts::pairs(batches) {
+        let batch = parts::join(&batches[pair.re], &batches[pair.im])?;
+        joined.extend(is_better(&batch).then_some((pair, batch)));
+    }
+    if joined.len() != 1 {
+        let join = match joined.first() {
+            Some((pair, _)) => parts::flags(&batches[pair.re], &batches[pair.im]),
+            None => "--var RE --imag IM".into(),
+        };
+        fail!(
+            Variable,
+            "several arrays could be the channel; choose one with --var, or join real and imaginary parts as in {join}:\n{}",
+            table::choices(batches.iter())
+        );
+    }
+    let (pair, batch) = joined.remove(0);
+    if pair.by_one_letter {
+        hints.push(format!(
+            "read {} as one complex array, going by the names; --var takes one array alone",
+            batch.label()
+        ));
+    }
+    batches.remove(pair.re.max(pair.im));
+    batches.remove(pair.re.min(pair.im));
+    Ok(batch)
 }
 
 fn likeness(node: &Node, request: &Request) -> Likeness {

@@ -2,19 +2,27 @@
 
 use super::batch::Batch;
 use super::walker::Walker;
-use super::{survey, table};
+use super::{parts, survey, table};
 use crate::error::{Error, ErrorKind, Result, fail, printable};
 use crate::limits::check_depth;
 use crate::node::{Content, Node};
+use crate::part_names;
 use crate::shape::show;
 
-pub(super) fn resolve(mut variables: Vec<(String, Node)>, var: &str) -> Result<Batch> {
+/// An expression whose name says that it is the other part of a complex array.
+pub(super) struct Partner {
+    pub(super) var: String,
+    pub(super) is_imaginary: bool,
+}
+
+pub(super) fn resolve(variables: &[(String, Node)], var: &str) -> Result<(Batch, Vec<Partner>)> {
     // A leading slash is how HDF5 users write a path.
     let mut rest = var.trim().trim_start_matches('/');
-    let Some(variable) = take_name(&mut variables, &mut rest) else {
-        return Err(unknown_variable(variables, var));
+    let mut partners = Vec::new();
+    let Some(found) = take_name(variables, "", &mut rest, &mut partners) else {
+        return Err(unknown_variable(variables.to_vec(), var));
     };
-    let mut batch = Batch::single(variable);
+    let mut batch = Batch::single(variables[found].clone());
     let mut walker = Walker::default();
     for depth in 1.. {
         batch.require_uniform()?;
@@ -26,24 +34,32 @@ pub(super) fn resolve(mut variables: Vec<(String, Node)>, var: &str) -> Result<B
         check_depth(depth)?;
         batch = match rest {
             "" => walker.elements(&batch)?,
-            _ => step(&mut walker, batch, &mut rest)?,
+            _ => step(&mut walker, batch, &mut rest, &mut partners)?,
         };
     }
     if matches!(batch.sample().content, Content::Struct(_)) {
-        let fields = walker.fields(&batch)?;
-        let choices = table::choices(fields.iter().map(|(_, field)| field));
+        let fields: Vec<_> = walker.fields(&batch)?.into_iter().map(|(_, field)| field).collect();
+        if let (2, [pair]) = (fields.len(), parts::pairs(&fields).as_slice()) {
+            return Ok((parts::join(&fields[pair.re], &fields[pair.im])?, Vec::new()));
+        }
+        let choices = table::choices(fields.iter());
         fail!(Variable, "{} is a struct; name a field with --var:\n{choices}", batch.label());
     }
-    Ok(batch)
+    Ok((batch, partners))
 }
 
 /// Takes one index or field off the front of `rest`.
-fn step(walker: &mut Walker, batch: Batch, rest: &mut &str) -> Result<Batch> {
+fn step(
+    walker: &mut Walker,
+    batch: Batch,
+    rest: &mut &str,
+    partners: &mut Vec<Partner>,
+) -> Result<Batch> {
     if let Some(after_dot) = rest.strip_prefix(['.', '/']) {
         *rest = after_dot;
         let mut fields = walker.fields(&batch)?;
-        if let Some((_, field)) = take_name(&mut fields, rest) {
-            return Ok(field);
+        if let Some(found) = take_name(&fields, &format!("{}.", batch.name), rest, partners) {
+            return Ok(fields.swap_remove(found).1);
         }
         let choices = table::choices(fields.iter().map(|(_, field)| field));
         fail!(Variable, "{} has no field '{rest}'; --var can name:\n{choices}", batch.label());
@@ -89,16 +105,29 @@ fn position(subscripts: &str, shape: &[usize]) -> Option<usize> {
     })
 }
 
-/// Removes the item with the longest name that `rest` begins with, since names in .npz and HDF5
+/// Finds the item with the longest name that `rest` begins with, since names in .npz and HDF5
 /// files may hold dots. Of two equal names the later wins, as in NumPy and MATLAB.
-fn take_name<T>(items: &mut Vec<(String, T)>, rest: &mut &str) -> Option<(String, T)> {
+fn take_name<T>(
+    items: &[(String, T)],
+    before: &str,
+    rest: &mut &str,
+    partners: &mut Vec<Partner>,
+) -> Option<usize> {
     let ends_name = |after: &str| after.is_empty() || after.starts_with(['.', '/', '{', '(']);
-    let names = items.iter().map(|(name, _)| name).enumerate();
+    let names: Vec<_> = items.iter().map(|(name, _)| name.as_str()).collect();
     let (found, name) = names
-        .filter(|(_, name)| !name.is_empty() && rest.strip_prefix(*name).is_some_and(ends_name))
+        .iter()
+        .enumerate()
+        .filter(|(_, name)| !name.is_empty() && rest.strip_prefix(**name).is_some_and(ends_name))
         .max_by_key(|(_, name)| name.len())?;
     *rest = &rest[name.len()..];
-    Some(items.remove(found))
+    if let Some(pair) = part_names::pairs(&names).iter().find(|it| [it.re, it.im].contains(&found))
+    {
+        let is_imaginary = pair.re == found;
+        let other = names[if is_imaginary { pair.im } else { pair.re }];
+        partners.push(Partner { var: format!("{before}{other}{rest}"), is_imaginary });
+    }
+    Some(found)
 }
 
 fn unknown_variable(variables: Vec<(String, Node)>, var: &str) -> Error {

@@ -4,6 +4,7 @@ mod choosing;
 mod damage;
 mod matlab;
 mod numpy;
+mod parts;
 mod public_data;
 mod reshaping;
 mod support;

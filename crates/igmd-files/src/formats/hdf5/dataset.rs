@@ -5,6 +5,7 @@ use hdf5_pure::{CompoundMember, Dataset, Datatype, DatatypeByteOrder, FloatingPo
 use super::explain;
 use crate::error::Result;
 use crate::limits::check_axes;
+use crate::part_names;
 use crate::plane::{Encoding, Scalar};
 use crate::shape::entry_count;
 
@@ -41,7 +42,7 @@ pub(super) fn numeric_type(datatype: &Datatype) -> Option<(Encoding, bool)> {
     };
     let part = encoding(&re.datatype)?;
     let width = part.scalar.size() as u64;
-    let named = matches!((&*re.name, &*im.name), ("real", "imag") | ("r", "i") | ("re", "im"));
+    let named = part_names::pairs(&[&re.name, &im.name]).first().is_some_and(|pair| pair.re == 0);
     let packed = (re.byte_offset, im.byte_offset, u64::from(*size)) == (0, width, 2 * width);
     (named && packed && re.datatype == im.datatype).then_some((part, true))
 }

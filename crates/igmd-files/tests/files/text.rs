@@ -61,6 +61,31 @@ fn spellings_separators_and_surroundings() {
 }
 
 #[test]
+fn columns_that_the_header_pairs_are_complex() {
+    for text in [
+        "re,im,re,im\n1.5,2,0,-1\n3,0,0.04,-0.5",
+        "element,tx1 real,tx1 imag,tx2 real,tx2 imag\n1,1.5,2,0,-1\n2,3,0,0.04,-0.5",
+        "Im(a);Im(b);Re(a);Re(b);\n2;-1;1,5;0;\n0;-0,5;3;0,04;",
+        ",I1,Q1,I2,Q2\n0,1.5,2,0,-1\n1,3,0,0.04,-0.5",
+        "n,I,Q,I,Q\n0,1.5,2,0,-1\n1,3,0,0.04,-0.5",
+        "re,im,re,im\n[V],[V],[V],[V]\n1.5,2,0,-1\n3,0,0.04,-0.5",
+        "# re1 im1 re2 im2\n1.5 2 0 -1\n3 0 0.04 -0.5",
+        "a_r a_i b_r b_i\nrx1 1.5 2 0 -1\nrx2 3 0 0.04 -0.5",
+    ] {
+        assert_is_clean_twin(text.as_bytes());
+        assert_eq!(parse(text).unwrap().hints(), [""; 0], "{text}");
+    }
+    let crowded = "rx,GHz,re,im,re,im,note\nrx1,2.4,1.5,2,0,-1,weak\nrx2,2.4,3,0,0.04,-0.5,";
+    assert_is_clean_twin(crowded.as_bytes());
+    assert_hints(&parse(crowded).unwrap(), "such as 'GHz', were skipped");
+    assert_eq!(parse(crowded).unwrap().decimals().unwrap()[0], ("1.5e0".into(), "2e0".into()));
+    assert_hints(&parse("t,I,Q\n0.5,6,7").unwrap(), "read as real, since 't' has no partner");
+    for text in ["Hp,Hq,Hi\n5,6,7", "# real not imag\n5 6 7", "re,im,x\n5,6i,7"] {
+        assert_eq!(shape(&parse(text).unwrap()), [1, 3], "{text}");
+    }
+}
+
+#[test]
 fn encodings() {
     let marked = format!("\u{feff}{CLEAN}");
     assert_is_clean_twin(marked.as_bytes());
@@ -170,7 +195,7 @@ fn nothing_doubtful_is_read_silently() {
 fn possible_misreadings_get_hints() {
     for (text, phrase) in [
         ("n,a\n1,0.5\n2,0.7", "index"),
-        ("re,im\n0.1,0.5\n0.2,0.7", "imaginary parts"),
+        ("a,b imag\n0.1,0.5\n0.2,0.7", "--shape 2,-1,2 --complex-axis 2"),
         ("Channel of user 3\n1 2\n3 4", "skipped as a title"),
         ("pi,1\nsqrt(2),2", "row labels"),
         ("1,pi\n2,sqrt(2)", "'pi' on line 1, was skipped as remarks"),

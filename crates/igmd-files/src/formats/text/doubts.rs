@@ -2,7 +2,7 @@
 
 use super::number::{self, Entry};
 use super::separator::Separator;
-use super::table::{Table, counts, is_value};
+use super::table::{Table, counts};
 use crate::error::{Result, fail, printable};
 
 /// Fails where another reading is as likely, and returns hints where it is only possible.
@@ -17,10 +17,14 @@ pub(super) fn check(table: &Table, entries: &[Entry]) -> Result<Vec<String>> {
         skipped_numbers(table),
         skipped_labels(table),
         skipped_remarks(table),
-        index_column(table),
-        split_parts(table, entries),
+        beyond_f64(table, entries),
     ];
     Ok(hints.into_iter().flatten().collect())
+}
+
+/// Hints that `entries`, which are those of the matrix, may be meant in another shape.
+pub(super) fn other_shapes(table: &Table, entries: &[Entry]) -> Vec<String> {
+    [split_parts(table, entries)].into_iter().flatten().collect()
 }
 
 fn check_decimal_marks(table: &Table) -> Result<()> {
@@ -154,7 +158,7 @@ fn grouped_points(table: &Table) -> Option<String> {
 
 fn skipped_numbers(table: &Table) -> Option<String> {
     let mut titles = table.headings.iter().filter(|row| !row.cells[0].is_empty());
-    let title = titles.find(|row| row.cells.iter().any(|cell| is_value(cell)))?;
+    let title = titles.find(|row| row.values() > 0)?;
     Some(format!("line {} holds numbers, but was skipped as a title", title.line))
 }
 
@@ -171,7 +175,18 @@ fn skipped_remarks(table: &Table) -> Option<String> {
     ))
 }
 
-fn index_column(table: &Table) -> Option<String> {
+fn beyond_f64(table: &Table, entries: &[Entry]) -> Option<String> {
+    entries.iter().zip(table.cells()).find_map(|(entry, (line, _, cell))| {
+        let parts = [&entry.re, &entry.im].map(|part| number::to_f64(part.as_deref()));
+        let (value, _) = parts.into_iter().find(|(_, in_range)| !in_range)?;
+        Some(format!(
+            "line {line}: '{}' is beyond the range of f64, which reads a part of it as {value:e}; only the mp backend keeps it",
+            printable(cell)
+        ))
+    })
+}
+
+pub(super) fn index_column(table: &Table) -> Option<String> {
     let may_be_index =
         !table.headings.is_empty() && !table.labelled && table.rows.len() > 1 && table.width() > 1;
     (may_be_index && counts(table.first_column()))
@@ -185,7 +200,7 @@ fn split_parts(table: &Table, entries: &[Entry]) -> Option<String> {
     };
     let header = table.headings.last().filter(|row| row.cells.iter().any(names_imaginary))?;
     entries.iter().all(|entry| entry.im.is_none()).then(|| format!(
-        "line {} names imaginary parts, but each column was read as a real column of the matrix; write entries like 1+2i",
-        header.line
+        "line {} names imaginary parts, but each column was read as a real column of the matrix; if the parts alternate, pass --shape {},-1,2 --complex-axis 2",
+        header.line, table.rows.len()
     ))
 }

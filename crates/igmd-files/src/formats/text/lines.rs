@@ -37,6 +37,12 @@ pub(super) fn significant(text: &str) -> Result<Vec<Line<'_>>> {
     Ok(lines)
 }
 
+/// The text of the comment that stands directly above a line.
+pub(super) fn comment_above(text: &str, number: usize) -> Option<&str> {
+    let line = text.lines().nth(number.checked_sub(2)?)?.trim_start();
+    ["#", "%", "//"].iter().find_map(|mark| line.strip_prefix(mark))
+}
+
 pub(super) fn check_cells(count: usize) -> Result<()> {
     if count > MAX_TEXT_CELLS {
         fail!(

@@ -2,6 +2,7 @@
 //!
 //! The csv crate is not used: it needs the separator told, and cannot split `1 + 2j  3 - 4j`.
 
+mod columns;
 mod decode;
 mod doubts;
 mod lines;
@@ -39,36 +40,34 @@ pub(super) fn open(content: &[u8]) -> Result<Document> {
         }
     }
     let mut hints = doubts::check(&table, &entries)?;
-    let node = node(&table, &entries, &mut hints);
+    let mut pairs = Vec::new();
+    if entries.iter().all(|entry| entry.im.is_none()) {
+        pairs = columns::pairs(&table, lines::comment_above(&text, table.rows[0].line), &mut hints);
+    }
+    let (mut format, mut width) = (table.description(), table.width());
+    if pairs.is_empty() {
+        hints.extend(doubts::index_column(&table));
+    } else {
+        (entries, width) = (columns::join(entries, width, &pairs), pairs.len());
+        format += " with real and imaginary columns";
+    }
     Ok(Document {
-        format: table.description(),
-        variables: vec![(String::new(), node)],
-        decimals: Some(entries.into_iter().map(Entry::into_parts).collect()),
+        format,
+        variables: vec![(String::new(), node(&entries, width))],
         hints,
-        shape_hints: Vec::new(),
+        shape_hints: doubts::other_shapes(&table, &entries),
+        decimals: Some(entries.into_iter().map(Entry::into_parts).collect()),
     })
 }
 
-fn node(table: &Table, entries: &[Entry], hints: &mut Vec<String>) -> Node {
-    let mut raw = Vec::with_capacity(entries.len() * 16);
-    let mut beyond_f64 = None;
-    for (entry, (line, _, cell)) in entries.iter().zip(table.cells()) {
-        for part in [&entry.re, &entry.im] {
-            let (value, in_range) = number::to_f64(part.as_deref());
-            raw.extend(value.to_le_bytes());
-            if !in_range {
-                beyond_f64.get_or_insert_with(|| format!(
-                    "line {line}: '{}' is beyond the range of f64, which reads a part of it as {value:e}; only the mp backend keeps it",
-                    printable(cell)
-                ));
-            }
-        }
-    }
-    hints.extend(beyond_f64);
+fn node(entries: &[Entry], width: usize) -> Node {
+    let parts = entries.iter().flat_map(|entry| [&entry.re, &entry.im]);
+    let raw: Vec<_> =
+        parts.flat_map(|part| number::to_f64(part.as_deref()).0.to_le_bytes()).collect();
     let complex = entries.iter().any(|entry| entry.im.is_some());
     let (raw, count) = (Bytes::from(raw), entries.len());
     let encoding = Encoding { scalar: Scalar::F64, big_endian: false };
     let load = Rc::new(move || Planes::interleaved(raw.clone(), encoding, true, count));
     let numbers = Numbers { class: Scalar::F64, complex, convention: Convention::C_ORDER, load };
-    Node { shape: vec![table.rows.len(), table.width()], content: Content::Numbers(numbers) }
+    Node { shape: vec![count / width, width], content: Content::Numbers(numbers) }
 }

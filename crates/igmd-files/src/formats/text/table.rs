@@ -4,6 +4,7 @@ use super::lines::{Line, check_cells, is_spreadsheet_error};
 use super::number;
 use super::separator::Separator;
 use crate::error::{Result, fail};
+use crate::part_names;
 
 pub(super) struct Row<'a> {
     pub(super) line: usize,
@@ -13,6 +14,21 @@ pub(super) struct Row<'a> {
 impl<'a> Row<'a> {
     fn filled(&self) -> impl Iterator<Item = &'a str> {
         self.cells.iter().copied().filter(|cell| !cell.is_empty())
+    }
+
+    /// How many cells are values. The `I` of a header `I,Q` is no imaginary unit.
+    pub(super) fn values(&self) -> usize {
+        let values = self.filled().filter(|cell| is_value(cell)).count();
+        let is_unit = |cell: &str| cell.eq_ignore_ascii_case("i");
+        if !self.filled().any(is_unit) {
+            return values;
+        }
+        let pairs = part_names::pairs(&self.cells);
+        values
+            - pairs
+                .iter()
+                .filter(|it| is_unit(self.cells[it.re]) || is_unit(self.cells[it.im]))
+                .count()
     }
 
     /// The place of the first cell that is not empty.
@@ -98,7 +114,7 @@ impl<'a> Table<'a> {
         };
         let last_values = labelled_values(last);
         let is_heading = |row: &&Row| {
-            let values = row.filled().filter(|cell| is_value(cell)).count();
+            let values = row.values();
             let words = row.filled().filter(|cell| is_word(cell)).count();
             // Remarks make labelled rows differ in their words, but not in their numbers.
             let is_unlike_a_row = row.filled().count() != width

@@ -200,9 +200,16 @@ fn possible_misreadings_get_hints() {
         ("pi,1\nsqrt(2),2", "row labels"),
         ("1,pi\n2,sqrt(2)", "'pi' on line 1, was skipped as remarks"),
         ("0,1,2\n5,6,7", "counts the columns"),
+        ("1 2 3\n4 5 6\n\n# next\n7 8 9\n1 2 3\n", "--shape 2,2,3"),
+        ("re,im\n1,2\n3,4\n,\n5,6\n7,8", "--shape 2,2,1"),
+        ("1 2 3 4 5 6 7 8", "--shape ROWS,COLS,2 --complex-axis 2"),
+        ("01001010\n11010010", "bit strings"),
+        ("01 10\n11 00", "bit strings"),
         ("1.234;5\n6;7", "thousands"),
     ] {
         assert_hints(&parse(text).unwrap(), phrase);
     }
-    assert!(parse(CLEAN).unwrap().hints().is_empty());
+    for text in [CLEAN, "1 0\n0 1", "10 11\n11 10", "1 2\n\n3 4", "1\n2\n\n3\n4\n5"] {
+        assert_eq!(parse(text).unwrap().hints(), [""; 0], "{text}");
+    }
 }

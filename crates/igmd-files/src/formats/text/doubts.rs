@@ -17,6 +17,7 @@ pub(super) fn check(table: &Table, entries: &[Entry]) -> Result<Vec<String>> {
         skipped_numbers(table),
         skipped_labels(table),
         skipped_remarks(table),
+        bit_strings(table),
         beyond_f64(table, entries),
     ];
     Ok(hints.into_iter().flatten().collect())
@@ -24,7 +25,10 @@ pub(super) fn check(table: &Table, entries: &[Entry]) -> Result<Vec<String>> {
 
 /// Hints that `entries`, which are those of the matrix, may be meant in another shape.
 pub(super) fn other_shapes(table: &Table, entries: &[Entry]) -> Vec<String> {
-    [split_parts(table, entries)].into_iter().flatten().collect()
+    [split_parts(table, entries), blocks(table, entries), one_line(table, entries)]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 fn check_decimal_marks(table: &Table) -> Result<()> {
@@ -175,6 +179,18 @@ fn skipped_remarks(table: &Table) -> Option<String> {
     ))
 }
 
+/// What Verilog's `$readmemb` takes. Nothing says whether they have a sign or a binary point.
+fn bit_strings(table: &Table) -> Option<String> {
+    let first = table.rows[0].cells[0];
+    let is_bits =
+        |cell: &str| cell.len() == first.len() && cell.bytes().all(|it| b"01".contains(&it));
+    let is_padded = first.len() > 1 && table.cells().any(|it| it.2.starts_with('0'));
+    ((first.len() > 3 || is_padded) && table.cells().all(|it| is_bits(it.2))).then(|| format!(
+        "the entries look like bit strings, but were read as decimal numbers; if '{}' is binary, write the values in decimal, with their signs",
+        printable(first)
+    ))
+}
+
 fn beyond_f64(table: &Table, entries: &[Entry]) -> Option<String> {
     entries.iter().zip(table.cells()).find_map(|(entry, (line, _, cell))| {
         let parts = [&entry.re, &entry.im].map(|part| number::to_f64(part.as_deref()));
@@ -203,4 +219,22 @@ fn split_parts(table: &Table, entries: &[Entry]) -> Option<String> {
         "line {} names imaginary parts, but each column was read as a real column of the matrix; if the parts alternate, pass --shape {},-1,2 --complex-axis 2",
         header.line, table.rows.len()
     ))
+}
+
+/// Blocks of one row are only wide line spacing.
+fn blocks(table: &Table, entries: &[Entry]) -> Option<String> {
+    let blocks = table.rows.chunk_by(|above, below| above.line + 1 == below.line);
+    let (count, height) = (blocks.clone().count(), blocks.clone().next()?.len());
+    let width = entries.len() / table.rows.len();
+    (count > 1 && height > 1 && blocks.map(<[_]>::len).all(|len| len == height)).then(|| format!(
+        "{count} blocks of {height} rows were read as one matrix; if each is a matrix, pass --shape {count},{height},{width}"
+    ))
+}
+
+/// Eight numbers are the fewest that make a complex 2×2 matrix.
+fn one_line(table: &Table, entries: &[Entry]) -> Option<String> {
+    let is_real = entries.iter().all(|entry| entry.im.is_none());
+    (table.rows.len() == 1 && entries.len() >= 8 && is_real).then(|| {
+        "the only line was read as one real row; if it is a matrix, pass --shape ROWS,COLS, or for real and imaginary parts in turn --shape ROWS,COLS,2 --complex-axis 2".into()
+    })
 }

@@ -1,8 +1,8 @@
-//! Files that MATLAB wrote, found through `IGMD_TEST_DATA`.
+//! Files that other programs wrote, found through `IGMD_TEST_DATA`.
 
 use std::path::PathBuf;
 
-use igmd_files::Channels;
+use igmd_files::{Channels, Request, Selection};
 
 use crate::support::*;
 
@@ -50,4 +50,40 @@ fn subcarriers_with_nan_stay_in_the_batch() {
         (channels.len(), entries(&channels).chunks(16).filter(has_nan).count()),
         (2560, 220)
     );
+}
+
+/// `truth/` holds what each file means, with the matrix axes last.
+#[test]
+#[ignore = "needs IGMD_TEST_DATA"]
+fn every_layout_reads_as_its_truth() {
+    let layouts = folder().join("layouts");
+    let plain = Request::default;
+    let pairs = |axis| Request::from(Selection { complex_axis: Some(axis), ..auto() });
+    for (name, request, hint_without_flags) in [
+        ("cpp_complex.txt", plain(), None),
+        ("iq_interleaved_int16.h5", pairs(3).shape([5, 8, 4, 2]), None),
+        ("julia.txt", plain(), None),
+        ("native_complex.h5", plain(), None),
+        ("one_line_pairs.dat", pairs(2).shape([4, 3, 2]), Some("--complex-axis 2")),
+        ("preallocated.h5", plain(), Some("partly written")),
+        ("ray_tracer_columns.csv", plain(), None),
+        ("savetxt_slices.txt", plain().shape([3, 4, 4]), Some("--shape 3,4,4")),
+        ("sionna_7_axes.npy", axes(2, 4, auto()).into(), Some("--axes 2,4")),
+        ("split_parts.h5", plain(), Some("H_r + i·H_i")),
+        ("split_parts.mat", plain(), None),
+        ("user_block.h5", plain(), None),
+        ("v4.mat", plain(), None),
+    ] {
+        let truth = plain().read(&layouts.join(format!("truth/{name}.npy"))).unwrap();
+        let channels = request.read(&layouts.join(name)).unwrap();
+        assert_eq!(
+            (shape(&channels), entries(&channels)),
+            (shape(&truth), entries(&truth)),
+            "{name}"
+        );
+        if let Some(phrase) = hint_without_flags {
+            assert_hints(&plain().read(&layouts.join(name)).unwrap(), phrase);
+        }
+    }
+    assert_hints(&plain().read(&layouts.join("readmemb.txt")).unwrap(), "bit strings");
 }

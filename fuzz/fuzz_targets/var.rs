@@ -2,15 +2,17 @@
 
 use igmd_files::Selection;
 
-const FILE: &[u8] = include_bytes!("../../crates/igmd-files/tests/fixtures/nested_v6.mat");
+const FILES: [&[u8]; 2] = [
+    include_bytes!("../../crates/igmd-files/tests/fixtures/nested_v6.mat"),
+    include_bytes!("../../crates/igmd-files/tests/fixtures/parts.mat"),
+];
 
 libfuzzer_sys::fuzz_target!(|var: &[u8]| {
-    let var = Some(String::from_utf8_lossy(var).into_owned());
-    igmd_fuzz::read(
-        FILE.to_vec(),
-        &Selection {
-            var,
-            ..Selection::default()
-        },
-    );
+    let selection = Selection {
+        var: Some(String::from_utf8_lossy(var).into_owned()),
+        ..Selection::default()
+    };
+    for file in FILES {
+        igmd_fuzz::read(file.to_vec(), &selection.clone().into());
+    }
 });

@@ -1,6 +1,6 @@
 //! What every fuzz target does with its input.
 
-use igmd_files::{Selection, read_bytes};
+use igmd_files::{Request, Selection};
 use num_complex::Complex;
 
 /// Reads `content` in several ways, after overwriting the bytes at `at` with `signature`, which
@@ -33,24 +33,33 @@ pub fn read_as(content: &[u8], at: usize, signature: &[u8]) {
             ..var("data.H")
         },
     ];
-    for selection in &selections {
-        read(content.clone(), selection);
+    let pairs = Selection {
+        complex_axis: Some(3),
+        ..Selection::default()
+    };
+    let others = [
+        Request::from(pairs).shape([-1, 2, 1, 2]),
+        Request::from(var("a")).imag("b").shape([2, -1]),
+    ];
+    for request in selections.map(Request::from).iter().chain(&others) {
+        read(content.clone(), request);
     }
 }
 
 /// Whatever is read must be whole: every matrix can be copied, and every decimal parsed.
-pub fn read(content: Vec<u8>, selection: &Selection) {
-    let Ok(channels) = read_bytes(content, selection) else {
+pub fn read(content: Vec<u8>, request: &Request) {
+    let Ok(channels) = request.read_bytes(content) else {
         return;
     };
     assert_eq!(channels.len(), channels.batch_shape().iter().product());
     let mut h = vec![Complex::new(0.0, 0.0); channels.rows() * channels.cols()];
+    let mut decimals = channels.decimals().unwrap_or_default().iter();
     for index in 0..channels.len() {
         channels.copy_matrix(index, &mut h);
-    }
-    for ((re, im), entry) in channels.decimals().unwrap_or_default().iter().zip(&h) {
-        for (digits, value) in [(re, entry.re), (im, entry.im)] {
-            assert_eq!(digits.parse().map(f64::to_bits), Ok(value.to_bits()));
+        for (entry, (re, im)) in h.iter().zip(&mut decimals) {
+            for (digits, value) in [(re, entry.re), (im, entry.im)] {
+                assert_eq!(digits.parse().map(f64::to_bits), Ok(value.to_bits()));
+            }
         }
     }
 }

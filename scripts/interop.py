@@ -75,6 +75,12 @@ def numpy_cases(folder: Path) -> Iterator[Case]:
     yield Case(path, np.moveaxis(seven, (2, 4), (-2, -1)), "--axes 2,4")
     np.save(path := folder / "pairs.npy", np.stack([h.real, h.imag], axis=-1))
     yield Case(path, h, "--complex-axis 4")
+    np.savez(path := folder / "named_parts.npz", H_real=h.real, H_imag=h.imag)
+    yield Case(path, h)
+    np.savez(path := folder / "parts.npz", a=h.real, b=h.imag)
+    yield Case(path, h, "--var a --imag b")
+    np.savetxt(path := folder / "interleaved.txt", h.reshape(10, -1).view(float))
+    yield Case(path, h, "--shape 2,5,4,3,2 --complex-axis 4")
     with h5py.File(path := folder / "plain.h5", "w") as file:
         file["contiguous"] = h
         for compression in ("gzip", "lzf"):
@@ -93,10 +99,13 @@ def matlab_cases(folder: Path) -> Iterator[Case]:
     scipy.io.savemat(folder / "v7.mat", variables, do_compression=True)
     hdf5storage.savemat(str(folder / "v73.mat"), variables, store_python_metadata=False)
     batch = np.moveaxis(h, (0, 1), (-2, -1))
+    scipy.io.savemat(path := folder / "v4.mat", {"H": batch[0, 0], "note": "text"}, format="4")
+    yield Case(path, batch[0, 0])
     for path in (folder / name for name in ("v6.mat", "v7.mat", "v73.mat")):
         yield Case(path, batch, "--var H --axes 0,1")
         yield Case(path, batch.astype("c8"), "--var narrow --axes 0,1")
         yield Case(path, np.moveaxis(h, (2, 0), (-2, -1)), "--var data.H --axes 2,0")
+        yield Case(path, h.reshape(-1, 6, 5), "--var H --shape -1,6,5")
         yield Case(path, batch[:3, 0], "--var pages")
         yield Case(path, batch[1, 0], "--var pages{2}")
 

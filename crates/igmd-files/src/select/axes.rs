@@ -4,6 +4,7 @@ use super::batch::Batch;
 use super::{Layout, Selection};
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::node::Convention;
+use crate::plane::Scalar;
 use crate::shape::show;
 
 /// Every pair of seven axes.
@@ -61,6 +62,11 @@ pub(super) fn lay_out(
         ));
     }
     hints.extend(pairs_hint);
+    let holds_samples = matches!(numbers.class, Scalar::I8 | Scalar::I16) && !numbers.complex;
+    if holds_samples && selection.complex_axis.is_none() && numbers.convention != Convention::Matlab
+    {
+        hints.extend(array.interleaving_hint());
+    }
     Ok(Layout::new(shape, numbers.convention, (rows, cols), selection.complex_axis))
 }
 
@@ -120,6 +126,16 @@ impl Array<'_> {
                 flags.join(" or ")
             )
         })
+    }
+
+    /// Radios store I and Q in turn, as short integers.
+    fn interleaving_hint(&self) -> Option<String> {
+        let (last, others) = self.shape.split_last()?;
+        let others: String = others.iter().map(|len| format!("{len},")).collect();
+        (*last > 2 && last.is_multiple_of(2)).then(|| format!(
+            "{} short integers; if I and Q alternate in the last axis, pass --shape {others}{},2 --complex-axis {}",
+            self.subject, last / 2, self.shape.len()
+        ))
     }
 
     fn ask(

@@ -61,7 +61,7 @@ fn every_layout_reads_as_its_truth() {
     let pairs = |axis| Request::from(Selection { complex_axis: Some(axis), ..auto() });
     for (name, request, hint_without_flags) in [
         ("cpp_complex.txt", plain(), None),
-        ("iq_interleaved_int16.h5", pairs(3).shape([5, 8, 4, 2]), None),
+        ("iq_interleaved_int16.h5", pairs(3).shape([5, 8, 4, 2]), Some("--shape 5,8,4,2")),
         ("julia.txt", plain(), None),
         ("native_complex.h5", plain(), None),
         ("one_line_pairs.dat", pairs(2).shape([4, 3, 2]), Some("--complex-axis 2")),

@@ -37,6 +37,13 @@ fn axes_and_decimals_follow_the_new_shape() {
 }
 
 #[test]
+fn short_integers_get_a_hint_about_interleaving() {
+    let file = npy("{'descr': '|i1', 'fortran_order': False, 'shape': (3, 4)}", &[1; 12]);
+    let channels = Request::default().read_bytes(file).unwrap();
+    assert_hints(&channels, "--shape 3,2,2 --complex-axis 2");
+}
+
+#[test]
 fn a_shape_that_does_not_fit_is_a_usage_error() {
     for (lengths, phrase) in [
         (&[5, 5][..], "is 2×3×4: its 24 entries do not fit --shape 5,5"),

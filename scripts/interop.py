@@ -121,7 +121,7 @@ def text_cases(folder: Path) -> Iterator[Case]:
 
 def octave(folder: Path, code: str) -> None:
     command = ["octave-cli", "--norc", "--no-history", "--eval", code]
-    result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    result = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     require(result.returncode == 0, result.stderr)
 
 
@@ -156,7 +156,7 @@ def decompose(command: str, case: Case, output: Path) -> None:
     backend = [] if case.backend == "f64" else ["--backend", case.backend]
     arguments = [command, "decompose", case.path, "-o", output, *case.flags.split(), *backend]
     output.unlink(missing_ok=True)
-    result = subprocess.run(arguments, capture_output=True, text=True)
+    result = subprocess.run(arguments, capture_output=True, text=True, check=False)
     require(result.returncode == 0, result.stderr)
 
 

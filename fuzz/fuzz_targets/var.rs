@@ -8,10 +8,8 @@ const FILES: [&[u8]; 2] = [
 ];
 
 libfuzzer_sys::fuzz_target!(|var: &[u8]| {
-    let selection = Selection {
-        var: Some(String::from_utf8_lossy(var).into_owned()),
-        ..Selection::default()
-    };
+    let selection =
+        Selection { var: Some(String::from_utf8_lossy(var).into_owned()), ..Selection::default() };
     for file in FILES {
         igmd_fuzz::read(file.to_vec(), &selection.clone().into());
     }

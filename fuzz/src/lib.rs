@@ -10,33 +10,16 @@ pub fn read_as(content: &[u8], at: usize, signature: &[u8]) {
     if let Some(start) = content.get_mut(at..at + signature.len()) {
         start.copy_from_slice(signature);
     }
-    let var = |name: &str| Selection {
-        var: Some(name.into()),
-        ..Selection::default()
-    };
+    let var = |name: &str| Selection { var: Some(name.into()), ..Selection::default() };
     let selections = [
         Selection::default(),
-        Selection {
-            var: None,
-            axes: Some((1, 0)),
-            complex_axis: None,
-        },
-        Selection {
-            var: None,
-            axes: None,
-            complex_axis: Some(1),
-        },
+        Selection { var: None, axes: Some((1, 0)), complex_axis: None },
+        Selection { var: None, axes: None, complex_axis: Some(1) },
         var("grid"),
         var("runs.H"),
-        Selection {
-            axes: Some((2, 0)),
-            ..var("data.H")
-        },
+        Selection { axes: Some((2, 0)), ..var("data.H") },
     ];
-    let pairs = Selection {
-        complex_axis: Some(3),
-        ..Selection::default()
-    };
+    let pairs = Selection { complex_axis: Some(3), ..Selection::default() };
     let others = [
         Request::from(pairs).shape([-1, 2, 1, 2]),
         Request::from(var("a")).imag("b").shape([2, -1]),

@@ -3,10 +3,11 @@
 use std::f64::consts::{PI, TAU};
 
 use igmd_study::Channels;
+use num_complex::Complex64 as C64;
 use rand_distr::{Distribution, StandardUniform};
 
+use crate::error::Error;
 use crate::random::{Purpose, gaussian, generator};
-use crate::{C64, Error};
 
 /// Seeded fading channels with entries of unit mean power, drawn as they are read.
 ///

@@ -16,5 +16,3 @@ pub use igmd_study::{Channels, Subject};
 pub use link::{Link, Transceiver};
 pub use mse::{Convergence, convergence};
 pub use qam::Qam;
-
-type C64 = Complex<f64>;

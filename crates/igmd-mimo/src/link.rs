@@ -4,8 +4,10 @@
 //! above R's diagonal, which one end or the other cancels, from the last stream to the first.
 
 use igmd_core::{Matrix, MatrixRef};
+use num_complex::Complex64 as C64;
 
-use crate::{C64, Error, Qam};
+use crate::error::Error;
+use crate::qam::Qam;
 
 /// Which end cancels the interference. Both are zero-forcing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

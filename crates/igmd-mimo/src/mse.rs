@@ -5,7 +5,7 @@ use igmd_simd::Native;
 use igmd_study::{Channels, SharedBackend};
 use rayon::prelude::*;
 
-use crate::Error;
+use crate::error::Error;
 
 /// Channels in a group, whose sum one thread takes, and groups that are in memory together.
 const GROUP: usize = 32;

@@ -1,6 +1,8 @@
 //! Gray-coded square QAM.
 
-use crate::{C64, Error};
+use num_complex::Complex64 as C64;
+
+use crate::error::Error;
 
 /// A square constellation of unit mean power. A symbol is a label of [`bits`](Self::bits) bits: its
 /// upper half picks the real part and its lower half the imaginary part, each in Gray code.

@@ -2,11 +2,10 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use num_complex::Complex64 as C64;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
-
-use crate::C64;
 
 /// Keeps the channels independent of what is sent through them, even under one seed.
 #[derive(Clone, Copy)]

@@ -10,7 +10,9 @@ use rayon::prelude::*;
 use self::tally::Tally;
 pub use self::tally::{Curve, Point};
 use self::traffic::Traffic;
-use crate::{Error, Link, Qam, Transceiver};
+use crate::error::Error;
+use crate::link::{Link, Transceiver};
+use crate::qam::Qam;
 
 /// A decomposition and the link that is built on it.
 #[derive(Clone, Debug, PartialEq)]
@@ -82,6 +84,7 @@ impl Simulation {
         self.check(channels)?;
         let empty = vec![Tally::new(self.snr_db.len()); schemes.len()];
         let group = subject.engine((rows, cols), &Method::default())?.group_size();
+        let noise: Vec<f64> = self.snr_db.iter().map(|snr| 10f64.powf(-snr / 20.0)).collect();
 
         let tally_group = |start: usize| -> Result<Vec<Tally>, Error> {
             let range = start..channels.count().min(start + group);
@@ -89,7 +92,7 @@ impl Simulation {
             let traffic: Vec<_> = range
                 .clone()
                 .zip(entries.chunks_exact(rows * cols))
-                .map(|(index, h)| Traffic::new(self, index, h, rows))
+                .map(|(index, h)| Traffic::new(self.seed, index, self.qam, self.vectors, h, rows))
                 .collect();
             let mut tallies = empty.clone();
             for ((scheme, &streams), tally) in schemes.iter().zip(&streams).zip(&mut tallies) {
@@ -100,7 +103,7 @@ impl Simulation {
                     let link =
                         self.link(subject.backend(), &engine, place, scheme.transceiver, streams);
                     let lost_streams = link.as_ref().is_none_or(|link| link.streams() < streams);
-                    tally.add(&traffic.errors(link.as_ref(), streams), lost_streams);
+                    tally.add(&traffic.errors(link.as_ref(), streams, &noise), lost_streams);
                 }
             }
             progress(range.len());

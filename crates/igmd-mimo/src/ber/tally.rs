@@ -1,6 +1,6 @@
 //! From counts of errors to rates with confidence intervals.
 
-use crate::Error;
+use crate::error::Error;
 
 /// The normal quantile of a two-sided 95% interval.
 const Z: f64 = 1.959_963_984_540_054;

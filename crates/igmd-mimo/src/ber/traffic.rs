@@ -1,11 +1,11 @@
 //! The bits and the noise of one channel.
 
+use num_complex::Complex64 as C64;
 use rand::Rng;
 
-use super::Simulation;
-use crate::link::multiply;
+use crate::link::{Link, multiply};
+use crate::qam::Qam;
 use crate::random::{Purpose, gaussian, generator};
-use crate::{C64, Link};
 
 pub struct Traffic<'a> {
     h: &'a [C64],
@@ -14,35 +14,43 @@ pub struct Traffic<'a> {
     symbols: Vec<u8>,
     /// Of unit variance: N for each vector.
     noise: Vec<C64>,
-    noise_amplitudes: Vec<f64>,
 }
 
 impl<'a> Traffic<'a> {
     /// `None` if `h` holds NaN or infinity.
-    pub fn new(simulation: &Simulation, channel: usize, h: &'a [C64], rows: usize) -> Option<Self> {
+    pub fn new(
+        seed: u64,
+        channel: usize,
+        qam: Qam,
+        vectors: usize,
+        h: &'a [C64],
+        rows: usize,
+    ) -> Option<Self> {
         if !h.iter().all(|z| z.is_finite()) {
             return None;
         }
-        let mut generator = generator(simulation.seed, Purpose::Traffic, channel);
-        let symbols = simulation.vectors * rows.min(h.len() / rows);
+        let mut generator = generator(seed, Purpose::Traffic, channel);
+        let symbols = vectors * rows.min(h.len() / rows);
         Some(Self {
             h,
             rows,
-            symbols: (0..symbols)
-                .map(|_| (generator.next_u32() % simulation.qam.order()) as u8)
-                .collect(),
-            noise: (0..simulation.vectors * rows).map(|_| gaussian(&mut generator)).collect(),
-            noise_amplitudes: simulation.snr_db.iter().map(|snr| 10f64.powf(-snr / 20.0)).collect(),
+            symbols: (0..symbols).map(|_| (generator.next_u32() % qam.order()) as u8).collect(),
+            noise: (0..vectors * rows).map(|_| gaussian(&mut generator)).collect(),
         })
     }
 
     /// The wrong bits at each SNR, on `streams` streams. Those that `link` lacks decide 0.
-    pub fn errors(&self, link: Option<&Link>, streams: usize) -> Vec<u64> {
+    pub fn errors(
+        &self,
+        link: Option<&Link>,
+        streams: usize,
+        noise_amplitudes: &[f64],
+    ) -> Vec<u64> {
         let (cols, carried) = (self.h.len() / self.rows, link.map_or(0, Link::streams));
         let [mut u, mut signal, mut noise, mut z] = [(); 4].map(|()| vec![C64::ZERO; carried]);
         let (mut x, mut y, mut decided) =
             (vec![C64::ZERO; cols], vec![C64::ZERO; self.rows], vec![0; streams]);
-        let mut errors = vec![0; self.noise_amplitudes.len()];
+        let mut errors = vec![0; noise_amplitudes.len()];
 
         for (sent, unit_noise) in
             self.symbols.chunks_exact(self.rows.min(cols)).zip(self.noise.chunks_exact(self.rows))
@@ -54,7 +62,7 @@ impl<'a> Traffic<'a> {
                 link.equalize(&y, &mut signal);
                 link.equalize(unit_noise, &mut noise);
             }
-            for (errors, amplitude) in errors.iter_mut().zip(&self.noise_amplitudes) {
+            for (errors, amplitude) in errors.iter_mut().zip(noise_amplitudes) {
                 if let Some(link) = link {
                     for ((z, signal), noise) in z.iter_mut().zip(&signal).zip(&noise) {
                         *z = signal + noise * amplitude;

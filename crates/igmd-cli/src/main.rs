@@ -2,11 +2,13 @@
 
 mod args;
 mod arithmetic;
+mod cli;
 mod commands;
 mod console;
 mod failure;
 mod folder;
 mod limits;
+mod lists;
 mod plot;
 mod source;
 mod table;
@@ -15,7 +17,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::args::{Cli, Command};
+use crate::cli::{Cli, Command};
 use crate::failure::Failure;
 
 /// What a shell reports for a process that SIGINT ended.

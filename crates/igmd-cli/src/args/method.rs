@@ -3,9 +3,11 @@
 use clap::{Args, ValueEnum};
 use igmd_core::{Exact, Igmd, Method};
 
-use super::{InitName, KernelName, OmegaName, distinct, name, parse};
+use super::names::{InitName, KernelName, OmegaName, name};
+use super::parse;
 use crate::failure::Failure;
 use crate::limits;
+use crate::lists::distinct;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum MethodName {

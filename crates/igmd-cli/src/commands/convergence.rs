@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use igmd_study::Channels;
 
-use crate::args::{BackendName, InitName, OmegaName, SourceArgs, StageArgs, distinct, name, parse};
+use crate::args::{BackendName, InitName, OmegaName, SourceArgs, StageArgs, name, parse};
 use crate::arithmetic::Arithmetic;
 use crate::console::{self, Progress, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
 use crate::limits;
+use crate::lists::distinct;
 use crate::plot::{Axis, Plot, Series, Style};
 use crate::source::Source;
 use crate::table::Table;

@@ -9,12 +9,13 @@ use igmd_core::Exact;
 use igmd_mimo::{Curve, Qam, Scheme, Simulation, Transceiver};
 use igmd_study::Channels;
 
-use crate::args::{self, BackendName, InitName, OmegaName, SourceArgs, StageArgs, parse};
+use crate::args::{BackendName, InitName, OmegaName, SourceArgs, StageArgs, parse};
 use crate::arithmetic::Arithmetic;
 use crate::console::{self, Progress, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
 use crate::limits;
+use crate::lists::{self, place};
 use crate::source::Source;
 
 pub const DEFAULT_SWEEPS: [usize; 4] = [0, 1, 2, 4];
@@ -113,7 +114,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         if args.omega.is_empty() { &OmegaName::OF_THE_PAPER } else { &args.omega },
         if args.sweeps.is_empty() { &DEFAULT_SWEEPS } else { &args.sweeps },
     );
-    let backends: Vec<Arithmetic> = args::distinct(&args.backend)
+    let backends: Vec<Arithmetic> = lists::distinct(&args.backend)
         .iter()
         .map(|&name| Arithmetic::new(name, source.shape()))
         .collect::<Result<_, _>>()?;
@@ -158,7 +159,7 @@ pub fn designs(
             }
         }
     }
-    args::distinct(&designs)
+    lists::distinct(&designs)
 }
 
 impl Design {
@@ -224,12 +225,4 @@ pub fn simulate(
             curve: curves[place].clone(),
         })
         .collect())
-}
-
-/// The place of `item` among the distinct items that have been seen.
-fn place<T: PartialEq>(seen: &mut Vec<T>, item: T) -> usize {
-    seen.iter().position(|known| *known == item).unwrap_or_else(|| {
-        seen.push(item);
-        seen.len() - 1
-    })
 }

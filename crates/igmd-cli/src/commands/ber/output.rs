@@ -3,10 +3,11 @@
 use clap::ValueEnum;
 use igmd_mimo::Point;
 
-use super::{Design, Iteration, Row, place};
-use crate::args::{InitName, distinct_by, name};
+use super::{Design, Iteration, Row};
+use crate::args::{InitName, name};
 use crate::failure::Failure;
 use crate::folder::Folder;
+use crate::lists::{distinct_by, place};
 use crate::plot::{Axis, Plot, Series, Style};
 use crate::table::Table;
 

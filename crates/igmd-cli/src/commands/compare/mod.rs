@@ -9,12 +9,13 @@ use std::time::Duration;
 
 use igmd_study::{Accuracy, Channels, Timing};
 
-use crate::args::{BackendName, MethodArgs, SourceArgs, distinct, parse};
+use crate::args::{BackendName, MethodArgs, SourceArgs, parse};
 use crate::arithmetic::{Arithmetic, HOW_TO_GET_MP};
 use crate::console::{self, Progress, grouped, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
 use crate::limits;
+use crate::lists::distinct;
 use crate::source::Source;
 use crate::table::Table;
 

@@ -1,0 +1,71 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand};
+
+use crate::args::parse;
+use crate::commands::{ber, compare, convergence, decompose, paper};
+use crate::limits;
+
+/// The geometric mean decomposition H = Q·R·Sᴴ, which splits a MIMO channel into streams of equal SNR
+#[derive(Parser)]
+#[command(
+    name = "igmd",
+    version,
+    after_help = "\
+Examples:
+  igmd compare
+  igmd decompose channels.npy -o factors.npz
+  igmd convergence --size 4
+  igmd ber --backend f16,f64 --init vbqr -o ber
+  igmd paper -o figures
+  igmd info capture.mat
+
+Exit status: 0 on success, 1 on bad data, 2 on bad usage."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = parse::within(1, limits::THREADS))]
+    pub threads: Option<usize>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Decompose the matrices of a file into Q, R and S
+    #[command(after_help = "\
+Examples:
+  igmd decompose channels.npy -o factors.npz --backend f32
+  igmd decompose capture.mat --var data.H --axes 0,1 -o factors.mat
+  printf '1+2i, 3\\n-i, 4\\n' | igmd decompose - --init vbqr --omega hm --sweeps 4")]
+    Decompose(decompose::Args),
+    /// Compare the accuracy and the cost of number formats
+    #[command(after_help = "\
+Examples:
+  igmd compare -o study
+  igmd compare channels.npy --bits 8,10,12,16,24 --target-error 1e-3
+  igmd compare --size 4 --ops")]
+    Compare(compare::Args),
+    /// Show how the diagonal converges, for each start and rule
+    #[command(
+        after_help = "Example:\n  igmd convergence --size 4 --sweeps 20 --omega gm,relaxed -o mse"
+    )]
+    Convergence(convergence::Args),
+    /// Simulate the bit error rate of links built on the decomposition
+    #[command(after_help = "\
+Examples:
+  igmd ber --size 4x4 --qam 64 --init vbqr --omega gm --sweeps 0,1,4 -o ber
+  igmd ber channels.npy --schemes gmd-thp --backend bf16,f16,f64 --snr 10,20,30,40")]
+    Ber(ber::Args),
+    /// Reproduce the figures of Chen and Yang's paper
+    #[command(after_help = "Example:\n  igmd paper -o figures")]
+    Paper(paper::Args),
+    /// List what a file holds
+    #[command(after_help = "Example:\n  igmd info capture.mat")]
+    Info {
+        /// A .npy, .npz, .mat, HDF5 or text file, or - for standard input
+        file: PathBuf,
+    },
+}

@@ -1,0 +1,24 @@
+//! Short lists without their repetitions, in the order given.
+
+pub fn distinct<T: Copy + PartialEq>(items: &[T]) -> Vec<T> {
+    distinct_by(items, |&item| item).copied().collect()
+}
+
+/// The first of `items` with each key.
+pub fn distinct_by<T, K: PartialEq>(
+    items: &[T],
+    key: impl Fn(&T) -> K,
+) -> impl Iterator<Item = &T> {
+    let is_first = move |place: &usize| {
+        !items[..*place].iter().any(|earlier| key(earlier) == key(&items[*place]))
+    };
+    (0..items.len()).filter(is_first).map(|place| &items[place])
+}
+
+/// The place of `item` among the distinct items that have been seen.
+pub fn place<T: PartialEq>(seen: &mut Vec<T>, item: T) -> usize {
+    seen.iter().position(|known| *known == item).unwrap_or_else(|| {
+        seen.push(item);
+        seen.len() - 1
+    })
+}

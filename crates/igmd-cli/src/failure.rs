@@ -1,8 +1,4 @@
-//! Errors, and their exit codes.
-
-use std::process::ExitCode;
-
-use crate::console;
+//! Why a command failed.
 
 #[derive(Debug)]
 pub enum Failure {
@@ -10,19 +6,6 @@ pub enum Failure {
     Usage(String),
     /// The reader of standard output has left, and wants no message.
     ClosedPipe,
-}
-
-impl Failure {
-    pub fn report(self) -> ExitCode {
-        let (message, code) = match self {
-            Self::Data(message) => (message, 1),
-            Self::Usage(message) => (message, 2),
-            // What a shell reports for a process that SIGPIPE ended.
-            Self::ClosedPipe => return ExitCode::from(141),
-        };
-        console::note(format_args!("error: {message}"));
-        ExitCode::from(code)
-    }
 }
 
 impl From<igmd_files::Error> for Failure {

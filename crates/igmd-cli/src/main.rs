@@ -24,7 +24,15 @@ use crate::failure::Failure;
 const INTERRUPTED: i32 = 130;
 
 fn main() -> ExitCode {
-    run(Cli::parse()).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    let (message, code) = match run(Cli::parse()) {
+        Ok(()) => return ExitCode::SUCCESS,
+        Err(Failure::Data(message)) => (message, 1),
+        Err(Failure::Usage(message)) => (message, 2),
+        // What a shell reports for a process that SIGPIPE ended.
+        Err(Failure::ClosedPipe) => return ExitCode::from(141),
+    };
+    console::note(format_args!("error: {message}"));
+    ExitCode::from(code)
 }
 
 fn run(cli: Cli) -> Result<(), Failure> {

@@ -24,6 +24,11 @@ pub fn read(path: &Path, args: &ReadArgs) -> Result<igmd_files::Channels, Failur
     Ok(file)
 }
 
+/// As many matrices as take the work of `count` matrices of 7×7.
+pub fn affordable(count: usize, (rows, cols): (usize, usize)) -> usize {
+    (count * 343 / (rows * cols * rows.min(cols))).clamp(1, count)
+}
+
 pub struct File(pub igmd_files::Channels);
 
 impl Channels for File {

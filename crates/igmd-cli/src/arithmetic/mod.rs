@@ -3,58 +3,21 @@
 mod decomposer;
 #[cfg(feature = "mp")]
 mod mp;
+mod studies;
 
-use std::time::Duration;
-
-use igmd_core::{Error, Igmd, Method};
 use igmd_faer::Faer;
 use igmd_half::{Half, bf16, f16};
-use igmd_mimo::{Convergence, Curve, Scheme, Simulation};
 use igmd_nalgebra::Nalgebra;
-use igmd_study::{Accuracy, Channels, DoubleDouble, Magnitude, SharedBackend, Subject, Timing};
+use igmd_study::{DoubleDouble, SharedBackend, Subject};
 
 pub use self::decomposer::{Decomposed, Decomposer};
+use self::studies::{Measured, Studies};
 use crate::args::BackendName;
-use crate::console::Progress;
 use crate::failure::Failure;
 use crate::limits;
 
 pub const HOW_TO_GET_MP: &str =
     "this igmd was built without mp; build it with --features mp, which needs m4 and a C compiler";
-
-/// The library's studies, which are generic over the backend.
-pub trait Studies: Sync {
-    fn accuracy(
-        &self,
-        channels: &dyn Channels,
-        method: &Method,
-        progress: &Progress,
-    ) -> Result<Accuracy, Error>;
-    fn timing(
-        &self,
-        channels: &dyn Channels,
-        method: &Method,
-        budget: Duration,
-    ) -> Result<Timing, Error>;
-    fn spread_by_sweep(
-        &self,
-        channels: &dyn Channels,
-        method: &Igmd,
-    ) -> Result<Vec<Magnitude>, Error>;
-    fn convergence(
-        &self,
-        channels: &dyn Channels,
-        method: &Method,
-        progress: &Progress,
-    ) -> Result<Convergence, igmd_mimo::Error>;
-    fn ber(
-        &self,
-        simulation: &Simulation,
-        channels: &dyn Channels,
-        schemes: &[Scheme],
-        progress: &Progress,
-    ) -> Result<Vec<Curve>, igmd_mimo::Error>;
-}
 
 pub struct Arithmetic {
     pub name: BackendName,
@@ -82,7 +45,7 @@ impl Arithmetic {
                 #[cfg(not(feature = "mp"))]
                 return Err(Failure::Usage(HOW_TO_GET_MP.into()));
                 #[cfg(feature = "mp")]
-                mp::arithmetic(bits)?
+                Self { name, studies: mp::studies(bits)?, decomposer: mp::decomposer(bits)? }
             }
         })
     }
@@ -93,62 +56,5 @@ impl Arithmetic {
             decomposer: Box::new(subject.clone()),
             studies: Box::new(Measured { subject, reference: DoubleDouble }),
         }
-    }
-}
-
-/// A backend, and a wider one to measure it in.
-struct Measured<B: SharedBackend, W> {
-    subject: Subject<B>,
-    reference: W,
-}
-
-impl<B: SharedBackend, W: SharedBackend> Studies for Measured<B, W> {
-    fn accuracy(
-        &self,
-        channels: &dyn Channels,
-        method: &Method,
-        progress: &Progress,
-    ) -> Result<Accuracy, Error> {
-        igmd_study::accuracy(&self.subject, &self.reference, channels, method, &|done| {
-            progress.advance(done)
-        })
-    }
-
-    fn timing(
-        &self,
-        channels: &dyn Channels,
-        method: &Method,
-        budget: Duration,
-    ) -> Result<Timing, Error> {
-        igmd_study::timing(&self.subject, channels, method, budget)
-    }
-
-    fn spread_by_sweep(
-        &self,
-        channels: &dyn Channels,
-        method: &Igmd,
-    ) -> Result<Vec<Magnitude>, Error> {
-        igmd_study::spread_by_sweep(self.subject.backend(), channels, method)
-    }
-
-    fn convergence(
-        &self,
-        channels: &dyn Channels,
-        method: &Method,
-        progress: &Progress,
-    ) -> Result<Convergence, igmd_mimo::Error> {
-        igmd_mimo::convergence(self.subject.backend(), channels, method, &|done| {
-            progress.advance(done)
-        })
-    }
-
-    fn ber(
-        &self,
-        simulation: &Simulation,
-        channels: &dyn Channels,
-        schemes: &[Scheme],
-        progress: &Progress,
-    ) -> Result<Vec<Curve>, igmd_mimo::Error> {
-        simulation.run(&self.subject, channels, schemes, &|done| progress.advance(done))
     }
 }

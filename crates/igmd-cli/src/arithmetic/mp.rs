@@ -7,20 +7,20 @@ use igmd_faer::Isa;
 use igmd_mp::{Float, Mp};
 use igmd_study::{Channels, Subject, measure};
 
-use super::{Arithmetic, Decomposed, Decomposer, Measured};
-use crate::args::BackendName;
+use super::decomposer::{Decomposed, Decomposer};
+use super::studies::{Measured, Studies};
 use crate::source::File;
 
 /// Enough that the reference's own errors never show, and that it holds any f64.
 const GUARD_BITS: u32 = 64;
 
-pub fn arithmetic(bits: u32) -> Result<Arithmetic, Error> {
+pub fn studies(bits: u32) -> Result<Box<dyn Studies>, Error> {
     let (backend, reference) = (Mp::new(bits)?, Mp::new(bits + GUARD_BITS)?);
-    Ok(Arithmetic {
-        name: BackendName::Mp(bits),
-        studies: Box::new(Measured { subject: Subject::new(backend), reference }),
-        decomposer: Box::new(Precise { bits, reference }),
-    })
+    Ok(Box::new(Measured { subject: Subject::new(backend), reference }))
+}
+
+pub fn decomposer(bits: u32) -> Result<Box<dyn Decomposer>, Error> {
+    Ok(Box::new(Precise { bits, reference: Mp::new(bits + GUARD_BITS)? }))
 }
 
 struct Precise {

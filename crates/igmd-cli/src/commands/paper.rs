@@ -7,7 +7,8 @@ use igmd_core::Exact;
 use igmd_mimo::{Fading, Qam, Simulation};
 use igmd_study::Channels;
 
-use super::ber::{self, SchemeName};
+use super::ber::design::{DEFAULT_SWEEPS, SchemeName, designs, simulate};
+use super::ber::output;
 use super::convergence::{self, MSE_LABEL};
 use crate::args::{BackendName, InitName, OmegaName, StageArgs, name, parse};
 use crate::arithmetic::Arithmetic;
@@ -54,14 +55,10 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 
     let snr: Vec<f64> = (5..=15).map(|step| f64::from(2 * step)).collect();
     let simulation = Simulation::new(Qam::new(QAM)?, &snr).vectors(VECTORS).seed(args.seed);
-    let designs = ber::designs(
-        &[SchemeName::IgmdThp, SchemeName::GmdThp],
-        inits,
-        omegas,
-        &ber::DEFAULT_SWEEPS,
-    );
-    let rows = ber::simulate(&arithmetic, &simulation, &source, &designs, stage)?;
-    ber::output::save(&mut folder, &rows, source.shape(), QAM)?;
+    let designs =
+        designs(&[SchemeName::IgmdThp, SchemeName::GmdThp], inits, omegas, &DEFAULT_SWEEPS);
+    let rows = simulate(&arithmetic, &simulation, &source, &designs, stage)?;
+    output::save(&mut folder, &rows, source.shape(), QAM)?;
 
     save_stages(&mut folder, &arithmetic, &source)?;
     say(format_args!(

@@ -3,12 +3,12 @@
 mod axis;
 mod style;
 
-use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 pub use self::axis::Axis;
 pub use self::style::Style;
+use self::style::{Area, Drawn};
 use crate::failure::Failure;
 
 const FONT: &str = "sans-serif";
@@ -17,9 +17,6 @@ const LEAST_HEIGHT: u32 = 480;
 const LEGEND_ROW: i32 = 24;
 /// A long curve has a marker on so many of its points.
 const MOST_MARKERS: usize = 20;
-
-type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 /// On a log axis a coordinate is the base-10 logarithm, so values may lie outside f64's range.
 pub struct Series {

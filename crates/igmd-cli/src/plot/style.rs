@@ -1,9 +1,11 @@
 //! Markers, dashes and colours.
 
+use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 
-use super::{Area, Drawn};
+pub(super) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+pub(super) type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 /// Okabe and Ito's palette, which readers with colour blindness can tell apart.
 const COLORS: [RGBColor; 7] = [

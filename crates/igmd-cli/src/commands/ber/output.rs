@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use igmd_mimo::Point;
 
-use super::{Design, Iteration, Row};
+use super::design::{Design, Iteration, Row};
 use crate::args::{InitName, name};
 use crate::failure::Failure;
 use crate::folder::Folder;

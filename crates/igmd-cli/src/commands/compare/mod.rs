@@ -2,22 +2,23 @@
 
 mod operations;
 mod plots;
+mod rows;
 mod target;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
-use igmd_study::{Accuracy, Channels, Timing};
+use igmd_study::Channels;
 
+use self::rows::{Row, csv, table};
 use crate::args::{BackendName, MethodArgs, SourceArgs, parse};
 use crate::arithmetic::{Arithmetic, HOW_TO_GET_MP};
-use crate::console::{self, Progress, grouped, say};
+use crate::console::{self, Progress, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
 use crate::limits;
 use crate::lists::distinct;
-use crate::source::Source;
-use crate::table::Table;
+use crate::source::{Source, affordable};
 
 const DEFAULT_BACKENDS: [BackendName; 6] = [
     BackendName::Bf16,
@@ -52,17 +53,6 @@ pub struct Args {
     source: SourceArgs,
     #[command(flatten)]
     method: MethodArgs,
-}
-
-struct Row {
-    arithmetic: Arithmetic,
-    timing: Timing,
-    accuracy: Accuracy,
-}
-
-/// As many matrices as take the work of `count` matrices of 7×7.
-fn affordable(count: usize, (rows, cols): (usize, usize)) -> usize {
-    (count * 343 / (rows * cols * rows.min(cols))).clamp(1, count)
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
@@ -167,76 +157,4 @@ fn warn_of_failures(rows: &[Row], source: &Source) -> Result<(), Failure> {
         return Err(Failure::Data("no backend could decompose any matrix".into()));
     }
     Ok(())
-}
-
-fn duration(nanoseconds: f64) -> String {
-    let (value, unit) = match nanoseconds {
-        ..1e3 => (nanoseconds, "ns"),
-        ..1e6 => (nanoseconds / 1e3, "µs"),
-        _ => (nanoseconds / 1e6, "ms"),
-    };
-    format!("{value:.*} {unit}", usize::from(value < 100.0) + usize::from(value < 10.0))
-}
-
-fn table(rows: &[Row], count: usize) -> Table {
-    let header = [
-        "backend",
-        "lanes",
-        "time",
-        "timed on",
-        "median residual",
-        "residual",
-        "orthogonality",
-        "spread",
-        "sigma error",
-        "digits",
-        "failed",
-        "lost rank",
-    ];
-    let mut table = Table::new(2, header);
-    for Row { arithmetic, timing, accuracy } in rows {
-        table.push([
-            arithmetic.name.to_string(),
-            timing.isa.to_string(),
-            duration(timing.nanoseconds),
-            if timing.matrices == count { "all".into() } else { grouped(timing.matrices) },
-            accuracy.residual_median().to_string(),
-            accuracy.residual_max().to_string(),
-            accuracy.orthogonality_max().to_string(),
-            accuracy.spread_max().to_string(),
-            accuracy.sigma_error_max().to_string(),
-            format!("{:.1}", accuracy.correct_digits()),
-            grouped(accuracy.failed()),
-            grouped(accuracy.lost_rank()),
-        ]);
-    }
-    table
-}
-
-fn csv(rows: &[Row], method: &str) -> Table {
-    let mut table = Table::with_csv_header(
-        "backend,method,ns_per_matrix,residual_median,residual_max,orthogonality_max,spread_max,\
-         sigma_error_max,failed,lost_rank,digits,matrices,timed_matrices,isa",
-    );
-    for Row { arithmetic, timing, accuracy } in rows {
-        let errors = [
-            accuracy.residual_median(),
-            accuracy.residual_max(),
-            accuracy.orthogonality_max(),
-            accuracy.spread_max(),
-            accuracy.sigma_error_max(),
-        ];
-        let lead =
-            [arithmetic.name.to_string(), method.to_owned(), format!("{:.1}", timing.nanoseconds)];
-        let tail = [
-            accuracy.failed().to_string(),
-            accuracy.lost_rank().to_string(),
-            format!("{:.2}", accuracy.correct_digits()),
-            accuracy.samples().len().to_string(),
-            timing.matrices.to_string(),
-            timing.isa.to_string(),
-        ];
-        table.push(lead.into_iter().chain(errors.map(|error| format!("{error:.3}"))).chain(tail));
-    }
-    table
 }

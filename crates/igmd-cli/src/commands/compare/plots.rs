@@ -6,12 +6,12 @@ use igmd_core::{Complex, Igmd, Init, Matrix, MatrixRef, Method, Omega};
 use igmd_faer::Faer;
 use igmd_study::{Accuracy, Channels, Magnitude};
 
-use super::{Row, affordable};
+use super::rows::Row;
 use crate::args::MethodArgs;
 use crate::console::Progress;
 use crate::failure::Failure;
 use crate::plot::{Axis, Plot, Series, Style};
-use crate::source::Source;
+use crate::source::{Source, affordable};
 
 /// Graded channels have condition numbers from 1 to 10^this.
 const DECADES: usize = 16;

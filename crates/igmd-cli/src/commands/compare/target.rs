@@ -3,7 +3,7 @@
 use igmd_core::{Method, Stop};
 use igmd_study::{Accuracy, Channels, Magnitude};
 
-use super::{Row, duration};
+use super::rows::{Row, duration};
 use crate::args::{BackendName, MethodArgs};
 use crate::arithmetic::{Arithmetic, HOW_TO_GET_MP};
 use crate::console::{self, Progress};

@@ -1,0 +1,132 @@
+//! The links that the flags describe, and their curves.
+
+use clap::ValueEnum;
+use igmd_core::Exact;
+use igmd_mimo::{Curve, Scheme, Simulation, Transceiver};
+use igmd_study::Channels;
+
+use crate::args::{BackendName, InitName, OmegaName, StageArgs};
+use crate::arithmetic::Arithmetic;
+use crate::console::{self, Progress};
+use crate::failure::Failure;
+use crate::lists::{self, place};
+use crate::source::Source;
+
+pub const DEFAULT_SWEEPS: [usize; 4] = [0, 1, 2, 4];
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum SchemeName {
+    IgmdThp,
+    GmdThp,
+    GmdVblast,
+    SvdLinear,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Iteration {
+    pub init: InitName,
+    pub omega: OmegaName,
+    pub sweeps: usize,
+}
+
+/// A scheme, with the iteration that igmd-thp needs.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Design {
+    pub scheme: SchemeName,
+    pub iteration: Option<Iteration>,
+}
+
+pub struct Row {
+    pub backend: BackendName,
+    pub design: Design,
+    pub curve: Curve,
+}
+
+pub fn designs(
+    schemes: &[SchemeName],
+    inits: &[InitName],
+    omegas: &[OmegaName],
+    sweeps: &[usize],
+) -> Vec<Design> {
+    let mut designs = Vec::new();
+    for &scheme in schemes {
+        if scheme != SchemeName::IgmdThp {
+            designs.push(Design { scheme, iteration: None });
+            continue;
+        }
+        for &init in inits {
+            for &omega in omegas {
+                designs.extend(sweeps.iter().map(|&sweeps| Design {
+                    scheme,
+                    iteration: Some(Iteration { init, omega, sweeps }),
+                }));
+            }
+        }
+    }
+    lists::distinct(&designs)
+}
+
+impl Design {
+    fn scheme(self, stage: StageArgs) -> Scheme {
+        match (self.iteration, self.scheme) {
+            (Some(Iteration { init, omega, sweeps }), _) => {
+                Scheme::new(stage.igmd(init, omega).sweeps(sweeps), Transceiver::Thp)
+            }
+            // A diagonal R leaves V-BLAST nothing to cancel.
+            (None, SchemeName::SvdLinear) => {
+                Scheme::new(stage.igmd(InitName::Svd, OmegaName::Gm).sweeps(0), Transceiver::Vblast)
+            }
+            (None, SchemeName::GmdVblast) => {
+                Scheme::new(stage.exact(Exact::auto()), Transceiver::Vblast)
+            }
+            (None, _) => Scheme::new(stage.exact(Exact::auto()), Transceiver::Thp),
+        }
+    }
+
+    /// Without sweeps the rule has no effect, so one rule stands for all.
+    pub fn canonical(self) -> Self {
+        let plain = |iteration: Iteration| Iteration {
+            omega: if iteration.sweeps == 0 { OmegaName::Am } else { iteration.omega },
+            ..iteration
+        };
+        Self { iteration: self.iteration.map(plain), ..self }
+    }
+}
+
+pub fn simulate(
+    arithmetic: &Arithmetic,
+    simulation: &Simulation,
+    source: &Source,
+    designs: &[Design],
+    stage: StageArgs,
+) -> Result<Vec<Row>, Failure> {
+    let mut distinct: Vec<Design> = Vec::new();
+    let places: Vec<usize> =
+        designs.iter().map(|design| place(&mut distinct, design.canonical())).collect();
+    let schemes: Vec<Scheme> = distinct.iter().map(|design| design.scheme(stage)).collect();
+    let curves = arithmetic.studies.ber(
+        simulation,
+        source,
+        &schemes,
+        &Progress::new(format_args!("simulating {}", arithmetic.name), source.count()),
+    )?;
+
+    if let Some(most) =
+        curves.iter().map(|curve| curve.short_of_streams).max().filter(|&most| most > 0)
+    {
+        let count = console::matrices(most as usize);
+        console::warn(format_args!(
+            "{}: up to {count} lost streams, whose bits were guessed; from an SVD start, --streams sends fewer",
+            arithmetic.name
+        ));
+    }
+    Ok(designs
+        .iter()
+        .zip(places)
+        .map(|(&design, place)| Row {
+            backend: arithmetic.name,
+            design,
+            curve: curves[place].clone(),
+        })
+        .collect())
+}

@@ -4,6 +4,7 @@ use igmd_core::{Complex, Exact, Igmd, Init, Matrix, Method, Omega};
 use igmd_mimo::{Error, Fading, Link, Qam, Scheme, Simulation, Transceiver};
 
 use crate::subject;
+use crate::theory::awgn_ber;
 
 const ORDERS: [u32; 4] = [4, 16, 64, 256];
 
@@ -37,19 +38,6 @@ fn qam_is_gray_coded_with_unit_power() {
         }
     }
     assert_eq!(Qam::new(32), Err(Error::QamOrder(32)));
-}
-
-/// Cho and Yoon's exact bit error rate of Gray-coded square QAM (2002).
-fn awgn_ber(order: u32, snr_db: f64) -> f64 {
-    let (levels, snr) = (order.isqrt(), 10f64.powf(snr_db / 10.0));
-    let distance = (1.5 * snr / f64::from(order - 1)).sqrt();
-    let term = |bit: u32, i: u32| {
-        let (weight, passed) = (1 << bit, (i << bit) / levels);
-        let count = f64::from(weight) - (f64::from(i * weight) / f64::from(levels) + 0.5).floor();
-        (-1f64).powi(passed as i32) * count * libm::erfc(f64::from(2 * i + 1) * distance)
-    };
-    let of_bit = |bit: u32| (0..levels - (levels >> (bit + 1))).map(|i| term(bit, i)).sum::<f64>();
-    (0..levels.ilog2()).map(of_bit).sum::<f64>() / f64::from(levels * levels.ilog2())
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod channels;
 mod links;
 mod paper;
+mod theory;
 
 use igmd_mimo::Subject;
 use igmd_simd::Native;

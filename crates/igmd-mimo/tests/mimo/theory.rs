@@ -1,0 +1,28 @@
+//! Error rates in closed form.
+
+/// Cho and Yoon's exact bit error rate of Gray-coded square QAM (2002).
+pub fn awgn_ber(order: u32, snr_db: f64) -> f64 {
+    let (levels, snr) = (order.isqrt(), 10f64.powf(snr_db / 10.0));
+    let distance = (1.5 * snr / f64::from(order - 1)).sqrt();
+    let term = |bit: u32, i: u32| {
+        let (weight, passed) = (1 << bit, (i << bit) / levels);
+        let count = f64::from(weight) - (f64::from(i * weight) / f64::from(levels) + 0.5).floor();
+        (-1f64).powi(passed as i32) * count * libm::erfc(f64::from(2 * i + 1) * distance)
+    };
+    let of_bit = |bit: u32| (0..levels - (levels >> (bit + 1))).map(|i| term(bit, i)).sum::<f64>();
+    (0..levels.ilog2()).map(of_bit).sum::<f64>() / f64::from(levels * levels.ilog2())
+}
+
+/// The mean and the variance of the wrong bits on one axis of 16-QAM under THP, whose nominal power
+/// over the noise is `snr`. The modulo joins the four levels into a ring, so noise that moves a
+/// point by 1, 2, 3, 4, … steps costs 1, 2, 1, 0, … bits.
+pub fn thp_axis_errors(snr: f64) -> (f64, f64) {
+    let half_step = (snr * (15.0 / 16.0) / 10.0).sqrt();
+    let at_least = |steps: u32| libm::erfc(f64::from(2 * steps - 1) * half_step);
+    let moment = |power: i32| -> f64 {
+        let cost = |steps: u32| [0.0, 1.0, 2.0, 1.0f64][steps as usize % 4].powi(power);
+        let steps = 1..=(4.0 / half_step) as u32 + 1;
+        steps.map(|steps| (at_least(steps) - at_least(steps + 1)) * cost(steps)).sum()
+    };
+    (moment(1), moment(2) - moment(1).powi(2))
+}

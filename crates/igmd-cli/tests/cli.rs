@@ -54,6 +54,10 @@ fn folder() -> TempDir {
     folder
 }
 
+fn test_data() -> PathBuf {
+    std::env::var_os("IGMD_TEST_DATA").expect("IGMD_TEST_DATA is not set").into()
+}
+
 fn backends() -> impl Iterator<Item = (&'static str, f64)> {
     let all = [
         ("bf16", 2f64.powi(-7)),
@@ -135,10 +139,9 @@ fn each_matrix_has_its_own_status() {
 }
 
 #[test]
+#[ignore = "needs IGMD_TEST_DATA"]
 fn measured_channels_are_decomposed() {
-    let Some(data) = std::env::var_os("IGMD_TEST_DATA").map(PathBuf::from) else {
-        return eprintln!("skipped: IGMD_TEST_DATA is not set");
-    };
+    let data = test_data();
     let (folder, channels) = (folder(), data.join("channels"));
     let output = folder.path().join("out.npz");
     for name in ["nexmon_4x4.npy", "atheros_3x2.npy", "cdl_16x64.npy"] {

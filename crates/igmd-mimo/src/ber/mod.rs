@@ -1,5 +1,6 @@
 //! The Monte Carlo study of bit errors.
 
+mod interval;
 mod tally;
 mod traffic;
 

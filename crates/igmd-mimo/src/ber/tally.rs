@@ -1,9 +1,7 @@
-//! From counts of errors to rates with confidence intervals.
+//! From counts of errors to curves.
 
+use super::interval::Errors;
 use crate::error::Error;
-
-/// The normal quantile of a two-sided 95% interval.
-const Z: f64 = 1.959_963_984_540_054;
 
 /// The bit errors of one scheme.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,10 +17,10 @@ pub struct Curve {
 
 /// The bit errors at one SNR.
 ///
-/// Errors cluster in the weak channels, so the bits are not independent trials. The 95% interval
-/// is Wilson's, for as many independent bits as would give the variance seen between channels. A
-/// point without errors shows no variance, and borrows the clustering of the nearest SNR that has
-/// errors; if none has, each channel counts as one trial.
+/// The 95% interval is for the mean rate of all channels of this kind. Errors cluster in weak
+/// channels, so its trials are the channels and not the bits. Its upper end allows for one more
+/// channel, worse than any that was seen, and the more so the fewer channels hold the errors.
+/// Without errors that end is about 1.8 / channels, or that of a lower SNR if it is less.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Point {
@@ -45,35 +43,29 @@ impl Point {
     }
 }
 
-/// Integer sums, so that the order of adding does not matter.
 #[derive(Clone)]
 pub struct Tally {
     channels: u64,
     short_of_streams: u64,
-    /// At each SNR, the sum over channels of the errors and of their squares.
-    moments: Vec<(u64, u128)>,
+    /// At each SNR.
+    errors: Vec<Errors>,
 }
 
 impl Tally {
     pub fn new(points: usize) -> Self {
-        Self { channels: 0, short_of_streams: 0, moments: vec![(0, 0); points] }
+        Self { channels: 0, short_of_streams: 0, errors: vec![Errors::default(); points] }
     }
 
     pub fn add(&mut self, errors: &[u64], lost_streams: bool) {
         self.channels += 1;
         self.short_of_streams += u64::from(lost_streams);
-        for ((sum, squares), &errors) in self.moments.iter_mut().zip(errors) {
-            *sum += errors;
-            *squares += u128::from(errors).pow(2);
-        }
+        self.errors.iter_mut().zip(errors).for_each(|(ours, &count)| ours.add(Errors::of(count)));
     }
 
     pub fn merge(mut self, other: &Self) -> Self {
         self.channels += other.channels;
         self.short_of_streams += other.short_of_streams;
-        for (ours, theirs) in self.moments.iter_mut().zip(&other.moments) {
-            *ours = (ours.0 + theirs.0, ours.1 + theirs.1);
-        }
+        self.errors.iter_mut().zip(&other.errors).for_each(|(ours, &theirs)| ours.add(theirs));
         self
     }
 
@@ -81,44 +73,22 @@ impl Tally {
         if self.channels == 0 {
             return Err(Error::NoUsableChannel);
         }
-        let bits = self.channels * bits_per_channel;
-        let with_errors =
-            || snr_db.iter().zip(&self.moments).filter(|(_, (errors, _))| *errors > 0);
-        let point = |(&snr_db, &(errors, squares)): (&f64, &(u64, u128))| {
-            let nearest =
-                with_errors().min_by(|x, y| (x.0 - snr_db).abs().total_cmp(&(y.0 - snr_db).abs()));
-            let moments = if errors > 0 {
-                Some((errors, squares))
-            } else {
-                nearest.map(|(_, &moments)| moments)
-            };
-            let clustering = moments.map_or(bits_per_channel as f64, |moments| {
-                self.design_effect(moments, bits_per_channel)
-            });
-            let (ci_low, ci_high) = wilson(errors as f64 / bits as f64, bits as f64 / clustering);
-            Point { snr_db, bits, errors, ci_low, ci_high }
+        let interval = |errors: &Errors| errors.interval(self.channels, bits_per_channel);
+        let all = || snr_db.iter().zip(&self.errors);
+        let point = |(&snr_db, errors): (&f64, &Errors)| {
+            let (ci_low, mut ci_high) = interval(errors);
+            if errors.sum == 0 {
+                // Less noise makes no more errors, so a bound at a lower SNR holds here too.
+                let noisier = all().filter(|(snr, _)| **snr < snr_db);
+                ci_high = noisier.map(|(_, errors)| interval(errors).1).fold(ci_high, f64::min);
+            }
+            let bits = self.channels * bits_per_channel;
+            Point { snr_db, bits, errors: errors.sum, ci_low, ci_high }
         };
         Ok(Curve {
-            points: snr_db.iter().zip(&self.moments).map(point).collect(),
+            points: all().map(point).collect(),
             channels: self.channels,
             short_of_streams: self.short_of_streams,
         })
     }
-
-    /// The variance of a channel's errors, over what independent bits would give.
-    fn design_effect(&self, (errors, squares): (u64, u128), bits_per_channel: u64) -> f64 {
-        let (channels, bits) = (self.channels as f64, bits_per_channel as f64);
-        let mean = errors as f64 / channels;
-        let variance = (squares as f64 - channels * mean * mean) / (channels - 1.0);
-        // One channel gives 0/0, which `max` turns into 1: the interval is then for that channel.
-        (variance / (mean * (1.0 - mean / bits))).max(1.0).min(bits)
-    }
-}
-
-fn wilson(rate: f64, trials: f64) -> (f64, f64) {
-    let widening = Z * Z / trials;
-    let high = (rate + widening / 2.0 + (widening * (rate * (1.0 - rate) + widening / 4.0)).sqrt())
-        / (1.0 + widening);
-    // The two ends are the roots of a quadratic, so their product is known.
-    (rate * rate / ((1.0 + widening) * high), high.min(1.0))
 }

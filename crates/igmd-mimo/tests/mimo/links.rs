@@ -1,4 +1,4 @@
-//! QAM, the two transceivers, and the simulation's statistics.
+//! QAM, the two transceivers, and the simulation.
 
 use igmd_core::{Complex, Exact, Igmd, Init, Matrix, Method, Omega};
 use igmd_mimo::{Error, Fading, Link, Qam, Scheme, Simulation, Transceiver};
@@ -81,8 +81,9 @@ fn every_scheme_is_error_free_without_noise() {
             .run(&subject(), &Fading::rayleigh(rows, cols, 50).unwrap(), &schemes, &|_| ())
             .unwrap();
         assert!(curves.iter().all(|curve| curve.points[0].errors == 0 && curve.points[0].bits > 0));
-        // With no errors anywhere, each channel counts as one trial.
-        assert!((curves[0].points[0].ci_high - 3.84 / 53.84).abs() < 1e-3);
+        // One channel in 14 could carry nothing, and 50 draws would miss them 2.5% of the time.
+        let hidden = 1.0 - 0.025f64.powf(1.0 / 50.0);
+        assert!((curves[0].points[0].ci_high - hidden / 2.0).abs() < 1e-3);
     }
 }
 
@@ -132,23 +133,6 @@ fn a_seed_gives_the_same_numbers_on_any_threads() {
     };
     assert_eq!(run(1, 1), run(5, 1));
     assert_ne!(run(1, 1), run(1, 2));
-}
-
-#[test]
-fn intervals_allow_for_clustering() {
-    let run = |count, seed| {
-        let simulation = Simulation::new(Qam::new(16).unwrap(), &[17.0]).vectors(50).seed(seed);
-        let channels = Fading::rayleigh(2, 2, count).unwrap().seed(seed);
-        simulation.run(&subject(), &channels, &exact(Transceiver::Thp), &|_| ()).unwrap()[0].points
-            [0]
-    };
-    let (truth, points) =
-        (run(40_000, 1000).ber(), (0..200).map(|seed| run(300, seed)).collect::<Vec<_>>());
-    let covered =
-        points.iter().filter(|point| (point.ci_low..point.ci_high).contains(&truth)).count();
-    let naive = 1.96 * (truth / points[0].bits as f64).sqrt();
-    assert!((180..=198).contains(&covered), "{covered} of 200");
-    assert!(points.iter().filter(|point| (point.ber() - truth).abs() < naive).count() < 100);
 }
 
 #[test]

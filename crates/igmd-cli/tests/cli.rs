@@ -328,6 +328,29 @@ fn ber_is_the_same_on_any_threads_and_bounds_empty_points() {
 }
 
 #[test]
+fn ber_explains_a_curve_that_says_little() {
+    let folder = folder();
+    let warnings = |flags: &str, h: &str| {
+        igmd_with_input(folder.path(), &format!("ber - --schemes gmd-thp {flags}"), h).err
+    };
+    // Of full rank, so that no bit is guessed.
+    let weak = "1 0 0\n0 1 0\n0 0 1e-9\n";
+    let err = warnings("--snr 10,28", weak);
+    assert!(
+        err.contains("at 28 dB a typical channel has 2 above the noise, of the 3 sent"),
+        "{err}"
+    );
+    assert!(err.contains("try --streams 2") && !err.contains("guessed"), "{err}");
+    assert!(warnings("--snr -20", weak).contains("try a higher --snr"));
+    assert_eq!(warnings("--snr 0,28 --streams 2", weak), "");
+
+    let err = warnings("--snr 28 --streams 2", weak);
+    assert!(err.contains("no error in 128 bits") && err.contains("sample of 1 matrix"), "{err}");
+    let err = warnings("--snr 28", "1 1\n1 1\n");
+    assert!(err.starts_with("warning: weak streams") && err.contains("guessed"), "{err}");
+}
+
+#[test]
 fn paper_writes_seven_figures() {
     let folder = folder();
     succeed(folder.path(), "paper --channels 50 -o figures");

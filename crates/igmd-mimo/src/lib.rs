@@ -7,6 +7,7 @@ mod link;
 mod mse;
 mod qam;
 mod random;
+mod strength;
 
 pub use ber::{Curve, Point, Scheme, Simulation};
 pub use error::Error;
@@ -16,3 +17,4 @@ pub use igmd_study::{Channels, Subject};
 pub use link::{Link, Transceiver};
 pub use mse::{Convergence, convergence};
 pub use qam::Qam;
+pub use strength::streams_above_noise;

@@ -7,7 +7,7 @@ use igmd_study::Channels;
 
 use crate::args::{BackendName, InitName, OmegaName, StageArgs};
 use crate::arithmetic::Arithmetic;
-use crate::console::{self, Progress};
+use crate::console::Progress;
 use crate::failure::Failure;
 use crate::lists::{self, place};
 use crate::source::Source;
@@ -110,16 +110,6 @@ pub fn simulate(
         &schemes,
         &Progress::new(format_args!("simulating {}", arithmetic.name), source.count()),
     )?;
-
-    if let Some(most) =
-        curves.iter().map(|curve| curve.short_of_streams).max().filter(|&most| most > 0)
-    {
-        let count = console::matrices(most as usize);
-        console::warn(format_args!(
-            "{}: up to {count} lost streams, whose bits were guessed; from an SVD start, --streams sends fewer",
-            arithmetic.name
-        ));
-    }
     Ok(designs
         .iter()
         .zip(places)

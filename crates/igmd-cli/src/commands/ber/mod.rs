@@ -1,5 +1,6 @@
 //! `igmd ber`.
 
+mod advice;
 pub mod design;
 pub mod output;
 
@@ -94,6 +95,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     for arithmetic in &backends {
         rows.extend(simulate(arithmetic, &simulation, &source, &designs, args.stage)?);
     }
+    advice::warn(&rows, &source, args.stage);
     folder
         .as_mut()
         .map(|folder| output::save(folder, &rows, source.shape(), args.qam))

@@ -9,6 +9,7 @@ mod failure;
 mod folder;
 mod limits;
 mod lists;
+mod normalize;
 mod plot;
 mod source;
 mod table;

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use igmd_core::Complex;
 use igmd_mimo::Fading;
 use igmd_study::Channels;
-use rayon::prelude::*;
 
 use crate::args::{ReadArgs, SourceArgs};
 use crate::failure::Failure;
@@ -45,12 +44,12 @@ impl Channels for File {
     }
 }
 
-/// Matrices spread evenly over all that there are, times a gain.
+/// Matrices spread evenly over all that there are.
 #[derive(Clone)]
 pub struct Source {
     all: Arc<dyn Channels + Send>,
     count: usize,
-    gain: f64,
+    /// The end of the description.
     origin: String,
     is_drawn: bool,
 }
@@ -65,17 +64,13 @@ impl Source {
     ) -> Result<Self, Failure> {
         if let Some(path) = &args.input {
             let file = File(self::read(path, &args.read)?);
-            let (count, origin) = (
-                args.channels.unwrap_or(read(file.shape())),
-                format!("from {}", file.0.description()),
-            );
-            return Ok(Self {
-                count: count.min(file.count()),
-                all: Arc::new(file),
-                gain: 1.0,
-                origin,
-                is_drawn: false,
-            });
+            let count = args.channels.unwrap_or(read(file.shape())).min(file.count());
+            let mut origin = format!(", from {}", file.0.description());
+            if count < file.count() {
+                let all = console::grouped(file.count());
+                origin = format!(" (spread over {all}; see --channels){origin}");
+            }
+            return Ok(Self { count, all: Arc::new(file), origin, is_drawn: false });
         }
         let shape = args.size.unwrap_or((7, 7));
         let mut fading = Fading::rayleigh(shape.0, shape.1, args.channels.unwrap_or(drawn(shape)))?
@@ -91,8 +86,9 @@ impl Source {
         Ok(Self::drawn(fading, format!("{model}, seed {}", args.seed)))
     }
 
-    pub fn drawn(channels: impl Channels + Send + 'static, origin: String) -> Self {
-        Self { count: channels.count(), all: Arc::new(channels), gain: 1.0, origin, is_drawn: true }
+    pub fn drawn(channels: impl Channels + Send + 'static, model: String) -> Self {
+        let origin = format!(", {model}");
+        Self { count: channels.count(), all: Arc::new(channels), origin, is_drawn: true }
     }
 
     pub fn is_drawn(&self) -> bool {
@@ -103,37 +99,10 @@ impl Source {
         Self { count: self.count.min(count), ..self.clone() }
     }
 
-    /// Scales a file's channels, all by one gain, so that their finite entries have a mean power of 1.
-    pub fn at_unit_power(self) -> Result<Self, Failure> {
-        if self.is_drawn {
-            return Ok(self);
-        }
-        let (rows, cols) = self.shape();
-        let norm = |index: usize| {
-            self.entries(index..index + 1)
-                .iter()
-                .fold(0.0, |norm: f64, z| norm.hypot(z.re).hypot(z.im))
-        };
-        let norms: Vec<f64> =
-            (0..self.count).into_par_iter().map(norm).filter(|norm| norm.is_finite()).collect();
-        let gain = ((norms.len() * rows * cols) as f64).sqrt()
-            / norms.iter().fold(0.0, |total: f64, norm| total.hypot(*norm));
-        if !gain.is_normal() {
-            return Err(Failure::Data(
-                "no usable matrix: each is zero, or holds NaN or infinity".into(),
-            ));
-        }
-        if norms.len() < self.count {
-            console::warn(format_args!(
-                "skipped {} with NaN or infinity",
-                console::matrices(self.count - norms.len())
-            ));
-        }
-        Ok(Self {
-            gain,
-            origin: format!("{}, times {gain:.3e} for unit power", self.origin),
-            ..self
-        })
+    /// The same matrices, each divided by its entry of `divisors`.
+    pub fn divided(self, divisors: Vec<f64>, remark: &str) -> Self {
+        let (origin, is_drawn) = (format!("{}, {remark}", self.origin), self.is_drawn);
+        Self { count: self.count, all: Arc::new(Divided(self, divisors)), origin, is_drawn }
     }
 
     /// One from each of `count` equal stretches. The place in the stretch varies, since a fixed
@@ -149,13 +118,7 @@ impl Source {
 
     pub fn description(&self) -> String {
         let (rows, cols) = self.shape();
-        let sample = match self.all.count() {
-            all if all > self.count => {
-                format!(" (spread over {}; see --channels)", console::grouped(all))
-            }
-            _ => String::new(),
-        };
-        format!("{} of {rows}×{cols}{sample}, {}", console::matrices(self.count), self.origin)
+        format!("{} of {rows}×{cols}{}", console::matrices(self.count), self.origin)
     }
 }
 
@@ -170,6 +133,22 @@ impl Channels for Source {
 
     fn copy_to(&self, index: usize, entries: &mut [Complex<f64>]) {
         self.all.copy_to(self.index_in_all(index), entries);
-        entries.iter_mut().for_each(|entry| *entry *= self.gain);
+    }
+}
+
+struct Divided(Source, Vec<f64>);
+
+impl Channels for Divided {
+    fn shape(&self) -> (usize, usize) {
+        self.0.shape()
+    }
+
+    fn count(&self) -> usize {
+        self.0.count()
+    }
+
+    fn copy_to(&self, index: usize, entries: &mut [Complex<f64>]) {
+        self.0.copy_to(index, entries);
+        entries.iter_mut().for_each(|entry| *entry /= self.1[index]);
     }
 }

@@ -45,13 +45,17 @@ fn succeed(folder: &Path, args: &str) -> String {
 /// A folder with h.npy: five real 2×2 matrices, of rank 2, NaN, rank 1, infinite and rank 0.
 fn folder() -> TempDir {
     let values = [[4e-8, 1e-8, 0.0, 1e-8], [f64::NAN; 4], [2e3; 4], [f64::INFINITY; 4], [0.0; 4]];
-    let header =
-        format!("{:<117}\n", "{'descr': '<f8', 'fortran_order': False, 'shape': (5, 2, 2), }");
-    let mut bytes = [b"\x93NUMPY\x01\x00\x76\x00", header.as_bytes()].concat();
-    bytes.extend(values.as_flattened().iter().flat_map(|x| x.to_le_bytes()));
     let folder = TempDir::new().unwrap();
-    std::fs::write(folder.path().join("h.npy"), bytes).unwrap();
+    save(&folder.path().join("h.npy"), &values);
     folder
+}
+
+fn save(path: &Path, matrices: &[[f64; 4]]) {
+    let count = matrices.len();
+    let header = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({count}, 2, 2), }}");
+    let mut bytes = [b"\x93NUMPY\x01\x00\x76\x00", format!("{header:<117}\n").as_bytes()].concat();
+    bytes.extend(matrices.as_flattened().iter().flat_map(|x| x.to_le_bytes()));
+    std::fs::write(path, bytes).unwrap();
 }
 
 fn test_data() -> PathBuf {
@@ -216,6 +220,7 @@ fn errors_name_their_cause_and_write_nothing() {
         ("compare --size 4000", 2, "4194304 entries"),
         ("ber --qam 32", 2, "32-QAM is not supported; use 4, 16, 64 or 256"),
         ("ber --schemes gmd-thp --sweeps 4", 2, "belong to igmd-thp"),
+        ("ber --normalize each", 2, "INPUT"),
         ("ber --channels 0", 2, "1 to 1000000000"),
         ("ber --size 4x2 --streams 3", 2, "3 streams asked for; this shape allows 1 to 2"),
         ("convergence --correlation 1.5", 2, "correlation is 1.5"),
@@ -348,6 +353,25 @@ fn ber_explains_a_curve_that_says_little() {
     assert!(err.contains("no error in 128 bits") && err.contains("sample of 1 matrix"), "{err}");
     let err = warnings("--snr 28", "1 1\n1 1\n");
     assert!(err.starts_with("warning: weak streams") && err.contains("guessed"), "{err}");
+}
+
+#[test]
+fn a_spread_of_power_is_reported_and_can_be_removed() {
+    let folder = folder();
+    let scaled = |gain: f64| [4.0, 1.0, 0.0, 1.0].map(|x| x * gain);
+    save(&folder.path().join("level.npy"), &[3.0, 3.0, 3.0, f64::NAN].map(scaled));
+    save(&folder.path().join("spread.npy"), &[1e-9, 1e-200, 1e-8, 0.0].map(scaled));
+    for study in ["ber --snr 10,20", "convergence --omega am --sweeps 2"] {
+        let run = |input: &str| igmd(folder.path(), &format!("{study} {input}"));
+        let table = |run: &Run| run.out.split_once('\n').unwrap().1.to_owned();
+        let [level, all, each] =
+            ["level.npy", "spread.npy", "spread.npy --normalize each"].map(run);
+        assert!(all.err.contains("over 20 dB below the mean in 2 of 4 matrices"), "{}", all.err);
+        assert!(each.err.contains("skipped 1 matrix of zeros"), "{}", each.err);
+        assert!(!level.err.contains("--normalize") && !each.err.contains("--normalize"));
+        assert_eq!(table(&each), table(&level));
+        assert_ne!(table(&all), table(&level));
+    }
 }
 
 #[test]

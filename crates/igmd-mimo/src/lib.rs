@@ -17,4 +17,4 @@ pub use igmd_study::{Channels, Subject};
 pub use link::{Link, Transceiver};
 pub use mse::{Convergence, convergence};
 pub use qam::Qam;
-pub use strength::streams_above_noise;
+pub use strength::{Levels, levels, streams_above_noise};

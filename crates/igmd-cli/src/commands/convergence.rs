@@ -4,13 +4,14 @@ use std::path::PathBuf;
 
 use igmd_study::Channels;
 
-use crate::args::{BackendName, InitName, OmegaName, SourceArgs, StageArgs, name, parse};
+use crate::args::{BackendName, InitName, OmegaName, StageArgs, name, parse};
 use crate::arithmetic::Arithmetic;
 use crate::console::{self, Progress, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
 use crate::limits;
 use crate::lists::distinct;
+use crate::normalize::NormalizedArgs;
 use crate::plot::{Axis, Plot, Series, Style};
 use crate::source::Source;
 use crate::table::Table;
@@ -26,7 +27,7 @@ pub struct Args {
     #[arg(long, default_value = "f64")]
     backend: BackendName,
     #[command(flatten)]
-    source: SourceArgs,
+    channels: NormalizedArgs,
     /// The starts [default: all; the SVD ones if --streams drops any]
     #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Method")]
     init: Vec<InitName>,
@@ -53,9 +54,9 @@ pub struct Curve {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let source = Source::open(&args.source, |_| 10_000, |_| usize::MAX)?.at_unit_power()?;
+    let source = args.channels.open()?;
     let arithmetic = Arithmetic::new(args.backend, source.shape())?;
-    let mut folder = Folder::of_study(args.output.as_deref(), &args.source)?;
+    let mut folder = Folder::of_study(args.output.as_deref(), &args.channels.source)?;
     let inits = args.stage.inits(&args.init, source.shape());
     let curves =
         curves(&arithmetic, &source, (&inits, &distinct(&args.omega)), args.sweeps, args.stage)?;

@@ -10,14 +10,14 @@ use igmd_mimo::{Qam, Simulation};
 use igmd_study::Channels;
 
 use self::design::{DEFAULT_SWEEPS, SchemeName, designs, simulate};
-use crate::args::{BackendName, InitName, OmegaName, SourceArgs, StageArgs, parse};
+use crate::args::{BackendName, InitName, OmegaName, StageArgs, parse};
 use crate::arithmetic::Arithmetic;
 use crate::console::say;
 use crate::failure::Failure;
 use crate::folder::Folder;
 use crate::limits;
 use crate::lists::distinct;
-use crate::source::Source;
+use crate::normalize::NormalizedArgs;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -52,7 +52,7 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 16, value_parser = parse::within(1, limits::VECTORS))]
     vectors: usize,
     #[command(flatten)]
-    source: SourceArgs,
+    channels: NormalizedArgs,
     /// The starts of igmd-thp [default: all; the SVD ones if --streams drops any]
     #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Method")]
     init: Vec<InitName>,
@@ -76,9 +76,10 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let mut snr = args.snr.clone();
     snr.sort_by(f64::total_cmp);
     snr.dedup();
-    let simulation =
-        Simulation::new(Qam::new(args.qam)?, &snr).vectors(args.vectors).seed(args.source.seed);
-    let source = Source::open(&args.source, |_| 10_000, |_| usize::MAX)?.at_unit_power()?;
+    let simulation = Simulation::new(Qam::new(args.qam)?, &snr)
+        .vectors(args.vectors)
+        .seed(args.channels.source.seed);
+    let source = args.channels.open()?;
     let designs = designs(
         &args.schemes,
         &args.stage.inits(&args.init, source.shape()),
@@ -89,7 +90,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         .iter()
         .map(|&name| Arithmetic::new(name, source.shape()))
         .collect::<Result<_, _>>()?;
-    let mut folder = Folder::of_study(args.output.as_deref(), &args.source)?;
+    let mut folder = Folder::of_study(args.output.as_deref(), &args.channels.source)?;
 
     let mut rows = Vec::new();
     for arithmetic in &backends {

@@ -11,6 +11,7 @@ mod limits;
 mod lists;
 mod normalize;
 mod plot;
+mod signals;
 mod source;
 mod table;
 
@@ -21,11 +22,11 @@ use clap::Parser;
 use crate::cli::{Cli, Command};
 use crate::failure::Failure;
 
-/// What a shell reports for a process that SIGINT ended.
-const INTERRUPTED: i32 = 130;
-
 fn main() -> ExitCode {
-    let (message, code) = match run(Cli::parse()) {
+    signals::watch();
+    let result = run(Cli::parse());
+    signals::wait_if_ending();
+    let (message, code) = match result {
         Ok(()) => return ExitCode::SUCCESS,
         Err(Failure::Data(message)) => (message, 1),
         Err(Failure::Usage(message)) => (message, 2),
@@ -37,11 +38,6 @@ fn main() -> ExitCode {
 }
 
 fn run(cli: Cli) -> Result<(), Failure> {
-    // Without the handler a signal still ends the process, and at worst leaves a temporary file.
-    let _ = ctrlc::set_handler(|| {
-        igmd_files::discard_unfinished();
-        std::process::exit(INTERRUPTED);
-    });
     rayon::ThreadPoolBuilder::new()
         .num_threads(cli.threads.unwrap_or(0))
         .build_global()

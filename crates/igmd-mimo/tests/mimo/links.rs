@@ -1,7 +1,10 @@
 //! QAM, the two transceivers, and the simulation.
 
-use igmd_core::{Complex, Exact, Igmd, Init, Matrix, Method, Omega};
-use igmd_mimo::{Error, Fading, Link, Qam, Scheme, Simulation, Transceiver};
+use igmd_core::{Complex, Exact, Igmd, Init, Matrix, MatrixRef, Method, Omega};
+use igmd_mimo::{Channels, Error, Fading, Link, Qam, Scheme, Simulation, Transceiver};
+use igmd_simd::Native;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 use crate::subject;
 use crate::theory::awgn_ber;
@@ -114,6 +117,37 @@ fn transmit_power_is_nominal() {
             Link::new(Transceiver::Thp, qam, identity.as_ref(), r.as_ref(), identity.as_ref()),
             Err(Error::Factors)
         );
+    }
+}
+
+/// The table of docs/command.md.
+#[test]
+fn thp_sends_less_than_its_nominal_power() {
+    const COUNT: usize = 4000;
+    let below_nominal_db = [
+        (1, [1.25, 0.28, 0.07]),
+        (2, [0.55, 0.14, 0.03]),
+        (4, [0.26, 0.07, 0.01]),
+        (7, [0.15, 0.04, 0.01]),
+    ];
+    let mut random = ChaCha8Rng::seed_from_u64(0);
+    for (k, row) in below_nominal_db {
+        let mut energy = [0.0; 3];
+        for h in Fading::rayleigh(k, k, COUNT).unwrap().entries(0..COUNT).chunks(k * k) {
+            let h = MatrixRef::new(k, k, h).unwrap();
+            let gmd = igmd_core::gmd(Native::<f64>::new(), h).unwrap();
+            let [q, r, s] = [&gmd.q, &gmd.r, &gmd.s].map(Matrix::as_ref);
+            for (order, energy) in ORDERS.into_iter().zip(&mut energy) {
+                let link = Link::new(Transceiver::Thp, Qam::new(order).unwrap(), q, r, s).unwrap();
+                for _ in 0..100 {
+                    let symbols: Vec<u8> = (0..k).map(|_| random.next_u32() as u8).collect();
+                    *energy +=
+                        link.transmit(&symbols).unwrap().iter().map(Complex::norm_sqr).sum::<f64>();
+                }
+            }
+        }
+        let found = energy.map(|energy| -10.0 * (energy / (100 * COUNT) as f64).log10());
+        assert!(found.iter().zip(row).all(|(x, y)| (x - y).abs() < 0.01), "{k}: {found:?}");
     }
 }
 

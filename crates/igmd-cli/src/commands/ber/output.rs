@@ -141,8 +141,11 @@ fn plot(title: String, rows: &[&Row]) -> Plot {
         let points =
             row.curve.points.iter().map(|point| (point.snr_db, point.ber().log10())).collect();
         let mut series = Series::new(label, Style { marker, color: marker, dash }, points);
-        // Later bounds would only repeat the first.
-        let bound = row.curve.points.iter().find(|point| point.errors == 0);
+        // Later bounds would only repeat the first, and one above the curve would look like a rise.
+        let (empty, measured): (Vec<&Point>, Vec<&Point>) =
+            row.curve.points.iter().partition(|point| point.errors == 0);
+        let bound =
+            empty.first().filter(|bound| measured.iter().all(|point| bound.ci_high < point.ber()));
         series.upper_bound = bound.map(|point| (point.snr_db, point.ci_high.log10()));
         series
     };

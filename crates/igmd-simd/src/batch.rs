@@ -66,6 +66,11 @@ impl<P: Precision> Batch<P> {
         self.workers[0].lanes()
     }
 
+    #[doc(hidden)]
+    pub fn into_worker(mut self) -> Worker<P::Scalar> {
+        self.workers.swap_remove(0)
+    }
+
     /// Decomposes `channels` into `factors`, on this thread.
     pub fn run(&mut self, channels: &[impl Channel<P>], factors: &mut Factors<P>) {
         let worker = &mut self.workers[0];

@@ -1,7 +1,7 @@
 //! A group of matrices through the core: in the lanes of one instruction set, or one by one.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use igmd_core::{Backend, Complex, Error, Method, Plan};
+use igmd_core::{Backend, Complex, Error, Method, Outcome, Plan};
 
 use crate::isa::Isa;
 use crate::lanes::Lanes;
@@ -16,6 +16,14 @@ use crate::vector::Vector;
 pub trait Group<T>: Send {
     /// Decomposes `matrices`, stored one after another: at least one, and no more than fit the lanes.
     fn run(&mut self, matrices: &[Complex<T>], output: &mut Output<'_, T>, upcoming: &Upcoming);
+}
+
+/// Sees the number of sweeps done and R's diagonal.
+pub type Watch<'a, T> = &'a mut dyn FnMut(usize, &[T]);
+
+/// A group of one lane, whose sweeps can be watched.
+pub trait Watched<T>: Group<T> {
+    fn watch(&mut self, matrix: &[Complex<T>], watch: Watch<'_, T>) -> Result<Outcome, Error>;
 }
 
 /// Plans `method` with one matrix in each lane of `isa`.
@@ -98,6 +106,18 @@ impl<B: Backend<Mask = bool, Real: Send> + Send> Group<B::Real> for OneByOne<B> 
             }
             output.outcomes[index] = plan.outcome(0);
         }
+    }
+}
+
+impl<B: Backend<Mask = bool, Real: Send> + Send> Watched<B::Real> for OneByOne<B> {
+    fn watch(
+        &mut self,
+        matrix: &[Complex<B::Real>],
+        watch: Watch<'_, B::Real>,
+    ) -> Result<Outcome, Error> {
+        self.0.input_mut().clone_from_slice(matrix);
+        self.0.execute_watching(watch);
+        self.0.outcome(0)
     }
 }
 

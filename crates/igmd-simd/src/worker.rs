@@ -4,9 +4,9 @@
 
 use std::ops::Range;
 
-use igmd_core::{Backend, Complex, Error, Method, Plan};
+use igmd_core::{Backend, Complex, Error, Method, Outcome, Plan};
 
-use crate::group::{Group, OneByOne};
+use crate::group::{Group, OneByOne, Watch, Watched};
 use crate::isa::Isa;
 use crate::lanes::REGISTERS;
 use crate::output::{Layout, Output};
@@ -34,7 +34,7 @@ pub struct Worker<T> {
     layout: Layout,
     method: Method,
     zero: Complex<T>,
-    one_by_one: Box<dyn Group<T>>,
+    one_by_one: Box<dyn Watched<T>>,
     lanes: Option<Lanes<T>>,
     /// Room for a caller to put matrices side by side.
     pub(crate) gathered: Vec<Complex<T>>,
@@ -101,6 +101,11 @@ impl<T: Clone + Send> Worker<T> {
         }
     }
 
+    /// Decomposes one matrix, as [`Plan::execute_watching`] does.
+    pub fn watch(&mut self, matrix: &[Complex<T>], watch: Watch<'_, T>) -> Result<Outcome, Error> {
+        self.one_by_one.watch(matrix, watch)
+    }
+
     /// Decomposes up to [`lanes`](Self::lanes) matrices. The next lie at the addresses `next`.
     pub(crate) fn run_group(
         &mut self,
@@ -109,13 +114,15 @@ impl<T: Clone + Send> Worker<T> {
         next: Range<usize>,
     ) {
         let Layout { rows, cols, .. } = self.layout;
-        let mut group = &mut self.one_by_one;
+        let mut group: &mut dyn Group<T> = &mut *self.one_by_one;
         if let Some(lanes) = self.lanes.as_mut().filter(|it| output.outcomes.len() >= it.fewest) {
             if lanes.group.is_none() {
                 // Only memory can be lacking now, and one at a time needs no more.
                 lanes.group = (lanes.planner)(lanes.isa, rows, cols, &self.method).ok();
             }
-            group = lanes.group.as_mut().unwrap_or(group);
+            if let Some(lanes) = &mut lanes.group {
+                group = &mut **lanes;
+            }
         }
         let upcoming = Upcoming::new(next, output);
         group.run(matrices, output, &upcoming);

@@ -1,6 +1,6 @@
 //! The result of a decomposition.
 
-use crate::{Matrix, MatrixRef};
+use crate::{Complex, Matrix, MatrixRef};
 
 /// Why the computation ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -83,6 +83,20 @@ impl<M> Gmd<M> {
     pub fn map<T>(self, mut convert: impl FnMut(M) -> T) -> Gmd<T> {
         let outcome = self.outcome();
         Gmd::new(convert(self.q), convert(self.r), convert(self.s), outcome)
+    }
+}
+
+impl<T> Gmd<MatrixRef<'_, T>> {
+    /// The factors within the rank, with `convert` applied to every real and imaginary part.
+    #[doc(hidden)]
+    pub fn cut_to_rank<U>(&self, convert: impl Fn(&T) -> U) -> Gmd<Matrix<U>> {
+        let cut = |factor: MatrixRef<'_, T>, rows: usize| {
+            Matrix::from_fn(rows, self.rank, |i, j| {
+                Complex::new(convert(&factor[(i, j)].re), convert(&factor[(i, j)].im))
+            })
+        };
+        let (q, r, s) = (self.q, self.r, self.s);
+        Gmd::new(cut(q, q.rows()), cut(r, self.rank), cut(s, s.rows()), self.outcome())
     }
 }
 

@@ -1,4 +1,4 @@
-//! Where a study gets its matrices.
+//! Where the matrices come from.
 
 use std::ops::Range;
 
@@ -24,6 +24,18 @@ pub trait Channels: Sync {
         }
         entries
     }
+
+    /// [`copy_to`](Self::copy_to) for matrices that are stored in f32. Returns false for others.
+    #[doc(hidden)]
+    fn copy_f32_to(&self, _index: usize, _entries: &mut [Complex<f32>]) -> bool {
+        false
+    }
+
+    /// Every digit of the parts of matrix `index`, column by column, if it is stored as text.
+    #[doc(hidden)]
+    fn decimals_of(&self, _index: usize) -> Option<&[(String, String)]> {
+        None
+    }
 }
 
 /// The shape is that of the first matrix. A matrix of another shape reads as NaN, and so fails.
@@ -44,9 +56,4 @@ impl Channels for Vec<Matrix<f64>> {
             entries.fill(f64::NAN.into());
         }
     }
-}
-
-/// Consecutive ranges of at most `length` that cover `0..count`.
-pub(crate) fn chunks(count: usize, length: usize) -> Vec<Range<usize>> {
-    (0..count).step_by(length).map(|start| start..count.min(start + length)).collect()
 }

@@ -1,0 +1,144 @@
+//! The backends, by name.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use igmd_core::Method;
+
+use crate::error::Error;
+use crate::worker::{Datapath, Worker};
+
+/// A backend, or a family of them with parameters in their names.
+struct Entry {
+    /// Capitals after a colon stand for the parameters.
+    syntax: &'static str,
+    feature: &'static str,
+    /// `None` without the feature.
+    open: Option<FromParameters>,
+}
+
+type FromParameters = fn(&str) -> Result<Backend, Error>;
+
+macro_rules! entry {
+    ($syntax:literal, $feature:literal, $open:expr) => {
+        Entry {
+            syntax: $syntax,
+            feature: $feature,
+            #[cfg(feature = $feature)]
+            open: Some({
+                use crate::floating::Floating;
+                $open
+            }),
+            #[cfg(not(feature = $feature))]
+            open: None,
+        }
+    };
+}
+
+const ENTRIES: [Entry; 5] = [
+    entry!("f64", "f64", |_| {
+        let f64 = Floating::batched(igmd_faer::Faer::new(), igmd_faer::Batch::new);
+        Ok(Backend::new(
+            "f64",
+            f64.copying(|from, index, to| {
+                from.copy_to(index, to);
+                true
+            }),
+        ))
+    }),
+    entry!("f32", "f32", |_| {
+        let f32 = Floating::batched(igmd_nalgebra::Nalgebra::new(), igmd_nalgebra::Batch::new);
+        Ok(Backend::new("f32", f32.copying(|from, index, to| from.copy_f32_to(index, to))))
+    }),
+    entry!("f16", "half", |_| {
+        use igmd_half::{Batch, Half, f16};
+        Ok(Backend::new("f16", Floating::batched(Half::new(), Batch::<f16>::new)))
+    }),
+    entry!("bf16", "half", |_| {
+        use igmd_half::{Batch, Half, bf16};
+        Ok(Backend::new("bf16", Floating::batched(Half::new(), Batch::<bf16>::new)))
+    }),
+    entry!("mp:BITS", "mp", |bits| {
+        use igmd_core::Backend as _;
+        use igmd_mp::{Float, Mp};
+        let bits = bits.trim().parse().ok().filter(|bits| (4..=65_536).contains(bits));
+        let bits =
+            bits.ok_or(Error::Name("for BITS a whole number from 4 to 65536 is allowed".into()))?;
+        let parse = |mp: &Mp, text: &str| match Float::parse(text) {
+            Ok(x) => Float::with_val(mp.format().bits(), x),
+            Err(_) => mp.constant(f64::NAN),
+        };
+        let mp = Floating::new(Mp::new(bits)?);
+        let mp = mp.with_decimals(parse, |x| format!("{x:e}"), Mp::new(bits + 64)?);
+        Ok(Backend::new(format!("mp:{bits}"), mp))
+    }),
+];
+
+/// A number format and the code that computes in it. Parse one from `f64`, `f32`, `f16`, `bf16` or
+/// `mp:BITS`, with 4 to 65,536 bits.
+#[derive(Clone)]
+pub struct Backend {
+    name: Arc<str>,
+    datapath: Arc<dyn Datapath>,
+}
+
+impl Backend {
+    #[doc(hidden)]
+    pub fn new(name: impl Into<Arc<str>>, datapath: impl Datapath + 'static) -> Self {
+        Self { name: name.into(), datapath: Arc::new(datapath) }
+    }
+
+    /// The bits of significand, the leading one included.
+    pub fn bits(&self) -> u32 {
+        self.datapath.bits()
+    }
+
+    /// Whether it reads and writes decimal digits without passing through f64.
+    pub fn keeps_decimals(&self) -> bool {
+        self.datapath.keeps_decimals()
+    }
+
+    #[doc(hidden)]
+    pub fn worker(
+        &self,
+        (rows, cols): (usize, usize),
+        method: &Method,
+    ) -> Result<Box<dyn Worker>, igmd_core::Error> {
+        self.datapath.worker(rows, cols, method)
+    }
+}
+
+impl FromStr for Backend {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        for Entry { syntax, feature, open } in ENTRIES {
+            let stem = syntax.trim_end_matches(|letter: char| letter.is_ascii_uppercase());
+            let parameters = name.trim().strip_prefix(stem);
+            if let Some(parameters) = parameters.filter(|rest| stem != syntax || rest.is_empty()) {
+                return open.ok_or(Error::NotBuilt { feature })?(parameters);
+            }
+        }
+        let [others @ .., last] = ENTRIES.map(|entry| entry.syntax);
+        Err(Error::Name(format!("use {} or {last}", others.join(", "))))
+    }
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.name)
+    }
+}
+
+impl fmt::Debug for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Backend").field(&self.name).finish()
+    }
+}
+
+impl PartialEq for Backend {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}

@@ -1,0 +1,162 @@
+//! A caller's memory for one of the factors.
+
+use igmd_core::{Complex, MatrixRef};
+
+/// The memory of a [`Buffer`]. A mutable slice of any of these types converts to either.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum EntriesMut<'a> {
+    /// An R with a subnormal diagonal does not fit, as it would hold fewer digits than the input.
+    C32(&'a mut [Complex<f32>]),
+    /// An R with a subnormal diagonal fits.
+    C64(&'a mut [Complex<f64>]),
+    /// The real and the imaginary part in decimal, with every digit if the backend
+    /// [keeps them](crate::Backend::keeps_decimals).
+    Decimal(&'a mut [(String, String)]),
+}
+
+macro_rules! entries_from {
+    ($($variant:ident: $entry:ty),+) => {$(
+        impl<'a> From<&'a mut [$entry]> for EntriesMut<'a> {
+            fn from(entries: &'a mut [$entry]) -> Self {
+                Self::$variant(entries)
+            }
+        }
+    )+};
+}
+
+entries_from!(C32: Complex<f32>, C64: Complex<f64>, Decimal: (String, String));
+
+/// Room for one factor of every matrix. Made from a slice alone, it holds them one after another,
+/// each column by column.
+#[derive(Debug)]
+pub struct Buffer<'a> {
+    entries: EntriesMut<'a>,
+    /// From matrix to matrix, from row to row and from column to column.
+    strides: Option<[usize; 3]>,
+}
+
+impl<'a, T: Into<EntriesMut<'a>>> From<T> for Buffer<'a> {
+    fn from(entries: T) -> Self {
+        Self { entries: entries.into(), strides: None }
+    }
+}
+
+impl<'a> Buffer<'a> {
+    /// Entry (i, j) of matrix m goes to `entries[m * strides[0] + i * strides[1] + j * strides[2]]`,
+    /// and what lies between is left alone. Each matrix must end before the next begins.
+    pub fn strided(entries: impl Into<EntriesMut<'a>>, strides: [usize; 3]) -> Self {
+        Self { entries: entries.into(), strides: Some(strides) }
+    }
+
+    fn len(&self) -> usize {
+        match &self.entries {
+            EntriesMut::C32(entries) => entries.len(),
+            EntriesMut::C64(entries) => entries.len(),
+            EntriesMut::Decimal(entries) => entries.len(),
+        }
+    }
+
+    fn strides(&self, (rows, cols): (usize, usize)) -> [usize; 3] {
+        self.strides.unwrap_or([rows * cols, 1, rows])
+    }
+
+    /// Why `count` matrices of `shape` do not fit, if they do not.
+    pub(crate) fn check(&self, count: usize, shape: (usize, usize)) -> Result<(), &'static str> {
+        let [next, down, across] = self.strides(shape);
+        let mut axes = [(down, shape.0), (across, shape.1), (next, count)];
+        axes[..2].sort_unstable();
+        let mut extent = 1usize;
+        for (stride, length) in axes.into_iter().filter(|axis| axis.1 > 1) {
+            if stride < extent {
+                return Err("has entries or matrices that overlap or interleave");
+            }
+            extent = extent.saturating_add(stride.saturating_mul(length - 1));
+        }
+        if count > 0 && extent > self.len() { Err("reaches beyond its memory") } else { Ok(()) }
+    }
+
+    /// Takes off the first `count` matrices.
+    pub(crate) fn take(&mut self, count: usize, shape: (usize, usize), is_last: bool) -> Self {
+        let end = if is_last { self.len() } else { count * self.strides(shape)[0] };
+        let entries = match &mut self.entries {
+            EntriesMut::C32(rest) => rest.split_off_mut(..end).unwrap_or_default().into(),
+            EntriesMut::C64(rest) => rest.split_off_mut(..end).unwrap_or_default().into(),
+            EntriesMut::Decimal(rest) => rest.split_off_mut(..end).unwrap_or_default().into(),
+        };
+        Self { entries, strides: self.strides }
+    }
+
+    /// Whether `r`, read by `value`, has a finite triangle and a positive diagonal in this type.
+    #[inline]
+    pub(crate) fn holds<T>(
+        &self,
+        r: MatrixRef<'_, T>,
+        rank: usize,
+        value: impl Fn(&T) -> f64,
+        has_digits: bool,
+    ) -> bool {
+        let (least, most) = match self.entries {
+            EntriesMut::Decimal(_) if has_digits => return true,
+            EntriesMut::C32(_) => (f32::MIN_POSITIVE.into(), f32::MAX.into()),
+            _ => (f64::from_bits(1), f64::MAX),
+        };
+        let fits = |z: &Complex<T>| (value(&z.re).abs() <= most) & (value(&z.im).abs() <= most);
+        r.as_slice().iter().fold(true, |all, z| all & fits(z))
+            && (0..rank).all(|k| value(&r[(k, k)].re) >= least)
+    }
+
+    /// Writes matrix `index`, whose parts are read by `value`, or by `digits` if there is that.
+    #[inline]
+    pub(crate) fn write<T>(
+        &mut self,
+        index: usize,
+        factor: MatrixRef<'_, T>,
+        value: impl Fn(&T) -> f64,
+        digits: Option<fn(&T) -> String>,
+    ) {
+        let strides = self.strides((factor.rows(), factor.cols()));
+        let text = |x: &T| match (value(x), digits) {
+            (_, Some(digits)) => digits(x),
+            (x, None) => format!("{x:e}"),
+        };
+        match &mut self.entries {
+            EntriesMut::C32(to) => scatter(factor, to, index, strides, |z| {
+                Complex::new(value(&z.re) as f32, value(&z.im) as f32)
+            }),
+            EntriesMut::C64(to) => {
+                scatter(factor, to, index, strides, |z| Complex::new(value(&z.re), value(&z.im)));
+            }
+            EntriesMut::Decimal(to) => {
+                scatter(factor, to, index, strides, |z| (text(&z.re), text(&z.im)));
+            }
+        }
+    }
+
+    /// Writes zeros for matrix `index`.
+    pub(crate) fn clear(&mut self, index: usize, (rows, cols): (usize, usize)) {
+        let zeros = vec![Complex::new((), ()); rows * cols];
+        if let Ok(zeros) = MatrixRef::new(rows, cols, &zeros) {
+            self.write(index, zeros, |()| 0.0, Some(|()| "0".into()));
+        }
+    }
+}
+
+#[inline]
+fn scatter<S, T>(
+    from: MatrixRef<'_, S>,
+    to: &mut [T],
+    index: usize,
+    [next, down, across]: [usize; 3],
+    convert: impl Fn(&Complex<S>) -> T,
+) {
+    let to = &mut to[index * next..];
+    if down == 1 && across == from.rows() {
+        return to.iter_mut().zip(from.as_slice()).for_each(|(to, from)| *to = convert(from));
+    }
+    for (j, column) in from.as_slice().chunks_exact(from.rows()).enumerate() {
+        for (i, from) in column.iter().enumerate() {
+            to[i * down + j * across] = convert(from);
+        }
+    }
+}

@@ -1,0 +1,271 @@
+//! Any floating-point backend of the core as a datapath.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use igmd_core::{Complex, Error, Gmd, Matrix, MatrixRef, Method, Outcome, ScalarBackend};
+use igmd_simd::plumbing::{self as simd, Layout};
+use igmd_simd::{Batch, Isa, Precision};
+
+use crate::channels::Channels;
+use crate::expansion::Expansion;
+use crate::output::Output;
+use crate::worker::{Datapath, Worker};
+
+type Planner<T> = dyn Fn(usize, usize, &Method) -> Result<simd::Worker<T>, Error> + Send + Sync;
+type Copier<T> = fn(&dyn Channels, usize, &mut [Complex<T>]) -> bool;
+
+/// A backend, its fastest way through many matrices, and its own ways to read them.
+#[derive(Clone)]
+pub struct Floating<B: ScalarBackend> {
+    backend: B,
+    planner: Arc<Planner<B::Real>>,
+    copy: Option<Copier<B::Real>>,
+    decimals: Option<Decimals<B>>,
+}
+
+#[derive(Clone)]
+struct Decimals<B: ScalarBackend> {
+    parse: fn(&B, &str) -> B::Real,
+    print: fn(&B::Real) -> String,
+    /// Reads the digits that a study compares with.
+    wider: B,
+}
+
+impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Floating<B> {
+    /// `backend`, one matrix at a time.
+    pub fn new(backend: B) -> Self {
+        let b = backend.clone();
+        let planner =
+            move |rows, cols, method: &_| simd::Worker::new(b.clone(), rows, cols, method);
+        Self { backend, planner: Arc::new(planner), copy: None, decimals: None }
+    }
+
+    /// `backend`, in the lanes of its crate's `Batch::new`.
+    pub fn batched<P: Precision<Scalar = B::Real>>(
+        backend: B,
+        plan: fn(usize, usize, Method) -> Result<Batch<P>, Error>,
+    ) -> Self {
+        let planner = move |rows, cols, method: &Method| {
+            plan(rows, cols, method.clone()).map(Batch::into_worker)
+        };
+        Self { backend, planner: Arc::new(planner), copy: None, decimals: None }
+    }
+
+    /// Takes a matrix as it is, with no rounding or scaling, wherever `copy` can give it.
+    pub fn copying(self, copy: Copier<B::Real>) -> Self {
+        Self { copy: Some(copy), ..self }
+    }
+
+    /// Reads and writes text without passing through f64. The range must need no scaling.
+    pub fn with_decimals(
+        self,
+        parse: fn(&B, &str) -> B::Real,
+        print: fn(&B::Real) -> String,
+        wider: B,
+    ) -> Self {
+        Self { decimals: Some(Decimals { parse, print, wider }), ..self }
+    }
+
+    /// The backend.
+    pub fn backend(&self) -> &B {
+        &self.backend
+    }
+
+    /// [`Datapath::worker`], with its type.
+    pub fn plan(
+        &self,
+        rows: usize,
+        cols: usize,
+        method: &Method,
+    ) -> Result<FloatingWorker<B>, Error> {
+        Ok(FloatingWorker {
+            lanes: (self.planner)(rows, cols, method)?,
+            floating: self.clone(),
+            unrounded: Vec::new(),
+            input: Vec::new(),
+            shifts: Vec::new(),
+            factors: Default::default(),
+            outcomes: Vec::new(),
+        })
+    }
+
+    /// Writes matrix `index` to `to`. Returns the power of two that was taken out of it.
+    fn read(
+        &self,
+        (channels, index): (&dyn Channels, usize),
+        unrounded: &mut [Complex<f64>],
+        to: &mut [Complex<B::Real>],
+    ) -> i32 {
+        let b = &self.backend;
+        if self.copy.is_some_and(|copy| copy(channels, index, to)) && self.is_moderate(to) {
+            return 0;
+        }
+        if let Some((decimals, text)) = self.decimals.as_ref().zip(channels.decimals_of(index)) {
+            for (to, (re, im)) in to.iter_mut().zip(text) {
+                *to = Complex::new((decimals.parse)(b, re), (decimals.parse)(b, im));
+            }
+            return 0;
+        }
+        channels.copy_to(index, unrounded);
+        if self.decimals.is_none() {
+            return b.quantize(unrounded, to);
+        }
+        for (to, from) in to.iter_mut().zip(unrounded) {
+            *to = Complex::new(b.constant(from.re), b.constant(from.im));
+        }
+        0
+    }
+
+    /// Whether R is sure to fit even f32 without scaling.
+    #[inline]
+    fn is_moderate(&self, matrix: &[Complex<B::Real>]) -> bool {
+        let b = &self.backend;
+        let [low, high] = [-40, 40].map(|exponent| b.power_of_two(exponent));
+        let (mut is_large_enough, mut is_small_enough) = (false, true);
+        for z in matrix {
+            let (re, im) = (b.abs(&z.re), b.abs(&z.im));
+            is_large_enough |= b.less(&low, &re) | b.less(&low, &im);
+            is_small_enough &= b.less(&re, &high) & b.less(&im, &high);
+        }
+        is_large_enough && is_small_enough
+    }
+}
+
+impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Datapath for Floating<B> {
+    fn bits(&self) -> u32 {
+        self.backend.format().bits()
+    }
+
+    fn keeps_decimals(&self) -> bool {
+        self.decimals.is_some()
+    }
+
+    fn worker(&self, rows: usize, cols: usize, method: &Method) -> Result<Box<dyn Worker>, Error> {
+        Ok(Box::new(self.plan(rows, cols, method)?))
+    }
+}
+
+/// The [`Worker`] of a [`Floating`].
+pub struct FloatingWorker<B: ScalarBackend> {
+    floating: Floating<B>,
+    lanes: simd::Worker<B::Real>,
+    /// One matrix on its way into `input`.
+    unrounded: Vec<Complex<f64>>,
+    input: Vec<Complex<B::Real>>,
+    shifts: Vec<i32>,
+    factors: [Vec<Complex<B::Real>>; 3],
+    outcomes: Vec<Result<Outcome, Error>>,
+}
+
+fn resize<T: Clone>(values: &mut Vec<T>, length: usize, value: &T) -> Result<(), Error> {
+    values.try_reserve(length.saturating_sub(values.len())).map_err(|_| Error::OutOfMemory)?;
+    values.resize(length, value.clone());
+    Ok(())
+}
+
+impl<B: ScalarBackend<Real: Send>> FloatingWorker<B> {
+    /// The factors as they were computed, with zeros beyond the rank.
+    pub fn gmd(&self, place: usize) -> Result<Gmd<MatrixRef<'_, B::Real>>, Error> {
+        let (mut outcome, shapes) = (self.outcomes[place]?, self.lanes.layout().shapes());
+        outcome.exponent += self.shifts[place];
+        let view = |factor: usize| {
+            let (rows, cols) = shapes[factor];
+            MatrixRef::new(rows, cols, &self.factors[factor][place * rows * cols..][..rows * cols])
+        };
+        Ok(Gmd::new(view(0)?, view(1)?, view(2)?, outcome))
+    }
+
+    fn converted<T>(
+        &self,
+        place: usize,
+        convert: impl Fn(&B, &B::Real) -> T,
+    ) -> Result<Gmd<Matrix<T>>, Error> {
+        let (gmd, b) = (self.gmd(place)?, &self.floating.backend);
+        Ok(gmd.cut_to_rank(|x| convert(b, x)))
+    }
+}
+
+impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Worker for FloatingWorker<B> {
+    fn layout(&self) -> Layout {
+        self.lanes.layout()
+    }
+
+    fn isa_for(&self, count: usize) -> Isa {
+        self.lanes.isa_for(count)
+    }
+
+    fn lanes(&self) -> usize {
+        self.lanes.lanes()
+    }
+
+    fn load(&mut self, channels: &dyn Channels, range: Range<usize>) -> Result<(), Error> {
+        let (layout, count, b) = (self.layout(), range.len(), &self.floating.backend);
+        let (size, zero) =
+            (layout.rows * layout.cols, Complex::new(b.constant(0.0), b.constant(0.0)));
+        resize(&mut self.unrounded, size, &Complex::ZERO)?;
+        resize(&mut self.input, count * size, &zero)?;
+        for (factor, entries) in self.factors.iter_mut().zip(layout.entries()) {
+            resize(factor, count * entries, &zero)?;
+        }
+        resize(&mut self.outcomes, count, &Err(Error::Empty))?;
+        resize(&mut self.shifts, count, &0)?;
+        let matrices = self.input.chunks_exact_mut(size).zip(&mut self.shifts);
+        for (index, (matrix, shift)) in range.zip(matrices) {
+            *shift = self.floating.read((channels, index), &mut self.unrounded, matrix);
+        }
+        Ok(())
+    }
+
+    fn run(&mut self) {
+        let factors = self.factors.each_mut().map(|factor| &mut factor[..]);
+        self.lanes.run(&self.input, simd::Output { factors, outcomes: &mut self.outcomes });
+    }
+
+    fn store(&self, place: usize, output: &mut Output<'_>) -> Result<Outcome, Error> {
+        let (gmd, Floating { backend: b, decimals, .. }) = (self.gmd(place)?, &self.floating);
+        output.write_factors(place, &gmd, |x| b.to_f64(x), decimals.as_ref().map(|it| it.print))?;
+        Ok(gmd.outcome())
+    }
+
+    fn rounded(&self, place: usize) -> Result<Gmd<Matrix<f64>>, Error> {
+        self.converted(place, B::to_f64)
+    }
+
+    fn exact(&self, place: usize) -> Result<Gmd<Matrix<Expansion>>, Error> {
+        self.converted(place, Expansion::of)
+    }
+
+    fn given(&self, channels: &dyn Channels, index: usize) -> Matrix<Expansion> {
+        let (rows, cols) = channels.shape();
+        if let Some((decimals, text)) =
+            self.floating.decimals.as_ref().zip(channels.decimals_of(index))
+        {
+            let read =
+                |text| Expansion::of(&decimals.wider, &(decimals.parse)(&decimals.wider, text));
+            return Matrix::from_fn(rows, cols, |i, j| {
+                Complex::new(read(&text[j * rows + i].0), read(&text[j * rows + i].1))
+            });
+        }
+        let entries = channels.entries(index..index + 1);
+        Matrix::from_fn(rows, cols, |i, j| {
+            Complex::new(entries[j * rows + i].re.into(), entries[j * rows + i].im.into())
+        })
+    }
+
+    fn watch(
+        &mut self,
+        place: usize,
+        show: &mut dyn FnMut(&[Expansion]),
+    ) -> Result<Outcome, Error> {
+        let (b, size, mut seen) = (&self.floating.backend, self.unrounded.len(), Vec::new());
+        let mut outcome =
+            self.lanes.watch(&self.input[place * size..][..size], &mut |_, diagonal| {
+                seen.clear();
+                seen.extend(diagonal.iter().map(|x| Expansion::of(b, x)));
+                show(&seen);
+            })?;
+        outcome.exponent += self.shifts[place];
+        Ok(outcome)
+    }
+}

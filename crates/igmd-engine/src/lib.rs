@@ -1,0 +1,33 @@
+#![cfg_attr(feature = "half", doc = include_str!("../README.md"))]
+#![cfg_attr(not(feature = "half"), doc = "A GMD backend chosen at run time: see the README.")]
+
+mod backend;
+mod buffer;
+mod channels;
+mod error;
+mod expansion;
+mod floating;
+mod output;
+mod plan;
+mod stack;
+mod status;
+mod worker;
+
+pub use backend::Backend;
+pub use buffer::{Buffer, EntriesMut};
+pub use channels::Channels;
+pub use error::Error;
+pub use igmd_core::{Complex, Exact, Igmd, Init, Kernel, Method, Omega, Outcome, Stop};
+pub use igmd_simd::Isa;
+pub use output::Output;
+pub use plan::{Group, Plan};
+pub use stack::{Entries, Stack};
+pub use status::Status;
+
+/// For the crates of this workspace alone. It may change in any version.
+#[doc(hidden)]
+pub mod plumbing {
+    pub use crate::expansion::Expansion;
+    pub use crate::floating::{Floating, FloatingWorker};
+    pub use crate::worker::{Datapath, Worker};
+}

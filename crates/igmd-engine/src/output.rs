@@ -1,0 +1,153 @@
+//! The results that a caller wants, and where they go.
+
+use igmd_core::{Gmd, MatrixRef, Outcome};
+use igmd_simd::plumbing::Layout;
+
+use crate::buffer::Buffer;
+use crate::error::Error;
+use crate::status::Status;
+
+/// A buffer for each result that is wanted.
+///
+/// With K = min(N, M), or the streams asked for, each Q is N×K, each R is K×K and each S is M×K.
+/// R is in the units of H. The factors hold zeros beyond a matrix's rank, and a matrix that fails
+/// gets zeros in everything but its status.
+#[derive(Debug, Default)]
+pub struct Output<'a> {
+    factors: [Option<Buffer<'a>>; 3],
+    rank: Option<&'a mut [u32]>,
+    sweeps: Option<&'a mut [u32]>,
+    status: Option<&'a mut [u8]>,
+}
+
+impl<'a> Output<'a> {
+    /// Wants nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The equalisers.
+    #[must_use]
+    pub fn q(self, buffer: impl Into<Buffer<'a>>) -> Self {
+        self.factor(0, buffer.into())
+    }
+
+    /// The triangles.
+    #[must_use]
+    pub fn r(self, buffer: impl Into<Buffer<'a>>) -> Self {
+        self.factor(1, buffer.into())
+    }
+
+    /// The precoders.
+    #[must_use]
+    pub fn s(self, buffer: impl Into<Buffer<'a>>) -> Self {
+        self.factor(2, buffer.into())
+    }
+
+    /// The number of streams of each matrix.
+    #[must_use]
+    pub fn rank(self, rank: &'a mut [u32]) -> Self {
+        Self { rank: Some(rank), ..self }
+    }
+
+    /// The sweeps that each matrix took.
+    #[must_use]
+    pub fn sweeps(self, sweeps: &'a mut [u32]) -> Self {
+        Self { sweeps: Some(sweeps), ..self }
+    }
+
+    /// Each matrix's [`Status`].
+    #[must_use]
+    pub fn status(self, status: &'a mut [u8]) -> Self {
+        Self { status: Some(status), ..self }
+    }
+
+    fn factor(mut self, place: usize, buffer: Buffer<'a>) -> Self {
+        self.factors[place] = Some(buffer);
+        self
+    }
+
+    pub(crate) fn check(&self, count: usize, layout: Layout) -> Result<(), Error> {
+        for ((buffer, shape), array) in
+            self.factors.iter().zip(layout.shapes()).zip(["Q", "R", "S"])
+        {
+            let fits = buffer.as_ref().map_or(Ok(()), |buffer| buffer.check(count, shape));
+            fits.map_err(|cause| Error::Layout { array, cause })?;
+        }
+        let lengths = [
+            ("rank", self.rank.as_ref().map(|it| it.len())),
+            ("sweeps", self.sweeps.as_ref().map(|it| it.len())),
+            ("status", self.status.as_ref().map(|it| it.len())),
+        ];
+        match lengths.into_iter().find(|(_, length)| length.is_some_and(|it| it != count)) {
+            Some((array, _)) => {
+                Err(Error::Layout { array, cause: "needs one entry for each matrix" })
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Takes off the first `count` matrices.
+    pub(crate) fn take(&mut self, count: usize, layout: Layout, is_last: bool) -> Self {
+        let shapes = layout.shapes();
+        Self {
+            factors: [0, 1, 2]
+                .map(|i| Some(self.factors[i].as_mut()?.take(count, shapes[i], is_last))),
+            rank: self.rank.as_mut().and_then(|rest| rest.split_off_mut(..count)),
+            sweeps: self.sweeps.as_mut().and_then(|rest| rest.split_off_mut(..count)),
+            status: self.status.as_mut().and_then(|rest| rest.split_off_mut(..count)),
+        }
+    }
+
+    /// Writes the factors of matrix `index`, whose parts are read by `value`, or by `digits` if
+    /// there is that and R needs no scaling.
+    #[inline]
+    pub(crate) fn write_factors<T>(
+        &mut self,
+        index: usize,
+        gmd: &Gmd<MatrixRef<'_, T>>,
+        value: impl Fn(&T) -> f64,
+        digits: Option<fn(&T) -> String>,
+    ) -> Result<(), igmd_core::Error> {
+        let [q, r, s] = &mut self.factors;
+        if let Some(r) = r {
+            // In two steps, since the power alone may lie outside the range.
+            let [first, second] =
+                [gmd.exponent / 2, gmd.exponent - gmd.exponent / 2].map(|exponent| {
+                    f64::from_bits(((exponent.clamp(-1022, 1023) + 1023) as u64) << 52)
+                });
+            let value = |x: &T| value(x) * first * second;
+            let digits = digits.filter(|_| gmd.exponent == 0);
+            if !r.holds(gmd.r, gmd.rank, value, digits.is_some()) {
+                return Err(igmd_core::Error::OutOfRange);
+            }
+            r.write(index, gmd.r, value, digits);
+        }
+        for (buffer, factor) in [(q, gmd.q), (s, gmd.s)] {
+            buffer.iter_mut().for_each(|buffer| buffer.write(index, factor, &value, digits));
+        }
+        Ok(())
+    }
+
+    /// Writes all but the factors of matrix `index`, and clears those if it failed.
+    pub(crate) fn write_outcome(
+        &mut self,
+        index: usize,
+        layout: Layout,
+        outcome: &Result<Outcome, igmd_core::Error>,
+    ) {
+        let (rank, sweeps, status) = match outcome {
+            Ok(outcome) => (outcome.rank, outcome.sweeps, Status::Decomposed),
+            Err(error) => {
+                for (buffer, shape) in self.factors.iter_mut().zip(layout.shapes()) {
+                    buffer.iter_mut().for_each(|buffer| buffer.clear(index, shape));
+                }
+                (0, 0, Status::from(*error))
+            }
+        };
+        for (counts, count) in [(&mut self.rank, rank), (&mut self.sweeps, sweeps)] {
+            counts.iter_mut().for_each(|it| it[index] = u32::try_from(count).unwrap_or(u32::MAX));
+        }
+        self.status.iter_mut().for_each(|statuses| statuses[index] = status as u8);
+    }
+}

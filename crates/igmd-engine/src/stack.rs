@@ -1,0 +1,153 @@
+//! Matrices in a caller's memory.
+
+use igmd_core::Complex;
+use igmd_simd::plumbing::Layout;
+
+use crate::channels::Channels;
+use crate::error::Error;
+
+/// The memory of a [`Stack`]. A slice of any of these types converts to it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Entries<'a> {
+    F32(&'a [f32]),
+    F64(&'a [f64]),
+    C32(&'a [Complex<f32>]),
+    C64(&'a [Complex<f64>]),
+}
+
+macro_rules! entries_from {
+    ($($variant:ident: $entry:ty),+) => {$(
+        impl<'a> From<&'a [$entry]> for Entries<'a> {
+            fn from(entries: &'a [$entry]) -> Self {
+                Self::$variant(entries)
+            }
+        }
+    )+};
+}
+
+entries_from!(F32: f32, F64: f64, C32: Complex<f32>, C64: Complex<f64>);
+
+/// An array of shape (…, N, M) with any strides, as NumPy describes one. Its matrices are counted
+/// in C order over the leading axes.
+#[derive(Clone, Debug)]
+pub struct Stack<'a> {
+    entries: Entries<'a>,
+    /// The place of the entry whose indices are all 0.
+    origin: usize,
+    count: usize,
+    /// The length and the stride of each leading axis, and of the rows and the columns.
+    leading: Vec<(usize, isize)>,
+    matrix: [(usize, isize); 2],
+}
+
+impl<'a> Stack<'a> {
+    /// `strides` are counted in entries, and may be zero or negative. `entries` starts at the
+    /// array's lowest address.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Layout`] if there are fewer than two axes, or the array does not fit `entries`.
+    pub fn new(
+        entries: impl Into<Entries<'a>>,
+        shape: &[usize],
+        strides: &[isize],
+    ) -> Result<Self, Error> {
+        let refuse = |cause| Error::Layout { array: "H", cause };
+        let axes: Vec<_> = shape.iter().copied().zip(strides.iter().copied()).collect();
+        let (leading, &matrix) = axes
+            .split_last_chunk()
+            .filter(|_| shape.len() == strides.len())
+            .ok_or(refuse("needs two or more axes, and a stride for each"))?;
+        let count = leading.iter().try_fold(1usize, |count, axis| count.checked_mul(axis.0));
+        let count = count.ok_or(refuse("has more matrices than can be counted"))?;
+
+        let entries = entries.into();
+        let length = match entries {
+            Entries::F32(entries) => entries.len(),
+            Entries::F64(entries) => entries.len(),
+            Entries::C32(entries) => entries.len(),
+            Entries::C64(entries) => entries.len(),
+        };
+        let span = |&(length, stride): &(usize, isize)| {
+            length.saturating_sub(1).saturating_mul(stride.unsigned_abs())
+        };
+        if !shape.contains(&0) && axes.iter().map(span).fold(0, usize::saturating_add) >= length {
+            return Err(refuse("reaches beyond its memory"));
+        }
+        let origin = axes.iter().filter(|axis| axis.1 < 0).map(span).fold(0, usize::saturating_add);
+        Ok(Self { entries, origin, count, leading: leading.to_vec(), matrix })
+    }
+
+    /// Matrices that are stored one after another, each column by column.
+    #[doc(hidden)]
+    pub fn packed(
+        entries: &'a [Complex<f64>],
+        rows: usize,
+        cols: usize,
+    ) -> Result<Self, igmd_core::Error> {
+        let count = Layout { rows, cols, streams: 0 }.count_in(entries)?;
+        let (leading, matrix) =
+            (vec![(count, (rows * cols) as isize)], [(rows, 1), (cols, rows as isize)]);
+        Ok(Self { entries: entries.into(), origin: 0, count, leading, matrix })
+    }
+
+    #[inline]
+    fn copy<S: Copy, T>(
+        &self,
+        from: &[S],
+        mut index: usize,
+        to: &mut [T],
+        convert: impl Fn(S) -> T,
+    ) {
+        let mut start = self.origin;
+        for &(length, stride) in self.leading.iter().rev() {
+            start = start.wrapping_add_signed((index % length) as isize * stride);
+            index /= length;
+        }
+        let [(rows, down), (cols, across)] = self.matrix;
+        if down == 1 && across == rows as isize {
+            let from = &from[start..][..rows * cols];
+            return to.iter_mut().zip(from).for_each(|(to, &from)| *to = convert(from));
+        }
+        for column in to.chunks_exact_mut(rows.max(1)) {
+            let mut place = start;
+            for to in column {
+                *to = convert(from[place]);
+                place = place.wrapping_add_signed(down);
+            }
+            start = start.wrapping_add_signed(across);
+        }
+    }
+}
+
+impl Channels for Stack<'_> {
+    fn shape(&self) -> (usize, usize) {
+        (self.matrix[0].0, self.matrix[1].0)
+    }
+
+    fn count(&self) -> usize {
+        self.count
+    }
+
+    fn copy_to(&self, index: usize, to: &mut [Complex<f64>]) {
+        match self.entries {
+            Entries::F32(from) => self.copy(from, index, to, |x| f64::from(x).into()),
+            Entries::F64(from) => self.copy(from, index, to, Complex::from),
+            Entries::C32(from) => {
+                self.copy(from, index, to, |z| Complex::new(z.re.into(), z.im.into()))
+            }
+            Entries::C64(from) => self.copy(from, index, to, |z| z),
+        }
+    }
+
+    fn copy_f32_to(&self, index: usize, to: &mut [Complex<f32>]) -> bool {
+        match self.entries {
+            Entries::F32(from) => self.copy(from, index, to, Complex::from),
+            Entries::C32(from) => self.copy(from, index, to, |z| z),
+            Entries::F64(_) | Entries::C64(_) => return false,
+        }
+        true
+    }
+}

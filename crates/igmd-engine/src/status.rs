@@ -1,0 +1,29 @@
+//! What became of one matrix, as a number for files and other languages.
+
+/// The values of a `status` array. A number keeps its meaning in every version.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+#[repr(u8)]
+pub enum Status {
+    /// The factors are valid. With any other status they are zero.
+    Decomposed = 0,
+    /// The matrix holds NaN or infinity.
+    NonFinite = 1,
+    /// It lacks the full rank that a QR or V-BLAST start needs.
+    RankDeficient = 2,
+    /// R does not fit the type of its buffer.
+    OutOfRange = 3,
+    /// Any other failure.
+    Failed = 4,
+}
+
+impl From<igmd_core::Error> for Status {
+    fn from(error: igmd_core::Error) -> Self {
+        match error {
+            igmd_core::Error::NonFinite => Self::NonFinite,
+            igmd_core::Error::RankDeficient => Self::RankDeficient,
+            igmd_core::Error::OutOfRange => Self::OutOfRange,
+            _ => Self::Failed,
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! What the engine asks of a backend. Nothing here assumes floating point.
+
+use std::ops::Range;
+
+use igmd_core::{Error, Gmd, Matrix, Method, Outcome};
+use igmd_simd::Isa;
+use igmd_simd::plumbing::Layout;
+
+use crate::channels::Channels;
+use crate::expansion::Expansion;
+use crate::output::Output;
+
+/// An arithmetic that can decompose matrices.
+pub trait Datapath: Send + Sync {
+    /// See [`Backend::bits`](crate::Backend::bits).
+    fn bits(&self) -> u32;
+
+    /// See [`Backend::keeps_decimals`](crate::Backend::keeps_decimals).
+    fn keeps_decimals(&self) -> bool;
+
+    /// Plans `method` for one thread.
+    fn worker(&self, rows: usize, cols: usize, method: &Method) -> Result<Box<dyn Worker>, Error>;
+}
+
+/// One thread's plan, and the matrices that it is working on. `place` counts among those, and the
+/// `exponent` of a result takes R to the units of the input.
+pub trait Worker: Send {
+    /// The shapes.
+    fn layout(&self) -> Layout;
+
+    /// The instruction set that `count` matrices run on.
+    fn isa_for(&self, count: usize) -> Isa;
+
+    /// How many matrices are decomposed together.
+    fn lanes(&self) -> usize;
+
+    /// Rounds the matrices of `range` to the backend's format, whatever their scale.
+    fn load(&mut self, channels: &dyn Channels, range: Range<usize>) -> Result<(), Error>;
+
+    /// Decomposes them. This alone is what a study times.
+    fn run(&mut self);
+
+    /// Writes the factors to `output`.
+    fn store(&self, place: usize, output: &mut Output<'_>) -> Result<Outcome, Error>;
+
+    /// The factors, cut to the rank and rounded to f64.
+    fn rounded(&self, place: usize) -> Result<Gmd<Matrix<f64>>, Error>;
+
+    /// The factors, cut to the rank.
+    fn exact(&self, place: usize) -> Result<Gmd<Matrix<Expansion>>, Error>;
+
+    /// Matrix `index` before it was rounded, as far as this backend reads it.
+    fn given(&self, channels: &dyn Channels, index: usize) -> Matrix<Expansion>;
+
+    /// Decomposes one of the loaded matrices, and shows R's diagonal at the start and after each
+    /// sweep.
+    fn watch(&mut self, place: usize, show: &mut dyn FnMut(&[Expansion]))
+    -> Result<Outcome, Error>;
+
+    /// How many matrices to load at a time: whole registers of lanes, enough to outweigh the
+    /// bookkeeping, and few enough to stay in the cache and to share a job among threads.
+    fn group_size(&self) -> usize {
+        let (Layout { rows, cols, .. }, lanes) = (self.layout(), self.lanes());
+        ((1 << 12) / (rows * cols)).clamp(1, 8 * lanes).next_multiple_of(lanes)
+    }
+}

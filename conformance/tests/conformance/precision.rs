@@ -88,7 +88,7 @@ fn double_double_measures_as_rug_does() {
 #[test]
 fn each_measure_catches_a_damaged_factor() {
     let (w, h) = (F64::backend(), rayleigh((5, 4), 1));
-    let good = igmd_core::gmd(w.clone(), h.as_ref()).unwrap();
+    let good = igmd_core::gmd(w, h.as_ref()).unwrap();
     let measures = |gmd: &Gmd<Matrix<f64>>| {
         let gmd = gmd.as_ref();
         let errors = [
@@ -137,6 +137,15 @@ fn failures_and_lost_rank_are_counted() {
     );
     assert_eq!(counts(Exact::auto().into()), (1, 1));
     assert_eq!(counts(Igmd::new(Init::Qr, Omega::Relaxed).into()), (2, 0));
+}
+
+#[test]
+fn a_lone_matrix_is_timed_in_full_lanes() {
+    let (channels, budget) = (vec![rayleigh((4, 4), 1)], std::time::Duration::ZERO);
+    let timing =
+        igmd_study::timing(&F32::subject(), &channels, &Method::default(), budget).unwrap();
+    // Alone it would go one by one.
+    assert_eq!((timing.matrices, timing.isa), (1, igmd_simd::Isa::best()));
 }
 
 #[test]

@@ -15,6 +15,6 @@ pub use fading::Fading;
 pub use igmd_core::{Complex, Matrix, MatrixRef};
 pub use igmd_study::{Channels, Subject};
 pub use link::{Link, Transceiver};
-pub use mse::{Convergence, convergence};
+pub use mse::{Convergence, convergence, convergence_on};
 pub use qam::Qam;
 pub use strength::{Levels, levels, streams_above_noise};

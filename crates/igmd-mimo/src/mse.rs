@@ -1,8 +1,9 @@
 //! The Monte Carlo study of convergence.
 
 use igmd_core::{Exact, MatrixRef, Method, Plan};
+use igmd_engine::{Backend, Stack};
 use igmd_simd::Native;
-use igmd_study::{Channels, SharedBackend};
+use igmd_study::{Channels, SharedBackend, Subject};
 use rayon::prelude::*;
 
 use crate::error::Error;
@@ -44,12 +45,25 @@ pub fn convergence<B: SharedBackend>(
     method: &Method,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Convergence, Error> {
+    convergence_on(&(&Subject::new(backend.clone())).into(), channels, method, progress)
+}
+
+/// [`convergence`] of a backend of the engine.
+///
+/// # Errors
+///
+/// The same.
+pub fn convergence_on(
+    backend: &Backend,
+    channels: &dyn Channels,
+    method: &Method,
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<Convergence, Error> {
     let (rows, cols) = channels.shape();
     let streams = method.streams_for(rows, cols)?;
     if channels.count() == 0 {
         return Err(Error::NoChannels);
     }
-    let plan = Plan::new(backend.clone(), rows, cols, method)?;
     let exact = Plan::new(
         Native::<f64>::new(),
         rows,
@@ -57,28 +71,26 @@ pub fn convergence<B: SharedBackend>(
         Exact::auto().streams(streams).rank_tolerance(0.0),
     )?;
 
-    let group_sum = |start: usize| {
+    let group_sum = |start: usize| -> Result<Convergence, igmd_core::Error> {
         let range = start..channels.count().min(start + GROUP);
-        let (mut plan, mut exact, mut sum) =
-            (plan.clone(), exact.clone(), Convergence { mse: Vec::new(), channels: 0 });
-        for index in range.clone() {
-            let h = channels.entries(index..index + 1);
-            let Ok(truth) = MatrixRef::new(rows, cols, &h).and_then(|h| exact.run(h)) else {
+        let (entries, mut worker) =
+            (channels.entries(range.clone()), backend.worker((rows, cols), method)?);
+        worker.load(&Stack::packed(&entries, rows, cols)?, 0..range.len())?;
+        let (mut exact, mut sum) = (exact.clone(), Convergence { mse: Vec::new(), channels: 0 });
+        for (place, h) in entries.chunks_exact(rows * cols).enumerate() {
+            let Ok(truth) = MatrixRef::new(rows, cols, h).and_then(|h| exact.run(h)) else {
                 continue;
             };
-            let shift = backend.quantize(&h, plan.input_mut());
             let mut diagonals: Vec<f64> = Vec::new();
-            plan.execute_watching(|_, diagonal| {
-                diagonals.extend(diagonal.iter().map(|x| backend.to_f64(x)))
+            let outcome = worker.watch(place, &mut |diagonal| {
+                diagonals.extend(diagonal.iter().map(|x| x.to(&Native::<f64>::new())));
             });
-            let Some(outcome) = plan
-                .outcome(0)
-                .ok()
-                .filter(|outcome| outcome.rank == streams && truth.rank == streams)
+            let Some(outcome) =
+                outcome.ok().filter(|outcome| outcome.rank == streams && truth.rank == streams)
             else {
                 continue;
             };
-            let (unit, mean) = (f64::from(shift + outcome.exponent).exp2(), truth.r[(0, 0)].re);
+            let (unit, mean) = (f64::from(outcome.exponent).exp2(), truth.r[(0, 0)].re);
             let mse = |diagonal: &[f64]| {
                 diagonal.iter().map(|x| (x * unit - mean).powi(2)).sum::<f64>() / streams as f64
             };
@@ -88,13 +100,13 @@ pub fn convergence<B: SharedBackend>(
             });
         }
         progress(range.len());
-        sum
+        Ok(sum)
     };
     let mut total = Convergence { mse: Vec::new(), channels: 0 };
     for wave in (0..channels.count()).step_by(GROUP * WAVE) {
         let starts =
             (wave..channels.count().min(wave + GROUP * WAVE)).into_par_iter().step_by(GROUP);
-        starts.map(group_sum).collect::<Vec<_>>().iter().for_each(|sum| total.add(sum));
+        starts.map(group_sum).collect::<Result<Vec<_>, _>>()?.iter().for_each(|sum| total.add(sum));
     }
     if total.channels == 0 {
         return Err(Error::NoUsableChannel);

@@ -1,9 +1,13 @@
 //! The errors of a backend over many matrices.
 
-use igmd_core::{Error, Igmd, Init, MatrixRef, Method, Omega, Outcome};
+use igmd_core::{Error, Gmd, Igmd, Init, Matrix, MatrixRef, Method, Omega, Outcome, ScalarBackend};
+use igmd_engine::plumbing::Worker;
+use igmd_engine::{Backend, Group};
+use igmd_simd::Native;
+use igmd_simd::plumbing::Layout;
 use rayon::prelude::*;
 
-use crate::channels::chunks;
+use crate::reference::with_reference;
 use crate::{Channels, DoubleDouble, Magnitude, SharedBackend, Subject, measure};
 
 /// The errors of one decomposition. [`measure`] defines them.
@@ -44,32 +48,107 @@ pub fn accuracy<B: SharedBackend, W: SharedBackend>(
     method: &Method,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Accuracy, Error> {
-    let (w, (rows, cols)) = (reference, channels.shape());
-    let streams = method.streams_for(rows, cols)?;
-    let groups = chunks(channels.count(), subject.engine((rows, cols), method)?.group_size())
-        .into_par_iter()
-        .map(|range| {
-            let (entries, mut engine) =
-                (channels.entries(range.clone()), subject.engine((rows, cols), method)?);
-            engine.decompose(&entries)?;
-            let sample = |(index, h)| {
-                let gmd = measure::widen(subject.backend(), w, &engine.gmd(index)?);
-                let h = MatrixRef::new(rows, cols, h)?.map(|&x| w.constant(x));
-                let (h, gmd) = (h.as_ref(), gmd.as_ref());
-                Ok(Sample {
-                    residual: measure::residual_for(w, h, &gmd, streams),
-                    orthogonality: measure::orthogonality(w, &gmd),
-                    spread: measure::spread(w, &gmd),
-                    sigma_error: measure::sigma_error(w, h, &gmd),
-                    outcome: gmd.outcome(),
-                })
-            };
-            let samples: Vec<_> =
-                entries.chunks_exact(rows * cols).enumerate().map(sample).collect();
-            progress(range.len());
-            Ok(samples)
-        });
+    accuracy_in(reference, &subject.into(), channels, method, progress)
+}
+
+/// [`accuracy`] of a backend of the engine. It is measured in 104 bits, or if it has more than 53
+/// in 64 more than its own.
+///
+/// # Errors
+///
+/// Those of [`accuracy`], or [`Error::Precision`] for more than 53 bits without the feature `mp`.
+pub fn accuracy_on(
+    backend: &Backend,
+    channels: &dyn Channels,
+    method: &Method,
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<Accuracy, Error> {
+    with_reference!(backend.bits(), backend.bits() > f64::MANTISSA_DIGITS, |w| {
+        accuracy_in(w, backend, channels, method, progress)
+    })
+}
+
+fn accuracy_in<W: SharedBackend>(
+    w: &W,
+    backend: &Backend,
+    channels: &dyn Channels,
+    method: &Method,
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<Accuracy, Error> {
+    let (shape, count) = (channels.shape(), channels.count());
+    let streams = method.streams_for(shape.0, shape.1)?;
+    let group = backend.worker(shape, method)?.group_size();
+    let measure_group = |start: usize| {
+        let (range, mut worker) = (start..count.min(start + group), backend.worker(shape, method)?);
+        worker.load(channels, range.clone())?;
+        worker.run();
+        let sample = |(place, index)| {
+            let (h, gmd) = widened(w, &*worker, place, channels, index)?;
+            let (h, gmd) = (h.as_ref(), gmd.as_ref());
+            Ok(Sample {
+                residual: measure::residual_for(w, h, &gmd, streams),
+                orthogonality: measure::orthogonality(w, &gmd),
+                spread: measure::spread(w, &gmd),
+                sigma_error: measure::sigma_error(w, h, &gmd),
+                outcome: gmd.outcome(),
+            })
+        };
+        let samples: Vec<_> = range.clone().enumerate().map(sample).collect();
+        progress(range.len());
+        Ok(samples)
+    };
+    let groups = (0..count).into_par_iter().step_by(group).map(measure_group);
     Ok(Accuracy { samples: groups.collect::<Result<Vec<_>, Error>>()?.concat(), streams })
+}
+
+/// H and its factors.
+type Measured<T> = (Matrix<T>, Gmd<Matrix<T>>);
+
+fn widened<W: ScalarBackend>(
+    w: &W,
+    worker: &dyn Worker,
+    place: usize,
+    channels: &dyn Channels,
+    index: usize,
+) -> Result<Measured<W::Real>, Error> {
+    let gmd = worker.exact(place)?.map(|factor| factor.as_ref().map(|x| x.to(w)));
+    Ok((worker.given(channels, index).as_ref().map(|x| x.to(w)), gmd))
+}
+
+/// The outcome, the residual and the spread of each matrix of a `group` that `backend` has just
+/// decomposed, or why it failed. For speed they are measured in f64, unless the backend has more
+/// bits or keeps decimals.
+pub fn residuals_and_spreads(
+    backend: &Backend,
+    channels: &dyn Channels,
+    group: &Group<'_>,
+) -> Vec<Result<(Outcome, [Magnitude; 2]), Error>> {
+    let measured = |(place, outcome): (usize, &Result<Outcome, Error>)| {
+        Ok(((*outcome)?, residual_and_spread(backend, channels, group, place)?))
+    };
+    group.outcomes().iter().enumerate().map(measured).collect()
+}
+
+fn residual_and_spread(
+    backend: &Backend,
+    channels: &dyn Channels,
+    group: &Group<'_>,
+    place: usize,
+) -> Result<[Magnitude; 2], Error> {
+    let (worker, index) = (group.worker(), group.range().start + place);
+    let Layout { rows, cols, streams } = worker.layout();
+    if backend.keeps_decimals() || backend.bits() > f64::MANTISSA_DIGITS {
+        return with_reference!(backend.bits(), true, |w| {
+            let (h, gmd) = widened(w, worker, place, channels, index)?;
+            let residual = measure::residual_for(w, h.as_ref(), &gmd.as_ref(), streams);
+            Ok([residual, measure::spread(w, &gmd.as_ref())])
+        });
+    }
+    let (w, entries, gmd) =
+        (&Native::<f64>::new(), channels.entries(index..index + 1), worker.rounded(place)?);
+    let residual =
+        measure::residual_for(w, MatrixRef::new(rows, cols, &entries)?, &gmd.as_ref(), streams);
+    Ok([residual, measure::spread(w, &gmd.as_ref())])
 }
 
 impl Accuracy {

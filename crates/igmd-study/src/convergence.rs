@@ -1,10 +1,12 @@
 //! How the spread falls from sweep to sweep.
 
-use igmd_core::{Error, Igmd, Plan};
+use igmd_core::{Error, Igmd, Method};
+use igmd_engine::Backend;
 use rayon::prelude::*;
 
 use crate::measure::spread_of;
-use crate::{Channels, Magnitude, SharedBackend};
+use crate::reference::with_reference;
+use crate::{Channels, Magnitude, SharedBackend, Subject};
 
 /// The median spread over `channels` at the start and after each sweep of `method`. A matrix that
 /// has stopped keeps its last spread; one that fails is left out.
@@ -27,18 +29,42 @@ pub fn spread_by_sweep<B: SharedBackend>(
     channels: &dyn Channels,
     method: &Igmd,
 ) -> Result<Vec<Magnitude>, Error> {
-    let (b, (rows, cols)) = (backend, channels.shape());
-    let plan = Plan::new(b.clone(), rows, cols, method)?;
+    spreads_in(backend, &(&Subject::new(backend.clone())).into(), channels, &method.into())
+}
+
+/// [`spread_by_sweep`] of a backend of the engine.
+///
+/// # Errors
+///
+/// Those of [`accuracy_on`](crate::accuracy_on).
+pub fn spread_by_sweep_on(
+    backend: &Backend,
+    channels: &dyn Channels,
+    method: &Igmd,
+) -> Result<Vec<Magnitude>, Error> {
+    with_reference!(backend.bits(), backend.bits() > f64::MANTISSA_DIGITS, |w| {
+        spreads_in(w, backend, channels, &method.into())
+    })
+}
+
+fn spreads_in<W: SharedBackend>(
+    w: &W,
+    backend: &Backend,
+    channels: &dyn Channels,
+    method: &Method,
+) -> Result<Vec<Magnitude>, Error> {
+    method.streams_for(channels.shape().0, channels.shape().1)?;
     let history = |index: usize| {
-        let (mut plan, mut spreads) = (plan.clone(), Vec::new());
-        b.quantize(&channels.entries(index..index + 1), plan.input_mut());
-        plan.execute_watching(|_, diagonal| {
-            spreads.push(spread_of(b, diagonal.iter().filter(|x| b.less(&b.constant(0.0), x))));
+        let (mut worker, mut spreads) = (backend.worker(channels.shape(), method)?, Vec::new());
+        worker.load(channels, index..index + 1)?;
+        let outcome = worker.watch(0, &mut |diagonal| {
+            let diagonal: Vec<_> = diagonal.iter().map(|x| x.to(w)).collect();
+            spreads.push(spread_of(w, diagonal.iter().filter(|x| w.less(&w.constant(0.0), x))));
         });
-        plan.outcome(0).is_ok().then_some(spreads)
+        Ok(if outcome.is_ok() { spreads } else { Vec::new() })
     };
     let histories: Vec<Vec<Magnitude>> =
-        (0..channels.count()).into_par_iter().filter_map(history).collect();
+        (0..channels.count()).into_par_iter().map(history).collect::<Result<_, Error>>()?;
     let longest = histories.iter().map(Vec::len).max().unwrap_or(0);
     let median = |sweep: usize| {
         Magnitude::median(histories.iter().filter_map(|h| h.get(sweep).or(h.last()).copied()))

@@ -1,20 +1,22 @@
 #![doc = include_str!("../README.md")]
 
 mod accuracy;
-mod channels;
 mod convergence;
 mod counting;
 mod double_double;
-mod engine;
 mod magnitude;
 pub mod measure;
+mod reference;
+mod subject;
 mod timing;
 
-pub use accuracy::{Accuracy, Sample, accuracy, condition_numbers};
-pub use channels::Channels;
-pub use convergence::spread_by_sweep;
+pub use accuracy::{
+    Accuracy, Sample, accuracy, accuracy_on, condition_numbers, residuals_and_spreads,
+};
+pub use convergence::{spread_by_sweep, spread_by_sweep_on};
 pub use counting::{Counting, Operations, operations};
 pub use double_double::DoubleDouble;
-pub use engine::{Engine, SharedBackend, Subject};
+pub use igmd_engine::Channels;
 pub use magnitude::Magnitude;
-pub use timing::{Timing, timing};
+pub use subject::{Engine, SharedBackend, Subject};
+pub use timing::{Timing, timing, timing_on};

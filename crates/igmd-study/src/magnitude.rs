@@ -4,6 +4,7 @@ use std::f64::consts::LOG10_2;
 use std::fmt;
 
 use igmd_core::ScalarBackend;
+use igmd_engine::plumbing::Expansion;
 
 /// A non-negative number, kept as its logarithm: the errors of 2,000 bits underflow f64.
 ///
@@ -34,8 +35,8 @@ impl Magnitude {
 
     /// |x|, for a number of any backend.
     pub fn of<B: ScalarBackend>(b: &B, x: &B::Real) -> Self {
-        let (x, steps) = within_f64(b, x);
-        Self::from_log2(b.to_f64(&x).abs().log2() + f64::from(steps * STEP))
+        let (x, exponent) = Expansion::within_f64(b, x);
+        Self::from_log2(b.to_f64(&x).abs().log2() + f64::from(exponent))
     }
 
     /// The base-2 logarithm.
@@ -65,23 +66,6 @@ impl Magnitude {
         values.sort_by(|x, y| x.0.total_cmp(&y.0));
         values.get(values.len() / 2).copied()
     }
-}
-
-/// A power of two that f64 can take or shed without leaving its normal range.
-pub(crate) const STEP: i32 = 900;
-
-/// `x` as y · 2^(`STEP` · steps), where y is zero, not finite, or in the normal range of f64.
-pub(crate) fn within_f64<B: ScalarBackend>(b: &B, x: &B::Real) -> (B::Real, i32) {
-    let (mut x, mut steps) = (x.clone(), 0);
-    while !b.to_f64(&x).is_normal() {
-        let size = b.abs(&x);
-        if !(b.less(&b.constant(0.0), &size) && b.less(&size, &b.constant(f64::INFINITY))) {
-            break;
-        }
-        let direction = if b.less(&size, &b.constant(1.0)) { -1 } else { 1 };
-        (x, steps) = (b.mul(&x, &b.power_of_two(-direction * STEP)), steps + direction);
-    }
-    (x, steps)
 }
 
 /// Scientific notation, with one decimal unless a precision is given.

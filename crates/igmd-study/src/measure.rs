@@ -16,9 +16,9 @@
 //! ```
 
 use igmd_core::{Complex, Exact, Gmd, Matrix, MatrixRef, ScalarBackend};
+use igmd_engine::plumbing::Expansion;
 
 use crate::Magnitude;
-use crate::magnitude::{STEP, within_f64};
 
 type View<'a, W> = MatrixRef<'a, <W as igmd_core::Backend>::Real>;
 
@@ -28,17 +28,7 @@ pub fn widen<B: ScalarBackend, W: ScalarBackend>(
     w: &W,
     gmd: &Gmd<View<'_, B>>,
 ) -> Gmd<Matrix<W::Real>> {
-    let cut = |factor: View<'_, B>, rows: usize| {
-        Matrix::from_fn(rows, gmd.rank, |i, j| {
-            Complex::new(widen_real(b, w, &factor[(i, j)].re), widen_real(b, w, &factor[(i, j)].im))
-        })
-    };
-    Gmd::new(
-        cut(gmd.q, gmd.q.rows()),
-        cut(gmd.r, gmd.rank),
-        cut(gmd.s, gmd.s.rows()),
-        gmd.outcome(),
-    )
+    gmd.cut_to_rank(|x| Expansion::of(b, x).to(w))
 }
 
 /// `matrix` in the numbers of `w`.
@@ -47,23 +37,7 @@ pub fn widen_matrix<B: ScalarBackend, W: ScalarBackend>(
     w: &W,
     matrix: View<'_, B>,
 ) -> Matrix<W::Real> {
-    matrix.map(|x| widen_real(b, w, x))
-}
-
-/// Carries `x` over one f64 at a time.
-fn widen_real<B: ScalarBackend, W: ScalarBackend>(b: &B, w: &W, x: &B::Real) -> W::Real {
-    const PIECE: u32 = f64::MANTISSA_DIGITS;
-    if b.format().bits() <= PIECE && b.to_f64(x).is_normal() {
-        return w.constant(b.to_f64(x));
-    }
-    let (mut rest, steps) = within_f64(b, x);
-    let mut sum = w.constant(b.to_f64(&rest));
-    for place in 1..b.format().bits().div_ceil(PIECE) {
-        rest = b.mul(&b.sub(&rest, &b.constant(b.to_f64(&rest))), &b.power_of_two(PIECE as i32));
-        let weight = w.power_of_two(-((place * PIECE) as i32));
-        sum = w.mul_add(&w.constant(b.to_f64(&rest)), &weight, &sum);
-    }
-    if steps == 0 { sum } else { w.mul(&sum, &w.power_of_two(steps * STEP)) }
+    matrix.map(|x| Expansion::of(b, x).to(w))
 }
 
 /// ‖H − QRSᴴ‖_F / ‖H‖_F.

@@ -2,7 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use igmd_core::{Error, Method};
+use igmd_core::{Complex, Error, Method};
+use igmd_engine::Backend;
 use igmd_simd::Isa;
 
 use crate::{Channels, SharedBackend, Subject};
@@ -10,6 +11,9 @@ use crate::{Channels, SharedBackend, Subject};
 const RUNS: u32 = 5;
 /// Keeps the memory of a timed run small.
 const MOST_ENTRIES: usize = 1 << 22;
+
+/// Up to this many entries, lanes are filled for the timing even by a lone matrix.
+const MOST_REPEATED_ENTRIES: usize = 1 << 17;
 
 /// The time per matrix, and how it was taken.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,7 +28,8 @@ pub struct Timing {
 }
 
 /// Times the decomposition alone, on this thread and after a warm-up: the best of at least five
-/// runs, on as many of `channels` as fit into about `budget`.
+/// runs, on as many of `channels` as fit into about `budget`. Where they are too few to fill the
+/// lanes, they are repeated, so that the time is that of a matrix in a batch.
 ///
 /// # Errors
 ///
@@ -46,34 +51,70 @@ pub fn timing<B: SharedBackend>(
     method: &Method,
     budget: Duration,
 ) -> Result<Timing, Error> {
+    timing_on(&subject.into(), channels, method, budget)
+}
+
+/// [`timing`] of a backend of the engine.
+///
+/// # Errors
+///
+/// Those of [`timing`].
+pub fn timing_on(
+    backend: &Backend,
+    channels: &dyn Channels,
+    method: &Method,
+    budget: Duration,
+) -> Result<Timing, Error> {
     let (rows, cols) = channels.shape();
-    let mut engine = subject.engine((rows, cols), method)?;
+    let mut worker = backend.worker((rows, cols), method)?;
     let most = channels.count().min(MOST_ENTRIES.div_ceil(rows * cols));
     if most == 0 {
         return Err(Error::Empty);
     }
-    // Lanes cost the same full or empty, so they start full.
-    let mut matrices = most.min(engine.lanes());
+    let lanes = worker.lanes();
+    let whole_lanes = match lanes * rows * cols <= MOST_REPEATED_ENTRIES {
+        true => most.next_multiple_of(lanes),
+        false if most < lanes => most,
+        false => most / lanes * lanes,
+    };
+    let mut timed = whole_lanes.min(lanes);
     loop {
-        let entries = channels.entries(0..matrices);
+        worker.load(&Repeated(channels), 0..timed)?;
         let start = Instant::now();
-        engine.decompose(&entries)?;
-        if matrices == most || 2 * RUNS * start.elapsed() > budget {
+        worker.run();
+        if timed == whole_lanes || 2 * RUNS * start.elapsed() > budget {
             break;
         }
-        matrices = most.min(2 * matrices);
+        timed = whole_lanes.min(2 * timed);
     }
 
     let (mut best, mut runs, first_start) = (Duration::MAX, 0, Instant::now());
     while runs < RUNS || first_start.elapsed() < budget / 2 {
         let start = Instant::now();
-        engine.repeat()?;
+        worker.run();
         best = best.min(start.elapsed());
         runs += 1;
     }
     Ok(Timing {
-        nanoseconds: best.as_secs_f64() * 1e9 / matrices as f64,
-        matrices,
-        isa: engine.isa(),
+        nanoseconds: best.as_secs_f64() * 1e9 / timed as f64,
+        matrices: timed.min(most),
+        isa: worker.isa_for(timed),
     })
+}
+
+/// Starts again after the last matrix.
+struct Repeated<'a>(&'a dyn Channels);
+
+impl Channels for Repeated<'_> {
+    fn shape(&self) -> (usize, usize) {
+        self.0.shape()
+    }
+
+    fn count(&self) -> usize {
+        usize::MAX
+    }
+
+    fn copy_to(&self, index: usize, entries: &mut [Complex<f64>]) {
+        self.0.copy_to(index % self.0.count(), entries);
+    }
 }

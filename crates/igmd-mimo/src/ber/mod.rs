@@ -5,7 +5,10 @@ mod tally;
 mod traffic;
 
 use igmd_core::Method;
-use igmd_study::{Channels, Engine, SharedBackend, Subject, measure};
+use igmd_engine::plumbing::Worker;
+use igmd_engine::{Backend, Stack};
+use igmd_simd::Native;
+use igmd_study::{Channels, SharedBackend, Subject, measure};
 use rayon::prelude::*;
 
 use self::tally::Tally;
@@ -77,6 +80,21 @@ impl Simulation {
         schemes: &[Scheme],
         progress: &(dyn Fn(usize) + Sync),
     ) -> Result<Vec<Curve>, Error> {
+        self.run_on(&subject.into(), channels, schemes, progress)
+    }
+
+    /// [`run`](Self::run) on a backend of the engine.
+    ///
+    /// # Errors
+    ///
+    /// The same.
+    pub fn run_on(
+        &self,
+        backend: &Backend,
+        channels: &dyn Channels,
+        schemes: &[Scheme],
+        progress: &(dyn Fn(usize) + Sync),
+    ) -> Result<Vec<Curve>, Error> {
         let (rows, cols) = channels.shape();
         let streams = schemes
             .iter()
@@ -84,7 +102,7 @@ impl Simulation {
             .collect::<Result<Vec<_>, _>>()?;
         self.check(channels)?;
         let empty = vec![Tally::new(self.snr_db.len()); schemes.len()];
-        let group = subject.engine((rows, cols), &Method::default())?.group_size();
+        let group = backend.worker((rows, cols), &Method::default())?.group_size();
         let noise: Vec<f64> = self.snr_db.iter().map(|snr| 10f64.powf(-snr / 20.0)).collect();
 
         let tally_group = |start: usize| -> Result<Vec<Tally>, Error> {
@@ -95,14 +113,15 @@ impl Simulation {
                 .zip(entries.chunks_exact(rows * cols))
                 .map(|(index, h)| Traffic::new(self.seed, index, self.qam, self.vectors, h, rows))
                 .collect();
+            let drawn = Stack::packed(&entries, rows, cols)?;
             let mut tallies = empty.clone();
             for ((scheme, &streams), tally) in schemes.iter().zip(&streams).zip(&mut tallies) {
-                let mut engine = subject.engine((rows, cols), &scheme.method)?;
-                engine.decompose(&entries)?;
+                let mut worker = backend.worker((rows, cols), &scheme.method)?;
+                worker.load(&drawn, 0..range.len())?;
+                worker.run();
                 for (place, traffic) in traffic.iter().enumerate() {
                     let Some(traffic) = traffic else { continue };
-                    let link =
-                        self.link(subject.backend(), &engine, place, scheme.transceiver, streams);
+                    let link = self.link(&*worker, place, scheme.transceiver, streams);
                     let lost_streams = link.as_ref().is_none_or(|link| link.streams() < streams);
                     tally.add(&traffic.errors(link.as_ref(), streams, &noise), lost_streams);
                 }
@@ -134,15 +153,14 @@ impl Simulation {
     }
 
     /// `None` if the decomposition left no stream.
-    fn link<B: SharedBackend>(
+    fn link(
         &self,
-        b: &B,
-        engine: &Engine<B>,
+        worker: &dyn Worker,
         place: usize,
         transceiver: Transceiver,
         streams: usize,
     ) -> Option<Link> {
-        let gmd = measure::in_f64(b, &engine.gmd(place).ok()?);
+        let gmd = measure::in_f64(&Native::<f64>::new(), &worker.rounded(place).ok()?.as_ref());
         Link::with_share(
             transceiver,
             self.qam,

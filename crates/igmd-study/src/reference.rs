@@ -1,0 +1,24 @@
+//! The precision in which a backend is measured.
+
+/// Evaluates `$work` with `$w` as double-double, or as a backend of 64 bits more than `$bits` if `$is_wide`.
+macro_rules! with_reference {
+    ($bits:expr, $is_wide:expr, |$w:ident| $work:expr) => {
+        match $is_wide {
+            false => {
+                let $w = &crate::double_double::DoubleDouble;
+                $work
+            }
+            #[cfg(feature = "mp")]
+            true => {
+                let $w = &igmd_mp::Mp::new($bits + 64)?;
+                $work
+            }
+            #[cfg(not(feature = "mp"))]
+            true => {
+                Err(Error::Precision { requested: $bits, least: 4, most: f64::MANTISSA_DIGITS })
+            }
+        }
+    };
+}
+
+pub(crate) use with_reference;

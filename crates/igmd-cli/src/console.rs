@@ -56,6 +56,11 @@ impl Progress {
         }
     }
 
+    /// What a study calls with each group of matrices done.
+    pub fn counter(&self) -> impl Fn(usize) + Sync {
+        |count| self.advance(count)
+    }
+
     pub fn advance(&self, count: usize) {
         let Ok(mut state) = self.state.lock() else { return };
         let (done, shown) = &mut *state;

@@ -18,10 +18,22 @@ impl From<igmd_files::Error> for Failure {
     }
 }
 
-/// A matrix's own error is a status, so one that ends a command is about the options.
+/// A matrix's own error is a status, so one that ends a command is about the options or memory.
 impl From<igmd_core::Error> for Failure {
     fn from(error: igmd_core::Error) -> Self {
-        Self::Usage(error.to_string())
+        match error {
+            igmd_core::Error::OutOfMemory => Self::Data(error.to_string()),
+            _ => Self::Usage(error.to_string()),
+        }
+    }
+}
+
+impl From<igmd_engine::Error> for Failure {
+    fn from(error: igmd_engine::Error) -> Self {
+        match error {
+            igmd_engine::Error::Decomposition(error) => error.into(),
+            _ => Self::Usage(error.to_string()),
+        }
     }
 }
 

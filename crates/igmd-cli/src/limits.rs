@@ -1,5 +1,7 @@
 //! The most that the command accepts. The libraries have no such limits.
 
+use igmd_engine::Backend;
+
 use crate::failure::Failure;
 
 pub const SIDE: usize = 4096;
@@ -26,11 +28,11 @@ pub fn check_shape((rows, cols): (usize, usize)) -> Result<(), String> {
     Ok(())
 }
 
-pub fn check_matrix_bits((rows, cols): (usize, usize), bits: u32) -> Result<(), Failure> {
+pub fn check_matrix_bits((rows, cols): (usize, usize), backend: &Backend) -> Result<(), Failure> {
     let most = MATRIX_BITS / (rows * cols);
-    if bits as usize > most {
+    if backend.bits() as usize > most {
         return Err(Failure::Usage(format!(
-            "mp:{bits} is too wide for {rows}×{cols}, which allows {most} bits"
+            "{backend} is too wide for {rows}×{cols}, which allows {most} bits"
         )));
     }
     Ok(())

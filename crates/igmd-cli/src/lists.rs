@@ -1,7 +1,7 @@
 //! Short lists without their repetitions, in the order given.
 
-pub fn distinct<T: Copy + PartialEq>(items: &[T]) -> Vec<T> {
-    distinct_by(items, |&item| item).copied().collect()
+pub fn distinct<T: Clone + PartialEq>(items: &[T]) -> Vec<T> {
+    distinct_by(items, T::clone).cloned().collect()
 }
 
 /// The first of `items` with each key.

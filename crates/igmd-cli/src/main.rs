@@ -1,7 +1,6 @@
 //! The `igmd` command.
 
 mod args;
-mod arithmetic;
 mod cli;
 mod commands;
 mod console;

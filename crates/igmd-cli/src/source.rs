@@ -17,7 +17,11 @@ pub fn read(path: &Path, args: &ReadArgs) -> Result<igmd_files::Channels, Failur
         axes: args.axes,
         complex_axis: args.complex_axis,
     };
-    let file = igmd_files::read(path, &selection)?;
+    let mut request = args.imag.iter().fold(selection.into(), igmd_files::Request::imag);
+    if !args.shape.is_empty() {
+        request = request.shape(&args.shape[..]);
+    }
+    let file = request.read(path)?;
     file.hints().iter().for_each(console::warn);
     limits::check_shape((file.rows(), file.cols())).map_err(Failure::Data)?;
     Ok(file)
@@ -41,6 +45,10 @@ impl Channels for File {
 
     fn copy_to(&self, index: usize, entries: &mut [Complex<f64>]) {
         self.0.copy_matrix(index, entries);
+    }
+
+    fn decimals_of(&self, index: usize) -> Option<&[(String, String)]> {
+        self.0.decimals()?.chunks(self.0.rows() * self.0.cols()).nth(index)
     }
 }
 

@@ -203,6 +203,25 @@ fn mp_keeps_digits_and_range_that_f64_lacks() {
 }
 
 #[test]
+fn text_is_reshaped_and_its_parts_are_joined() {
+    let folder = folder();
+    for (backend, epsilon) in backends() {
+        let args =
+            format!("decompose - --shape -1,1,1,2 --complex-axis 3 -o r.npz --backend {backend}");
+        let run = igmd_with_input(folder.path(), &args, "3 4 0 2 -12 5\n");
+        assert_eq!(run.code, 0, "{}", run.err);
+        let gains = matrices(&folder.path().join("r.npz"), "R");
+        assert_eq!(gains.len(), 3);
+        for (r, expected) in gains.iter().zip([5.0, 2.0, 13.0]) {
+            assert!((r[(0, 0)].re / expected - 1.0).abs() <= 2.0 * epsilon, "{backend}");
+        }
+    }
+    let run = igmd(folder.path(), "decompose r.npz --var R --imag Q -o again.npz");
+    assert_eq!(run.code, 1, "{}", run.err);
+    assert!(run.err.contains("complex"), "{}", run.err);
+}
+
+#[test]
 fn errors_name_their_cause_and_write_nothing() {
     let folder = folder();
     for (args, code, words) in [

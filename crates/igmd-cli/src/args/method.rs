@@ -13,6 +13,7 @@ use crate::lists::distinct;
 enum MethodName {
     Auto,
     Direct,
+    Balance,
     Svd,
     Igmd,
 }
@@ -108,6 +109,7 @@ impl MethodArgs {
             }
             MethodName::Auto => Exact::auto(),
             MethodName::Direct => Exact::direct(),
+            MethodName::Balance => Exact::balance(),
             MethodName::Svd => Exact::svd(),
         };
         Ok(self.stage.exact(exact).into())

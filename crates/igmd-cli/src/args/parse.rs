@@ -1,5 +1,7 @@
 //! The values of flags.
 
+use igmd_engine::{Backend, Error};
+
 use crate::limits;
 
 pub fn within(least: usize, most: usize) -> impl Fn(&str) -> Result<usize, String> + Clone {
@@ -11,6 +13,14 @@ pub fn within(least: usize, most: usize) -> impl Fn(&str) -> Result<usize, Strin
 
 pub fn bits(text: &str) -> Result<u32, String> {
     within(limits::LEAST_BITS, limits::BITS)(text).map(|bits| bits as u32)
+}
+
+/// The name of a backend, even of one that this build lacks.
+pub fn backend_name(text: &str) -> Result<String, Error> {
+    match text.parse::<Backend>() {
+        Ok(_) | Err(Error::NotBuilt { .. }) => Ok(text.into()),
+        Err(error) => Err(error),
+    }
 }
 
 pub fn size(text: &str) -> Result<(usize, usize), String> {

@@ -13,6 +13,18 @@ pub struct ReadArgs {
     /// The variable to read, such as H, data.H or H_total{2}
     #[arg(long, value_name = "NAME", requires = "input")]
     pub var: Option<String>,
+    /// The variable that holds the imaginary parts of --var
+    #[arg(long, value_name = "VAR", requires = "input")]
+    pub imag: Option<String>,
+    /// Reshape the array first, as NumPy does; one length may be -1
+    #[arg(
+        long,
+        value_name = "LIST",
+        value_delimiter = ',',
+        allow_hyphen_values = true,
+        requires = "input"
+    )]
+    pub shape: Vec<isize>,
     /// The receive and the transmit axis, counted from 0
     #[arg(long, value_name = "ROW,COL", value_parser = parse::axes, requires = "input")]
     pub axes: Option<(usize, usize)>,

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
+use igmd_engine::Backend;
 use igmd_study::Channels;
 
-use crate::args::{BackendName, InitName, OmegaName, StageArgs, name, parse};
-use crate::arithmetic::Arithmetic;
+use crate::args::{InitName, OmegaName, StageArgs, name, parse};
 use crate::console::{self, Progress, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
@@ -25,7 +25,7 @@ pub struct Args {
     output: Option<PathBuf>,
     /// The arithmetic: f64, f32, f16, bf16 or mp:BITS
     #[arg(long, default_value = "f64")]
-    backend: BackendName,
+    backend: Backend,
     #[command(flatten)]
     channels: NormalizedArgs,
     /// The starts [default: all; the SVD ones if --streams drops any]
@@ -55,18 +55,18 @@ pub struct Curve {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let source = args.channels.open()?;
-    let arithmetic = Arithmetic::new(args.backend, source.shape())?;
+    limits::check_matrix_bits(source.shape(), &args.backend)?;
     let mut folder = Folder::of_study(args.output.as_deref(), &args.channels.source)?;
     let inits = args.stage.inits(&args.init, source.shape());
     let curves =
-        curves(&arithmetic, &source, (&inits, &distinct(&args.omega)), args.sweeps, args.stage)?;
+        curves(&args.backend, &source, (&inits, &distinct(&args.omega)), args.sweeps, args.stage)?;
     folder.as_mut().map(|folder| save(folder, &curves, source.shape())).transpose()?;
     say(format_args!("{}; backend {}\n\n{}", source.description(), args.backend, report(&curves)))?;
     folder.map_or(Ok(()), |folder| say(folder.summary()))
 }
 
 pub fn curves(
-    arithmetic: &Arithmetic,
+    backend: &Backend,
     source: &Source,
     (inits, omegas): (&[InitName], &[OmegaName]),
     sweeps: usize,
@@ -76,10 +76,11 @@ pub fn curves(
     let (mut curves, mut fewest) = (Vec::new(), source.count());
     for &init in inits {
         for &omega in omegas {
-            let study = arithmetic.studies.convergence(
+            let study = igmd_mimo::convergence_on(
+                backend,
                 source,
                 &stage.igmd(init, omega).sweeps(sweeps).into(),
-                &progress,
+                &progress.counter(),
             )?;
             fewest = fewest.min(study.channels);
             curves.push(Curve { init, omega, mse: study.mse });

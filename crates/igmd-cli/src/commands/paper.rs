@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 use igmd_core::Exact;
+use igmd_engine::Backend;
 use igmd_mimo::{Fading, Qam, Simulation};
 use igmd_study::Channels;
 
 use super::ber::design::{DEFAULT_SWEEPS, SchemeName, designs, simulate};
 use super::ber::output;
 use super::convergence::{self, MSE_LABEL};
-use crate::args::{BackendName, InitName, OmegaName, StageArgs, name, parse};
-use crate::arithmetic::Arithmetic;
+use crate::args::{InitName, OmegaName, StageArgs, name, parse};
 use crate::console::{Progress, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
@@ -46,21 +46,21 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         Fading::rayleigh(SIZE, SIZE, args.channels)?.seed(args.seed),
         format!("Rayleigh, seed {}", args.seed),
     );
-    let arithmetic = Arithmetic::new(BackendName::F64, source.shape())?;
+    let backend = "f64".parse()?;
     let (inits, omegas, stage) =
         (InitName::value_variants(), &OmegaName::OF_THE_PAPER, StageArgs::default());
 
-    let curves = convergence::curves(&arithmetic, &source, (inits, omegas), SWEEPS, stage)?;
+    let curves = convergence::curves(&backend, &source, (inits, omegas), SWEEPS, stage)?;
     convergence::save(&mut folder, &curves, source.shape())?;
 
     let snr: Vec<f64> = (5..=15).map(|step| f64::from(2 * step)).collect();
     let simulation = Simulation::new(Qam::new(QAM)?, &snr).vectors(VECTORS).seed(args.seed);
     let designs =
         designs(&[SchemeName::IgmdThp, SchemeName::GmdThp], inits, omegas, &DEFAULT_SWEEPS);
-    let rows = simulate(&arithmetic, &simulation, &source, &designs, stage)?;
+    let rows = simulate(&backend, &simulation, &source, &designs, stage)?;
     output::save(&mut folder, &rows, source.shape(), QAM)?;
 
-    save_stages(&mut folder, &arithmetic, &source)?;
+    save_stages(&mut folder, &backend, &source)?;
     say(format_args!(
         "{}\n\n{}\n{}",
         source.description(),
@@ -70,13 +70,9 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 }
 
 /// Every rule and `direct` from the QR start, by the number of stages.
-fn save_stages(
-    folder: &mut Folder,
-    arithmetic: &Arithmetic,
-    source: &Source,
-) -> Result<(), Failure> {
+fn save_stages(folder: &mut Folder, backend: &Backend, source: &Source) -> Result<(), Failure> {
     let iterations = convergence::curves(
-        arithmetic,
+        backend,
         source,
         (&[InitName::Qr], OmegaName::value_variants()),
         SWEEPS,
@@ -88,10 +84,11 @@ fn save_stages(
     let mut curves: Vec<(String, Vec<(usize, f64)>)> =
         iterations.into_iter().map(by_sweep).collect();
 
-    let direct = arithmetic.studies.convergence(
+    let direct = igmd_mimo::convergence_on(
+        backend,
         source,
         &Exact::direct().into(),
-        &Progress::new("direct", source.count()),
+        &Progress::new("direct", source.count()).counter(),
     )?;
     let stages_after = |passes: usize| (1..=passes).map(|pass| SIZE - pass).sum();
     curves.push(("direct".into(), (0..).map(stages_after).take(SIZE).zip(direct.mse).collect()));

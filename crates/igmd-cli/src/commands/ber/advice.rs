@@ -1,9 +1,10 @@
 //! Why a curve says little, and what to try.
 
+use igmd_engine::Backend;
 use igmd_study::Channels;
 
 use super::design::Row;
-use crate::args::{BackendName, StageArgs};
+use crate::args::StageArgs;
 use crate::console::{self, grouped};
 use crate::lists::distinct_by;
 use crate::source::Source;
@@ -15,8 +16,8 @@ const SAMPLE: usize = 101;
 
 pub fn warn(rows: &[Row], source: &Source, stage: StageArgs) {
     weak_streams(rows, source, stage).into_iter().for_each(console::warn);
-    distinct_by(rows, |row| row.backend)
-        .filter_map(|row| lost_streams(rows, row.backend))
+    distinct_by(rows, |row| row.backend.clone())
+        .filter_map(|row| lost_streams(rows, &row.backend))
         .for_each(console::warn);
     no_errors(rows).into_iter().for_each(console::warn);
 }
@@ -40,8 +41,8 @@ fn weak_streams(rows: &[Row], source: &Source, stage: StageArgs) -> Option<Strin
     })
 }
 
-fn lost_streams(rows: &[Row], backend: BackendName) -> Option<String> {
-    let own = rows.iter().filter(|row| row.backend == backend);
+fn lost_streams(rows: &[Row], backend: &Backend) -> Option<String> {
+    let own = rows.iter().filter(|row| row.backend == *backend);
     let most = own.map(|row| row.curve.short_of_streams).max().filter(|&most| most > 0)?;
     Some(format!(
         "{backend}: in up to {} the rank is too low for all streams, and the bits of those lost count as \

@@ -2,11 +2,11 @@
 
 use clap::ValueEnum;
 use igmd_core::Exact;
+use igmd_engine::Backend;
 use igmd_mimo::{Curve, Scheme, Simulation, Transceiver};
 use igmd_study::Channels;
 
-use crate::args::{BackendName, InitName, OmegaName, StageArgs};
-use crate::arithmetic::Arithmetic;
+use crate::args::{InitName, OmegaName, StageArgs};
 use crate::console::Progress;
 use crate::failure::Failure;
 use crate::lists::{self, place};
@@ -37,7 +37,7 @@ pub struct Design {
 }
 
 pub struct Row {
-    pub backend: BackendName,
+    pub backend: Backend,
     pub design: Design,
     pub curve: Curve,
 }
@@ -94,7 +94,7 @@ impl Design {
 }
 
 pub fn simulate(
-    arithmetic: &Arithmetic,
+    backend: &Backend,
     simulation: &Simulation,
     source: &Source,
     designs: &[Design],
@@ -104,17 +104,17 @@ pub fn simulate(
     let places: Vec<usize> =
         designs.iter().map(|design| place(&mut distinct, design.canonical())).collect();
     let schemes: Vec<Scheme> = distinct.iter().map(|design| design.scheme(stage)).collect();
-    let curves = arithmetic.studies.ber(
-        simulation,
+    let curves = simulation.run_on(
+        backend,
         source,
         &schemes,
-        &Progress::new(format_args!("simulating {}", arithmetic.name), source.count()),
+        &Progress::new(format_args!("simulating {backend}"), source.count()).counter(),
     )?;
     Ok(designs
         .iter()
         .zip(places)
         .map(|(&design, place)| Row {
-            backend: arithmetic.name,
+            backend: backend.clone(),
             design,
             curve: curves[place].clone(),
         })

@@ -6,12 +6,12 @@ pub mod output;
 
 use std::path::PathBuf;
 
+use igmd_engine::Backend;
 use igmd_mimo::{Qam, Simulation};
 use igmd_study::Channels;
 
 use self::design::{DEFAULT_SWEEPS, SchemeName, designs, simulate};
-use crate::args::{BackendName, InitName, OmegaName, StageArgs, parse};
-use crate::arithmetic::Arithmetic;
+use crate::args::{InitName, OmegaName, StageArgs, parse};
 use crate::console::say;
 use crate::failure::Failure;
 use crate::folder::Folder;
@@ -32,7 +32,7 @@ pub struct Args {
         value_delimiter = ',',
         default_value = "f64"
     )]
-    backend: Vec<BackendName>,
+    backend: Vec<Backend>,
     /// The links to simulate
     #[arg(
         long,
@@ -86,15 +86,13 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         if args.omega.is_empty() { &OmegaName::OF_THE_PAPER } else { &args.omega },
         if args.sweeps.is_empty() { &DEFAULT_SWEEPS } else { &args.sweeps },
     );
-    let backends: Vec<Arithmetic> = distinct(&args.backend)
-        .iter()
-        .map(|&name| Arithmetic::new(name, source.shape()))
-        .collect::<Result<_, _>>()?;
+    let backends = distinct(&args.backend);
+    backends.iter().try_for_each(|backend| limits::check_matrix_bits(source.shape(), backend))?;
     let mut folder = Folder::of_study(args.output.as_deref(), &args.channels.source)?;
 
     let mut rows = Vec::new();
-    for arithmetic in &backends {
-        rows.extend(simulate(arithmetic, &simulation, &source, &designs, args.stage)?);
+    for backend in &backends {
+        rows.extend(simulate(backend, &simulation, &source, &designs, args.stage)?);
     }
     advice::warn(&rows, &source, args.stage);
     folder

@@ -23,7 +23,7 @@ fn words(Design { scheme, iteration }: Design) -> [String; 4] {
 
 /// The rows that differ: one for each start without sweeps, not one for each rule.
 fn distinct(rows: &[Row]) -> impl Iterator<Item = &Row> {
-    distinct_by(rows, |row| (row.backend, row.design.canonical()))
+    distinct_by(rows, |row| (row.backend.clone(), row.design.canonical()))
 }
 
 pub fn report(rows: &[Row]) -> String {
@@ -136,7 +136,7 @@ fn plot(title: String, rows: &[&Row]) -> Plot {
                 }
             }
         };
-        let marker = place(&mut families, (family, row.backend));
+        let marker = place(&mut families, (family, row.backend.clone()));
         let label = if has_one_backend { label } else { format!("{label}, {}", row.backend) };
         let points =
             row.curve.points.iter().map(|point| (point.snr_db, point.ber().log10())).collect();

@@ -8,11 +8,11 @@ mod target;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use igmd_engine::Backend;
 use igmd_study::Channels;
 
 use self::rows::{Row, csv, table};
-use crate::args::{BackendName, MethodArgs, SourceArgs, parse};
-use crate::arithmetic::{Arithmetic, HOW_TO_GET_MP};
+use crate::args::{MethodArgs, SourceArgs, parse};
 use crate::console::{self, Progress, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
@@ -20,14 +20,7 @@ use crate::limits;
 use crate::lists::distinct;
 use crate::source::{Source, affordable};
 
-const DEFAULT_BACKENDS: [BackendName; 6] = [
-    BackendName::Bf16,
-    BackendName::F16,
-    BackendName::F32,
-    BackendName::F64,
-    BackendName::Mp(128),
-    BackendName::Mp(256),
-];
+const DEFAULT_BACKENDS: [&str; 6] = ["bf16", "f16", "f32", "f64", "mp:128", "mp:256"];
 const MOST_DEFAULT_MP_WORK: usize = 64 * 64 * 64;
 const TIME_PER_BACKEND: Duration = Duration::from_millis(500);
 
@@ -37,8 +30,8 @@ pub struct Args {
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
     /// The backends [default: bf16,f16,f32,f64,mp:128,mp:256, unless --bits is given]
-    #[arg(long, alias = "backend", value_name = "LIST", value_delimiter = ',')]
-    backends: Vec<BackendName>,
+    #[arg(long, alias = "backend", value_name = "LIST", value_delimiter = ',', value_parser = parse::backend_name)]
+    backends: Vec<String>,
     /// Run mp at these widths of significand; f16 has 11 bits, f32 24 and f64 53
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse::bits)]
     bits: Vec<u32>,
@@ -72,14 +65,15 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let backends = backends(args, source.shape())?;
     let mut folder = Folder::of_study(args.output.as_deref(), &args.source)?;
 
-    let measure = |arithmetic: Arithmetic| {
-        let timing = arithmetic.studies.timing(&source, &method, TIME_PER_BACKEND)?;
-        let accuracy = arithmetic.studies.accuracy(
+    let measure = |backend: Backend| {
+        let timing = igmd_study::timing_on(&backend, &source, &method, TIME_PER_BACKEND)?;
+        let accuracy = igmd_study::accuracy_on(
+            &backend,
             &source,
             &method,
-            &Progress::new(arithmetic.name, source.count()),
+            &Progress::new(&backend, source.count()).counter(),
         )?;
-        Ok(Row { arithmetic, timing, accuracy })
+        Ok(Row { backend, timing, accuracy })
     };
     let rows: Vec<Row> = backends.into_iter().map(measure).collect::<Result<_, Failure>>()?;
     warn_of_failures(&rows, &source)?;
@@ -120,36 +114,34 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     folder.map_or(Ok(()), |folder| say(folder.summary()))
 }
 
-fn backends(args: &Args, shape: (usize, usize)) -> Result<Vec<Arithmetic>, Failure> {
-    let mut names: Vec<BackendName> = args
-        .backends
-        .iter()
-        .copied()
-        .chain(args.bits.iter().map(|&bits| BackendName::Mp(bits)))
-        .collect();
+fn backends(args: &Args, shape: (usize, usize)) -> Result<Vec<Backend>, Failure> {
+    let widths = args.bits.iter().map(|bits| format!("mp:{bits}"));
+    let mut names: Vec<String> = args.backends.iter().cloned().chain(widths).collect();
     if names.is_empty() {
-        names = DEFAULT_BACKENDS.into();
+        names = DEFAULT_BACKENDS.map(String::from).into();
         if shape.0 * shape.1 * shape.0.min(shape.1) > MOST_DEFAULT_MP_WORK {
-            names.retain(|name| !matches!(name, BackendName::Mp(_)));
+            names.retain(|name| !name.starts_with("mp"));
             console::warn("the mp rows would take long at this size; --backends adds them");
         }
     }
-    if names.iter().any(|name| name.is_built()) && !names.iter().all(|name| name.is_built()) {
-        names.retain(|name| name.is_built());
-        console::warn(format_args!("the mp rows are left out: {HOW_TO_GET_MP}"));
+    let built: Vec<Backend> = names.iter().flat_map(|name| name.parse()).collect();
+    match names.iter().find_map(|name| name.parse::<Backend>().err()) {
+        Some(error) if built.is_empty() => return Err(error.into()),
+        Some(error) => console::warn(format_args!("the mp rows are left out: {error}")),
+        None => {}
     }
-    distinct(&names).into_iter().map(|name| Arithmetic::new(name, shape)).collect()
+    built.iter().try_for_each(|backend| limits::check_matrix_bits(shape, backend))?;
+    Ok(distinct(&built))
 }
 
 fn warn_of_failures(rows: &[Row], source: &Source) -> Result<(), Failure> {
-    for Row { arithmetic, accuracy, .. } in rows {
+    for Row { backend, accuracy, .. } in rows {
         if let Some((index, Err(error))) =
             accuracy.samples().iter().enumerate().find(|(_, sample)| sample.is_err())
         {
             let (count, index) = (console::matrices(accuracy.failed()), source.index_in_all(index));
             console::warn(format_args!(
-                "{}: {count} failed, the first at index {index}: {error}",
-                arithmetic.name
+                "{backend}: {count} failed, the first at index {index}: {error}"
             ));
         }
     }

@@ -36,7 +36,9 @@ pub fn table(channels: &dyn Channels, args: &MethodArgs) -> Result<Table, Failur
 
     for &kernel in KernelName::value_variants() {
         let stage = args.stage.with_kernel(kernel);
-        for (method, exact) in [("direct", Exact::direct()), ("svd", Exact::svd())] {
+        let exact =
+            [("direct", Exact::direct()), ("balance", Exact::balance()), ("svd", Exact::svd())];
+        for (method, exact) in exact {
             push(
                 [method, "", "", &name(kernel), ""],
                 igmd_study::operations(channels, &stage.exact(exact).into())?,

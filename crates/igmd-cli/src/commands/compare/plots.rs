@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use igmd_core::{Complex, Igmd, Init, Matrix, MatrixRef, Method, Omega};
-use igmd_faer::Faer;
+use igmd_core::{Complex, Igmd, Init, Matrix, Method, Omega};
+use igmd_engine::{Output, Plan};
 use igmd_study::{Accuracy, Channels, Magnitude};
 
 use super::rows::Row;
@@ -17,7 +17,7 @@ use crate::source::{Source, affordable};
 const DECADES: usize = 16;
 
 fn series(index: usize, row: &Row, points: Vec<(f64, f64)>) -> Series {
-    Series::new(row.arithmetic.name.to_string(), Style::nth(index), points)
+    Series::new(row.backend.to_string(), Style::nth(index), points)
 }
 
 pub fn error_against_time(rows: &[Row], source: &Source) -> Plot {
@@ -43,14 +43,16 @@ pub fn error_against_condition(
     method: &Method,
     streams: usize,
 ) -> Result<Plot, Failure> {
-    let graded = source.is_drawn().then(|| graded(source, streams));
+    let graded = source.is_drawn().then(|| graded(source, streams)).transpose()?;
     let channels: &dyn Channels = graded.as_ref().map_or(source, |graded| graded);
     let conditions = igmd_study::condition_numbers(channels, streams);
     let curve = |(index, row): (usize, &Row)| {
-        let progress = Progress::new(row.arithmetic.name, channels.count());
+        let progress = Progress::new(&row.backend, channels.count());
         let accuracy = graded
             .as_ref()
-            .map(|graded| row.arithmetic.studies.accuracy(graded, method, &progress))
+            .map(|graded| {
+                igmd_study::accuracy_on(&row.backend, graded, method, &progress.counter())
+            })
             .transpose()?;
         Ok(series(
             index,
@@ -66,24 +68,25 @@ pub fn error_against_condition(
     })
 }
 
-fn graded(source: &Source, streams: usize) -> Vec<Matrix<f64>> {
-    let (rows, cols) = source.shape();
-    let svd = Igmd::new(Init::Svd, Omega::Geometric).sweeps(0).streams(streams);
+fn graded(source: &Source, streams: usize) -> Result<Vec<Matrix<f64>>, Failure> {
+    let ((rows, cols), count) =
+        (source.shape(), (2 * DECADES + 1) * affordable(15, source.shape()));
+    let (source, svd) = (source.at_most(count), Igmd::new(Init::Svd, Omega::Geometric).sweeps(0));
+    let [mut u, mut v] =
+        [rows, cols].map(|side| vec![Complex::<f64>::ZERO; source.count() * side * streams]);
+    Plan::new(&"f64".parse()?, rows, cols, svd.streams(streams))?
+        .threads(1)
+        .run(&source, Output::new().q(&mut u[..]).s(&mut v[..]))?;
     let one = |number: usize| {
-        let index = number % source.count();
-        let entries = source.entries(index..index + 1);
-        let svd =
-            igmd_core::gmd_with(Faer::new(), MatrixRef::new(rows, cols, &entries).ok()?, &svd)
-                .ok()?;
+        let first = number % source.count() * streams;
         let decades = (number % (2 * DECADES + 1)) as f64 / 2.0;
         let sigma = |k: usize| 10f64.powf(-decades * k as f64 / (streams - 1).max(1) as f64);
-        Some(Matrix::from_fn(rows, cols, |i, j| {
-            (0..svd.rank)
-                .map(|k| svd.q[(i, k)] * sigma(k) * svd.s[(j, k)].conj())
-                .sum::<Complex<f64>>()
-        }))
+        let term = |i: usize, j: usize, k| {
+            u[(first + k) * rows + i] * sigma(k) * v[(first + k) * cols + j].conj()
+        };
+        Matrix::from_fn(rows, cols, |i, j| (0..streams).map(|k| term(i, j, k)).sum())
     };
-    (0..(2 * DECADES + 1) * affordable(15, source.shape())).filter_map(one).collect()
+    Ok((0..count).map(one).collect())
 }
 
 /// The medians in each half decade of the condition number.
@@ -117,7 +120,7 @@ pub fn spread_against_sweeps(
     let method = args.iteration().tolerance(0.0).sweeps(most);
     let mut curves: Vec<Vec<Magnitude>> = rows
         .iter()
-        .map(|row| row.arithmetic.studies.spread_by_sweep(&channels, &method))
+        .map(|row| igmd_study::spread_by_sweep_on(&row.backend, &channels, &method))
         .collect::<Result<_, _>>()?;
 
     // A run that has stalled would stay where it is.

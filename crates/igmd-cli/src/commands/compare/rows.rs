@@ -1,13 +1,13 @@
 //! What was measured of each backend, as a table and as CSV.
 
+use igmd_engine::Backend;
 use igmd_study::{Accuracy, Timing};
 
-use crate::arithmetic::Arithmetic;
 use crate::console::grouped;
 use crate::table::Table;
 
 pub struct Row {
-    pub arithmetic: Arithmetic,
+    pub backend: Backend,
     pub timing: Timing,
     pub accuracy: Accuracy,
 }
@@ -37,9 +37,9 @@ pub fn table(rows: &[Row], count: usize) -> Table {
         "lost rank",
     ];
     let mut table = Table::new(2, header);
-    for Row { arithmetic, timing, accuracy } in rows {
+    for Row { backend, timing, accuracy } in rows {
         table.push([
-            arithmetic.name.to_string(),
+            backend.to_string(),
             timing.isa.to_string(),
             duration(timing.nanoseconds),
             if timing.matrices == count { "all".into() } else { grouped(timing.matrices) },
@@ -61,7 +61,7 @@ pub fn csv(rows: &[Row], method: &str) -> Table {
         "backend,method,ns_per_matrix,residual_median,residual_max,orthogonality_max,spread_max,\
          sigma_error_max,failed,lost_rank,digits,matrices,timed_matrices,isa",
     );
-    for Row { arithmetic, timing, accuracy } in rows {
+    for Row { backend, timing, accuracy } in rows {
         let errors = [
             accuracy.residual_median(),
             accuracy.residual_max(),
@@ -69,8 +69,7 @@ pub fn csv(rows: &[Row], method: &str) -> Table {
             accuracy.spread_max(),
             accuracy.sigma_error_max(),
         ];
-        let lead =
-            [arithmetic.name.to_string(), method.to_owned(), format!("{:.1}", timing.nanoseconds)];
+        let lead = [backend.to_string(), method.to_owned(), format!("{:.1}", timing.nanoseconds)];
         let tail = [
             accuracy.failed().to_string(),
             accuracy.lost_rank().to_string(),

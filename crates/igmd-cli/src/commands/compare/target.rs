@@ -1,11 +1,11 @@
 //! `--target-error`: the least that reaches an accuracy.
 
 use igmd_core::{Method, Stop};
+use igmd_engine::Backend;
 use igmd_study::{Accuracy, Channels, Magnitude};
 
 use super::rows::{Row, duration};
-use crate::args::{BackendName, MethodArgs};
-use crate::arithmetic::{Arithmetic, HOW_TO_GET_MP};
+use crate::args::MethodArgs;
 use crate::console::{self, Progress};
 use crate::failure::Failure;
 use crate::limits;
@@ -27,7 +27,7 @@ pub fn report(
     let cheapest = cheapest.map_or("none of these reaches it".into(), |row| {
         format!(
             "{}, at {} a matrix{}",
-            row.arithmetic.name,
+            row.backend,
             duration(row.timing.nanoseconds),
             losses(&row.accuracy)
         )
@@ -38,34 +38,31 @@ pub fn report(
     let method = if args.is_iteration() { iteration.clone() } else { args.method()? };
     let manner = if args.is_iteration() { ", with as many sweeps as that takes" } else { "" };
     let own_bits = (-target.log2()).ceil() as u32;
-    let study = |backend: BackendName, method: &Method| -> Result<Accuracy, Failure> {
+    let study = |backend: &Backend, method: &Method| -> Result<Accuracy, Failure> {
+        limits::check_matrix_bits(source.shape(), backend)?;
         let progress = Progress::new(format_args!("trying {backend}"), source.count());
-        Ok(Arithmetic::new(backend, source.shape())?.studies.accuracy(source, method, &progress)?)
+        Ok(igmd_study::accuracy_on(backend, source, method, &progress.counter())?)
     };
+    let mp = |bits: u32| format!("mp:{bits}").parse::<Backend>();
 
-    let ample = if own_bits + 14 <= f64::MANTISSA_DIGITS {
-        BackendName::F64
-    } else {
-        BackendName::Mp(own_bits + AMPLE_BITS)
-    };
-    let sweeps = match ample.is_built() {
-        true => {
-            let accuracy = study(ample, &iteration)?;
+    let fits_f64 = own_bits + 14 <= f64::MANTISSA_DIGITS;
+    let sweeps = match if fits_f64 { "f64".parse() } else { mp(own_bits + AMPLE_BITS) } {
+        Ok(ample) => {
+            let accuracy = study(&ample, &iteration)?;
             fewest_sweeps(&accuracy, target).map_or("none reaches it".into(), |sweeps| {
                 format!("{sweeps}, of {} in {ample}{}", args.iteration_label(), losses(&accuracy))
             })
         }
-        false => format!("not known: {HOW_TO_GET_MP}"),
+        Err(error) => format!("not known: {error}"),
     };
-    let bits = match BackendName::Mp(own_bits).is_built() {
-        true => fewest_bits(own_bits, |bits| {
-            Ok(Some(study(BackendName::Mp(bits), &method)?)
-                .filter(|accuracy| reaches(accuracy, target)))
+    let bits = match mp(own_bits + AMPLE_BITS) {
+        Ok(_) => fewest_bits(own_bits, |bits| {
+            Ok(Some(study(&mp(bits)?, &method)?).filter(|accuracy| reaches(accuracy, target)))
         })?
         .map_or(format!("none up to {} reaches it", own_bits + AMPLE_BITS), |(bits, accuracy)| {
             format!("{bits}{manner}{}", losses(&accuracy))
         }),
-        false => format!("not known: {HOW_TO_GET_MP}"),
+        Err(error) => format!("not known: {error}"),
     };
     Ok(format!(
         "\nFor a residual, orthogonality and spread within {target:e} on every finite matrix:\n  \

@@ -1,21 +1,22 @@
 //! `igmd decompose`.
 
-mod gather;
+mod arrays;
 mod print;
 mod summary;
 
+use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
 
-use igmd_core::{Complex, Method};
-use igmd_files::{Destination, Factors};
-use igmd_study::Channels;
+use igmd_engine::{Backend, Channels, Group, Output, Plan};
+use igmd_files::Destination;
 
-use self::gather::{Unsaved, gather};
+use self::arrays::Kept;
 use self::summary::Summary;
-use crate::args::{BackendName, MethodArgs, ReadArgs};
-use crate::arithmetic::Arithmetic;
-use crate::console::{self, say};
+use crate::args::{MethodArgs, ReadArgs};
+use crate::console::{self, Progress, say};
 use crate::failure::Failure;
+use crate::limits;
 use crate::source::{self, File};
 
 /// The longest side of a matrix whose factors are printed.
@@ -30,7 +31,7 @@ pub struct Args {
     output: Option<PathBuf>,
     /// The arithmetic: f64, f32, f16, bf16 or mp:BITS
     #[arg(long, default_value = "f64")]
-    backend: BackendName,
+    backend: Backend,
     /// Fail if any matrix cannot be decomposed, rather than skip it
     #[arg(long)]
     strict: bool,
@@ -46,13 +47,21 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         args.output.as_deref().map(|path| Destination::new(path, Some(&args.input))).transpose()?;
     let file = File(source::read(&args.input, &args.read)?);
     let (rows, cols) = file.shape();
-    let arithmetic = Arithmetic::new(args.backend, (rows, cols))?;
-    let (isa, _) = arithmetic.decomposer.plan((rows, cols), &method)?;
+    limits::check_matrix_bits((rows, cols), &args.backend)?;
+    let plan = Plan::new(&args.backend, rows, cols, method)?.threads(rayon::current_num_threads());
+    let isa = plan.isa_for(file.count())?;
 
-    let is_printed =
-        destination.is_none() && file.count() == 1 && rows.max(cols) <= LARGEST_PRINTED;
-    let (summary, factors) =
-        decompose(&arithmetic, &file, &method, destination.as_ref(), is_printed)?;
+    let kept = match (&destination, args.backend.keeps_decimals()) {
+        (None, _) => {
+            (file.count() == 1 && rows.max(cols) <= LARGEST_PRINTED).then_some(Kept::Double)
+        }
+        (Some(destination), true) if destination.keeps_every_digit() => Some(Kept::Decimal),
+        (_, false) if args.backend.bits() <= f32::MANTISSA_DIGITS => Some(Kept::Single),
+        _ => Some(Kept::Double),
+    };
+    let mut factors = kept.map(|kept| arrays::allocate(&plan, &file, kept)).transpose()?;
+    let output = factors.as_mut().map(arrays::output).unwrap_or_default();
+    let summary = decompose(&plan, &args.backend, &file, output)?;
     summary.check(args.strict, file.0.batch_shape())?;
     if let (Some(destination), Some(factors)) = (&destination, &factors) {
         destination.write(factors)?;
@@ -73,23 +82,20 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     }
 }
 
-/// Keeps the factors, if at all, in the type that they will be saved or printed in.
 fn decompose(
-    arithmetic: &Arithmetic,
+    plan: &Plan,
+    backend: &Backend,
     file: &File,
-    method: &Method,
-    destination: Option<&Destination>,
-    is_printed: bool,
-) -> Result<(Summary, Option<Factors>), Failure> {
-    let decomposer = &*arithmetic.decomposer;
-    match (destination, arithmetic.name) {
-        (None, _) if !is_printed => gather::<Unsaved>(decomposer, file, method),
-        (Some(destination), BackendName::Mp(_)) if destination.keeps_every_digit() => {
-            gather::<(String, String)>(decomposer, file, method)
-        }
-        (Some(_), BackendName::F32 | BackendName::F16 | BackendName::Bf16) => {
-            gather::<Complex<f32>>(decomposer, file, method)
-        }
-        _ => gather::<Complex<f64>>(decomposer, file, method),
-    }
+    output: Output<'_>,
+) -> Result<Summary, Failure> {
+    let (summary, progress) =
+        (Mutex::new(Summary::default()), Progress::new("decomposing", file.count()));
+    plan.run_watching(file, output, &|group: &Group<'_>| {
+        let results = igmd_study::residuals_and_spreads(backend, file, group);
+        let mut summary = summary.lock().unwrap_or_else(PoisonError::into_inner);
+        group.range().zip(results).for_each(|(index, result)| summary.add(index, result));
+        progress.advance(group.range().len());
+        ControlFlow::Continue(())
+    })?;
+    Ok(summary.into_inner().unwrap_or_else(PoisonError::into_inner))
 }

@@ -3,22 +3,12 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use igmd_core::{Error, Stop};
+use igmd_core::{Error, Outcome, Stop};
+use igmd_engine::Status;
 use igmd_study::Magnitude;
 
-use crate::arithmetic::Decomposed;
 use crate::console::{self, grouped};
 use crate::failure::Failure;
-
-/// The values of the saved array `status`; 0 means decomposed.
-pub fn status(error: Error) -> u8 {
-    match error {
-        Error::NonFinite => 1,
-        Error::RankDeficient => 2,
-        Error::OutOfRange => 3,
-        _ => 4,
-    }
-}
 
 struct Skipped {
     error: Error,
@@ -31,62 +21,36 @@ pub struct Summary {
     ranks: BTreeMap<usize, usize>,
     stops: BTreeMap<&'static str, usize>,
     sweeps: Option<(usize, usize)>,
-    residual: Option<Magnitude>,
-    spread: Option<Magnitude>,
+    /// The residual and the spread.
+    worst: [Option<Magnitude>; 2],
     skipped: BTreeMap<u8, Skipped>,
 }
 
 impl Summary {
-    pub fn add(&mut self, index: usize, result: &Result<Decomposed, Error>) {
-        match result {
-            Err(error) => self.skip(Skipped { error: *error, count: 1, first: index }),
-            Ok(Decomposed { gmd, residual, spread, .. }) => {
-                *self.ranks.entry(gmd.rank).or_default() += 1;
-                self.worsen(Some(*residual), Some(*spread));
-                let stop = match gmd.stop {
-                    Stop::Converged => "converged",
-                    Stop::SweepLimit => "at the sweep limit",
-                    Stop::Stalled => "stalled at the rounding floor",
-                    _ => return,
-                };
-                *self.stops.entry(stop).or_default() += 1;
-                self.widen_sweeps((gmd.sweeps, gmd.sweeps));
+    /// The matrices may come in any order.
+    pub fn add(&mut self, index: usize, result: Result<(Outcome, [Magnitude; 2]), Error>) {
+        let (Outcome { rank, sweeps, stop, .. }, errors) = match result {
+            Ok(decomposed) => decomposed,
+            Err(error) => {
+                let skipped = self.skipped.entry(Status::from(error) as u8);
+                let skipped = skipped.or_insert(Skipped { error, count: 0, first: index });
+                if index < skipped.first {
+                    (skipped.error, skipped.first) = (error, index);
+                }
+                return skipped.count += 1;
             }
-        }
-    }
-
-    /// `later` must be about later matrices.
-    pub fn merge(mut self, later: Self) -> Self {
-        later
-            .ranks
-            .into_iter()
-            .for_each(|(rank, count)| *self.ranks.entry(rank).or_default() += count);
-        later
-            .stops
-            .into_iter()
-            .for_each(|(stop, count)| *self.stops.entry(stop).or_default() += count);
-        later.skipped.into_values().for_each(|skipped| self.skip(skipped));
-        later.sweeps.into_iter().for_each(|range| self.widen_sweeps(range));
-        self.worsen(later.residual, later.spread);
-        self
-    }
-
-    fn skip(&mut self, skipped: Skipped) {
-        self.skipped
-            .entry(status(skipped.error))
-            .and_modify(|earlier| earlier.count += skipped.count)
-            .or_insert(skipped);
-    }
-
-    fn widen_sweeps(&mut self, (least, most): (usize, usize)) {
-        self.sweeps =
-            Some(self.sweeps.map_or((least, most), |ours| (ours.0.min(least), ours.1.max(most))));
-    }
-
-    fn worsen(&mut self, residual: Option<Magnitude>, spread: Option<Magnitude>) {
-        for (ours, theirs) in [(&mut self.residual, residual), (&mut self.spread, spread)] {
-            *ours = ours.iter().copied().chain(theirs).reduce(Magnitude::max);
-        }
+        };
+        *self.ranks.entry(rank).or_default() += 1;
+        self.worst = [0, 1].map(|i| Some(errors[i].max(self.worst[i].unwrap_or(errors[i]))));
+        let stop = match stop {
+            Stop::Converged => "converged",
+            Stop::SweepLimit => "at the sweep limit",
+            Stop::Stalled => "stalled at the rounding floor",
+            _ => return,
+        };
+        *self.stops.entry(stop).or_default() += 1;
+        let (least, most) = self.sweeps.unwrap_or((sweeps, sweeps));
+        self.sweeps = Some((least.min(sweeps), most.max(sweeps)));
     }
 
     /// One warning for each cause of skipping; an error if `strict`, or if nothing was decomposed.
@@ -153,8 +117,7 @@ impl fmt::Display for Summary {
                 .collect();
             writeln!(f, "sweeps    {range}: {}", stops.join(", "))?;
         }
-        let [residual, spread] =
-            [self.residual, self.spread].map(|worst| worst.unwrap_or(Magnitude::ZERO));
+        let [residual, spread] = self.worst.map(|worst| worst.unwrap_or(Magnitude::ZERO));
         write!(f, "worst     residual {residual}, spread {spread}")
     }
 }

@@ -110,7 +110,7 @@ fn in_simba_lane(h: &nalgebra::DMatrix<Complex<f32>>, method: &Method) -> Decomp
     let gmd = igmd_nalgebra::simd::gmd_with(&lanes, method)?;
     let outcome = gmd.outcomes[5]?;
     let lane = |x: &nalgebra::DMatrix<Complex<WideF32x8>>, rows| {
-        Matrix::from_fn(rows, outcome.rank, |i, j| x[(i, j)].extract(5))
+        Matrix::from_fn(rows, outcome.rank.min(x.ncols()), |i, j| x[(i, j)].extract(5))
     };
     Ok(Gmd::new(
         lane(&gmd.q, h.nrows()),

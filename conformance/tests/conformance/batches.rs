@@ -1,6 +1,8 @@
 //! Every instruction set against the scalar path, and the independence of lanes.
 
-use igmd_core::{Complex, Error, Exact, Igmd, Init, Matrix, Method, Omega, ScalarBackend};
+use igmd_core::{
+    Complex, Error, Exact, FactorSet, Igmd, Init, Matrix, Method, Omega, ScalarBackend,
+};
 use igmd_simd::Precision;
 use igmd_simd::{Batch, Factors, Isa};
 use rand::SeedableRng;
@@ -69,11 +71,15 @@ fn run<P: Precision>(batch: &mut Batch<P>, channels: &[Matrix<P::Scalar>]) -> Fa
 
 fn every_isa_gives_the_scalar_bits<T: Tested, P: Precision<Scalar = Real<T>>>(plan: Planner<P>) {
     let custom = Igmd::new(Init::Svd, Omega::custom(|x, y| (x + (x * y).sqrt() + y) / 3.0));
+    let others: [Method; 4] = [
+        custom.into(),
+        Exact::auto().streams(1).into(),
+        Exact::auto().factors(FactorSet::Rs).into(),
+        Exact::svd().factors(FactorSet::Qr).into(),
+    ];
     for shape in [(1, 1), (2, 2), (3, 2), (4, 4), (3, 6), (27, 3), (3, 15), (7, 7)] {
         let channels = channels::<T>(shape);
-        for method in
-            methods().into_iter().chain([custom.clone().into(), Exact::auto().streams(1).into()])
-        {
+        for method in methods().into_iter().chain(others.clone()) {
             let on =
                 |isa| run(&mut plan(shape.0, shape.1, method.clone(), isa).unwrap(), &channels);
             let scalar = bits::<T, P>(&on(Isa::Scalar));

@@ -1,7 +1,8 @@
 //! The conformance suite: written once, run by every backend.
 
 use igmd_core::{
-    Backend, Complex, Error, Exact, Igmd, Init, Matrix, Method, Omega, ScalarBackend, Stop,
+    Backend, Complex, Error, Exact, FactorSet, Igmd, Init, Matrix, Method, Omega, ScalarBackend,
+    Stop,
 };
 use igmd_mimo::Fading;
 use igmd_study::measure;
@@ -27,6 +28,7 @@ for_every_backend!(
     a_subnormal_mean_stays_level,
     rank_is_found,
     streams_keep_the_strongest,
+    a_factor_left_out_changes_no_other,
     scaling_changes_only_r,
     median_residual_of_direct,
     iteration_says_why_it_stopped,
@@ -256,6 +258,33 @@ fn streams_keep_the_strongest<T: Tested>() {
             );
             let mean = w.to_f64(&gmd.r[(2, 2)].re) * 2f64.powi(gmd.exponent);
             assert!((mean / 16f64.cbrt() - 1.0).abs() <= bound.max(1e-14), "{mean}");
+        }
+    }
+}
+
+fn a_factor_left_out_changes_no_other<T: Tested>() {
+    let plain = |x: Matrix<Real<T>>| x.as_ref().map(|x| T::backend().to_f64(x));
+    let random = [(4, 4), (7, 3), (3, 7)].map(|shape| rayleigh(shape, 1));
+    for h in random.iter().chain([&matrices::of_rank((4, 5), 2, 1)]).map(round::<T>) {
+        for method in
+            methods().iter().step_by(T::SLOWNESS).chain([&Exact::auto().streams(2).into()])
+        {
+            let Ok(all) = T::gmd_with(h.as_ref(), method).map(|gmd| gmd.map(plain)) else {
+                continue;
+            };
+            for set in [FactorSet::Rs, FactorSet::Qr, FactorSet::R] {
+                let some = T::gmd_with(h.as_ref(), &method.with_factors(set)).unwrap().map(plain);
+                assert_eq!((&some.r, some.outcome()), (&all.r, all.outcome()), "{method:?}");
+                for (has, some, all) in
+                    [(set.has_q(), some.q, &all.q), (set.has_s(), some.s, &all.s)]
+                {
+                    assert_eq!(
+                        some.as_slice(),
+                        if has { all.as_slice() } else { &[] },
+                        "{method:?}"
+                    );
+                }
+            }
         }
     }
 }

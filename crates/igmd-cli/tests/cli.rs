@@ -222,6 +222,25 @@ fn text_is_reshaped_and_its_parts_are_joined() {
 }
 
 #[test]
+fn only_the_factors_asked_for_are_saved() {
+    let folder = folder();
+    succeed(folder.path(), "decompose h.npy -o all.npz");
+    for output in ["some.npz", "some.mat"] {
+        let out = succeed(folder.path(), &format!("decompose h.npy --factors rs -o {output}"));
+        assert!(out.contains("worst     spread"), "{out}");
+        for var in ["R", "S"] {
+            let [all, some] =
+                ["all.npz", output].map(|file| matrices(&folder.path().join(file), var));
+            assert_eq!(all, some);
+        }
+        let run = igmd(folder.path(), &format!("decompose {output} --var Q"));
+        assert_ne!(run.code, 0, "{}", run.out);
+    }
+    let out = succeed(folder.path(), "decompose - --factors qr");
+    assert!(out.contains("Q =") && !out.contains("\nS "), "{out}");
+}
+
+#[test]
 fn errors_name_their_cause_and_write_nothing() {
     let folder = folder();
     for (args, code, words) in [

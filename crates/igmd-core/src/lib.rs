@@ -60,7 +60,7 @@ pub use api::error::Error;
 pub use api::formula::Formula;
 pub use api::gmd::{Gmd, Outcome, Stop};
 pub use api::matrix::{Matrix, MatrixRef};
-pub use api::method::{Exact, Igmd, Init, Kernel, Method, Omega};
+pub use api::method::{Exact, FactorSet, Igmd, Init, Kernel, Method, Omega};
 pub use api::plan::Plan;
 pub use api::single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with};
 pub use backend::format::Format;

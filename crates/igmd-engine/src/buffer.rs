@@ -63,6 +63,9 @@ impl<'a> Buffer<'a> {
 
     /// Why `count` matrices of `shape` do not fit, if they do not.
     pub(crate) fn check(&self, count: usize, shape: (usize, usize)) -> Result<(), &'static str> {
+        if shape.1 == 0 {
+            return Err("is not among the factors that the method computes");
+        }
         let [next, down, across] = self.strides(shape);
         let mut axes = [(down, shape.0), (across, shape.1), (next, count)];
         axes[..2].sort_unstable();

@@ -7,7 +7,8 @@ use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::status::Status;
 
-/// A buffer for each result that is wanted.
+/// A buffer for each result that is wanted. To spare the work of a factor too, leave it out of the
+/// method's [`FactorSet`](crate::FactorSet).
 ///
 /// With K = min(N, M), or the streams asked for, each Q is N×K, each R is K×K and each S is M×K.
 /// R is in the units of H. The factors hold zeros beyond a matrix's rank, and a matrix that fails

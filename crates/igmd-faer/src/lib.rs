@@ -10,7 +10,8 @@ pub use batch::{Batch, Double, Factors};
 pub use entry::Entry;
 pub use faer;
 pub use igmd_core::{
-    Complex, Error, Exact, Formula, Gmd, Igmd, Init, Kernel, Method, Omega, Outcome, Stop,
+    Complex, Error, Exact, FactorSet, Formula, Gmd, Igmd, Init, Kernel, Method, Omega, Outcome,
+    Stop,
 };
 pub use igmd_simd::{Channel, Isa};
 pub use plan::Plan;

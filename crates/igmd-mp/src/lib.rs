@@ -6,8 +6,8 @@ mod single;
 
 pub use backend::Mp;
 pub use igmd_core::{
-    Complex, Error, Exact, Formula, Gmd, Igmd, Init, Kernel, Matrix, MatrixRef, Method, Omega,
-    Outcome, Stop,
+    Complex, Error, Exact, FactorSet, Formula, Gmd, Igmd, Init, Kernel, Matrix, MatrixRef, Method,
+    Omega, Outcome, Stop,
 };
 pub use plan::Plan;
 pub use rug::{self, Float};

@@ -10,7 +10,8 @@ mod single;
 pub use batch::{Batch, Factors, Single};
 pub use convert::{FactorAllocator, OwnedGmd};
 pub use igmd_core::{
-    Complex, Error, Exact, Formula, Gmd, Igmd, Init, Kernel, Method, Omega, Outcome, Stop,
+    Complex, Error, Exact, FactorSet, Formula, Gmd, Igmd, Init, Kernel, Method, Omega, Outcome,
+    Stop,
 };
 pub use igmd_simd::{Channel, Isa};
 pub use plan::Plan;

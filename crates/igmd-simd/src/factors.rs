@@ -11,7 +11,8 @@ use crate::precision::Precision;
 /// The factors of every matrix of a batch, in three flat buffers that later runs reuse.
 ///
 /// With K = min(N, M), or the streams asked for, each Q is N×K, each R is K×K and each S is M×K.
-/// They hold zeros beyond a matrix's rank, and nothing but zeros for a matrix that failed.
+/// They hold zeros beyond a matrix's rank, and nothing but zeros for a matrix that failed. A factor
+/// that the method leaves out has no columns.
 pub struct Factors<P: Precision> {
     shapes: [(usize, usize); 3],
     buffers: [Aligned<Complex<P::Scalar>>; 3],

@@ -73,6 +73,9 @@ impl<F: Rounding, U: Unit> Group<F::Lane> for Plan<Lanes<F, U>> {
         plan.backend().prefetcher.aim(upcoming, (3 * size * (size - 1) / 2).max(1));
         plan.execute();
         for (packed, factor) in plan.factors().into_iter().zip(&mut output.factors) {
+            if factor.is_empty() {
+                continue;
+            }
             v.vectorize(
                 #[inline(always)]
                 || unpack(v, cast_slice(packed.as_slice()), cast_slice_mut(factor)),

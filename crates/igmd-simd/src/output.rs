@@ -1,6 +1,6 @@
 //! The memory that the results of some matrices go to.
 
-use igmd_core::{Complex, Error, Outcome};
+use igmd_core::{Complex, Error, FactorSet, Outcome};
 
 /// The shape of the matrices, and the columns of their factors.
 #[derive(Clone, Copy, Debug)]
@@ -9,13 +9,16 @@ pub struct Layout {
     pub rows: usize,
     pub cols: usize,
     pub streams: usize,
+    pub factors: FactorSet,
 }
 
 impl Layout {
     /// Those of Q, R and S.
     #[inline]
     pub fn shapes(self) -> [(usize, usize); 3] {
-        [(self.rows, self.streams), (self.streams, self.streams), (self.cols, self.streams)]
+        let [q, s] =
+            [self.factors.has_q(), self.factors.has_s()].map(|has| usize::from(has) * self.streams);
+        [(self.rows, q), (self.streams, self.streams), (self.cols, s)]
     }
 
     /// Those of Q, R and S.

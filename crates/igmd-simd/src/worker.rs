@@ -57,7 +57,12 @@ impl<T: Clone + Send> Worker<T> {
         B: Backend<Real = T, Mask = bool> + Send + 'static,
     {
         Ok(Self {
-            layout: Layout { rows, cols, streams: method.streams_for(rows, cols)? },
+            layout: Layout {
+                rows,
+                cols,
+                streams: method.streams_for(rows, cols)?,
+                factors: method.factor_set(),
+            },
             method: method.clone(),
             zero: Complex::new(backend.constant(0.0), backend.constant(0.0)),
             one_by_one: Box::new(OneByOne(Plan::new(backend, rows, cols, method)?)),

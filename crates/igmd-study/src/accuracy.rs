@@ -1,10 +1,10 @@
 //! The errors of a backend over many matrices.
 
-use igmd_core::{Error, Gmd, Igmd, Init, Matrix, MatrixRef, Method, Omega, Outcome, ScalarBackend};
+use igmd_core::{
+    Error, FactorSet, Gmd, Igmd, Init, Matrix, MatrixRef, Method, Omega, Outcome, ScalarBackend,
+};
+use igmd_engine::Backend;
 use igmd_engine::plumbing::Worker;
-use igmd_engine::{Backend, Group};
-use igmd_simd::Native;
-use igmd_simd::plumbing::Layout;
 use rayon::prelude::*;
 
 use crate::reference::with_reference;
@@ -76,6 +76,7 @@ fn accuracy_in<W: SharedBackend>(
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Accuracy, Error> {
     let (shape, count) = (channels.shape(), channels.count());
+    let method = &method.with_factors(FactorSet::Qrs);
     let streams = method.streams_for(shape.0, shape.1)?;
     let group = backend.worker(shape, method)?.group_size();
     let measure_group = |start: usize| {
@@ -104,7 +105,7 @@ fn accuracy_in<W: SharedBackend>(
 /// H and its factors.
 type Measured<T> = (Matrix<T>, Gmd<Matrix<T>>);
 
-fn widened<W: ScalarBackend>(
+pub(crate) fn widened<W: ScalarBackend>(
     w: &W,
     worker: &dyn Worker,
     place: usize,
@@ -113,42 +114,6 @@ fn widened<W: ScalarBackend>(
 ) -> Result<Measured<W::Real>, Error> {
     let gmd = worker.exact(place)?.map(|factor| factor.as_ref().map(|x| x.to(w)));
     Ok((worker.given(channels, index).as_ref().map(|x| x.to(w)), gmd))
-}
-
-/// The outcome, the residual and the spread of each matrix of a `group` that `backend` has just
-/// decomposed, or why it failed. For speed they are measured in f64, unless the backend has more
-/// bits or keeps decimals.
-pub fn residuals_and_spreads(
-    backend: &Backend,
-    channels: &dyn Channels,
-    group: &Group<'_>,
-) -> Vec<Result<(Outcome, [Magnitude; 2]), Error>> {
-    let measured = |(place, outcome): (usize, &Result<Outcome, Error>)| {
-        Ok(((*outcome)?, residual_and_spread(backend, channels, group, place)?))
-    };
-    group.outcomes().iter().enumerate().map(measured).collect()
-}
-
-fn residual_and_spread(
-    backend: &Backend,
-    channels: &dyn Channels,
-    group: &Group<'_>,
-    place: usize,
-) -> Result<[Magnitude; 2], Error> {
-    let (worker, index) = (group.worker(), group.range().start + place);
-    let Layout { rows, cols, streams } = worker.layout();
-    if backend.keeps_decimals() || backend.bits() > f64::MANTISSA_DIGITS {
-        return with_reference!(backend.bits(), true, |w| {
-            let (h, gmd) = widened(w, worker, place, channels, index)?;
-            let residual = measure::residual_for(w, h.as_ref(), &gmd.as_ref(), streams);
-            Ok([residual, measure::spread(w, &gmd.as_ref())])
-        });
-    }
-    let (w, entries, gmd) =
-        (&Native::<f64>::new(), channels.entries(index..index + 1), worker.rounded(place)?);
-    let residual =
-        measure::residual_for(w, MatrixRef::new(rows, cols, &entries)?, &gmd.as_ref(), streams);
-    Ok([residual, measure::spread(w, &gmd.as_ref())])
 }
 
 impl Accuracy {

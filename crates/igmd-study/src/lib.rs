@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod accuracy;
+mod check;
 mod convergence;
 mod counting;
 mod double_double;
@@ -10,9 +11,8 @@ mod reference;
 mod subject;
 mod timing;
 
-pub use accuracy::{
-    Accuracy, Sample, accuracy, accuracy_on, condition_numbers, residuals_and_spreads,
-};
+pub use accuracy::{Accuracy, Sample, accuracy, accuracy_on, condition_numbers};
+pub use check::{Check, check};
 pub use convergence::{spread_by_sweep, spread_by_sweep_on};
 pub use counting::{Counting, Operations, operations};
 pub use double_double::DoubleDouble;

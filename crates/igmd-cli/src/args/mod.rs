@@ -6,5 +6,5 @@ pub mod parse;
 mod source;
 
 pub use self::method::{MethodArgs, StageArgs};
-pub use self::names::{InitName, KernelName, OmegaName, name};
+pub use self::names::{FactorsName, InitName, KernelName, OmegaName, name};
 pub use self::source::{ReadArgs, SourceArgs};

@@ -1,7 +1,7 @@
 //! What the library's choices are called on the command line and in files.
 
 use clap::ValueEnum;
-use igmd_core::{Init, Kernel, Omega};
+use igmd_core::{FactorSet, Init, Kernel, Omega};
 
 pub fn name(value: impl ValueEnum) -> String {
     value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
@@ -66,6 +66,25 @@ impl From<KernelName> for Kernel {
         match name {
             KernelName::Paper => Self::Paper,
             KernelName::Fused => Self::Fused,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum FactorsName {
+    Qrs,
+    Rs,
+    Qr,
+    R,
+}
+
+impl From<FactorsName> for FactorSet {
+    fn from(name: FactorsName) -> Self {
+        match name {
+            FactorsName::Qrs => Self::Qrs,
+            FactorsName::Rs => Self::Rs,
+            FactorsName::Qr => Self::Qr,
+            FactorsName::R => Self::R,
         }
     }
 }

@@ -41,7 +41,8 @@ impl Outcome {
 /// H = Q · (2^`exponent` R) · Sᴴ, in a backend's own matrix types.
 ///
 /// Owned matrices of run-time size have `rank` columns. Static matrices, and views of a plan or
-/// a batch, cannot shrink: they hold zeros beyond the rank.
+/// a batch, cannot shrink: they hold zeros beyond the rank. A factor that was
+/// [left out](crate::FactorSet) has no columns, or if it is static only zeros.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Gmd<Q, R = Q, S = Q> {
@@ -91,7 +92,7 @@ impl<T> Gmd<MatrixRef<'_, T>> {
     #[doc(hidden)]
     pub fn cut_to_rank<U>(&self, convert: impl Fn(&T) -> U) -> Gmd<Matrix<U>> {
         let cut = |factor: MatrixRef<'_, T>, rows: usize| {
-            Matrix::from_fn(rows, self.rank, |i, j| {
+            Matrix::from_fn(rows, self.rank.min(factor.cols()), |i, j| {
                 Complex::new(convert(&factor[(i, j)].re), convert(&factor[(i, j)].im))
             })
         };

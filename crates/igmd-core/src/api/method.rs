@@ -63,17 +63,47 @@ pub enum Kernel {
     Fused,
 }
 
+/// The factors that are computed. One that is left out comes back without columns, and the others
+/// are the same as with it, to the last bit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FactorSet {
+    /// All three: the default.
+    Qrs,
+    /// What a transmitter needs.
+    Rs,
+    /// What a receiver needs.
+    Qr,
+    /// The gains and the interference alone.
+    R,
+}
+
+impl FactorSet {
+    /// Whether Q is among them.
+    #[inline(always)]
+    pub fn has_q(self) -> bool {
+        matches!(self, Self::Qrs | Self::Qr)
+    }
+
+    /// Whether S is among them.
+    #[inline(always)]
+    pub fn has_s(self) -> bool {
+        matches!(self, Self::Qrs | Self::Rs)
+    }
+}
+
 /// Options that every method has.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Options {
     pub kernel: Kernel,
     pub streams: Option<usize>,
     pub rank_tolerance: Option<f64>,
+    pub factors: FactorSet,
 }
 
 impl Options {
     const fn new(kernel: Kernel) -> Self {
-        Self { kernel, streams: None, rank_tolerance: None }
+        Self { kernel, streams: None, rank_tolerance: None, factors: FactorSet::Qrs }
     }
 }
 
@@ -90,6 +120,13 @@ macro_rules! common_options {
         #[must_use]
         pub fn streams(mut self, streams: usize) -> Self {
             self.options.streams = Some(streams);
+            self
+        }
+
+        /// Computes only these factors.
+        #[must_use]
+        pub fn factors(mut self, factors: FactorSet) -> Self {
+            self.options.factors = factors;
             self
         }
 
@@ -229,6 +266,22 @@ impl Method {
         match self {
             Self::Exact(exact) => &exact.options,
             Self::Igmd(igmd) => &igmd.options,
+        }
+    }
+
+    /// The factors that it computes.
+    #[doc(hidden)]
+    pub fn factor_set(&self) -> FactorSet {
+        self.options().factors
+    }
+
+    /// The same method, computing `factors`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_factors(&self, factors: FactorSet) -> Self {
+        match self.clone() {
+            Self::Exact(exact) => exact.factors(factors).into(),
+            Self::Igmd(igmd) => igmd.factors(factors).into(),
         }
     }
 

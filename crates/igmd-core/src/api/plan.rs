@@ -100,7 +100,8 @@ impl<B: Backend> Plan<B> {
     pub fn factors(&self) -> [MatrixRef<'_, B::Real>; 3] {
         let Pipeline { urv, cut_r, .. } = &self.pipeline;
         let r = cut_r.as_ref().unwrap_or(&urv.r);
-        [urv.q.leading_columns(r.cols()), r.as_ref(), urv.s.leading_columns(r.cols())]
+        let [q, s] = urv.columns_wanted(r.cols());
+        [urv.q.leading_columns(q), r.as_ref(), urv.s.leading_columns(s)]
     }
 
     /// Writes the [`outcome`](Self::outcome) of as many lanes as `outcomes` has room for.
@@ -151,8 +152,11 @@ impl<B: Backend<Mask = bool>> Plan<B> {
 
     /// The result of the last execution, cut to its rank.
     pub(crate) fn into_result(self) -> Result<Gmd<Matrix<B::Real>>, Error> {
-        let (outcome, Urv { q, r, s, .. }) = (self.outcome(0)?, self.pipeline.urv);
-        let cut = |rows, factor: Matrix<B::Real>| factor.into_leading(rows, outcome.rank);
-        Ok(Gmd::new(cut(q.rows(), q), cut(outcome.rank, r), cut(s.rows(), s), outcome))
+        let outcome = self.outcome(0)?;
+        let [q_cols, s_cols] = self.pipeline.urv.columns_wanted(outcome.rank);
+        let Urv { q, r, s, .. } = self.pipeline.urv;
+        let cut = |rows, cols, factor: Matrix<B::Real>| factor.into_leading(rows, cols);
+        let r = cut(outcome.rank, outcome.rank, r);
+        Ok(Gmd::new(cut(q.rows(), q_cols, q), r, cut(s.rows(), s_cols, s), outcome))
     }
 }

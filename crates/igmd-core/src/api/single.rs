@@ -151,9 +151,10 @@ pub fn gmd_from_qr<B: Backend<Mask = bool>>(
     plan.run(r)?;
 
     let (b, gmd) = (&plan.backend, plan.result()?);
-    let mut product = Matrix::filled(q.rows(), gmd.rank, &real(b, 0.0))?;
+    let columns = gmd.rank.min(gmd.q.cols());
+    let mut product = Matrix::filled(q.rows(), columns, &real(b, 0.0))?;
     vectorized!(b, {
-        for j in 0..gmd.rank {
+        for j in 0..columns {
             for (i, column) in q.as_slice().chunks_exact(q.rows()).enumerate() {
                 subtract_multiple(b, product.column_mut(j), &negate(b, &gmd.q[(i, j)]), column);
             }

@@ -77,7 +77,7 @@ impl<T: Clone> Pipeline<T> {
             cutoff: Cutoff { requested: options.rank_tolerance, length: rows.max(cols), streams },
             level: level_for(b.format(), rows, cols)?,
             h: Matrix::filled(rows, cols, &zero)?,
-            urv: Urv::new(rows, cols, &zero)?,
+            urv: Urv::new(rows, cols, options.factors, &zero)?,
             cut_r: (streams < size).then(|| Matrix::filled(streams, streams, &zero)).transpose()?,
             report: Report::new(B::Mask::LANES),
             reflections: Reflection::list(size, &zero)?,
@@ -88,7 +88,7 @@ impl<T: Clone> Pipeline<T> {
                 .then(|| Ordering::new(size, &zero))
                 .transpose()?,
             svd: None,
-            detour: has_detour.then(|| Urv::new(rows, cols, &zero)).transpose()?,
+            detour: has_detour.then(|| Urv::new(rows, cols, options.factors, &zero)).transpose()?,
             route,
         })
     }

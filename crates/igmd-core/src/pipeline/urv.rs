@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use crate::backend::num::{Num, Numbers, select};
 use crate::backend::vector::{Entry, Unitary, choose, real, swap_where};
-use crate::{Backend, Complex, Error, Mask, Matrix};
+use crate::{Backend, Complex, Error, FactorSet, Mask, Matrix};
 
 /// A factorisation H = Q·R·Sᴴ on its way to the GMD: the paper's Ũ, R̃ and Ṽ at the start.
 ///
@@ -17,6 +17,8 @@ pub struct Urv<T> {
     pub(crate) r: Matrix<T>,
     pub(crate) s: Matrix<T>,
     pub(crate) orientation: Orientation,
+    /// Q or S may be work space alone, and then holds nothing of meaning.
+    pub(crate) wanted: FactorSet,
 }
 
 /// The starts work on a tall matrix: H, or Hᴴ if H is wide. So one of Q and S is the *long*
@@ -67,13 +69,19 @@ impl Position {
 }
 
 impl<T: Clone> Urv<T> {
-    pub(crate) fn new(rows: usize, cols: usize, zero: &Complex<T>) -> Result<Self, Error> {
+    pub(crate) fn new(
+        rows: usize,
+        cols: usize,
+        wanted: FactorSet,
+        zero: &Complex<T>,
+    ) -> Result<Self, Error> {
         let size = rows.min(cols);
         Ok(Self {
             q: Matrix::filled(rows, size, zero)?,
             r: Matrix::filled(size, size, zero)?,
             s: Matrix::filled(cols, size, zero)?,
             orientation: if rows < cols { Orientation::Wide } else { Orientation::Tall },
+            wanted,
         })
     }
 
@@ -86,6 +94,12 @@ impl<T: Clone> Urv<T> {
     #[inline(always)]
     pub(crate) fn size(&self) -> usize {
         self.r.cols()
+    }
+
+    /// `streams` for each of Q and S that is wanted, and else 0.
+    #[inline(always)]
+    pub(crate) fn columns_wanted(&self, streams: usize) -> [usize; 2] {
+        [usize::from(self.wanted.has_q()) * streams, usize::from(self.wanted.has_s()) * streams]
     }
 
     #[inline(always)]
@@ -200,10 +214,14 @@ impl<T: Clone> Urv<T> {
         if let Some(band) = band {
             *self.orientation.long_and_short(&mut q_rows, &mut s_rows).1 = band;
         }
-        let (x, y) = self.q.columns_mut(k, k + 1);
-        left.rotate_columns(b, &mut x[q_rows.clone()], &mut y[q_rows]);
-        let (x, y) = self.s.columns_mut(k, k + 1);
-        right.rotate_columns(b, &mut x[s_rows.clone()], &mut y[s_rows]);
+        if self.wanted.has_q() {
+            let (x, y) = self.q.columns_mut(k, k + 1);
+            left.rotate_columns(b, &mut x[q_rows.clone()], &mut y[q_rows]);
+        }
+        if self.wanted.has_s() {
+            let (x, y) = self.s.columns_mut(k, k + 1);
+            right.rotate_columns(b, &mut x[s_rows.clone()], &mut y[s_rows]);
+        }
     }
 }
 

@@ -19,6 +19,8 @@ pub(crate) fn qr<B: Backend>(
         return;
     }
     let (size, is_wide) = (urv.size(), urv.orientation == Orientation::Wide);
+    let (wants_long, wants_short) =
+        urv.orientation.long_and_short(urv.wanted.has_q(), urv.wanted.has_s());
     let (long, short) = urv.orientation.long_and_short(&mut urv.q, &mut urv.s);
     vectorized!(b, {
         if is_wide {
@@ -29,8 +31,12 @@ pub(crate) fn qr<B: Backend>(
             long.as_mut_slice().clone_from_slice(h.as_slice());
         }
         triangularize(b, long, &mut urv.r, reflections);
-        form_q(b, long, reflections);
-        set_identity(b, short);
+        if wants_long {
+            form_q(b, long, reflections);
+        }
+        if wants_short {
+            set_identity(b, short);
+        }
         if is_wide {
             for j in 0..size / 2 {
                 let (x, y) = long.columns_mut(j, size - 1 - j);

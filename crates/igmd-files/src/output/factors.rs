@@ -1,4 +1,4 @@
-//! The result of decomposing a batch, and the six arrays that it is written as.
+//! The result of decomposing a batch, and the arrays that it is written as.
 
 use num_complex::Complex;
 
@@ -28,11 +28,11 @@ pub struct Factors {
     pub cols: usize,
     /// K, the order of each R.
     pub streams: usize,
-    /// N×K for each matrix.
+    /// N×K for each matrix, or no entries to leave Q out.
     pub q: Entries,
     /// K×K for each matrix.
     pub r: Entries,
-    /// M×K for each matrix.
+    /// M×K for each matrix, or no entries to leave S out.
     pub s: Entries,
     /// The rank of each matrix.
     pub rank: Vec<u32>,
@@ -61,7 +61,7 @@ pub(super) enum Values<'a> {
 
 impl Factors {
     /// The arrays, each checked to fill its shape.
-    pub(super) fn arrays(&self) -> Result<[Array<'_>; 6]> {
+    pub(super) fn arrays(&self) -> Result<Vec<Array<'_>>> {
         let k = self.streams;
         let arrays = [
             ("Q", vec![self.rows, k], self.q.values()),
@@ -72,6 +72,10 @@ impl Factors {
             ("status", vec![], Values::U8(&self.status)),
         ]
         .map(|(name, page_shape, values)| Array { name, page_shape, values });
+        let is_left_out = |array: &Array| {
+            matches!(array.name, "Q" | "S") && array.values.len() == 0 && self.r.values().len() > 0
+        };
+        let arrays: Vec<_> = arrays.into_iter().filter(|array| !is_left_out(array)).collect();
         for array in &arrays {
             let (shape, len) = (array.shape(&self.batch_shape), array.values.len());
             if entry_count(&shape).ok() != Some(len) {

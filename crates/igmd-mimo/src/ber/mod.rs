@@ -4,7 +4,7 @@ mod interval;
 mod tally;
 mod traffic;
 
-use igmd_core::Method;
+use igmd_core::{FactorSet, Method};
 use igmd_engine::plumbing::Worker;
 use igmd_engine::{Backend, Stack};
 use igmd_simd::Native;
@@ -28,7 +28,7 @@ pub struct Scheme {
 impl Scheme {
     /// `transceiver` on the factors from `method`.
     pub fn new(method: impl Into<Method>, transceiver: Transceiver) -> Self {
-        Self { method: method.into(), transceiver }
+        Self { method: method.into().with_factors(FactorSet::Qrs), transceiver }
     }
 }
 

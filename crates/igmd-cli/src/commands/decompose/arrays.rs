@@ -45,7 +45,9 @@ pub fn allocate(plan: &Plan, file: &File, kept: Kept) -> Result<Factors, Failure
     })
 }
 
-pub fn output(Factors { q, r, s, rank, sweeps, status, .. }: &mut Factors) -> Output<'_> {
+pub fn output<'a>(plan: &Plan, factors: &'a mut Factors) -> Output<'a> {
+    let [(_, q_columns), _, (_, s_columns)] = plan.shapes();
+    let Factors { q, r, s, rank, sweeps, status, .. } = factors;
     let [q, r, s] = [q, r, s].map(|entries| match entries {
         Entries::Single(entries) => EntriesMut::C32(entries),
         Entries::Double(entries) => EntriesMut::C64(entries),
@@ -53,5 +55,9 @@ pub fn output(Factors { q, r, s, rank, sweeps, status, .. }: &mut Factors) -> Ou
         // `allocate` makes no other kind, and the engine would refuse this.
         _ => EntriesMut::C64(&mut []),
     });
-    Output::new().q(q).r(r).s(s).rank(rank).sweeps(sweeps).status(status)
+    let mut output = Output::new().r(r).rank(rank).sweeps(sweeps).status(status);
+    if q_columns > 0 {
+        output = output.q(q);
+    }
+    if s_columns > 0 { output.s(s) } else { output }
 }

@@ -13,7 +13,7 @@ use igmd_files::Destination;
 
 use self::arrays::Kept;
 use self::summary::Summary;
-use crate::args::{MethodArgs, ReadArgs};
+use crate::args::{FactorsName, MethodArgs, ReadArgs};
 use crate::console::{self, Progress, say};
 use crate::failure::Failure;
 use crate::limits;
@@ -32,6 +32,9 @@ pub struct Args {
     /// The arithmetic: f64, f32, f16, bf16 or mp:BITS
     #[arg(long, default_value = "f64")]
     backend: Backend,
+    /// The factors to compute: a transmitter needs rs, and a receiver qr
+    #[arg(long, default_value = "qrs")]
+    factors: FactorsName,
     /// Fail if any matrix cannot be decomposed, rather than skip it
     #[arg(long)]
     strict: bool,
@@ -42,7 +45,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let method = args.method.method()?;
+    let method = args.method.method()?.with_factors(args.factors.into());
     let destination =
         args.output.as_deref().map(|path| Destination::new(path, Some(&args.input))).transpose()?;
     let file = File(source::read(&args.input, &args.read)?);
@@ -60,7 +63,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         _ => Some(Kept::Double),
     };
     let mut factors = kept.map(|kept| arrays::allocate(&plan, &file, kept)).transpose()?;
-    let output = factors.as_mut().map(arrays::output).unwrap_or_default();
+    let output = factors.as_mut().map(|factors| arrays::output(&plan, factors)).unwrap_or_default();
     let summary = decompose(&plan, &args.backend, &file, output)?;
     summary.check(args.strict, file.0.batch_shape())?;
     if let (Some(destination), Some(factors)) = (&destination, &factors) {
@@ -91,7 +94,7 @@ fn decompose(
     let (summary, progress) =
         (Mutex::new(Summary::default()), Progress::new("decomposing", file.count()));
     plan.run_watching(file, output, &|group: &Group<'_>| {
-        let results = igmd_study::residuals_and_spreads(backend, file, group);
+        let results = igmd_study::check(backend, file, group);
         let mut summary = summary.lock().unwrap_or_else(PoisonError::into_inner);
         group.range().zip(results).for_each(|(index, result)| summary.add(index, result));
         progress.advance(group.range().len());

@@ -9,6 +9,8 @@ pub fn factors(factors: &Factors) -> String {
     let rank = factors.rank[0] as usize;
     let shown =
         [("Q", &factors.q, factors.rows), ("R", &factors.r, rank), ("S", &factors.s, factors.cols)];
+    let shown =
+        shown.into_iter().filter(|(_, entries, _)| **entries != Entries::Double(Vec::new()));
     let text = shown.map(|(name, entries, rows)| match entries {
         Entries::Double(entries) if rank > 0 => {
             let columns = entries.chunks(entries.len() / factors.streams).take(rank);
@@ -16,7 +18,7 @@ pub fn factors(factors: &Factors) -> String {
         }
         _ => format!("\n{name} has no columns"),
     });
-    text.join("\n")
+    text.collect::<Vec<_>>().join("\n")
 }
 
 /// Six decimals, after taking out a power of ten if the entries are far from 1.

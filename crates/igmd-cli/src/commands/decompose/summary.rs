@@ -5,7 +5,7 @@ use std::fmt;
 
 use igmd_core::{Error, Outcome, Stop};
 use igmd_engine::Status;
-use igmd_study::Magnitude;
+use igmd_study::{Check, Magnitude};
 
 use crate::console::{self, grouped};
 use crate::failure::Failure;
@@ -21,27 +21,29 @@ pub struct Summary {
     ranks: BTreeMap<usize, usize>,
     stops: BTreeMap<&'static str, usize>,
     sweeps: Option<(usize, usize)>,
-    /// The residual and the spread.
-    worst: [Option<Magnitude>; 2],
+    residual: Option<Magnitude>,
+    spread: Option<Magnitude>,
     skipped: BTreeMap<u8, Skipped>,
 }
 
 impl Summary {
     /// The matrices may come in any order.
-    pub fn add(&mut self, index: usize, result: Result<(Outcome, [Magnitude; 2]), Error>) {
-        let (Outcome { rank, sweeps, stop, .. }, errors) = match result {
-            Ok(decomposed) => decomposed,
-            Err(error) => {
-                let skipped = self.skipped.entry(Status::from(error) as u8);
-                let skipped = skipped.or_insert(Skipped { error, count: 0, first: index });
-                if index < skipped.first {
-                    (skipped.error, skipped.first) = (error, index);
+    pub fn add(&mut self, index: usize, result: Result<Check, Error>) {
+        let Check { outcome: Outcome { rank, sweeps, stop, .. }, residual, spread, .. } =
+            match result {
+                Ok(decomposed) => decomposed,
+                Err(error) => {
+                    let skipped = self.skipped.entry(Status::from(error) as u8);
+                    let skipped = skipped.or_insert(Skipped { error, count: 0, first: index });
+                    if index < skipped.first {
+                        (skipped.error, skipped.first) = (error, index);
+                    }
+                    return skipped.count += 1;
                 }
-                return skipped.count += 1;
-            }
-        };
+            };
         *self.ranks.entry(rank).or_default() += 1;
-        self.worst = [0, 1].map(|i| Some(errors[i].max(self.worst[i].unwrap_or(errors[i]))));
+        self.residual = self.residual.into_iter().chain(residual).reduce(Magnitude::max);
+        self.spread = Some(spread.max(self.spread.unwrap_or(spread)));
         let stop = match stop {
             Stop::Converged => "converged",
             Stop::SweepLimit => "at the sweep limit",
@@ -117,7 +119,7 @@ impl fmt::Display for Summary {
                 .collect();
             writeln!(f, "sweeps    {range}: {}", stops.join(", "))?;
         }
-        let [residual, spread] = self.worst.map(|worst| worst.unwrap_or(Magnitude::ZERO));
-        write!(f, "worst     residual {residual}, spread {spread}")
+        let residual = self.residual.map(|it| format!("residual {it}, ")).unwrap_or_default();
+        write!(f, "worst     {residual}spread {}", self.spread.unwrap_or(Magnitude::ZERO))
     }
 }

@@ -92,9 +92,12 @@ impl<T: Clone> Svd<T> {
             while kept < size && (lanes & urv.has_stream(b, kept)).any() {
                 kept += 1;
             }
+            // The phases of U follow from V.
+            let [u_columns, s_columns] = urv.columns_wanted(kept);
+            let kept = urv.orientation.long_and_short(u_columns, u_columns.max(s_columns));
             let (long, short) = urv.orientation.long_and_short(&mut urv.q, &mut urv.s);
             let length = long.rows();
-            let (long, short) = (widen(b, u, long, kept), widen(b, v, short, kept));
+            let (long, short) = (widen(b, u, long, kept.0), widen(b, v, short, kept.1));
             self.reduction.transform_back(b, (long, length), short);
             if let Some((vectors, reflections)) = &self.qr {
                 for column in long.chunks_exact_mut(length) {

@@ -8,6 +8,8 @@
 
 mod aligned;
 mod batch;
+#[cfg(target_arch = "x86_64")]
+mod dots;
 mod factors;
 mod group;
 mod isa;

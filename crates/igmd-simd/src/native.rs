@@ -28,7 +28,7 @@ macro_rules! operations {
 }
 
 macro_rules! native {
-    ($float:ty, $format:expr) => {
+    ($float:ty, $format:expr, $dots:ident) => {
         impl Backend for Native<$float> {
             type Real = $float;
             type Mask = bool;
@@ -70,6 +70,16 @@ macro_rules! native {
             fn vectorize<T>(&self, work: impl FnOnce() -> T) -> T {
                 with_fma(work)
             }
+
+            #[inline(always)]
+            #[cfg(target_arch = "x86_64")]
+            fn tuned_dots(
+                &self,
+                x: &[[igmd_core::Complex<$float>; 4]],
+                y: [&[[igmd_core::Complex<$float>; 4]]; 4],
+            ) -> Option<[igmd_core::Complex<$float>; 4]> {
+                Some(crate::dots::$dots(pulp::x86::V3::try_new()?, x, y))
+            }
         }
 
         impl ScalarBackend for Native<$float> {
@@ -80,8 +90,8 @@ macro_rules! native {
     };
 }
 
-native!(f32, Format::F32);
-native!(f64, Format::F64);
+native!(f32, Format::F32, singles);
+native!(f64, Format::F64, doubles);
 
 #[inline(always)]
 fn with_fma<T>(work: impl FnOnce() -> T) -> T {

@@ -1,7 +1,7 @@
 //! A plain column-major complex matrix, for formats whose ecosystem has none.
 
 use alloc::vec::Vec;
-use core::ops::{Index, IndexMut};
+use core::ops::{Index, IndexMut, Range};
 
 use crate::{Complex, Error};
 
@@ -120,6 +120,18 @@ impl<T> Matrix<T> {
     #[inline(always)]
     pub(crate) fn column_mut(&mut self, j: usize) -> &mut [Complex<T>] {
         &mut self.entries[j * self.rows..][..self.rows]
+    }
+
+    /// Column j, and the columns of `later`, which come after it.
+    #[inline(always)]
+    pub(crate) fn column_and_later(
+        &mut self,
+        j: usize,
+        later: Range<usize>,
+    ) -> (&[Complex<T>], &mut [Complex<T>]) {
+        let (left, right) =
+            self.entries[..later.end * self.rows].split_at_mut(later.start * self.rows);
+        (&left[j * self.rows..][..self.rows], right)
     }
 
     /// Columns i and j, for i < j.

@@ -214,6 +214,18 @@ pub trait Backend: Sized {
         false
     }
 
+    /// xᴴy for four columns y, with the bits of the generic sum: see `add_long_dot`.
+    #[doc(hidden)]
+    #[inline(always)]
+    #[allow(clippy::type_complexity)]
+    fn tuned_dots(
+        &self,
+        _x: &[[Complex<Self::Real>; 4]],
+        _y: [&[[Complex<Self::Real>; 4]]; 4],
+    ) -> Option<[Complex<Self::Real>; 4]> {
+        None
+    }
+
     /// Whether [`Exact::svd`](crate::Exact::svd) beats the methods that start from a QR at this
     /// shape. With the generic SVD it never does.
     #[inline(always)]

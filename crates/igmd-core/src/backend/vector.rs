@@ -26,6 +26,11 @@ pub(crate) fn choose<B: Backend>(b: &B, mask: B::Mask, x: &Entry<B>, y: &Entry<B
 }
 
 #[inline(always)]
+pub(crate) fn plus<B: Backend>(b: &B, x: &Entry<B>, y: &Entry<B>) -> Entry<B> {
+    Complex::new(b.add(&x.re, &y.re), b.add(&x.im, &y.im))
+}
+
+#[inline(always)]
 pub(crate) fn scale<B: Backend>(b: &B, x: &Entry<B>, factor: &B::Real) -> Entry<B> {
     Complex::new(b.mul(&x.re, factor), b.mul(&x.im, factor))
 }
@@ -83,17 +88,17 @@ pub(crate) fn longest_run<B: Backend>(b: &B) -> usize {
     if b.format().bits() <= 16 { 24 } else { 1024 }
 }
 
-#[inline(never)]
+#[inline(always)]
 fn dot_by_halves<B: Backend>(b: &B, x: &[Entry<B>], y: &[Entry<B>]) -> Entry<B> {
     let (x, y) = (x.split_at(x.len() / 2), y.split_at(x.len() / 2));
-    vectorized!(b, add_dot(b, add_dot(b, real(b, 0.0), x.0, y.0), x.1, y.1))
+    add_long_dot(b, add_long_dot(b, real(b, 0.0), x.0, y.0), x.1, y.1)
 }
 
 /// xᴴx.
 #[inline(always)]
 pub(crate) fn squared_norm<'b, B: Backend>(b: &'b B, x: &[Entry<B>]) -> Num<'b, B> {
-    if x.len() > longest_run(b) {
-        return b.own(dot_by_halves(b, x, x).re);
+    if x.len() >= 2 * LONG {
+        return b.own(add_long_dot(b, real(b, 0.0), x, x).re);
     }
     let (mut re, mut im) = (b.constant(0.0), b.constant(0.0));
     for x in x {
@@ -136,32 +141,88 @@ fn norm_by_halves<'b, B: Backend>(b: &'b B, x: &[Entry<B>]) -> Num<'b, B> {
 #[inline(always)]
 pub(crate) fn add_dot<B: Backend>(
     b: &B,
-    mut sum: Entry<B>,
-    mut x: &[Entry<B>],
-    mut y: &[Entry<B>],
+    sum: Entry<B>,
+    x: &[Entry<B>],
+    y: &[Entry<B>],
 ) -> Entry<B> {
-    if x.len() > longest_run(b) {
-        let dot = dot_by_halves(b, x, y);
-        return Complex::new(b.add(&sum.re, &dot.re), b.add(&sum.im, &dot.im));
+    if x.len() < LONG {
+        return add_in_order(b, sum, x, y);
     }
-    if x.len() >= LONG {
-        let (x_pairs, y_pairs);
-        ((x_pairs, x), (y_pairs, y)) = (x.as_chunks::<2>(), y.as_chunks::<2>());
-        let (mut straight, mut crossed) =
-            ([real(b, 0.0), real(b, 0.0)], [real(b, 0.0), real(b, 0.0)]);
-        for (x, y) in x_pairs.iter().zip(y_pairs) {
-            for i in 0..2 {
-                straight[i].re = b.mul_add(&x[i].re, &y[i].re, &straight[i].re);
-                straight[i].im = b.mul_add(&x[i].im, &y[i].im, &straight[i].im);
-                crossed[i].re = b.mul_add(&x[i].re, &y[i].im, &crossed[i].re);
-                crossed[i].im = b.mul_add(&x[i].im, &y[i].re, &crossed[i].im);
-            }
+    add_long_dot(b, sum, x, y)
+}
+
+#[inline(never)]
+fn add_long_dot<B: Backend>(b: &B, sum: Entry<B>, x: &[Entry<B>], y: &[Entry<B>]) -> Entry<B> {
+    vectorized!(b, {
+        if x.len() > longest_run(b) {
+            return plus(b, &sum, &dot_by_halves(b, x, y));
         }
-        for (straight, crossed) in straight.iter().zip(&crossed) {
-            sum.re = b.add(&sum.re, &b.add(&straight.re, &straight.im));
-            sum.im = b.add(&sum.im, &b.sub(&crossed.re, &crossed.im));
+        if let Some([dot, ..]) = tuned_dots(b, x, [y; 4]) {
+            return finish_dot(b, sum, &dot, x, y);
         }
+        let blocks = (x.as_chunks().0, y.as_chunks().0);
+        let zero = real(b, 0.0);
+        let mut parts = [zero.clone(), zero.clone(), zero.clone(), zero];
+        for (place, part) in parts.iter_mut().enumerate() {
+            *part = dot_at_place(b, blocks, place);
+        }
+        let dot = plus(b, &plus(b, &parts[0], &parts[2]), &plus(b, &parts[1], &parts[3]));
+        finish_dot(b, sum, &dot, x, y)
+    })
+}
+
+/// What the whole blocks give to xᴴy for four columns at once, if the backend has a way to that.
+#[inline(always)]
+pub(crate) fn tuned_dots<B: Backend>(
+    b: &B,
+    x: &[Entry<B>],
+    [y0, y1, y2, y3]: [&[Entry<B>]; 4],
+) -> Option<[Entry<B>; 4]> {
+    if !(LONG..=longest_run(b)).contains(&x.len()) {
+        return None;
     }
+    b.tuned_dots(
+        x.as_chunks().0,
+        [y0.as_chunks().0, y1.as_chunks().0, y2.as_chunks().0, y3.as_chunks().0],
+    )
+}
+
+/// sum + xᴴy, where `dot` is what the whole blocks give.
+#[inline(always)]
+pub(crate) fn finish_dot<B: Backend>(
+    b: &B,
+    sum: Entry<B>,
+    dot: &Entry<B>,
+    x: &[Entry<B>],
+    y: &[Entry<B>],
+) -> Entry<B> {
+    let whole = x.len() / BLOCK * BLOCK;
+    add_in_order(b, plus(b, &sum, dot), &x[whole..], &y[whole..])
+}
+
+type Blocks<'a, B> = &'a [[Entry<B>; BLOCK]];
+
+/// What one place of each block gives to xᴴy.
+#[inline(always)]
+fn dot_at_place<B: Backend>(
+    b: &B,
+    (x, y): (Blocks<'_, B>, Blocks<'_, B>),
+    place: usize,
+) -> Entry<B> {
+    // Σ Re(x)·y and Σ Im(x)·y.
+    let (mut by_re, mut by_im) = (real(b, 0.0), real(b, 0.0));
+    for (x, y) in x.iter().zip(y) {
+        let (x, y) = (&x[place], &y[place]);
+        by_re =
+            Complex::new(b.mul_add(&x.re, &y.re, &by_re.re), b.mul_add(&x.re, &y.im, &by_re.im));
+        by_im =
+            Complex::new(b.mul_add(&x.im, &y.re, &by_im.re), b.mul_add(&x.im, &y.im, &by_im.im));
+    }
+    Complex::new(b.add(&by_re.re, &by_im.im), b.sub(&by_re.im, &by_im.re))
+}
+
+#[inline(always)]
+fn add_in_order<B: Backend>(b: &B, mut sum: Entry<B>, x: &[Entry<B>], y: &[Entry<B>]) -> Entry<B> {
     for (x, y) in x.iter().zip(y) {
         sum.re = b.mul_add(&x.im, &y.im, &b.mul_add(&x.re, &y.re, &sum.re));
         sum.im = b.neg_mul_add(&x.im, &y.re, &b.mul_add(&x.re, &y.im, &sum.im));

@@ -204,8 +204,8 @@ impl<T: Clone> Urv<T> {
         right.rotate_columns(b, &mut x[..k], &mut y[..k]);
 
         let on_rows = left.conj(b);
-        for column in self.r.as_mut_slice()[(k + 2) * size..].chunks_exact_mut(size) {
-            if let [x, y] = &mut column[k..k + 2] {
+        for j in k + 2..size {
+            if let [x, y] = &mut self.r.column_mut(j)[k..k + 2] {
                 on_rows.rotate(b, x, y);
             }
         }

@@ -4,7 +4,7 @@
 
 use crate::backend::vector::{conj, negate, product, real, scale};
 use crate::pipeline::urv::{Orientation, set_identity};
-use crate::start::reflection::{Reflection, make_reflection, reflect};
+use crate::start::reflection::{Reflection, make_reflection, panel_width, reflect};
 use crate::{Backend, Complex, Matrix, Urv};
 
 /// H = Q·R with S = I. A wide H has H = R·Sᴴ with Q = I, from the QR of Hᴴ with its columns reversed.
@@ -72,7 +72,7 @@ pub(crate) fn mirror<B: Backend>(b: &B, r: &mut Matrix<B::Real>) {
     }
 }
 
-/// Writes R, and leaves each reflection's vector v below the diagonal of `a`.
+/// Writes R, and leaves each reflection's vector v below the diagonal of `a`, and zeros above.
 #[inline(always)]
 pub(crate) fn triangularize<B: Backend>(
     b: &B,
@@ -80,33 +80,47 @@ pub(crate) fn triangularize<B: Backend>(
     r: &mut Matrix<B::Real>,
     reflections: &mut [Reflection<B::Real>],
 ) {
-    for (j, reflection) in reflections.iter_mut().enumerate() {
-        let norm;
-        (norm, *reflection) = make_reflection(b, &mut a.column_mut(j)[j..]);
-        r[(j, j)] = Complex::new(norm, b.constant(0.0));
-        let tau = conj(b, &reflection.tau);
-        for later in j + 1..a.cols() {
-            let (v, y) = a.columns_mut(j, later);
-            let head = y[j].clone();
-            let head = reflect(b, &tau, &v[j + 1..], head, &mut y[j + 1..]);
-            r[(j, later)] = scale(b, &head, &reflection.sign);
+    let (mut start, width) = (0, panel_width::<B>(a.rows()));
+    while start < a.cols() {
+        let end = a.cols().min(start + width);
+        for (j, reflection) in reflections[..end].iter_mut().enumerate() {
+            if j >= start {
+                let norm;
+                (norm, *reflection) = make_reflection(b, &mut a.column_mut(j)[j..]);
+                r[(j, j)] = Complex::new(norm, b.constant(0.0));
+            }
+            let tau = conj(b, &reflection.tau);
+            let (first, length) = (start.max(j + 1), a.rows());
+            let (v, columns) = a.column_and_later(j, first..end);
+            reflect(b, (&tau, &v[j + 1..]), columns, length, j);
+            for later in first..end {
+                r[(j, later)] = scale(b, &a[(j, later)], &reflection.sign);
+                a[(j, later)] = real(b, 0.0);
+            }
         }
+        start = end;
     }
 }
 
 /// Replaces the vectors in `a` by the product of their reflections, last first.
 #[inline(always)]
 fn form_q<B: Backend>(b: &B, a: &mut Matrix<B::Real>, reflections: &[Reflection<B::Real>]) {
-    for (j, Reflection { tau, sign }) in reflections.iter().enumerate().rev() {
-        for later in j + 1..a.cols() {
-            let (v, y) = a.columns_mut(j, later);
-            y[j] = reflect(b, tau, &v[j + 1..], real(b, 0.0), &mut y[j + 1..]);
+    let (mut end, width) = (a.cols(), panel_width::<B>(a.rows()));
+    while end > 0 {
+        let start = end.saturating_sub(width);
+        for (j, Reflection { tau, sign }) in reflections[..end].iter().enumerate().rev() {
+            let length = a.rows();
+            let (v, columns) = a.column_and_later(j, start.max(j + 1)..end);
+            reflect(b, (tau, &v[j + 1..]), columns, length, j);
+            if j >= start {
+                let factor = negate(b, &scale(b, tau, sign));
+                let column = a.column_mut(j);
+                for entry in &mut column[j + 1..] {
+                    *entry = product(b, entry, &factor);
+                }
+                column[j] = Complex::new(b.add(sign, &factor.re), factor.im);
+            }
         }
-        let factor = negate(b, &scale(b, tau, sign));
-        let column = a.column_mut(j);
-        for entry in &mut column[j + 1..] {
-            *entry = product(b, entry, &factor);
-        }
-        column[j] = Complex::new(b.add(sign, &factor.re), factor.im);
+        end = start;
     }
 }

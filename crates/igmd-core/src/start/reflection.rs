@@ -4,10 +4,19 @@ use alloc::vec::Vec;
 
 use crate::api::matrix::filled;
 use crate::backend::num::{Numbers, select};
-use crate::backend::vector::{Entry, add_dot, choose, norm, product, real, subtract_multiple};
-use crate::{Backend, Complex, Error, Matrix};
+use crate::backend::vector::{
+    Entry, add_dot, choose, finish_dot, norm, product, real, subtract_multiple, tuned_dots,
+};
+use crate::{Backend, Complex, Error, Mask, Matrix};
 
-const PANEL_BYTES: usize = 1 << 14;
+/// How many columns of this length stay in the fastest cache while other columns pass. Working on
+/// such a panel at a time changes no result.
+#[inline(always)]
+pub(crate) fn panel_width<B: Backend>(length: usize) -> usize {
+    // A power of two spares a division, which a small matrix would notice.
+    let column_bytes = (size_of::<Entry<B>>() * length).next_power_of_two();
+    ((1 << 14) >> column_bytes.trailing_zeros().min(14) as usize).max(4)
+}
 
 /// I − τvvᴴ, whose adjoint takes x to `sign`·‖x‖·e₁. Its v starts with a 1, which is not stored.
 #[derive(Clone, Debug)]
@@ -54,19 +63,37 @@ pub(crate) fn make_reflection<B: Backend>(
     (select(nonzero, &norm, &zero).value, Reflection { tau, sign })
 }
 
-/// Applies I − τvvᴴ to (head, tail), where v = (1, `v`). Returns the new head.
+/// Applies I − τvvᴴ, where v = (1, `v`), to each of `columns`, which have `length` entries, from
+/// `row` down.
 #[inline(always)]
 pub(crate) fn reflect<B: Backend>(
     b: &B,
-    tau: &Entry<B>,
-    v: &[Entry<B>],
-    head: Entry<B>,
-    tail: &mut [Entry<B>],
-) -> Entry<B> {
-    b.prefetch();
-    let weight = product(b, tau, &add_dot(b, head.clone(), v, tail));
-    subtract_multiple(b, tail, &weight, v);
-    Complex::new(b.sub(&head.re, &weight.re), b.sub(&head.im, &weight.im))
+    (tau, v): (&Entry<B>, &[Entry<B>]),
+    mut columns: &mut [Entry<B>],
+    length: usize,
+    row: usize,
+) {
+    let (mut dots, mut place) = (None, 0);
+    while !columns.is_empty() {
+        b.prefetch();
+        if place == 0 && B::Mask::LANES == 1 {
+            let tail = |i: usize| {
+                &columns[(i * length).min(columns.len() - length) + row + 1..][..v.len()]
+            };
+            dots = tuned_dots(b, v, [tail(0), tail(1), tail(2), tail(3)]);
+        }
+        let column;
+        (column, columns) = columns.split_at_mut(length);
+        let [head, tail @ ..] = &mut column[row..][..=v.len()] else { return };
+        let dot = match &dots {
+            Some(dots) => finish_dot(b, head.clone(), &dots[place], v, tail),
+            None => add_dot(b, head.clone(), v, tail),
+        };
+        let weight = product(b, tau, &dot);
+        subtract_multiple(b, tail, &weight, v);
+        *head = Complex::new(b.sub(&head.re, &weight.re), b.sub(&head.im, &weight.im));
+        place = (place + 1) % 4;
+    }
 }
 
 /// Multiplies `columns` by the product of the reflections, where v of the j-th lies in column j of
@@ -79,15 +106,10 @@ pub(crate) fn apply_all<B: Backend>(
     columns: &mut [Entry<B>],
     column_length: usize,
 ) {
-    // So many columns stay in the cache while the vectors pass.
-    let panel = (PANEL_BYTES / size_of::<Entry<B>>() / column_length).max(4) * column_length;
-    for columns in columns.chunks_mut(panel) {
+    for columns in columns.chunks_mut(panel_width::<B>(column_length) * column_length) {
         for (j, Reflection { tau, .. }) in reflections.iter().enumerate().rev() {
             let v = &vectors.column(j)[j + offset + 1..];
-            for column in columns.chunks_exact_mut(column_length) {
-                let (head, tail) = column[j + offset..].split_at_mut(1);
-                head[0] = reflect(b, tau, v, head[0].clone(), &mut tail[..v.len()]);
-            }
+            reflect(b, (tau, v), columns, column_length, j + offset);
         }
     }
 }

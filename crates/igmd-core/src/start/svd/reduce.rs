@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::backend::vector::{Entry, conj, longest_run, negate, product, real, subtract_multiple};
-use crate::start::reflection::{Reflection, apply_all, make_reflection, reflect};
+use crate::start::reflection::{Reflection, apply_all, make_reflection, panel_width, reflect};
 use crate::{Backend, Complex, Error, Matrix};
 
 #[derive(Clone, Debug)]
@@ -32,27 +32,32 @@ impl<T: Clone> Reduction<T> {
 
     /// Writes B's diagonal to `d`, and what lies above it to `e`. Either may be negative.
     ///
-    /// A column takes the last reflection from the right and the next from the left in one visit.
+    /// A panel takes the last reflection from the right and the next from the left in one visit.
     #[inline(always)]
     pub fn run<B: Backend<Real = T>>(&mut self, b: &B, d: &mut [T], e: &mut [T]) {
         let Self { matrix: a, left, right, right_vectors, image } = self;
-        let size = a.cols();
+        let (length, size) = (a.rows(), a.cols());
         for j in 0..size {
-            let mut tau = real(b, 0.0);
-            for k in j..size {
-                if j > 0 {
+            let (mut start, mut tau) = (j, real(b, 0.0));
+            while start < size {
+                let end =
+                    if start == j { j + 1 } else { size.min(start + panel_width::<B>(length)) };
+                for k in (start..end).filter(|_| j > 0) {
                     let weight =
                         product(b, &right[j - 1].tau, &conj(b, &right_vectors[(k, j - 1)]));
                     subtract_multiple(b, &mut a.column_mut(k)[j..], &weight, &image.column(0)[j..]);
                 }
-                if k == j {
+                if start == j {
                     d[j] = reflect_onto_axis(b, &mut a.column_mut(j)[j..], &mut left[j]);
                     tau = conj(b, &left[j].tau);
                 } else {
-                    let (v, y) = a.columns_mut(j, k);
-                    let head = reflect(b, &tau, &v[j + 1..], y[j].clone(), &mut y[j + 1..]);
-                    right_vectors[(k, j)] = conj(b, &head);
+                    let (v, columns) = a.column_and_later(j, start..end);
+                    reflect(b, (&tau, &v[j + 1..]), columns, length, j);
+                    for k in start..end {
+                        right_vectors[(k, j)] = conj(b, &a[(j, k)]);
+                    }
                 }
+                start = end;
             }
             if j + 1 < size {
                 let v = &mut right_vectors.column_mut(j)[j + 1..];

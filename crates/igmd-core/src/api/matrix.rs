@@ -95,6 +95,13 @@ impl<T> Matrix<T> {
         Ok(Self { rows, cols, entries: filled(rows * cols, entry)? })
     }
 
+    /// Moves the entries to a matrix whose shape the compiler can keep in registers, or even know.
+    #[inline(always)]
+    pub(crate) fn take_as(&mut self, rows: usize, cols: usize) -> Self {
+        assert!(self.entries.len() == rows * cols);
+        Self { rows, cols, entries: core::mem::take(&mut self.entries) }
+    }
+
     /// The leading `rows` × `cols` block, in the same memory.
     pub(crate) fn into_leading(mut self, rows: usize, cols: usize) -> Self {
         if rows < self.rows {

@@ -33,6 +33,11 @@ pub(crate) enum Orientation {
 
 impl Orientation {
     #[inline(always)]
+    pub fn of(rows: usize, cols: usize) -> Self {
+        if rows < cols { Self::Wide } else { Self::Tall }
+    }
+
+    #[inline(always)]
     pub fn long_and_short<T>(self, q: T, s: T) -> (T, T) {
         if self == Self::Tall { (q, s) } else { (s, q) }
     }
@@ -80,7 +85,7 @@ impl<T: Clone> Urv<T> {
             q: Matrix::filled(rows, size, zero)?,
             r: Matrix::filled(size, size, zero)?,
             s: Matrix::filled(cols, size, zero)?,
-            orientation: if rows < cols { Orientation::Wide } else { Orientation::Tall },
+            orientation: Orientation::of(rows, cols),
             wanted,
         })
     }

@@ -5,7 +5,7 @@
 use crate::backend::vector::{conj, negate, product, real, scale};
 use crate::pipeline::urv::{Orientation, set_identity};
 use crate::start::reflection::{Reflection, make_reflection, panel_width, reflect};
-use crate::{Backend, Complex, Matrix, Urv};
+use crate::{Backend, Complex, Mask, Matrix, Urv};
 
 /// H = Q·R with S = I. A wide H has H = R·Sᴴ with Q = I, from the QR of Hᴴ with its columns reversed.
 #[inline(never)]
@@ -18,33 +18,53 @@ pub(crate) fn qr<B: Backend>(
     if b.tuned_qr(h.as_ref(), urv) {
         return;
     }
-    let (size, is_wide) = (urv.size(), urv.orientation == Orientation::Wide);
+    // At these sizes the loops cost as much as the arithmetic, unless the compiler can unroll them.
+    if const { B::Mask::LANES == 1 && size_of::<B::Real>() >= 4 && size_of::<B::Real>() <= 8 } {
+        match (h.rows(), h.cols()) {
+            (2, 2) => return vectorized!(b, qr_of_shape(b, h, (2, 2), urv, reflections)),
+            (3, 3) => return vectorized!(b, qr_of_shape(b, h, (3, 3), urv, reflections)),
+            (4, 4) => return vectorized!(b, qr_of_shape(b, h, (4, 4), urv, reflections)),
+            _ => {}
+        }
+    }
+    vectorized!(b, qr_of_shape(b, h, (h.rows(), h.cols()), urv, reflections));
+}
+
+#[inline(always)]
+fn qr_of_shape<B: Backend>(
+    b: &B,
+    h: &Matrix<B::Real>,
+    (rows, cols): (usize, usize),
+    urv: &mut Urv<B::Real>,
+    reflections: &mut [Reflection<B::Real>],
+) {
+    let (size, orientation) = (rows.min(cols), Orientation::of(rows, cols));
     let (wants_long, wants_short) =
-        urv.orientation.long_and_short(urv.wanted.has_q(), urv.wanted.has_s());
-    let (long, short) = urv.orientation.long_and_short(&mut urv.q, &mut urv.s);
-    vectorized!(b, {
-        if is_wide {
-            for j in 0..size {
-                copy_adjoint_row(b, h, size - 1 - j, long.column_mut(j));
-            }
-        } else {
-            long.as_mut_slice().clone_from_slice(h.as_slice());
+        orientation.long_and_short(urv.wanted.has_q(), urv.wanted.has_s());
+    let (home, short) = orientation.long_and_short(&mut urv.q, &mut urv.s);
+    let (mut long, mut r) = (home.take_as(rows.max(cols), size), urv.r.take_as(size, size));
+    if orientation == Orientation::Wide {
+        for j in 0..size {
+            copy_adjoint_row(b, h, size - 1 - j, long.column_mut(j));
         }
-        triangularize(b, long, &mut urv.r, reflections);
-        if wants_long {
-            form_q(b, long, reflections);
+    } else {
+        long.as_mut_slice().clone_from_slice(&h.as_slice()[..rows * cols]);
+    }
+    triangularize(b, &mut long, &mut r, &mut reflections[..size]);
+    if wants_long {
+        form_q(b, &mut long, &reflections[..size]);
+    }
+    if wants_short {
+        set_identity(b, short);
+    }
+    if orientation == Orientation::Wide {
+        for j in 0..size / 2 {
+            let (x, y) = long.columns_mut(j, size - 1 - j);
+            x.swap_with_slice(y);
         }
-        if wants_short {
-            set_identity(b, short);
-        }
-        if is_wide {
-            for j in 0..size / 2 {
-                let (x, y) = long.columns_mut(j, size - 1 - j);
-                x.swap_with_slice(y);
-            }
-            mirror(b, &mut urv.r);
-        }
-    });
+        mirror(b, &mut r);
+    }
+    (*home, urv.r) = (long, r);
 }
 
 /// Column i of Hᴴ.

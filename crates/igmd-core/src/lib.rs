@@ -40,6 +40,7 @@
 extern crate alloc;
 
 /// Evaluates `$work` through [`Backend::vectorize`], as a unit of machine code of its own.
+/// Unoptimised, a unit is a stack frame, so a chain of nested units must stay short.
 macro_rules! vectorized {
     ($backend:expr, $work:expr) => {
         $backend.vectorize(

@@ -14,6 +14,18 @@ use crate::vector::Vector;
 
 pub const REGISTERS: usize = 2;
 
+/// `$value`, with the instruction set on. An operation that is just this is one call, which an
+/// optimised build inlines unasked. Forcing it would give each of thousands of operations its own
+/// slots on the stack of an unoptimised one: megabytes in all.
+macro_rules! apart {
+    ($lanes:ident, $value:expr) => {
+        $lanes.vector.vectorize(
+            #[inline(always)]
+            || $value,
+        )
+    };
+}
+
 /// The pair of `$value` for each register `$i`. `array::from_fn` is not always inlined.
 macro_rules! each {
     ($i:ident => $value:expr) => {
@@ -41,7 +53,7 @@ pub struct LaneMask<V: Vector>(V, [V::Flags; REGISTERS]);
 impl<V: Vector> Mask for LaneMask<V> {
     const LANES: usize = REGISTERS * V::LANES;
 
-    #[inline(always)]
+    #[inline]
     fn bits(self) -> u64 {
         each!(i => self.0.bits(self.1[i]) << (i * V::LANES)).iter().sum()
     }
@@ -50,7 +62,7 @@ impl<V: Vector> Mask for LaneMask<V> {
 impl<V: Vector> BitAnd for LaneMask<V> {
     type Output = Self;
 
-    #[inline(always)]
+    #[inline]
     fn bitand(self, other: Self) -> Self {
         Self(self.0, each!(i => self.0.both(self.1[i], other.1[i])))
     }
@@ -59,7 +71,7 @@ impl<V: Vector> BitAnd for LaneMask<V> {
 impl<V: Vector> BitOr for LaneMask<V> {
     type Output = Self;
 
-    #[inline(always)]
+    #[inline]
     fn bitor(self, other: Self) -> Self {
         Self(self.0, each!(i => self.0.either(self.1[i], other.1[i])))
     }
@@ -68,7 +80,7 @@ impl<V: Vector> BitOr for LaneMask<V> {
 impl<V: Vector> Not for LaneMask<V> {
     type Output = Self;
 
-    #[inline(always)]
+    #[inline]
     fn not(self) -> Self {
         Self(self.0, each!(i => self.0.not(self.1[i])))
     }
@@ -76,9 +88,9 @@ impl<V: Vector> Not for LaneMask<V> {
 
 macro_rules! operations {
     ($then:ident: $($name:ident($($x:ident),+)),+) => {$(
-        #[inline(always)]
+        #[inline]
         fn $name(&self, $($x: &Self::Real),+) -> Self::Real {
-            each!(i => self.$then(self.vector.$name($($x[i]),+)))
+            apart!(self, each!(i => self.$then(self.vector.$name($($x[i]),+))))
         }
     )+};
 }
@@ -87,6 +99,16 @@ impl<F: Rounding, U: Unit> Lanes<F, U> {
     #[inline(always)]
     fn rounded(&self, x: Register<F, U>) -> Register<F, U> {
         F::round(self.vector, x)
+    }
+
+    #[inline]
+    fn splat(&self, x: f64) -> [Register<F, U>; REGISTERS] {
+        apart!(self, [self.vector.splat(x); REGISTERS])
+    }
+
+    #[inline]
+    fn splat_rounded(&self, x: f64) -> [Register<F, U>; REGISTERS] {
+        apart!(self, [self.rounded(self.vector.splat(x)); REGISTERS])
     }
 
     #[inline(always)]
@@ -111,40 +133,44 @@ impl<F: Rounding, U: Unit> Backend for Lanes<F, U> {
     fn constant(&self, x: f64) -> Self::Real {
         // The compiler cannot see through the rounding, so the commonest constants skip it.
         if F::IS_NATIVE || x == 0.0 || x == 0.5 || x == 1.0 {
-            [self.vector.splat(x); REGISTERS]
+            self.splat(x)
         } else {
-            [self.rounded(self.vector.splat(round_to_odd(x).into())); REGISTERS]
+            self.splat_rounded(round_to_odd(x).into())
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn less(&self, x: &Self::Real, y: &Self::Real) -> Self::Mask {
-        LaneMask(self.vector, each!(i => self.vector.less(x[i], y[i])))
+        apart!(self, LaneMask(self.vector, each!(i => self.vector.less(x[i], y[i]))))
     }
 
-    #[inline(always)]
+    #[inline]
     fn select(&self, mask: Self::Mask, x: &Self::Real, y: &Self::Real) -> Self::Real {
-        each!(i => self.vector.select(mask.1[i], x[i], y[i]))
+        apart!(self, each!(i => self.vector.select(mask.1[i], x[i], y[i])))
     }
 
-    #[inline(always)]
+    #[inline]
     fn binade(&self, x: &Self::Real) -> Self::Real {
         // Infinity is the mask of the exponent's bits.
-        each!(i => self.vector.and(x[i], self.vector.splat(f64::INFINITY)))
+        apart!(self, each!(i => self.vector.and(x[i], self.vector.splat(f64::INFINITY))))
     }
 
-    #[inline(always)]
+    #[inline]
     fn mul_add(&self, x: &Self::Real, y: &Self::Real, z: &Self::Real) -> Self::Real {
         if F::IS_NATIVE {
-            each!(i => self.vector.mul_add(x[i], y[i], z[i]))
+            apart!(self, each!(i => self.vector.mul_add(x[i], y[i], z[i])))
         } else {
             self.add(z, &self.mul(x, y))
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn neg_mul_add(&self, x: &Self::Real, y: &Self::Real, z: &Self::Real) -> Self::Real {
-        if F::IS_NATIVE { self.mul_add(&self.neg(x), y, z) } else { self.sub(z, &self.mul(x, y)) }
+        if F::IS_NATIVE {
+            apart!(self, each!(i => self.vector.mul_add(self.vector.neg(x[i]), y[i], z[i])))
+        } else {
+            self.sub(z, &self.mul(x, y))
+        }
     }
 
     #[inline(always)]

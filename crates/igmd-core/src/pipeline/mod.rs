@@ -118,7 +118,7 @@ impl<T: Clone> Pipeline<T> {
             }
         }
         vectorized!(b, self.level(b, is_svd, &scale, watch));
-        self.restore(b, &scale);
+        vectorized!(b, self.restore(b, &scale));
     }
 
     /// Decomposes the SVD that is in `self.urv`.
@@ -128,7 +128,7 @@ impl<T: Clone> Pipeline<T> {
         let scale = normalize(b, self.urv.r.as_mut_slice(), self.level, &mut self.report);
         self.sort_and_truncate(b);
         vectorized!(b, self.level(b, b.every_lane(), &scale, None));
-        self.restore(b, &scale);
+        vectorized!(b, self.restore(b, &scale));
     }
 
     #[inline(always)]
@@ -241,7 +241,9 @@ impl<T: Clone> Pipeline<T> {
         let Self { route, urv, report, numbers, excess, .. } = self;
         let mean = match route.schedule {
             Schedule::Iterate(_) => b.lit(0.0),
-            _ => geometric_mean(b, urv, &mut numbers[..streams.next_power_of_two()]),
+            _ => {
+                vectorized!(b, geometric_mean(b, urv, &mut numbers[..streams.next_power_of_two()]))
+            }
         };
         let show = &mut |done: usize, urv: &Urv<T>| {
             if let Some(watch) = &mut watch {

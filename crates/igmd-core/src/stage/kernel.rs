@@ -22,6 +22,13 @@ pub(crate) enum Reach {
     SingularValues,
 }
 
+impl<B: Backend> Clone for Block<'_, B> {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        Self { a: self.a.clone(), m: self.m.clone(), d: self.d.clone() }
+    }
+}
+
 impl<'b, B: Backend> Block<'b, B> {
     /// The ends of [`Reach::SingularValues`]. They are those of the block with 15/16 of m, less a
     /// margin for rounding, so that the difference under the root of [`fused`] loses three bits at
@@ -43,21 +50,23 @@ pub(crate) struct Thetas<'b, B: Backend> {
     pub right: Direction<'b, B>,
 }
 
-/// Θ_L = Φ_L · Uᴴ and Θ_R = V · Φ_R.
-#[inline(always)]
+/// Θ_L = Φ_L · Uᴴ and Θ_R = V · Φ_R. All stages share one copy of its machine code.
+#[inline(never)]
 pub(crate) fn paper<'b, B: Backend>(
     b: &'b B,
     block: &Block<'b, B>,
     omega: &Num<'b, B>,
 ) -> Thetas<'b, B> {
-    let svd = b.svd2(&block.a.value, &block.m.value, &block.d.value);
-    // Rounding can leave Ω just outside [σ₂, σ₁].
-    let omega = omega.max(&b.num(&svd.sigma2)).min(&b.num(&svd.sigma1));
-    let phi = b.planar_rotation(&svd.sigma1, &svd.sigma2, &omega.value);
-    Thetas {
-        left: turn_back(Direction::new(b, svd.u), Direction::new(b, phi.left)),
-        right: turn_back(Direction::new(b, svd.v), Direction::new(b, phi.right)),
-    }
+    vectorized!(b, {
+        let svd = b.svd2(&block.a.value, &block.m.value, &block.d.value);
+        // Rounding can leave Ω just outside [σ₂, σ₁].
+        let omega = omega.max(&b.num(&svd.sigma2)).min(&b.num(&svd.sigma1));
+        let phi = b.planar_rotation(&svd.sigma1, &svd.sigma2, &omega.value);
+        Thetas {
+            left: turn_back(Direction::new(b, svd.u), Direction::new(b, phi.left)),
+            right: turn_back(Direction::new(b, svd.v), Direction::new(b, phi.right)),
+        }
+    })
 }
 
 /// `from` turned back by `by`. This is the paper's product with the second singular vectors negated.

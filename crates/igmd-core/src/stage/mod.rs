@@ -20,27 +20,12 @@ pub(crate) fn stage<'b, B: Backend>(
     target: &Num<'b, B>,
     active: B::Mask,
 ) -> Num<'b, B> {
-    vectorized!(b, body(b, urv, manner, position, target, active))
+    vectorized!(b, stage_in_line(b, urv, manner, position, target, active))
 }
 
-/// [`stage`] for the hottest loops, which get their own copy of the fused kernel's machine code.
+/// [`stage`] for the hottest loops, which get their own copy of its machine code.
 #[inline(always)]
 pub(crate) fn stage_in_line<'b, B: Backend>(
-    b: &'b B,
-    urv: &mut Urv<B::Real>,
-    (kernel, reach): (Kernel, Reach),
-    position: Position,
-    target: &Num<'b, B>,
-    active: B::Mask,
-) -> Num<'b, B> {
-    match kernel {
-        Kernel::Fused => body(b, urv, (Kernel::Fused, reach), position, target, active),
-        Kernel::Paper => stage(b, urv, (kernel, reach), position, target, active),
-    }
-}
-
-#[inline(always)]
-fn body<'b, B: Backend>(
     b: &'b B,
     urv: &mut Urv<B::Real>,
     (kernel, reach): (Kernel, Reach),
@@ -65,7 +50,8 @@ fn body<'b, B: Backend>(
     active = active & omega.differs_from(&block.a);
 
     let Thetas { left, right } = match kernel {
-        Kernel::Paper => vectorized!(b, kernel::paper(b, &block, &omega)),
+        // Copies, or the block would have to live in memory for the fused kernel too.
+        Kernel::Paper => kernel::paper(b, &block.clone(), &omega.clone()),
         Kernel::Fused => kernel::fused(b, &block, &omega),
     };
     let Block { a, m, d } = &block;

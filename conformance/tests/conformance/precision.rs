@@ -113,6 +113,10 @@ fn each_measure_catches_a_damaged_factor() {
     );
     assert_eq!(damaged(|gmd| gmd.r[(0, 2)].re += 1e-10), ([true, true, false, false, false], true));
     assert_eq!(damaged(|gmd| gmd.r[(2, 2)].re += 1e-10), ([true, true, false, true, true], true));
+    assert_eq!(
+        damaged(|gmd| gmd.s = Matrix::from_fn(4, 0, |_, _| Complex::ZERO)),
+        ([true, true, false, false, false], true)
+    );
     assert_eq!(damaged(|gmd| gmd.exponent += 1), ([true, true, false, false, true], true));
     assert_eq!(damaged(|gmd| gmd.r[(3, 0)].im = 1e-300), ([false; 5], false));
 }

@@ -1,6 +1,6 @@
 //! The Monte Carlo study of convergence.
 
-use igmd_core::{Exact, MatrixRef, Method, Plan};
+use igmd_core::{Exact, FactorSet, MatrixRef, Method, Plan};
 use igmd_engine::{Backend, Stack};
 use igmd_simd::Native;
 use igmd_study::{Channels, SharedBackend, Subject};
@@ -68,13 +68,15 @@ pub fn convergence_on(
         Native::<f64>::new(),
         rows,
         cols,
-        Exact::auto().streams(streams).rank_tolerance(0.0),
+        Exact::auto().streams(streams).rank_tolerance(0.0).factors(FactorSet::R),
     )?;
 
     let group_sum = |start: usize| -> Result<Convergence, igmd_core::Error> {
         let range = start..channels.count().min(start + GROUP);
-        let (entries, mut worker) =
-            (channels.entries(range.clone()), backend.worker((rows, cols), method)?);
+        let (entries, mut worker) = (
+            channels.entries(range.clone()),
+            backend.worker((rows, cols), &method.with_factors(FactorSet::R))?,
+        );
         worker.load(&Stack::packed(&entries, rows, cols)?, 0..range.len())?;
         let (mut exact, mut sum) = (exact.clone(), Convergence { mse: Vec::new(), channels: 0 });
         for (place, h) in entries.chunks_exact(rows * cols).enumerate() {

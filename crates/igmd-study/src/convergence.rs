@@ -1,6 +1,6 @@
 //! How the spread falls from sweep to sweep.
 
-use igmd_core::{Error, Igmd, Method};
+use igmd_core::{Error, FactorSet, Igmd, Method};
 use igmd_engine::Backend;
 use rayon::prelude::*;
 
@@ -53,6 +53,7 @@ fn spreads_in<W: SharedBackend>(
     channels: &dyn Channels,
     method: &Method,
 ) -> Result<Vec<Magnitude>, Error> {
+    let method = &method.with_factors(FactorSet::R);
     method.streams_for(channels.shape().0, channels.shape().1)?;
     let history = |index: usize| {
         let (mut worker, mut spreads) = (backend.worker(channels.shape(), method)?, Vec::new());

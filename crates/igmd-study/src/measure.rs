@@ -1,7 +1,8 @@
 //! The errors of one decomposition, computed in a reference backend `w`.
 //!
 //! The figures are true if `w` has many more bits than the backend under test. [`widen`] brings a
-//! result into `w` exactly. A factor that holds NaN has an infinite error.
+//! result into `w` exactly. A factor that holds NaN has an infinite error, and so has the residual
+//! of a result that lacks Q or S.
 //!
 //! ```
 //! use igmd_core::Matrix;
@@ -15,7 +16,7 @@
 //! # Ok::<(), igmd_core::Error>(())
 //! ```
 
-use igmd_core::{Complex, Exact, Gmd, Matrix, MatrixRef, ScalarBackend};
+use igmd_core::{Complex, Exact, FactorSet, Gmd, Matrix, MatrixRef, ScalarBackend};
 use igmd_engine::plumbing::Expansion;
 
 use crate::Magnitude;
@@ -42,9 +43,16 @@ pub fn widen_matrix<B: ScalarBackend, W: ScalarBackend>(
 
 /// ‖H − QRSᴴ‖_F / ‖H‖_F.
 pub fn residual<W: ScalarBackend>(w: &W, h: View<'_, W>, gmd: &Gmd<View<'_, W>>) -> Magnitude {
+    if lacks_a_factor(gmd) {
+        return Magnitude::INFINITY;
+    }
     let (h, r) = at_unit_scale(w, h, gmd);
     let qr = product(w, gmd.q, r.as_ref());
     relative_distance(w, &h, &product(w, qr.as_ref(), adjoint(w, gmd.s).as_ref()), &h)
+}
+
+fn lacks_a_factor<T>(gmd: &Gmd<MatrixRef<'_, T>>) -> bool {
+    gmd.q.cols().min(gmd.s.cols()) < gmd.r.cols()
 }
 
 /// The residual of a GMD that keeps only some streams: the larger of ‖HS − QR‖_F and
@@ -54,6 +62,9 @@ pub fn partial_residual<W: ScalarBackend>(
     h: View<'_, W>,
     gmd: &Gmd<View<'_, W>>,
 ) -> Magnitude {
+    if lacks_a_factor(gmd) {
+        return Magnitude::INFINITY;
+    }
     let (h, r) = at_unit_scale(w, h, gmd);
     let side = |h_side: View<'_, W>, input, output, r: View<'_, W>| {
         relative_distance(w, &product(w, h_side, input), &product(w, output, r), &h)
@@ -90,8 +101,9 @@ pub fn in_f64<B: ScalarBackend>(b: &B, gmd: &Gmd<View<'_, B>>) -> Gmd<Matrix<f64
 pub fn orthogonality<W: ScalarBackend>(w: &W, gmd: &Gmd<View<'_, W>>) -> Magnitude {
     let mut worst = Magnitude::ZERO;
     for factor in [gmd.q, gmd.s] {
-        let mut gram = product(w, adjoint(w, factor).as_ref(), factor);
-        for k in 0..gmd.rank {
+        // It is Hermitian, so its upper triangle will do.
+        let mut gram = upper_product(w, adjoint(w, factor).as_ref(), factor, |j| j + 1);
+        for k in 0..gmd.rank.min(gram.cols()) {
             gram[(k, k)].re = w.sub(&gram[(k, k)].re, &w.constant(1.0));
         }
         worst = gram.as_slice().chunks(1).map(|entry| norm(w, entry)).fold(worst, Magnitude::max);
@@ -136,7 +148,7 @@ pub fn sigma_error<W: ScalarBackend + Clone>(
     match igmd_core::gmd_with(
         w.clone(),
         h.as_ref(),
-        Exact::auto().streams(gmd.rank).rank_tolerance(0.0),
+        Exact::auto().streams(gmd.rank).rank_tolerance(0.0).factors(FactorSet::R),
     ) {
         Ok(truth) if truth.rank == gmd.rank => {
             let mean = w.mul(&truth.r[(0, 0)].re, &w.power_of_two(truth.exponent));
@@ -184,6 +196,16 @@ fn adjoint<W: ScalarBackend>(w: &W, x: View<'_, W>) -> Matrix<W::Real> {
 }
 
 fn product<W: ScalarBackend>(w: &W, x: View<'_, W>, y: View<'_, W>) -> Matrix<W::Real> {
+    upper_product(w, x, y, |_| x.rows())
+}
+
+/// The first `height(j)` rows of each column j of x·y, and zeros below.
+fn upper_product<W: ScalarBackend>(
+    w: &W,
+    x: View<'_, W>,
+    y: View<'_, W>,
+    height: impl Fn(usize) -> usize,
+) -> Matrix<W::Real> {
     let mut result =
         Matrix::from_fn(x.rows(), y.cols(), |_, _| Complex::new(w.constant(0.0), w.constant(0.0)));
     let rows = x.rows().max(1);
@@ -193,7 +215,7 @@ fn product<W: ScalarBackend>(w: &W, x: View<'_, W>, y: View<'_, W>) -> Matrix<W:
             for (j, sums) in result.as_mut_slice().chunks_exact_mut(rows).enumerate() {
                 for (k, column) in x.as_slice().chunks_exact(rows).enumerate() {
                     let y = &y[(k, j)];
-                    for (sum, x) in sums.iter_mut().zip(column) {
+                    for (sum, x) in sums[..height(j)].iter_mut().zip(column) {
                         sum.re = w.neg_mul_add(&x.im, &y.im, &w.mul_add(&x.re, &y.re, &sum.re));
                         sum.im = w.mul_add(&x.im, &y.re, &w.mul_add(&x.re, &y.im, &sum.im));
                     }

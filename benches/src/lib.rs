@@ -23,7 +23,7 @@ macro_rules! with_nalgebra_matrices {
 mod ours;
 mod peers;
 
-use igmd_core::{Complex, Exact, Igmd, Init, Matrix, Method, Omega};
+use igmd_core::{Complex, Exact, FactorSet, Igmd, Init, Matrix, Method, Omega};
 use igmd_mimo::{Channels, Fading};
 
 pub use ours::{Backend, batch, flat_f32_batch, one_shot, single};
@@ -50,6 +50,8 @@ pub fn methods() -> Vec<(&'static str, Method)> {
     vec![
         ("auto", Exact::auto().into()),
         ("direct", Exact::direct().into()),
+        ("balance", Exact::balance().into()),
+        ("auto-rs", Exact::auto().factors(FactorSet::Rs).into()),
         ("svd", Exact::svd().into()),
         ("igmd-qr", igmd(Init::Qr)),
         ("igmd-vbqr", igmd(Init::Vbqr)),

@@ -13,9 +13,10 @@ use igmd_faer::Isa;
 
 use crate::clock::{race, time};
 
-const TABLES: [(&str, fn()); 6] = [
+const TABLES: [(&str, fn()); 7] = [
     ("batch", batches),
     ("methods", batched_methods),
+    ("streams", strongest_streams),
     ("single", singles),
     ("auto", auto),
     ("scaling", scaling),
@@ -97,8 +98,15 @@ fn batches() {
 
 fn batched_methods() {
     batch_header();
-    for (name, method) in methods().iter().skip(2) {
+    for (name, method) in methods().iter().skip(1) {
         batch_row(name, F32, (7, 7), method);
+    }
+}
+
+fn strongest_streams() {
+    batch_header();
+    for (backend, shape) in [(F32, (16, 16)), (F64, (16, 16)), (F64, (16, 64)), (F32, (64, 64))] {
+        batch_row(&label(backend, shape), backend, shape, &Exact::auto().streams(4).into());
     }
 }
 
@@ -113,11 +121,15 @@ fn singles() {
 }
 
 fn auto() {
-    header(&["case", "`direct`", "`svd`", "`auto`", "`auto` over the better"].map(String::from));
-    let methods = [Exact::direct(), Exact::svd(), Exact::auto()].map(Method::from);
+    header(
+        &["case", "`direct`", "`balance`", "`svd`", "`auto`", "`auto` over the best"]
+            .map(String::from),
+    );
+    let methods =
+        [Exact::direct(), Exact::balance(), Exact::svd(), Exact::auto()].map(Method::from);
     for (backend, is_batch) in [(F64, false), (F64, true), (F32, false), (F32, true)] {
-        // The generic SVD is far behind at every size, and takes minutes at the largest.
-        for shape in SHAPES.into_iter().filter(|&shape| backend == F64 || shape != (256, 256)) {
+        // A batch of the largest goes one by one.
+        for shape in SHAPES.into_iter().filter(|&shape| !is_batch || shape != (256, 256)) {
             let workload = |method| {
                 if is_batch {
                     batch(backend, shape, method, Isa::best())
@@ -126,12 +138,12 @@ fn auto() {
                 }
             };
             let times = race(methods.iter().filter_map(workload).collect());
-            let [direct, svd, auto] = [0, 1, 2].map(|method| time(times[method]));
+            let [direct, balance, svd, auto] = [0, 1, 2, 3].map(|method| time(times[method]));
             let kind = if is_batch { "batch" } else { "single" };
             println!(
-                "| {}, {kind} | {direct} | {svd} | {auto} | {:.2} |",
+                "| {}, {kind} | {direct} | {balance} | {svd} | {auto} | {:.2} |",
                 label(backend, shape),
-                times[2] / times[0].min(times[1])
+                times[3] / times[0].min(times[1]).min(times[2])
             );
         }
     }

@@ -1,7 +1,6 @@
 //! The stages that `balance` takes.
 
-use igmd_core::{Exact, Matrix, ScalarBackend};
-use igmd_study::measure;
+use igmd_core::{Exact, Matrix};
 
 use crate::backends::{F32, F64, Tested, for_every_backend};
 use crate::bounds::{KERNELS, check, round};
@@ -61,14 +60,19 @@ fn an_excess_may_leave_the_range<T: Tested>() {
     }
 }
 
+/// Beside a small corner m, the reach ends m² from the diagonal. Rounding that end by ε turns the
+/// stage by ε/m, which is √ε at worst.
 #[test]
 fn f32_and_f64_find_the_same_factors() {
-    let (b, w, method) = (F32::backend(), F64::backend(), Exact::balance().into());
-    for seed in 0..200 {
-        let h = round::<F32>(&rayleigh((7, 7), seed));
-        let ours = F32::gmd_with(h.as_ref(), &method).unwrap().s.as_ref().map(|x| b.to_f64(x));
-        let truth = F64::gmd_with(measure::widen_matrix(&b, &w, h.as_ref()).as_ref(), &method);
-        let distance = (to_faer(&ours) - to_faer(&truth.unwrap().s)).norm_max();
-        assert!(distance <= 1e-4, "{seed}: {distance}");
-    }
+    let method = Exact::balance().into();
+    let distance = |seed| {
+        let h = rayleigh((7, 7), seed);
+        let ours = F32::gmd_with(round::<F32>(&h).as_ref(), &method).unwrap().s;
+        let truth = F64::gmd_with(h.as_ref(), &method).unwrap().s;
+        (to_faer(&ours.as_ref().map(|&x| x.into())) - to_faer(&truth)).norm_max()
+    };
+    let mut distances: Vec<f64> = (0..1000).map(distance).collect();
+    distances.sort_by(f64::total_cmp);
+    assert!(distances[500] <= 32.0 * F32::epsilon(), "{}", distances[500]);
+    assert!(distances[999] <= 4.0 * F32::epsilon().sqrt(), "{}", distances[999]);
 }

@@ -217,24 +217,25 @@ fn text_is_reshaped_and_its_parts_are_joined() {
         }
     }
     let run = igmd(folder.path(), "decompose r.npz --var R --imag Q -o again.npz");
-    assert_eq!(run.code, 1, "{}", run.err);
-    assert!(run.err.contains("complex"), "{}", run.err);
+    assert_eq!(run.code, 2, "{}", run.err);
+    assert!(run.err.contains("already complex"), "{}", run.err);
 }
 
 #[test]
 fn only_the_factors_asked_for_are_saved() {
     let folder = folder();
     succeed(folder.path(), "decompose h.npy -o all.npz");
-    for output in ["some.npz", "some.mat"] {
-        let out = succeed(folder.path(), &format!("decompose h.npy --factors rs -o {output}"));
-        assert!(out.contains("worst     spread"), "{out}");
-        for var in ["R", "S"] {
-            let [all, some] =
-                ["all.npz", output].map(|file| matrices(&folder.path().join(file), var));
-            assert_eq!(all, some);
-        }
-        let run = igmd(folder.path(), &format!("decompose {output} --var Q"));
-        assert_ne!(run.code, 0, "{}", run.out);
+    let out = succeed(folder.path(), "decompose h.npy --factors rs -o some.npz");
+    assert!(out.contains("worst     spread"), "{out}");
+    for var in ["R", "S"] {
+        let [all, some] =
+            ["all.npz", "some.npz"].map(|file| matrices(&folder.path().join(file), var));
+        assert_eq!(all, some);
+    }
+    succeed(folder.path(), "decompose h.npy --factors rs -o some.mat");
+    for (file, has_q) in [("all.npz", true), ("some.npz", false), ("some.mat", false)] {
+        let listing = succeed(folder.path(), &format!("info {file}"));
+        assert_eq!(listing.split_whitespace().any(|word| word == "Q"), has_q, "{listing}");
     }
     let out = succeed(folder.path(), "decompose - --factors qr");
     assert!(out.contains("Q =") && !out.contains("\nS "), "{out}");

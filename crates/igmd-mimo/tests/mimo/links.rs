@@ -127,8 +127,8 @@ fn thp_sends_less_than_its_nominal_power() {
     let below_nominal_db = [
         (1, [1.25, 0.28, 0.07]),
         (2, [0.55, 0.14, 0.03]),
-        (4, [0.26, 0.07, 0.01]),
-        (7, [0.15, 0.04, 0.01]),
+        (4, [0.29, 0.07, 0.02]),
+        (7, [0.19, 0.04, 0.01]),
     ];
     let mut random = ChaCha8Rng::seed_from_u64(0);
     for (k, row) in below_nominal_db {

@@ -7,7 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -154,7 +154,8 @@ def public_cases(folder: Path) -> Iterator[Case]:
 
 def decompose(command: str, case: Case, output: Path) -> None:
     backend = [] if case.backend == "f64" else ["--backend", case.backend]
-    arguments = [command, "decompose", case.path, "-o", output, *case.flags.split(), *backend]
+    arguments = [command, "decompose", str(case.path), "-o", str(output)]
+    arguments += [*case.flags.split(), *backend]
     output.unlink(missing_ok=True)
     result = subprocess.run(arguments, capture_output=True, text=True, check=False)
     require(result.returncode == 0, result.stderr)
@@ -221,20 +222,22 @@ def check_octave_loads(command: str, folder: Path) -> None:
 def run(command: str, backends: list[str], folder: Path) -> int:
     cases = [*numpy_cases(folder), *matlab_cases(folder), *text_cases(folder)]
     cases += [Case(cases[0].path, cases[0].h, backend=name) for name in backends if name != "f64"]
-    checks = [(check_every_digit, folder, name) for name in backends if name.startswith("mp:")]
+    checks: list[tuple[Callable[..., None], list[Case | Path | str]]] = [
+        (check_every_digit, [folder, name]) for name in backends if name.startswith("mp:")
+    ]
     if shutil.which("octave-cli"):
         cases += octave_cases(folder)
-        checks.append((check_octave_loads, folder))
+        checks.append((check_octave_loads, [folder]))
     else:
         print("skipped: Octave is not installed")
     if data := os.environ.get("IGMD_TEST_DATA"):
         cases += public_cases(Path(data) / "files")
     else:
         print("skipped: IGMD_TEST_DATA is not set")
-    checks += [(check, case, folder / f"out.{suffix}") for case in cases for suffix in FORMATS]
+    checks += [(check, [case, folder / f"out.{suffix}"]) for case in cases for suffix in FORMATS]
 
     failed = 0
-    for function, *arguments in checks:
+    for function, arguments in checks:
         try:
             function(command, *arguments)
         except Mismatch as mismatch:

@@ -69,8 +69,7 @@ impl<F: Rounding, U: Unit> Group<F::Lane> for Plan<Lanes<F, U>> {
             #[inline(always)]
             || pack(v, cast_slice(matrices), cast_slice_mut(plan.input_mut())),
         );
-        let size = plan.factors()[1].cols();
-        plan.backend().prefetcher.aim(upcoming, (3 * size * (size - 1) / 2).max(1));
+        plan.backend().prefetcher.aim(upcoming);
         plan.execute();
         for (packed, factor) in plan.factors().into_iter().zip(&mut output.factors) {
             if factor.is_empty() {

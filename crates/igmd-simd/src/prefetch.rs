@@ -33,13 +33,16 @@ pub struct Prefetcher {
     next_round: Cell<usize>,
     rounds: Cell<usize>,
     rounds_per_step: Cell<usize>,
+    /// Since it was last aimed.
+    steps: Cell<usize>,
 }
 
 impl Prefetcher {
-    /// Plans to get through `regions` in `steps`. Each round touches every region, so that it needs
-    /// no branch; a shorter region moves by less than a line.
+    /// Plans to get through `regions` in most of the steps that the last group took. Each round
+    /// touches every region, so that it needs no branch; a shorter region moves by less than a line.
     #[inline]
-    pub fn aim(&self, Upcoming(regions): &Upcoming, steps: usize) {
+    pub fn aim(&self, Upcoming(regions): &Upcoming) {
+        let steps = (self.steps.take() * 7).div_ceil(8).max(1);
         let rounds = regions.iter().map(Range::len).max().unwrap_or(0) / LINE + 1;
         self.strides
             .set(regions.each_ref().map(|region| (region.start, region.len().div_ceil(rounds))));
@@ -50,6 +53,7 @@ impl Prefetcher {
 
     #[inline(always)]
     pub fn step(&self) {
+        self.steps.set(self.steps.get() + 1);
         let end = self.rounds.get().min(self.next_round.get() + self.rounds_per_step.get());
         for round in self.next_round.replace(end)..end {
             for (start, stride) in self.strides.get() {

@@ -18,16 +18,28 @@ pub(crate) fn qr<B: Backend>(
     if b.tuned_qr(h.as_ref(), urv) {
         return;
     }
-    // At these sizes the loops cost as much as the arithmetic, unless the compiler can unroll them.
-    if const { B::Mask::LANES == 1 && size_of::<B::Real>() >= 4 && size_of::<B::Real>() <= 8 } {
-        match (h.rows(), h.cols()) {
-            (2, 2) => return vectorized!(b, qr_of_shape(b, h, (2, 2), urv, reflections)),
-            (3, 3) => return vectorized!(b, qr_of_shape(b, h, (3, 3), urv, reflections)),
-            (4, 4) => return vectorized!(b, qr_of_shape(b, h, (4, 4), urv, reflections)),
-            _ => {}
-        }
+    // At small sizes the loops cost as much as the arithmetic, unless the compiler can unroll them.
+    macro_rules! unrolled {
+        ($($size:literal)+) => {$(
+            if const { $size <= largest_unrolled::<B>() }
+                && b.format().bits() > 16
+                && (h.rows(), h.cols()) == ($size, $size)
+            {
+                return vectorized!(b, qr_of_shape(b, h, ($size, $size), urv, reflections));
+            }
+        )+};
     }
+    unrolled!(2 3 4 5 6 7 8);
     vectorized!(b, qr_of_shape(b, h, (h.rows(), h.cols()), urv, reflections));
+}
+
+/// Lanes gain less, and their code takes longer to compile. Emulated numbers gain nothing.
+const fn largest_unrolled<B: Backend>() -> usize {
+    match (B::Mask::LANES, size_of::<B::Real>()) {
+        (1, 4 | 8) => 8,
+        (1, _) => 0,
+        _ => 4,
+    }
 }
 
 #[inline(always)]

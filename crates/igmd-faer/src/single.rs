@@ -1,7 +1,7 @@
 //! One matrix in one call.
 
 use faer::{Mat, MatRef, c64};
-use igmd_core::{Error, Exact, Gmd, Method};
+use igmd_core::{Error, Exact, Gmd, Matrix, MatrixRef, Method};
 
 use crate::convert::{from_core, to_core};
 use crate::{Entry, Faer};
@@ -42,7 +42,13 @@ pub fn gmd_with<T: Entry>(
     h: MatRef<'_, T>,
     method: impl Into<Method>,
 ) -> Result<Gmd<Mat<c64>>, Error> {
-    igmd_core::gmd_with(Faer::new(), to_core(h).as_ref(), method).map(from_core)
+    decompose(to_core(h).as_ref(), method.into()).map(from_core)
+}
+
+/// Not generic, so that the algorithm is compiled here and not in each caller.
+#[inline(never)]
+fn decompose(h: MatrixRef<'_, f64>, method: Method) -> Result<Gmd<Matrix<f64>>, Error> {
+    igmd_core::gmd_with(Faer::new(), h, method)
 }
 
 /// [`gmd_with`], showing `watch` the number of sweeps done and R's diagonal: at the start, and

@@ -1,6 +1,6 @@
 //! One matrix in one call.
 
-use igmd_core::{Complex, Error, Exact, Method};
+use igmd_core::{Complex, Error, Exact, Gmd, MatrixRef, Method};
 use nalgebra::{DefaultAllocator, Dim, DimMin, Matrix, RawStorage};
 
 use crate::Nalgebra;
@@ -50,7 +50,13 @@ pub fn gmd_with<T: Copy + Into<Complex<f32>>, N: DimMin<M>, M: Dim>(
 where
     DefaultAllocator: FactorAllocator<N, M>,
 {
-    igmd_core::gmd_with(Nalgebra::new(), to_core(h).as_ref(), method).map(from_core)
+    decompose(to_core(h).as_ref(), method.into()).map(from_core)
+}
+
+/// Not generic, so that the algorithm is compiled here and not in each caller.
+#[inline(never)]
+fn decompose(h: MatrixRef<'_, f32>, method: Method) -> Result<Gmd<igmd_core::Matrix<f32>>, Error> {
+    igmd_core::gmd_with(Nalgebra::new(), h, method)
 }
 
 /// [`gmd_with`], showing `watch` the number of sweeps done and R's diagonal: at the start, and

@@ -19,7 +19,9 @@ pub type LanePlanner<T> = fn(Isa, usize, usize, &Method) -> Result<Box<dyn Group
 /// Measured: how many times as fast full lanes are as one matrix at a time. The gain shrinks as
 /// the lanes leave the cache and a lone matrix fills the registers with its own columns.
 fn gain<F: Rounding>(Layout { rows, cols, .. }: Layout) -> f64 {
-    match (F::IS_NATIVE, rows * cols) {
+    // f64 has half the lanes, and behaves as f32 does at twice the side.
+    let entries = rows * cols * (size_of::<F::Lane>() / size_of::<f32>()).pow(2);
+    match (F::IS_NATIVE, entries) {
         (true, ..=256) => 4.0,
         (true, ..=4096) => 2.0,
         (true, ..=16_384) => 1.25,

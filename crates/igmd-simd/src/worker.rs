@@ -25,8 +25,9 @@ fn gain<F: Rounding>(Layout { rows, cols, .. }: Layout) -> f64 {
         (true, ..=256) => 4.0,
         (true, ..=4096) => 2.0,
         (true, ..=16_384) => 1.25,
-        // An emulated format has no such help. Beyond this, its lanes would take gigabytes.
-        (false, ..=262_144) => 16.0,
+        // An emulated format has no such help, until its lanes wait for main memory.
+        (false, ..=16_384) => 16.0,
+        (false, ..=65_536) => 4.0,
         _ => 0.0,
     }
 }

@@ -222,9 +222,9 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Worker for Fl
         self.lanes.run(&self.input, simd::Output { factors, outcomes: &mut self.outcomes });
     }
 
-    fn store(&self, place: usize, output: &mut Output<'_>) -> Result<Outcome, Error> {
+    fn store(&self, place: usize, output: &mut Output<'_>, index: usize) -> Result<Outcome, Error> {
         let (gmd, Floating { backend: b, decimals, .. }) = (self.gmd(place)?, &self.floating);
-        output.write_factors(place, &gmd, |x| b.to_f64(x), decimals.as_ref().map(|it| it.print))?;
+        output.write_factors(index, &gmd, |x| b.to_f64(x), decimals.as_ref().map(|it| it.print))?;
         Ok(gmd.outcome())
     }
 

@@ -190,7 +190,7 @@ impl Plan {
             worker.run();
             outcomes.clear();
             for place in 0..range.len() {
-                outcomes.push(worker.store(place, &mut output));
+                outcomes.push(worker.store(place, &mut output, place));
                 output.write_outcome(place, self.layout, &outcomes[place]);
             }
             if watch(&Group { range, outcomes: &outcomes, worker }).is_break() {

@@ -40,8 +40,8 @@ pub trait Worker: Send {
     /// Decomposes them. This alone is what a study times.
     fn run(&mut self);
 
-    /// Writes the factors to `output`.
-    fn store(&self, place: usize, output: &mut Output<'_>) -> Result<Outcome, Error>;
+    /// Writes the factors as matrix `index` of `output`.
+    fn store(&self, place: usize, output: &mut Output<'_>, index: usize) -> Result<Outcome, Error>;
 
     /// The factors, cut to the rank and rounded to f64.
     fn rounded(&self, place: usize) -> Result<Gmd<Matrix<f64>>, Error>;

@@ -1,14 +1,17 @@
 //! A check of every matrix that costs little more than decomposing it.
 
-use igmd_core::{Complex, Error, FactorSet, Gmd, MatrixRef, Outcome, ScalarBackend};
-use igmd_engine::{Backend, Channels, Group};
+use igmd_core::{Complex, Error, FactorSet, Gmd, Matrix, MatrixRef, Outcome, ScalarBackend};
+use igmd_engine::{Backend, Channels, Group, Output};
 use igmd_simd::Native;
 use igmd_simd::plumbing::Layout;
 
 use crate::accuracy::widened;
 use crate::magnitude::Magnitude;
 use crate::measure;
+use crate::products::{Ring, squared_norm, squared_residuals};
 use crate::reference::with_reference;
+
+const LANES: usize = 8;
 
 /// What [`check`] finds of one matrix.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,20 +33,117 @@ pub fn check(
     group: &Group<'_>,
 ) -> Vec<Result<Check, Error>> {
     let (worker, layout) = (group.worker(), group.worker().layout());
-    let mut h = vec![Complex::ZERO; layout.rows * layout.cols];
-    let one = |((place, index), outcome): ((usize, usize), &Result<Outcome, Error>)| {
-        (*outcome)?;
-        if backend.keeps_decimals() || backend.bits() > f64::MANTISSA_DIGITS {
+    let is_wide = backend.keeps_decimals() || backend.bits() > f64::MANTISSA_DIGITS;
+    let alone = |place: usize| {
+        let index = group.range().start + place;
+        if is_wide {
             return with_reference!(backend.bits(), true, |w| {
                 let (h, gmd) = widened(w, worker, place, channels, index)?;
                 Ok(check_in(w, layout, h.as_ref(), &gmd.as_ref()))
             });
         }
-        channels.copy_to(index, &mut h);
+        let h = channels.entries(index..index + 1);
         let h = MatrixRef::new(layout.rows, layout.cols, &h)?;
         Ok(check_in(&Native::<f64>::new(), layout, h, &worker.rounded(place)?.as_ref()))
     };
-    group.range().enumerate().zip(group.outcomes()).map(one).collect()
+    let mut checks = Vec::with_capacity(group.outcomes().len());
+    for outcomes in group.outcomes().chunks(LANES) {
+        let first = checks.len();
+        let has_lanes = !is_wide && outcomes.len() > 2 && layout.factors == FactorSet::Qrs;
+        let errors = if has_lanes { in_lanes(channels, group, first) } else { [None; LANES] };
+        checks.extend(outcomes.iter().zip(errors).zip(first..).map(
+            |((&outcome, errors), place)| {
+                let outcome = outcome?;
+                errors.map_or_else(
+                    || alone(place),
+                    |[residual, spread]| Ok(Check { outcome, residual: Some(residual), spread }),
+                )
+            },
+        ));
+    }
+    checks
+}
+
+/// The residual and the spread of up to [`LANES`] matrices, from the place `first` on. `None` where
+/// a matrix failed, or has a scale at which its squares could leave the range.
+fn in_lanes(
+    channels: &dyn Channels,
+    group: &Group<'_>,
+    first: usize,
+) -> [Option<[Magnitude; 2]>; LANES] {
+    let (worker, layout) = (group.worker(), group.worker().layout());
+    let ([q, r, s], outcomes) = (layout.shapes(), &group.outcomes()[first..]);
+    let shapes = [(layout.rows, layout.cols), q, r, s];
+    let mut one = shapes.map(|(rows, cols)| vec![Complex::<f64>::ZERO; rows * cols]);
+    let mut packed =
+        shapes.map(|(rows, cols)| Matrix::from_fn(rows, cols, |_, _| Complex::default()));
+    let mut spreads = [None; LANES];
+    for (lane, outcome) in outcomes.iter().enumerate().take(LANES) {
+        let [h, q, r, s] = &mut one;
+        let mut output = Output::new().q(&mut q[..]).r(&mut r[..]).s(&mut s[..]);
+        let Ok(Outcome { rank, .. }) = outcome.and(worker.store(first + lane, &mut output, 0))
+        else {
+            continue;
+        };
+        channels.copy_to(group.range().start + first + lane, h);
+        let diagonal = r.iter().step_by(layout.streams + 1).take(rank).map(|z| &z.re);
+        spreads[lane] = Some(measure::spread_of(&Native::<f64>::new(), diagonal));
+        for (packed, one) in packed.iter_mut().zip(&one) {
+            for (to, from) in packed.as_mut_slice().iter_mut().zip(one) {
+                let to: &mut Complex<[f64; LANES]> = to;
+                (to.re[lane], to.im[lane]) = (from.re, from.im);
+            }
+        }
+    }
+    let [h, q, r, s] = packed.each_ref().map(Matrix::as_ref);
+    let is_partial = layout.streams < layout.rows.min(layout.cols);
+    let misses = squared_residuals(&Lanes, h, &Gmd::new(q, r, s, Outcome::exact(0)), is_partial);
+    let norms = squared_norm(&Lanes, h.as_slice());
+    std::array::from_fn(|lane| {
+        let spread = spreads[lane].filter(|_| (1e-200..1e200).contains(&norms[lane]))?;
+        let misses = misses.iter().map(|miss| Magnitude::new((miss[lane] / norms[lane]).sqrt()));
+        Some([misses.fold(Magnitude::ZERO, Magnitude::max), spread])
+    })
+}
+
+/// f64 arithmetic that the compiler vectorises.
+struct Lanes;
+
+impl Ring for Lanes {
+    type Real = [f64; LANES];
+
+    #[inline(always)]
+    fn zero(&self) -> Self::Real {
+        [0.0; LANES]
+    }
+
+    #[inline(always)]
+    fn plus(&self, z: &Self::Real, x: &Self::Real, y: &Self::Real) -> Self::Real {
+        let mut sum = *z;
+        for lane in 0..LANES {
+            sum[lane] = x[lane].mul_add(y[lane], z[lane]);
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn minus(&self, z: &Self::Real, x: &Self::Real, y: &Self::Real) -> Self::Real {
+        self.plus(z, &self.negated(x), y)
+    }
+
+    #[inline(always)]
+    fn negated(&self, x: &Self::Real) -> Self::Real {
+        let mut negated = *x;
+        for lane in &mut negated {
+            *lane = -*lane;
+        }
+        negated
+    }
+
+    #[inline(always)]
+    fn run<T>(&self, work: impl FnOnce() -> T) -> T {
+        Native::<f64>::new().run(work)
+    }
 }
 
 fn check_in<W: ScalarBackend>(

@@ -7,6 +7,7 @@ mod counting;
 mod double_double;
 mod magnitude;
 pub mod measure;
+mod products;
 mod reference;
 mod subject;
 mod timing;

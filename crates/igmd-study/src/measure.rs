@@ -16,10 +16,11 @@
 //! # Ok::<(), igmd_core::Error>(())
 //! ```
 
-use igmd_core::{Complex, Exact, FactorSet, Gmd, Matrix, MatrixRef, ScalarBackend};
+use igmd_core::{Exact, FactorSet, Gmd, Matrix, MatrixRef, ScalarBackend};
 use igmd_engine::plumbing::Expansion;
 
-use crate::Magnitude;
+use crate::magnitude::Magnitude;
+use crate::products::{adjoint, product, squared_norm, squared_residuals};
 
 type View<'a, W> = MatrixRef<'a, <W as igmd_core::Backend>::Real>;
 
@@ -43,16 +44,25 @@ pub fn widen_matrix<B: ScalarBackend, W: ScalarBackend>(
 
 /// ‖H − QRSᴴ‖_F / ‖H‖_F.
 pub fn residual<W: ScalarBackend>(w: &W, h: View<'_, W>, gmd: &Gmd<View<'_, W>>) -> Magnitude {
-    if lacks_a_factor(gmd) {
+    relative_residual(w, h, gmd, false)
+}
+
+fn relative_residual<W: ScalarBackend>(
+    w: &W,
+    h: View<'_, W>,
+    gmd: &Gmd<View<'_, W>>,
+    is_partial: bool,
+) -> Magnitude {
+    if gmd.q.cols().min(gmd.s.cols()) < gmd.r.cols() {
         return Magnitude::INFINITY;
     }
     let (h, r) = at_unit_scale(w, h, gmd);
-    let qr = product(w, gmd.q, r.as_ref());
-    relative_distance(w, &h, &product(w, qr.as_ref(), adjoint(w, gmd.s).as_ref()), &h)
-}
-
-fn lacks_a_factor<T>(gmd: &Gmd<MatrixRef<'_, T>>) -> bool {
-    gmd.q.cols().min(gmd.s.cols()) < gmd.r.cols()
+    let gmd = Gmd::new(gmd.q, r.as_ref(), gmd.s, gmd.outcome());
+    let squares = squared_residuals(w, h.as_ref(), &gmd, is_partial);
+    match squares.iter().map(|square| root(w, square)).fold(Magnitude::ZERO, Magnitude::max) {
+        Magnitude::ZERO => Magnitude::ZERO,
+        miss => Magnitude::from_log2(miss.log2() - root(w, &squared_norm(w, h.as_slice())).log2()),
+    }
 }
 
 /// The residual of a GMD that keeps only some streams: the larger of ‖HS − QR‖_F and
@@ -62,20 +72,7 @@ pub fn partial_residual<W: ScalarBackend>(
     h: View<'_, W>,
     gmd: &Gmd<View<'_, W>>,
 ) -> Magnitude {
-    if lacks_a_factor(gmd) {
-        return Magnitude::INFINITY;
-    }
-    let (h, r) = at_unit_scale(w, h, gmd);
-    let side = |h_side: View<'_, W>, input, output, r: View<'_, W>| {
-        relative_distance(w, &product(w, h_side, input), &product(w, output, r), &h)
-    };
-    let (h_adjoint, r_adjoint) = (adjoint(w, h.as_ref()), adjoint(w, r.as_ref()));
-    side(h.as_ref(), gmd.s, gmd.q, r.as_ref()).max(side(
-        h_adjoint.as_ref(),
-        gmd.q,
-        gmd.s,
-        r_adjoint.as_ref(),
-    ))
+    relative_residual(w, h, gmd, true)
 }
 
 /// The residual of a GMD that was asked for `streams`: [`partial_residual`] if that is fewer than
@@ -102,11 +99,15 @@ pub fn orthogonality<W: ScalarBackend>(w: &W, gmd: &Gmd<View<'_, W>>) -> Magnitu
     let mut worst = Magnitude::ZERO;
     for factor in [gmd.q, gmd.s] {
         // It is Hermitian, so its upper triangle will do.
-        let mut gram = upper_product(w, adjoint(w, factor).as_ref(), factor, |j| j + 1);
+        let mut gram = product(w, adjoint(w, factor).as_ref(), factor, |j| j + 1);
         for k in 0..gmd.rank.min(gram.cols()) {
             gram[(k, k)].re = w.sub(&gram[(k, k)].re, &w.constant(1.0));
         }
-        worst = gram.as_slice().chunks(1).map(|entry| norm(w, entry)).fold(worst, Magnitude::max);
+        worst = gram
+            .as_slice()
+            .chunks(1)
+            .map(|entry| root(w, &squared_norm(w, entry)))
+            .fold(worst, Magnitude::max);
     }
     worst
 }
@@ -189,61 +190,7 @@ fn scaled<W: ScalarBackend>(w: &W, matrix: View<'_, W>, shift: i32) -> Matrix<W:
     matrix.map(|x| w.mul(&w.mul(x, &first), &second))
 }
 
-fn adjoint<W: ScalarBackend>(w: &W, x: View<'_, W>) -> Matrix<W::Real> {
-    Matrix::from_fn(x.cols(), x.rows(), |i, j| {
-        Complex::new(x[(j, i)].re.clone(), w.neg(&x[(j, i)].im))
-    })
-}
-
-fn product<W: ScalarBackend>(w: &W, x: View<'_, W>, y: View<'_, W>) -> Matrix<W::Real> {
-    upper_product(w, x, y, |_| x.rows())
-}
-
-/// The first `height(j)` rows of each column j of x·y, and zeros below.
-fn upper_product<W: ScalarBackend>(
-    w: &W,
-    x: View<'_, W>,
-    y: View<'_, W>,
-    height: impl Fn(usize) -> usize,
-) -> Matrix<W::Real> {
-    let mut result =
-        Matrix::from_fn(x.rows(), y.cols(), |_, _| Complex::new(w.constant(0.0), w.constant(0.0)));
-    let rows = x.rows().max(1);
-    w.vectorize(
-        #[inline(always)]
-        || {
-            for (j, sums) in result.as_mut_slice().chunks_exact_mut(rows).enumerate() {
-                for (k, column) in x.as_slice().chunks_exact(rows).enumerate() {
-                    let y = &y[(k, j)];
-                    for (sum, x) in sums[..height(j)].iter_mut().zip(column) {
-                        sum.re = w.neg_mul_add(&x.im, &y.im, &w.mul_add(&x.re, &y.re, &sum.re));
-                        sum.im = w.mul_add(&x.im, &y.re, &w.mul_add(&x.re, &y.im, &sum.im));
-                    }
-                }
-            }
-        },
-    );
-    result
-}
-
-fn norm<W: ScalarBackend>(w: &W, entries: &[Complex<W::Real>]) -> Magnitude {
-    let square = |z: &Complex<W::Real>| w.add(&w.mul(&z.re, &z.re), &w.mul(&z.im, &z.im));
-    let sum = entries.iter().fold(w.constant(0.0), |sum, z| w.add(&sum, &square(z)));
-    Magnitude::from_log2(Magnitude::of(w, &sum).log2() / 2.0)
-}
-
-/// ‖x − y‖_F / ‖scale‖_F, with 0/0 as 0.
-fn relative_distance<W: ScalarBackend>(
-    w: &W,
-    x: &Matrix<W::Real>,
-    y: &Matrix<W::Real>,
-    scale: &Matrix<W::Real>,
-) -> Magnitude {
-    let pairs = x.as_slice().iter().zip(y.as_slice());
-    let difference: Vec<_> =
-        pairs.map(|(x, y)| Complex::new(w.sub(&x.re, &y.re), w.sub(&x.im, &y.im))).collect();
-    match norm(w, &difference) {
-        Magnitude::ZERO => Magnitude::ZERO,
-        distance => Magnitude::from_log2(distance.log2() - norm(w, scale.as_slice()).log2()),
-    }
+/// The root of `square`.
+fn root<W: ScalarBackend>(w: &W, square: &W::Real) -> Magnitude {
+    Magnitude::from_log2(Magnitude::of(w, square).log2() / 2.0)
 }

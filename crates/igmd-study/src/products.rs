@@ -1,0 +1,125 @@
+//! The products that the measures are made of, for one matrix or for one in each lane.
+
+use igmd_core::{Backend, Complex, Gmd, Matrix, MatrixRef};
+
+/// The little arithmetic that they need.
+pub(crate) trait Ring {
+    type Real: Clone;
+
+    fn zero(&self) -> Self::Real;
+    /// z + x·y.
+    fn plus(&self, z: &Self::Real, x: &Self::Real, y: &Self::Real) -> Self::Real;
+    /// z − x·y.
+    fn minus(&self, z: &Self::Real, x: &Self::Real, y: &Self::Real) -> Self::Real;
+    fn negated(&self, x: &Self::Real) -> Self::Real;
+    /// See [`Backend::vectorize`].
+    fn run<T>(&self, work: impl FnOnce() -> T) -> T;
+}
+
+impl<B: Backend> Ring for B {
+    type Real = B::Real;
+
+    #[inline(always)]
+    fn zero(&self) -> B::Real {
+        self.constant(0.0)
+    }
+
+    #[inline(always)]
+    fn plus(&self, z: &B::Real, x: &B::Real, y: &B::Real) -> B::Real {
+        self.mul_add(x, y, z)
+    }
+
+    #[inline(always)]
+    fn minus(&self, z: &B::Real, x: &B::Real, y: &B::Real) -> B::Real {
+        self.neg_mul_add(x, y, z)
+    }
+
+    #[inline(always)]
+    fn negated(&self, x: &B::Real) -> B::Real {
+        self.neg(x)
+    }
+
+    #[inline(always)]
+    fn run<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.vectorize(work)
+    }
+}
+
+type View<'a, W> = MatrixRef<'a, <W as Ring>::Real>;
+
+/// ‖H − QRSᴴ‖²_F. If `is_partial`, ‖HS − QR‖²_F and ‖HᴴQ − SRᴴ‖²_F instead.
+pub(crate) fn squared_residuals<W: Ring>(
+    w: &W,
+    h: View<'_, W>,
+    Gmd { q, r, s, .. }: &Gmd<View<'_, W>>,
+    is_partial: bool,
+) -> Vec<W::Real> {
+    let qr = product(w, *q, *r, |_| q.rows());
+    let squared_miss = |mut target: Matrix<W::Real>, x: View<'_, W>, y: View<'_, W>| {
+        subtract_product(w, &mut target, x, y, |_| x.rows());
+        squared_norm(w, target.as_slice())
+    };
+    if !is_partial {
+        return vec![squared_miss(h.map(Clone::clone), qr.as_ref(), adjoint(w, *s).as_ref())];
+    }
+    let sr = product(w, *s, adjoint(w, *r).as_ref(), |_| s.rows());
+    vec![squared_miss(qr, h, *s), squared_miss(sr, adjoint(w, h).as_ref(), *q)]
+}
+
+pub(crate) fn adjoint<W: Ring>(w: &W, x: View<'_, W>) -> Matrix<W::Real> {
+    Matrix::from_fn(x.cols(), x.rows(), |i, j| {
+        Complex::new(x[(j, i)].re.clone(), w.negated(&x[(j, i)].im))
+    })
+}
+
+/// The first `height(j)` rows of each column j of x·y, and zeros below.
+pub(crate) fn product<W: Ring>(
+    w: &W,
+    x: View<'_, W>,
+    y: View<'_, W>,
+    height: impl Fn(usize) -> usize,
+) -> Matrix<W::Real> {
+    let mut result = Matrix::from_fn(x.rows(), y.cols(), |_, _| Complex::new(w.zero(), w.zero()));
+    subtract_product(w, &mut result, x, y.map(|part| w.negated(part)).as_ref(), height);
+    result
+}
+
+fn subtract_product<W: Ring>(
+    w: &W,
+    from: &mut Matrix<W::Real>,
+    x: View<'_, W>,
+    y: View<'_, W>,
+    height: impl Fn(usize) -> usize,
+) {
+    let rows = x.rows();
+    w.run(
+        #[inline(always)]
+        || {
+            for j in 0..y.cols() {
+                let sums = &mut from.as_mut_slice()[j * rows..][..height(j)];
+                for k in 0..x.cols() {
+                    let y = y[(k, j)].clone();
+                    for (sum, x) in sums.iter_mut().zip(&x.as_slice()[k * rows..]) {
+                        *sum = Complex::new(
+                            w.plus(&w.minus(&sum.re, &x.re, &y.re), &x.im, &y.im),
+                            w.minus(&w.minus(&sum.im, &x.re, &y.im), &x.im, &y.re),
+                        );
+                    }
+                }
+            }
+        },
+    );
+}
+
+pub(crate) fn squared_norm<W: Ring>(w: &W, entries: &[Complex<W::Real>]) -> W::Real {
+    w.run(
+        #[inline(always)]
+        || {
+            let mut sum = w.zero();
+            for z in entries {
+                sum = w.plus(&w.plus(&sum, &z.re, &z.re), &z.im, &z.im);
+            }
+            sum
+        },
+    )
+}

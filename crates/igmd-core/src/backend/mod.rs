@@ -243,9 +243,9 @@ pub trait ScalarBackend: Backend<Mask = bool> {
     /// that `from` ≈ `to` · 2^`shift`. The largest finite part lands near 2¹⁰, which leaves f16 its
     /// full precision for parts 2²⁴ times smaller.
     fn quantize(&self, from: &[Complex<f64>], to: &mut [Complex<Self::Real>]) -> i32 {
-        let parts = from.iter().flat_map(|z| [z.re.abs(), z.im.abs()]).filter(|x| x.is_finite());
-        let largest = parts.fold(0.0, f64::max);
-        let exponent = match largest.to_bits() {
+        // The bits of finite magnitudes are ordered as they are, and compare faster.
+        let bits = |x: f64| if x.is_finite() { x.abs().to_bits() } else { 0 };
+        let exponent = match from.iter().fold(0, |most, z| most.max(bits(z.re).max(bits(z.im)))) {
             0 => 10,
             subnormal if subnormal >> 52 == 0 => subnormal.ilog2() as i32 - 1074,
             normal => (normal >> 52) as i32 - 1023,

@@ -53,15 +53,32 @@ pub(super) fn write(out: &mut dyn Write, members: &[Member]) -> io::Result<()> {
 }
 
 fn write_values(out: &mut impl Write, array: &Array) -> io::Result<()> {
-    array.c_order().try_for_each(|at| match array.values {
+    match array.values {
         Values::Single(values) => {
-            out.write_all([values[at].re, values[at].im].map(f32::to_le_bytes).as_flattened())
+            write_pages(out, array, values, |z| [z.re, z.im].map(f32::to_le_bytes))
         }
         Values::Double(values) => {
-            out.write_all([values[at].re, values[at].im].map(f64::to_le_bytes).as_flattened())
+            write_pages(out, array, values, |z| [z.re, z.im].map(f64::to_le_bytes))
         }
-        Values::U32(values) => out.write_all(&values[at].to_le_bytes()),
-        Values::U8(values) => out.write_all(&[values[at]]),
+        Values::U32(values) => write_pages(out, array, values, |x| [x.to_le_bytes()]),
+        Values::U8(values) => out.write_all(values),
         Values::Decimal(_) => needs_json().map_err(io::Error::other),
+    }
+}
+
+/// Each page row by row.
+fn write_pages<T, const PARTS: usize, const BYTES: usize>(
+    out: &mut impl Write,
+    array: &Array,
+    values: &[T],
+    encode: impl Fn(&T) -> [[u8; BYTES]; PARTS],
+) -> io::Result<()> {
+    let size = array.page_shape.iter().product::<usize>().max(1);
+    let order: Vec<usize> = array.c_order().take(size).collect();
+    let mut encoded = Vec::new();
+    values.chunks(size).try_for_each(|page| {
+        encoded.clear();
+        encoded.extend(order.iter().map(|&at| encode(&page[at])));
+        out.write_all(encoded.as_flattened().as_flattened())
     })
 }

@@ -18,6 +18,8 @@ const WAVE: usize = 64;
 pub struct Convergence {
     /// The mean over channels and k of (R\[k,k\] − σ̄)²: at the start, and after each sweep.
     pub mse: Vec<f64>,
+    /// The mean number of stages that have changed the diagonal by then.
+    pub stages: Vec<f64>,
     /// The channels that the means are over. The others failed, or lost streams.
     pub channels: usize,
 }
@@ -78,7 +80,7 @@ pub fn convergence_on(
             backend.worker((rows, cols), &method.with_factors(FactorSet::R))?,
         );
         worker.load(&Stack::packed(&entries, rows, cols)?, 0..range.len())?;
-        let (mut exact, mut sum) = (exact.clone(), Convergence { mse: Vec::new(), channels: 0 });
+        let (mut exact, mut sum) = (exact.clone(), Convergence::empty());
         for (place, h) in entries.chunks_exact(rows * cols).enumerate() {
             let Ok(truth) = MatrixRef::new(rows, cols, h).and_then(|h| exact.run(h)) else {
                 continue;
@@ -98,13 +100,14 @@ pub fn convergence_on(
             };
             sum.add(&Convergence {
                 mse: diagonals.chunks(streams).map(mse).collect(),
+                stages: stages_done(&diagonals, streams, backend.bits()),
                 channels: 1,
             });
         }
         progress(range.len());
         Ok(sum)
     };
-    let mut total = Convergence { mse: Vec::new(), channels: 0 };
+    let mut total = Convergence::empty();
     for wave in (0..channels.count()).step_by(GROUP * WAVE) {
         let starts =
             (wave..channels.count().min(wave + GROUP * WAVE)).into_par_iter().step_by(GROUP);
@@ -113,17 +116,39 @@ pub fn convergence_on(
     if total.channels == 0 {
         return Err(Error::NoUsableChannel);
     }
-    total.mse.iter_mut().for_each(|sum| *sum /= total.channels as f64);
+    total.mse.iter_mut().chain(&mut total.stages).for_each(|sum| *sum /= total.channels as f64);
     Ok(total)
 }
 
+/// A stage changes the product of the diagonal down to its own row, and no other such product.
+fn stages_done(diagonals: &[f64], streams: usize, bits: u32) -> Vec<f64> {
+    let rounding = (2 * streams) as f64 * 2f64.powi(1 - bits.min(f64::MANTISSA_DIGITS) as i32);
+    let mut done = vec![0.0];
+    for (before, after) in diagonals.chunks(streams).zip(diagonals.chunks(streams).skip(1)) {
+        let changes = before.iter().zip(after).scan(0.0, |change, (before, after)| {
+            *change += f64::ln(after / before);
+            Some(*change)
+        });
+        let stages = changes.take(streams - 1).filter(|change| change.abs() > rounding).count();
+        done.push(done[done.len() - 1] + stages as f64);
+    }
+    done
+}
+
 impl Convergence {
+    fn empty() -> Self {
+        Self { mse: Vec::new(), stages: Vec::new(), channels: 0 }
+    }
+
     /// Adds sums. The one that stopped earlier keeps its last value.
     fn add(&mut self, other: &Self) {
         let last = |sums: &[f64]| sums.last().copied().unwrap_or(0.0);
-        self.mse.resize(self.mse.len().max(other.mse.len()), last(&self.mse));
-        for (sweep, sum) in self.mse.iter_mut().enumerate() {
-            *sum += other.mse.get(sweep).copied().unwrap_or(last(&other.mse));
+        for (ours, theirs) in [(&mut self.mse, &other.mse), (&mut self.stages, &other.stages)] {
+            let (length, last_sum) = (ours.len().max(theirs.len()), last(ours));
+            ours.resize(length, last_sum);
+            for (sweep, sum) in ours.iter_mut().enumerate() {
+                *sum += theirs.get(sweep).copied().unwrap_or(last(theirs));
+            }
         }
         self.channels += other.channels;
     }

@@ -24,7 +24,7 @@ const SIZE: usize = 7;
 const QAM: u32 = 16;
 const SWEEPS: usize = 10;
 const VECTORS: usize = 32;
-/// `direct` ends some thirty decades down, far off the plot.
+/// The exact methods end some thirty decades down, far off the plot.
 const LOWEST_PLOTTED_MSE: f64 = 3e-7;
 
 #[derive(clap::Args)]
@@ -69,7 +69,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     ))
 }
 
-/// Every rule and `direct` from the QR start, by the number of stages.
+/// Every rule and both exact methods from the QR start, by the number of stages.
 fn save_stages(folder: &mut Folder, backend: &Backend, source: &Source) -> Result<(), Failure> {
     let iterations = convergence::curves(
         backend,
@@ -79,27 +79,28 @@ fn save_stages(folder: &mut Folder, backend: &Backend, source: &Source) -> Resul
         StageArgs::default(),
     )?;
     let by_sweep = |curve: convergence::Curve| {
-        (name(curve.omega), (0..).step_by(SIZE - 1).zip(curve.mse).collect())
+        let stages = (0..).map(|sweeps| (sweeps * (SIZE - 1)) as f64);
+        (name(curve.omega), stages.zip(curve.mse).collect())
     };
-    let mut curves: Vec<(String, Vec<(usize, f64)>)> =
-        iterations.into_iter().map(by_sweep).collect();
+    let mut curves: Vec<(String, Vec<(f64, f64)>)> = iterations.into_iter().map(by_sweep).collect();
 
-    let direct = igmd_mimo::convergence_on(
-        backend,
-        source,
-        &Exact::direct().into(),
-        &Progress::new("direct", source.count()).counter(),
-    )?;
-    let stages_after = |passes: usize| (1..=passes).map(|pass| SIZE - pass).sum();
-    curves.push(("direct".into(), (0..).map(stages_after).take(SIZE).zip(direct.mse).collect()));
+    let progress = Progress::new("the exact methods", 2 * source.count());
+    let [direct, balance] = [Exact::direct(), Exact::balance()].map(|exact| {
+        igmd_mimo::convergence_on(backend, source, &exact.into(), &progress.counter())
+    });
+    // A stage of `direct` counts even if it has nothing to do.
+    let stages_after = |passes: usize| (1..=passes).map(|pass| SIZE - pass).sum::<usize>() as f64;
+    curves.push(("direct".into(), (0..).map(stages_after).take(SIZE).zip(direct?.mse).collect()));
+    curves.push(("balance".into(), balance.map(|it| it.stages.into_iter().zip(it.mse).collect())?));
 
-    let (mut table, mut series) = (Table::with_csv_header("method,stages,mse"), Vec::new());
+    let (mut table, mut series) =
+        (Table::with_csv_header("method,stages,mse,mean_stages"), Vec::new());
     for (index, (method, points)) in curves.into_iter().enumerate() {
-        points.iter().for_each(|(stages, mse)| {
-            table.push([method.clone(), stages.to_string(), format!("{mse:.6e}")])
-        });
-        let point =
-            |&(stages, mse): &(usize, f64)| (stages as f64, mse.max(LOWEST_PLOTTED_MSE).log10());
+        for (stages, mse) in &points {
+            let whole = (stages.round() as usize).to_string();
+            table.push([method.clone(), whole, format!("{mse:.6e}"), format!("{stages:.4}")]);
+        }
+        let point = |&(stages, mse): &(f64, f64)| (stages, mse.max(LOWEST_PLOTTED_MSE).log10());
         let mut curve = Series::new(method, Style::nth(index), points.iter().map(point).collect());
         curve.upper_bound = points.iter().find(|(_, mse)| *mse < LOWEST_PLOTTED_MSE).map(point);
         series.push(curve);

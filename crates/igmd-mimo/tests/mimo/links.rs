@@ -193,6 +193,17 @@ fn lost_streams_are_guessed_and_nan_is_skipped() {
 }
 
 #[test]
+fn stages_are_counted() {
+    let channels = Fading::rayleigh(7, 7, 1000).unwrap();
+    let stages = |method: Method| {
+        igmd_mimo::convergence(subject().backend(), &channels, &method, &|_| ()).unwrap().stages
+    };
+    assert_eq!(stages(Igmd::new(Init::Qr, Omega::Geometric).sweeps(2).into()), [0.0, 6.0, 12.0]);
+    let balance = stages(Exact::balance().into());
+    assert!(balance[1] == 6.0 && (balance[balance.len() - 1] - 7.1).abs() < 0.2, "{balance:?}");
+}
+
+#[test]
 fn mse_is_against_the_mean_of_the_streams_that_are_kept() {
     let channels = vec![Matrix::from_real_rows(&[[1.0, 0.0], [0.0, 1e-20]])];
     let iteration = Igmd::new(Init::Svd, Omega::Geometric).sweeps(1).rank_tolerance(0.0);

@@ -83,8 +83,10 @@ fn accuracy_in<W: SharedBackend>(
         let (range, mut worker) = (start..count.min(start + group), backend.worker(shape, method)?);
         worker.load(channels, range.clone())?;
         worker.run();
-        let sample = |(place, index)| {
-            let (h, gmd) = widened(w, &*worker, place, channels, index)?;
+        let widen = |(place, index)| widened(w, &*worker, place, channels, index);
+        let results: Vec<_> = range.clone().enumerate().map(widen).collect();
+        let sample = |result: Result<Measured<W::Real>, Error>| {
+            let (h, gmd) = result?;
             let (h, gmd) = (h.as_ref(), gmd.as_ref());
             Ok(Sample {
                 residual: measure::residual_for(w, h, &gmd, streams),
@@ -94,7 +96,8 @@ fn accuracy_in<W: SharedBackend>(
                 outcome: gmd.outcome(),
             })
         };
-        let samples: Vec<_> = range.clone().enumerate().map(sample).collect();
+        // Measuring takes far longer than decomposing, and one group may be all that there is.
+        let samples: Vec<_> = results.into_par_iter().map(sample).collect();
         progress(range.len());
         Ok(samples)
     };

@@ -1,16 +1,19 @@
 //! A reference precision that needs no C library.
 
 use igmd_core::{Backend, Format, ScalarBackend};
+use igmd_simd::Native;
 use qd::Quad;
 
 /// About 104 bits, as the sum of two f64: enough to measure the errors of f64 and all below it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DoubleDouble;
 
+#[inline]
 fn join([high, low]: &[f64; 2]) -> Quad {
     Quad(*high, *low)
 }
 
+#[inline]
 fn split(Quad(high, low): Quad) -> [f64; 2] {
     [high, low]
 }
@@ -24,18 +27,22 @@ impl Backend for DoubleDouble {
         Format::new(104, -969, 1023)
     }
 
+    #[inline]
     fn constant(&self, x: f64) -> [f64; 2] {
         [x, 0.0]
     }
 
+    #[inline]
     fn add(&self, x: &[f64; 2], y: &[f64; 2]) -> [f64; 2] {
         split(join(x).add_accurate(join(y)))
     }
 
+    #[inline]
     fn sub(&self, x: &[f64; 2], y: &[f64; 2]) -> [f64; 2] {
         split(join(x).sub_accurate(join(y)))
     }
 
+    #[inline]
     fn mul(&self, x: &[f64; 2], y: &[f64; 2]) -> [f64; 2] {
         split(join(x) * join(y))
     }
@@ -61,8 +68,15 @@ impl Backend for DoubleDouble {
         [if *x < [power, 0.0] { power / 2.0 } else { power }, 0.0]
     }
 
+    #[inline]
     fn neg(&self, x: &[f64; 2]) -> [f64; 2] {
         [-x[0], -x[1]]
+    }
+
+    // Each product needs a fused multiply-add, which is a call unless the instruction set is on.
+    #[inline(always)]
+    fn vectorize<T>(&self, work: impl FnOnce() -> T) -> T {
+        Native::<f64>::new().vectorize(work)
     }
 }
 

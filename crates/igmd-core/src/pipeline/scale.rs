@@ -30,7 +30,7 @@ pub(crate) fn level_for(format: Format, rows: usize, cols: usize) -> Result<i32,
     let log2 = |count: usize| (usize::BITS - (count - 1).leading_zeros()) as i32;
     // A user's Ω may multiply two entries of a QR's diagonal.
     let for_products = (format.max_exponent - 3 - log2(rows.max(cols))).div_euclid(2).max(0);
-    let for_norm = format.largest_norm_exponent() - 2 - (log2(rows) + log2(cols)) / 2;
+    let for_norm = format.largest_norm_exponent() - 2 - log2(rows * cols) / 2;
     let level = LEVEL.min(for_products).min(for_norm);
     let weakest = level + format.smallest_ratio_exponent();
     if weakest < format.smallest_norm_exponent() { Err(Error::TooLarge) } else { Ok(level) }
@@ -146,6 +146,19 @@ impl<B: Backend> Scale<B> {
             power = select(has_bit, &(&power / step), &power);
             report.add_exponent((has_bit & !is_small).bits(), 1 << bit);
             report.add_exponent((has_bit & is_small).bits(), -1 << bit);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn f16_takes_any_shape_of_up_to_2_to_the_25_entries() {
+        for (rows, cols) in [(5792, 5792), (3, (1 << 25) / 3), (1 << 25, 1)] {
+            assert_eq!(level_for(Format::F16, rows, cols), Ok(-2));
+            assert_eq!(level_for(Format::F16, rows + 1, cols + 1), Err(Error::TooLarge));
         }
     }
 }

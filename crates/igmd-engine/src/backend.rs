@@ -139,6 +139,6 @@ impl fmt::Debug for Backend {
 
 impl PartialEq for Backend {
     fn eq(&self, other: &Self) -> bool {
-        self.name == other.name
+        self.name == other.name && self.bits() == other.bits()
     }
 }

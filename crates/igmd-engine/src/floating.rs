@@ -117,7 +117,7 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Floating<B> {
         0
     }
 
-    /// Whether R is sure to fit even f32 without scaling.
+    /// Whether the largest part lies within 2^±40, so that R needs no scaling to stay in range.
     #[inline]
     fn is_moderate(&self, matrix: &[Complex<B::Real>]) -> bool {
         let b = &self.backend;

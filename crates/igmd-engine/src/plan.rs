@@ -127,7 +127,7 @@ impl Plan {
         watch: &(dyn Fn(&Group<'_>) -> ControlFlow<()> + Sync),
     ) -> Result<(), Error> {
         let (expected, found) = ((self.layout.rows, self.layout.cols), channels.shape());
-        if expected != found {
+        if expected != found && channels.count() > 0 {
             return Err(igmd_core::Error::Shape { expected, found }.into());
         }
         output.check(channels.count(), self.layout)?;

@@ -203,6 +203,8 @@ fn what_does_not_fit_is_refused() {
     let empty = Stack::new(&h[..0], &[0, 2, 2], &[4, 2, 1]).unwrap();
     assert_eq!(plan.run(&empty, Output::new().s(&mut s[..0])), Ok(()));
 
+    assert_eq!(plan.run(&matrices(0, (2, 2)), Output::new()), Ok(()));
+
     let huge = Plan::new(&"f32".parse().unwrap(), 1 << 27, 1 << 27, Exact::auto());
     assert_eq!(huge.err(), Some(igmd_core::Error::OutOfMemory.into()));
 }

@@ -29,7 +29,8 @@ pub struct Timing {
 
 /// Times the decomposition alone, on this thread and after a warm-up: the best of at least five
 /// runs, on as many of `channels` as fit into about `budget`. Where they are too few to fill the
-/// lanes, they are repeated, so that the time is that of a matrix in a batch.
+/// lanes, they are repeated, so that the time is that of a matrix in a batch, unless they are larger
+/// than about 64×64.
 ///
 /// # Errors
 ///

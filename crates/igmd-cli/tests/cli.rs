@@ -428,6 +428,9 @@ fn paper_writes_seven_figures() {
         ("init,omega,sweeps,mse".into(), &csv(folder.path().join("figures/mse.csv")))
     );
     let last = csv(folder.path().join("figures/stages.csv")).pop().unwrap();
+    let balance =
+        csv(folder.path().join("figures/stages.csv")).into_iter().rfind(|row| row[0] == "balance");
+    assert!(balance.is_some_and(|row| row[1] == "7" && row[2].parse::<f64>().unwrap() < 1e-28));
     assert!(last[..2] == ["direct", "21"] && last[2].parse::<f64>().unwrap() < 1e-28);
 }
 

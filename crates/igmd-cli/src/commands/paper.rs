@@ -88,10 +88,10 @@ fn save_stages(folder: &mut Folder, backend: &Backend, source: &Source) -> Resul
     let [direct, balance] = [Exact::direct(), Exact::balance()].map(|exact| {
         igmd_mimo::convergence_on(backend, source, &exact.into(), &progress.counter())
     });
+    curves.push(("balance".into(), balance.map(|it| it.stages.into_iter().zip(it.mse).collect())?));
     // A stage of `direct` counts even if it has nothing to do.
     let stages_after = |passes: usize| (1..=passes).map(|pass| SIZE - pass).sum::<usize>() as f64;
     curves.push(("direct".into(), (0..).map(stages_after).take(SIZE).zip(direct?.mse).collect()));
-    curves.push(("balance".into(), balance.map(|it| it.stages.into_iter().zip(it.mse).collect())?));
 
     let (mut table, mut series) =
         (Table::with_csv_header("method,stages,mse,mean_stages"), Vec::new());

@@ -7,7 +7,7 @@ use igmd_engine::Backend;
 use igmd_engine::plumbing::Worker;
 use rayon::prelude::*;
 
-use crate::reference::with_reference;
+use crate::reference::{exceeds_f64, with_reference};
 use crate::{Channels, DoubleDouble, Magnitude, SharedBackend, Subject, measure};
 
 /// The errors of one decomposition. [`measure`] defines them.
@@ -63,7 +63,7 @@ pub fn accuracy_on(
     method: &Method,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Accuracy, Error> {
-    with_reference!(backend.bits(), backend.bits() > f64::MANTISSA_DIGITS, |w| {
+    with_reference!(backend.bits(), exceeds_f64(backend), |w| {
         accuracy_in(w, backend, channels, method, progress)
     })
 }

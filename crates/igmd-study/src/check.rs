@@ -8,10 +8,8 @@ use igmd_simd::plumbing::Layout;
 use crate::accuracy::widened;
 use crate::magnitude::Magnitude;
 use crate::measure;
-use crate::products::{Ring, squared_norm, squared_residuals};
-use crate::reference::with_reference;
-
-const LANES: usize = 8;
+use crate::products::{LANES, Lanes, squared_norm, squared_residuals};
+use crate::reference::{exceeds_f64, with_reference};
 
 /// What [`check`] finds of one matrix.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,7 +31,7 @@ pub fn check(
     group: &Group<'_>,
 ) -> Vec<Result<Check, Error>> {
     let (worker, layout) = (group.worker(), group.worker().layout());
-    let is_wide = backend.keeps_decimals() || backend.bits() > f64::MANTISSA_DIGITS;
+    let is_wide = backend.keeps_decimals() || exceeds_f64(backend);
     let alone = |place: usize| {
         let index = group.range().start + place;
         if is_wide {
@@ -104,46 +102,6 @@ fn in_lanes(
         let misses = misses.iter().map(|miss| Magnitude::new((miss[lane] / norms[lane]).sqrt()));
         Some([misses.fold(Magnitude::ZERO, Magnitude::max), spread])
     })
-}
-
-/// f64 arithmetic that the compiler vectorises.
-struct Lanes;
-
-impl Ring for Lanes {
-    type Real = [f64; LANES];
-
-    #[inline(always)]
-    fn zero(&self) -> Self::Real {
-        [0.0; LANES]
-    }
-
-    #[inline(always)]
-    fn plus(&self, z: &Self::Real, x: &Self::Real, y: &Self::Real) -> Self::Real {
-        let mut sum = *z;
-        for lane in 0..LANES {
-            sum[lane] = x[lane].mul_add(y[lane], z[lane]);
-        }
-        sum
-    }
-
-    #[inline(always)]
-    fn minus(&self, z: &Self::Real, x: &Self::Real, y: &Self::Real) -> Self::Real {
-        self.plus(z, &self.negated(x), y)
-    }
-
-    #[inline(always)]
-    fn negated(&self, x: &Self::Real) -> Self::Real {
-        let mut negated = *x;
-        for lane in &mut negated {
-            *lane = -*lane;
-        }
-        negated
-    }
-
-    #[inline(always)]
-    fn run<T>(&self, work: impl FnOnce() -> T) -> T {
-        Native::<f64>::new().run(work)
-    }
 }
 
 fn check_in<W: ScalarBackend>(

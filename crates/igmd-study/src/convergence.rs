@@ -5,7 +5,7 @@ use igmd_engine::Backend;
 use rayon::prelude::*;
 
 use crate::measure::spread_of;
-use crate::reference::with_reference;
+use crate::reference::{exceeds_f64, with_reference};
 use crate::{Channels, Magnitude, SharedBackend, Subject};
 
 /// The median spread over `channels` at the start and after each sweep of `method`. A matrix that
@@ -42,7 +42,7 @@ pub fn spread_by_sweep_on(
     channels: &dyn Channels,
     method: &Igmd,
 ) -> Result<Vec<Magnitude>, Error> {
-    with_reference!(backend.bits(), backend.bits() > f64::MANTISSA_DIGITS, |w| {
+    with_reference!(backend.bits(), exceeds_f64(backend), |w| {
         spreads_in(w, backend, channels, &method.into())
     })
 }

@@ -1,6 +1,7 @@
 //! The products that the measures are made of, for one matrix or for one in each lane.
 
 use igmd_core::{Backend, Complex, Gmd, Matrix, MatrixRef};
+use igmd_simd::Native;
 
 /// The little arithmetic that they need.
 pub(crate) trait Ring {
@@ -42,6 +43,48 @@ impl<B: Backend> Ring for B {
     #[inline(always)]
     fn run<T>(&self, work: impl FnOnce() -> T) -> T {
         self.vectorize(work)
+    }
+}
+
+pub(crate) const LANES: usize = 8;
+
+/// f64 arithmetic that the compiler vectorises.
+pub(crate) struct Lanes;
+
+impl Ring for Lanes {
+    type Real = [f64; LANES];
+
+    #[inline(always)]
+    fn zero(&self) -> Self::Real {
+        [0.0; LANES]
+    }
+
+    #[inline(always)]
+    fn plus(&self, z: &Self::Real, x: &Self::Real, y: &Self::Real) -> Self::Real {
+        let mut sum = *z;
+        for lane in 0..LANES {
+            sum[lane] = x[lane].mul_add(y[lane], z[lane]);
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn minus(&self, z: &Self::Real, x: &Self::Real, y: &Self::Real) -> Self::Real {
+        self.plus(z, &self.negated(x), y)
+    }
+
+    #[inline(always)]
+    fn negated(&self, x: &Self::Real) -> Self::Real {
+        let mut negated = *x;
+        for lane in &mut negated {
+            *lane = -*lane;
+        }
+        negated
+    }
+
+    #[inline(always)]
+    fn run<T>(&self, work: impl FnOnce() -> T) -> T {
+        Native::<f64>::new().run(work)
     }
 }
 

@@ -1,5 +1,12 @@
 //! The precision in which a backend is measured.
 
+use igmd_engine::Backend;
+
+/// Whether its numbers have too many bits to be read out as f64, or measured in double-double.
+pub(crate) fn exceeds_f64(backend: &Backend) -> bool {
+    backend.bits() > f64::MANTISSA_DIGITS
+}
+
 /// Evaluates `$work` with `$w` as double-double, or as a backend of 64 bits more than `$bits` if `$is_wide`.
 macro_rules! with_reference {
     ($bits:expr, $is_wide:expr, |$w:ident| $work:expr) => {

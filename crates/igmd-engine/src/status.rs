@@ -13,8 +13,10 @@ pub enum Status {
     RankDeficient = 2,
     /// R does not fit the type of its buffer.
     OutOfRange = 3,
-    /// Any other failure.
+    /// A failure that has no number of its own.
     Failed = 4,
+    /// It cannot have the prescribed diagonal.
+    Unreachable = 5,
 }
 
 impl From<igmd_core::Error> for Status {
@@ -23,6 +25,7 @@ impl From<igmd_core::Error> for Status {
             igmd_core::Error::NonFinite => Self::NonFinite,
             igmd_core::Error::RankDeficient => Self::RankDeficient,
             igmd_core::Error::OutOfRange => Self::OutOfRange,
+            igmd_core::Error::Unreachable { .. } => Self::Unreachable,
             _ => Self::Failed,
         }
     }

@@ -67,6 +67,20 @@ pub enum Error {
     UnsupportedIsa,
     /// The memory for this shape could not be allocated.
     OutOfMemory,
+    /// A prescribed diagonal does not have an entry for each stream.
+    DiagonalLength {
+        /// The number of streams.
+        expected: usize,
+        /// The number of entries given.
+        found: usize,
+    },
+    /// An entry of a prescribed diagonal is not positive and finite.
+    DiagonalEntry(f64),
+    /// No decomposition of this matrix has the prescribed diagonal.
+    Unreachable {
+        /// The product of so many of its largest entries exceeds that of as many singular values.
+        entries: usize,
+    },
 }
 
 impl fmt::Display for Error {
@@ -113,6 +127,23 @@ impl fmt::Display for Error {
             }
             Self::UnsupportedIsa => write!(f, "this CPU lacks the instruction set asked for"),
             Self::OutOfMemory => write!(f, "there is not enough memory for this shape"),
+            Self::DiagonalLength { expected, found } => {
+                write!(
+                    f,
+                    "the diagonal needs {expected} entries, one for each stream; found {found}"
+                )
+            }
+            Self::DiagonalEntry(x) => {
+                write!(f, "the diagonal holds {x}; every entry must be positive and finite")
+            }
+            Self::Unreachable { entries: 1 } => write!(
+                f,
+                "the diagonal is out of reach: its largest entry exceeds the largest singular value"
+            ),
+            Self::Unreachable { entries } => write!(
+                f,
+                "the diagonal is out of reach: the product of its {entries} largest entries exceeds that of the {entries} largest singular values"
+            ),
         }
     }
 }

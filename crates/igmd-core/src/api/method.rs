@@ -1,5 +1,7 @@
 //! The choice of method and its options.
 
+use alloc::vec::Vec;
+
 use crate::{Error, Formula};
 
 /// The factorisation H = Q·R·Sᴴ that [`Igmd`] starts from.
@@ -159,6 +161,7 @@ pub(crate) enum Choice {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Exact {
     pub(crate) choice: Choice,
+    ratios: Option<Vec<f64>>,
     options: Options,
 }
 
@@ -189,7 +192,33 @@ impl Exact {
     }
 
     const fn new(choice: Choice) -> Self {
-        Self { choice, options: Options::new(Kernel::Fused) }
+        Self { choice, ratios: None, options: Options::new(Kernel::Fused) }
+    }
+
+    /// Gives R a diagonal in these ratios, one for each stream, in place of a level one: the
+    /// generalised triangular decomposition (GTD; Jiang, Hager and Li, 2008). The ratios are scaled to
+    /// each matrix's product of singular values, and every exact method then starts from the SVD.
+    ///
+    /// With both in falling order, no partial product of the diagonal can exceed that of the
+    /// singular values. A matrix for which one would, by more than rounding explains, or that has
+    /// too low a rank, fails with [`Error::Unreachable`].
+    ///
+    /// ```
+    /// use igmd_core::{Error, Exact, Matrix, gmd_with};
+    /// # let backend = igmd_simd::Native::<f64>::new();
+    ///
+    /// let h = Matrix::from_real_rows(&[[16.0, 0.0], [0.0, 1.0]]);
+    /// let r = gmd_with(backend, h.as_ref(), Exact::auto().diagonal(&[1.0, 4.0]))?.r;
+    /// assert_eq!([r[(0, 0)].re, r[(1, 1)].re], [2.0, 8.0]);
+    ///
+    /// let too_steep = gmd_with(backend, h.as_ref(), Exact::auto().diagonal(&[1.0, 17.0]));
+    /// assert_eq!(too_steep, Err(Error::Unreachable { entries: 1 }));
+    /// # Ok::<(), Error>(())
+    /// ```
+    #[must_use]
+    pub fn diagonal(mut self, ratios: &[f64]) -> Self {
+        self.ratios = Some(ratios.to_vec());
+        self
     }
 
     common_options!();
@@ -285,12 +314,22 @@ impl Method {
         }
     }
 
+    /// Its [prescribed diagonal](Exact::diagonal).
+    #[doc(hidden)]
+    #[inline]
+    pub fn ratios(&self) -> Option<&[f64]> {
+        match self {
+            Self::Exact(exact) => exact.ratios.as_deref(),
+            Self::Igmd(_) => None,
+        }
+    }
+
     /// Whether every matrix of this shape takes an SVD, whatever its rank and the backend.
     #[inline]
     pub fn needs_svd(&self, rows: usize, cols: usize) -> bool {
         self.options().streams.is_some_and(|streams| streams < rows.min(cols))
             || match self {
-                Self::Exact(exact) => exact.choice == Choice::Svd,
+                Self::Exact(exact) => exact.choice == Choice::Svd || exact.ratios.is_some(),
                 Self::Igmd(igmd) => igmd.starts_from_svd(),
             }
     }
@@ -313,6 +352,14 @@ impl Method {
         }
         if let Some(x) = options.rank_tolerance.filter(|x| !(0.0..1.0).contains(x)) {
             return Err(Error::RankTolerance(x));
+        }
+        if let Some(ratios) = self.ratios() {
+            if ratios.len() != requested {
+                return Err(Error::DiagonalLength { expected: requested, found: ratios.len() });
+            }
+            if let Some(&x) = ratios.iter().find(|x| !(x.is_finite() && **x > 0.0)) {
+                return Err(Error::DiagonalEntry(x));
+            }
         }
         if let Self::Igmd(igmd) = self {
             if let Some(x) = igmd.tolerance.filter(|x| !(0.0..f64::INFINITY).contains(x)) {

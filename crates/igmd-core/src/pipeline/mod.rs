@@ -16,7 +16,7 @@ use self::scale::{Scale, level_for, normalize};
 use crate::api::matrix::filled;
 use crate::backend::num::Numbers;
 use crate::backend::vector::{keep_where, real};
-use crate::schedule::balance::{Excess, balance};
+use crate::schedule::{balance::balance, excess::Excess, prescribe::Target};
 use crate::schedule::{direct::direct, iterate::iterate, mean::geometric_mean, pair_off::pair_off};
 use crate::start::order::{interleave, sort};
 use crate::start::qr::qr;
@@ -46,6 +46,7 @@ pub(crate) struct Pipeline<T> {
     /// Room for K numbers, or for the tree of their mean.
     numbers: Vec<T>,
     excess: Vec<Excess<T>>,
+    target: Option<Target<T>>,
     ordering: Option<Ordering<T>>,
     svd: Option<Svd<T>>,
     /// Takes the SVD of some lanes while `urv` holds the QR of the others.
@@ -69,6 +70,9 @@ impl<T: Clone> Pipeline<T> {
             return Err(Error::TooLarge);
         }
         let (size, zero, options) = (rows.min(cols), real(b, 0.0), method.options().clone());
+        let mut urv = Urv::new(rows, cols, options.factors, &zero)?;
+        let mut numbers = filled(size.next_power_of_two(), &zero.re)?;
+        let target = method.ratios().map(|ratios| Target::new(b, ratios, &mut urv, &mut numbers));
         let route = Route::new(b, rows, cols, method);
         let boundaries = if let Schedule::Balance = route.schedule { size - 1 } else { 0 };
         let has_detour = route.start == Start::QrOrSvd && B::Mask::LANES > 1;
@@ -77,12 +81,10 @@ impl<T: Clone> Pipeline<T> {
             cutoff: Cutoff { requested: options.rank_tolerance, length: rows.max(cols), streams },
             level: level_for(b.format(), rows, cols)?,
             h: Matrix::filled(rows, cols, &zero)?,
-            urv: Urv::new(rows, cols, options.factors, &zero)?,
             cut_r: (streams < size).then(|| Matrix::filled(streams, streams, &zero)).transpose()?,
             report: Report::new(B::Mask::LANES),
             reflections: Reflection::list(size, &zero)?,
             column: filled(size, &zero)?,
-            numbers: filled(size.next_power_of_two(), &zero.re)?,
             excess: filled(boundaries, &Excess::new(zero.re.clone(), zero.re.clone()))?,
             ordering: (route.start == Start::Vbqr)
                 .then(|| Ordering::new(size, &zero))
@@ -90,6 +92,9 @@ impl<T: Clone> Pipeline<T> {
             svd: None,
             detour: has_detour.then(|| Urv::new(rows, cols, options.factors, &zero)).transpose()?,
             route,
+            urv,
+            numbers,
+            target,
         })
     }
 
@@ -238,12 +243,10 @@ impl<T: Clone> Pipeline<T> {
         mut watch: Watch<'_, T>,
     ) {
         let (kernel, streams) = (self.kernel, self.cutoff.streams);
-        let Self { route, urv, report, numbers, excess, .. } = self;
+        let Self { route, urv, report, numbers, excess, target, cutoff, .. } = self;
         let mean = match route.schedule {
             Schedule::Iterate(_) => b.lit(0.0),
-            _ => {
-                vectorized!(b, geometric_mean(b, urv, &mut numbers[..streams.next_power_of_two()]))
-            }
+            _ => geometric_mean(b, urv, &mut numbers[..streams.next_power_of_two()]),
         };
         let show = &mut |done: usize, urv: &Urv<T>| {
             if let Some(watch) = &mut watch {
@@ -270,7 +273,10 @@ impl<T: Clone> Pipeline<T> {
         }
         if is_svd.any() {
             show(0, urv);
-            vectorized!(b, pair_off(b, urv, kernel, &mean, is_svd));
+            match target {
+                Some(target) => target.prescribe(b, urv, (kernel, cutoff.length), &mean, report),
+                None => vectorized!(b, pair_off(b, urv, kernel, &mean, is_svd)),
+            }
             show(1, urv);
         }
     }

@@ -14,6 +14,8 @@ pub(crate) struct Report {
     pub omega_out_of_range: u64,
     pub out_of_range: u64,
     pub out_of_memory: u64,
+    /// Their rank is the number of partial products that were in reach.
+    pub unreachable: u64,
     pub converged: u64,
     pub stalled: u64,
     /// While `varies` is false, the first lane stands for all.
@@ -74,6 +76,7 @@ impl Report {
             | self.omega_out_of_range
             | self.out_of_range
             | self.out_of_memory
+            | self.unreachable
     }
 
     #[inline]
@@ -105,6 +108,8 @@ impl Report {
                 Error::RankDeficient
             } else if has(self.omega_out_of_range) {
                 Error::OmegaOutOfRange
+            } else if has(self.unreachable) {
+                Error::Unreachable { entries: outcome.rank + 1 }
             } else {
                 Error::OutOfRange
             });

@@ -9,12 +9,17 @@ const MOST_STEPS: usize = 64;
 /// The mean of P = 2ʲ values is a tree of square roots, which cannot overflow. Padding the K
 /// entries to P with a guess g gives f with σ̄ = f·(f/g)^β, β = (P − K)/K < 1; the power's Padé
 /// approximant then gives the next guess. The result is within a few ε.
-#[inline(always)]
+#[inline(never)]
 pub(crate) fn geometric_mean<'b, B: Backend>(
     b: &'b B,
     urv: &Urv<B::Real>,
     tree: &mut [B::Real],
 ) -> Num<'b, B> {
+    vectorized!(b, refined_mean(b, urv, tree))
+}
+
+#[inline(always)]
+fn refined_mean<'b, B: Backend>(b: &'b B, urv: &Urv<B::Real>, tree: &mut [B::Real]) -> Num<'b, B> {
     let padding = urv.by_rank(b, |rank| (rank.next_power_of_two() - rank) as f64);
     let mut guess = urv.diagonal(b, 0);
     let mut active = guess.is_positive();

@@ -2,6 +2,8 @@
 
 pub(crate) mod balance;
 pub(crate) mod direct;
+pub(crate) mod excess;
 pub(crate) mod iterate;
 pub(crate) mod mean;
 pub(crate) mod pair_off;
+pub(crate) mod prescribe;

@@ -1,0 +1,146 @@
+//! A prescribed diagonal from an SVD, in K−1 stages (Jiang, Hager and Li, 2008).
+
+use alloc::vec::Vec;
+
+use crate::backend::num::{Num, Numbers, select};
+use crate::backend::vector::swap_where;
+use crate::pipeline::report::Report;
+use crate::pipeline::urv::Position;
+use crate::schedule::excess::Excess;
+use crate::schedule::mean::geometric_mean;
+use crate::stage::kernel::Reach;
+use crate::stage::stage;
+use crate::{Backend, Kernel, Mask, Urv};
+
+/// The weakest stream may give way by this many times n·ε·σ₁: half of the bound on the residual.
+const MOST_YIELDED: f64 = 5.0;
+
+/// The diagonal that is wanted, over its geometric mean.
+#[derive(Clone, Debug)]
+pub(crate) struct Target<T> {
+    ratios: Vec<T>,
+    /// The places of the ratios, from the largest down.
+    falling: Vec<usize>,
+}
+
+impl<T: Clone> Target<T> {
+    /// `urv` and `tree` are work space for the mean.
+    #[inline(never)]
+    pub fn new<B: Backend<Real = T>>(
+        b: &B,
+        given: &[f64],
+        urv: &mut Urv<T>,
+        tree: &mut [T],
+    ) -> Self {
+        let mut falling: Vec<usize> = (0..given.len()).collect();
+        falling.sort_unstable_by(|&i, &j| given[j].total_cmp(&given[i]));
+        // Dividing by a power of two changes no digit. No matrix reaches a ratio below `least`.
+        let binade = f64::from_bits(given[falling[0]].to_bits() & f64::INFINITY.to_bits());
+        let least = b.two_to(b.format().smallest_ratio_exponent() - 1);
+        let unit = if binade > 0.0 { binade } else { given[falling[0]] };
+        let ratios: Vec<T> = given.iter().map(|x| b.lit(x / unit).max(&least).value).collect();
+        urv.set_diagonal(b, &ratios);
+        let mean = geometric_mean(b, urv, tree);
+        Self { ratios: ratios.iter().map(|x| (b.num(x) / &mean).value).collect(), falling }
+    }
+
+    /// Takes the sorted diagonal of an SVD, whose mean is `mean`, to the target. Reports the lanes
+    /// that cannot reach it. `length` is the n of the error bound.
+    #[inline(never)]
+    pub fn prescribe<'b, B: Backend<Real = T>>(
+        &self,
+        b: &'b B,
+        urv: &mut Urv<T>,
+        (kernel, length): (Kernel, usize),
+        mean: &Num<'b, B>,
+        report: &mut Report,
+    ) {
+        let (mean, active) = vectorized!(b, self.admit(b, urv, length, mean, report));
+        let streams = self.ratios.len();
+        for (k, ratio) in self.ratios[..streams - 1].iter().enumerate() {
+            let wanted = vectorized!(b, {
+                let wanted = &mean * b.num(ratio);
+                bring_nearest(b, urv, (k, k..streams), &wanted, Side::Above);
+                bring_nearest(b, urv, (k, k + 1..streams), &wanted, Side::Below);
+                wanted
+            });
+            stage(b, urv, (kernel, Reach::Diagonal), Position::at(k), &wanted, active);
+        }
+    }
+
+    /// Returns the mean that the diagonal will have, and the lanes that can reach it.
+    ///
+    /// A target on the boundary overshoots by the errors of the singular values, which grow with
+    /// the condition number. Lowering the weakest value, by no more than H's own rounding, lowers the
+    /// whole target until it fits. So both the ratios and the residual keep to the bound.
+    #[inline(always)]
+    fn admit<'b, B: Backend<Real = T>>(
+        &self,
+        b: &'b B,
+        urv: &mut Urv<T>,
+        length: usize,
+        mean: &Num<'b, B>,
+        report: &mut Report,
+    ) -> (Num<'b, B>, B::Mask) {
+        let (streams, one) = (self.ratios.len(), b.lit(1.0));
+        let mut weakest = urv.diagonal(b, streams - 1);
+        let yielded = b.lit(MOST_YIELDED * length as f64) * b.epsilon() * urv.diagonal(b, 0);
+        let most_overshoot = (yielded / &weakest).min(&b.lit(0.5)) / b.lit(streams as f64);
+
+        let (mut active, mut worst) = (weakest.is_positive(), b.lit(0.0));
+        let mut product = Excess::new(one.value.clone(), b.constant(0.0));
+        for (k, &place) in self.falling[..streams - 1].iter().enumerate() {
+            product.multiply(b, active, &(urv.diagonal(b, k) / mean / b.num(&self.ratios[place])));
+            // For each entry of the partial product.
+            let overshoot = (product.divide(b, active, &one) - &one) / b.lit((k + 1) as f64);
+            let fits = overshoot.lt(&most_overshoot);
+            report.set_rank((active & !fits).bits(), k);
+            active = active & fits;
+            worst = select(active, &worst.max(&overshoot), &b.lit(0.0));
+        }
+        report.unreachable |= (!active).bits();
+
+        let divisor = one + worst;
+        for _ in 0..streams {
+            weakest = weakest / &divisor;
+        }
+        urv.r[(streams - 1, streams - 1)].re = weakest.value;
+        (mean / divisor, active)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Above,
+    Below,
+}
+
+/// Brings to the first of `places` the entry nearest `wanted` on that side of it; or, if rounding
+/// has left none there, the nearest on the other. The rows from `done` on have only their diagonal.
+#[inline(always)]
+fn bring_nearest<'b, B: Backend>(
+    b: &'b B,
+    urv: &mut Urv<B::Real>,
+    (done, places): (usize, core::ops::Range<usize>),
+    wanted: &Num<'b, B>,
+    side: Side,
+) {
+    let first = places.start;
+    let mut nearest = urv.diagonal(b, first);
+    for j in places.clone().skip(1) {
+        let entry = urv.diagonal(b, j);
+        let (low, high) = (nearest.min(&entry), nearest.max(&entry));
+        let takes_high = if side == Side::Above { low.lt(wanted) } else { !wanted.lt(&high) };
+        nearest = select(takes_high, &high, &low);
+    }
+    let mut missing = nearest.differs_from(&urv.diagonal(b, first));
+    for j in places.skip(1) {
+        let found = missing & !nearest.differs_from(&urv.diagonal(b, j));
+        if found.any() {
+            urv.swap_streams(b, found, first, j);
+            let (x, y) = urv.r.columns_mut(first, j);
+            swap_where(b, found, &mut x[..done], &mut y[..done]);
+            missing = missing & !found;
+        }
+    }
+}

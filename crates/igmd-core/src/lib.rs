@@ -7,6 +7,9 @@
 //! Q and S have orthonormal columns. R is upper triangular, and every entry of its diagonal is
 //! σ̄, the geometric mean of the K positive singular values of H.
 //!
+//! [`Exact::diagonal`] prescribes another diagonal (the GTD), and [`ucd`] gives the MMSE form, whose
+//! streams reach the channel's capacity (the UCD).
+//!
 //! To decompose matrices, depend on a backend crate: `igmd-faer`, `igmd-nalgebra`, `igmd-half` or
 //! `igmd-mp`. Depend on this one to add a number format: implement [`Backend`], and [`gmd_with`]
 //! and [`Plan`] run every [`Method`] in it.
@@ -33,6 +36,8 @@
 //! - C.-E. Chen and C.-H. Yang, "An Iterative Geometric Mean Decomposition Algorithm for MIMO
 //!   Communications Systems". This is "the paper" throughout.
 //! - Y. Jiang, W. W. Hager and J. Li, "The geometric mean decomposition", 2005.
+//! - Y. Jiang, J. Li and W. W. Hager, "Uniform channel decomposition for MIMO communications", 2005.
+//! - Y. Jiang, W. W. Hager and J. Li, "The generalized triangular decomposition", 2008.
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -52,6 +57,7 @@ macro_rules! vectorized {
 
 mod api;
 mod backend;
+mod mmse;
 mod pipeline;
 mod schedule;
 mod stage;
@@ -63,7 +69,10 @@ pub use api::gmd::{Gmd, Outcome, Stop};
 pub use api::matrix::{Matrix, MatrixRef};
 pub use api::method::{Exact, FactorSet, Igmd, Init, Kernel, Method, Omega};
 pub use api::plan::Plan;
-pub use api::single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with};
+pub use api::single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with, ucd};
+#[doc(hidden)]
+pub use api::ucd::sinr;
+pub use api::ucd::{Mmse, Ucd};
 pub use backend::format::Format;
 pub use backend::{Backend, Mask, ScalarBackend};
 pub use num_complex::Complex;

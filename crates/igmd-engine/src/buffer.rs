@@ -90,12 +90,13 @@ impl<'a> Buffer<'a> {
         Self { entries, strides: self.strides }
     }
 
-    /// Whether `r`, read by `value`, has a finite triangle and a positive diagonal in this type.
+    /// Whether `factor`, read by `value`, is finite in this type, and neither all of it nor any of the
+    /// first `diagonal` entries of its diagonal underflows.
     #[inline]
     pub(crate) fn holds<T>(
         &self,
-        r: MatrixRef<'_, T>,
-        rank: usize,
+        factor: MatrixRef<'_, T>,
+        diagonal: usize,
         value: impl Fn(&T) -> f64,
         has_digits: bool,
     ) -> bool {
@@ -105,8 +106,10 @@ impl<'a> Buffer<'a> {
             _ => (f64::from_bits(1), f64::MAX),
         };
         let fits = |z: &Complex<T>| (value(&z.re).abs() <= most) & (value(&z.im).abs() <= most);
-        r.as_slice().iter().fold(true, |all, z| all & fits(z))
-            && (0..rank).all(|k| value(&r[(k, k)].re) >= least)
+        let shows = |z: &Complex<T>| value(&z.re).abs().max(value(&z.im).abs()) >= least;
+        factor.as_slice().iter().fold(true, |all, z| all & fits(z))
+            && factor.as_slice().iter().any(shows)
+            && (0..diagonal).all(|k| shows(&factor[(k, k)]))
     }
 
     /// Writes matrix `index`, whose parts are read by `value`, or by `digits` if there is that.

@@ -3,7 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use igmd_core::{Complex, Error, Gmd, Matrix, MatrixRef, Method, Outcome, ScalarBackend};
+use igmd_core::{
+    Complex, Error, Gmd, Matrix, MatrixRef, Method, Mmse, Outcome, ScalarBackend, sinr,
+};
 use igmd_simd::plumbing::{self as simd, Layout};
 use igmd_simd::{Batch, Isa, Precision};
 
@@ -82,6 +84,8 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Floating<B> {
         Ok(FloatingWorker {
             lanes: (self.planner)(rows, cols, method)?,
             floating: self.clone(),
+            mmse: if let Method::Mmse(mmse) = method { Some(mmse.clone()) } else { None },
+            noise: Vec::new(),
             unrounded: Vec::new(),
             input: Vec::new(),
             shifts: Vec::new(),
@@ -150,11 +154,14 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Datapath for 
 pub struct FloatingWorker<B: ScalarBackend> {
     floating: Floating<B>,
     lanes: simd::Worker<B::Real>,
+    mmse: Option<Mmse>,
+    /// For each matrix of a UCD, in the units that it was rounded to.
+    noise: Vec<Complex<B::Real>>,
     /// One matrix on its way into `input`.
     unrounded: Vec<Complex<f64>>,
     input: Vec<Complex<B::Real>>,
     shifts: Vec<i32>,
-    factors: [Vec<Complex<B::Real>>; 3],
+    factors: [Vec<Complex<B::Real>>; 4],
     outcomes: Vec<Result<Outcome, Error>>,
 }
 
@@ -167,13 +174,15 @@ fn resize<T: Clone>(values: &mut Vec<T>, length: usize, value: &T) -> Result<(),
 impl<B: ScalarBackend<Real: Send>> FloatingWorker<B> {
     /// The factors as they were computed, with zeros beyond the rank.
     pub fn gmd(&self, place: usize) -> Result<Gmd<MatrixRef<'_, B::Real>>, Error> {
-        let (mut outcome, shapes) = (self.outcomes[place]?, self.lanes.layout().shapes());
+        if self.mmse.is_some() { Err(Error::WrongDecomposition) } else { self.factors(place) }
+    }
+
+    /// Q, R and S, or W, R and F.
+    #[inline]
+    fn factors(&self, place: usize) -> Result<Gmd<MatrixRef<'_, B::Real>>, Error> {
+        let (mut outcome, [q, r, s, _]) = (self.outcomes[place]?, &self.factors);
         outcome.exponent += self.shifts[place];
-        let view = |factor: usize| {
-            let (rows, cols) = shapes[factor];
-            MatrixRef::new(rows, cols, &self.factors[factor][place * rows * cols..][..rows * cols])
-        };
-        Ok(Gmd::new(view(0)?, view(1)?, view(2)?, outcome))
+        self.lanes.layout().view([q, r, s], place, outcome)
     }
 
     fn converted<T>(
@@ -214,17 +223,27 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Worker for Fl
         for (index, (matrix, shift)) in range.zip(matrices) {
             *shift = self.floating.read((channels, index), &mut self.unrounded, matrix);
         }
+        self.noise.clear();
+        if let Some(mmse) = &self.mmse {
+            for run in self.shifts.chunk_by(|x, y| x == y) {
+                self.noise.resize(self.noise.len() + run.len(), mmse.noise(b, run[0]));
+            }
+        }
         Ok(())
     }
 
     fn run(&mut self) {
         let factors = self.factors.each_mut().map(|factor| &mut factor[..]);
-        self.lanes.run(&self.input, simd::Output { factors, outcomes: &mut self.outcomes });
+        let input = simd::Input { matrices: &self.input, noise: &self.noise };
+        self.lanes.run(input, simd::Output { factors, outcomes: &mut self.outcomes });
     }
 
     fn store(&self, place: usize, output: &mut Output<'_>, index: usize) -> Result<Outcome, Error> {
-        let (gmd, Floating { backend: b, decimals, .. }) = (self.gmd(place)?, &self.floating);
-        output.write_factors(index, &gmd, |x| b.to_f64(x), decimals.as_ref().map(|it| it.print))?;
+        let (gmd, Floating { backend: b, decimals, .. }) = (self.factors(place)?, &self.floating);
+        let (streams, digits) = (self.layout().entries()[3], decimals.as_ref().map(|it| it.print));
+        let amplitudes = &self.factors[3][place * streams..][..streams];
+        output.write_sinr(index, amplitudes.iter().map(|z| sinr(z, |x| b.to_f64(x))))?;
+        output.write_factors(index, (&gmd, self.mmse.is_some()), |x| b.to_f64(x), digits)?;
         Ok(gmd.outcome())
     }
 
@@ -258,6 +277,9 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Worker for Fl
         place: usize,
         show: &mut dyn FnMut(&[Expansion]),
     ) -> Result<Outcome, Error> {
+        if self.mmse.is_some() {
+            return Err(Error::WrongDecomposition);
+        }
         let (b, size, mut seen) = (&self.floating.backend, self.unrounded.len(), Vec::new());
         let mut outcome =
             self.lanes.watch(&self.input[place * size..][..size], &mut |_, diagonal| {

@@ -17,7 +17,9 @@ pub use backend::Backend;
 pub use buffer::{Buffer, EntriesMut};
 pub use channels::Channels;
 pub use error::Error;
-pub use igmd_core::{Complex, Exact, FactorSet, Igmd, Init, Kernel, Method, Omega, Outcome, Stop};
+pub use igmd_core::{
+    Complex, Exact, FactorSet, Igmd, Init, Kernel, Method, Mmse, Omega, Outcome, Stop,
+};
 pub use igmd_simd::Isa;
 pub use output::Output;
 pub use plan::{Group, Plan};

@@ -13,9 +13,12 @@ use crate::status::Status;
 /// With K = min(N, M), or the streams asked for, each Q is N×K, each R is K×K and each S is M×K.
 /// R is in the units of H. The factors hold zeros beyond a matrix's rank, and a matrix that fails
 /// gets zeros in everything but its status.
+///
+/// A UCD writes W, R and F, each in the units of H, to the buffers of Q, R and S.
 #[derive(Debug, Default)]
 pub struct Output<'a> {
     factors: [Option<Buffer<'a>>; 3],
+    sinr: Option<&'a mut [f64]>,
     rank: Option<&'a mut [u32]>,
     sweeps: Option<&'a mut [u32]>,
     status: Option<&'a mut [u8]>,
@@ -27,7 +30,7 @@ impl<'a> Output<'a> {
         Self::default()
     }
 
-    /// The equalisers.
+    /// The equalisers: Q, or W.
     #[must_use]
     pub fn q(self, buffer: impl Into<Buffer<'a>>) -> Self {
         self.factor(0, buffer.into())
@@ -39,10 +42,16 @@ impl<'a> Output<'a> {
         self.factor(1, buffer.into())
     }
 
-    /// The precoders.
+    /// The precoders: S, or F.
     #[must_use]
     pub fn s(self, buffer: impl Into<Buffer<'a>>) -> Self {
         self.factor(2, buffer.into())
+    }
+
+    /// The SINR of each stream of each UCD, as a ratio.
+    #[must_use]
+    pub fn sinr(self, sinr: &'a mut [f64]) -> Self {
+        Self { sinr: Some(sinr), ..self }
     }
 
     /// The number of streams of each matrix.
@@ -75,6 +84,14 @@ impl<'a> Output<'a> {
             let fits = buffer.as_ref().map_or(Ok(()), |buffer| buffer.check(count, shape));
             fits.map_err(|cause| Error::Layout { array, cause })?;
         }
+        let cause = match &self.sinr {
+            Some(_) if !layout.is_ucd => Some("belongs to a UCD"),
+            Some(sinr) if Some(sinr.len()) != count.checked_mul(layout.streams) => {
+                Some("needs one entry for each stream of each matrix")
+            }
+            _ => None,
+        };
+        cause.map_or(Ok(()), |cause| Err(Error::Layout { array: "sinr", cause }))?;
         let lengths = [
             ("rank", self.rank.as_ref().map(|it| it.len())),
             ("sweeps", self.sweeps.as_ref().map(|it| it.len())),
@@ -94,38 +111,55 @@ impl<'a> Output<'a> {
         Self {
             factors: [0, 1, 2]
                 .map(|i| Some(self.factors[i].as_mut()?.take(count, shapes[i], is_last))),
+            sinr: self.sinr.as_mut().and_then(|rest| rest.split_off_mut(..count * layout.streams)),
             rank: self.rank.as_mut().and_then(|rest| rest.split_off_mut(..count)),
             sweeps: self.sweeps.as_mut().and_then(|rest| rest.split_off_mut(..count)),
             status: self.status.as_mut().and_then(|rest| rest.split_off_mut(..count)),
         }
     }
 
+    /// Writes the SINRs of matrix `index`.
+    #[inline]
+    pub(crate) fn write_sinr(
+        &mut self,
+        index: usize,
+        values: impl ExactSizeIterator<Item = f64>,
+    ) -> Result<(), igmd_core::Error> {
+        let Some(sinr) = &mut self.sinr else { return Ok(()) };
+        for (to, value) in sinr[index * values.len()..].iter_mut().zip(values) {
+            *to = Some(value).filter(|x| x.is_finite()).ok_or(igmd_core::Error::SnrOutOfRange)?;
+        }
+        Ok(())
+    }
+
     /// Writes the factors of matrix `index`, whose parts are read by `value`, or by `digits` if
-    /// there is that and R needs no scaling.
+    /// there is that and they need no scaling.
     #[inline]
     pub(crate) fn write_factors<T>(
         &mut self,
         index: usize,
-        gmd: &Gmd<MatrixRef<'_, T>>,
+        (gmd, is_ucd): (&Gmd<MatrixRef<'_, T>>, bool),
         value: impl Fn(&T) -> f64,
         digits: Option<fn(&T) -> String>,
     ) -> Result<(), igmd_core::Error> {
-        let [q, r, s] = &mut self.factors;
-        if let Some(r) = r {
+        let exponents = [is_ucd.then_some(-gmd.exponent), Some(gmd.exponent), None];
+        for (place, factor) in [gmd.q, gmd.r, gmd.s].into_iter().enumerate() {
+            let Some(buffer) = &mut self.factors[place] else { continue };
+            let Some(exponent) = exponents[place] else {
+                buffer.write(index, factor, &value, digits);
+                continue;
+            };
             // In two steps, since the power alone may lie outside the range.
-            let [first, second] =
-                [gmd.exponent / 2, gmd.exponent - gmd.exponent / 2].map(|exponent| {
-                    f64::from_bits(((exponent.clamp(-1022, 1023) + 1023) as u64) << 52)
-                });
+            let [first, second] = [exponent / 2, exponent - exponent / 2].map(|exponent| {
+                f64::from_bits(((exponent.clamp(-1022, 1023) + 1023) as u64) << 52)
+            });
             let value = |x: &T| value(x) * first * second;
-            let digits = digits.filter(|_| gmd.exponent == 0);
-            if !r.holds(gmd.r, gmd.rank, value, digits.is_some()) {
+            let digits = digits.filter(|_| exponent == 0);
+            let diagonal = if place == 1 { gmd.rank } else { 0 };
+            if gmd.rank > 0 && !buffer.holds(factor, diagonal, value, digits.is_some()) {
                 return Err(igmd_core::Error::OutOfRange);
             }
-            r.write(index, gmd.r, value, digits);
-        }
-        for (buffer, factor) in [(q, gmd.q), (s, gmd.s)] {
-            buffer.iter_mut().for_each(|buffer| buffer.write(index, factor, &value, digits));
+            buffer.write(index, factor, value, digits);
         }
         Ok(())
     }
@@ -142,6 +176,9 @@ impl<'a> Output<'a> {
             Err(error) => {
                 for (buffer, shape) in self.factors.iter_mut().zip(layout.shapes()) {
                     buffer.iter_mut().for_each(|buffer| buffer.clear(index, shape));
+                }
+                if let Some(sinr) = &mut self.sinr {
+                    sinr[index * layout.streams..][..layout.streams].fill(0.0);
                 }
                 (0, 0, Status::from(*error))
             }

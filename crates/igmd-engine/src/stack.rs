@@ -87,7 +87,8 @@ impl<'a> Stack<'a> {
         rows: usize,
         cols: usize,
     ) -> Result<Self, igmd_core::Error> {
-        let count = Layout { rows, cols, streams: 0, factors: FactorSet::R }.count_in(entries)?;
+        let count = Layout { rows, cols, streams: 0, factors: FactorSet::R, is_ucd: false }
+            .count_in(entries)?;
         let (leading, matrix) =
             (vec![(count, (rows * cols) as isize)], [(rows, 1), (cols, rows as isize)]);
         Ok(Self { entries: entries.into(), origin: 0, count, leading, matrix })

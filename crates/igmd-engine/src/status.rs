@@ -11,12 +11,14 @@ pub enum Status {
     NonFinite = 1,
     /// It lacks the full rank that a QR or V-BLAST start needs.
     RankDeficient = 2,
-    /// R does not fit the type of its buffer.
+    /// R, or W, does not fit the type of its buffer.
     OutOfRange = 3,
     /// A failure that has no number of its own.
     Failed = 4,
     /// It cannot have the prescribed diagonal.
     Unreachable = 5,
+    /// The backend cannot span both the matrix and the noise of its UCD.
+    SnrOutOfRange = 6,
 }
 
 impl From<igmd_core::Error> for Status {
@@ -25,6 +27,7 @@ impl From<igmd_core::Error> for Status {
             igmd_core::Error::NonFinite => Self::NonFinite,
             igmd_core::Error::RankDeficient => Self::RankDeficient,
             igmd_core::Error::OutOfRange => Self::OutOfRange,
+            igmd_core::Error::SnrOutOfRange => Self::SnrOutOfRange,
             igmd_core::Error::Unreachable { .. } => Self::Unreachable,
             _ => Self::Failed,
         }

@@ -1,7 +1,7 @@
 //! One matrix at a time, without allocation.
 
 use faer::{MatRef, c64};
-use igmd_core::{Error, Gmd, Method};
+use igmd_core::{Error, Gmd, Method, Ucd};
 
 use crate::convert::{copy_columns, view};
 use crate::{Entry, Faer};
@@ -42,6 +42,22 @@ impl Plan {
         copy_columns(h, self.0.input_mut());
         self.execute();
         Ok(self.0.result()?.map(view))
+    }
+
+    /// [`run`](Self::run), for a plan that was made with an [`Mmse`](crate::Mmse).
+    ///
+    /// # Errors
+    ///
+    /// Those of [`igmd_core::Plan::run_ucd`].
+    #[inline]
+    pub fn run_ucd<T: Entry>(
+        &mut self,
+        h: MatRef<'_, T>,
+    ) -> Result<Ucd<MatRef<'_, c64>, &[f64]>, Error> {
+        self.0.check_shape(h.nrows(), h.ncols())?;
+        copy_columns(h, self.0.input_mut());
+        self.execute();
+        Ok(self.0.ucd_result()?.map(view))
     }
 
     /// Not generic, so that the algorithm is compiled here and not in each caller.

@@ -1,9 +1,9 @@
 //! One matrix in one call.
 
 use faer::{Mat, MatRef, c64};
-use igmd_core::{Error, Exact, Gmd, Matrix, MatrixRef, Method};
+use igmd_core::{Error, Exact, Gmd, Matrix, MatrixRef, Method, Mmse, Ucd};
 
-use crate::convert::{from_core, to_core};
+use crate::convert::{from_core, to_core, view};
 use crate::{Entry, Faer};
 
 /// The exact GMD of `h`, by the fastest method. The entries may be `f64` or `c64`.
@@ -121,4 +121,27 @@ pub fn gmd_from_qr<T: Entry>(
 ) -> Result<Gmd<Mat<c64>>, Error> {
     igmd_core::gmd_from_qr(Faer::new(), to_core(q).as_ref(), to_core(r).as_ref(), method)
         .map(from_core)
+}
+
+/// The uniform channel decomposition of `h`: the MMSE form of the GMD, which reaches capacity.
+///
+/// # Errors
+///
+/// Those of [`igmd_core::ucd`].
+///
+/// ```
+/// use igmd_faer::{Mmse, faer::mat};
+///
+/// let ucd = igmd_faer::ucd(mat![[4.0, 1.0], [0.0, 1.0]].as_ref(), &Mmse::new(10.0))?;
+/// assert!((ucd.f.norm_l2() - 1.0).abs() < 1e-15 && (ucd.sinr[0] - ucd.sinr[1]).abs() < 1e-13);
+/// # Ok::<(), igmd_faer::Error>(())
+/// ```
+pub fn ucd<T: Entry>(h: MatRef<'_, T>, mmse: &Mmse) -> Result<Ucd<Mat<c64>>, Error> {
+    Ok(ucd_of(to_core(h).as_ref(), mmse)?.map(|factor| view(factor.as_ref()).to_owned()))
+}
+
+/// Not generic, as `decompose` is not.
+#[inline(never)]
+fn ucd_of(h: MatrixRef<'_, f64>, mmse: &Mmse) -> Result<Ucd<Matrix<f64>>, Error> {
+    igmd_core::ucd(Faer::new(), h, mmse)
 }

@@ -13,7 +13,7 @@ use igmd_simd::plumbing::{Bf16, F16, Group, in_lanes, round_to_odd, with_f16c};
 pub trait HalfFloat: Sealed {}
 
 #[doc(hidden)]
-pub trait Sealed: bytemuck::Pod + Default + Debug + PartialOrd + Send + Sync {
+pub trait Sealed: bytemuck::Pod + Default + Debug + PartialOrd + Send + Sync + Into<f64> {
     const FORMAT: Format;
 
     fn round(x: f32) -> Self;

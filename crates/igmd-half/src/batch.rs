@@ -6,7 +6,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use igmd_core::{Complex, Error, MatrixRef, Method};
 use igmd_simd::Isa;
 use igmd_simd::Precision;
-use igmd_simd::plumbing::{F16, Group, Output, Upcoming, Worker};
+use igmd_simd::plumbing::{F16, Group, Input, Output, Upcoming, Worker};
 
 use crate::{Half, HalfFloat};
 
@@ -43,7 +43,7 @@ impl<T: HalfFloat> Precision for Sixteen<T> {
     fn worker(isa: Isa, rows: usize, cols: usize, method: &Method) -> Result<Worker<T>, Error> {
         let planner = |isa, rows, cols, method: &Method| -> Result<Box<dyn Group<T>>, Error> {
             let lanes = T::lanes(isa, rows, cols, method)?;
-            Ok(Box::new(Widening { lanes, input: Vec::new(), factors: Default::default() }))
+            Ok(Box::new(Widening { lanes, input: Default::default(), factors: Default::default() }))
         };
         // Both formats have the same lanes.
         Ok(Worker::new(Half::new(), rows, cols, method)?.with_lanes::<F16>(isa, planner))
@@ -53,8 +53,8 @@ impl<T: HalfFloat> Precision for Sixteen<T> {
 /// Gives 16-bit matrices to lanes that store them as f32.
 struct Widening {
     lanes: Box<dyn Group<f32>>,
-    input: Vec<Complex<f32>>,
-    factors: [Vec<Complex<f32>>; 3],
+    input: [Vec<Complex<f32>>; 2],
+    factors: [Vec<Complex<f32>>; 4],
 }
 
 /// The first `length` entries of `buffer`, which grows to have them.
@@ -64,16 +64,18 @@ fn room(buffer: &mut Vec<Complex<f32>>, length: usize) -> &mut [Complex<f32>] {
 }
 
 impl<T: HalfFloat> Group<T> for Widening {
-    fn run(&mut self, matrices: &[Complex<T>], output: &mut Output<'_, T>, upcoming: &Upcoming) {
-        let input = room(&mut self.input, matrices.len());
-        T::widen_all(cast_slice(matrices), cast_slice_mut(input));
-        let ([q, r, s], lengths) =
-            (&mut self.factors, output.factors.each_ref().map(|factor| factor.len()));
-        let mut wide = Output {
-            factors: [room(q, lengths[0]), room(r, lengths[1]), room(s, lengths[2])],
-            outcomes: output.outcomes,
-        };
-        self.lanes.run(input, &mut wide, upcoming);
+    fn run(&mut self, input: Input<'_, T>, output: &mut Output<'_, T>, upcoming: &Upcoming) {
+        let [matrices, noise] = &mut self.input;
+        let [matrices, noise] =
+            [(input.matrices, matrices), (input.noise, noise)].map(|(from, to)| {
+                let to = room(to, from.len());
+                T::widen_all(cast_slice(from), cast_slice_mut(to));
+                &*to
+            });
+        let mut lengths = output.factors.iter().map(|factor| factor.len());
+        let factors = self.factors.each_mut().map(|to| room(to, lengths.next().unwrap_or(0)));
+        let mut wide = Output { factors, outcomes: output.outcomes };
+        self.lanes.run(Input { matrices, noise }, &mut wide, upcoming);
         for (from, to) in wide.factors.into_iter().zip(&mut output.factors) {
             T::round_all(cast_slice(from), cast_slice_mut(to));
         }

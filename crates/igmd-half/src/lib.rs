@@ -11,9 +11,9 @@ pub use batch::{Batch, Factors, Sixteen};
 pub use half::{self, bf16, f16};
 pub use igmd_core::{
     Complex, Error, Exact, FactorSet, Formula, Gmd, Igmd, Init, Kernel, Matrix, MatrixRef, Method,
-    Omega, Outcome, Stop,
+    Mmse, Omega, Outcome, Stop, Ucd,
 };
 pub use igmd_simd::{Channel, Isa};
 pub use plan::Plan;
 pub use quantize::quantize;
-pub use single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with};
+pub use single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with, ucd};

@@ -1,6 +1,6 @@
 //! One matrix at a time, in the same work space.
 
-use igmd_core::{Error, Gmd, MatrixRef, Method};
+use igmd_core::{Error, Gmd, MatrixRef, Method, Ucd};
 
 use crate::{Half, HalfFloat};
 
@@ -35,5 +35,14 @@ impl<T: HalfFloat> Plan<T> {
     /// [`Error::Shape`], or why `h` was not decomposed.
     pub fn run(&mut self, h: MatrixRef<'_, T>) -> Result<Gmd<MatrixRef<'_, T>>, Error> {
         self.0.run(h)
+    }
+
+    /// [`run`](Self::run), for a plan that was made with an [`Mmse`](crate::Mmse).
+    ///
+    /// # Errors
+    ///
+    /// Those of [`igmd_core::Plan::run_ucd`].
+    pub fn run_ucd(&mut self, h: MatrixRef<'_, T>) -> Result<Ucd<MatrixRef<'_, T>, &[f64]>, Error> {
+        self.0.run_ucd(h)
     }
 }

@@ -1,6 +1,6 @@
 //! One matrix in one call.
 
-use igmd_core::{Error, Exact, Gmd, Matrix, MatrixRef, Method};
+use igmd_core::{Error, Exact, Gmd, Matrix, MatrixRef, Method, Mmse, Ucd};
 
 use crate::{Half, HalfFloat};
 
@@ -112,4 +112,22 @@ pub fn gmd_from_qr<T: HalfFloat>(
     method: impl Into<Method>,
 ) -> Result<Gmd<Matrix<T>>, Error> {
     igmd_core::gmd_from_qr(Half::new(), q, r, method)
+}
+
+/// The uniform channel decomposition of `h`: the MMSE form of the GMD, which reaches capacity.
+///
+/// # Errors
+///
+/// Those of [`igmd_core::ucd`].
+///
+/// ```
+/// use igmd_half::{Matrix, Mmse, f16};
+///
+/// let h = Matrix::from_real_rows(&[[3.0, 0.0], [0.0, 0.0]]).as_ref().map(|&x| f16::from_f32(x));
+/// let ucd = igmd_half::ucd(h.as_ref(), &Mmse::new(10.0).streams(1))?;
+/// assert!((ucd.sinr[0] - 90.0).abs() < 0.2);
+/// # Ok::<(), igmd_half::Error>(())
+/// ```
+pub fn ucd<T: HalfFloat>(h: MatrixRef<'_, T>, mmse: &Mmse) -> Result<Ucd<Matrix<T>>, Error> {
+    igmd_core::ucd(Half::new(), h, mmse)
 }

@@ -7,8 +7,8 @@ mod single;
 pub use backend::Mp;
 pub use igmd_core::{
     Complex, Error, Exact, FactorSet, Formula, Gmd, Igmd, Init, Kernel, Matrix, MatrixRef, Method,
-    Omega, Outcome, Stop,
+    Mmse, Omega, Outcome, Stop, Ucd,
 };
 pub use plan::Plan;
 pub use rug::{self, Float};
-pub use single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with};
+pub use single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with, ucd};

@@ -1,6 +1,6 @@
 //! One matrix at a time, in the same work space.
 
-use igmd_core::{Error, Gmd, MatrixRef, Method};
+use igmd_core::{Error, Gmd, MatrixRef, Method, Ucd};
 
 use crate::{Float, Mp};
 
@@ -40,5 +40,20 @@ impl Plan {
     /// [`Error::Shape`], or why `h` was not decomposed.
     pub fn run(&mut self, h: MatrixRef<'_, Float>) -> Result<Gmd<MatrixRef<'_, Float>>, Error> {
         self.0.run(h)
+    }
+
+    /// [`run`](Self::run), for a plan that was made with an [`Mmse`](crate::Mmse).
+    ///
+    /// # Errors
+    ///
+    /// Those of [`igmd_core::Plan::run_ucd`].
+    pub fn run_ucd(
+        &mut self,
+        h: MatrixRef<'_, Float>,
+    ) -> Result<Ucd<MatrixRef<'_, Float>, Vec<Float>>, Error> {
+        let outcome = self.0.run_ucd(h)?.outcome();
+        let sinr = self.0.amplitudes().iter().map(|z| (z.re.clone() / &z.im).square());
+        let [w, r, f] = self.0.factors();
+        Ok(Ucd::new(Gmd::new(w, r, f, outcome), sinr.collect()))
     }
 }

@@ -1,8 +1,8 @@
 //! One matrix in one call.
 
-use igmd_core::{Error, Exact, Gmd, Matrix, MatrixRef, Method};
+use igmd_core::{Backend, Error, Exact, Gmd, Matrix, MatrixRef, Method, Mmse, Ucd};
 
-use crate::{Float, Mp};
+use crate::{Float, Mp, Plan};
 
 /// The exact GMD of `h`, by the fastest method.
 ///
@@ -112,4 +112,25 @@ pub fn gmd_from_qr(
     method: impl Into<Method>,
 ) -> Result<Gmd<Matrix<Float>>, Error> {
     igmd_core::gmd_from_qr(Mp::widest(&[q, r], &[])?, q, r, method)
+}
+
+/// The uniform channel decomposition of `h`: the MMSE form of the GMD, which reaches capacity.
+///
+/// The SNR is 10^(dB/10) to the precision of f64, which is exact at 0, 10, 20, … 220 dB.
+///
+/// # Errors
+///
+/// Those of [`igmd_core::ucd`].
+///
+/// ```
+/// use igmd_mp::{Float, Matrix, Mmse};
+///
+/// let h = Matrix::from_real_rows(&[[3.0]]).as_ref().map(|x| Float::with_val(200, x));
+/// let ucd = igmd_mp::ucd(h.as_ref(), &Mmse::new(10.0))?;
+/// assert!((ucd.sinr[0].clone() - 90u32).abs() < 1e-57);
+/// # Ok::<(), igmd_mp::Error>(())
+/// ```
+pub fn ucd(h: MatrixRef<'_, Float>, mmse: &Mmse) -> Result<Ucd<Matrix<Float>, Vec<Float>>, Error> {
+    let mut plan = Plan::new(h.rows(), h.cols(), mmse, Mp::widest(&[h], &[])?.format().bits())?;
+    Ok(plan.run_ucd(h)?.map(|factor| factor.map(Float::clone)))
 }

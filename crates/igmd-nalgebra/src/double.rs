@@ -15,8 +15,8 @@
 //! # Ok::<(), igmd_nalgebra::Error>(())
 //! ```
 
-use igmd_core::{Complex, Error, Exact, Gmd, Method};
-use nalgebra::{DMatrixView, DefaultAllocator, Dim, DimMin, Matrix, RawStorage};
+use igmd_core::{Complex, Error, Exact, Gmd, Method, Mmse, Ucd};
+use nalgebra::{DMatrix, DMatrixView, DefaultAllocator, Dim, DimMin, Matrix, RawStorage};
 
 pub use crate::batch::Double;
 use crate::convert::{FactorAllocator, copy_columns, from_core, to_core, view};
@@ -110,6 +110,19 @@ where
         .map(from_core)
 }
 
+/// [`crate::ucd`] in f64.
+///
+/// # Errors
+///
+/// The same.
+pub fn ucd<T: Copy + Into<Complex<f64>>, N: Dim, M: Dim>(
+    h: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
+    mmse: &Mmse,
+) -> Result<Ucd<DMatrix<Complex<f64>>>, Error> {
+    Ok(igmd_core::ucd(F64::new(), to_core(h).as_ref(), mmse)?
+        .map(|factor| view(factor.as_ref()).into_owned()))
+}
+
 /// [`crate::Plan`] in f64.
 #[derive(Clone, Debug)]
 pub struct Plan(igmd_core::Plan<F64>);
@@ -137,5 +150,20 @@ impl Plan {
         copy_columns(h, self.0.input_mut());
         self.0.execute();
         Ok(self.0.result()?.map(view))
+    }
+
+    /// [`run`](Self::run), for a plan that was made with an [`Mmse`](crate::Mmse).
+    ///
+    /// # Errors
+    ///
+    /// Those of [`igmd_core::Plan::run_ucd`].
+    pub fn run_ucd<T: Copy + Into<Complex<f64>>, N: Dim, M: Dim>(
+        &mut self,
+        h: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
+    ) -> Result<Ucd<DMatrixView<'_, Complex<f64>>, &[f64]>, Error> {
+        self.0.check_shape(h.nrows(), h.ncols())?;
+        copy_columns(h, self.0.input_mut());
+        self.0.execute();
+        Ok(self.0.ucd_result()?.map(view))
     }
 }

@@ -10,12 +10,12 @@ mod single;
 pub use batch::{Batch, Factors, Single};
 pub use convert::{FactorAllocator, OwnedGmd};
 pub use igmd_core::{
-    Complex, Error, Exact, FactorSet, Formula, Gmd, Igmd, Init, Kernel, Method, Omega, Outcome,
-    Stop,
+    Complex, Error, Exact, FactorSet, Formula, Gmd, Igmd, Init, Kernel, Method, Mmse, Omega,
+    Outcome, Stop, Ucd,
 };
 pub use igmd_simd::{Channel, Isa};
 pub use plan::Plan;
-pub use single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with};
+pub use single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with, ucd};
 pub use {nalgebra, simba};
 
 /// The f32 backend, for code that is generic over backends. `Nalgebra::new()` makes one. What it

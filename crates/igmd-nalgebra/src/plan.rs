@@ -1,6 +1,6 @@
 //! One matrix at a time, without allocation.
 
-use igmd_core::{Complex, Error, Gmd, Method};
+use igmd_core::{Complex, Error, Gmd, Method, Ucd};
 use nalgebra::{DMatrixView, Dim, Matrix, RawStorage};
 
 use crate::Nalgebra;
@@ -45,6 +45,22 @@ impl Plan {
         copy_columns(h, self.0.input_mut());
         self.execute();
         Ok(self.0.result()?.map(view))
+    }
+
+    /// [`run`](Self::run), for a plan that was made with an [`Mmse`](crate::Mmse).
+    ///
+    /// # Errors
+    ///
+    /// Those of [`igmd_core::Plan::run_ucd`].
+    #[inline]
+    pub fn run_ucd<T: Copy + Into<Complex<f32>>, N: Dim, M: Dim>(
+        &mut self,
+        h: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
+    ) -> Result<Ucd<DMatrixView<'_, Complex<f32>>, &[f64]>, Error> {
+        self.0.check_shape(h.nrows(), h.ncols())?;
+        copy_columns(h, self.0.input_mut());
+        self.execute();
+        Ok(self.0.ucd_result()?.map(view))
     }
 
     /// Not generic, so that the algorithm is compiled here and not in each caller.

@@ -79,6 +79,8 @@ pub fn gmd_with<T: SimdRealField<Element = f32> + Copy, N: DimMin<M>, M: Dim>(
 where
     DefaultAllocator: FactorAllocator<N, M>,
 {
+    let method = method.into();
+    method.refuse_ucd()?;
     let mut plan = Plan::new(Simba::<T>(PhantomData), h.nrows(), h.ncols(), method)?;
     plan.input_mut().iter_mut().zip(h.iter()).for_each(|(to, from)| *to = *from);
     plan.execute();

@@ -1,10 +1,10 @@
 //! One matrix in one call.
 
-use igmd_core::{Complex, Error, Exact, Gmd, MatrixRef, Method};
-use nalgebra::{DefaultAllocator, Dim, DimMin, Matrix, RawStorage};
+use igmd_core::{Complex, Error, Exact, Gmd, MatrixRef, Method, Mmse, Ucd};
+use nalgebra::{DMatrix, DefaultAllocator, Dim, DimMin, Matrix, RawStorage};
 
 use crate::Nalgebra;
-use crate::convert::{FactorAllocator, OwnedGmd, from_core, to_core};
+use crate::convert::{FactorAllocator, OwnedGmd, from_core, to_core, view};
 
 /// The exact GMD of `h`, by the fastest method. The entries may be `f32` or `Complex<f32>`.
 ///
@@ -145,4 +145,30 @@ where
 {
     igmd_core::gmd_from_qr(Nalgebra::new(), to_core(q).as_ref(), to_core(r).as_ref(), method)
         .map(from_core)
+}
+
+/// The uniform channel decomposition of `h`: the MMSE form of the GMD, which reaches capacity.
+///
+/// # Errors
+///
+/// Those of [`igmd_core::ucd`].
+///
+/// ```
+/// use igmd_nalgebra::{Mmse, nalgebra::Matrix2};
+///
+/// let ucd = igmd_nalgebra::ucd(&Matrix2::new(4.0, 1.0, 0.0, 1.0), &Mmse::new(10.0).streams(3))?;
+/// assert!(ucd.f.shape() == (2, 3) && (ucd.sinr[0] - ucd.sinr[2]).abs() < 1e-4);
+/// # Ok::<(), igmd_nalgebra::Error>(())
+/// ```
+pub fn ucd<T: Copy + Into<Complex<f32>>, N: Dim, M: Dim>(
+    h: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
+    mmse: &Mmse,
+) -> Result<Ucd<DMatrix<Complex<f32>>>, Error> {
+    Ok(ucd_of(to_core(h).as_ref(), mmse)?.map(|factor| view(factor.as_ref()).into_owned()))
+}
+
+/// Not generic, as `decompose` is not.
+#[inline(never)]
+fn ucd_of(h: MatrixRef<'_, f32>, mmse: &Mmse) -> Result<Ucd<igmd_core::Matrix<f32>>, Error> {
+    igmd_core::ucd(Nalgebra::new(), h, mmse)
 }

@@ -75,6 +75,7 @@ impl<P: Precision> Batch<P> {
     pub fn run(&mut self, channels: &[impl Channel<P>], factors: &mut Factors<P>) {
         let worker = &mut self.workers[0];
         gather(worker, channels, factors.prepare(worker.layout(), channels.len()));
+        factors.find_sinr();
     }
 
     /// [`run`](Self::run), for matrices stored one after another, each column by column.
@@ -88,7 +89,8 @@ impl<P: Precision> Batch<P> {
         factors: &mut Factors<P>,
     ) -> Result<(), Error> {
         let layout = self.workers[0].layout();
-        self.workers[0].run(entries, factors.prepare(layout, layout.count_in(entries)?));
+        self.workers[0].run(entries.into(), factors.prepare(layout, layout.count_in(entries)?));
+        factors.find_sinr();
         Ok(())
     }
 }
@@ -111,7 +113,7 @@ fn gather<P: Precision>(
             }
         }
         let next = groups.clone().next().map_or(0..0, |next| span(next, size_of_val(&*gathered)));
-        worker.run_group(&gathered[..group.len() * size], &mut output, next);
+        worker.run_group(gathered[..group.len() * size].into(), &mut output, next);
         for (channel, outcome) in group.iter().zip(output.outcomes.iter_mut()) {
             if channel.shape() != expected {
                 *outcome = Err(Error::Shape { expected, found: channel.shape() });

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use igmd_core::{Complex, Error, Gmd, MatrixRef, Outcome};
+use igmd_core::{Complex, Error, FactorSet, Gmd, MatrixRef, Outcome, Ucd, sinr};
 
 use crate::aligned::Aligned;
 use crate::output::{Layout, Output};
@@ -12,17 +12,20 @@ use crate::precision::Precision;
 ///
 /// With K = min(N, M), or the streams asked for, each Q is N×K, each R is K×K and each S is M×K.
 /// They hold zeros beyond a matrix's rank, and nothing but zeros for a matrix that failed. A factor
-/// that the method leaves out has no columns.
+/// that the method leaves out has no columns. A batch of UCDs has W and F in the places of Q and S.
 pub struct Factors<P: Precision> {
-    shapes: [(usize, usize); 3],
-    buffers: [Aligned<Complex<P::Scalar>>; 3],
+    layout: Layout,
+    buffers: [Aligned<Complex<P::Scalar>>; 4],
+    sinr: Vec<f64>,
     outcomes: Vec<Result<Outcome, Error>>,
 }
 
 impl<P: Precision> Factors<P> {
     /// No factors yet.
     pub fn new() -> Self {
-        Self { shapes: Default::default(), buffers: Default::default(), outcomes: Vec::new() }
+        let layout =
+            Layout { rows: 0, cols: 0, streams: 0, factors: FactorSet::Qrs, is_ucd: false };
+        Self { layout, buffers: Default::default(), sinr: Vec::new(), outcomes: Vec::new() }
     }
 
     /// The number of matrices.
@@ -39,7 +42,7 @@ impl<P: Precision> Factors<P> {
     ///
     /// # Errors
     ///
-    /// Why that matrix was not decomposed.
+    /// Why that matrix was not decomposed, or [`Error::WrongDecomposition`] in a batch of UCDs.
     ///
     /// # Panics
     ///
@@ -59,16 +62,28 @@ impl<P: Precision> Factors<P> {
     /// If `index` is not below [`len`](Self::len).
     #[doc(hidden)]
     pub fn plain_gmd(&self, index: usize) -> Result<Gmd<MatrixRef<'_, P::Scalar>>, Error> {
-        let outcome = self.outcomes[index]?;
-        let view = |factor: usize| {
-            let (rows, cols) = self.shapes[factor];
-            MatrixRef::new(
-                rows,
-                cols,
-                &self.buffers[factor].as_slice()[index * rows * cols..][..rows * cols],
-            )
-        };
-        Ok(Gmd::new(view(0)?, view(1)?, view(2)?, outcome))
+        self.factors(index, false)
+    }
+
+    /// The result for matrix `index` of a batch that was planned with an [`Mmse`](igmd_core::Mmse).
+    ///
+    /// # Errors
+    ///
+    /// Why that matrix was not decomposed, or [`Error::WrongDecomposition`] in any other batch.
+    ///
+    /// # Panics
+    ///
+    /// If `index` is not below [`len`](Self::len).
+    pub fn ucd(&self, index: usize) -> Result<Ucd<P::View<'_>, &[f64]>, Error> {
+        let (factors, streams) = (self.factors(index, true)?, self.layout.streams);
+        Ok(Ucd::new(factors.map(P::view), &self.sinr[index * streams..][..streams]))
+    }
+
+    fn factors(&self, index: usize, is_ucd: bool) -> Result<Gmd<MatrixRef<'_, P::Scalar>>, Error> {
+        if is_ucd != self.layout.is_ucd {
+            return Err(Error::WrongDecomposition);
+        }
+        self.layout.view([self.q(), self.r(), self.s()], index, self.outcomes[index]?)
     }
 
     /// Each matrix's [`gmd`](Self::gmd), in order.
@@ -96,15 +111,27 @@ impl<P: Precision> Factors<P> {
         self.buffers[2].as_slice()
     }
 
+    /// The SINR of every stream of every UCD, one after another.
+    pub fn sinr(&self) -> &[f64] {
+        &self.sinr
+    }
+
     pub(crate) fn prepare(&mut self, layout: Layout, count: usize) -> Output<'_, P::Scalar> {
-        self.shapes = layout.shapes();
+        self.layout = layout;
         self.outcomes.resize(count, Err(Error::Empty));
-        let ([q, r, s], lengths) =
-            (&mut self.buffers, layout.entries().map(|entries| count * entries));
+        let mut lengths = layout.entries().into_iter().map(|entries| count * entries);
         Output {
-            factors: [q.reuse(lengths[0]), r.reuse(lengths[1]), s.reuse(lengths[2])],
+            factors: self
+                .buffers
+                .each_mut()
+                .map(|buffer| buffer.reuse(lengths.next().unwrap_or(0))),
             outcomes: &mut self.outcomes,
         }
+    }
+
+    pub(crate) fn find_sinr(&mut self) {
+        self.sinr.clear();
+        self.sinr.extend(self.buffers[3].as_slice().iter().map(|z| sinr(z, |&x| x.into())));
     }
 }
 
@@ -116,7 +143,8 @@ impl<P: Precision> Default for Factors<P> {
 
 impl<P: Precision> Clone for Factors<P> {
     fn clone(&self) -> Self {
-        Self { shapes: self.shapes, buffers: self.buffers.clone(), outcomes: self.outcomes.clone() }
+        let (buffers, sinr) = (self.buffers.clone(), self.sinr.clone());
+        Self { layout: self.layout, buffers, sinr, outcomes: self.outcomes.clone() }
     }
 }
 
@@ -124,7 +152,7 @@ impl<P: Precision> fmt::Debug for Factors<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Factors")
             .field("len", &self.len())
-            .field("shapes", &self.shapes)
+            .field("shapes", &self.layout.shapes())
             .finish_non_exhaustive()
     }
 }

@@ -5,7 +5,7 @@ use igmd_core::{Backend, Complex, Error, Method, Outcome, Plan};
 
 use crate::isa::Isa;
 use crate::lanes::Lanes;
-use crate::output::Output;
+use crate::output::{Input, Output};
 use crate::pack::{pack, unpack};
 use crate::prefetch::{Prefetcher, Upcoming};
 use crate::rounding::Rounding;
@@ -14,8 +14,8 @@ use crate::vector::Vector;
 
 /// A plan of the core whose backend is hidden.
 pub trait Group<T>: Send {
-    /// Decomposes `matrices`, stored one after another: at least one, and no more than fit the lanes.
-    fn run(&mut self, matrices: &[Complex<T>], output: &mut Output<'_, T>, upcoming: &Upcoming);
+    /// Decomposes at least one matrix, and no more than fit the lanes.
+    fn run(&mut self, input: Input<'_, T>, output: &mut Output<'_, T>, upcoming: &Upcoming);
 }
 
 /// Sees the number of sweeps done and R's diagonal.
@@ -59,49 +59,59 @@ fn on<F: Rounding, U: Unit>(
 impl<F: Rounding, U: Unit> Group<F::Lane> for Plan<Lanes<F, U>> {
     fn run(
         &mut self,
-        matrices: &[Complex<F::Lane>],
+        input: Input<'_, F::Lane>,
         output: &mut Output<'_, F::Lane>,
         upcoming: &Upcoming,
     ) {
         let plan = self;
         let v = plan.backend().vector;
-        v.vectorize(
-            #[inline(always)]
-            || pack(v, cast_slice(matrices), cast_slice_mut(plan.input_mut())),
-        );
+        let spread = |from: &[Complex<F::Lane>], to: &mut [Complex<_>]| {
+            v.vectorize(
+                #[inline(always)]
+                || pack(v, cast_slice(from), cast_slice_mut(to)),
+            );
+        };
+        spread(input.matrices, plan.input_mut());
+        if !input.noise.is_empty() {
+            spread(input.noise, plan.noise_mut());
+        }
         plan.backend().prefetcher.aim(upcoming);
         plan.execute();
-        for (packed, factor) in plan.factors().into_iter().zip(&mut output.factors) {
+        for (packed, factor) in results(plan).into_iter().zip(&mut output.factors) {
             if factor.is_empty() {
                 continue;
             }
             v.vectorize(
                 #[inline(always)]
-                || unpack(v, cast_slice(packed.as_slice()), cast_slice_mut(factor)),
+                || unpack(v, cast_slice(packed), cast_slice_mut(factor)),
             );
         }
         plan.write_outcomes(output.outcomes);
     }
 }
 
+/// What goes to [`Output::factors`].
+#[inline]
+fn results<B: Backend>(plan: &Plan<B>) -> [&[Complex<B::Real>]; 4] {
+    let [q, r, s] = plan.factors();
+    [q.as_slice(), r.as_slice(), s.as_slice(), plan.amplitudes()]
+}
+
 /// Takes any number of matrices.
 pub struct OneByOne<B: Backend>(pub Plan<B>);
 
 impl<B: Backend<Mask = bool, Real: Send> + Send> Group<B::Real> for OneByOne<B> {
-    fn run(
-        &mut self,
-        matrices: &[Complex<B::Real>],
-        output: &mut Output<'_, B::Real>,
-        _: &Upcoming,
-    ) {
+    fn run(&mut self, input: Input<'_, B::Real>, output: &mut Output<'_, B::Real>, _: &Upcoming) {
         let plan = &mut self.0;
-        for (index, matrix) in matrices.chunks_exact(plan.input_mut().len()).enumerate() {
+        for (index, matrix) in input.matrices.chunks_exact(plan.input_mut().len()).enumerate() {
             plan.input_mut().clone_from_slice(matrix);
+            if let Some(noise) = input.noise.get(index) {
+                plan.noise_mut().fill(noise.clone());
+            }
             plan.execute();
             // Adding zero makes −0 into +0, as `unpack` does.
             let (b, zero) = (plan.backend(), plan.backend().constant(0.0));
-            for (from, to) in plan.factors().into_iter().zip(&mut output.factors) {
-                let from = from.as_slice();
+            for (from, to) in results(plan).into_iter().zip(&mut output.factors) {
                 for (from, to) in from.iter().zip(&mut to[index * from.len()..]) {
                     *to = Complex::new(b.add(&from.re, &zero), b.add(&from.im, &zero));
                 }

@@ -35,7 +35,7 @@ pub use precision::{Channel, Precision};
 pub mod plumbing {
     pub use crate::group::{Group, in_lanes};
     pub use crate::native::with_f16c;
-    pub use crate::output::{Layout, Output};
+    pub use crate::output::{Input, Layout, Output};
     pub use crate::prefetch::Upcoming;
     pub use crate::rounding::{Bf16, F16, F32, F64, round_to_odd};
     pub use crate::worker::Worker;

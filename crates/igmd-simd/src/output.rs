@@ -1,6 +1,6 @@
-//! The memory that the results of some matrices go to.
+//! The memory that some matrices come from, and that their results go to.
 
-use igmd_core::{Complex, Error, FactorSet, Outcome};
+use igmd_core::{Complex, Error, FactorSet, Gmd, MatrixRef, Method, Outcome};
 
 /// The shape of the matrices, and the columns of their factors.
 #[derive(Clone, Copy, Debug)]
@@ -10,21 +10,43 @@ pub struct Layout {
     pub cols: usize,
     pub streams: usize,
     pub factors: FactorSet,
+    pub is_ucd: bool,
 }
 
 impl Layout {
-    /// Those of Q, R and S.
-    #[inline]
-    pub fn shapes(self) -> [(usize, usize); 3] {
-        let [q, s] =
-            [self.factors.has_q(), self.factors.has_s()].map(|has| usize::from(has) * self.streams);
-        [(self.rows, q), (self.streams, self.streams), (self.cols, s)]
+    /// That of `method` on matrices of this shape.
+    pub fn new(rows: usize, cols: usize, method: &Method) -> Result<Self, Error> {
+        let (streams, factors) = (method.streams_for(rows, cols)?, method.factor_set());
+        Ok(Self { rows, cols, streams, factors, is_ucd: method.refuse_ucd().is_err() })
     }
 
     /// Those of Q, R and S.
     #[inline]
-    pub fn entries(self) -> [usize; 3] {
-        self.shapes().map(|(rows, cols)| rows * cols)
+    pub fn shapes(self) -> [(usize, usize); 3] {
+        let [q, s] = self.factors.columns(self.streams);
+        [(self.rows, q), (self.streams, self.streams), (self.cols, s)]
+    }
+
+    /// Those of each of [`Output::factors`].
+    #[inline]
+    pub fn entries(self) -> [usize; 4] {
+        let [q, r, s] = self.shapes().map(|(rows, cols)| rows * cols);
+        [q, r, s, usize::from(self.is_ucd) * self.streams]
+    }
+
+    /// Matrix `index` of three buffers that hold many.
+    #[inline]
+    pub fn view<T>(
+        self,
+        buffers: [&[Complex<T>]; 3],
+        index: usize,
+        outcome: Outcome,
+    ) -> Result<Gmd<MatrixRef<'_, T>>, Error> {
+        let view = |factor: usize| {
+            let (rows, cols) = self.shapes()[factor];
+            MatrixRef::new(rows, cols, &buffers[factor][index * rows * cols..][..rows * cols])
+        };
+        Ok(Gmd::new(view(0)?, view(1)?, view(2)?, outcome))
     }
 
     /// How many matrices `entries` holds, or [`Error::Length`].
@@ -36,11 +58,29 @@ impl Layout {
     }
 }
 
+/// Some matrices, stored one after another.
+#[derive(Clone, Copy, Debug)]
+pub struct Input<'a, T> {
+    /// Each column by column.
+    pub matrices: &'a [Complex<T>],
+    /// Each one's [`Mmse::noise`](igmd_core::Mmse::noise). A worker that is never given any keeps its
+    /// method's.
+    pub noise: &'a [Complex<T>],
+}
+
+impl<'a, T> From<&'a [Complex<T>]> for Input<'a, T> {
+    #[inline]
+    fn from(matrices: &'a [Complex<T>]) -> Self {
+        Self { matrices, noise: &[] }
+    }
+}
+
 /// Room for the results of some matrices.
 #[derive(Debug)]
 pub struct Output<'a, T> {
-    /// Their Q, their R and their S: one after another, each column by column.
-    pub factors: [&'a mut [Complex<T>]; 3],
+    /// Their Q, their R and their S: one after another, each column by column. Then the
+    /// amplitudes of a UCD.
+    pub factors: [&'a mut [Complex<T>]; 4],
     /// One for each matrix.
     pub outcomes: &'a mut [Result<Outcome, Error>],
 }
@@ -53,12 +93,13 @@ impl<T: Clone> Output<'_, T> {
         if count == 0 {
             return None;
         }
-        let [q, r, s] = &mut self.factors;
+        let [q, r, s, amplitudes] = &mut self.factors;
         Some(Self {
             factors: [
                 q.split_off_mut(..count * entries[0])?,
                 r.split_off_mut(..count * entries[1])?,
                 s.split_off_mut(..count * entries[2])?,
+                amplitudes.split_off_mut(..count * entries[3])?,
             ],
             outcomes: self.outcomes.split_off_mut(..count)?,
         })

@@ -8,7 +8,7 @@ use crate::worker::Worker;
 /// Ties a number format to its matrix views. Only the backend crates can implement it.
 pub trait Precision: 'static {
     /// The real and imaginary parts of the matrices that go in and come out.
-    type Scalar: Copy + Default + Send + Sync;
+    type Scalar: Copy + Default + Send + Sync + Into<f64>;
     /// The ecosystem's view of a matrix.
     type View<'a>;
 

@@ -9,7 +9,7 @@ use igmd_core::{Backend, Complex, Error, Method, Outcome, Plan};
 use crate::group::{Group, OneByOne, Watch, Watched};
 use crate::isa::Isa;
 use crate::lanes::REGISTERS;
-use crate::output::{Layout, Output};
+use crate::output::{Input, Layout, Output};
 use crate::prefetch::{Upcoming, addresses};
 use crate::rounding::Rounding;
 
@@ -60,12 +60,7 @@ impl<T: Clone + Send> Worker<T> {
         B: Backend<Real = T, Mask = bool> + Send + 'static,
     {
         Ok(Self {
-            layout: Layout {
-                rows,
-                cols,
-                streams: method.streams_for(rows, cols)?,
-                factors: method.factor_set(),
-            },
+            layout: Layout::new(rows, cols, method)?,
             method: method.clone(),
             zero: Complex::new(backend.constant(0.0), backend.constant(0.0)),
             one_by_one: Box::new(OneByOne(Plan::new(backend, rows, cols, method)?)),
@@ -98,12 +93,14 @@ impl<T: Clone + Send> Worker<T> {
         self.lanes.as_ref().map_or(1, |lanes| lanes.count)
     }
 
-    /// Decomposes `matrices`, stored one after another. Those that fail get factors of zero.
-    pub fn run(&mut self, matrices: &[Complex<T>], mut output: Output<'_, T>) {
+    /// Decomposes any number of matrices. Those that fail get factors of zero.
+    pub fn run(&mut self, input: Input<'_, T>, mut output: Output<'_, T>) {
         let (layout, lanes) = (self.layout, self.lanes());
-        let mut groups = matrices.chunks(lanes * layout.rows * layout.cols);
+        let mut groups = input.matrices.chunks(lanes * layout.rows * layout.cols);
+        let mut noise = input.noise.chunks(lanes);
         while let Some((group, mut output)) = groups.next().zip(output.take(lanes, layout)) {
             let here = addresses(group);
+            let group = Input { matrices: group, noise: noise.next().unwrap_or_default() };
             self.run_group(group, &mut output, here.end..here.end + here.len());
             output.zero_failures(layout, &self.zero);
         }
@@ -117,7 +114,7 @@ impl<T: Clone + Send> Worker<T> {
     /// Decomposes up to [`lanes`](Self::lanes) matrices. The next lie at the addresses `next`.
     pub(crate) fn run_group(
         &mut self,
-        matrices: &[Complex<T>],
+        input: Input<'_, T>,
         output: &mut Output<'_, T>,
         next: Range<usize>,
     ) {
@@ -133,6 +130,6 @@ impl<T: Clone + Send> Worker<T> {
             }
         }
         let upcoming = Upcoming::new(next, output);
-        group.run(matrices, output, &upcoming);
+        group.run(input, output, &upcoming);
     }
 }

@@ -27,7 +27,7 @@ pub enum Error {
     },
     /// An entry is NaN or infinite.
     NonFinite,
-    /// R is too large or too small for the number format.
+    /// R, or the W of a UCD, is too large or too small for the number format.
     OutOfRange,
     /// A QR or V-BLAST start met a matrix of less than full rank.
     RankDeficient,
@@ -41,7 +41,7 @@ pub enum Error {
     NegativeSingularValue,
     /// A QR or V-BLAST start was combined with fewer streams than min(N, M), or with a given SVD.
     NeedsSvdStart,
-    /// The number of streams is 0 or above min(N, M).
+    /// The number of streams is 0, or in a GMD above min(N, M).
     Streams {
         /// The number asked for.
         requested: usize,
@@ -81,6 +81,12 @@ pub enum Error {
         /// The product of so many of its largest entries exceeds that of as many singular values.
         entries: usize,
     },
+    /// The SNR in dB is NaN, or beyond ±9,000.
+    Snr(f64),
+    /// The noise is too far from this matrix's scale for the number format to span both.
+    SnrOutOfRange,
+    /// The method gives another decomposition than the one asked for: a UCD for a GMD, say.
+    WrongDecomposition,
 }
 
 impl fmt::Display for Error {
@@ -133,6 +139,15 @@ impl fmt::Display for Error {
                     "the diagonal needs {expected} entries, one for each stream; found {found}"
                 )
             }
+            Self::Snr(x) => write!(f, "the SNR is {x} dB; it must be a number within ±9000"),
+            Self::SnrOutOfRange => write!(
+                f,
+                "the number format cannot span this matrix and the noise; check the SNR against the matrix's scale"
+            ),
+            Self::WrongDecomposition => write!(
+                f,
+                "the method gives another decomposition than this call returns; a UCD has its own calls"
+            ),
             Self::DiagonalEntry(x) => {
                 write!(f, "the diagonal holds {x}; every entry must be positive and finite")
             }

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::{Error, Formula};
+use crate::{Error, Formula, Mmse};
 
 /// The factorisation H = Q·R·Sᴴ that [`Igmd`] starts from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -91,6 +91,13 @@ impl FactorSet {
     #[inline(always)]
     pub fn has_s(self) -> bool {
         matches!(self, Self::Qrs | Self::Rs)
+    }
+
+    /// `streams` for each of Q and S that is among them, and else 0.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn columns(self, streams: usize) -> [usize; 2] {
+        [usize::from(self.has_q()) * streams, usize::from(self.has_s()) * streams]
     }
 }
 
@@ -278,8 +285,8 @@ impl Igmd {
     }
 }
 
-/// Any method. Entry points take `impl Into<Method>`: an [`Exact`] or an [`Igmd`], by value or by
-/// reference.
+/// Any method. Entry points take `impl Into<Method>`: an [`Exact`], an [`Igmd`] or an [`Mmse`], by
+/// value or by reference.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Method {
@@ -287,15 +294,33 @@ pub enum Method {
     Exact(Exact),
     /// The paper's iteration.
     Igmd(Igmd),
+    /// Either of them inside a [`Ucd`](crate::Ucd).
+    Mmse(Mmse),
 }
 
 impl Method {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn options(&self) -> &Options {
         match self {
             Self::Exact(exact) => &exact.options,
             Self::Igmd(igmd) => &igmd.options,
+            Self::Mmse(mmse) => mmse.levelling.options(),
         }
+    }
+
+    pub(crate) fn options_mut(&mut self) -> &mut Options {
+        match self {
+            Self::Exact(exact) => &mut exact.options,
+            Self::Igmd(igmd) => &mut igmd.options,
+            Self::Mmse(mmse) => mmse.levelling.options_mut(),
+        }
+    }
+
+    /// [`Error::WrongDecomposition`] if it gives a UCD.
+    #[doc(hidden)]
+    #[inline]
+    pub fn refuse_ucd(&self) -> Result<(), Error> {
+        if matches!(self, Self::Mmse(_)) { Err(Error::WrongDecomposition) } else { Ok(()) }
     }
 
     /// The factors that it computes.
@@ -308,10 +333,9 @@ impl Method {
     #[doc(hidden)]
     #[must_use]
     pub fn with_factors(&self, factors: FactorSet) -> Self {
-        match self.clone() {
-            Self::Exact(exact) => exact.factors(factors).into(),
-            Self::Igmd(igmd) => igmd.factors(factors).into(),
-        }
+        let mut method = self.clone();
+        method.options_mut().factors = factors;
+        method
     }
 
     /// Its [prescribed diagonal](Exact::diagonal).
@@ -321,6 +345,7 @@ impl Method {
         match self {
             Self::Exact(exact) => exact.ratios.as_deref(),
             Self::Igmd(_) => None,
+            Self::Mmse(mmse) => mmse.levelling.ratios(),
         }
     }
 
@@ -331,6 +356,7 @@ impl Method {
             || match self {
                 Self::Exact(exact) => exact.choice == Choice::Svd || exact.ratios.is_some(),
                 Self::Igmd(igmd) => igmd.starts_from_svd(),
+                Self::Mmse(_) => true,
             }
     }
 
@@ -347,7 +373,15 @@ impl Method {
         if most == 0 {
             return Err(Error::Empty);
         }
-        if !(1..=most).contains(&requested) {
+        let levelling = match self {
+            Self::Mmse(Mmse { snr_db, .. }) if !(0.0..=Mmse::MOST_DB).contains(&snr_db.abs()) => {
+                return Err(Error::Snr(*snr_db));
+            }
+            Self::Mmse(mmse) => &mmse.levelling,
+            method => method,
+        };
+        let is_gmd = self.refuse_ucd().is_ok();
+        if requested == 0 || (is_gmd && requested > most) {
             return Err(Error::Streams { requested, most });
         }
         if let Some(x) = options.rank_tolerance.filter(|x| !(0.0..1.0).contains(x)) {
@@ -361,11 +395,11 @@ impl Method {
                 return Err(Error::DiagonalEntry(x));
             }
         }
-        if let Self::Igmd(igmd) = self {
+        if let Self::Igmd(igmd) = levelling {
             if let Some(x) = igmd.tolerance.filter(|x| !(0.0..f64::INFINITY).contains(x)) {
                 return Err(Error::Tolerance(x));
             }
-            if requested < most && !igmd.starts_from_svd() {
+            if is_gmd && requested < most && !igmd.starts_from_svd() {
                 return Err(Error::NeedsSvdStart);
             }
         }
@@ -388,6 +422,12 @@ impl From<Exact> for Method {
 impl From<Igmd> for Method {
     fn from(igmd: Igmd) -> Self {
         Self::Igmd(igmd)
+    }
+}
+
+impl From<Mmse> for Method {
+    fn from(mmse: Mmse) -> Self {
+        Self::Mmse(mmse)
     }
 }
 

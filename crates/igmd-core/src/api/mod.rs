@@ -7,3 +7,4 @@ pub(crate) mod matrix;
 pub(crate) mod method;
 pub(crate) mod plan;
 pub(crate) mod single;
+pub(crate) mod ucd;

@@ -1,7 +1,13 @@
 //! Plan once, run many times.
 
+use alloc::vec::Vec;
+
+use crate::api::matrix::filled;
 use crate::pipeline::{Pipeline, Watch};
-use crate::{Backend, Complex, Error, Gmd, Mask, Matrix, MatrixRef, Method, Outcome, Urv};
+use crate::{
+    Backend, Complex, Error, Gmd, Mask, Matrix, MatrixRef, Method, Outcome, ScalarBackend, Ucd,
+    Urv, sinr,
+};
 
 /// A backend, a method and the memory for one shape. Running it allocates nothing, unless the
 /// backend does.
@@ -26,6 +32,7 @@ use crate::{Backend, Complex, Error, Gmd, Mask, Matrix, MatrixRef, Method, Outco
 pub struct Plan<B: Backend> {
     pub(crate) backend: B,
     pub(crate) pipeline: Pipeline<B::Real>,
+    sinr: Vec<f64>,
 }
 
 impl<B: Backend> Plan<B> {
@@ -53,7 +60,9 @@ impl<B: Backend> Plan<B> {
         cols: usize,
         method: Method,
     ) -> Result<Self, Error> {
-        Ok(Self { pipeline: Pipeline::new(&backend, rows, cols, method)?, backend })
+        let pipeline = Pipeline::new(&backend, rows, cols, method)?;
+        let streams = pipeline.link.as_ref().map_or(0, |link| link.amplitudes.len());
+        Ok(Self { sinr: filled(streams, &0.0)?, pipeline, backend })
     }
 
     /// The backend.
@@ -65,6 +74,20 @@ impl<B: Backend> Plan<B> {
     #[inline]
     pub fn input_mut(&mut self) -> &mut [Complex<B::Real>] {
         self.pipeline.h.as_mut_slice()
+    }
+
+    /// Each lane's [`Mmse::noise`](crate::Mmse::noise), if this is a UCD.
+    #[doc(hidden)]
+    #[inline]
+    pub fn noise_mut(&mut self) -> &mut [Complex<B::Real>] {
+        self.pipeline.link.as_mut().map_or(&mut [], |link| core::slice::from_mut(&mut link.noise))
+    }
+
+    /// What gives each stream's [`sinr`], if this is a UCD.
+    #[doc(hidden)]
+    #[inline]
+    pub fn amplitudes(&self) -> &[Complex<B::Real>] {
+        self.pipeline.link.as_ref().map_or(&[], |link| &link.amplitudes)
     }
 
     /// Checks that a matrix of this shape fits the plan.
@@ -91,16 +114,16 @@ impl<B: Backend> Plan<B> {
     }
 
     fn execute_with(&mut self, watch: Watch<'_, B::Real>) {
-        let Self { backend, pipeline } = self;
+        let Self { backend, pipeline, .. } = self;
         vectorized!(backend, pipeline.run(backend, watch));
     }
 
-    /// Q, R and S, with zeros beyond each lane's rank. They mean nothing in a lane that failed.
+    /// Q, R and S, with zeros beyond each lane's rank; or W, R and F. They mean nothing in a lane that failed.
     #[inline]
     pub fn factors(&self) -> [MatrixRef<'_, B::Real>; 3] {
-        let Pipeline { urv, cut_r, .. } = &self.pipeline;
+        let Pipeline { urv, cut_r, factors, .. } = &self.pipeline;
         let r = cut_r.as_ref().unwrap_or(&urv.r);
-        let [q, s] = urv.columns_wanted(r.cols());
+        let [q, s] = factors.columns(r.cols());
         [urv.q.leading_columns(q), r.as_ref(), urv.s.leading_columns(s)]
     }
 
@@ -133,30 +156,65 @@ impl<B: Backend<Mask = bool>> Plan<B> {
     ///
     /// [`Error::Shape`], or why `h` was not decomposed.
     pub fn run(&mut self, h: MatrixRef<'_, B::Real>) -> Result<Gmd<MatrixRef<'_, B::Real>>, Error> {
+        self.execute_on(h)?;
+        self.result()
+    }
+
+    fn execute_on(&mut self, h: MatrixRef<'_, B::Real>) -> Result<(), Error> {
         self.check_shape(h.rows(), h.cols())?;
         self.input_mut().clone_from_slice(h.as_slice());
         self.execute();
-        self.result()
+        Ok(())
     }
 
     /// The result of the last execution.
     ///
     /// # Errors
     ///
-    /// Why the matrix was not decomposed.
+    /// Why the matrix was not decomposed, or [`Error::WrongDecomposition`] if this is a UCD.
     #[inline]
     pub fn result(&self) -> Result<Gmd<MatrixRef<'_, B::Real>>, Error> {
+        if self.pipeline.link.is_some() {
+            return Err(Error::WrongDecomposition);
+        }
         let [q, r, s] = self.factors();
         Ok(Gmd::new(q, r, s, self.outcome(0)?))
     }
 
     /// The result of the last execution, cut to its rank.
     pub(crate) fn into_result(self) -> Result<Gmd<Matrix<B::Real>>, Error> {
-        let outcome = self.outcome(0)?;
-        let [q_cols, s_cols] = self.pipeline.urv.columns_wanted(outcome.rank);
+        let outcome = self.result()?.outcome();
+        let [q_cols, s_cols] = self.pipeline.factors.columns(outcome.rank);
         let Urv { q, r, s, .. } = self.pipeline.urv;
         let cut = |rows, cols, factor: Matrix<B::Real>| factor.into_leading(rows, cols);
         let r = cut(outcome.rank, outcome.rank, r);
         Ok(Gmd::new(cut(q.rows(), q_cols, q), r, cut(s.rows(), s_cols, s), outcome))
+    }
+}
+
+impl<B: ScalarBackend> Plan<B> {
+    /// [`run`](Self::run), for a plan that was made with an [`Mmse`](crate::Mmse).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Shape`], [`Error::WrongDecomposition`] for any other plan, or why `h` was not
+    /// decomposed.
+    pub fn run_ucd(
+        &mut self,
+        h: MatrixRef<'_, B::Real>,
+    ) -> Result<Ucd<MatrixRef<'_, B::Real>, &[f64]>, Error> {
+        self.execute_on(h)?;
+        self.ucd_result()
+    }
+
+    /// [`result`](Self::result), for a UCD.
+    #[doc(hidden)]
+    pub fn ucd_result(&mut self) -> Result<Ucd<MatrixRef<'_, B::Real>, &[f64]>, Error> {
+        let link = self.pipeline.link.as_ref().ok_or(Error::WrongDecomposition)?;
+        for (to, amplitudes) in self.sinr.iter_mut().zip(&link.amplitudes) {
+            *to = sinr(amplitudes, |x| self.backend.to_f64(x));
+        }
+        let [w, r, f] = self.factors();
+        Ok(Ucd::new(Gmd::new(w, r, f, self.outcome(0)?), &self.sinr))
     }
 }

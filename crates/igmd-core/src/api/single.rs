@@ -2,7 +2,9 @@
 
 use crate::backend::num::Numbers;
 use crate::backend::vector::{is_finite, negate, norm, real, subtract_multiple};
-use crate::{Backend, Error, Exact, Gmd, Matrix, MatrixRef, Method, Plan};
+use crate::{
+    Backend, Error, Exact, Gmd, Matrix, MatrixRef, Method, Mmse, Plan, ScalarBackend, Ucd,
+};
 
 type Decomposition<B> = Result<Gmd<Matrix<<B as Backend>::Real>>, Error>;
 
@@ -102,12 +104,13 @@ pub fn gmd_from_svd<B: Backend<Mask = bool>>(
     method: impl Into<Method>,
 ) -> Decomposition<B> {
     let method = method.into();
+    method.refuse_ucd()?;
     if matches!(&method, Method::Igmd(igmd) if !igmd.starts_from_svd()) {
         return Err(Error::NeedsSvdStart);
     }
     // H itself is never formed, so the plan is for the size of Σ.
     let mut plan = Plan::for_one_run(backend, sigma.len(), sigma.len(), method)?;
-    let Plan { backend: b, pipeline } = &mut plan;
+    let Plan { backend: b, pipeline, .. } = &mut plan;
     pipeline.cutoff.length = u.rows().max(v.rows());
     pipeline.urv.q = unit_columns(b, u, sigma.len())?.map(Clone::clone);
     pipeline.urv.s = unit_columns(b, v, sigma.len())?.map(Clone::clone);
@@ -161,6 +164,33 @@ pub fn gmd_from_qr<B: Backend<Mask = bool>>(
         }
     });
     Ok(Gmd { q: product, ..plan.into_result()? })
+}
+
+/// The uniform channel decomposition of `h`.
+///
+/// # Errors
+///
+/// Those of [`gmd_with`], [`Error::Snr`] or [`Error::SnrOutOfRange`].
+///
+/// ```
+/// use igmd_core::{Matrix, Mmse};
+/// # let backend = igmd_simd::Native::<f64>::new();
+///
+/// let h = Matrix::from_real_rows(&[[4.0, 0.0], [0.0, 1.0]]);
+/// let ucd = igmd_core::ucd(backend, h.as_ref(), &Mmse::new(0.0).equal_power())?;
+/// let capacity = f64::log2(1.0 + 16.0 / 2.0) + f64::log2(1.0 + 1.0 / 2.0);
+/// assert!(ucd.sinr.iter().all(|sinr| (2.0 * f64::log2(1.0 + sinr) - capacity).abs() < 1e-14));
+/// # Ok::<(), igmd_core::Error>(())
+/// ```
+pub fn ucd<B: ScalarBackend>(
+    backend: B,
+    h: MatrixRef<'_, B::Real>,
+    mmse: &Mmse,
+) -> Result<Ucd<Matrix<B::Real>>, Error> {
+    let mut plan = Plan::new(backend, h.rows(), h.cols(), mmse)?;
+    let ucd = plan.run_ucd(h)?;
+    let factors = Gmd::new(ucd.w, ucd.r, ucd.f, ucd.outcome());
+    Ok(Ucd::new(factors.map(|factor| factor.map(Clone::clone)), ucd.sinr.to_vec()))
 }
 
 /// The first `count` columns of `factor`, which must be unit vectors.

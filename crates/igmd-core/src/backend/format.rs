@@ -73,6 +73,14 @@ impl Format {
         if self.is_narrow() { self.max_exponent - 3 } else { self.max_exponent / 2 - 1 }
     }
 
+    /// The base-2 logarithms of the least and the most noise that a scaled matrix can be set against.
+    pub(crate) const fn noise_exponents(self) -> (i32, i32) {
+        match self.is_narrow() {
+            true => (self.min_exponent - self.bits as i32 / 2, self.max_exponent - 1),
+            false => (self.min_exponent / 3, self.max_exponent / 3),
+        }
+    }
+
     /// The base-2 logarithm of the smallest σ/σ₁ for which the kernels stay in range.
     pub(crate) const fn smallest_ratio_exponent(self) -> i32 {
         if self.is_narrow() { self.min_exponent + 2 } else { self.min_exponent / 4 }

@@ -5,7 +5,8 @@
 
 pub(crate) mod report;
 mod route;
-mod scale;
+pub(crate) mod scale;
+mod ucd;
 pub(crate) mod urv;
 
 use alloc::vec::Vec;
@@ -14,8 +15,9 @@ use self::report::Report;
 use self::route::{Route, Schedule, Start};
 use self::scale::{Scale, level_for, normalize};
 use crate::api::matrix::filled;
-use crate::backend::num::Numbers;
+use crate::backend::num::{Num, Numbers};
 use crate::backend::vector::{keep_where, real};
+use crate::mmse::{self, Link};
 use crate::schedule::{balance::balance, excess::Excess, prescribe::Target};
 use crate::schedule::{direct::direct, iterate::iterate, mean::geometric_mean, pair_off::pair_off};
 use crate::start::order::{interleave, sort};
@@ -24,7 +26,7 @@ use crate::start::rank::{Cutoff, is_surely_full};
 use crate::start::reflection::Reflection;
 use crate::start::svd::{Svd, fix_phases};
 use crate::start::vblast::{Ordering, reorder};
-use crate::{Backend, Complex, Error, Kernel, Mask, Matrix, Method, Stop, Urv};
+use crate::{Backend, Complex, Error, FactorSet, Kernel, Mask, Matrix, Method, Stop, Urv};
 
 /// Sees the number of sweeps done and the diagonal.
 pub(crate) type Watch<'a, T> = Option<&'a mut dyn FnMut(usize, &[T])>;
@@ -34,6 +36,9 @@ pub(crate) type Watch<'a, T> = Option<&'a mut dyn FnMut(usize, &[T])>;
 pub(crate) struct Pipeline<T> {
     route: Route,
     kernel: Kernel,
+    pub factors: FactorSet,
+    /// The columns of the result. Only a UCD can have more than the cutoff keeps.
+    streams: usize,
     pub cutoff: Cutoff,
     level: i32,
     pub h: Matrix<T>,
@@ -49,7 +54,8 @@ pub(crate) struct Pipeline<T> {
     target: Option<Target<T>>,
     ordering: Option<Ordering<T>>,
     svd: Option<Svd<T>>,
-    /// Takes the SVD of some lanes while `urv` holds the QR of the others.
+    pub link: Option<Link<T>>,
+    /// Takes the SVD while `urv` holds the QR of other lanes, or has more columns than the SVD.
     detour: Option<Urv<T>>,
 }
 
@@ -65,21 +71,32 @@ impl<T: Clone> Pipeline<T> {
         if !b.format().is_supported() {
             return Err(Error::UnsupportedFormat);
         }
-        let bytes = rows.checked_mul(cols).and_then(|n| n.checked_mul(8 * size_of::<Complex<T>>()));
+        let entries = rows.max(streams).checked_mul(cols.max(streams));
+        let bytes = entries.and_then(|n| n.checked_mul(8 * size_of::<Complex<T>>()));
         if bytes.is_none_or(|bytes| bytes > isize::MAX as usize) {
             return Err(Error::TooLarge);
         }
         let (size, zero, options) = (rows.min(cols), real(b, 0.0), method.options().clone());
-        let mut urv = Urv::new(rows, cols, options.factors, &zero)?;
-        let mut numbers = filled(size.next_power_of_two(), &zero.re)?;
+        let (mut level, mut computed, mut link) =
+            (level_for(b.format(), rows, cols)?, options.factors, None);
+        if let Method::Mmse(mmse) = &method {
+            // f16 needs room above H for loud noise, and the SINRs may need F.
+            level = level.min(2);
+            computed = if computed.has_q() { FactorSet::Qrs } else { FactorSet::Rs };
+            link = Some(Link::new(b, mmse, rows, streams)?);
+        }
+        let new_urv = |size| Urv::new((rows, cols), size, computed, &zero);
+        let mut urv = new_urv(size.max(streams))?;
+        let mut numbers = filled(urv.size().next_power_of_two(), &zero.re)?;
         let target = method.ratios().map(|ratios| Target::new(b, ratios, &mut urv, &mut numbers));
         let route = Route::new(b, rows, cols, method);
         let boundaries = if let Schedule::Balance = route.schedule { size - 1 } else { 0 };
-        let has_detour = route.start == Start::QrOrSvd && B::Mask::LANES > 1;
+        let has_detour = (route.start == Start::QrOrSvd && B::Mask::LANES > 1) || streams > size;
+        let (requested, length) = (options.rank_tolerance, rows.max(cols));
         Ok(Self {
             kernel: options.kernel,
-            cutoff: Cutoff { requested: options.rank_tolerance, length: rows.max(cols), streams },
-            level: level_for(b.format(), rows, cols)?,
+            factors: options.factors,
+            cutoff: Cutoff { requested, length, streams: streams.min(size) },
             h: Matrix::filled(rows, cols, &zero)?,
             cut_r: (streams < size).then(|| Matrix::filled(streams, streams, &zero)).transpose()?,
             report: Report::new(B::Mask::LANES),
@@ -90,11 +107,14 @@ impl<T: Clone> Pipeline<T> {
                 .then(|| Ordering::new(size, &zero))
                 .transpose()?,
             svd: None,
-            detour: has_detour.then(|| Urv::new(rows, cols, options.factors, &zero)).transpose()?,
+            detour: has_detour.then(|| new_urv(size)).transpose()?,
             route,
+            streams,
+            level,
             urv,
             numbers,
             target,
+            link,
         })
     }
 
@@ -112,9 +132,14 @@ impl<T: Clone> Pipeline<T> {
     pub fn run<B: Backend<Real = T>>(&mut self, b: &B, watch: Watch<'_, T>) {
         self.reset();
         let scale = normalize(b, self.h.as_mut_slice(), self.level, &mut self.report);
+        if self.link.is_some() {
+            return self.run_ucd(b, &scale, watch);
+        }
         let mut is_svd = b.every_lane();
         match self.route.start {
-            Start::Svd | Start::InterleavedSvd => self.start_from_svd(b, is_svd),
+            Start::Svd | Start::InterleavedSvd | Start::ReversedSvd => {
+                self.start_from_svd(b, is_svd)
+            }
             Start::QrOrSvd | Start::Qr | Start::Vbqr => {
                 qr(b, &self.h, &mut self.urv, &mut self.reflections);
                 let tolerance = self.cutoff.tolerance(b);
@@ -122,7 +147,7 @@ impl<T: Clone> Pipeline<T> {
                 is_svd = self.finish_qr_start(b, unsure);
             }
         }
-        vectorized!(b, self.level(b, is_svd, &scale, watch));
+        self.level(b, is_svd, (&scale, None), watch);
         vectorized!(b, self.restore(b, &scale));
     }
 
@@ -132,7 +157,7 @@ impl<T: Clone> Pipeline<T> {
         self.reset();
         let scale = normalize(b, self.urv.r.as_mut_slice(), self.level, &mut self.report);
         self.sort_and_truncate(b);
-        vectorized!(b, self.level(b, b.every_lane(), &scale, None));
+        self.level(b, b.every_lane(), (&scale, None), None);
         vectorized!(b, self.restore(b, &scale));
     }
 
@@ -234,15 +259,16 @@ impl<T: Clone> Pipeline<T> {
         }
     }
 
-    #[inline(always)]
-    fn level<B: Backend<Real = T>>(
+    /// Runs the schedule. A UCD gives its `noise`.
+    #[inline(never)]
+    fn level<'b, B: Backend<Real = T>>(
         &mut self,
-        b: &B,
+        b: &'b B,
         is_svd: B::Mask,
-        scale: &Scale<B>,
+        (scale, noise): (&Scale<B>, Option<&Num<'b, B>>),
         mut watch: Watch<'_, T>,
     ) {
-        let (kernel, streams) = (self.kernel, self.cutoff.streams);
+        let (kernel, streams) = (self.kernel, self.streams);
         let Self { route, urv, report, numbers, excess, target, cutoff, .. } = self;
         let mean = match route.schedule {
             Schedule::Iterate(_) => b.lit(0.0),
@@ -273,19 +299,22 @@ impl<T: Clone> Pipeline<T> {
         }
         if is_svd.any() {
             show(0, urv);
-            match target {
-                Some(target) => target.prescribe(b, urv, (kernel, cutoff.length), &mean, report),
-                None => vectorized!(b, pair_off(b, urv, kernel, &mean, is_svd)),
+            match (target, noise) {
+                (Some(target), _) => {
+                    target.prescribe(b, urv, (kernel, cutoff.length.max(streams)), &mean, report);
+                }
+                (None, Some(noise)) => mmse::level::level(b, urv, streams, &mean, noise),
+                (None, None) => vectorized!(b, pair_off(b, urv, kernel, &mean, is_svd)),
             }
             show(1, urv);
         }
     }
 
-    /// Counts the streams, zeroes Q and S beyond them, and takes R to the units of H.
+    /// Reports each lane's rank, and zeroes Q and S beyond it.
     #[inline(always)]
-    fn restore<B: Backend<Real = T>>(&mut self, b: &B, scale: &Scale<B>) {
-        let (streams, Self { urv, report, .. }) = (self.cutoff.streams, &mut *self);
-        for k in (0..streams).rev() {
+    fn count_streams<B: Backend<Real = T>>(&mut self, b: &B) {
+        let Self { urv, report, cutoff, .. } = self;
+        for k in (0..cutoff.streams).rev() {
             let has_stream = urv.has_stream(b, k);
             if has_stream.all() {
                 break;
@@ -294,12 +323,23 @@ impl<T: Clone> Pipeline<T> {
             keep_where(b, has_stream, urv.q.column_mut(k));
             keep_where(b, has_stream, urv.s.column_mut(k));
         }
+    }
+
+    /// Counts the streams, and takes R to the units of H.
+    #[inline(always)]
+    fn restore<B: Backend<Real = T>>(&mut self, b: &B, scale: &Scale<B>) {
+        self.count_streams(b);
+        let Self { urv, report, .. } = self;
         let underflows = scale.level_subnormal_diagonal(b, urv);
         report.out_of_range = (underflows | scale.restore(b, &mut urv.r, report)).bits();
+        self.cut_r_to_streams();
+    }
 
+    #[inline]
+    fn cut_r_to_streams(&mut self) {
         if let Some(r) = &mut self.cut_r {
-            for k in 0..streams {
-                r.column_mut(k).clone_from_slice(&self.urv.r.column(k)[..streams]);
+            for k in 0..self.streams {
+                r.column_mut(k).clone_from_slice(&self.urv.r.column(k)[..self.streams]);
             }
         }
     }

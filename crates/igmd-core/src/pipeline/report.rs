@@ -14,6 +14,7 @@ pub(crate) struct Report {
     pub omega_out_of_range: u64,
     pub out_of_range: u64,
     pub out_of_memory: u64,
+    pub snr_out_of_range: u64,
     /// Their rank is the number of partial products that were in reach.
     pub unreachable: u64,
     pub converged: u64,
@@ -76,6 +77,7 @@ impl Report {
             | self.omega_out_of_range
             | self.out_of_range
             | self.out_of_memory
+            | self.snr_out_of_range
             | self.unreachable
     }
 
@@ -108,6 +110,8 @@ impl Report {
                 Error::RankDeficient
             } else if has(self.omega_out_of_range) {
                 Error::OmegaOutOfRange
+            } else if has(self.snr_out_of_range) {
+                Error::SnrOutOfRange
             } else if has(self.unreachable) {
                 Error::Unreachable { entries: outcome.rank + 1 }
             } else {

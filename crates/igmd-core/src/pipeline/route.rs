@@ -18,6 +18,8 @@ pub(crate) struct Route {
 pub(crate) enum Start {
     Svd,
     InterleavedSvd,
+    /// The V-BLAST order inside a UCD.
+    ReversedSvd,
     /// A matrix that the QR does not prove to have full rank takes the SVD, and is paired off.
     QrOrSvd,
     /// A matrix of less than full rank fails.
@@ -31,14 +33,17 @@ pub(crate) enum Schedule {
     Direct,
     Balance,
     PairOff,
+    Prescribe,
     Iterate(Igmd),
 }
 
 impl Route {
     pub fn new<B: Backend>(b: &B, rows: usize, cols: usize, method: Method) -> Self {
         let needs_svd = method.needs_svd(rows, cols);
+        let has_target = method.ratios().is_some();
         let (start, schedule) = match method {
             Method::Exact(exact) => match exact.choice {
+                _ if has_target => (Start::Svd, Schedule::Prescribe),
                 _ if needs_svd => (Start::Svd, Schedule::PairOff),
                 Choice::Auto if b.prefers_svd(rows, cols) => (Start::Svd, Schedule::PairOff),
                 Choice::Auto if rows.min(cols) < BALANCE_FROM => (Start::QrOrSvd, Schedule::Direct),
@@ -54,7 +59,25 @@ impl Route {
                 };
                 (start, Schedule::Iterate(igmd))
             }
+            Method::Mmse(mmse) => match *mmse.levelling {
+                Method::Igmd(igmd) => {
+                    let start = match igmd.init {
+                        Init::Svd | Init::Qr => Start::Svd,
+                        Init::InterleavedSvd => Start::InterleavedSvd,
+                        Init::Vbqr => Start::ReversedSvd,
+                    };
+                    (start, Schedule::Iterate(igmd))
+                }
+                _ if has_target => (Start::Svd, Schedule::Prescribe),
+                _ => (Start::Svd, Schedule::PairOff),
+            },
         };
         Self { start, schedule }
+    }
+
+    /// Whether a UCD is levelled as any GMD is. Pairing off has stages of its own there.
+    #[inline(always)]
+    pub fn uses_gmd_stages(&self) -> bool {
+        !matches!(self.schedule, Schedule::PairOff)
     }
 }

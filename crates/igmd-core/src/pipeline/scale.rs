@@ -1,6 +1,6 @@
 //! Scaling by a power of two, so that H·2ᵉ takes the same path as H and no square leaves the range.
 
-use crate::backend::num::{Numbers, select};
+use crate::backend::num::{Num, Numbers, select};
 use crate::backend::vector::{Entry, is_finite, keep_where, largest_part, scale};
 use crate::pipeline::report::Report;
 use crate::{Backend, Error, Format, Mask, Matrix, Urv};
@@ -88,6 +88,14 @@ impl<B: Backend> Scale<B> {
         }
     }
 
+    /// The product of the two parts of `factors`, from the units of H to those of the scaled matrix.
+    #[inline(always)]
+    pub fn scaled_product(&self, b: &B, factors: &Entry<B>) -> B::Real {
+        let boost = select(self.boosted, &b.two_to(boost(b)), &b.lit(1.0));
+        let first = b.num(&factors.re) * b.two_to(-self.lowered) / b.num(&self.unit);
+        (first * (b.num(&factors.im) * boost)).value
+    }
+
     /// A level diagonal that lands among the subnormals could round to two values far apart, so
     /// there it is made equal first. Returns the lanes in which it would round to zero.
     #[inline(always)]
@@ -111,7 +119,9 @@ impl<B: Backend> Scale<B> {
     pub fn restore(&self, b: &B, r: &mut Matrix<B::Real>, report: &mut Report) -> B::Mask {
         let mut overflows = !b.every_lane();
         if b.format().keeps_exponent {
-            self.report_exponent(b, report);
+            report.add_exponent(b.every_lane().bits(), self.lowered);
+            report.add_exponent(self.boosted.bits(), -boost(b));
+            add_exponent(b, &b.num(&self.unit), report);
             return overflows;
         }
         // No entry of the scaled R comes near the root of the largest number.
@@ -131,22 +141,19 @@ impl<B: Backend> Scale<B> {
         }
         overflows
     }
+}
 
-    /// Finds log₂ of the unit a bit at a time.
-    #[inline(always)]
-    fn report_exponent(&self, b: &B, report: &mut Report) {
-        report.add_exponent(b.every_lane().bits(), self.lowered);
-        report.add_exponent(self.boosted.bits(), -boost(b));
-        let (unit, one) = (b.num(&self.unit), b.lit(1.0));
-        let is_small = unit.lt(&one);
-        let mut power = select(is_small, &(one / &unit), &unit);
-        for bit in (0..=b.format().max_exponent.ilog2()).rev() {
-            let step = b.two_to(1 << bit);
-            let has_bit = !power.lt(&step);
-            power = select(has_bit, &(&power / step), &power);
-            report.add_exponent((has_bit & !is_small).bits(), 1 << bit);
-            report.add_exponent((has_bit & is_small).bits(), -1 << bit);
-        }
+/// Adds log₂ of a power of two to each lane's exponent, a bit at a time.
+#[inline(always)]
+pub(crate) fn add_exponent<'b, B: Backend>(b: &'b B, unit: &Num<'b, B>, report: &mut Report) {
+    let is_small = unit.lt(&b.lit(1.0));
+    let mut power = select(is_small, &(b.lit(1.0) / unit), unit);
+    for bit in (0..=b.format().max_exponent.ilog2()).rev() {
+        let step = b.two_to(1 << bit);
+        let has_bit = !power.lt(&step);
+        power = select(has_bit, &(&power / step), &power);
+        report.add_exponent((has_bit & !is_small).bits(), 1 << bit);
+        report.add_exponent((has_bit & is_small).bits(), -1 << bit);
     }
 }
 

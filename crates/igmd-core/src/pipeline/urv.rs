@@ -75,12 +75,11 @@ impl Position {
 
 impl<T: Clone> Urv<T> {
     pub(crate) fn new(
-        rows: usize,
-        cols: usize,
+        (rows, cols): (usize, usize),
+        size: usize,
         wanted: FactorSet,
         zero: &Complex<T>,
     ) -> Result<Self, Error> {
-        let size = rows.min(cols);
         Ok(Self {
             q: Matrix::filled(rows, size, zero)?,
             r: Matrix::filled(size, size, zero)?,
@@ -99,12 +98,6 @@ impl<T: Clone> Urv<T> {
     #[inline(always)]
     pub(crate) fn size(&self) -> usize {
         self.r.cols()
-    }
-
-    /// `streams` for each of Q and S that is wanted, and else 0.
-    #[inline(always)]
-    pub(crate) fn columns_wanted(&self, streams: usize) -> [usize; 2] {
-        [usize::from(self.wanted.has_q()) * streams, usize::from(self.wanted.has_s()) * streams]
     }
 
     #[inline(always)]

@@ -70,7 +70,7 @@ pub(crate) fn stage_in_line<'b, B: Backend>(
 
 /// The rotation of the complex block, or the identity outside `active`.
 #[inline(always)]
-fn with_phase<'b, B: Backend>(
+pub(crate) fn with_phase<'b, B: Backend>(
     b: &'b B,
     active: B::Mask,
     theta: &Direction<'b, B>,

@@ -39,3 +39,11 @@ pub(crate) fn interleave<B: Backend>(b: &B, urv: &mut Urv<B::Real>) {
         }
     }
 }
+
+/// From falling to rising: the V-BLAST order of a diagonal matrix.
+#[inline(always)]
+pub(crate) fn reverse<B: Backend>(b: &B, urv: &mut Urv<B::Real>, streams: usize) {
+    for k in 0..streams / 2 {
+        urv.swap_streams(b, b.every_lane(), k, streams - 1 - k);
+    }
+}

@@ -37,7 +37,7 @@ impl<P: Precision> Batch<P> {
         let layout = self.workers[0].layout();
         let size = layout.rows * layout.cols;
         self.share_out(layout.count_in(entries)?, factors, |worker, share, output| {
-            worker.run(&entries[share.start * size..share.end * size], output);
+            worker.run(entries[share.start * size..share.end * size].into(), output);
         });
         Ok(())
     }
@@ -70,5 +70,6 @@ impl<P: Precision> Batch<P> {
                 run(worker, matrices, output);
             }
         });
+        factors.find_sinr();
     }
 }

@@ -15,11 +15,12 @@ fn run<T: Copy + Default>(
     let mut all = vec![Vec::new(); 3];
     for group in matrices.chunks(entries[0] * 32 / size_of::<T>()) {
         let count = group.len() / entries[0];
-        let mut factors = [1, 2, 3].map(|i| vec![Complex::default(); count * entries[i]]);
+        let mut factors =
+            [entries[1], entries[2], entries[3], 0].map(|n| vec![Complex::default(); count * n]);
         let mut outcomes = vec![Err(Error::Empty); count];
         let mut output =
             Output { factors: factors.each_mut().map(|f| &mut f[..]), outcomes: &mut outcomes };
-        plan.run(group, &mut output, &Upcoming::default());
+        plan.run(group.into(), &mut output, &Upcoming::default());
         assert!(outcomes.iter().all(Result::is_ok));
         all.iter_mut().zip(factors).for_each(|(all, factor)| all.extend(factor));
     }

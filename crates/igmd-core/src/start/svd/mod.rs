@@ -93,7 +93,7 @@ impl<T: Clone> Svd<T> {
                 kept += 1;
             }
             // The phases of U follow from V.
-            let [u_columns, s_columns] = urv.columns_wanted(kept);
+            let [u_columns, s_columns] = urv.wanted.columns(kept);
             let kept = urv.orientation.long_and_short(u_columns, u_columns.max(s_columns));
             let (long, short) = urv.orientation.long_and_short(&mut urv.q, &mut urv.s);
             let length = long.rows();

@@ -1,0 +1,147 @@
+//! The uniform channel decomposition: its options and its result.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use crate::{Backend, Complex, Gmd, Method, Outcome, Stop};
+
+/// The link for which a [`Ucd`] is designed: a total transmit power of 1, symbols of unit variance,
+/// and noise of variance ν = 1/SNR at each receive antenna.
+///
+/// It is a [`Method`] too, so plans and batches take it.
+///
+/// ```
+/// use igmd_core::{Igmd, Init, Mmse, Omega};
+///
+/// let at_capacity = Mmse::new(10.0);
+/// let two_sweeps = Igmd::new(Init::InterleavedSvd, Omega::Geometric).sweeps(2);
+/// let cheaper = Mmse::new(10.0).equal_power().streams(4).method(two_sweeps);
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mmse {
+    pub(crate) snr_db: f64,
+    pub(crate) has_equal_power: bool,
+    /// Never another `Mmse`.
+    pub(crate) levelling: Box<Method>,
+}
+
+impl Mmse {
+    /// No matrix of f64 needs more, to make up for its scale.
+    pub(crate) const MOST_DB: f64 = 9000.0;
+
+    /// Water-filling at this SNR, min(N, M) streams, and an exact method.
+    pub fn new(snr_db: f64) -> Self {
+        Self { snr_db, has_equal_power: false, levelling: Box::default() }
+    }
+
+    /// Gives each singular value that is used the same power, in place of water-filling.
+    #[must_use]
+    pub fn equal_power(self) -> Self {
+        Self { has_equal_power: true, ..self }
+    }
+
+    /// Sends this many streams, on the strongest singular values. They may be more than the rank,
+    /// and more than the antennas.
+    #[must_use]
+    pub fn streams(mut self, streams: usize) -> Self {
+        self.levelling.options_mut().streams = Some(streams);
+        self
+    }
+
+    /// Levels the streams by `method`, whose options apply too. An iteration or a prescribed diagonal
+    /// leaves each stream its own SINR. The SVD is at hand, so all exact methods pair it off,
+    /// [`Init::Qr`](crate::Init::Qr) takes it falling, and [`Init::Vbqr`](crate::Init::Vbqr) rising.
+    #[must_use]
+    pub fn method(mut self, method: impl Into<Method>) -> Self {
+        let streams = self.levelling.options().streams;
+        self.levelling = match method.into() {
+            Method::Mmse(other) => other.levelling,
+            method => Box::new(method),
+        };
+        let options = self.levelling.options_mut();
+        options.streams = options.streams.or(streams);
+        self
+    }
+
+    /// The same at another SNR.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn at(&self, snr_db: f64) -> Self {
+        Self { snr_db, ..self.clone() }
+    }
+
+    /// Two numbers whose product is √ν / 2^`shift`. One could not hold it in f16.
+    #[doc(hidden)]
+    pub fn noise<B: Backend>(&self, b: &B, shift: i32) -> Complex<B::Real> {
+        // Beyond 3,000 dB the SNR itself leaves the range of f64.
+        let parts = if self.snr_db.abs() <= 3000.0 { 1 } else { 3 };
+        let (fraction, exponent) =
+            libm::frexp(libm::pow(10.0, self.snr_db / f64::from(10 * parts)));
+        let (fraction, exponent) = (libm::pow(fraction, parts.into()), exponent * parts);
+        let root = b.sqrt(&b.constant(libm::ldexp(fraction, exponent.rem_euclid(2))));
+        let exponent = -exponent.div_euclid(2) - shift;
+        Complex::new(
+            b.div(&b.power_of_two(exponent / 2), &root),
+            b.power_of_two(exponent - exponent / 2),
+        )
+    }
+}
+
+/// The uniform channel decomposition (Jiang, Li and Hager, 2005) of an N×M channel H: a transceiver
+/// whose L streams have one SINR ρ, and rates that sum to the capacity.
+///
+/// Send F·u and receive z = Wᴴ·y. Detect the last stream first: from z\[k\] take
+/// R\[k,j\]/R\[k,k\]·u\[j\] for each j > k, and divide by the bias ρ/(1 + ρ).
+///
+/// A zero matrix has zeros in everything. A factor that was [left out](crate::FactorSet), W as Q or
+/// F as S, has no columns.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Ucd<M, V = Vec<f64>> {
+    /// The precoder: M×L, with ‖F‖_F = 1.
+    pub f: M,
+    /// The MMSE equaliser: N×L.
+    pub w: M,
+    /// L×L and upper triangular, with RᴴR = (HF)ᴴ·HF + ν·I.
+    pub r: M,
+    /// Each stream's SINR as a ratio, not in dB: R\[k,k\]²/ν − 1, without that form's cancellation.
+    pub sinr: V,
+    /// The number of singular values on offer: the numerical rank, or L if that is less.
+    pub rank: usize,
+    /// The sweeps that ran; 0 for an exact method.
+    pub sweeps: usize,
+    /// Why the computation ended.
+    pub stop: Stop,
+    /// R·2^`exponent` and W/2^`exponent` are in the units of H. It is 0 except in 16-bit formats.
+    pub exponent: i32,
+}
+
+impl<M, V> Ucd<M, V> {
+    /// From W, R and F in the places of Q, R and S.
+    #[doc(hidden)]
+    pub fn new(factors: Gmd<M>, sinr: V) -> Self {
+        let Gmd { q: w, r, s: f, rank, sweeps, stop, exponent } = factors;
+        Self { f, w, r, sinr, rank, sweeps, stop, exponent }
+    }
+
+    /// Converts each of the three factors.
+    #[inline]
+    pub fn map<T>(self, convert: impl FnMut(M) -> T) -> Ucd<T, V> {
+        let outcome = self.outcome();
+        Ucd::new(Gmd::new(self.w, self.r, self.f, outcome).map(convert), self.sinr)
+    }
+
+    /// Everything but the factors and the SINRs.
+    #[inline]
+    pub fn outcome(&self) -> Outcome {
+        Outcome { rank: self.rank, sweeps: self.sweeps, stop: self.stop, exponent: self.exponent }
+    }
+}
+
+/// The SINR of a stream with these amplitudes of signal and noise.
+#[doc(hidden)]
+#[inline]
+pub fn sinr<T>(amplitudes: &Complex<T>, to_f64: impl Fn(&T) -> f64) -> f64 {
+    let (signal, noise) = (to_f64(&amplitudes.re), to_f64(&amplitudes.im));
+    if signal == 0.0 { 0.0 } else { (signal / noise) * (signal / noise) }
+}

@@ -1,0 +1,95 @@
+//! The exact levelling of a UCD. Its stages work on the signals g, so that the streams get one SINR
+//! to full precision however loud the noise.
+
+use super::other_leg;
+use crate::backend::num::{Direction, Num, Numbers, direction, hypot, select, sqrt_product};
+use crate::backend::vector::choose;
+use crate::pipeline::urv::Position;
+use crate::schedule::pair_off::find_partner;
+use crate::stage::with_phase;
+use crate::{Backend, Complex, Mask, Urv};
+
+/// Pairs off the first `streams` of a loaded SVD, whose totals d have the geometric mean `mean`.
+#[inline(never)]
+pub(crate) fn level<'b, B: Backend>(
+    b: &'b B,
+    urv: &mut Urv<B::Real>,
+    streams: usize,
+    mean: &Num<'b, B>,
+    noise: &Num<'b, B>,
+) {
+    vectorized!(b, {
+        let (wanted, active) = (mean_signal(b, urv, streams, mean, noise), urv.has_stream(b, 0));
+        for k in 0..streams - 1 {
+            find_partner(b, urv, k, &wanted, active, |entry| &entry.im);
+            stage(b, urv, k, (&wanted, noise), active);
+        }
+    });
+}
+
+/// The γ with γ² + n² = r², where r is the `mean`.
+///
+/// Where that would cancel, Π d² − r²ᴸ = 0 telescopes into Σ wⱼ·(gⱼ² − γ²) = 0 with the weights
+/// wⱼ = Π_{i<j} (dᵢ/r)². So γ² is a weighted mean of the g², in which nothing cancels.
+#[inline(always)]
+fn mean_signal<'b, B: Backend>(
+    b: &'b B,
+    urv: &Urv<B::Real>,
+    streams: usize,
+    mean: &Num<'b, B>,
+    noise: &Num<'b, B>,
+) -> Num<'b, B> {
+    let difference = other_leg(b, mean, noise);
+    let cancels = difference.lt(noise);
+    if !cancels.any() {
+        return difference;
+    }
+    // `share`² is the latest weight over the sum of all so far.
+    let (mut weighted, mut share) = (b.num(&urv.r[(0, 0)].im), b.lit(1.0));
+    for j in 1..streams {
+        let Direction { c, s } = direction(mean, &(share * urv.diagonal(b, j - 1)));
+        weighted = hypot(&(c * weighted), &(&s * b.num(&urv.r[(j, j)].im)));
+        share = s;
+    }
+    select(cancels, &weighted, &difference)
+}
+
+/// Gives stream k the signal γ that is nearest `wanted`, between its own and that of stream k + 1.
+///
+/// The right rotation (c, s) has c²g₁² + s²g₂² = γ², and the left one follows (c·d₁, s·d₂). The signal
+/// that remains has g² = d₁²d₂²/r² − n², which is written here as a sum of squares.
+#[inline(always)]
+fn stage<'b, B: Backend>(
+    b: &'b B,
+    urv: &mut Urv<B::Real>,
+    k: usize,
+    (wanted, noise): (&Num<'b, B>, &Num<'b, B>),
+    active: B::Mask,
+) {
+    let (d1, d2) = (urv.diagonal(b, k), urv.diagonal(b, k + 1));
+    let (g1, g2) = (b.num(&urv.r[(k, k)].im), b.num(&urv.r[(k + 1, k + 1)].im));
+    let gamma = wanted.clamp_between(&g1, &g2);
+    let (active, r) = (active & gamma.differs_from(&g1), hypot(&gamma, noise));
+    b.prefetch();
+
+    let right = direction(
+        &sqrt_product(&(&gamma - &g2).abs(), &(&gamma + &g2)),
+        &sqrt_product(&(&g1 - &gamma).abs(), &(&g1 + &gamma)),
+    );
+    let left = direction(&(&right.c * d1), &(&right.s * d2));
+    let corner = &right.c * &right.s * (&g1 + &g2) / &r * (&g2 - &g1);
+    let spare = hypot(&(&right.s * &g1), &(&right.c * &g2));
+    let rest = hypot(&(g1.max(&g2) * (g1.min(&g2) / &r)), &(spare * (noise / &r)));
+
+    for (place, re, im) in [
+        ((k, k), r, gamma),
+        ((k, k + 1), corner, b.lit(0.0)),
+        ((k + 1, k + 1), hypot(&rest, noise), rest),
+    ] {
+        urv.r[place] = choose(b, active, &Complex::new(re.value, im.value), &urv.r[place]);
+    }
+    let phase = Direction { c: b.lit(1.0), s: b.lit(0.0) };
+    let (left, right) =
+        (with_phase(b, active, &left, &phase), with_phase(b, active, &right, &phase));
+    urv.rotate(b, Position::at(k), &left, &right);
+}

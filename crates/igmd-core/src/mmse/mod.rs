@@ -1,0 +1,171 @@
+//! The uniform channel decomposition, from the SVD H = U·Σ·Vᴴ.
+//!
+//! With powers p, mode k has the *signal* amplitude g = σ·√p, and with the noise amplitude n = √ν
+//! the *total* d = √(g² + n²). Levelling diag(d) = Q̃·R·P̃ᵀ gives F = V·diag(√p)·P̃ and
+//! W = U·diag(g/d)·Q̃/r. So the stages work on U·diag(g/d), diag(d) and V·diag(√p) as on any GMD.
+//!
+//! At a low SNR, d has no digits left for g. So while the streams are levelled, R\[k,k\] holds d as
+//! its real part and g as its imaginary part.
+
+pub(crate) mod level;
+mod power;
+
+use alloc::vec::Vec;
+
+use self::power::{share_equally, water_fill};
+use crate::api::matrix::filled;
+use crate::backend::num::{Num, Numbers, hypot, select, sqrt_product};
+use crate::backend::vector::{
+    divide, is_finite, keep_where, negate, norm, real, scale, subtract_multiple,
+};
+use crate::pipeline::report::Report;
+use crate::pipeline::scale::{Scale, add_exponent};
+use crate::{Backend, Complex, Error, Mask, Matrix, Mmse, Urv};
+
+/// What a pipeline needs for a UCD, beyond a GMD.
+#[derive(Clone, Debug)]
+pub(crate) struct Link<T> {
+    has_equal_power: bool,
+    /// Each lane's [`Mmse::noise`].
+    pub noise: Complex<T>,
+    /// Each stream's signal and noise.
+    pub amplitudes: Vec<Complex<T>>,
+    /// Room for H·f.
+    image: Vec<Complex<T>>,
+}
+
+impl<T: Clone> Link<T> {
+    #[inline(never)]
+    pub fn new<B: Backend<Real = T>>(
+        b: &B,
+        mmse: &Mmse,
+        rows: usize,
+        streams: usize,
+    ) -> Result<Self, Error> {
+        Ok(Self {
+            has_equal_power: mmse.has_equal_power,
+            noise: mmse.noise(b, 0),
+            amplitudes: filled(streams, &real(b, 0.0))?,
+            image: filled(rows, &real(b, 0.0))?,
+        })
+    }
+
+    /// Turns the sorted SVD in `urv` into the start of the levelling, and returns n in its units.
+    /// Lanes whose format cannot span the signal and the noise are emptied and reported; `by_gmd`
+    /// says that the stages of the GMD, which span less, are to follow.
+    #[inline(always)]
+    pub fn load<'b, B: Backend<Real = T>>(
+        &self,
+        b: &'b B,
+        urv: &mut Urv<T>,
+        (units, by_gmd): (&Scale<B>, bool),
+        powers: &mut [T],
+        report: &mut Report,
+    ) -> Num<'b, B> {
+        let powers = &mut powers[..self.amplitudes.len()];
+        let noise = b.own(units.scaled_product(b, &self.noise));
+        let (least, most) = b.format().noise_exponents();
+        let mut fits = b.two_to(least).lt(&noise) & noise.lt(&b.two_to(most));
+        let (has_signal, noise) = (urv.has_stream(b, 0), select(fits, &noise, &b.lit(1.0)));
+        match self.has_equal_power {
+            true => share_equally(b, urv, powers),
+            false => water_fill(b, urv, &noise, powers),
+        }
+        for (k, power) in powers.iter().enumerate() {
+            let root = b.num(power).sqrt();
+            let signal = urv.diagonal(b, k) * &root;
+            let total = hypot(&signal, &noise);
+            for (factor, weight) in [(&mut urv.q, &signal / &total), (&mut urv.s, root)] {
+                for entry in factor.column_mut(k) {
+                    *entry = scale(b, entry, &weight.value);
+                }
+            }
+            urv.r[(k, k)] = Complex::new(total.value, signal.value);
+        }
+        if by_gmd {
+            let least = urv.diagonal(b, 0) * b.two_to(b.format().smallest_ratio_exponent());
+            fits = fits & !urv.diagonal(b, powers.len() - 1).lt(&least);
+        }
+        report.snr_out_of_range |= (has_signal & !fits).bits();
+        if !(has_signal & fits).all() {
+            keep_where(b, has_signal & fits, urv.r.as_mut_slice());
+        }
+        noise
+    }
+
+    /// Finds each stream's g after the stages of the GMD, which keep only d.
+    ///
+    /// Column k of R is as long as (H·f, n), so g² is both d² − n² and ‖H·f‖² less the squares above
+    /// the diagonal. The form with the smaller terms loses fewer digits.
+    #[inline(always)]
+    pub fn recover_signals<'b, B: Backend<Real = T>>(
+        &mut self,
+        b: &'b B,
+        urv: &mut Urv<T>,
+        h: &Matrix<T>,
+        noise: &Num<'b, B>,
+    ) {
+        for k in 0..self.amplitudes.len() {
+            let total = urv.diagonal(b, k);
+            let mut signal = other_leg(b, &total, noise);
+            let is_weak = total.is_positive() & signal.lt(noise);
+            if is_weak.any() {
+                self.image.fill(real(b, 0.0));
+                for (j, weight) in urv.s.column(k).iter().enumerate() {
+                    subtract_multiple(b, &mut self.image, &negate(b, weight), h.column(j));
+                }
+                let (arriving, above) = (norm(b, &self.image), norm(b, &urv.r.column(k)[..k]));
+                let is_better = is_weak & arriving.lt(noise);
+                signal = select(is_better, &other_leg(b, &arriving, &above), &signal);
+            }
+            urv.r[(k, k)].im = signal.value;
+        }
+    }
+
+    /// Takes R to the units that it is reported in, and divides W by its diagonal.
+    #[inline(always)]
+    pub fn finish<'b, B: Backend<Real = T>>(
+        &mut self,
+        b: &'b B,
+        urv: &mut Urv<T>,
+        units: &Scale<B>,
+        noise: &Num<'b, B>,
+        report: &mut Report,
+    ) {
+        let (has_signal, one, mut strongest) = (urv.has_stream(b, 0), b.lit(1.0), b.lit(0.0));
+        for (k, amplitudes) in self.amplitudes.iter_mut().enumerate() {
+            let signal = core::mem::replace(&mut urv.r[(k, k)].im, b.constant(0.0));
+            strongest = strongest.max(&b.num(&signal));
+            *amplitudes = Complex::new(signal, noise.value.clone());
+        }
+        let mut total = hypot(&strongest, noise);
+        let longest_equalizer = strongest / &total;
+        if b.format().keeps_exponent {
+            // Under loud noise R is large, and W would underflow.
+            let unit = total.max(&one).binade();
+            add_exponent(b, &unit, report);
+            for entry in urv.r.as_mut_slice() {
+                *entry = divide(b, entry, &unit.value);
+            }
+            total = total / unit;
+        }
+        let total = b.own(units.restored(b, &total.value));
+        let mut fails = units.restore(b, &mut urv.r, report)
+            | (longest_equalizer / total).lt(&b.smallest_normal());
+        for k in 0..self.amplitudes.len() {
+            let inverse = Complex::new((&one / urv.diagonal(b, k)).value, b.constant(0.0));
+            fails = fails | !is_finite(b, &inverse);
+            let inverse = b.select(has_signal, &inverse.re, &inverse.im);
+            for entry in urv.q.column_mut(k) {
+                *entry = scale(b, entry, &inverse);
+            }
+        }
+        report.out_of_range = (has_signal & fails).bits();
+    }
+}
+
+/// √(x² − y²), or 0 if y is the larger.
+#[inline(always)]
+fn other_leg<'b, B: Backend>(b: &'b B, x: &Num<'b, B>, y: &Num<'b, B>) -> Num<'b, B> {
+    sqrt_product(&(x - y).max(&b.lit(0.0)), &(x + y))
+}

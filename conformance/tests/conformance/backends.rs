@@ -1,6 +1,6 @@
 //! Each backend crate's public entry points, behind the core's matrix type.
 
-use igmd_core::{Complex, Error, Gmd, Matrix, MatrixRef, Method};
+use igmd_core::{Complex, Error, Gmd, Matrix, MatrixRef, Method, Mmse, Ucd};
 use igmd_faer::{Faer, faer};
 use igmd_half::{Half, HalfFloat, bf16, f16};
 use igmd_mp::{Float, Mp};
@@ -22,6 +22,10 @@ pub trait Tested {
     fn backend() -> Self::Backend;
     fn reference() -> Self::Reference;
     fn gmd_with(h: MatrixRef<'_, Real<Self>>, method: &Method) -> Decomposition<Real<Self>>;
+
+    fn ucd(h: MatrixRef<'_, Real<Self>>, mmse: &Mmse) -> Result<Ucd<Matrix<Real<Self>>>, Error> {
+        igmd_core::ucd(Self::backend(), h, mmse)
+    }
 
     fn subject() -> Subject<Self::Backend> {
         Subject::new(Self::backend())
@@ -169,6 +173,13 @@ impl<const BITS: u32> Tested for Rug<BITS> {
 
 /// Runs each generic function as a test of each backend.
 macro_rules! for_every_backend {
+    (@except_simba $($test:ident),+) => {$(
+        mod $test {
+            use crate::backends::*;
+
+            for_every_backend!(@ $test: f64 F64, f32 F32, f16 F16, bf16 Bf16, mp Rug<100>);
+        }
+    )+};
     ($($test:ident),+) => {$(
         mod $test {
             use crate::backends::*;

@@ -1,7 +1,7 @@
 //! Every instruction set against the scalar path, and the independence of lanes.
 
 use igmd_core::{
-    Complex, Error, Exact, FactorSet, Igmd, Init, Matrix, Method, Omega, ScalarBackend,
+    Complex, Error, Exact, FactorSet, Igmd, Init, Matrix, Method, Mmse, Omega, ScalarBackend,
 };
 use igmd_simd::Precision;
 use igmd_simd::{Batch, Factors, Isa};
@@ -52,15 +52,32 @@ fn channels<T: Tested>(shape: Shape) -> Vec<Matrix<Real<T>>> {
 
 fn bits<T: Tested, P: Precision<Scalar = Real<T>>>(factors: &Factors<P>) -> Bits {
     let b = T::backend();
-    let matrix = |index| {
-        let gmd = factors.plain_gmd(index)?;
-        let parts = [gmd.q, gmd.r, gmd.s]
+    let matrix = |index: usize| {
+        let parts = [factors.q(), factors.r(), factors.s()]
             .into_iter()
-            .flat_map(|x| x.as_slice())
-            .flat_map(|z| [&z.re, &z.im]);
-        Ok((gmd.outcome(), parts.map(|x| b.to_f64(x).to_bits()).collect()))
+            .flat_map(|all| share(all, index, factors.len()))
+            .flat_map(|z| [b.to_f64(&z.re), b.to_f64(&z.im)])
+            .chain(share(factors.sinr(), index, factors.len()).iter().copied());
+        Ok((factors.outcomes()[index]?, parts.map(f64::to_bits).collect()))
     };
     (0..factors.len()).map(matrix).collect()
+}
+
+fn share<T>(all: &[T], index: usize, count: usize) -> &[T] {
+    &all[index * all.len() / count..(index + 1) * all.len() / count]
+}
+
+/// The UCD on each of its routes, and a prescribed diagonal that some matrices cannot reach.
+fn beyond_the_gmd((rows, cols): Shape) -> [Method; 6] {
+    let ratios: Vec<f64> = (0..rows.min(cols)).map(|k| (1 + 2 * k % 3) as f64).collect();
+    [
+        Mmse::new(10.0).into(),
+        Mmse::new(-20.0).equal_power().streams(8).into(),
+        Mmse::new(0.0).streams(1).into(),
+        Mmse::new(0.0).method(Igmd::new(Init::Vbqr, Omega::Harmonic).sweeps(2)).into(),
+        Mmse::new(20.0).method(Exact::auto().diagonal(&ratios)).into(),
+        Exact::auto().diagonal(&ratios).into(),
+    ]
 }
 
 fn run<P: Precision>(batch: &mut Batch<P>, channels: &[Matrix<P::Scalar>]) -> Factors<P> {
@@ -79,7 +96,7 @@ fn every_isa_gives_the_scalar_bits<T: Tested, P: Precision<Scalar = Real<T>>>(pl
     ];
     for shape in [(1, 1), (2, 2), (3, 2), (4, 4), (3, 6), (27, 3), (3, 15), (7, 7)] {
         let channels = channels::<T>(shape);
-        for method in methods().into_iter().chain(others.clone()) {
+        for method in methods().into_iter().chain(others.clone()).chain(beyond_the_gmd(shape)) {
             let on =
                 |isa| run(&mut plan(shape.0, shape.1, method.clone(), isa).unwrap(), &channels);
             let scalar = bits::<T, P>(&on(Isa::Scalar));
@@ -98,7 +115,7 @@ fn neighbours_and_threads_do_not_matter<T: Tested, P: Precision<Scalar = Real<T>
     let flat: Vec<_> = many.iter().flat_map(|h| h.as_slice().to_vec()).collect();
     let iterations =
         [Init::Vbqr, Init::InterleavedSvd].map(|init| Igmd::new(init, Omega::Relaxed).into());
-    for method in iterations.into_iter().chain([Method::default()]) {
+    for method in iterations.into_iter().chain([Method::default(), Mmse::new(0.0).into()]) {
         let mut batch = plan(5, 4, method, Isa::best()).unwrap();
         let alone: Bits =
             channels.chunks(1).flat_map(|h| bits::<T, P>(&run(&mut batch, h))).collect();
@@ -143,7 +160,7 @@ fn a_lone_matrix_does_not_fill_the_lanes() {
 
 fn runs_do_not_allocate<T: Tested, P: Precision<Scalar = Real<T>>>(plan: Planner<P>) {
     let channels = channels::<T>((6, 5));
-    for method in methods() {
+    for method in methods().into_iter().chain(beyond_the_gmd((6, 5))) {
         let mut batch = plan(6, 5, method, Isa::best()).unwrap();
         let mut factors = run(&mut batch, &channels);
         assert_eq!(

@@ -2,14 +2,16 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use igmd_core::{Error, Exact, Igmd, Init, Matrix, Method};
+use igmd_core::{Error, Exact, Igmd, Init, Matrix, MatrixRef, Method, Ucd};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use crate::backends::{Bf16, F16, F32, F64, Real, Rug, Tested};
 use crate::bounds::{INITS, KERNELS, OMEGAS, ratios, round};
-use crate::matrices::{Shape, degenerate, mixed};
+use crate::matrices::{Shape, degenerate, mixed, scaled_to};
+use crate::ucd::Setting;
+use crate::{gtd, ucd};
 
 fn any_method(random: &mut ChaCha8Rng, may_converge: bool) -> (Method, bool) {
     let (kernel, init) = (KERNELS[random.random_range(0..2)], INITS[random.random_range(0..4)]);
@@ -99,7 +101,7 @@ fn soak<T: Tested>(name: &str, (groups, draw): (usize, Draw), run: Run<T>) {
                 Ok(gmd) => {
                     let ratios = ratios::<T>(channels[index].as_ref(), &gmd);
                     assert!(ratios.iter().all(|&ratio| ratio <= 1.0), "{}: {ratios:?}", context());
-                    worst = [0, 1, 2].map(|i| worst[i].max(ratios[i]));
+                    worst = larger(worst, ratios);
                 }
                 Err(error) => {
                     assert!(may_refuse && error == Error::RankDeficient, "{}: {error}", context())
@@ -108,12 +110,83 @@ fn soak<T: Tested>(name: &str, (groups, draw): (usize, Draw), run: Run<T>) {
         });
         worst
     };
-    let worst = (0..groups)
-        .into_par_iter()
-        .map(group)
-        .reduce(|| [0.0; 3], |x, y| [0, 1, 2].map(|i| x[i].max(y[i])));
-    let count = count.into_inner();
+    report(name, groups, &count, group);
+}
+
+fn larger(x: [f64; 3], y: [f64; 3]) -> [f64; 3] {
+    [0, 1, 2].map(|i| x[i].max(y[i]))
+}
+
+fn report(
+    name: &str,
+    groups: usize,
+    count: &AtomicUsize,
+    group: impl Fn(usize) -> [f64; 3] + Sync,
+) {
+    let worst = (0..groups).into_par_iter().map(&group).reduce(|| [0.0; 3], larger);
+    let count = count.load(Ordering::Relaxed);
     println!("| {name} | {count} | {:.2} | {:.2} | {:.2} |", worst[0], worst[1], worst[2]);
+}
+
+/// A target for each matrix, half of them on the boundary.
+fn soak_gtd<T: Tested>(name: &str, groups: usize) {
+    let count = AtomicUsize::new(0);
+    report(name, groups, &count, |seed| {
+        let mut random = ChaCha8Rng::seed_from_u64(seed as u64);
+        let channels = small(seed, &mut random, T::epsilon(), (T::RANGE.0 / 2, T::RANGE.1));
+        let ratios = channels.iter().map(round::<T>).filter_map(|h| {
+            let pairs = random.random_range(0..2) * random.random_range(0..9);
+            let target =
+                gtd::in_reach(&gtd::boundary::<T>(gtd::spectrum::<T>(&h)?), pairs, &mut random);
+            count.fetch_add(1, Ordering::Relaxed);
+            Some(gtd::check::<T>(&format!("seed {seed}"), &h, &target, KERNELS[seed / 8 % 2]))
+        });
+        ratios.fold([0.0; 3], larger)
+    });
+}
+
+/// A setting for each group, which goes through the lanes of `P`.
+fn soak_ucd<T: Tested, P: igmd_simd::Precision<Scalar = Real<T>>>(name: &str, groups: usize) {
+    let count = AtomicUsize::new(0);
+    report(name, groups, &count, |seed| {
+        let mut random = ChaCha8Rng::seed_from_u64(seed as u64);
+        let channels = small(seed, &mut random, T::epsilon(), T::RANGE);
+        let channels: Vec<_> = channels.iter().map(|h| round::<T>(&scaled_to(h, 1.5))).collect();
+        let (setting, mut factors) = (Setting::any(&mut random), igmd_simd::Factors::new());
+        let (rows, cols) = (channels[0].rows(), channels[0].cols());
+        igmd_simd::Batch::<P>::new(rows, cols, setting.mmse())
+            .unwrap()
+            .run(&channels, &mut factors);
+        count.fetch_add(channels.len(), Ordering::Relaxed);
+        let streams = factors.sinr().len() / channels.len();
+        let ratios = channels.iter().enumerate().map(|(index, h)| {
+            let context = || format!("seed {seed}, matrix {index}, {rows}×{cols}, {setting:?}");
+            let outcome =
+                factors.outcomes()[index].unwrap_or_else(|error| panic!("{}: {error}", context()));
+            if outcome.rank == 0 {
+                return [0.0; 3];
+            }
+            let [w, r, f] = [(factors.q(), rows), (factors.r(), streams), (factors.s(), cols)].map(
+                |(all, rows)| {
+                    let entries = &all[index * rows * streams..][..rows * streams];
+                    MatrixRef::new(rows, streams, entries).unwrap().map(Clone::clone)
+                },
+            );
+            let sinr = factors.sinr()[index * streams..][..streams].to_vec();
+            let errors = ucd::errors::<T>(
+                h,
+                &setting,
+                &Ucd::new(igmd_core::Gmd::new(w, r, f, outcome), sinr),
+            );
+            assert!(
+                errors.iter().all(|(error, limit)| error <= limit),
+                "{}: {errors:?}",
+                context()
+            );
+            errors.map(|(error, limit)| error / limit)
+        });
+        ratios.fold([0.0; 3], larger)
+    });
 }
 
 macro_rules! batched {
@@ -151,4 +224,20 @@ fn bounds_hold_on_large_matrices() {
     soak::<F16>("f16", (16, large), batched!(igmd_half::Batch<igmd_half::f16>));
     soak::<F32>("f32", (96, large), batched!(igmd_nalgebra::Batch));
     soak::<F64>("f64", (48, large), batched!(igmd_faer::Batch));
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn bounds_hold_beyond_the_gmd() {
+    println!("\n| backend | GTDs | residual | orthogonality | diagonal |");
+    soak_gtd::<Bf16>("bf16", 5000);
+    soak_gtd::<F16>("f16", 5000);
+    soak_gtd::<F32>("f32", 10_000);
+    soak_gtd::<F64>("f64", 5000);
+    soak_gtd::<Rug<128>>("mp:128", 40);
+    println!("\n| backend | UCDs | SINR | power | rates |");
+    soak_ucd::<Bf16, igmd_half::Sixteen<igmd_half::bf16>>("bf16", 5000);
+    soak_ucd::<F16, igmd_half::Sixteen<igmd_half::f16>>("f16", 5000);
+    soak_ucd::<F32, igmd_nalgebra::Single>("f32", 10_000);
+    soak_ucd::<F64, igmd_faer::Double>("f64", 10_000);
 }

@@ -1,6 +1,6 @@
 //! Every entry point fits a small stack. Unoptimised, each inlined operation keeps its own slots.
 
-use igmd_core::{Complex, Exact, Igmd, Init, Kernel, Matrix, Method, Omega, ScalarBackend};
+use igmd_core::{Complex, Exact, Igmd, Init, Kernel, Matrix, Method, Mmse, Omega, ScalarBackend};
 use igmd_half::{Half, bf16, f16};
 use igmd_nalgebra::nalgebra::DMatrix;
 use igmd_nalgebra::simba::simd::{SimdValue, WideF32x8};
@@ -19,6 +19,12 @@ fn on_a_small_stack(work: impl Fn(&Matrix<f64>, &Method) + Sync) {
             methods.push(Igmd::new(init, custom.clone()).kernel(kernel).sweeps(1).into());
         }
     }
+    let iteration = Igmd::new(Init::Vbqr, custom).sweeps(1);
+    let prescribed = Exact::auto().streams(2).diagonal(&[1.0, 1.001]);
+    methods.extend(
+        [Mmse::new(-20.0), Mmse::new(-20.0).method(iteration)].map(|it| it.streams(5).into()),
+    );
+    methods.extend([Mmse::new(30.0).method(&prescribed).into(), prescribed.into()]);
     // Long columns are summed by halves, and a repeated column takes the detour through the SVD.
     let entry =
         |i: usize, j: usize| Complex::from(((7 * i * i + j * j * j + 3 * i * j) as f64).sin());
@@ -35,7 +41,7 @@ fn on_a_small_stack(work: impl Fn(&Matrix<f64>, &Method) + Sync) {
 }
 
 fn assert_done<T>(result: Result<T, igmd_core::Error>) {
-    assert!(matches!(result, Ok(_) | Err(igmd_core::Error::RankDeficient)));
+    assert!(matches!(result, Ok(_) | Err(igmd_core::Error::RankDeficient)), "{:?}", result.err());
 }
 
 fn batches<P: Precision>(b: impl ScalarBackend<Real = P::Scalar> + Sync) {
@@ -61,6 +67,9 @@ fn batches_of_every_format() {
 fn singles<B: ScalarBackend + Clone + Sync>(b: B) {
     on_a_small_stack(|h, method| {
         let h = h.as_ref().map(|&x| b.constant(x));
+        if let Method::Mmse(mmse) = method {
+            return assert_done(igmd_core::ucd(b.clone(), h.as_ref(), mmse));
+        }
         assert_done(igmd_core::gmd_watching(b.clone(), h.as_ref(), method, |_, _| ()));
         let gmd = igmd_core::gmd(b.clone(), h.as_ref()).unwrap();
         let (q, s, sigma) = (gmd.q.as_ref(), gmd.s.as_ref(), vec![b.constant(2.0); gmd.rank]);
@@ -81,6 +90,9 @@ fn single_matrices_of_every_format() {
 #[test]
 fn simba_lanes() {
     on_a_small_stack(|h, method| {
+        if let Method::Mmse(_) = method {
+            return;
+        }
         let lanes = |i, j| Complex::from(WideF32x8::splat(h[(i, j)].re as f32));
         let h = DMatrix::from_fn(h.rows(), h.cols(), lanes);
         assert_done(igmd_nalgebra::simd::gmd_with(&h, method).unwrap().outcomes[0]);

@@ -190,8 +190,8 @@ impl<B: ScalarBackend<Real: Send>> FloatingWorker<B> {
         place: usize,
         convert: impl Fn(&B, &B::Real) -> T,
     ) -> Result<Gmd<Matrix<T>>, Error> {
-        let (gmd, b) = (self.gmd(place)?, &self.floating.backend);
-        Ok(gmd.cut_to_rank(|x| convert(b, x)))
+        let (gmd, convert) = (self.factors(place)?, |x: &_| convert(&self.floating.backend, x));
+        Ok(if self.mmse.is_some() { gmd.map(|x| x.map(convert)) } else { gmd.cut_to_rank(convert) })
     }
 }
 

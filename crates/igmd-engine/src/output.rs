@@ -144,7 +144,9 @@ impl<'a> Output<'a> {
     ) -> Result<(), igmd_core::Error> {
         let exponents = [is_ucd.then_some(-gmd.exponent), Some(gmd.exponent), None];
         for (place, factor) in [gmd.q, gmd.r, gmd.s].into_iter().enumerate() {
-            let Some(buffer) = &mut self.factors[place] else { continue };
+            let Some(buffer) = self.factors[place].as_mut().filter(|_| factor.cols() > 0) else {
+                continue;
+            };
             let Some(exponent) = exponents[place] else {
                 buffer.write(index, factor, &value, digits);
                 continue;

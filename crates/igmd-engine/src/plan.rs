@@ -34,6 +34,7 @@ pub struct Group<'a> {
     range: Range<usize>,
     outcomes: &'a [Result<Outcome, igmd_core::Error>],
     worker: &'a dyn Worker,
+    method: &'a Method,
 }
 
 impl Group<'_> {
@@ -50,6 +51,11 @@ impl Group<'_> {
     #[doc(hidden)]
     pub fn worker(&self) -> &dyn Worker {
         self.worker
+    }
+
+    #[doc(hidden)]
+    pub fn method(&self) -> &Method {
+        self.method
     }
 }
 
@@ -193,7 +199,8 @@ impl Plan {
                 outcomes.push(worker.store(place, &mut output, place));
                 output.write_outcome(place, self.layout, &outcomes[place]);
             }
-            if watch(&Group { range, outcomes: &outcomes, worker }).is_break() {
+            if watch(&Group { range, outcomes: &outcomes, worker, method: &self.method }).is_break()
+            {
                 return Err(Error::Stopped);
             }
         }

@@ -43,10 +43,10 @@ pub trait Worker: Send {
     /// Writes the factors as matrix `index` of `output`.
     fn store(&self, place: usize, output: &mut Output<'_>, index: usize) -> Result<Outcome, Error>;
 
-    /// The factors, cut to the rank and rounded to f64.
+    /// [`exact`](Self::exact), rounded to f64.
     fn rounded(&self, place: usize) -> Result<Gmd<Matrix<f64>>, Error>;
 
-    /// The factors, cut to the rank.
+    /// The factors, cut to the rank; or the whole W, R and F of a UCD.
     fn exact(&self, place: usize) -> Result<Gmd<Matrix<Expansion>>, Error>;
 
     /// Matrix `index` before it was rounded, as far as this backend reads it.

@@ -208,3 +208,39 @@ fn what_does_not_fit_is_refused() {
     let huge = Plan::new(&"f32".parse().unwrap(), 1 << 27, 1 << 27, Exact::auto());
     assert_eq!(huge.err(), Some(igmd_core::Error::OutOfMemory.into()));
 }
+
+/// Each matrix is rounded at a scale of its own, which its noise must follow.
+#[test]
+fn a_ucd_is_in_the_units_of_h_in_every_backend() {
+    let scaled =
+        |(m, h): (usize, &Matrix<f64>)| h.as_ref().map(|x| x * 1e-60 * (1 << (m % 7)) as f64);
+    let mut channels: Vec<_> = matrices(70, (3, 4)).iter().enumerate().map(scaled).collect();
+    channels[5] = channels[5].as_ref().map(|x| x * 1e200);
+    let mmse = igmd_engine::Mmse::new(1180.0).streams(5);
+    for (name, tolerance) in [("f64", 1e-13), ("f32", 1e-4), ("f16", 0.1)] {
+        let plan = Plan::new(&name.parse().unwrap(), 3, 4, &mmse).unwrap();
+        let [mut w, mut r, mut f] =
+            plan.shapes().map(|(rows, cols)| vec![C64::ONE; 70 * rows * cols]);
+        let (mut sinr, mut status) = (vec![9.0; 70 * 5], [9; 70]);
+        let output = Output::new().q(&mut w[..]).r(&mut r[..]).s(&mut f[..]);
+        plan.run(&channels, output.sinr(&mut sinr).status(&mut status)).unwrap();
+        assert_eq!((status[5], &sinr[25..30]), (6, &[0.0; 5][..]));
+        for (m, h) in channels.iter().enumerate().filter(|it| it.0 != 5) {
+            let truth = igmd_core::ucd(igmd_simd::Native::<f64>::new(), h.as_ref(), &mmse).unwrap();
+            let norm = |x: &[C64]| x.iter().map(C64::norm_sqr).sum::<f64>();
+            let pairs = [
+                (sinr[5 * m + 4], truth.sinr[4]),
+                (r[25 * m].re, truth.r[(0, 0)].re),
+                (norm(&w[15 * m..][..15]), norm(truth.w.as_slice())),
+            ];
+            assert!(
+                pairs.iter().all(|(x, y)| (x / y - 1.0).abs() < tolerance),
+                "{name} {m}: {pairs:?}"
+            );
+        }
+        let short = plan.run(&channels, Output::new().sinr(&mut sinr[1..]));
+        assert!(matches!(short, Err(Error::Layout { array: "sinr", .. })));
+    }
+    let of_gmd = plan("f64", (3, 4)).run(&channels, Output::new().sinr(&mut [0.0; 210]));
+    assert!(matches!(of_gmd, Err(Error::Layout { array: "sinr", .. })));
+}

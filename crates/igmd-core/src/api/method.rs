@@ -323,6 +323,12 @@ impl Method {
         if matches!(self, Self::Mmse(_)) { Err(Error::WrongDecomposition) } else { Ok(()) }
     }
 
+    /// [`Error::WrongDecomposition`] unless it levels the diagonal of a plain GMD.
+    #[doc(hidden)]
+    pub fn require_gmd(&self) -> Result<(), Error> {
+        self.ratios().map_or(self.refuse_ucd(), |_| Err(Error::WrongDecomposition))
+    }
+
     /// The factors that it computes.
     #[doc(hidden)]
     pub fn factor_set(&self) -> FactorSet {

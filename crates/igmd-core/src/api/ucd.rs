@@ -73,11 +73,11 @@ impl Mmse {
     /// Two numbers whose product is √ν / 2^`shift`. One could not hold it in f16.
     #[doc(hidden)]
     pub fn noise<B: Backend>(&self, b: &B, shift: i32) -> Complex<B::Real> {
-        // Beyond 3,000 dB the SNR itself leaves the range of f64.
-        let parts = if self.snr_db.abs() <= 3000.0 { 1 } else { 3 };
+        // Beyond 3,000 dB the SNR leaves the range of f64, so those are taken out.
+        let (rest, steps) = (self.snr_db % 3000.0, (self.snr_db / 3000.0) as i32);
+        let [first, step] = [libm::pow(10.0, rest / 10.0), 1e300].map(libm::frexp);
         let (fraction, exponent) =
-            libm::frexp(libm::pow(10.0, self.snr_db / f64::from(10 * parts)));
-        let (fraction, exponent) = (libm::pow(fraction, parts.into()), exponent * parts);
+            (first.0 * libm::pow(step.0, steps.into()), first.1 + step.1 * steps);
         let root = b.sqrt(&b.constant(libm::ldexp(fraction, exponent.rem_euclid(2))));
         let exponent = -exponent.div_euclid(2) - shift;
         Complex::new(

@@ -84,7 +84,8 @@ impl<T: Clone> Target<T> {
     ) -> (Num<'b, B>, B::Mask) {
         let (streams, one) = (self.ratios.len(), b.lit(1.0));
         let mut weakest = urv.diagonal(b, streams - 1);
-        let yielded = b.lit(MOST_YIELDED * length as f64) * b.epsilon() * urv.diagonal(b, 0);
+        let n_epsilon = b.lit(length as f64) * b.epsilon();
+        let yielded = b.lit(MOST_YIELDED) * &n_epsilon * urv.diagonal(b, 0);
         let most_overshoot = (yielded / &weakest).min(&b.lit(0.5)) / b.lit(streams as f64);
 
         let (mut active, mut worst) = (weakest.is_positive(), b.lit(0.0));
@@ -92,15 +93,17 @@ impl<T: Clone> Target<T> {
         for (k, &place) in self.falling[..streams - 1].iter().enumerate() {
             product.multiply(b, active, &(urv.diagonal(b, k) / mean / b.num(&self.ratios[place])));
             // For each entry of the partial product.
-            let overshoot = (product.divide(b, active, &one) - &one) / b.lit((k + 1) as f64);
-            let fits = overshoot.lt(&most_overshoot);
+            let entries = b.lit((k + 1) as f64);
+            let overshoot = (product.divide(b, active, &one) - &one) / &entries;
+            // The stages absorb another n·ε, which counts where ε is large.
+            let fits = overshoot.lt(&(&n_epsilon / entries + &most_overshoot));
             report.set_rank((active & !fits).bits(), k);
             active = active & fits;
             worst = select(active, &worst.max(&overshoot), &b.lit(0.0));
         }
         report.unreachable |= (!active).bits();
 
-        let divisor = one + worst;
+        let divisor = one + worst.min(&most_overshoot);
         for _ in 0..streams {
             weakest = weakest / &divisor;
         }

@@ -18,7 +18,7 @@ pub enum Error {
     Correlation(f64),
     /// The Rician K-factor is negative or not finite.
     RicianFactor(f64),
-    /// An SNR in dB is NaN or below −100.
+    /// An SNR in dB is NaN or below −100, or infinite in a study of rates.
     Snr(f64),
     /// A slice has the wrong length for the link.
     Length {

@@ -30,7 +30,7 @@ pub struct Convergence {
 ///
 /// # Errors
 ///
-/// No usable channels, or a method that is invalid for the shape.
+/// No usable channels, or a method that is invalid for the shape or gives a UCD or a GTD.
 ///
 /// ```
 /// use igmd_core::{Igmd, Init, Omega};
@@ -61,6 +61,7 @@ pub fn convergence_on(
     method: &Method,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Convergence, Error> {
+    method.require_gmd()?;
     let (rows, cols) = channels.shape();
     let streams = method.streams_for(rows, cols)?;
     if channels.count() == 0 {

@@ -4,33 +4,17 @@ mod interval;
 mod tally;
 mod traffic;
 
-use igmd_core::{FactorSet, Method};
-use igmd_engine::plumbing::Worker;
-use igmd_engine::{Backend, Stack};
-use igmd_simd::Native;
-use igmd_study::{Channels, SharedBackend, Subject, measure};
+use igmd_core::Method;
+use igmd_engine::Backend;
+use igmd_study::{Channels, SharedBackend, Subject};
 use rayon::prelude::*;
 
 use self::tally::Tally;
 pub use self::tally::{Curve, Point};
 use self::traffic::Traffic;
 use crate::error::Error;
-use crate::link::{Link, Transceiver};
 use crate::qam::Qam;
-
-/// A decomposition and the link that is built on it.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Scheme {
-    method: Method,
-    transceiver: Transceiver,
-}
-
-impl Scheme {
-    /// `transceiver` on the factors from `method`.
-    pub fn new(method: impl Into<Method>, transceiver: Transceiver) -> Self {
-        Self { method: method.into().with_factors(FactorSet::Qrs), transceiver }
-    }
-}
+use crate::scheme::{Group, Scheme};
 
 /// Sends random bits over each channel: modulated, precoded with the computed factors, through the
 /// true H, with noise added, and detected.
@@ -49,7 +33,7 @@ pub struct Simulation {
 
 impl Simulation {
     /// 32 symbol vectors for each channel at each of `snr_db`, with the seed 0. An infinite SNR
-    /// means no noise.
+    /// means no noise, and no UCD can be designed for it.
     pub fn new(qam: Qam, snr_db: &[f64]) -> Self {
         Self { qam, snr_db: snr_db.to_vec(), vectors: 32, seed: 0 }
     }
@@ -108,22 +92,32 @@ impl Simulation {
         let tally_group = |start: usize| -> Result<Vec<Tally>, Error> {
             let range = start..channels.count().min(start + group);
             let entries = channels.entries(range.clone());
-            let traffic: Vec<_> = range
-                .clone()
-                .zip(entries.chunks_exact(rows * cols))
-                .map(|(index, h)| Traffic::new(self.seed, index, self.qam, self.vectors, h, rows))
-                .collect();
-            let drawn = Stack::packed(&entries, rows, cols)?;
+            let (group, most) =
+                (Group { entries: &entries, shape: (rows, cols) }, streams.iter().max());
+            let sent = (self.qam, self.vectors, most.copied().unwrap_or(0));
+            let traffic = range.clone().zip(group.matrices());
+            let traffic: Vec<_> =
+                traffic.map(|(index, h)| Traffic::new(self.seed, index, sent, h)).collect();
             let mut tallies = empty.clone();
             for ((scheme, &streams), tally) in schemes.iter().zip(&streams).zip(&mut tallies) {
-                let mut worker = backend.worker((rows, cols), &scheme.method)?;
-                worker.load(&drawn, 0..range.len())?;
-                worker.run();
-                for (place, traffic) in traffic.iter().enumerate() {
-                    let Some(traffic) = traffic else { continue };
-                    let link = self.link(&*worker, place, scheme.transceiver, streams);
-                    let lost_streams = link.as_ref().is_none_or(|link| link.streams() < streams);
-                    tally.add(&traffic.errors(link.as_ref(), streams, &noise), lost_streams);
+                // Each channel's errors, and whether it lost streams.
+                let mut counts = vec![(Vec::new(), false); traffic.len()];
+                scheme.links(
+                    backend,
+                    group,
+                    (self.qam, &self.snr_db),
+                    true,
+                    &mut |place, points, link| {
+                        let (Some(traffic), (errors, lost)) = (&traffic[place], &mut counts[place])
+                        else {
+                            return;
+                        };
+                        *lost |= link.as_ref().is_none_or(|link| link.streams() < streams);
+                        errors.extend(traffic.errors(link.as_ref(), streams, &noise[points]));
+                    },
+                )?;
+                for ((errors, lost), _) in counts.iter().zip(&traffic).filter(|it| it.1.is_some()) {
+                    tally.add(errors, *lost);
                 }
             }
             progress(range.len());
@@ -150,23 +144,5 @@ impl Simulation {
             None if channels.count() == 0 => Err(Error::NoChannels),
             None => Ok(()),
         }
-    }
-
-    /// `None` if the decomposition left no stream.
-    fn link(
-        &self,
-        worker: &dyn Worker,
-        place: usize,
-        transceiver: Transceiver,
-        streams: usize,
-    ) -> Option<Link> {
-        let gmd = measure::in_f64(&Native::<f64>::new(), &worker.rounded(place).ok()?.as_ref());
-        Link::with_share(
-            transceiver,
-            self.qam,
-            [gmd.q.as_ref(), gmd.r.as_ref(), gmd.s.as_ref()],
-            streams,
-        )
-        .ok()
     }
 }

@@ -1,7 +1,11 @@
 //! The bits and the noise of one channel.
 
+use std::ops::Range;
+
+use igmd_core::MatrixRef;
 use num_complex::Complex64 as C64;
 use rand::Rng;
+use rand_chacha::ChaCha8Rng;
 
 use crate::link::{Link, multiply};
 use crate::qam::Qam;
@@ -10,33 +14,39 @@ use crate::random::{Purpose, gaussian, generator};
 pub struct Traffic<'a> {
     h: &'a [C64],
     rows: usize,
-    /// min(N, M) for each vector, of which a scheme sends the first few.
+    /// `width` for each vector, of which a scheme sends the first few.
     symbols: Vec<u8>,
+    width: usize,
     /// Of unit variance: N for each vector.
     noise: Vec<C64>,
 }
 
 impl<'a> Traffic<'a> {
-    /// `None` if `h` holds NaN or infinity.
+    /// So many `vectors` of at least `streams` symbols. `None` if `h` holds NaN or infinity.
     pub fn new(
         seed: u64,
         channel: usize,
-        qam: Qam,
-        vectors: usize,
-        h: &'a [C64],
-        rows: usize,
+        (qam, vectors, streams): (Qam, usize, usize),
+        h: MatrixRef<'a, f64>,
     ) -> Option<Self> {
-        if !h.iter().all(|z| z.is_finite()) {
+        if !h.as_slice().iter().all(|z| z.is_finite()) {
             return None;
         }
-        let mut generator = generator(seed, Purpose::Traffic, channel);
-        let symbols = vectors * rows.min(h.len() / rows);
-        Some(Self {
-            h,
-            rows,
-            symbols: (0..symbols).map(|_| (generator.next_u32() % qam.order()) as u8).collect(),
-            noise: (0..vectors * rows).map(|_| gaussian(&mut generator)).collect(),
-        })
+        let (mut generator, size) =
+            (generator(seed, Purpose::Traffic, channel), h.rows().min(h.cols()));
+        let width = streams.max(size);
+        let mut symbols = vec![0; vectors * width];
+        let mut draw = |generator: &mut ChaCha8Rng, streams: Range<usize>| {
+            for symbol in symbols.chunks_exact_mut(width).flat_map(|all| &mut all[streams.clone()])
+            {
+                *symbol = (generator.next_u32() % qam.order()) as u8;
+            }
+        };
+        // The streams that only a UCD has come last, so that they change no other scheme's traffic.
+        draw(&mut generator, 0..size);
+        let noise = (0..vectors * h.rows()).map(|_| gaussian(&mut generator)).collect();
+        draw(&mut generator, size..width);
+        Some(Self { h: h.as_slice(), rows: h.rows(), symbols, width, noise })
     }
 
     /// The wrong bits at each SNR, on `streams` streams. Those that `link` lacks decide 0.
@@ -53,7 +63,7 @@ impl<'a> Traffic<'a> {
         let mut errors = vec![0; noise_amplitudes.len()];
 
         for (sent, unit_noise) in
-            self.symbols.chunks_exact(self.rows.min(cols)).zip(self.noise.chunks_exact(self.rows))
+            self.symbols.chunks_exact(self.width).zip(self.noise.chunks_exact(self.rows))
         {
             if let Some(link) = link {
                 link.precode(sent, &mut u, &mut x);

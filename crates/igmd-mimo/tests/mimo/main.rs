@@ -5,6 +5,7 @@ mod intervals;
 mod links;
 mod paper;
 mod theory;
+mod ucd;
 
 use igmd_mimo::Subject;
 use igmd_simd::Native;

@@ -1,7 +1,10 @@
 //! A transmitter and a receiver built on H = Q·R·Sᴴ.
 //!
 //! Sending S·u and receiving through Qᴴ leaves z = R·u + noise. What remains is the interference
-//! above R's diagonal, which one end or the other cancels, from the last stream to the first.
+//! above R's diagonal, which one end or the other cancels, from the last stream to the first. A UCD
+//! has the same form, with a bias on each stream and some interference left as noise.
+
+mod mmse;
 
 use igmd_core::{Matrix, MatrixRef};
 use num_complex::Complex64 as C64;
@@ -9,7 +12,7 @@ use num_complex::Complex64 as C64;
 use crate::error::Error;
 use crate::qam::Qam;
 
-/// Which end cancels the interference. Both are zero-forcing.
+/// Which end cancels the interference. On a GMD both are zero-forcing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Transceiver {
@@ -21,7 +24,14 @@ pub enum Transceiver {
     Vblast,
 }
 
-/// Both ends of a link, with equal power on each stream and a nominal total power of 1.
+impl Transceiver {
+    /// What brings its symbols to a nominal power of 1.
+    fn amplitude(self, qam: Qam) -> f64 {
+        if self == Self::Thp { (1.0 - f64::from(qam.order()).recip()).sqrt() } else { 1.0 }
+    }
+}
+
+/// Both ends of a link, with a nominal total power of 1.
 ///
 /// ```
 /// use igmd_core::{Complex, Matrix};
@@ -44,12 +54,12 @@ pub struct Link {
     precoder: Matrix<f64>,
     /// Qᴴ, with each row divided by its stream's gain.
     equalizer: Matrix<f64>,
-    /// Column k is row k of R, divided by R\[k,k\].
+    /// Column k is what output k is known to get of each stream: 1 of its own, or 0 if it is dead.
     interference: Matrix<f64>,
 }
 
 impl Link {
-    /// The link on these factors, with a stream for each of their columns.
+    /// The link on the factors of a GMD, with a stream of equal power for each of their columns.
     ///
     /// # Errors
     ///
@@ -85,18 +95,61 @@ impl Link {
         if !(fits && is_finite && (0..streams).all(is_triangular_at)) {
             return Err(Error::Factors);
         }
-        let order = f64::from(qam.order());
-        let power = if transceiver == Transceiver::Thp { order / (order - 1.0) } else { 1.0 };
-        let amplitude = (power * shares as f64).sqrt().recip();
-        Ok(Self {
+        let amplitude = transceiver.amplitude(qam) / (shares as f64).sqrt();
+        Ok(Self::unbiased(transceiver, qam, s.map(|x| x * amplitude), q, |k, j| {
+            r[(k, j)] * amplitude
+        }))
+    }
+
+    /// Output k of the `receiver` gets `gain(k, j)` of each stream j ≥ k.
+    fn unbiased(
+        transceiver: Transceiver,
+        qam: Qam,
+        precoder: Matrix<f64>,
+        receiver: MatrixRef<'_, f64>,
+        gain: impl Fn(usize, usize) -> C64,
+    ) -> Self {
+        let streams = precoder.cols();
+        let gains: Vec<f64> = (0..streams).map(|k| gain(k, k).re).collect();
+        // An iteration inside a UCD can leave a stream without power.
+        let over_gain = |z: C64, k: usize| if gains[k] > 0.0 { z / gains[k] } else { C64::ZERO };
+        let known = |j, k| if j < k { C64::ZERO } else { over_gain(gain(k, j), k) };
+        Self {
             transceiver,
             qam,
-            precoder: s.map(|x| x * amplitude),
-            equalizer: Matrix::from_fn(streams, q.rows(), |k, i| {
-                q[(i, k)].conj() / (amplitude * r[(k, k)].re)
+            precoder,
+            equalizer: Matrix::from_fn(streams, receiver.rows(), |k, i| {
+                over_gain(receiver[(i, k)].conj(), k)
             }),
-            interference: Matrix::from_fn(streams, streams, |j, k| r[(k, j)] / r[(k, k)].re),
-        })
+            interference: Matrix::from_fn(streams, streams, known),
+        }
+    }
+
+    /// Each stream's SINR over the true `h` as a function of the noise amplitude, for symbols of unit
+    /// variance and right decisions.
+    pub(crate) fn sinr_over(&self, h: MatrixRef<'_, f64>) -> impl Fn(f64) -> Vec<f64> + use<> {
+        let streams = self.streams();
+        let (mut y, mut z) = (vec![C64::ZERO; h.rows()], vec![C64::ZERO; streams]);
+        // The signal and the interference, as powers, and the amplitude that unit noise has.
+        let mut parts: Vec<_> =
+            (0..streams).map(|k| [self.interference[(k, k)].re, 0.0, 0.0]).collect();
+        for (j, column) in self.precoder.as_slice().chunks_exact(h.cols()).enumerate() {
+            multiply(h.as_slice(), column, &mut y);
+            self.equalize(&y, &mut z);
+            for (k, z) in z.iter().enumerate() {
+                parts[k][1] += (z - self.interference[(j, k)]).norm_sqr();
+            }
+        }
+        for (k, part) in parts.iter_mut().enumerate() {
+            part[2] = length(self.equalizer.as_slice()[k..].iter().step_by(streams));
+        }
+        move |noise| {
+            let sinr = |&[signal, interference, gain]: &[f64; 3]| match signal > 0.0 {
+                true => signal / (interference + (gain * noise).powi(2)),
+                false => 0.0,
+            };
+            parts.iter().map(sinr).collect()
+        }
     }
 
     /// The number of streams.
@@ -172,6 +225,12 @@ pub(crate) fn multiply(a: &[C64], x: &[C64], y: &mut [C64]) {
     for (column, x) in a.chunks_exact(y.len()).zip(x) {
         y.iter_mut().zip(column).for_each(|(y, a)| *y += a * x);
     }
+}
+
+/// The norm of a vector, whatever its units.
+fn length<'a>(x: impl Iterator<Item = &'a C64> + Clone) -> f64 {
+    let largest = x.clone().fold(f64::MIN_POSITIVE, |most, z| most.max(z.l1_norm()));
+    largest * x.map(|z| (z / largest).norm_sqr()).sum::<f64>().sqrt()
 }
 
 fn check_length<T>(expected: usize, values: &[T]) -> Result<(), Error> {

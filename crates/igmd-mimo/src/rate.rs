@@ -1,0 +1,147 @@
+//! The Monte Carlo study of rates.
+
+use std::f64::consts::LN_2;
+
+use igmd_core::{Method, Mmse};
+use igmd_engine::Backend;
+use igmd_study::Channels;
+use rayon::prelude::*;
+
+use crate::error::Error;
+use crate::link::Transceiver;
+use crate::qam::Qam;
+use crate::scheme::{Group, Scheme, read};
+
+/// Rates are summed as integers in this unit, so that the order of adding does not matter.
+const UNIT: f64 = 1.0 / (1u128 << 64) as f64;
+
+/// Mean rates in bits per channel use, for Gaussian symbols, at each SNR.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Rates {
+    /// L·log₂(1 + the least SINR): with one code and constellation on all streams.
+    pub common: Vec<f64>,
+    /// Σ log₂(1 + SINR): with a rate of its own for each stream.
+    pub adaptive: Vec<f64>,
+    /// The channels that the means are over: all but those that hold NaN or infinity.
+    pub channels: usize,
+    /// The most among them that failed at one SNR. They count with a rate of 0.
+    pub failed: usize,
+}
+
+/// The rates of successive cancellation on the factors from `method`, in the arithmetic of `backend`.
+///
+/// Each SINR comes from the computed factors and the true H: all that the receiver does not expect
+/// counts as noise. A GMD shares the power among the streams that it finds, and an [`Mmse`] is designed
+/// anew at each SNR. The result is the same on any number of threads of the current rayon pool;
+/// `progress` is told of each group of channels done.
+///
+/// # Errors
+///
+/// No usable channels, a bad SNR, or a method that is invalid for the shape.
+///
+/// ```
+/// use igmd_core::{Method, Mmse};
+///
+/// let (channels, backend) = (igmd_mimo::Fading::rayleigh(4, 4, 100)?, "f32".parse()?);
+/// let rate = |method: Method| igmd_mimo::rates(&backend, &channels, &method, &[0.0], &|_| ());
+/// assert!(rate(Mmse::new(0.0).into())?.common[0] > 1.5 * rate(Method::default())?.common[0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn rates(
+    backend: &Backend,
+    channels: &dyn Channels,
+    method: &Method,
+    snr_db: &[f64],
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<Rates, Error> {
+    // V-BLAST's SINRs do not depend on the constellation.
+    let (scheme, qam) = (Scheme::new(method, Transceiver::Vblast), Qam::new(4)?);
+    let noise: Vec<f64> = snr_db.iter().map(|snr| 10f64.powf(-snr / 20.0)).collect();
+    study(backend, channels, (method, snr_db), progress, &|group, add| {
+        let matrices: Vec<_> = group.matrices().collect();
+        scheme.links(backend, group, (qam, snr_db), false, &mut |place, points, link| {
+            let sinr = link.map(|link| link.sinr_over(matrices[place]));
+            for point in points {
+                add(place, point, sinr.as_ref().map(|sinr| sinr(noise[point])));
+            }
+        })
+    })
+}
+
+/// The mean capacity at each SNR, with the power shared as `mmse` says: Σ log₂(1 + σ²·p·SNR), from the
+/// singular values alone, in the arithmetic of `backend`. It runs as [`rates`] does.
+///
+/// # Errors
+///
+/// Those of [`rates`].
+pub fn capacity(
+    backend: &Backend,
+    channels: &dyn Channels,
+    mmse: &Mmse,
+    snr_db: &[f64],
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<Vec<f64>, Error> {
+    let rates = study(backend, channels, (&mmse.into(), snr_db), progress, &|group, add| {
+        for (point, &snr_db) in snr_db.iter().enumerate() {
+            let method = Method::from(mmse.at(snr_db)).with_factors(igmd_core::FactorSet::R);
+            let worker = group.decomposed(backend, &method)?;
+            for place in 0..group.count() {
+                add(place, point, read(&*worker, place).map(|(_, sinr)| sinr));
+            }
+        }
+        Ok(())
+    });
+    Ok(rates?.adaptive)
+}
+
+/// Is given a channel's place in its group, the place of an SNR, and the streams' SINRs, if any.
+type Add<'a> = &'a mut dyn FnMut(usize, usize, Option<Vec<f64>>);
+type Measure<'a> = &'a (dyn Fn(Group<'_>, Add<'_>) -> Result<(), Error> + Sync);
+
+fn study(
+    backend: &Backend,
+    channels: &dyn Channels,
+    (method, snr_db): (&Method, &[f64]),
+    progress: &(dyn Fn(usize) + Sync),
+    measure: Measure<'_>,
+) -> Result<Rates, Error> {
+    if let Some(&snr) = snr_db.iter().find(|snr| !(-100.0..f64::INFINITY).contains(*snr)) {
+        return Err(Error::Snr(snr));
+    }
+    if channels.count() == 0 {
+        return Err(Error::NoChannels);
+    }
+    let size = backend.worker(channels.shape(), method)?.group_size();
+    // The usable channels, and at each SNR the two rates and the failures.
+    let empty = || (0, vec![[0u128; 3]; snr_db.len()]);
+    let sum_group = |start: usize| {
+        let entries = channels.entries(start..channels.count().min(start + size));
+        let (group, (_, mut sums)) =
+            (Group { entries: &entries, shape: channels.shape() }, empty());
+        let is_usable: Vec<bool> =
+            group.matrices().map(|h| h.as_slice().iter().all(|z| z.is_finite())).collect();
+        measure(group, &mut |place, point, sinr| {
+            let [common, adaptive, failed] = &mut sums[point];
+            let Some(sinr) = sinr else { return *failed += u128::from(is_usable[place]) };
+            let rates =
+                || sinr.iter().map(|sinr| (sinr.min(f64::MAX).ln_1p() / LN_2 / UNIT) as u128);
+            *common += rates().min().unwrap_or(0) * sinr.len() as u128;
+            *adaptive += rates().sum::<u128>();
+        })?;
+        progress(group.count());
+        Ok::<_, Error>((is_usable.iter().filter(|&&it| it).count(), sums))
+    };
+    let groups = (0..channels.count()).into_par_iter().step_by(size).map(sum_group);
+    let (usable, sums) = groups.try_reduce(empty, |mut x, y| {
+        x.1.as_flattened_mut().iter_mut().zip(y.1.as_flattened()).for_each(|(x, y)| *x += y);
+        Ok((x.0 + y.0, x.1))
+    })?;
+    if usable == 0 {
+        return Err(Error::NoUsableChannel);
+    }
+    let [common, adaptive] =
+        [0, 1].map(|kind| sums.iter().map(|sum| sum[kind] as f64 * UNIT / usable as f64).collect());
+    let failed = sums.iter().map(|sum| sum[2] as usize).max().unwrap_or(0);
+    Ok(Rates { common, adaptive, channels: usable, failed })
+}

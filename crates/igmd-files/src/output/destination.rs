@@ -69,9 +69,23 @@ impl Destination {
     ///
     /// The lengths in `factors` do not fit its shapes, the format cannot hold them, or writing fails.
     pub fn write(&self, factors: &Factors) -> Result<(), Error> {
+        self.write_arrays(factors, None)
+    }
+
+    /// Writes UCDs as F, W, R, sinr, rank and status. `factors` has W as its `q` and F as its `s`, and
+    /// `sinr` an entry for each stream of each matrix.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`write`](Self::write).
+    pub fn write_ucd(&self, factors: &Factors, sinr: &[f64]) -> Result<(), Error> {
+        self.write_arrays(factors, Some(sinr))
+    }
+
+    fn write_arrays(&self, factors: &Factors, sinr: Option<&[f64]>) -> Result<(), Error> {
         let located = |error: Error| error.about(self.path.display());
         let batch_shape = &factors.batch_shape;
-        let arrays = factors.arrays().map_err(located)?;
+        let arrays = factors.arrays(sinr).map_err(located)?;
         match self.format {
             Format::Npz => {
                 let members = npz::plan(&arrays, batch_shape).map_err(located)?;
@@ -83,7 +97,8 @@ impl Destination {
             }
             Format::Json => {
                 json::check(&arrays).map_err(located)?;
-                write_atomically(&self.path, |out| json::write(out, &arrays, batch_shape))
+                let format = if sinr.is_some() { "igmd-ucd" } else { "igmd-factors" };
+                write_atomically(&self.path, |out| json::write(out, format, &arrays, batch_shape))
             }
         }
     }

@@ -45,7 +45,7 @@ pub struct Factors {
 /// One array of the output: for each matrix of the batch, a page of `page_shape`.
 pub(super) struct Array<'a> {
     pub(super) name: &'static str,
-    /// Rows and columns, or nothing where there is one number per matrix.
+    /// Rows and columns, a length, or nothing where there is one number per matrix.
     pub(super) page_shape: Vec<usize>,
     pub(super) values: Values<'a>,
 }
@@ -55,25 +55,35 @@ pub(super) enum Values<'a> {
     Single(&'a [Complex<f32>]),
     Double(&'a [Complex<f64>]),
     Decimal(&'a [(String, String)]),
+    Real(&'a [f64]),
     U32(&'a [u32]),
     U8(&'a [u8]),
 }
 
 impl Factors {
-    /// The arrays, each checked to fill its shape.
-    pub(super) fn arrays(&self) -> Result<Vec<Array<'_>>> {
+    /// The arrays, each checked to fill its shape: those of a UCD if there is a `sinr`.
+    pub(super) fn arrays<'a>(&'a self, sinr: Option<&'a [f64]>) -> Result<Vec<Array<'a>>> {
         let k = self.streams;
-        let arrays = [
-            ("Q", vec![self.rows, k], self.q.values()),
-            ("R", vec![k, k], self.r.values()),
-            ("S", vec![self.cols, k], self.s.values()),
-            ("rank", vec![], Values::U32(&self.rank)),
-            ("sweeps", vec![], Values::U32(&self.sweeps)),
-            ("status", vec![], Values::U8(&self.status)),
-        ]
-        .map(|(name, page_shape, values)| Array { name, page_shape, values });
+        let array = |name, page_shape: &[usize], values| Array {
+            name,
+            page_shape: page_shape.into(),
+            values,
+        };
+        let q = |name| array(name, &[self.rows, k], self.q.values());
+        let s = |name| array(name, &[self.cols, k], self.s.values());
+        let r = array("R", &[k, k], self.r.values());
+        let rank = array("rank", &[], Values::U32(&self.rank));
+        let status = array("status", &[], Values::U8(&self.status));
+        let arrays = match sinr {
+            None => {
+                [q("Q"), r, s("S"), rank, array("sweeps", &[], Values::U32(&self.sweeps)), status]
+            }
+            Some(sinr) => {
+                [s("F"), q("W"), r, array("sinr", &[k], Values::Real(sinr)), rank, status]
+            }
+        };
         let is_left_out = |array: &Array| {
-            matches!(array.name, "Q" | "S") && array.values.len() == 0 && self.r.values().len() > 0
+            array.page_shape.len() == 2 && array.values.len() == 0 && self.r.values().len() > 0
         };
         let arrays: Vec<_> = arrays.into_iter().filter(|array| !is_left_out(array)).collect();
         for array in &arrays {
@@ -125,6 +135,7 @@ impl Values<'_> {
             Self::Single(values) => values.len(),
             Self::Double(values) => values.len(),
             Self::Decimal(values) => values.len(),
+            Self::Real(values) => values.len(),
             Self::U32(values) => values.len(),
             Self::U8(values) => values.len(),
         }

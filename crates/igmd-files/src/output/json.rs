@@ -29,17 +29,18 @@ pub(super) fn check(arrays: &[Array]) -> Result<()> {
 
 pub(super) fn write(
     out: &mut dyn Write,
+    format: &str,
     arrays: &[Array],
     batch_shape: &[usize],
 ) -> io::Result<()> {
     write!(
         out,
-        "{{\n  \"format\": \"igmd-factors\",\n  \"version\": {VERSION},\n  \"batch_shape\": {batch_shape:?}"
+        "{{\n  \"format\": \"{format}\",\n  \"version\": {VERSION},\n  \"batch_shape\": {batch_shape:?}"
     )?;
     for array in arrays {
         let shape = array.shape(batch_shape);
         write!(out, ",\n  \"{}\": ", array.name)?;
-        if array.page_shape.is_empty() {
+        if array.page_shape.len() < 2 {
             write_nested(out, &shape, &mut array.c_order(), array.values, 0)?;
             continue;
         }
@@ -82,6 +83,7 @@ fn write_number(out: &mut dyn Write, values: Values, at: usize, part: usize) -> 
         }
         Values::Double(values) => write!(out, "\"{:e}\"", [values[at].re, values[at].im][part]),
         Values::Decimal(values) => write!(out, "\"{}\"", [&values[at].0, &values[at].1][part]),
+        Values::Real(values) => write!(out, "\"{:e}\"", values[at]),
         Values::U32(values) => write!(out, "{}", values[at]),
         Values::U8(values) => write!(out, "{}", values[at]),
     }

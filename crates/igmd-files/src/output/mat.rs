@@ -21,6 +21,7 @@ const MATRIX: u32 = 14;
 
 const COMPLEX_DOUBLE_CLASS: u32 = 0x806;
 const COMPLEX_SINGLE_CLASS: u32 = 0x807;
+const DOUBLE_CLASS: u32 = 6;
 const UINT8_CLASS: u32 = 9;
 const UINT32_CLASS: u32 = 13;
 
@@ -41,6 +42,7 @@ fn variable<'a>(array: &'a Array, batch_shape: &[usize]) -> Result<Variable<'a>>
     let (class, part_type, size, parts) = match array.values {
         Values::Single(_) => (COMPLEX_SINGLE_CLASS, SINGLE, 4, 2),
         Values::Double(_) => (COMPLEX_DOUBLE_CLASS, DOUBLE, 8, 2),
+        Values::Real(_) => (DOUBLE_CLASS, DOUBLE, 8, 1),
         Values::U32(_) => (UINT32_CLASS, UINT32, 4, 1),
         Values::U8(_) => (UINT8_CLASS, UINT8, 1, 1),
         Values::Decimal(_) => return needs_json(),
@@ -118,6 +120,7 @@ fn write_part(
         Values::Double(values) => {
             out.write_all(&[values[at].re, values[at].im][part].to_le_bytes())
         }
+        Values::Real(values) => out.write_all(&values[at].to_le_bytes()),
         Values::U32(values) => out.write_all(&values[at].to_le_bytes()),
         Values::U8(values) => out.write_all(&[values[at]]),
         Values::Decimal(_) => needs_json().map_err(io::Error::other),

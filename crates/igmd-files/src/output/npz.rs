@@ -24,6 +24,7 @@ fn header(array: &Array, batch_shape: &[usize]) -> Result<Vec<u8>> {
     let descr = match array.values {
         Values::Single(_) => "<c8",
         Values::Double(_) => "<c16",
+        Values::Real(_) => "<f8",
         Values::U32(_) => "<u4",
         Values::U8(_) => "|u1",
         Values::Decimal(_) => return needs_json(),
@@ -60,6 +61,7 @@ fn write_values(out: &mut impl Write, array: &Array) -> io::Result<()> {
         Values::Double(values) => {
             write_pages(out, array, values, |z| [z.re, z.im].map(f64::to_le_bytes))
         }
+        Values::Real(values) => write_pages(out, array, values, |x| [x.to_le_bytes()]),
         Values::U32(values) => write_pages(out, array, values, |x| [x.to_le_bytes()]),
         Values::U8(values) => out.write_all(values),
         Values::Decimal(_) => needs_json().map_err(io::Error::other),

@@ -39,8 +39,8 @@ pub struct Accuracy {
 ///
 /// # Errors
 ///
-/// An empty shape, or an option that is invalid in itself or for the shape. A matrix's own error is
-/// counted in the result. The [crate's example](crate) calls this.
+/// An empty shape, or an option that is invalid in itself or for the shape, or a method that
+/// gives a UCD or a GTD. A matrix's own error is counted in the result. The [crate's example](crate) calls this.
 pub fn accuracy<B: SharedBackend, W: SharedBackend>(
     subject: &Subject<B>,
     reference: &W,
@@ -75,6 +75,7 @@ fn accuracy_in<W: SharedBackend>(
     method: &Method,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Accuracy, Error> {
+    method.require_gmd()?;
     let (shape, count) = (channels.shape(), channels.count());
     let method = &method.with_factors(FactorSet::Qrs);
     let streams = method.streams_for(shape.0, shape.1)?;

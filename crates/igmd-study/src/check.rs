@@ -17,9 +17,9 @@ use crate::reference::{exceeds_f64, with_reference};
 pub struct Check {
     /// The rank, the sweeps and the reason for stopping.
     pub outcome: Outcome,
-    /// [`measure::residual_for`]; `None` if a factor was left out.
+    /// [`measure::residual_for`], or for a UCD ‖HF − W·diag(R)·R‖_F / ‖H‖_F. `None` if a factor was left out.
     pub residual: Option<Magnitude>,
-    /// [`measure::spread`].
+    /// [`measure::spread`], of the diagonal over the prescribed one if there is that.
     pub spread: Magnitude,
 }
 
@@ -31,23 +31,27 @@ pub fn check(
     group: &Group<'_>,
 ) -> Vec<Result<Check, Error>> {
     let (worker, layout) = (group.worker(), group.worker().layout());
+    let ratios = group.method().ratios();
     let is_wide = backend.keeps_decimals() || exceeds_f64(backend);
     let alone = |place: usize| {
         let index = group.range().start + place;
         if is_wide {
             return with_reference!(backend.bits(), true, |w| {
                 let (h, gmd) = widened(w, worker, place, channels, index)?;
-                Ok(check_in(w, layout, h.as_ref(), &gmd.as_ref()))
+                Ok(check_in(w, (layout, ratios), h.as_ref(), &gmd.as_ref()))
             });
         }
         let h = channels.entries(index..index + 1);
         let h = MatrixRef::new(layout.rows, layout.cols, &h)?;
-        Ok(check_in(&Native::<f64>::new(), layout, h, &worker.rounded(place)?.as_ref()))
+        Ok(check_in(&Native::<f64>::new(), (layout, ratios), h, &worker.rounded(place)?.as_ref()))
     };
     let mut checks = Vec::with_capacity(group.outcomes().len());
     for outcomes in group.outcomes().chunks(LANES) {
         let first = checks.len();
-        let has_lanes = !is_wide && outcomes.len() > 2 && layout.factors == FactorSet::Qrs;
+        let has_lanes = !is_wide
+            && outcomes.len() > 2
+            && layout.factors == FactorSet::Qrs
+            && group.method().require_gmd().is_ok();
         let errors = if has_lanes { in_lanes(channels, group, first) } else { [None; LANES] };
         checks.extend(outcomes.iter().zip(errors).zip(first..).map(
             |((&outcome, errors), place)| {
@@ -106,10 +110,19 @@ fn in_lanes(
 
 fn check_in<W: ScalarBackend>(
     w: &W,
-    Layout { streams, factors, .. }: Layout,
+    (Layout { streams, factors, is_ucd, .. }, ratios): (Layout, Option<&[f64]>),
     h: MatrixRef<'_, W::Real>,
     gmd: &Gmd<MatrixRef<'_, W::Real>>,
 ) -> Check {
-    let residual = (factors == FactorSet::Qrs).then(|| measure::residual_for(w, h, gmd, streams));
-    Check { outcome: gmd.outcome(), residual, spread: measure::spread(w, gmd) }
+    let residual = (factors == FactorSet::Qrs).then(|| match is_ucd {
+        true => measure::ucd_residual(w, h, gmd),
+        false => measure::residual_for(w, h, gmd, streams),
+    });
+    let over_ratio = |k: usize| match ratios {
+        Some(ratios) => w.div(&gmd.r[(k, k)].re, &w.constant(ratios[k] / ratios[0])),
+        None => gmd.r[(k, k)].re.clone(),
+    };
+    let diagonal: Vec<_> =
+        (0..if gmd.rank > 0 { gmd.r.cols() } else { 0 }).map(over_ratio).collect();
+    Check { outcome: gmd.outcome(), residual, spread: measure::spread_of(w, diagonal.iter()) }
 }

@@ -16,7 +16,7 @@
 //! # Ok::<(), igmd_core::Error>(())
 //! ```
 
-use igmd_core::{Exact, FactorSet, Gmd, Matrix, MatrixRef, ScalarBackend};
+use igmd_core::{Complex, Exact, FactorSet, Gmd, Matrix, MatrixRef, ScalarBackend};
 use igmd_engine::plumbing::Expansion;
 
 use crate::magnitude::Magnitude;
@@ -59,6 +59,26 @@ fn relative_residual<W: ScalarBackend>(
     let (h, r) = at_unit_scale(w, h, gmd);
     let gmd = Gmd::new(gmd.q, r.as_ref(), gmd.s, gmd.outcome());
     let squares = squared_residuals(w, h.as_ref(), &gmd, is_partial);
+    over_norm(w, &squares, &h)
+}
+
+/// ‖HF − W·diag(R)·R‖_F / ‖H‖_F, for W, R and F in the places of Q, R and S.
+pub(crate) fn ucd_residual<W: ScalarBackend>(
+    w: &W,
+    h: View<'_, W>,
+    ucd: &Gmd<View<'_, W>>,
+) -> Magnitude {
+    let q = Matrix::from_fn(ucd.q.rows(), ucd.q.cols(), |i, k| {
+        let (entry, gain) = (&ucd.q[(i, k)], &ucd.r[(k, k)].re);
+        Complex::new(w.mul(&entry.re, gain), w.mul(&entry.im, gain))
+    });
+    let (h, r) = at_unit_scale(w, h, ucd);
+    let gmd = Gmd::new(q.as_ref(), r.as_ref(), ucd.s, ucd.outcome());
+    over_norm(w, &squared_residuals(w, h.as_ref(), &gmd, true)[..1], &h)
+}
+
+/// The largest root of `squares`, over ‖H‖_F.
+fn over_norm<W: ScalarBackend>(w: &W, squares: &[W::Real], h: &Matrix<W::Real>) -> Magnitude {
     match squares.iter().map(|square| root(w, square)).fold(Magnitude::ZERO, Magnitude::max) {
         Magnitude::ZERO => Magnitude::ZERO,
         miss => Magnitude::from_log2(miss.log2() - root(w, &squared_norm(w, h.as_slice())).log2()),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Parser, Subcommand};
 
 use crate::args::parse;
-use crate::commands::{ber, compare, convergence, decompose, paper};
+use crate::commands::{ber, compare, convergence, decompose, paper, rate};
 use crate::limits;
 
 /// The geometric mean decomposition H = Q·R·Sᴴ, which splits a MIMO channel into streams of equal SNR
@@ -19,6 +19,7 @@ Examples:
   igmd decompose channels.npy -o factors.npz
   igmd convergence --size 4
   igmd ber --backend f16,f64 --init vbqr -o ber
+  igmd rate --size 4 -o rate
   igmd paper -o figures
   igmd info capture.mat
 
@@ -34,10 +35,11 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Decompose the matrices of a file into Q, R and S
+    /// Decompose the matrices of a file into Q, R and S, or into the F, W and R of a UCD
     #[command(after_help = "\
 Examples:
   igmd decompose channels.npy -o factors.npz --backend f32
+  igmd decompose channels.npy --ucd 10 -o transceivers.npz
   igmd decompose capture.mat --var data.H --axes 0,1 -o factors.mat
   printf '1+2i, 3\\n-i, 4\\n' | igmd decompose - --init vbqr --omega hm --sweeps 4")]
     Decompose(decompose::Args),
@@ -57,8 +59,14 @@ Examples:
     #[command(after_help = "\
 Examples:
   igmd ber --size 4x4 --qam 64 --init vbqr --omega gm --sweeps 0,1,4 -o ber
-  igmd ber channels.npy --schemes gmd-thp --backend bf16,f16,f64 --snr 10,20,30,40")]
+  igmd ber channels.npy --schemes gmd-thp,ucd-thp --backend bf16,f16,f64 --snr 10,20,30,40")]
     Ber(ber::Args),
+    /// Compare the rates of the UCD, the GMD and the iteration with the capacity
+    #[command(after_help = "\
+Examples:
+  igmd rate --size 4 --correlation 0.7 -o rate
+  igmd rate channels.npy --backend f16,f64 --snr 0,20,40,60")]
+    Rate(rate::Args),
     /// Reproduce the figures of Chen and Yang's paper
     #[command(after_help = "Example:\n  igmd paper -o figures")]
     Paper(paper::Args),

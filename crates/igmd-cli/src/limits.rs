@@ -1,6 +1,6 @@
 //! The most that the command accepts. The libraries have no such limits.
 
-use igmd_engine::Backend;
+use igmd_engine::{Backend, Method};
 
 use crate::failure::Failure;
 
@@ -26,6 +26,19 @@ pub fn check_shape((rows, cols): (usize, usize)) -> Result<(), String> {
         ));
     }
     Ok(())
+}
+
+/// A UCD's factors may be larger than the matrix.
+pub fn check_work(
+    (rows, cols): (usize, usize),
+    method: &Method,
+    backend: &Backend,
+) -> Result<(), Failure> {
+    let streams = method.streams_for(rows, cols)?;
+    let largest = (rows.max(streams), cols.max(streams));
+    check_shape(largest)
+        .map_err(|cause| Failure::Usage(format!("with {streams} streams, {cause}")))?;
+    check_matrix_bits(largest, backend)
 }
 
 pub fn check_matrix_bits((rows, cols): (usize, usize), backend: &Backend) -> Result<(), Failure> {

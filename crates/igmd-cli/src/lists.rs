@@ -22,3 +22,11 @@ pub fn place<T: PartialEq>(seen: &mut Vec<T>, item: T) -> usize {
         seen.len() - 1
     })
 }
+
+/// Each number once, from the lowest up.
+pub fn rising(numbers: &[f64]) -> Vec<f64> {
+    let mut numbers = numbers.to_vec();
+    numbers.sort_by(f64::total_cmp);
+    numbers.dedup();
+    numbers
+}

@@ -47,6 +47,7 @@ fn run(cli: Cli) -> Result<(), Failure> {
         Command::Compare(args) => commands::compare::run(&args),
         Command::Convergence(args) => commands::convergence::run(&args),
         Command::Ber(args) => commands::ber::run(&args),
+        Command::Rate(args) => commands::rate::run(&args),
         Command::Paper(args) => commands::paper::run(&args),
         Command::Info { file } => console::say(igmd_files::info(&file)?),
     }

@@ -1,7 +1,7 @@
 //! The flags that choose a method.
 
 use clap::{Args, ValueEnum};
-use igmd_core::{Exact, Igmd, Method};
+use igmd_core::{Exact, Igmd, Method, Mmse};
 
 use super::names::{InitName, KernelName, OmegaName, name};
 use super::parse;
@@ -47,7 +47,7 @@ pub struct StageArgs {
     /// How a stage finds its rotations [default: paper for the iteration, else fused]
     #[arg(long)]
     pub kernel: Option<KernelName>,
-    /// Keep only the L strongest streams
+    /// Keep only the L strongest streams; a UCD may also send more than min(N, M)
     #[arg(long, value_name = "L")]
     pub streams: Option<usize>,
     /// Count σ ≤ X·σ₁ as zero [default: max(N, M)·ε, or ε in formats of at most 16 bits]
@@ -87,6 +87,12 @@ impl StageArgs {
             .filter(|init| init.is_svd() || !drops_streams);
         if chosen.is_empty() { possible.collect() } else { distinct(chosen) }
     }
+}
+
+/// The UCD that `method` levels.
+pub fn ucd(snr_db: f64, has_equal_power: bool, method: impl Into<Method>) -> Method {
+    let mmse = Mmse::new(snr_db).method(method);
+    if has_equal_power { mmse.equal_power().into() } else { mmse.into() }
 }
 
 impl MethodArgs {

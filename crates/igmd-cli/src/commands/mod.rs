@@ -5,3 +5,4 @@ pub mod compare;
 pub mod convergence;
 pub mod decompose;
 pub mod paper;
+pub mod rate;

@@ -57,7 +57,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let simulation = Simulation::new(Qam::new(QAM)?, &snr).vectors(VECTORS).seed(args.seed);
     let designs =
         designs(&[SchemeName::IgmdThp, SchemeName::GmdThp], inits, omegas, &DEFAULT_SWEEPS);
-    let rows = simulate(&backend, &simulation, &source, &designs, stage)?;
+    let rows = simulate(&backend, &simulation, &source, &designs, (stage, false))?;
     output::save(&mut folder, &rows, source.shape(), QAM)?;
 
     save_stages(&mut folder, &backend, &source)?;

@@ -6,7 +6,7 @@ use igmd_engine::Backend;
 use igmd_mimo::{Curve, Scheme, Simulation, Transceiver};
 use igmd_study::Channels;
 
-use crate::args::{InitName, OmegaName, StageArgs};
+use crate::args::{InitName, OmegaName, StageArgs, ucd};
 use crate::console::Progress;
 use crate::failure::Failure;
 use crate::lists::{self, place};
@@ -20,6 +20,8 @@ pub enum SchemeName {
     GmdThp,
     GmdVblast,
     SvdLinear,
+    UcdThp,
+    UcdVblast,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -67,7 +69,9 @@ pub fn designs(
 }
 
 impl Design {
-    fn scheme(self, stage: StageArgs) -> Scheme {
+    fn scheme(self, (stage, has_equal_power): (StageArgs, bool)) -> Scheme {
+        // The simulation sets the SNR.
+        let ucd = || ucd(0.0, has_equal_power, stage.exact(Exact::auto()));
         match (self.iteration, self.scheme) {
             (Some(Iteration { init, omega, sweeps }), _) => {
                 Scheme::new(stage.igmd(init, omega).sweeps(sweeps), Transceiver::Thp)
@@ -79,6 +83,8 @@ impl Design {
             (None, SchemeName::GmdVblast) => {
                 Scheme::new(stage.exact(Exact::auto()), Transceiver::Vblast)
             }
+            (None, SchemeName::UcdThp) => Scheme::new(ucd(), Transceiver::Thp),
+            (None, SchemeName::UcdVblast) => Scheme::new(ucd(), Transceiver::Vblast),
             (None, _) => Scheme::new(stage.exact(Exact::auto()), Transceiver::Thp),
         }
     }
@@ -93,17 +99,18 @@ impl Design {
     }
 }
 
+/// The second of `options` gives a UCD equal power.
 pub fn simulate(
     backend: &Backend,
     simulation: &Simulation,
     source: &Source,
     designs: &[Design],
-    stage: StageArgs,
+    options: (StageArgs, bool),
 ) -> Result<Vec<Row>, Failure> {
     let mut distinct: Vec<Design> = Vec::new();
     let places: Vec<usize> =
         designs.iter().map(|design| place(&mut distinct, design.canonical())).collect();
-    let schemes: Vec<Scheme> = distinct.iter().map(|design| design.scheme(stage)).collect();
+    let schemes: Vec<Scheme> = distinct.iter().map(|design| design.scheme(options)).collect();
     let curves = simulation.run_on(
         backend,
         source,

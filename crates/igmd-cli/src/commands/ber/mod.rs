@@ -6,17 +6,17 @@ pub mod output;
 
 use std::path::PathBuf;
 
-use igmd_engine::Backend;
+use igmd_engine::{Backend, Exact};
 use igmd_mimo::{Qam, Simulation};
 use igmd_study::Channels;
 
 use self::design::{DEFAULT_SWEEPS, SchemeName, designs, simulate};
-use crate::args::{InitName, OmegaName, StageArgs, parse};
+use crate::args::{InitName, OmegaName, StageArgs, parse, ucd};
 use crate::console::say;
 use crate::failure::Failure;
 use crate::folder::Folder;
 use crate::limits;
-use crate::lists::distinct;
+use crate::lists::{distinct, rising};
 use crate::normalize::NormalizedArgs;
 
 #[derive(clap::Args)]
@@ -45,6 +45,9 @@ pub struct Args {
     /// Total transmit power over the noise power at one antenna, in dB
     #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "0,4,8,12,16,20,24,28", value_parser = parse::snr, allow_hyphen_values = true)]
     snr: Vec<f64>,
+    /// Give the UCD schemes equal power in place of water-filling
+    #[arg(long)]
+    equal_power: bool,
     /// The order of the QAM: 4, 16, 64 or 256
     #[arg(long, value_name = "M", default_value_t = 16)]
     qam: u32,
@@ -73,10 +76,13 @@ pub fn run(args: &Args) -> Result<(), Failure> {
             "--init, --omega and --sweeps belong to igmd-thp, which --schemes leaves out".into(),
         ));
     }
-    let mut snr = args.snr.clone();
-    snr.sort_by(f64::total_cmp);
-    snr.dedup();
-    let simulation = Simulation::new(Qam::new(args.qam)?, &snr)
+    let is_ucd = |scheme| matches!(scheme, &SchemeName::UcdThp | &SchemeName::UcdVblast);
+    if args.equal_power && !args.schemes.iter().any(is_ucd) {
+        return Err(Failure::Usage(
+            "--equal-power belongs to ucd-thp and ucd-vblast, which --schemes leaves out".into(),
+        ));
+    }
+    let simulation = Simulation::new(Qam::new(args.qam)?, &rising(&args.snr))
         .vectors(args.vectors)
         .seed(args.channels.source.seed);
     let source = args.channels.open()?;
@@ -87,12 +93,24 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         if args.sweeps.is_empty() { &DEFAULT_SWEEPS } else { &args.sweeps },
     );
     let backends = distinct(&args.backend);
-    backends.iter().try_for_each(|backend| limits::check_matrix_bits(source.shape(), backend))?;
+    let mut largest = args.stage.exact(Exact::auto()).into();
+    if args.schemes.iter().all(is_ucd) {
+        largest = ucd(0.0, false, largest);
+    }
+    backends
+        .iter()
+        .try_for_each(|backend| limits::check_work(source.shape(), &largest, backend))?;
     let mut folder = Folder::of_study(args.output.as_deref(), &args.channels.source)?;
 
     let mut rows = Vec::new();
     for backend in &backends {
-        rows.extend(simulate(backend, &simulation, &source, &designs, args.stage)?);
+        rows.extend(simulate(
+            backend,
+            &simulation,
+            &source,
+            &designs,
+            (args.stage, args.equal_power),
+        )?);
     }
     advice::warn(&rows, &source, args.stage);
     folder

@@ -15,7 +15,7 @@ pub enum Kept {
     Decimal,
 }
 
-fn zeros<T: Clone + Default>(length: usize) -> Result<Vec<T>, Failure> {
+pub fn zeros<T: Clone + Default>(length: usize) -> Result<Vec<T>, Failure> {
     let mut array = Vec::new();
     array
         .try_reserve_exact(length)

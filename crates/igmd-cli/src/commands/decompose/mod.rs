@@ -8,12 +8,12 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-use igmd_engine::{Backend, Channels, Group, Output, Plan};
+use igmd_engine::{Backend, Channels, Group, Method, Output, Plan};
 use igmd_files::Destination;
 
 use self::arrays::Kept;
 use self::summary::Summary;
-use crate::args::{FactorsName, MethodArgs, ReadArgs};
+use crate::args::{FactorsName, MethodArgs, ReadArgs, ucd};
 use crate::console::{self, Progress, say};
 use crate::failure::Failure;
 use crate::limits;
@@ -38,36 +38,76 @@ pub struct Args {
     /// Fail if any matrix cannot be decomposed, rather than skip it
     #[arg(long)]
     strict: bool,
+    /// Give the MMSE form for this SNR in dB, in the input's own units: F, W, R and each stream's sinr
+    #[arg(long, value_name = "SNR_DB", allow_hyphen_values = true)]
+    ucd: Option<f64>,
+    /// Give the UCD equal power in place of water-filling
+    #[arg(long, requires = "ucd")]
+    equal_power: bool,
+    /// Give R a diagonal in these ratios, one for each stream (the GTD)
+    #[arg(long, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true)]
+    diagonal: Vec<f64>,
     #[command(flatten)]
     method: MethodArgs,
     #[command(flatten)]
     read: ReadArgs,
 }
 
+impl Args {
+    fn method(&self) -> Result<Method, Failure> {
+        let method = match self.method.method()?.with_factors(self.factors.into()) {
+            method if self.diagonal.is_empty() => method,
+            Method::Exact(exact) => exact.diagonal(&self.diagonal).into(),
+            _ => {
+                return Err(Failure::Usage(
+                    "--diagonal needs an exact method, not the iteration".into(),
+                ));
+            }
+        };
+        Ok(self.ucd.iter().fold(method, |method, &snr_db| ucd(snr_db, self.equal_power, method)))
+    }
+
+    fn label(&self) -> String {
+        let mut label = self.method.label();
+        if !self.diagonal.is_empty() {
+            label += &format!(", diagonal {:?}", self.diagonal);
+        }
+        if let Some(snr_db) = self.ucd {
+            let power = if self.equal_power { "equal power" } else { "water-filling" };
+            label += &format!(", in a UCD for {snr_db} dB with {power}");
+        }
+        label
+    }
+}
+
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let method = args.method.method()?.with_factors(args.factors.into());
+    let method = args.method()?;
     let destination =
         args.output.as_deref().map(|path| Destination::new(path, Some(&args.input))).transpose()?;
     let file = File(source::read(&args.input, &args.read)?);
     let (rows, cols) = file.shape();
-    limits::check_matrix_bits((rows, cols), &args.backend)?;
+    limits::check_work((rows, cols), &method, &args.backend)?;
     let plan = Plan::new(&args.backend, rows, cols, method)?.threads(rayon::current_num_threads());
-    let isa = plan.isa_for(file.count())?;
+    let (isa, [_, (streams, _), _]) = (plan.isa_for(file.count())?, plan.shapes());
 
     let kept = match (&destination, args.backend.keeps_decimals()) {
-        (None, _) => {
-            (file.count() == 1 && rows.max(cols) <= LARGEST_PRINTED).then_some(Kept::Double)
-        }
+        (None, _) => (file.count() == 1 && rows.max(cols).max(streams) <= LARGEST_PRINTED)
+            .then_some(Kept::Double),
         (Some(destination), true) if destination.keeps_every_digit() => Some(Kept::Decimal),
         (_, false) if args.backend.bits() <= f32::MANTISSA_DIGITS => Some(Kept::Single),
         _ => Some(Kept::Double),
     };
     let mut factors = kept.map(|kept| arrays::allocate(&plan, &file, kept)).transpose()?;
+    let mut sinr = args.ucd.map(|_| arrays::zeros(file.count() * streams)).transpose()?;
     let output = factors.as_mut().map(|factors| arrays::output(&plan, factors)).unwrap_or_default();
+    let output = sinr.iter_mut().fold(output, |output, sinr| output.sinr(sinr));
     let summary = decompose(&plan, &args.backend, &file, output)?;
     summary.check(args.strict, file.0.batch_shape())?;
     if let (Some(destination), Some(factors)) = (&destination, &factors) {
-        destination.write(factors)?;
+        match &sinr {
+            Some(sinr) => destination.write_ucd(factors, sinr)?,
+            None => destination.write(factors)?,
+        }
     }
 
     say(format_args!(
@@ -76,11 +116,12 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         file.0.description()
     ))?;
     say(format_args!("backend   {}, {isa}", args.backend))?;
-    say(format_args!("method    {}", args.method.label()))?;
+    say(format_args!("method    {}", args.label()))?;
     say(&summary)?;
+    sinr.iter().try_for_each(|sinr| say(print::sinr_range(sinr)))?;
     match (&args.output, factors) {
         (Some(path), _) => say(format_args!("wrote     {}", path.display())),
-        (None, Some(factors)) => say(print::factors(&factors)),
+        (None, Some(factors)) => say(print::factors(&factors, sinr.as_deref())),
         (None, None) => say("nothing was saved; use -o OUT.npz, .mat or .json"),
     }
 }

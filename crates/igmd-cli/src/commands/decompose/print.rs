@@ -5,10 +5,14 @@ use igmd_files::{Entries, Factors};
 
 use crate::table::Table;
 
-pub fn factors(factors: &Factors) -> String {
+/// Those of a UCD if there is a `sinr`.
+pub fn factors(factors: &Factors, sinr: Option<&[f64]>) -> String {
+    let Factors { q, r, s, rows, cols, streams, .. } = factors;
     let rank = factors.rank[0] as usize;
-    let shown =
-        [("Q", &factors.q, factors.rows), ("R", &factors.r, rank), ("S", &factors.s, factors.cols)];
+    let (rank, shown) = match sinr {
+        None => (rank, [("Q", q, *rows), ("R", r, rank), ("S", s, *cols)]),
+        Some(_) => (rank.min(1) * streams, [("F", s, *cols), ("W", q, *rows), ("R", r, *streams)]),
+    };
     let shown =
         shown.into_iter().filter(|(_, entries, _)| **entries != Entries::Double(Vec::new()));
     let text = shown.map(|(name, entries, rows)| match entries {
@@ -18,7 +22,18 @@ pub fn factors(factors: &Factors) -> String {
         }
         _ => format!("\n{name} has no columns"),
     });
-    text.collect::<Vec<_>>().join("\n")
+    let sinr = sinr.map(|sinr| sinr.iter().map(|x| format!("  {x:.6e}")).collect::<String>());
+    text.chain(sinr.map(|sinr| format!("\nsinr =\n{sinr}"))).collect::<Vec<_>>().join("\n")
+}
+
+pub fn sinr_range(sinr: &[f64]) -> String {
+    let carried = || sinr.iter().filter(|&&sinr| sinr > 0.0).map(|sinr| 10.0 * sinr.log10());
+    let ends = [carried().reduce(f64::min), carried().reduce(f64::max)];
+    match ends.map(|end| end.map(|end| format!("{end:.2}"))) {
+        [Some(low), Some(high)] if low == high => format!("sinr      {low} dB"),
+        [Some(low), Some(high)] => format!("sinr      {low} to {high} dB"),
+        _ => "sinr      0: no stream carries a signal".into(),
+    }
 }
 
 /// Six decimals, after taking out a power of ten if the entries are far from 1.

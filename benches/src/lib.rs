@@ -23,7 +23,7 @@ macro_rules! with_nalgebra_matrices {
 mod ours;
 mod peers;
 
-use igmd_core::{Complex, Exact, FactorSet, Igmd, Init, Matrix, Method, Omega};
+use igmd_core::{Complex, Exact, FactorSet, Igmd, Init, Matrix, Method, Mmse, Omega};
 use igmd_mimo::{Channels, Fading};
 
 pub use ours::{Backend, batch, flat_f32_batch, one_shot, single};
@@ -44,7 +44,7 @@ pub struct Workload {
     pub run: Box<dyn FnMut()>,
 }
 
-/// The exact methods, and four sweeps of the paper's iteration from each start.
+/// The exact methods, four sweeps of the paper's iteration from each start, and the UCD.
 pub fn methods() -> Vec<(&'static str, Method)> {
     let igmd = |init| Igmd::new(init, Omega::Geometric).sweeps(4).into();
     vec![
@@ -57,6 +57,8 @@ pub fn methods() -> Vec<(&'static str, Method)> {
         ("igmd-vbqr", igmd(Init::Vbqr)),
         ("igmd-svd", igmd(Init::Svd)),
         ("igmd-interleaved-svd", igmd(Init::InterleavedSvd)),
+        ("ucd", Mmse::new(10.0).into()),
+        ("ucd-equal-power", Mmse::new(10.0).equal_power().into()),
     ]
 }
 

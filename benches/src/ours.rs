@@ -52,7 +52,11 @@ pub fn single(backend: Backend, shape: Shape, method: &Method) -> Workload {
     macro_rules! through {
         ($plan:expr, $convert:expr, |$h:ident| $view:expr) => {{
             let mut plan = $plan.expect(VALID);
-            each(channels.map($convert), move |$h| _ = black_box(&plan.run($view)))
+            let channels = channels.map($convert);
+            match method {
+                Method::Mmse(_) => each(channels, move |$h| _ = black_box(&plan.run_ucd($view))),
+                _ => each(channels, move |$h| _ = black_box(&plan.run($view))),
+            }
         }};
     }
     match backend {

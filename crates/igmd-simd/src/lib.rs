@@ -8,8 +8,6 @@
 
 mod aligned;
 mod batch;
-#[cfg(target_arch = "x86_64")]
-mod dots;
 mod factors;
 mod group;
 mod isa;
@@ -19,6 +17,8 @@ mod output;
 mod pack;
 mod precision;
 mod prefetch;
+#[cfg(target_arch = "x86_64")]
+mod reflect;
 mod rounding;
 mod unit;
 mod vector;

@@ -28,7 +28,7 @@ macro_rules! operations {
 }
 
 macro_rules! native {
-    ($float:ty, $format:expr, $dots:ident) => {
+    ($float:ty, $format:expr) => {
         impl Backend for Native<$float> {
             type Real = $float;
             type Mask = bool;
@@ -73,12 +73,15 @@ macro_rules! native {
 
             #[inline(always)]
             #[cfg(target_arch = "x86_64")]
-            fn tuned_dots(
+            fn tuned_reflect(
                 &self,
-                x: &[[igmd_core::Complex<$float>; 4]],
-                y: [&[[igmd_core::Complex<$float>; 4]]; 4],
-            ) -> Option<[igmd_core::Complex<$float>; 4]> {
-                Some(crate::dots::$dots(pulp::x86::V3::try_new()?, x, y))
+                tau_and_v: (&igmd_core::Complex<$float>, &[igmd_core::Complex<$float>]),
+                columns: &mut [igmd_core::Complex<$float>],
+                length: usize,
+                row: usize,
+            ) -> bool {
+                let reflect = |v3| crate::reflect::reflect(v3, tau_and_v, columns, length, row);
+                pulp::x86::V3::try_new().map(reflect).is_some()
             }
         }
 
@@ -90,8 +93,8 @@ macro_rules! native {
     };
 }
 
-native!(f32, Format::F32, singles);
-native!(f64, Format::F64, doubles);
+native!(f32, Format::F32);
+native!(f64, Format::F64);
 
 #[inline(always)]
 fn with_fma<T>(work: impl FnOnce() -> T) -> T {

@@ -214,16 +214,17 @@ pub trait Backend: Sized {
         false
     }
 
-    /// xᴴy for four columns y, with the bits of the generic sum: see `add_long_dot`.
+    /// The core's `reflect` for a long v, with the same bits. Returns false to leave it to the core.
     #[doc(hidden)]
     #[inline(always)]
-    #[allow(clippy::type_complexity)]
-    fn tuned_dots(
+    fn tuned_reflect(
         &self,
-        _x: &[[Complex<Self::Real>; 4]],
-        _y: [&[[Complex<Self::Real>; 4]]; 4],
-    ) -> Option<[Complex<Self::Real>; 4]> {
-        None
+        _tau_and_v: (&Complex<Self::Real>, &[Complex<Self::Real>]),
+        _columns: &mut [Complex<Self::Real>],
+        _length: usize,
+        _row: usize,
+    ) -> bool {
+        false
     }
 
     /// Whether [`Exact::svd`](crate::Exact::svd) beats the methods that start from a QR at this

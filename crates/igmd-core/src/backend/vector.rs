@@ -98,14 +98,39 @@ fn dot_by_halves<B: Backend>(b: &B, x: &[Entry<B>], y: &[Entry<B>]) -> Entry<B> 
 #[inline(always)]
 pub(crate) fn squared_norm<'b, B: Backend>(b: &'b B, x: &[Entry<B>]) -> Num<'b, B> {
     if x.len() >= 2 * LONG {
-        return b.own(add_long_dot(b, real(b, 0.0), x, x).re);
+        return long_squared_norm(b, x);
     }
-    let (mut re, mut im) = (b.constant(0.0), b.constant(0.0));
+    let sum = add_squares(b, real(b, 0.0), x);
+    b.own(sum.re) + b.own(sum.im)
+}
+
+#[inline(never)]
+fn long_squared_norm<'b, B: Backend>(b: &'b B, x: &[Entry<B>]) -> Num<'b, B> {
+    vectorized!(b, {
+        if x.len() > longest_run(b) {
+            let (first, second) = x.split_at(x.len() / 2);
+            return long_squared_norm(b, first) + long_squared_norm(b, second);
+        }
+        let (zero, (blocks, rest)) = (real(b, 0.0), x.as_chunks::<BLOCK>());
+        let mut parts = [zero.clone(), zero.clone(), zero.clone(), zero];
+        for block in blocks {
+            for place in 0..BLOCK {
+                parts[place] = add_squares(b, parts[place].clone(), &block[place..=place]);
+            }
+        }
+        let sum = plus(b, &plus(b, &parts[0], &parts[2]), &plus(b, &parts[1], &parts[3]));
+        let sum = add_squares(b, sum, rest);
+        b.own(sum.re) + b.own(sum.im)
+    })
+}
+
+/// Adds the squares of the real parts to the real part of `sum`, and likewise the imaginary ones.
+#[inline(always)]
+fn add_squares<B: Backend>(b: &B, mut sum: Entry<B>, x: &[Entry<B>]) -> Entry<B> {
     for x in x {
-        re = b.mul_add(&x.re, &x.re, &re);
-        im = b.mul_add(&x.im, &x.im, &im);
+        sum = Complex::new(b.mul_add(&x.re, &x.re, &sum.re), b.mul_add(&x.im, &x.im, &sum.im));
     }
-    b.own(re) + b.own(im)
+    sum
 }
 
 /// ‖x‖. A narrow format cannot hold the squares, so there x is scaled first.
@@ -157,68 +182,49 @@ fn add_long_dot<B: Backend>(b: &B, sum: Entry<B>, x: &[Entry<B>], y: &[Entry<B>]
         if x.len() > longest_run(b) {
             return plus(b, &sum, &dot_by_halves(b, x, y));
         }
-        if let Some([dot, ..]) = tuned_dots(b, x, [y; 4]) {
-            return finish_dot(b, sum, &dot, x, y);
-        }
-        let blocks = (x.as_chunks().0, y.as_chunks().0);
         let zero = real(b, 0.0);
         let mut parts = [zero.clone(), zero.clone(), zero.clone(), zero];
         for (place, part) in parts.iter_mut().enumerate() {
-            *part = dot_at_place(b, blocks, place);
+            *part = dot_at_place(b, x, y, place);
         }
-        let dot = plus(b, &plus(b, &parts[0], &parts[2]), &plus(b, &parts[1], &parts[3]));
-        finish_dot(b, sum, &dot, x, y)
+        plus(b, &sum, &plus(b, &plus(b, &parts[0], &parts[2]), &plus(b, &parts[1], &parts[3])))
     })
 }
 
-/// What the whole blocks give to xᴴy for four columns at once, if the backend has a way to that.
+/// Whether a sum of this length is the one that [`Backend::tuned_reflect`] imitates.
 #[inline(always)]
-pub(crate) fn tuned_dots<B: Backend>(
-    b: &B,
-    x: &[Entry<B>],
-    [y0, y1, y2, y3]: [&[Entry<B>]; 4],
-) -> Option<[Entry<B>; 4]> {
-    if !(LONG..=longest_run(b)).contains(&x.len()) {
-        return None;
-    }
-    b.tuned_dots(
-        x.as_chunks().0,
-        [y0.as_chunks().0, y1.as_chunks().0, y2.as_chunks().0, y3.as_chunks().0],
-    )
+pub(crate) fn is_tuned<B: Backend>(b: &B, length: usize) -> bool {
+    B::Mask::LANES == 1 && (LONG..=longest_run(b)).contains(&length)
 }
 
-/// sum + xᴴy, where `dot` is what the whole blocks give.
+/// What one place of each block gives to xᴴy. The last block ends where x does.
 #[inline(always)]
-pub(crate) fn finish_dot<B: Backend>(
-    b: &B,
-    sum: Entry<B>,
-    dot: &Entry<B>,
-    x: &[Entry<B>],
-    y: &[Entry<B>],
-) -> Entry<B> {
-    let whole = x.len() / BLOCK * BLOCK;
-    add_in_order(b, plus(b, &sum, dot), &x[whole..], &y[whole..])
-}
-
-type Blocks<'a, B> = &'a [[Entry<B>; BLOCK]];
-
-/// What one place of each block gives to xᴴy.
-#[inline(always)]
-fn dot_at_place<B: Backend>(
-    b: &B,
-    (x, y): (Blocks<'_, B>, Blocks<'_, B>),
-    place: usize,
-) -> Entry<B> {
+fn dot_at_place<B: Backend>(b: &B, x: &[Entry<B>], y: &[Entry<B>], place: usize) -> Entry<B> {
     // Σ Re(x)·y and Σ Im(x)·y.
-    let (mut by_re, mut by_im) = (real(b, 0.0), real(b, 0.0));
-    for (x, y) in x.iter().zip(y) {
-        let (x, y) = (&x[place], &y[place]);
-        by_re =
-            Complex::new(b.mul_add(&x.re, &y.re, &by_re.re), b.mul_add(&x.re, &y.im, &by_re.im));
-        by_im =
-            Complex::new(b.mul_add(&x.im, &y.re, &by_im.re), b.mul_add(&x.im, &y.im, &by_im.im));
+    let mut sums = (real(b, 0.0), real(b, 0.0));
+    let (x_blocks, rest) = x.as_chunks::<BLOCK>();
+    for (x, y) in x_blocks.iter().zip(y.as_chunks::<BLOCK>().0) {
+        sums = add_term(b, &sums, &x[place], &y[place]);
     }
+    if place + rest.len() >= BLOCK {
+        let last = x.len() - BLOCK + place;
+        sums = add_term(b, &sums, &x[last], &y[last]);
+    }
+    let (by_re, by_im) = sums;
     Complex::new(b.add(&by_re.re, &by_im.im), b.sub(&by_re.im, &by_im.re))
+}
+
+#[inline(always)]
+fn add_term<B: Backend>(
+    b: &B,
+    (by_re, by_im): &(Entry<B>, Entry<B>),
+    x: &Entry<B>,
+    y: &Entry<B>,
+) -> (Entry<B>, Entry<B>) {
+    (
+        Complex::new(b.mul_add(&x.re, &y.re, &by_re.re), b.mul_add(&x.re, &y.im, &by_re.im)),
+        Complex::new(b.mul_add(&x.im, &y.re, &by_im.re), b.mul_add(&x.im, &y.im, &by_im.im)),
+    )
 }
 
 #[inline(always)]

@@ -5,9 +5,9 @@ use alloc::vec::Vec;
 use crate::api::matrix::filled;
 use crate::backend::num::{Numbers, select};
 use crate::backend::vector::{
-    Entry, add_dot, choose, finish_dot, norm, product, real, subtract_multiple, tuned_dots,
+    Entry, add_dot, choose, is_tuned, norm, product, real, subtract_multiple,
 };
-use crate::{Backend, Complex, Error, Mask, Matrix};
+use crate::{Backend, Complex, Error, Matrix};
 
 /// How many columns of this length stay in the fastest cache while other columns pass. Working on
 /// such a panel at a time changes no result.
@@ -73,26 +73,17 @@ pub(crate) fn reflect<B: Backend>(
     length: usize,
     row: usize,
 ) {
-    let (mut dots, mut place) = (None, 0);
+    if is_tuned(b, v.len()) && b.tuned_reflect((tau, v), columns, length, row) {
+        return;
+    }
     while !columns.is_empty() {
         b.prefetch();
-        if place == 0 && B::Mask::LANES == 1 {
-            let tail = |i: usize| {
-                &columns[(i * length).min(columns.len() - length) + row + 1..][..v.len()]
-            };
-            dots = tuned_dots(b, v, [tail(0), tail(1), tail(2), tail(3)]);
-        }
         let column;
         (column, columns) = columns.split_at_mut(length);
         let [head, tail @ ..] = &mut column[row..][..=v.len()] else { return };
-        let dot = match &dots {
-            Some(dots) => finish_dot(b, head.clone(), &dots[place], v, tail),
-            None => add_dot(b, head.clone(), v, tail),
-        };
-        let weight = product(b, tau, &dot);
+        let weight = product(b, tau, &add_dot(b, head.clone(), v, tail));
         subtract_multiple(b, tail, &weight, v);
         *head = Complex::new(b.sub(&head.re, &weight.re), b.sub(&head.im, &weight.im));
-        place = (place + 1) % 4;
     }
 }
 

@@ -39,8 +39,7 @@ impl Plan {
     #[inline]
     pub fn run<T: Entry>(&mut self, h: MatRef<'_, T>) -> Result<Gmd<MatRef<'_, c64>>, Error> {
         self.0.check_shape(h.nrows(), h.ncols())?;
-        copy_columns(h, self.0.input_mut());
-        self.execute();
+        execute(&mut self.0, h);
         Ok(self.0.result()?.map(view))
     }
 
@@ -55,14 +54,19 @@ impl Plan {
         h: MatRef<'_, T>,
     ) -> Result<Ucd<MatRef<'_, c64>, &[f64]>, Error> {
         self.0.check_shape(h.nrows(), h.ncols())?;
-        copy_columns(h, self.0.input_mut());
-        self.execute();
+        execute(&mut self.0, h);
         Ok(self.0.ucd_result()?.map(view))
     }
+}
 
+/// Decomposes `h`, which has the plan's shape.
+#[inline]
+pub(crate) fn execute<T: Entry>(plan: &mut igmd_core::Plan<Faer>, h: MatRef<'_, T>) {
     /// Not generic, so that the algorithm is compiled here and not in each caller.
     #[inline(never)]
-    fn execute(&mut self) {
-        self.0.execute();
+    fn compiled_here(plan: &mut igmd_core::Plan<Faer>) {
+        plan.execute();
     }
+    copy_columns(h, plan.input_mut());
+    compiled_here(plan);
 }

@@ -1,9 +1,11 @@
 //! One matrix in one call.
 
 use faer::{Mat, MatRef, c64};
-use igmd_core::{Error, Exact, Gmd, Matrix, MatrixRef, Method, Mmse, Ucd};
+use igmd_core::{Error, Exact, Gmd, MatrixRef, Method, Mmse, Ucd};
+use igmd_simd::plumbing::Recent;
 
 use crate::convert::{from_core, to_core, view};
+use crate::plan::execute;
 use crate::{Entry, Faer};
 
 /// The exact GMD of `h`, by the fastest method. The entries may be `f64` or `c64`.
@@ -42,13 +44,19 @@ pub fn gmd_with<T: Entry>(
     h: MatRef<'_, T>,
     method: impl Into<Method>,
 ) -> Result<Gmd<Mat<c64>>, Error> {
-    decompose(to_core(h).as_ref(), method.into()).map(from_core)
-}
-
-/// Not generic, so that the algorithm is compiled here and not in each caller.
-#[inline(never)]
-fn decompose(h: MatrixRef<'_, f64>, method: Method) -> Result<Gmd<Matrix<f64>>, Error> {
-    igmd_core::gmd_with(Faer::new(), h, method)
+    Faer::with_plan(h.shape(), method.into(), |plan| {
+        execute(plan, h);
+        let gmd = plan.result()?;
+        let cut = |factor: MatrixRef<'_, f64>, rows| {
+            view(factor).submatrix(0, 0, rows, gmd.rank.min(factor.cols())).to_owned()
+        };
+        Ok(Gmd::new(
+            cut(gmd.q, h.nrows()),
+            cut(gmd.r, gmd.rank),
+            cut(gmd.s, h.ncols()),
+            gmd.outcome(),
+        ))
+    })
 }
 
 /// [`gmd_with`], showing `watch` the number of sweeps done and R's diagonal: at the start, and
@@ -137,11 +145,8 @@ pub fn gmd_from_qr<T: Entry>(
 /// # Ok::<(), igmd_faer::Error>(())
 /// ```
 pub fn ucd<T: Entry>(h: MatRef<'_, T>, mmse: &Mmse) -> Result<Ucd<Mat<c64>>, Error> {
-    Ok(ucd_of(to_core(h).as_ref(), mmse)?.map(|factor| view(factor.as_ref()).to_owned()))
-}
-
-/// Not generic, as `decompose` is not.
-#[inline(never)]
-fn ucd_of(h: MatrixRef<'_, f64>, mmse: &Mmse) -> Result<Ucd<Matrix<f64>>, Error> {
-    igmd_core::ucd(Faer::new(), h, mmse)
+    Faer::with_plan(h.shape(), mmse.into(), |plan| {
+        execute(plan, h);
+        Ok(plan.ucd_result()?.into_owned(|factor| view(factor).to_owned()))
+    })
 }

@@ -40,36 +40,38 @@ pub fn to_core<F, T: Copy + Into<Complex<F>>, N: Dim, M: Dim>(
     igmd_core::Matrix::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)].into())
 }
 
+#[inline]
 pub fn from_core<F: Scalar + Copy + Default, N: DimMin<M>, M: Dim>(
-    gmd: Gmd<igmd_core::Matrix<F>>,
+    gmd: Gmd<MatrixRef<'_, F>>,
 ) -> OwnedGmd<N, M, F>
 where
     DefaultAllocator: FactorAllocator<N, M>,
 {
+    let (&Gmd { q, r, s, rank, .. }, zero) = (&gmd, F::default());
+    let shape = |factor: MatrixRef<'_, F>, rows| (rows, rank.min(factor.cols()));
     Gmd::new(
-        owned(gmd.q.as_ref(), F::default()),
-        owned(gmd.r.as_ref(), F::default()),
-        owned(gmd.s.as_ref(), F::default()),
+        owned(q, shape(q, q.rows()), zero),
+        owned(r, shape(r, rank), zero),
+        owned(s, shape(s, s.rows()), zero),
         gmd.outcome(),
     )
 }
 
-/// A copy of `factor`, filled up with zeros where a dimension is static and larger.
+/// The leading block of `factor` of this `shape`, filled up with zeros where a dimension is static
+/// and larger.
+#[inline]
 pub fn owned<T: Scalar + Copy, N: Dim, M: Dim>(
     factor: MatrixRef<'_, T>,
+    shape: (usize, usize),
     zero: T,
 ) -> OMatrix<Complex<T>, N, M>
 where
     DefaultAllocator: Allocator<N, M>,
 {
-    let rows = N::from_usize(N::try_to_usize().unwrap_or(factor.rows()));
-    let cols = M::from_usize(M::try_to_usize().unwrap_or(factor.cols()));
+    let rows = N::from_usize(N::try_to_usize().unwrap_or(shape.0));
+    let cols = M::from_usize(M::try_to_usize().unwrap_or(shape.1));
     OMatrix::from_fn_generic(rows, cols, |i, j| {
-        if i < factor.rows() && j < factor.cols() {
-            factor[(i, j)]
-        } else {
-            Complex::new(zero, zero)
-        }
+        if i < shape.0 && j < shape.1 { factor[(i, j)] } else { Complex::new(zero, zero) }
     })
 }
 

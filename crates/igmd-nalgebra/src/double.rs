@@ -16,6 +16,7 @@
 //! ```
 
 use igmd_core::{Complex, Error, Exact, Gmd, Method, Mmse, Ucd};
+use igmd_simd::plumbing::Recent;
 use nalgebra::{DMatrix, DMatrixView, DefaultAllocator, Dim, DimMin, Matrix, RawStorage};
 
 pub use crate::batch::Double;
@@ -56,7 +57,11 @@ pub fn gmd_with<T: Copy + Into<Complex<f64>>, N: DimMin<M>, M: Dim>(
 where
     DefaultAllocator: FactorAllocator<N, M>,
 {
-    igmd_core::gmd_with(F64::new(), to_core(h).as_ref(), method).map(from_core)
+    F64::with_plan(h.shape(), method.into(), |plan| {
+        copy_columns(h, plan.input_mut());
+        plan.execute();
+        plan.result().map(from_core)
+    })
 }
 
 /// [`crate::gmd_watching`] in f64.
@@ -72,7 +77,8 @@ pub fn gmd_watching<T: Copy + Into<Complex<f64>>, N: DimMin<M>, M: Dim>(
 where
     DefaultAllocator: FactorAllocator<N, M>,
 {
-    igmd_core::gmd_watching(F64::new(), to_core(h).as_ref(), method, watch).map(from_core)
+    igmd_core::gmd_watching(F64::new(), to_core(h).as_ref(), method, watch)
+        .map(|gmd| from_core(gmd.as_ref()))
 }
 
 /// [`crate::gmd_from_svd`] in f64.
@@ -90,7 +96,7 @@ where
     DefaultAllocator: FactorAllocator<N, M>,
 {
     igmd_core::gmd_from_svd(F64::new(), to_core(u).as_ref(), sigma, to_core(v).as_ref(), method)
-        .map(from_core)
+        .map(|gmd| from_core(gmd.as_ref()))
 }
 
 /// [`crate::gmd_from_qr`] in f64.
@@ -107,7 +113,7 @@ where
     DefaultAllocator: FactorAllocator<N, M>,
 {
     igmd_core::gmd_from_qr(F64::new(), to_core(q).as_ref(), to_core(r).as_ref(), method)
-        .map(from_core)
+        .map(|gmd| from_core(gmd.as_ref()))
 }
 
 /// [`crate::ucd`] in f64.
@@ -119,8 +125,11 @@ pub fn ucd<T: Copy + Into<Complex<f64>>, N: Dim, M: Dim>(
     h: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
     mmse: &Mmse,
 ) -> Result<Ucd<DMatrix<Complex<f64>>>, Error> {
-    Ok(igmd_core::ucd(F64::new(), to_core(h).as_ref(), mmse)?
-        .map(|factor| view(factor.as_ref()).into_owned()))
+    F64::with_plan(h.shape(), mmse.into(), |plan| {
+        copy_columns(h, plan.input_mut());
+        plan.execute();
+        Ok(plan.ucd_result()?.into_owned(|factor| view(factor).into_owned()))
+    })
 }
 
 /// [`crate::Plan`] in f64.

@@ -42,8 +42,7 @@ impl Plan {
         h: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
     ) -> Result<Gmd<DMatrixView<'_, Complex<f32>>>, Error> {
         self.0.check_shape(h.nrows(), h.ncols())?;
-        copy_columns(h, self.0.input_mut());
-        self.execute();
+        execute(&mut self.0, h);
         Ok(self.0.result()?.map(view))
     }
 
@@ -58,14 +57,22 @@ impl Plan {
         h: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
     ) -> Result<Ucd<DMatrixView<'_, Complex<f32>>, &[f64]>, Error> {
         self.0.check_shape(h.nrows(), h.ncols())?;
-        copy_columns(h, self.0.input_mut());
-        self.execute();
+        execute(&mut self.0, h);
         Ok(self.0.ucd_result()?.map(view))
     }
+}
 
+/// Decomposes `h`, which has the plan's shape.
+#[inline]
+pub(crate) fn execute<T: Copy + Into<Complex<f32>>, N: Dim, M: Dim>(
+    plan: &mut igmd_core::Plan<Nalgebra>,
+    h: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
+) {
     /// Not generic, so that the algorithm is compiled here and not in each caller.
     #[inline(never)]
-    fn execute(&mut self) {
-        self.0.execute();
+    fn compiled_here(plan: &mut igmd_core::Plan<Nalgebra>) {
+        plan.execute();
     }
+    copy_columns(h, plan.input_mut());
+    compiled_here(plan);
 }

@@ -94,9 +94,9 @@ where
     let [q, r, s] =
         plan.factors().map(|factor| factor.map(|&x| (x + zero).select(flags.simd_gt(zero), zero)));
     Ok(SimdGmd {
-        q: owned(q.as_ref(), zero),
-        r: owned(r.as_ref(), zero),
-        s: owned(s.as_ref(), zero),
+        q: owned(q.as_ref(), (q.rows(), q.cols()), zero),
+        r: owned(r.as_ref(), (r.rows(), r.cols()), zero),
+        s: owned(s.as_ref(), (s.rows(), s.cols()), zero),
         outcomes,
     })
 }

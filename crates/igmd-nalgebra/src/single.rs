@@ -1,10 +1,12 @@
 //! One matrix in one call.
 
-use igmd_core::{Complex, Error, Exact, Gmd, MatrixRef, Method, Mmse, Ucd};
+use igmd_core::{Complex, Error, Exact, Method, Mmse, Ucd};
+use igmd_simd::plumbing::Recent;
 use nalgebra::{DMatrix, DefaultAllocator, Dim, DimMin, Matrix, RawStorage};
 
 use crate::Nalgebra;
 use crate::convert::{FactorAllocator, OwnedGmd, from_core, to_core, view};
+use crate::plan::execute;
 
 /// The exact GMD of `h`, by the fastest method. The entries may be `f32` or `Complex<f32>`.
 ///
@@ -50,13 +52,10 @@ pub fn gmd_with<T: Copy + Into<Complex<f32>>, N: DimMin<M>, M: Dim>(
 where
     DefaultAllocator: FactorAllocator<N, M>,
 {
-    decompose(to_core(h).as_ref(), method.into()).map(from_core)
-}
-
-/// Not generic, so that the algorithm is compiled here and not in each caller.
-#[inline(never)]
-fn decompose(h: MatrixRef<'_, f32>, method: Method) -> Result<Gmd<igmd_core::Matrix<f32>>, Error> {
-    igmd_core::gmd_with(Nalgebra::new(), h, method)
+    Nalgebra::with_plan(h.shape(), method.into(), |plan| {
+        execute(plan, h);
+        plan.result().map(from_core)
+    })
 }
 
 /// [`gmd_with`], showing `watch` the number of sweeps done and R's diagonal: at the start, and
@@ -83,7 +82,8 @@ pub fn gmd_watching<T: Copy + Into<Complex<f32>>, N: DimMin<M>, M: Dim>(
 where
     DefaultAllocator: FactorAllocator<N, M>,
 {
-    igmd_core::gmd_watching(Nalgebra::new(), to_core(h).as_ref(), method, watch).map(from_core)
+    igmd_core::gmd_watching(Nalgebra::new(), to_core(h).as_ref(), method, watch)
+        .map(|gmd| from_core(gmd.as_ref()))
 }
 
 /// The GMD of U · diag(`sigma`) · Vᴴ, from a thin or full SVD in any order. It takes V, where
@@ -118,7 +118,7 @@ where
         to_core(v).as_ref(),
         method,
     )
-    .map(from_core)
+    .map(|gmd| from_core(gmd.as_ref()))
 }
 
 /// The GMD of Q·R, from a thin or full QR.
@@ -144,7 +144,7 @@ where
     DefaultAllocator: FactorAllocator<N, M>,
 {
     igmd_core::gmd_from_qr(Nalgebra::new(), to_core(q).as_ref(), to_core(r).as_ref(), method)
-        .map(from_core)
+        .map(|gmd| from_core(gmd.as_ref()))
 }
 
 /// The uniform channel decomposition of `h`: the MMSE form of the GMD, which reaches capacity.
@@ -164,11 +164,8 @@ pub fn ucd<T: Copy + Into<Complex<f32>>, N: Dim, M: Dim>(
     h: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
     mmse: &Mmse,
 ) -> Result<Ucd<DMatrix<Complex<f32>>>, Error> {
-    Ok(ucd_of(to_core(h).as_ref(), mmse)?.map(|factor| view(factor.as_ref()).into_owned()))
-}
-
-/// Not generic, as `decompose` is not.
-#[inline(never)]
-fn ucd_of(h: MatrixRef<'_, f32>, mmse: &Mmse) -> Result<Ucd<igmd_core::Matrix<f32>>, Error> {
-    igmd_core::ucd(Nalgebra::new(), h, mmse)
+    Nalgebra::with_plan(h.shape(), mmse.into(), |plan| {
+        execute(plan, h);
+        Ok(plan.ucd_result()?.into_owned(|factor| view(factor).into_owned()))
+    })
 }

@@ -17,6 +17,7 @@ mod output;
 mod pack;
 mod precision;
 mod prefetch;
+mod recent;
 #[cfg(target_arch = "x86_64")]
 mod reflect;
 mod rounding;
@@ -37,6 +38,7 @@ pub mod plumbing {
     pub use crate::native::with_f16c;
     pub use crate::output::{Input, Layout, Output};
     pub use crate::prefetch::Upcoming;
+    pub use crate::recent::Recent;
     pub use crate::rounding::{Bf16, F16, F32, F64, round_to_odd};
     pub use crate::worker::Worker;
 }

@@ -54,7 +54,8 @@ impl<B: Backend> Plan<B> {
     }
 
     /// A plan that allocates the memory of the SVD only if a matrix needs it.
-    pub(crate) fn for_one_run(
+    #[doc(hidden)]
+    pub fn for_one_run(
         backend: B,
         rows: usize,
         cols: usize,

@@ -188,9 +188,7 @@ pub fn ucd<B: ScalarBackend>(
     mmse: &Mmse,
 ) -> Result<Ucd<Matrix<B::Real>>, Error> {
     let mut plan = Plan::new(backend, h.rows(), h.cols(), mmse)?;
-    let ucd = plan.run_ucd(h)?;
-    let factors = Gmd::new(ucd.w, ucd.r, ucd.f, ucd.outcome());
-    Ok(Ucd::new(factors.map(|factor| factor.map(Clone::clone)), ucd.sinr.to_vec()))
+    Ok(plan.run_ucd(h)?.into_owned(|factor| factor.map(Clone::clone)))
 }
 
 /// The first `count` columns of `factor`, which must be unit vectors.

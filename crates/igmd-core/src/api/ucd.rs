@@ -138,6 +138,15 @@ impl<M, V> Ucd<M, V> {
     }
 }
 
+impl<M> Ucd<M, &[f64]> {
+    /// With the factors converted, and the SINRs copied.
+    #[doc(hidden)]
+    pub fn into_owned<T>(self, convert: impl FnMut(M) -> T) -> Ucd<T> {
+        let (outcome, sinr) = (self.outcome(), self.sinr.to_vec());
+        Ucd::new(Gmd::new(self.w, self.r, self.f, outcome).map(convert), sinr)
+    }
+}
+
 /// The SINR of a stream with these amplitudes of signal and noise.
 #[doc(hidden)]
 #[inline]

@@ -59,6 +59,8 @@ mod api;
 mod backend;
 mod mmse;
 mod pipeline;
+#[doc(hidden)]
+pub mod plumbing;
 mod schedule;
 mod stage;
 mod start;

@@ -6,10 +6,19 @@ use crate::stage::kernel::Reach;
 use crate::stage::stage_in_line;
 use crate::{Backend, Kernel, Urv};
 
-/// Levels the triangle of a QR start.
+/// The rows k of the stages of each pass, for a diagonal of `size` ≥ 1 entries.
 ///
 /// Each pass carries upwards the value nearest σ̄ that the rows below allow. The rows from `top`
 /// on have the mean σ̄, so the pass meets values on both sides of it, and σ̄ itself arrives.
+#[inline(always)]
+pub fn direct_passes(size: usize) -> impl Iterator<Item = impl Iterator<Item = usize>> {
+    (0..size - 1).map(
+        #[inline(always)]
+        move |top| (top..size - 1).rev(),
+    )
+}
+
+/// Levels the triangle of a QR start.
 #[inline(always)]
 pub(crate) fn direct<'b, B: Backend>(
     b: &'b B,
@@ -19,11 +28,11 @@ pub(crate) fn direct<'b, B: Backend>(
     active: B::Mask,
     watch: &mut dyn FnMut(usize, &Urv<B::Real>),
 ) {
-    let last = urv.size() - 1;
+    let size = urv.size();
     watch(0, urv);
-    for top in 0..last {
-        for k in (top..last).rev() {
-            let position = Position::going_up(k, top, last + 1);
+    for (top, pass) in direct_passes(size).enumerate() {
+        for k in pass {
+            let position = Position::going_up(k, top, size);
             stage_in_line(b, urv, (kernel, Reach::Diagonal), position, mean, active);
         }
         watch(top + 1, urv);

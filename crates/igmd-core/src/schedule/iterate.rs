@@ -8,6 +8,102 @@ use crate::stage::stage;
 use crate::steps::relaxed_weight;
 use crate::{Backend, Igmd, Kernel, Mask, Omega, Urv};
 
+/// A factorisation in any arithmetic, as the iteration sees it.
+pub trait Iteration {
+    /// A set of lanes.
+    type Mask: Mask;
+    /// A value of max R\[k,k\] / min R\[k,k\] − 1 for each lane.
+    type Spread;
+
+    /// The lanes of `active` have had `done` sweeps.
+    fn reached(&mut self, done: usize, active: Self::Mask);
+    /// Runs stage k in the lanes of `active`. Returns those that can go on.
+    fn stage(&mut self, k: usize, active: Self::Mask) -> Self::Mask;
+    /// The spread now.
+    fn spread(&mut self) -> Self::Spread;
+    /// More than any spread.
+    fn unbounded(&self) -> Self::Spread;
+    /// x < y.
+    fn less(x: &Self::Spread, y: &Self::Spread) -> Self::Mask;
+}
+
+/// The spread that ends the iteration.
+#[derive(Clone, Copy, Debug)]
+pub enum Tolerance {
+    /// The user's.
+    Given(f64),
+    /// So many times ε.
+    Epsilons(usize),
+}
+
+impl Tolerance {
+    /// That of `igmd` for a diagonal of `size` entries. A fixed number of sweeps has none.
+    #[inline(always)]
+    pub fn of(igmd: &Igmd, size: usize) -> Option<Self> {
+        match (igmd.tolerance, igmd.sweeps) {
+            (Some(tolerance), _) => Some(Self::Given(tolerance)),
+            (None, None) => Some(Self::Epsilons(2 * size)),
+            (None, Some(_)) => None,
+        }
+    }
+}
+
+/// When the sweeps over a diagonal end, short of a [`Tolerance`].
+#[derive(Clone, Copy, Debug)]
+pub struct Stopping {
+    size: usize,
+    limit: usize,
+    patience: usize,
+}
+
+impl Stopping {
+    /// For a diagonal of `size` ≥ 1 entries, where ε is 2^(1 − `bits`).
+    #[inline(always)]
+    pub fn new(igmd: &Igmd, size: usize, bits: u32) -> Self {
+        // The means gain a bit in about K²/14 sweeps; the cap allows over twice that.
+        let cap = (size * size).saturating_mul(bits as usize + 32) / 6 + 32;
+        // A change must diffuse along the whole diagonal before the spread need fall.
+        let patience = 4 + size + size * size / 16;
+        Self { size, limit: igmd.sweeps.unwrap_or(cap), patience }
+    }
+
+    /// Sweeps until every lane of `active` has stopped. Returns the bits of the lanes that
+    /// converged, and of those that stalled.
+    #[inline(always)]
+    pub fn run<I: Iteration>(
+        self,
+        iteration: &mut I,
+        tolerance: Option<&I::Spread>,
+        mut active: I::Mask,
+    ) -> (u64, u64) {
+        let (mut converged, mut stalled) = (0, 0);
+        let mut earlier_spread = iteration.unbounded();
+        for done in 0..=self.limit {
+            iteration.reached(done, active);
+            if let Some(tolerance) = tolerance {
+                let spread = iteration.spread();
+                let unmet = I::less(tolerance, &spread);
+                converged |= (active & !unmet).bits();
+                active = active & unmet;
+                if done % self.patience == 0 {
+                    let is_falling = I::less(&spread, &earlier_spread);
+                    stalled |= (active & !is_falling).bits();
+                    active = active & is_falling;
+                    earlier_spread = spread;
+                }
+            }
+            if done == self.limit || !active.any() {
+                break;
+            }
+            // The map T on the diagonal: K−1 stages from the top down.
+            for k in 0..self.size - 1 {
+                active = iteration.stage(k, active);
+            }
+        }
+        (converged, stalled)
+    }
+}
+
 /// Sweeps until every lane has stopped. `watch` sees the start and every sweep.
 #[inline(always)]
 pub(crate) fn iterate<B: Backend>(
@@ -18,75 +114,73 @@ pub(crate) fn iterate<B: Backend>(
     report: &mut Report,
     watch: &mut dyn FnMut(usize, &Urv<B::Real>),
 ) {
-    let size = urv.size();
     let weight = match igmd.omega {
         Omega::Relaxed => urv.by_rank(b, relaxed_weight),
         _ => b.lit(0.5),
     };
-    let tolerance = match (igmd.tolerance, igmd.sweeps) {
-        (Some(tolerance), _) => Some(b.lit(tolerance)),
-        (None, None) => Some(b.lit(2.0 * size as f64) * b.epsilon()),
-        (None, Some(_)) => None,
+    let tolerance = match Tolerance::of(igmd, urv.size()) {
+        Some(Tolerance::Given(tolerance)) => Some(b.lit(tolerance)),
+        Some(Tolerance::Epsilons(count)) => Some(b.lit(count as f64) * b.epsilon()),
+        None => None,
     };
-    // The means gain a bit in about K²/14 sweeps; the cap allows over twice that.
-    let bits = b.format().bits() as usize;
-    let limit = igmd.sweeps.unwrap_or((size * size).saturating_mul(bits + 32) / 6 + 32);
-    // A change must diffuse along the whole diagonal before the spread need fall.
-    let patience = 4 + size + size * size / 16;
-    let mut active = b.every_lane();
-    let mut earlier_spread = b.lit(f64::INFINITY);
-
-    for done in 0..=limit {
-        watch(done, urv);
-        report.set_sweeps(active.bits(), done);
-        if let Some(tolerance) = &tolerance {
-            let (low, high) = urv.diagonal_range(b);
-            let spread = (high - &low) / low;
-            let unmet = tolerance.lt(&spread);
-            report.converged |= (active & !unmet).bits();
-            active = active & unmet;
-            if done % patience == 0 {
-                let is_falling = spread.lt(&earlier_spread);
-                report.stalled |= (active & !is_falling).bits();
-                active = active & is_falling;
-                earlier_spread = spread;
-            }
-        }
-        if done == limit || !active.any() {
-            break;
-        }
-        let valid = sweep(b, urv, (&igmd.omega, kernel), &weight, active);
-        report.omega_out_of_range |= (active & !valid).bits();
-        active = valid;
-    }
+    let stopping = Stopping::new(igmd, urv.size(), b.format().bits());
+    let mut floating = Floating { b, urv, rule: &igmd.omega, kernel, weight, report, watch };
+    let (converged, stalled) = stopping.run(&mut floating, tolerance.as_ref(), b.every_lane());
+    report.converged |= converged;
+    report.stalled |= stalled;
 }
 
-/// The map T on the diagonal: K−1 stages from the top down. Returns the lanes of `active` in
-/// which Ω kept to its interval.
-#[inline(always)]
-fn sweep<'b, B: Backend>(
-    b: &'b B,
-    urv: &mut Urv<B::Real>,
-    (rule, kernel): (&Omega, Kernel),
-    weight: &Num<'b, B>,
-    mut active: B::Mask,
-) -> B::Mask {
-    for k in 0..urv.size() - 1 {
-        let (z1, z2) = (urv.diagonal(b, k), urv.diagonal(b, k + 1));
-        let omega = b.own(b.omega(rule, &z1.value, &z2.value, &weight.value));
-        if let Omega::Custom(_) = rule {
-            let excess = (&omega - omega.clamp_between(&z1, &z2)).abs();
-            active =
-                active & (!z2.is_positive() | excess.lt(&(b.lit(8.0) * b.epsilon() * z1.max(&z2))));
-        }
-        stage(
-            b,
-            urv,
-            (kernel, Reach::Diagonal),
-            Position::at(k),
-            &omega,
-            active & z2.is_positive(),
-        );
+/// The iteration in a [`Backend`].
+struct Floating<'a, B: Backend> {
+    b: &'a B,
+    urv: &'a mut Urv<B::Real>,
+    rule: &'a Omega,
+    kernel: Kernel,
+    weight: Num<'a, B>,
+    report: &'a mut Report,
+    watch: &'a mut dyn FnMut(usize, &Urv<B::Real>),
+}
+
+impl<'a, B: Backend> Iteration for Floating<'a, B> {
+    type Mask = B::Mask;
+    type Spread = Num<'a, B>;
+
+    #[inline(always)]
+    fn reached(&mut self, done: usize, active: B::Mask) {
+        (self.watch)(done, self.urv);
+        self.report.set_sweeps(active.bits(), done);
     }
-    active
+
+    /// A lane goes on if Ω kept to its interval.
+    #[inline(always)]
+    fn stage(&mut self, k: usize, mut active: B::Mask) -> B::Mask {
+        let b = self.b;
+        let (z1, z2) = (self.urv.diagonal(b, k), self.urv.diagonal(b, k + 1));
+        let omega = b.own(b.omega(self.rule, &z1.value, &z2.value, &self.weight.value));
+        if let Omega::Custom(_) = self.rule {
+            let excess = (&omega - omega.clamp_between(&z1, &z2)).abs();
+            let valid = !z2.is_positive() | excess.lt(&(b.lit(8.0) * b.epsilon() * z1.max(&z2)));
+            self.report.omega_out_of_range |= (active & !valid).bits();
+            active = active & valid;
+        }
+        let manner = (self.kernel, Reach::Diagonal);
+        stage(b, self.urv, manner, Position::at(k), &omega, active & z2.is_positive());
+        active
+    }
+
+    #[inline(always)]
+    fn spread(&mut self) -> Self::Spread {
+        let (low, high) = self.urv.diagonal_range(self.b);
+        (high - &low) / low
+    }
+
+    #[inline(always)]
+    fn unbounded(&self) -> Self::Spread {
+        self.b.lit(f64::INFINITY)
+    }
+
+    #[inline(always)]
+    fn less(x: &Self::Spread, y: &Self::Spread) -> B::Mask {
+        x.lt(y)
+    }
 }

@@ -87,6 +87,11 @@ pub enum Error {
     SnrOutOfRange,
     /// The method gives another decomposition than the one asked for: a UCD for a GMD, say.
     WrongDecomposition,
+    /// The backend does not offer this method, start or rule.
+    UnsupportedMethod {
+        /// What it lacks and what it has instead, for people to read.
+        reason: &'static str,
+    },
 }
 
 impl fmt::Display for Error {
@@ -159,6 +164,7 @@ impl fmt::Display for Error {
                 f,
                 "the diagonal is out of reach: the product of its {entries} largest entries exceeds that of the {entries} largest singular values"
             ),
+            Self::UnsupportedMethod { reason } => f.write_str(reason),
         }
     }
 }

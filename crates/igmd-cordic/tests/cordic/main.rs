@@ -1,0 +1,7 @@
+//! The datapath from outside, measured in f64.
+
+mod accuracy;
+mod batches;
+mod extremes;
+mod options;
+mod support;

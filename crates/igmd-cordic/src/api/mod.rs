@@ -5,3 +5,4 @@ mod name;
 pub(crate) mod options;
 mod quantize;
 pub(crate) mod single;
+mod vectors;

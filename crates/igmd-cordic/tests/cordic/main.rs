@@ -5,3 +5,4 @@ mod batches;
 mod extremes;
 mod options;
 mod support;
+mod vectors;

@@ -6,7 +6,7 @@ use num_complex::Complex;
 
 use crate::error::Result;
 use crate::node::Document;
-use crate::plane::Planes;
+use crate::plane::{Planes, Scalar, Window};
 use crate::request::Request;
 use crate::select::{Layout, select};
 
@@ -72,14 +72,29 @@ impl Channels {
     ///
     /// If `index` is not below [`len`](Self::len), or `out` does not hold rows × cols entries.
     pub fn copy_matrix(&self, index: usize, out: &mut [Complex<f64>]) {
-        assert!(index < self.len(), "no matrix {index} in a batch of {}", self.len());
-        assert_eq!(out.len(), self.rows() * self.cols(), "out must hold one matrix");
-        let planes = &self.arrays[index / self.per_array];
-        let window = self.layout.window(index % self.per_array);
+        let (planes, window) = self.locate(index, out.len());
+        if planes.copy_pairs((window, Scalar::F64), out, f64::from_le_bytes)
+            || planes.copy_pairs((window, Scalar::F32), out, |raw| f32::from_le_bytes(raw).into())
+        {
+            return;
+        }
         planes.re.copy(window, out, |slot, re| *slot = Complex::new(re, 0.0));
         if let Some(plane) = &planes.im {
             plane.copy(window, out, |slot, im| slot.im = im);
         }
+    }
+
+    /// [`copy_matrix`](Self::copy_matrix) for NumPy's complex64. Returns false for any other type.
+    #[doc(hidden)]
+    pub fn copy_single_matrix(&self, index: usize, out: &mut [Complex<f32>]) -> bool {
+        let (planes, window) = self.locate(index, out.len());
+        planes.copy_pairs((window, Scalar::F32), out, f32::from_le_bytes)
+    }
+
+    fn locate(&self, index: usize, entries: usize) -> (&Planes, Window) {
+        assert!(index < self.len(), "no matrix {index} in a batch of {}", self.len());
+        assert_eq!(entries, self.rows() * self.cols(), "out must hold one matrix");
+        (&self.arrays[index / self.per_array], self.layout.window(index % self.per_array))
     }
 
     /// For text input, every digit of the real and imaginary part of each entry, column by column.

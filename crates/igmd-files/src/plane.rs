@@ -1,6 +1,7 @@
 //! Real numbers in the type and byte order in which the file stores them.
 
 use half::f16;
+use num_complex::Complex;
 
 use crate::bytes::Bytes;
 use crate::error::{Error, Result, fail};
@@ -92,6 +93,33 @@ pub(crate) struct Window {
 impl Planes {
     pub(crate) fn new(re: Plane, im: Option<Plane>) -> Self {
         Self { re, im, unwritten: 0 }
+    }
+
+    /// Copies the matrix of `window` in one pass, if its entries are pairs of little-endian
+    /// `scalar`s of `N` bytes, as NumPy stores them.
+    #[inline]
+    pub(crate) fn copy_pairs<T, const N: usize>(
+        &self,
+        (window, scalar): (Window, Scalar),
+        out: &mut [Complex<T>],
+        decode: impl Fn([u8; N]) -> T,
+    ) -> bool {
+        let (re, encoding) = (&self.re, Encoding { scalar, big_endian: false });
+        let is_paired = self.im.as_ref().is_some_and(|im| {
+            [re, im].iter().all(|plane| plane.encoding == encoding && plane.step == 2 * N)
+                && im.bytes.as_ptr_range() == re.bytes[N..].as_ptr_range()
+        });
+        if is_paired {
+            let pairs = re.bytes.as_chunks::<N>().0.as_chunks::<2>().0;
+            for (col, column) in out.chunks_exact_mut(window.rows).enumerate() {
+                let mut at = window.start + col * window.col_stride;
+                for slot in column {
+                    *slot = Complex::new(decode(pairs[at][0]), decode(pairs[at][1]));
+                    at += window.row_stride;
+                }
+            }
+        }
+        is_paired
     }
 
     /// Exactly `count` entries, each a real number or a real part followed by an imaginary part.

@@ -2,7 +2,8 @@
 
 use std::io::{self, BufWriter, Write};
 
-use rawzip::ZipArchiveWriter;
+use flate2::CrcWriter;
+use rawzip::{DataDescriptorOutput, ZipArchiveWriter};
 
 use super::factors::{Array, Values, needs_json};
 use crate::error::Result;
@@ -41,13 +42,13 @@ pub(super) fn write(out: &mut dyn Write, members: &[Member]) -> io::Result<()> {
     let mut archive = ZipArchiveWriter::new(out);
     for Member { header, array } in members {
         let name = format!("{}.npy", array.name);
-        let (mut entry, config) =
-            archive.new_file(name.as_str()).start().map_err(io::Error::other)?;
-        // The checksum is fast only on long runs of bytes.
-        let mut content = BufWriter::with_capacity(1 << 16, config.wrap(&mut entry));
+        let (mut entry, _) = archive.new_file(name.as_str()).start().map_err(io::Error::other)?;
+        // flate2's checksum is many times as fast as rawzip's, on long runs of bytes.
+        let mut content = BufWriter::with_capacity(1 << 16, CrcWriter::new(&mut entry));
         content.write_all(header)?;
         write_values(&mut content, array)?;
-        let (_, descriptor) = content.into_inner()?.finish().map_err(io::Error::other)?;
+        let checksum = content.into_inner().map_err(io::IntoInnerError::into_error)?.crc().sum();
+        let descriptor = DataDescriptorOutput::new(checksum, entry.compressed_bytes());
         entry.finish(descriptor).map_err(io::Error::other)?;
     }
     archive.finish().map(drop).map_err(io::Error::other)

@@ -92,7 +92,7 @@ impl<'a> Buffer<'a> {
 
     /// Whether `factor`, read by `value`, is finite in this type, and neither all of it nor any of the
     /// first `diagonal` entries of its diagonal underflows.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn holds<T>(
         &self,
         factor: MatrixRef<'_, T>,
@@ -113,7 +113,7 @@ impl<'a> Buffer<'a> {
     }
 
     /// Writes matrix `index`, whose parts are read by `value`, or by `digits` if there is that.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write<T>(
         &mut self,
         index: usize,
@@ -148,7 +148,7 @@ impl<'a> Buffer<'a> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn scatter<S, T>(
     from: MatrixRef<'_, S>,
     to: &mut [T],
@@ -158,7 +158,10 @@ fn scatter<S, T>(
 ) {
     let to = &mut to[index * next..];
     if down == 1 && across == from.rows() {
-        return to.iter_mut().zip(from.as_slice()).for_each(|(to, from)| *to = convert(from));
+        for (to, from) in to.iter_mut().zip(from.as_slice()) {
+            *to = convert(from);
+        }
+        return;
     }
     for (j, column) in from.as_slice().chunks_exact(from.rows()).enumerate() {
         for (i, from) in column.iter().enumerate() {

@@ -12,7 +12,7 @@ use igmd_simd::{Batch, Isa, Precision};
 use crate::channels::Channels;
 use crate::expansion::Expansion;
 use crate::output::Output;
-use crate::worker::{Datapath, Worker};
+use crate::worker::{Datapath, InLanes, Worker, write_lane};
 
 type Planner<T> = dyn Fn(usize, usize, &Method) -> Result<simd::Worker<T>, Error> + Send + Sync;
 type Copier<T> = fn(&dyn Channels, usize, &mut [Complex<T>]) -> bool;
@@ -102,7 +102,12 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Floating<B> {
         to: &mut [Complex<B::Real>],
     ) -> i32 {
         let b = &self.backend;
-        if self.copy.is_some_and(|copy| copy(channels, index, to)) && self.is_moderate(to) {
+        if self.copy.is_some_and(|copy| copy(channels, index, to))
+            && b.vectorize(
+                #[inline(always)]
+                || self.is_moderate(to),
+            )
+        {
             return 0;
         }
         if let Some((decimals, text)) = self.decimals.as_ref().zip(channels.decimals_of(index)) {
@@ -122,7 +127,7 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Floating<B> {
     }
 
     /// Whether the largest part lies within 2^±40, so that R needs no scaling to stay in range.
-    #[inline]
+    #[inline(always)]
     fn is_moderate(&self, matrix: &[Complex<B::Real>]) -> bool {
         let b = &self.backend;
         let [low, high] = [-40, 40].map(|exponent| b.power_of_two(exponent));
@@ -243,12 +248,26 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Worker for Fl
         let (streams, digits) = (self.layout().entries()[3], decimals.as_ref().map(|it| it.print));
         let amplitudes = &self.factors[3][place * streams..][..streams];
         output.write_sinr(index, amplitudes.iter().map(|z| sinr(z, |x| b.to_f64(x))))?;
-        output.write_factors(index, (&gmd, self.mmse.is_some()), |x| b.to_f64(x), digits)?;
+        b.vectorize(
+            #[inline(always)]
+            || output.write_factors(index, (&gmd, self.mmse.is_some()), |x| b.to_f64(x), digits),
+        )?;
         Ok(gmd.outcome())
     }
 
     fn rounded(&self, place: usize) -> Result<Gmd<Matrix<f64>>, Error> {
         self.converted(place, B::to_f64)
+    }
+
+    fn write_lane(
+        &self,
+        place: usize,
+        lane: usize,
+        to: &mut [InLanes; 3],
+    ) -> Result<Outcome, Error> {
+        let factors = self.factors(place)?;
+        write_lane(&factors, |x| self.floating.backend.to_f64(x), lane, to);
+        Ok(factors.outcome())
     }
 
     fn exact(&self, place: usize) -> Result<Gmd<Matrix<Expansion>>, Error> {

@@ -31,5 +31,5 @@ pub use status::Status;
 pub mod plumbing {
     pub use crate::expansion::Expansion;
     pub use crate::floating::{Floating, FloatingWorker};
-    pub use crate::worker::{Datapath, Worker};
+    pub use crate::worker::{Datapath, InLanes, Worker};
 }

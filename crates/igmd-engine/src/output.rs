@@ -134,7 +134,7 @@ impl<'a> Output<'a> {
 
     /// Writes the factors of matrix `index`, whose parts are read by `value`, or by `digits` if
     /// there is that and they need no scaling.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write_factors<T>(
         &mut self,
         index: usize,

@@ -2,13 +2,31 @@
 
 use std::ops::Range;
 
-use igmd_core::{Error, Gmd, Matrix, Method, Outcome};
+use igmd_core::{Error, Gmd, Matrix, MatrixRef, Method, Outcome};
 use igmd_simd::Isa;
 use igmd_simd::plumbing::Layout;
 
 use crate::channels::Channels;
 use crate::expansion::Expansion;
 use crate::output::Output;
+
+/// A matrix in each lane, for measuring them together.
+pub type InLanes = Matrix<[f64; 8]>;
+
+/// Writes each of `factors`, whose parts are read by `value`, to one lane of `to`.
+#[inline]
+pub(crate) fn write_lane<T>(
+    factors: &Gmd<MatrixRef<'_, T>>,
+    value: impl Fn(&T) -> f64,
+    lane: usize,
+    to: &mut [InLanes; 3],
+) {
+    for (from, to) in [factors.q, factors.r, factors.s].into_iter().zip(to) {
+        for (from, to) in from.as_slice().iter().zip(to.as_mut_slice()) {
+            (to.re[lane], to.im[lane]) = (value(&from.re), value(&from.im));
+        }
+    }
+}
 
 /// An arithmetic that can decompose matrices.
 pub trait Datapath: Send + Sync {
@@ -45,6 +63,14 @@ pub trait Worker: Send {
 
     /// [`exact`](Self::exact), rounded to f64.
     fn rounded(&self, place: usize) -> Result<Gmd<Matrix<f64>>, Error>;
+
+    /// Writes [`rounded`](Self::rounded), with zeros beyond the rank, to one lane of `to`.
+    fn write_lane(
+        &self,
+        place: usize,
+        lane: usize,
+        to: &mut [InLanes; 3],
+    ) -> Result<Outcome, Error>;
 
     /// The factors, cut to the rank; or the whole W, R and F of a UCD.
     fn exact(&self, place: usize) -> Result<Gmd<Matrix<Expansion>>, Error>;

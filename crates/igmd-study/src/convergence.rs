@@ -59,8 +59,8 @@ fn spreads_in<W: SharedBackend>(
         let (mut worker, mut spreads) = (backend.worker(channels.shape(), method)?, Vec::new());
         worker.load(channels, index..index + 1)?;
         let outcome = worker.watch(0, &mut |diagonal| {
-            let diagonal: Vec<_> = diagonal.iter().map(|x| x.to(w)).collect();
-            spreads.push(spread_of(w, diagonal.iter().filter(|x| w.less(&w.constant(0.0), x))));
+            let diagonal = diagonal.iter().map(|x| x.to(w));
+            spreads.push(spread_of(w, diagonal.filter(|x| w.less(&w.constant(0.0), x))));
         });
         Ok(if outcome.is_ok() { spreads } else { Vec::new() })
     };

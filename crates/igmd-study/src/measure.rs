@@ -16,11 +16,11 @@
 //! # Ok::<(), igmd_core::Error>(())
 //! ```
 
-use igmd_core::{Complex, Exact, FactorSet, Gmd, Matrix, MatrixRef, ScalarBackend};
+use igmd_core::{Exact, FactorSet, Gmd, Matrix, MatrixRef, ScalarBackend};
 use igmd_engine::plumbing::Expansion;
 
 use crate::magnitude::Magnitude;
-use crate::products::{adjoint, product, squared_norm, squared_residuals};
+use crate::products::{Residual, adjoint, product, squared_norm, squared_residuals, with_gains};
 
 type View<'a, W> = MatrixRef<'a, <W as igmd_core::Backend>::Real>;
 
@@ -44,41 +44,22 @@ pub fn widen_matrix<B: ScalarBackend, W: ScalarBackend>(
 
 /// ‖H − QRSᴴ‖_F / ‖H‖_F.
 pub fn residual<W: ScalarBackend>(w: &W, h: View<'_, W>, gmd: &Gmd<View<'_, W>>) -> Magnitude {
-    relative_residual(w, h, gmd, false)
+    relative_residual(w, h, gmd, Residual::Whole)
 }
 
-fn relative_residual<W: ScalarBackend>(
+pub(crate) fn relative_residual<W: ScalarBackend>(
     w: &W,
     h: View<'_, W>,
     gmd: &Gmd<View<'_, W>>,
-    is_partial: bool,
+    kind: Residual,
 ) -> Magnitude {
     if gmd.q.cols().min(gmd.s.cols()) < gmd.r.cols() {
         return Magnitude::INFINITY;
     }
     let (h, r) = at_unit_scale(w, h, gmd);
-    let gmd = Gmd::new(gmd.q, r.as_ref(), gmd.s, gmd.outcome());
-    let squares = squared_residuals(w, h.as_ref(), &gmd, is_partial);
-    over_norm(w, &squares, &h)
-}
-
-/// ‖HF − W·diag(R)·R‖_F / ‖H‖_F, for W, R and F in the places of Q, R and S.
-pub(crate) fn ucd_residual<W: ScalarBackend>(
-    w: &W,
-    h: View<'_, W>,
-    ucd: &Gmd<View<'_, W>>,
-) -> Magnitude {
-    let q = Matrix::from_fn(ucd.q.rows(), ucd.q.cols(), |i, k| {
-        let (entry, gain) = (&ucd.q[(i, k)], &ucd.r[(k, k)].re);
-        Complex::new(w.mul(&entry.re, gain), w.mul(&entry.im, gain))
-    });
-    let (h, r) = at_unit_scale(w, h, ucd);
-    let gmd = Gmd::new(q.as_ref(), r.as_ref(), ucd.s, ucd.outcome());
-    over_norm(w, &squared_residuals(w, h.as_ref(), &gmd, true)[..1], &h)
-}
-
-/// The largest root of `squares`, over ‖H‖_F.
-fn over_norm<W: ScalarBackend>(w: &W, squares: &[W::Real], h: &Matrix<W::Real>) -> Magnitude {
+    let of_ucd = (kind == Residual::Ucd).then(|| with_gains(w, gmd.q, gmd.r));
+    let q = of_ucd.as_ref().map_or(gmd.q, Matrix::as_ref);
+    let squares = squared_residuals(w, h.as_ref(), [q, r.as_ref(), gmd.s], kind);
     match squares.iter().map(|square| root(w, square)).fold(Magnitude::ZERO, Magnitude::max) {
         Magnitude::ZERO => Magnitude::ZERO,
         miss => Magnitude::from_log2(miss.log2() - root(w, &squared_norm(w, h.as_slice())).log2()),
@@ -92,7 +73,7 @@ pub fn partial_residual<W: ScalarBackend>(
     h: View<'_, W>,
     gmd: &Gmd<View<'_, W>>,
 ) -> Magnitude {
-    relative_residual(w, h, gmd, true)
+    relative_residual(w, h, gmd, Residual::Partial)
 }
 
 /// The residual of a GMD that was asked for `streams`: [`partial_residual`] if that is fewer than
@@ -134,19 +115,19 @@ pub fn orthogonality<W: ScalarBackend>(w: &W, gmd: &Gmd<View<'_, W>>) -> Magnitu
 
 /// max R\[k,k\] / min R\[k,k\] − 1, within the rank.
 pub fn spread<W: ScalarBackend>(w: &W, gmd: &Gmd<View<'_, W>>) -> Magnitude {
-    spread_of(w, (0..gmd.rank).map(|k| &gmd.r[(k, k)].re))
+    spread_of(w, (0..gmd.rank).map(|k| gmd.r[(k, k)].re.clone()))
 }
 
-pub(crate) fn spread_of<'a, W: ScalarBackend<Real: 'a>>(
+pub(crate) fn spread_of<W: ScalarBackend>(
     w: &W,
-    diagonal: impl Iterator<Item = &'a W::Real>,
+    diagonal: impl Iterator<Item = W::Real>,
 ) -> Magnitude {
     let (mut low, mut high) = (w.constant(f64::INFINITY), w.constant(0.0));
     for entry in diagonal {
-        if !w.less(&w.constant(0.0), entry) {
+        if !w.less(&w.constant(0.0), &entry) {
             return Magnitude::INFINITY;
         }
-        (low, high) = (w.min(&low, entry), w.max(&high, entry));
+        (low, high) = (w.min(&low, &entry), w.max(&high, &entry));
     }
     if w.less(&low, &high) {
         Magnitude::of(w, &w.div(&w.sub(&high, &low), &low))

@@ -1,6 +1,6 @@
 //! The products that the measures are made of, for one matrix or for one in each lane.
 
-use igmd_core::{Backend, Complex, Gmd, Matrix, MatrixRef};
+use igmd_core::{Backend, Complex, Matrix, MatrixRef};
 use igmd_simd::Native;
 
 /// The little arithmetic that they need.
@@ -90,29 +90,74 @@ impl Ring for Lanes {
 
 type View<'a, W> = MatrixRef<'a, <W as Ring>::Real>;
 
-/// ‖H − QRSᴴ‖²_F. If `is_partial`, ‖HS − QR‖²_F and ‖HᴴQ − SRᴴ‖²_F instead.
+/// What a residual compares.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Residual {
+    /// H and QRSᴴ.
+    Whole,
+    /// HS and QR, and HᴴQ and SRᴴ.
+    Partial,
+    /// HF and QR, for the Q of [`with_gains`].
+    Ucd,
+}
+
+/// The squared norms of the differences.
 pub(crate) fn squared_residuals<W: Ring>(
     w: &W,
     h: View<'_, W>,
-    Gmd { q, r, s, .. }: &Gmd<View<'_, W>>,
-    is_partial: bool,
+    [q, r, s]: [View<'_, W>; 3],
+    kind: Residual,
 ) -> Vec<W::Real> {
-    let qr = product(w, *q, *r, |_| q.rows());
     let squared_miss = |mut target: Matrix<W::Real>, x: View<'_, W>, y: View<'_, W>| {
-        subtract_product(w, &mut target, x, y, |_| x.rows());
+        subtract_product(w, &mut target, x, |k, j| y[(k, j)].clone(), |_| x.rows());
         squared_norm(w, target.as_slice())
     };
-    if !is_partial {
-        return vec![squared_miss(h.map(Clone::clone), qr.as_ref(), adjoint(w, *s).as_ref())];
+    let qr = product(w, q, r, |_| q.rows());
+    match kind {
+        Residual::Whole => {
+            let mut miss = h.map(Clone::clone);
+            subtract_product(w, &mut miss, qr.as_ref(), |k, j| conj(w, &s[(j, k)]), |_| h.rows());
+            vec![squared_norm(w, miss.as_slice())]
+        }
+        Residual::Partial => {
+            let sr = product(w, s, adjoint(w, r).as_ref(), |_| s.rows());
+            vec![squared_miss(qr, h, s), squared_miss(sr, adjoint(w, h).as_ref(), q)]
+        }
+        Residual::Ucd => vec![squared_miss(qr, h, s)],
     }
-    let sr = product(w, *s, adjoint(w, *r).as_ref(), |_| s.rows());
-    vec![squared_miss(qr, h, *s), squared_miss(sr, adjoint(w, h).as_ref(), *q)]
+}
+
+/// W·diag(R), which is the Q of a UCD.
+pub(crate) fn with_gains<W: Ring>(
+    w: &W,
+    equalizer: View<'_, W>,
+    r: View<'_, W>,
+) -> Matrix<W::Real> {
+    w.run(
+        #[inline(always)]
+        || {
+            let mut q = equalizer.map(Clone::clone);
+            for (k, column) in q.as_mut_slice().chunks_exact_mut(equalizer.rows()).enumerate() {
+                for z in column {
+                    let gain = &r[(k, k)].re;
+                    *z = Complex::new(
+                        w.plus(&w.zero(), &z.re, gain),
+                        w.plus(&w.zero(), &z.im, gain),
+                    );
+                }
+            }
+            q
+        },
+    )
+}
+
+#[inline(always)]
+fn conj<W: Ring>(w: &W, z: &Complex<W::Real>) -> Complex<W::Real> {
+    Complex::new(z.re.clone(), w.negated(&z.im))
 }
 
 pub(crate) fn adjoint<W: Ring>(w: &W, x: View<'_, W>) -> Matrix<W::Real> {
-    Matrix::from_fn(x.cols(), x.rows(), |i, j| {
-        Complex::new(x[(j, i)].re.clone(), w.negated(&x[(j, i)].im))
-    })
+    Matrix::from_fn(x.cols(), x.rows(), |i, j| conj(w, &x[(j, i)]))
 }
 
 /// The first `height(j)` rows of each column j of x·y, and zeros below.
@@ -123,7 +168,8 @@ pub(crate) fn product<W: Ring>(
     height: impl Fn(usize) -> usize,
 ) -> Matrix<W::Real> {
     let mut result = Matrix::from_fn(x.rows(), y.cols(), |_, _| Complex::new(w.zero(), w.zero()));
-    subtract_product(w, &mut result, x, y.map(|part| w.negated(part)).as_ref(), height);
+    let negated = |k, j| Complex::new(w.negated(&y[(k, j)].re), w.negated(&y[(k, j)].im));
+    subtract_product(w, &mut result, x, negated, height);
     result
 }
 
@@ -131,17 +177,17 @@ fn subtract_product<W: Ring>(
     w: &W,
     from: &mut Matrix<W::Real>,
     x: View<'_, W>,
-    y: View<'_, W>,
+    y: impl Fn(usize, usize) -> Complex<W::Real>,
     height: impl Fn(usize) -> usize,
 ) {
     let rows = x.rows();
     w.run(
         #[inline(always)]
         || {
-            for j in 0..y.cols() {
+            for j in 0..from.cols() {
                 let sums = &mut from.as_mut_slice()[j * rows..][..height(j)];
                 for k in 0..x.cols() {
-                    let y = y[(k, j)].clone();
+                    let y = y(k, j);
                     for (sum, x) in sums.iter_mut().zip(&x.as_slice()[k * rows..]) {
                         *sum = Complex::new(
                             w.plus(&w.minus(&sum.re, &x.re, &y.re), &x.im, &y.im),

@@ -76,9 +76,12 @@ pub fn check<T: Tested>(
 
 /// A target of f64 misses the boundary by more than a wider format forgives, so there it backs off.
 pub fn boundary<T: Tested>(sigma: Vec<f64>) -> Vec<f64> {
-    let too_coarse = T::epsilon() < f64::EPSILON;
-    let back_off = |x: f64| if x > 1.0 - 1e-12 { 1.0 } else { x.powf(0.999) };
-    sigma.into_iter().map(|x| if too_coarse { back_off(x) } else { x }).collect()
+    let power = match (T::epsilon() < f64::EPSILON, sigma[sigma.len() - 1] > 1.0 - 1e-9) {
+        (false, _) => 1.0,
+        (true, false) => 0.999,
+        (true, true) => 0.0,
+    };
+    sigma.into_iter().map(|x| x.powf(power)).collect()
 }
 
 fn targets_within_and_on_the_boundary_are_met<T: Tested>() {

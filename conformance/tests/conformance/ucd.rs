@@ -163,7 +163,7 @@ fn every_stream_has_the_sinr_at_capacity<T: Tested>() {
             for decades in [-6, -3, -1, 0, 1, 3, 6, 10] {
                 for streams in [None, Some(1), Some(2), Some(9)] {
                     let case: usize = cases.next().unwrap();
-                    if case % (4 * T::SLOWNESS - 3) == 0 {
+                    if case.is_multiple_of(4 * T::SLOWNESS - 3) {
                         check::<T>(&name, &h, &Setting::new(decades, streams, false));
                         check::<T>(&name, &h, &Setting::new(decades, streams, true));
                     }

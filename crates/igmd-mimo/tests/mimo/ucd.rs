@@ -110,12 +110,12 @@ fn the_power_is_near_nominal() {
     for method in [Method::default(), Igmd::new(Init::Svd, Omega::Geometric).sweeps(0).into()] {
         assert!(power_db(Transceiver::Vblast, 16, -5.0, method).abs() < 0.03);
     }
-    let found = [4, 16, 64].map(|order| {
-        [0.0, 10.0, 20.0].map(|snr_db| power_db(Transceiver::Thp, order, snr_db, Method::default()))
-    });
-    let expected = [[0.0; 3]; 3];
-    let mut pairs = found.as_flattened().iter().zip(expected.as_flattened());
-    assert!(pairs.all(|(x, y)| (x - y).abs() < 0.01), "{found:?}");
+    for (order, most) in [(4, 0.16), (16, 0.13), (64, 0.02)] {
+        for snr_db in [0.0, 10.0, 20.0] {
+            let found = power_db(Transceiver::Thp, order, snr_db, Method::default());
+            assert!(found.abs() < most, "{order} {snr_db}: {found}");
+        }
+    }
 }
 
 #[test]

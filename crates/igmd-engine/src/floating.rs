@@ -12,7 +12,7 @@ use igmd_simd::{Batch, Isa, Precision};
 use crate::channels::Channels;
 use crate::expansion::Expansion;
 use crate::output::Output;
-use crate::worker::{Datapath, InLanes, Worker, write_lane};
+use crate::worker::{Datapath, InLanes, Worker, given_in_f64, write_lane};
 
 type Planner<T> = dyn Fn(usize, usize, &Method) -> Result<simd::Worker<T>, Error> + Send + Sync;
 type Copier<T> = fn(&dyn Channels, usize, &mut [Complex<T>]) -> bool;
@@ -285,10 +285,7 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Worker for Fl
                 Complex::new(read(&text[j * rows + i].0), read(&text[j * rows + i].1))
             });
         }
-        let entries = channels.entries(index..index + 1);
-        Matrix::from_fn(rows, cols, |i, j| {
-            Complex::new(entries[j * rows + i].re.into(), entries[j * rows + i].im.into())
-        })
+        given_in_f64(channels, index)
     }
 
     fn watch(

@@ -4,6 +4,8 @@
 mod backend;
 mod buffer;
 mod channels;
+#[cfg(feature = "cordic")]
+mod cordic;
 mod error;
 mod expansion;
 mod floating;

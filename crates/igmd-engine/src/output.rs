@@ -12,7 +12,7 @@ use crate::status::Status;
 ///
 /// With K = min(N, M), or the streams asked for, each Q is N×K, each R is K×K and each S is M×K.
 /// R is in the units of H. The factors hold zeros beyond a matrix's rank, and a matrix that fails
-/// gets zeros in everything but its status.
+/// gets zeros in everything but its status and overflows.
 ///
 /// A UCD writes W, R and F, each in the units of H, to the buffers of Q, R and S.
 #[derive(Debug, Default)]
@@ -21,6 +21,7 @@ pub struct Output<'a> {
     sinr: Option<&'a mut [f64]>,
     rank: Option<&'a mut [u32]>,
     sweeps: Option<&'a mut [u32]>,
+    overflows: Option<&'a mut [u32]>,
     status: Option<&'a mut [u8]>,
 }
 
@@ -66,6 +67,13 @@ impl<'a> Output<'a> {
         Self { sweeps: Some(sweeps), ..self }
     }
 
+    /// How often each matrix overflowed a word of a fixed-point backend. Its factors are still given,
+    /// as hardware would give them.
+    #[must_use]
+    pub fn overflows(self, overflows: &'a mut [u32]) -> Self {
+        Self { overflows: Some(overflows), ..self }
+    }
+
     /// Each matrix's [`Status`].
     #[must_use]
     pub fn status(self, status: &'a mut [u8]) -> Self {
@@ -95,6 +103,7 @@ impl<'a> Output<'a> {
         let lengths = [
             ("rank", self.rank.as_ref().map(|it| it.len())),
             ("sweeps", self.sweeps.as_ref().map(|it| it.len())),
+            ("overflows", self.overflows.as_ref().map(|it| it.len())),
             ("status", self.status.as_ref().map(|it| it.len())),
         ];
         match lengths.into_iter().find(|(_, length)| length.is_some_and(|it| it != count)) {
@@ -114,6 +123,7 @@ impl<'a> Output<'a> {
             sinr: self.sinr.as_mut().and_then(|rest| rest.split_off_mut(..count * layout.streams)),
             rank: self.rank.as_mut().and_then(|rest| rest.split_off_mut(..count)),
             sweeps: self.sweeps.as_mut().and_then(|rest| rest.split_off_mut(..count)),
+            overflows: self.overflows.as_mut().and_then(|rest| rest.split_off_mut(..count)),
             status: self.status.as_mut().and_then(|rest| rest.split_off_mut(..count)),
         }
     }
@@ -172,6 +182,7 @@ impl<'a> Output<'a> {
         index: usize,
         layout: Layout,
         outcome: &Result<Outcome, igmd_core::Error>,
+        overflows: u64,
     ) {
         let (rank, sweeps, status) = match outcome {
             Ok(outcome) => (outcome.rank, outcome.sweeps, Status::Decomposed),
@@ -185,7 +196,11 @@ impl<'a> Output<'a> {
                 (0, 0, Status::from(*error))
             }
         };
-        for (counts, count) in [(&mut self.rank, rank), (&mut self.sweeps, sweeps)] {
+        for (counts, count) in [
+            (&mut self.rank, rank as u64),
+            (&mut self.sweeps, sweeps as u64),
+            (&mut self.overflows, overflows),
+        ] {
             counts.iter_mut().for_each(|it| it[index] = u32::try_from(count).unwrap_or(u32::MAX));
         }
         self.status.iter_mut().for_each(|statuses| statuses[index] = status as u8);

@@ -197,7 +197,7 @@ impl Plan {
             outcomes.clear();
             for place in 0..range.len() {
                 outcomes.push(worker.store(place, &mut output, place));
-                output.write_outcome(place, self.layout, &outcomes[place]);
+                output.write_outcome(place, self.layout, &outcomes[place], worker.overflows(place));
             }
             if watch(&Group { range, outcomes: &outcomes, worker, method: &self.method }).is_break()
             {

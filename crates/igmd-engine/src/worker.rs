@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use igmd_core::{Error, Gmd, Matrix, MatrixRef, Method, Outcome};
+use igmd_core::{Complex, Error, Gmd, Matrix, MatrixRef, Method, Outcome};
 use igmd_simd::Isa;
 use igmd_simd::plumbing::Layout;
 
@@ -26,6 +26,13 @@ pub(crate) fn write_lane<T>(
             (to.re[lane], to.im[lane]) = (value(&from.re), value(&from.im));
         }
     }
+}
+
+pub(crate) fn given_in_f64(channels: &dyn Channels, index: usize) -> Matrix<Expansion> {
+    let ((rows, cols), entries) = (channels.shape(), channels.entries(index..index + 1));
+    Matrix::from_fn(rows, cols, |i, j| {
+        Complex::new(entries[j * rows + i].re.into(), entries[j * rows + i].im.into())
+    })
 }
 
 /// An arithmetic that can decompose matrices.
@@ -76,7 +83,19 @@ pub trait Worker: Send {
     fn exact(&self, place: usize) -> Result<Gmd<Matrix<Expansion>>, Error>;
 
     /// Matrix `index` before it was rounded, as far as this backend reads it.
-    fn given(&self, channels: &dyn Channels, index: usize) -> Matrix<Expansion>;
+    fn given(&self, channels: &dyn Channels, index: usize) -> Matrix<Expansion> {
+        given_in_f64(channels, index)
+    }
+
+    /// The results that did not fit their word. Floating point has none.
+    fn overflows(&self, _place: usize) -> u64 {
+        0
+    }
+
+    /// The adder bits, vectorings, rotations and critical path of a datapath that counts them.
+    fn costs(&self, _place: usize) -> [u64; 4] {
+        [0; 4]
+    }
 
     /// Decomposes one of the loaded matrices, and shows R's diagonal at the start and after each
     /// sweep.

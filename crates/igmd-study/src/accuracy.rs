@@ -32,6 +32,7 @@ pub struct Sample {
 pub struct Accuracy {
     samples: Vec<Result<Sample, Error>>,
     streams: usize,
+    overflowed: usize,
 }
 
 /// Decomposes `channels` and measures each result against the f64 input, in the precision of
@@ -86,6 +87,7 @@ fn accuracy_in<W: SharedBackend>(
         worker.run();
         let widen = |(place, index)| widened(w, &*worker, place, channels, index);
         let results: Vec<_> = range.clone().enumerate().map(widen).collect();
+        let overflowed = (0..range.len()).filter(|&place| worker.overflows(place) > 0).count();
         let sample = |result: Result<Measured<W::Real>, Error>| {
             let (h, gmd) = result?;
             let (h, gmd) = (h.as_ref(), gmd.as_ref());
@@ -100,10 +102,11 @@ fn accuracy_in<W: SharedBackend>(
         // Measuring takes far longer than decomposing, and one group may be all that there is.
         let samples: Vec<_> = results.into_par_iter().map(sample).collect();
         progress(range.len());
-        Ok(samples)
+        Ok((samples, overflowed))
     };
     let groups = (0..count).into_par_iter().step_by(group).map(measure_group);
-    Ok(Accuracy { samples: groups.collect::<Result<Vec<_>, Error>>()?.concat(), streams })
+    let (samples, overflowed): (Vec<_>, Vec<_>) = groups.collect::<Result<_, Error>>()?;
+    Ok(Accuracy { samples: samples.concat(), streams, overflowed: overflowed.iter().sum() })
 }
 
 /// H and its factors.
@@ -134,6 +137,11 @@ impl Accuracy {
     /// How many came out with fewer streams than min(N, M), or than were asked for.
     pub fn lost_rank(&self) -> usize {
         self.samples.iter().flatten().filter(|sample| sample.outcome.rank < self.streams).count()
+    }
+
+    /// How many overflowed a word of a fixed-point backend.
+    pub fn overflowed(&self) -> usize {
+        self.overflowed
     }
 
     /// The median residual.

@@ -31,7 +31,7 @@ pub struct Operations {
 /// assert_eq!(counting.operations().roots, 1.0);
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Counting(Cell<Operations>);
+pub struct Counting(Cell<Operations>, Option<Format>);
 
 impl Counting {
     /// The operations so far.
@@ -52,7 +52,7 @@ impl Backend for Counting {
     type Mask = bool;
 
     fn format(&self) -> Format {
-        Format::F64
+        self.1.unwrap_or(Format::F64)
     }
 
     fn constant(&self, x: f64) -> f64 {
@@ -110,8 +110,18 @@ impl Backend for Counting {
 /// # Ok::<(), igmd_core::Error>(())
 /// ```
 pub fn operations(channels: &dyn Channels, method: &Method) -> Result<Operations, Error> {
+    operations_in(Format::F64, channels, method)
+}
+
+/// [`operations`], on the route and with the formulas that `format` takes.
+#[doc(hidden)]
+pub fn operations_in(
+    format: Format,
+    channels: &dyn Channels,
+    method: &Method,
+) -> Result<Operations, Error> {
     let (rows, cols) = channels.shape();
-    let mut plan = Plan::new(Counting::default(), rows, cols, method)?;
+    let mut plan = Plan::new(Counting(Cell::default(), Some(format)), rows, cols, method)?;
     let (mut decomposed, mut failure) = (0u64, Error::Empty);
     for index in 0..channels.count() {
         let before = plan.backend().operations();

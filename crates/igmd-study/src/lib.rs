@@ -15,6 +15,8 @@ mod timing;
 pub use accuracy::{Accuracy, Sample, accuracy, accuracy_on, condition_numbers};
 pub use check::{Check, check};
 pub use convergence::{spread_by_sweep, spread_by_sweep_on};
+#[doc(hidden)]
+pub use counting::operations_in;
 pub use counting::{Counting, Operations, operations};
 pub use double_double::DoubleDouble;
 pub use igmd_engine::Channels;

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use igmd_core::{Complex, Error, Gmd, Matrix, MatrixRef, Method, Outcome};
+use igmd_core::{Complex, Error, Gmd, Matrix, MatrixRef, Method, Outcome, Stop};
 
 use crate::api::quantize::{Scaling, quantize, value};
 use crate::arithmetic::signal::{self, Lanes};
@@ -123,6 +123,27 @@ impl Batch {
             }
         });
         self.records[index].outcome
+    }
+
+    /// What [`watch`](Self::watch) shows, for each of up to [`LANES`](Self::LANES) matrices from `first` on.
+    #[doc(hidden)]
+    pub fn diagonals(&mut self, first: usize) -> Vec<Vec<f64>> {
+        let (cordic, group) = (self.cordic, first..self.records.len().min(first + Self::LANES));
+        let mut all = alloc::vec![Vec::new(); group.len()];
+        self.run_group(group, &mut |event, urv| {
+            for (lane, seen) in
+                all.iter_mut().enumerate().filter(|_| matches!(event, Event::Sweeps(_)))
+            {
+                seen.extend(urv.diagonal().map(|x| value(cordic, x.word(cordic, lane))));
+            }
+        });
+        // A matrix that has stopped sits through the others' sweeps.
+        for (seen, record) in all.iter_mut().zip(&self.records[first..]) {
+            if let Some(outcome) = record.outcome.ok().filter(|it| it.stop != Stop::Exact) {
+                seen.truncate((outcome.sweeps + 1) * self.pipeline.shapes()[1].0);
+            }
+        }
+        all
     }
 
     /// The factors of a matrix, cut to its rank: the exact values of their words. They are given

@@ -69,7 +69,7 @@ impl Destination {
     ///
     /// The lengths in `factors` do not fit its shapes, the format cannot hold them, or writing fails.
     pub fn write(&self, factors: &Factors) -> Result<(), Error> {
-        self.write_arrays(factors, None)
+        self.write_arrays(factors, None, None)
     }
 
     /// Writes UCDs as F, W, R, sinr, rank and status. `factors` has W as its `q` and F as its `s`, and
@@ -79,13 +79,27 @@ impl Destination {
     ///
     /// Those of [`write`](Self::write).
     pub fn write_ucd(&self, factors: &Factors, sinr: &[f64]) -> Result<(), Error> {
-        self.write_arrays(factors, Some(sinr))
+        self.write_arrays(factors, Some(sinr), None)
     }
 
-    fn write_arrays(&self, factors: &Factors, sinr: Option<&[f64]>) -> Result<(), Error> {
+    /// [`write`](Self::write), with one more array: the `overflows` of each matrix in fixed point.
+    ///
+    /// # Errors
+    ///
+    /// The same.
+    pub fn write_with_overflows(&self, factors: &Factors, overflows: &[u32]) -> Result<(), Error> {
+        self.write_arrays(factors, None, Some(overflows))
+    }
+
+    fn write_arrays(
+        &self,
+        factors: &Factors,
+        sinr: Option<&[f64]>,
+        overflows: Option<&[u32]>,
+    ) -> Result<(), Error> {
         let located = |error: Error| error.about(self.path.display());
         let batch_shape = &factors.batch_shape;
-        let arrays = factors.arrays(sinr).map_err(located)?;
+        let arrays = factors.arrays(sinr, overflows).map_err(located)?;
         match self.format {
             Format::Npz => {
                 let members = npz::plan(&arrays, batch_shape).map_err(located)?;

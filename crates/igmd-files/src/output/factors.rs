@@ -62,7 +62,11 @@ pub(super) enum Values<'a> {
 
 impl Factors {
     /// The arrays, each checked to fill its shape: those of a UCD if there is a `sinr`.
-    pub(super) fn arrays<'a>(&'a self, sinr: Option<&'a [f64]>) -> Result<Vec<Array<'a>>> {
+    pub(super) fn arrays<'a>(
+        &'a self,
+        sinr: Option<&'a [f64]>,
+        overflows: Option<&'a [u32]>,
+    ) -> Result<Vec<Array<'a>>> {
         let k = self.streams;
         let array = |name, page_shape: &[usize], values| Array {
             name,
@@ -85,7 +89,9 @@ impl Factors {
         let is_left_out = |array: &Array| {
             array.page_shape.len() == 2 && array.values.len() == 0 && self.r.values().len() > 0
         };
-        let arrays: Vec<_> = arrays.into_iter().filter(|array| !is_left_out(array)).collect();
+        let overflows = overflows.map(|counts| array("overflows", &[], Values::U32(counts)));
+        let arrays: Vec<_> =
+            arrays.into_iter().filter(|array| !is_left_out(array)).chain(overflows).collect();
         for array in &arrays {
             let (shape, len) = (array.shape(&self.batch_shape), array.values.len());
             if entry_count(&shape).ok() != Some(len) {

@@ -31,6 +31,22 @@ pub enum Error {
     Factors,
     /// The method or the shape was refused.
     Decomposition(igmd_core::Error),
+    /// The target bit error rate is not from 10⁻⁹ to 0.2.
+    TargetBer(f64),
+    /// The loss that can be afforded is not from 0.01 to 10 dB.
+    MaxLoss(f64),
+    /// Not even the exact GMD in f64 reaches the target bit error rate, at up to 120 dB.
+    TargetOutOfReach,
+    /// The errors at the target lie in too few channels to tell designs apart.
+    TooFewChannels {
+        /// About how many share them: (Σe)²/Σe².
+        sharing: f64,
+    },
+    /// `igmd-engine` lacks a backend that is needed.
+    NotBuilt {
+        /// Its cargo feature.
+        feature: &'static str,
+    },
 }
 
 impl fmt::Display for Error {
@@ -57,6 +73,21 @@ impl fmt::Display for Error {
                 "Q, R and S must be finite with a column for each stream, and R upper triangular with a real, positive diagonal"
             ),
             Self::Decomposition(error) => error.fmt(f),
+            Self::TargetBer(x) => {
+                write!(f, "the target bit error rate is {x}; it must be from 1e-9 to 0.2")
+            }
+            Self::MaxLoss(x) => write!(f, "the loss is {x} dB; it must be from 0.01 to 10"),
+            Self::TargetOutOfReach => write!(
+                f,
+                "nothing meets the target: not even the exact GMD in f64 reaches it, at up to 120 dB"
+            ),
+            Self::TooFewChannels { sharing } => write!(
+                f,
+                "the channels are too few to tell: the errors at the target lie in about {sharing:.0} of them, and it takes 10 among at least 20"
+            ),
+            Self::NotBuilt { feature } => {
+                write!(f, "igmd-engine was built without the feature {feature}")
+            }
         }
     }
 }

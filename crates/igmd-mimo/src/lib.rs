@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod ber;
+mod design;
 mod error;
 mod fading;
 mod link;
@@ -12,6 +13,7 @@ mod scheme;
 mod strength;
 
 pub use ber::{Curve, Point, Simulation};
+pub use design::{Candidate, Cost, Designs, Family, Requirement};
 pub use error::Error;
 pub use fading::Fading;
 pub use igmd_core::{Complex, Matrix, MatrixRef};

@@ -22,6 +22,8 @@ pub struct Convergence {
     pub stages: Vec<f64>,
     /// The channels that the means are over. The others failed, or lost streams.
     pub channels: usize,
+    /// The channels that overflowed a word of a fixed-point backend.
+    pub overflowed: usize,
 }
 
 /// The MSE of the diagonal after each sweep of `method`, or after each pass of an exact one, in the
@@ -90,6 +92,7 @@ pub fn convergence_on(
             let outcome = worker.watch(place, &mut |diagonal| {
                 diagonals.extend(diagonal.iter().map(|x| x.to(&Native::<f64>::new())));
             });
+            sum.overflowed += usize::from(worker.overflows(place) > 0);
             let Some(outcome) =
                 outcome.ok().filter(|outcome| outcome.rank == streams && truth.rank == streams)
             else {
@@ -103,6 +106,7 @@ pub fn convergence_on(
                 mse: diagonals.chunks(streams).map(mse).collect(),
                 stages: stages_done(&diagonals, streams, backend.bits()),
                 channels: 1,
+                overflowed: 0,
             });
         }
         progress(range.len());
@@ -138,7 +142,7 @@ fn stages_done(diagonals: &[f64], streams: usize, bits: u32) -> Vec<f64> {
 
 impl Convergence {
     fn empty() -> Self {
-        Self { mse: Vec::new(), stages: Vec::new(), channels: 0 }
+        Self { mse: Vec::new(), stages: Vec::new(), channels: 0, overflowed: 0 }
     }
 
     /// Adds sums. The one that stopped earlier keeps its last value.
@@ -152,5 +156,6 @@ impl Convergence {
             }
         }
         self.channels += other.channels;
+        self.overflowed += other.overflowed;
     }
 }

@@ -27,6 +27,8 @@ pub struct Rates {
     pub channels: usize,
     /// The most among them that failed at one SNR. They count with a rate of 0.
     pub failed: usize,
+    /// Those that overflowed a word of a fixed-point backend.
+    pub overflowed: usize,
 }
 
 /// The rates of successive cancellation on the factors from `method`, in the arithmetic of `backend`.
@@ -90,14 +92,15 @@ pub fn capacity(
                 add(place, point, read(&*worker, place).map(|(_, sinr)| sinr));
             }
         }
-        Ok(())
+        Ok(0)
     });
     Ok(rates?.adaptive)
 }
 
 /// Is given a channel's place in its group, the place of an SNR, and the streams' SINRs, if any.
 type Add<'a> = &'a mut dyn FnMut(usize, usize, Option<Vec<f64>>);
-type Measure<'a> = &'a (dyn Fn(Group<'_>, Add<'_>) -> Result<(), Error> + Sync);
+/// Returns how many channels overflowed.
+type Measure<'a> = &'a (dyn Fn(Group<'_>, Add<'_>) -> Result<u64, Error> + Sync);
 
 fn study(
     backend: &Backend,
@@ -113,15 +116,15 @@ fn study(
         return Err(Error::NoChannels);
     }
     let size = backend.worker(channels.shape(), method)?.group_size();
-    // The usable channels, and at each SNR the two rates and the failures.
-    let empty = || (0, vec![[0u128; 3]; snr_db.len()]);
+    // The channels that are usable and that overflowed, and at each SNR the two rates and the failures.
+    let empty = || ([0; 2], vec![[0u128; 3]; snr_db.len()]);
     let sum_group = |start: usize| {
         let entries = channels.entries(start..channels.count().min(start + size));
         let (group, (_, mut sums)) =
             (Group { entries: &entries, shape: channels.shape() }, empty());
         let is_usable: Vec<bool> =
             group.matrices().map(|h| h.as_slice().iter().all(|z| z.is_finite())).collect();
-        measure(group, &mut |place, point, sinr| {
+        let overflowed = measure(group, &mut |place, point, sinr| {
             let [common, adaptive, failed] = &mut sums[point];
             let Some(sinr) = sinr else { return *failed += u128::from(is_usable[place]) };
             let rates =
@@ -130,12 +133,12 @@ fn study(
             *adaptive += rates().sum::<u128>();
         })?;
         progress(group.count());
-        Ok::<_, Error>((is_usable.iter().filter(|&&it| it).count(), sums))
+        Ok::<_, Error>(([is_usable.iter().filter(|&&it| it).count(), overflowed as usize], sums))
     };
     let groups = (0..channels.count()).into_par_iter().step_by(size).map(sum_group);
-    let (usable, sums) = groups.try_reduce(empty, |mut x, y| {
+    let ([usable, overflowed], sums) = groups.try_reduce(empty, |mut x, y| {
         x.1.as_flattened_mut().iter_mut().zip(y.1.as_flattened()).for_each(|(x, y)| *x += y);
-        Ok((x.0 + y.0, x.1))
+        Ok(([x.0[0] + y.0[0], x.0[1] + y.0[1]], x.1))
     })?;
     if usable == 0 {
         return Err(Error::NoUsableChannel);
@@ -143,5 +146,5 @@ fn study(
     let [common, adaptive] =
         [0, 1].map(|kind| sums.iter().map(|sum| sum[kind] as f64 * UNIT / usable as f64).collect());
     let failed = sums.iter().map(|sum| sum[2] as usize).max().unwrap_or(0);
-    Ok(Rates { common, adaptive, channels: usable, failed })
+    Ok(Rates { common, adaptive, channels: usable, failed, overflowed })
 }

@@ -37,7 +37,7 @@ impl Scheme {
     }
 
     /// Visits every channel at every SNR. A stream that a GMD loses `keeps_its_share` of the power,
-    /// or leaves it to the others.
+    /// or leaves it to the others. Returns how many channels overflowed.
     pub(crate) fn links(
         &self,
         backend: &Backend,
@@ -45,7 +45,7 @@ impl Scheme {
         (qam, snr_db): (Qam, &[f64]),
         keeps_its_share: bool,
         visit: Visit<'_>,
-    ) -> Result<(), Error> {
+    ) -> Result<u64, Error> {
         let Method::Mmse(mmse) = &self.method else {
             let worker = group.decomposed(backend, &self.method)?;
             for place in 0..group.count() {
@@ -62,7 +62,9 @@ impl Scheme {
                 });
                 visit(place, 0..snr_db.len(), link);
             }
-            return Ok(());
+            return Ok(
+                (0..group.count()).filter(|&place| worker.overflows(place) > 0).count() as u64
+            );
         };
         let adjoints: Vec<C64>;
         let mut designed = group;
@@ -79,7 +81,7 @@ impl Scheme {
                 visit(place, point..point + 1, link);
             }
         }
-        Ok(())
+        Ok(0)
     }
 }
 

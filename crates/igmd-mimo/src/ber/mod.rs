@@ -2,7 +2,7 @@
 
 mod interval;
 mod tally;
-mod traffic;
+pub(crate) mod traffic;
 
 use igmd_core::Method;
 use igmd_engine::Backend;
@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use self::tally::Tally;
 pub use self::tally::{Curve, Point};
-use self::traffic::Traffic;
+use self::traffic::{Noise, Traffic};
 use crate::error::Error;
 use crate::qam::Qam;
 use crate::scheme::{Group, Scheme};
@@ -102,7 +102,7 @@ impl Simulation {
             for ((scheme, &streams), tally) in schemes.iter().zip(&streams).zip(&mut tallies) {
                 // Each channel's errors, and whether it lost streams.
                 let mut counts = vec![(Vec::new(), false); traffic.len()];
-                scheme.links(
+                tally.overflowed += scheme.links(
                     backend,
                     group,
                     (self.qam, &self.snr_db),
@@ -113,7 +113,11 @@ impl Simulation {
                             return;
                         };
                         *lost |= link.as_ref().is_none_or(|link| link.streams() < streams);
-                        errors.extend(traffic.errors(link.as_ref(), streams, &noise[points]));
+                        errors.extend(traffic.errors(
+                            link.as_ref(),
+                            streams,
+                            (Noise::OnAntennas, &noise[points]),
+                        ));
                     },
                 )?;
                 for ((errors, lost), _) in counts.iter().zip(&traffic).filter(|it| it.1.is_some()) {

@@ -13,6 +13,8 @@ pub struct Curve {
     pub channels: u64,
     /// Those among them whose decomposition failed or lost streams.
     pub short_of_streams: u64,
+    /// Those that overflowed a word of a fixed-point backend.
+    pub overflowed: u64,
 }
 
 /// The bit errors at one SNR.
@@ -47,13 +49,19 @@ impl Point {
 pub struct Tally {
     channels: u64,
     short_of_streams: u64,
+    pub overflowed: u64,
     /// At each SNR.
     errors: Vec<Errors>,
 }
 
 impl Tally {
     pub fn new(points: usize) -> Self {
-        Self { channels: 0, short_of_streams: 0, errors: vec![Errors::default(); points] }
+        Self {
+            channels: 0,
+            short_of_streams: 0,
+            overflowed: 0,
+            errors: vec![Errors::default(); points],
+        }
     }
 
     pub fn add(&mut self, errors: &[u64], lost_streams: bool) {
@@ -65,6 +73,7 @@ impl Tally {
     pub fn merge(mut self, other: &Self) -> Self {
         self.channels += other.channels;
         self.short_of_streams += other.short_of_streams;
+        self.overflowed += other.overflowed;
         self.errors.iter_mut().zip(&other.errors).for_each(|(ours, &theirs)| ours.add(theirs));
         self
     }
@@ -89,6 +98,7 @@ impl Tally {
             points: all().map(point).collect(),
             channels: self.channels,
             short_of_streams: self.short_of_streams,
+            overflowed: self.overflowed,
         })
     }
 }

@@ -11,6 +11,15 @@ use crate::link::{Link, multiply};
 use crate::qam::Qam;
 use crate::random::{Purpose, gaussian, generator};
 
+/// Where the noise is added.
+#[derive(Clone, Copy)]
+pub enum Noise {
+    OnAntennas,
+    /// Behind the equaliser, as strong as it would be there. That changes no mean rate of THP, but two
+    /// decompositions with different Q then meet the same noise, and their difference shows sooner.
+    OnStreams,
+}
+
 pub struct Traffic<'a> {
     h: &'a [C64],
     rows: usize,
@@ -54,12 +63,13 @@ impl<'a> Traffic<'a> {
         &self,
         link: Option<&Link>,
         streams: usize,
-        noise_amplitudes: &[f64],
+        (place, noise_amplitudes): (Noise, &[f64]),
     ) -> Vec<u64> {
         let (cols, carried) = (self.h.len() / self.rows, link.map_or(0, Link::streams));
         let [mut u, mut signal, mut noise, mut z] = [(); 4].map(|()| vec![C64::ZERO; carried]);
         let (mut x, mut y, mut decided) =
             (vec![C64::ZERO; cols], vec![C64::ZERO; self.rows], vec![0; streams]);
+        let gains = link.filter(|_| matches!(place, Noise::OnStreams)).map(Link::noise_gains);
         let mut errors = vec![0; noise_amplitudes.len()];
 
         for (sent, unit_noise) in
@@ -70,7 +80,16 @@ impl<'a> Traffic<'a> {
                 multiply(self.h, &x, &mut y);
                 // The equaliser is linear, so it need not run again for each SNR.
                 link.equalize(&y, &mut signal);
-                link.equalize(unit_noise, &mut noise);
+                match &gains {
+                    None => link.equalize(unit_noise, &mut noise),
+                    Some(gains) => {
+                        noise
+                            .iter_mut()
+                            .zip(unit_noise)
+                            .zip(gains)
+                            .for_each(|((to, n), gain)| *to = n * gain);
+                    }
+                }
             }
             for (errors, amplitude) in errors.iter_mut().zip(noise_amplitudes) {
                 if let Some(link) = link {

@@ -140,9 +140,7 @@ impl Link {
                 parts[k][1] += (z - self.interference[(j, k)]).norm_sqr();
             }
         }
-        for (k, part) in parts.iter_mut().enumerate() {
-            part[2] = length(self.equalizer.as_slice()[k..].iter().step_by(streams));
-        }
+        parts.iter_mut().zip(self.noise_gains()).for_each(|(part, gain)| part[2] = gain);
         move |noise| {
             let sinr = |&[signal, interference, gain]: &[f64; 3]| match signal > 0.0 {
                 true => signal / (interference + (gain * noise).powi(2)),
@@ -150,6 +148,12 @@ impl Link {
             };
             parts.iter().map(sinr).collect()
         }
+    }
+
+    /// The amplitude at each output of noise of unit variance.
+    pub(crate) fn noise_gains(&self) -> Vec<f64> {
+        let row = |k: usize| self.equalizer.as_slice()[k..].iter().step_by(self.streams());
+        (0..self.streams()).map(|k| length(row(k))).collect()
     }
 
     /// The number of streams.

@@ -1,6 +1,7 @@
 //! Channels, links and the two studies.
 
 mod channels;
+mod design;
 mod intervals;
 mod links;
 mod paper;

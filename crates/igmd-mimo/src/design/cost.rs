@@ -1,0 +1,57 @@
+//! What a design costs.
+
+use igmd_core::{Format, Matrix, Method};
+use igmd_engine::Backend;
+use igmd_study::Operations;
+
+use crate::error::Error;
+
+/// The mean cost of one matrix, with all three factors.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Cost {
+    /// The widths of all additions together, by which designs are ranked. CORDIC counts them. A float
+    /// of p bits of significand and E of exponent is charged 2p + E for an addition, and p·(p + 1) + E
+    /// for a multiplication, a division or a root.
+    pub adder_bits: f64,
+    /// Those of a float.
+    pub operations: Option<Operations>,
+    /// CORDIC's vectorings, its rotations, and the additions on its critical path.
+    pub cordic: Option<[f64; 3]>,
+}
+
+impl Cost {
+    pub(super) fn of_float(
+        (exponent, fraction): (u32, u32),
+        sample: &Vec<Matrix<f64>>,
+        method: &Method,
+    ) -> Result<Self, Error> {
+        // A narrow range needs dearer formulas, and few bits end the SVD sooner.
+        let most = (1 << (exponent - 1)) - 1;
+        let count =
+            igmd_study::operations_in(Format::new(fraction + 1, 1 - most, most), sample, method)?;
+        let (p, e) = (f64::from(fraction + 1), f64::from(exponent));
+        let others = count.multiplications + count.divisions + count.roots;
+        let adder_bits = count.additions * (2.0 * p + e) + others * (p * (p + 1.0) + e);
+        Ok(Self { adder_bits, operations: Some(count), cordic: None })
+    }
+
+    pub(super) fn of_cordic(
+        backend: &Backend,
+        sample: &Vec<Matrix<f64>>,
+        method: &Method,
+    ) -> Result<Self, Error> {
+        let mut worker = backend.worker((sample[0].rows(), sample[0].cols()), method)?;
+        worker.load(sample, 0..sample.len())?;
+        worker.run();
+        let done = (0..sample.len()).filter(|&place| worker.rounded(place).is_ok());
+        let costs: Vec<_> = done.map(|place| worker.costs(place)).collect();
+        if costs.is_empty() {
+            return Err(igmd_core::Error::RankDeficient.into());
+        }
+        let [adder_bits, counts @ ..] = [0, 1, 2, 3].map(|kind| {
+            costs.iter().map(|cost| cost[kind] as f64).sum::<f64>() / costs.len() as f64
+        });
+        Ok(Self { adder_bits, operations: None, cordic: Some(counts) })
+    }
+}

@@ -1,0 +1,161 @@
+//! The SNR that a design loses against the exact GMD in f64, with its 95% interval.
+
+use igmd_core::Method;
+use igmd_engine::Backend;
+use igmd_study::Channels;
+use rayon::prelude::*;
+
+use super::{Requirement, backend};
+use crate::ber::traffic::{Noise, Traffic};
+use crate::error::Error;
+use crate::link::Transceiver;
+use crate::scheme::{Group, Scheme};
+
+/// The interval is the jackknife's over so many stretches of channels. Neighbours in a file may be
+/// alike, so the channels themselves would make it too narrow.
+const BLOCKS: usize = 20;
+/// Student's quantile for a two-sided 95% interval from those.
+const T: f64 = 2.093;
+/// The symbol vectors are as many as give this many errors at the target.
+const ERRORS: f64 = 3000.0;
+const VECTORS: (f64, f64) = (16.0, 10_000.0);
+/// With the errors in fewer channels, those that were not drawn could well decide otherwise.
+const FEWEST_SHARING: f64 = 10.0;
+
+/// Channels, bits and noise, and what the exact GMD makes of them.
+pub(super) struct Trial<'a> {
+    requirement: &'a Requirement,
+    channels: &'a dyn Channels,
+    seed: u64,
+    vectors: usize,
+    snr_db: Vec<f64>,
+    /// The SNR that the exact GMD needs: without each block in turn, and last with all.
+    exact: [f64; BLOCKS + 1],
+}
+
+#[derive(Clone)]
+struct Counts {
+    bits: [u64; BLOCKS],
+    /// At each SNR, the wrong bits of each block, and last the sum of each channel's square.
+    errors: Vec<[u128; BLOCKS + 1]>,
+}
+
+impl<'a> Trial<'a> {
+    pub fn new(
+        requirement: &'a Requirement,
+        channels: &'a dyn Channels,
+        seed: u64,
+    ) -> Result<Self, Error> {
+        let ((rows, cols), exact) = (channels.shape(), requirement.method(None));
+        let bits =
+            exact.streams_for(rows, cols)? * requirement.qam.bits() as usize * channels.count();
+        let vectors =
+            (ERRORS / requirement.target_ber / bits as f64).clamp(VECTORS.0, VECTORS.1) as usize;
+        let mut trial =
+            Self { requirement, channels, seed, vectors, snr_db: Vec::new(), exact: [0.0; _] };
+
+        let (f64, loss) = (backend("f64")?, requirement.max_loss_db);
+        let grids: [Vec<f64>; 3] = [
+            (-5..=30).map(|step| 4.0 * f64::from(step)).collect(),
+            (-6..=6).map(|step| 0.5 * f64::from(step)).collect(),
+            vec![-0.5, 0.0, 0.5 * loss, loss, 2.0 * loss, 4.0 * loss + 1.0],
+        ];
+        let mut sharing = 0.0;
+        for offsets in grids {
+            trial.snr_db = offsets.iter().map(|offset| trial.exact_snr_db() + offset).collect();
+            let counts = trial.count(&f64, &exact)?;
+            trial.exact = trial.needed(&counts);
+            if trial.exact_snr_db().is_infinite() {
+                return Err(Error::TargetOutOfReach);
+            }
+            let errors = &counts.errors[1];
+            sharing = (errors[..BLOCKS].iter().sum::<u128>() as f64).powi(2)
+                / errors[BLOCKS].max(1) as f64;
+        }
+        if sharing < FEWEST_SHARING || channels.count() < BLOCKS {
+            return Err(Error::TooFewChannels { sharing });
+        }
+        Ok(trial)
+    }
+
+    pub fn exact_snr_db(&self) -> f64 {
+        self.exact[BLOCKS]
+    }
+
+    /// The SNR that `method` needs, its loss, and half the width of the loss's interval. All are
+    /// infinite if the loss is far beyond what can be afforded.
+    pub fn measure(&self, backend: &Backend, method: &Method) -> Result<[f64; 3], Error> {
+        let needed = self.needed(&self.count(backend, method)?);
+        let losses: Vec<f64> =
+            needed.iter().zip(&self.exact).map(|(ours, exact)| ours - exact).collect();
+        let (mean, blocks) = (losses[..BLOCKS].iter().sum::<f64>() / BLOCKS as f64, BLOCKS as f64);
+        let squares: f64 = losses[..BLOCKS].iter().map(|loss| (loss - mean).powi(2)).sum();
+        let half_width = T * (squares * (blocks - 1.0) / blocks).sqrt();
+        Ok([
+            needed[BLOCKS],
+            losses[BLOCKS],
+            if half_width.is_nan() { f64::INFINITY } else { half_width },
+        ])
+    }
+
+    /// Where the logarithm of the rate crosses the target, as for `exact`.
+    fn needed(&self, Counts { bits, errors }: &Counts) -> [f64; BLOCKS + 1] {
+        std::array::from_fn(|left_out| {
+            let kept = || (0..BLOCKS).filter(|&block| block != left_out);
+            let allowed =
+                kept().map(|block| bits[block] as f64).sum::<f64>() * self.requirement.target_ber;
+            let excess = |point: usize| {
+                (kept()
+                    .map(|block| errors[point][block] as f64)
+                    .sum::<f64>()
+                    .max(allowed.min(1.0) / 2.0)
+                    / allowed)
+                    .ln()
+            };
+            let Some(after) = (1..errors.len()).find(|&point| excess(point) <= 0.0) else {
+                return f64::INFINITY;
+            };
+            let (high, low, snr) = (excess(after - 1), excess(after), &self.snr_db[after - 1..]);
+            snr[0] + (snr[1] - snr[0]) * if high > low { high / (high - low) } else { 0.0 }
+        })
+    }
+
+    fn count(&self, backend: &Backend, method: &Method) -> Result<Counts, Error> {
+        let (&Self { channels, seed, vectors, .. }, qam) = (self, self.requirement.qam);
+        let (shape, scheme) = (channels.shape(), Scheme::new(method, Transceiver::Thp));
+        let (size, streams) =
+            (backend.worker(shape, method)?.group_size(), method.streams_for(shape.0, shape.1)?);
+        let noise: Vec<f64> = self.snr_db.iter().map(|snr| 10f64.powf(-snr / 20.0)).collect();
+        let empty = || Counts { bits: [0; _], errors: vec![[0; _]; noise.len()] };
+        let count_group = |start: usize| {
+            let entries = channels.entries(start..channels.count().min(start + size));
+            let (group, mut counts) = (Group { entries: &entries, shape }, empty());
+            let matrices: Vec<_> = group.matrices().collect();
+            scheme.links(backend, group, (qam, &self.snr_db), true, &mut |place, _, link| {
+                let (index, sent) = (start + place, (qam, vectors, streams));
+                let Some(traffic) = Traffic::new(seed, index, sent, matrices[place]) else {
+                    return;
+                };
+                let block = (index as u128 * BLOCKS as u128 / channels.count() as u128) as usize;
+                counts.bits[block] += (vectors * streams) as u64 * u64::from(qam.bits());
+                let errors = traffic.errors(link.as_ref(), streams, (Noise::OnStreams, &noise));
+                for (sums, errors) in counts.errors.iter_mut().zip(errors) {
+                    sums[block] += u128::from(errors);
+                    sums[BLOCKS] += u128::from(errors).pow(2);
+                }
+            })?;
+            Ok::<_, Error>(counts)
+        };
+        let groups = (0..channels.count()).into_par_iter().step_by(size).map(count_group);
+        let counts = groups.try_reduce(empty, |mut x, y| {
+            x.bits.iter_mut().zip(y.bits).for_each(|(x, y)| *x += y);
+            x.errors
+                .as_flattened_mut()
+                .iter_mut()
+                .zip(y.errors.as_flattened())
+                .for_each(|(x, y)| *x += y);
+            Ok(x)
+        })?;
+        if counts.bits == [0; BLOCKS] { Err(Error::NoUsableChannel) } else { Ok(counts) }
+    }
+}

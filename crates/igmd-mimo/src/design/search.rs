@@ -1,0 +1,242 @@
+//! The order in which designs are tried.
+//!
+//! A *ladder* is a list of designs in which each is dearer and no worse than the one before, so its
+//! cheapest good one is found by bisection. Only the rungs below the best cost so far are looked at,
+//! and most ladders are settled by their highest such rung.
+
+use igmd_core::{Init, Matrix, MatrixRef, Omega};
+use igmd_engine::Backend;
+use igmd_study::Channels;
+
+use super::{Candidate, Cost, Family, Requirement, Trial, backend};
+use crate::error::Error;
+
+/// The sweeps that are tried first. Those between two of them follow by bisection.
+const SWEEPS: [usize; 7] = [1, 2, 4, 8, 16, 32, 64];
+/// So many sweeps more than f64 needs are tried too, as they may spare bits.
+const SPARE_SWEEPS: usize = 2;
+/// The channels that a cost is the mean of.
+const SAMPLE: usize = 16;
+/// The most answers of one kind that may fail on the fresh channels.
+const RETRIES: usize = 12;
+
+type Iteration = Option<(Init, Omega, usize)>;
+
+/// The bits of exponent and of fraction, or the word length and the micro-rotations.
+type Width = (u32, u32);
+
+pub(super) struct Search<'a> {
+    requirement: &'a Requirement,
+    trials: &'a [Trial<'a>; 2],
+    progress: &'a dyn Fn(&Backend),
+    sample: Vec<Matrix<f64>>,
+    tried: Vec<Candidate>,
+}
+
+/// The first of `0..count` that is good, if the last is.
+fn bisect(
+    count: usize,
+    mut is_good: impl FnMut(usize) -> Result<bool, Error>,
+) -> Result<Option<usize>, Error> {
+    if count == 0 || !is_good(count - 1)? {
+        return Ok(None);
+    }
+    let (mut low, mut good) = (0, count - 1);
+    while low < good {
+        let middle = low.midpoint(good);
+        if is_good(middle)? { good = middle } else { low = middle + 1 }
+    }
+    Ok(Some(good))
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        requirement: &'a Requirement,
+        channels: &dyn Channels,
+        trials: &'a [Trial<'a>; 2],
+        progress: &'a dyn Fn(&Backend),
+    ) -> Self {
+        let (rows, cols) = channels.shape();
+        let usable = |index: usize| {
+            let entries = Some(channels.entries(index..index + 1))
+                .filter(|h| h.iter().all(|z| z.is_finite()))?;
+            Some(MatrixRef::new(rows, cols, &entries).ok()?.map(|&x| x))
+        };
+        let spread = (0..channels.count()).step_by(channels.count().div_ceil(SAMPLE));
+        let sample =
+            spread.filter_map(|first| (first..channels.count()).find_map(usable)).collect();
+        Self { requirement, trials, progress, sample, tried: Vec::new() }
+    }
+
+    pub fn run(mut self) -> Result<Vec<Candidate>, Error> {
+        let iterations = self.iterations()?;
+        for family in [Family::Float, Family::Cordic] {
+            for methods in [&[None], &iterations[..]] {
+                for _ in 0..=RETRIES {
+                    let Some(best) = self.cheapest(family, methods)? else { break };
+                    self.tried[best].is_retried = true;
+                    if self.simulate(best)? {
+                        break;
+                    }
+                }
+            }
+        }
+        Ok(self.tried)
+    }
+
+    /// Each start and rule, with the sweeps that it needs in f64 and a few more.
+    fn iterations(&self) -> Result<Vec<Iteration>, Error> {
+        let (Requirement { inits, omegas, max_loss_db, .. }, mut all) =
+            (self.requirement, Vec::new());
+        let (f64, (rows, cols)) = (backend("f64")?, self.sample.shape());
+        for &init in inits {
+            for omega in omegas {
+                let method = |sweeps| self.requirement.method(Some(&(init, omega.clone(), sweeps)));
+                let meets = |sweeps| {
+                    (self.progress)(&f64);
+                    let [_, loss, half_width] = self.trials[0].measure(&f64, &method(sweeps))?;
+                    Ok(loss + half_width <= *max_loss_db)
+                };
+                // A QR start cannot drop streams.
+                let (mut fewest, is_possible) = (0, method(0).streams_for(rows, cols).is_ok());
+                for most in SWEEPS.into_iter().filter(|_| is_possible) {
+                    if let Some(more) = bisect(most + 1 - fewest, |more| meets(fewest + more))? {
+                        all.extend(
+                            (0..=SPARE_SWEEPS)
+                                .map(|spare| Some((init, omega.clone(), fewest + more + spare))),
+                        );
+                        break;
+                    }
+                    fewest = most + 1;
+                }
+            }
+        }
+        Ok(all)
+    }
+
+    /// The place in `tried` of the cheapest design with one of `methods` that has met every trial so far.
+    fn cheapest(&mut self, family: Family, methods: &[Iteration]) -> Result<Option<usize>, Error> {
+        // Taking the likely winners first leaves few rungs of the others.
+        let typical = if family == Family::Float { (7, 9) } else { (16, 15) };
+        let mut ranked = Vec::new();
+        for iteration in methods {
+            ranked.extend(
+                self.candidate(family, typical, iteration)?
+                    .map(|it| (it.cost.adder_bits, iteration)),
+            );
+        }
+        ranked.sort_by(|x, y| x.0.total_cmp(&y.0));
+
+        let mut best = None;
+        for (_, iteration) in ranked {
+            if family == Family::Float {
+                for exponent in [7, 5, 6, 8] {
+                    self.climb(
+                        family,
+                        (3..=23).map(|fraction| (exponent, fraction)),
+                        iteration,
+                        &mut best,
+                    )?;
+                }
+                continue;
+            }
+            // Fewer micro-rotations than bits often do as well, so those ladders reach further.
+            let mut found = None;
+            for lack in [1, 3, 5] {
+                let widths = (8..=32).map(|word: u32| (word, 4.max(word - lack)));
+                found = self.climb(family, widths, iteration, &mut best)?.or(found);
+            }
+            for word in found.into_iter().flat_map(|(word, _)| word - 1..=word + 1) {
+                let widths =
+                    (4..word).map(|steps| (word, steps)).filter(|_| (8..=32).contains(&word));
+                self.climb(family, widths, iteration, &mut best)?;
+            }
+        }
+        Ok(best)
+    }
+
+    /// Makes `best` the lowest good rung, and returns that, if it is cheaper.
+    fn climb(
+        &mut self,
+        family: Family,
+        widths: impl Iterator<Item = Width>,
+        iteration: &Iteration,
+        best: &mut Option<usize>,
+    ) -> Result<Option<Width>, Error> {
+        let limit = best.map_or(f64::INFINITY, |best| self.tried[best].cost.adder_bits);
+        let mut rungs = Vec::new();
+        for width in widths {
+            match self.candidate(family, width, iteration)? {
+                Some(candidate) if candidate.cost.adder_bits >= limit => break,
+                candidate => rungs.extend(candidate.map(|it| (width, it))),
+            }
+        }
+        let Some(good) = bisect(rungs.len(), |rung| {
+            self.place_of(&rungs[rung].1).map(|it| self.tried[it].meets)
+        })?
+        else {
+            return Ok(None);
+        };
+        *best = Some(self.place_of(&rungs[good].1)?);
+        Ok(Some(rungs[good].0))
+    }
+
+    /// A design with its cost, not yet simulated. `None` if it cannot decompose these channels.
+    fn candidate(
+        &self,
+        family: Family,
+        width: Width,
+        iteration: &Iteration,
+    ) -> Result<Option<Candidate>, Error> {
+        let method = self.requirement.method(iteration.as_ref());
+        let backend = match family {
+            Family::Float => backend(&format!("e{}m{}", width.0, width.1))?,
+            Family::Cordic => backend(&format!("cordic:{}:{}", width.0, width.1))?,
+        };
+        let cost = match family {
+            Family::Float => Cost::of_float(width, &self.sample, &method),
+            Family::Cordic => Cost::of_cordic(&backend, &self.sample, &method),
+        };
+        let [snr_db, loss_db, loss_ci_db] = [f64::INFINITY; 3];
+        let (iteration, meets, is_retried) = (iteration.clone(), false, false);
+        match cost {
+            Ok(cost) => Ok(Some(Candidate {
+                family,
+                backend,
+                iteration,
+                snr_db,
+                loss_db,
+                loss_ci_db,
+                meets,
+                is_retried,
+                cost,
+            })),
+            Err(Error::Decomposition(error)) if error != igmd_core::Error::OutOfMemory => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Its place in `tried`. It is simulated if it is new.
+    fn place_of(&mut self, candidate: &Candidate) -> Result<usize, Error> {
+        let is_same =
+            |it: &Candidate| it.backend == candidate.backend && it.iteration == candidate.iteration;
+        if let Some(place) = self.tried.iter().position(is_same) {
+            return Ok(place);
+        }
+        self.tried.push(candidate.clone());
+        self.simulate(self.tried.len() - 1)?;
+        Ok(self.tried.len() - 1)
+    }
+
+    fn simulate(&mut self, place: usize) -> Result<bool, Error> {
+        let it = &mut self.tried[place];
+        (self.progress)(&it.backend);
+        let (trial, method) = (
+            &self.trials[usize::from(it.is_retried)],
+            self.requirement.method(it.iteration.as_ref()),
+        );
+        [it.snr_db, it.loss_db, it.loss_ci_db] = trial.measure(&it.backend, &method)?;
+        it.meets = it.loss_db + it.loss_ci_db <= self.requirement.max_loss_db;
+        Ok(it.meets)
+    }
+}

@@ -6,69 +6,108 @@ use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, Value
 
 const MOST_INTERVALS: f64 = 10.0;
 
+/// Errors below this power of ten get at most `SQUEEZED` of their axis, so that a format of hundreds of
+/// bits leaves room to tell the narrow ones apart.
+const KNEE: f64 = -18.0;
+const SQUEEZED: f64 = 0.22;
+
 #[derive(Clone, Copy)]
 pub struct Axis {
     pub label: &'static str,
     is_log: bool,
+    has_knee: bool,
 }
 
 impl Axis {
     pub fn linear(label: &'static str) -> Self {
-        Self { label, is_log: false }
+        Self { label, is_log: false, has_knee: false }
     }
 
     pub fn log(label: &'static str) -> Self {
-        Self { label, is_log: true }
+        Self { is_log: true, ..Self::linear(label) }
     }
 
-    /// Ticks are whole numbers, or whole decades, and enclose `values`.
+    /// A log axis for the errors of formats of any width.
+    pub fn errors(label: &'static str) -> Self {
+        Self { has_knee: true, ..Self::log(label) }
+    }
+
+    /// Ticks are round numbers, or whole decades, and enclose `values`.
     pub(super) fn fitted(self, values: impl Iterator<Item = f64>) -> Scale {
         let (low, high) = values
             .map(|x| (x, x))
             .reduce(|x, y| (x.0.min(y.0), x.1.max(y.1)))
             .unwrap_or((0.0, 1.0));
-        let mut steps =
-            (0..).flat_map(|decade| [1.0, 2.0, 5.0].map(|step| step * 10f64.powi(decade)));
-        let step = steps.find(|step| (high - low) / step <= MOST_INTERVALS).unwrap_or(1.0);
-        let first = (low / step).floor();
-        Scale {
-            is_log: self.is_log,
-            step,
-            range: first * step..(high / step - 1e-3).ceil().max(first + 1.0) * step,
+        // A linear axis of a few units may count sweeps.
+        let finest = if self.is_log || high - low >= 1.0 || high == low { 0 } else { -3 };
+        let is_squeezed =
+            self.has_knee && high > KNEE && (KNEE - low) / (high - low) > 1.5 * SQUEEZED;
+        if !is_squeezed {
+            return Scale {
+                is_log: self.is_log,
+                ticks: ticks(low, high, finest, MOST_INTERVALS),
+                knee: None,
+            };
         }
+        let (mut lower, upper) = (ticks(low, KNEE, 0, 2.0), ticks(KNEE, high, 0, MOST_INTERVALS));
+        let knee = upper[0];
+        // A label just under the knee would run into that of the knee.
+        let nearest = knee - 0.25 * (knee - lower[0]);
+        lower.retain(|&tick| tick < nearest);
+        Scale { is_log: true, ticks: [lower, upper].concat(), knee: Some(knee) }
     }
+}
+
+/// About `most` steps or fewer, of 1, 2 or 5 times a power of ten from 10^`finest` on.
+fn ticks(low: f64, high: f64, finest: i32, most: f64) -> Vec<f64> {
+    let mut steps =
+        (finest..).flat_map(|decade| [1.0, 2.0, 5.0].map(|step| step * 10f64.powi(decade)));
+    let step = steps.find(|step| (high - low) / step <= most).unwrap_or(1.0);
+    let first = (low / step).floor() as i64;
+    (first..=((high / step - 1e-3).ceil() as i64).max(first + 1))
+        .map(|tick| tick as f64 * step)
+        .collect()
 }
 
 pub(super) struct Scale {
     is_log: bool,
-    step: f64,
-    range: Range<f64>,
+    /// Two or more, rising.
+    ticks: Vec<f64>,
+    knee: Option<f64>,
+}
+
+impl Scale {
+    pub fn knee(&self) -> Option<f64> {
+        self.knee
+    }
 }
 
 impl Ranged for Scale {
     type FormatOption = NoDefaultFormatting;
     type ValueType = f64;
 
-    fn map(&self, value: &f64, (from, to): (i32, i32)) -> i32 {
-        let fraction = (value - self.range.start) / (self.range.end - self.range.start);
+    fn map(&self, &value: &f64, (from, to): (i32, i32)) -> i32 {
+        let Range { start, end } = self.range();
+        let fraction = match self.knee {
+            None => (value - start) / (end - start),
+            Some(knee) if value < knee => SQUEEZED * (value - start) / (knee - start),
+            Some(knee) => SQUEEZED + (1.0 - SQUEEZED) * (value - knee) / (end - knee),
+        };
         from + (fraction * f64::from(to - from)).round() as i32
     }
 
     fn key_points<Hint: KeyPointHint>(&self, _: Hint) -> Vec<f64> {
-        (0..)
-            .map(|tick| self.range.start + f64::from(tick) * self.step)
-            .take_while(|&tick| tick <= self.range.end)
-            .collect()
+        self.ticks.clone()
     }
 
     fn range(&self) -> Range<f64> {
-        self.range.clone()
+        self.ticks[0]..self.ticks[self.ticks.len() - 1]
     }
 }
 
 impl ValueFormatter<f64> for Scale {
     fn format_ext(&self, value: &f64) -> String {
-        let whole = (*value as i64).to_string();
+        let plain = ((value * 1e3).round() / 1e3).to_string();
         let raised = |digit: char| {
             digit
                 .to_digit(10)
@@ -76,9 +115,9 @@ impl ValueFormatter<f64> for Scale {
                 .unwrap_or('⁻')
         };
         if self.is_log {
-            format!("10{}", whole.chars().map(raised).collect::<String>())
+            format!("10{}", plain.chars().map(raised).collect::<String>())
         } else {
-            whole
+            plain
         }
     }
 }

@@ -23,6 +23,7 @@ pub struct Series {
     label: String,
     style: Style,
     points: Vec<(f64, f64)>,
+    is_joined: bool,
     /// A point of which only an upper bound is known.
     pub upper_bound: Option<(f64, f64)>,
 }
@@ -31,7 +32,12 @@ impl Series {
     /// Points that are not finite, such as the logarithm of 0, are left out.
     pub fn new(label: String, style: Style, mut points: Vec<(f64, f64)>) -> Self {
         points.retain(|(x, y)| x.is_finite() && y.is_finite());
-        Self { label, style, points, upper_bound: None }
+        Self { label, style, is_joined: points.len() != 1, points, upper_bound: None }
+    }
+
+    /// Markers without a line.
+    pub fn scattered(label: String, style: Style, points: Vec<(f64, f64)>) -> Self {
+        Self { is_joined: false, ..Self::new(label, style, points) }
     }
 }
 
@@ -71,15 +77,15 @@ impl Plot {
         let all = || {
             self.series.iter().flat_map(|series| series.points.iter().chain(&series.upper_bound))
         };
+        let (x, y) =
+            (self.x.fitted(all().map(|point| point.0)), self.y.fitted(all().map(|point| point.1)));
+        let knee = y.knee().map(|knee| [(x.range().start, knee), (x.range().end, knee)]);
         let mut chart = ChartBuilder::on(&chart_area)
             .caption(&self.title, (FONT, 20))
             .margin(16)
             .x_label_area_size(48)
             .y_label_area_size(76)
-            .build_cartesian_2d(
-                self.x.fitted(all().map(|point| point.0)),
-                self.y.fitted(all().map(|point| point.1)),
-            )?;
+            .build_cartesian_2d(x, y)?;
         chart
             .configure_mesh()
             .light_line_style(TRANSPARENT)
@@ -90,11 +96,24 @@ impl Plot {
             .y_desc(self.y.label)
             .draw()?;
 
+        if let Some([left, right]) = knee.map(|ends| ends.map(|end| chart.backend_coord(&end))) {
+            area.draw(&PathElement::new([left, right], BLACK.mix(0.6)))?;
+            let font = TextStyle::from((FONT, 14)).pos(Pos::new(HPos::Center, VPos::Top));
+            area.draw_text(
+                "compressed below this line",
+                &font,
+                (left.0.midpoint(right.0), left.1 + 4),
+            )?;
+        }
         for series in &self.series {
             let pixels: Vec<(i32, i32)> =
                 series.points.iter().map(|point| chart.backend_coord(point)).collect();
-            series.style.draw_line(area, &pixels)?;
-            for &pixel in pixels.iter().step_by(pixels.len().div_ceil(MOST_MARKERS).max(1)) {
+            let mut step = 1;
+            if series.is_joined {
+                series.style.draw_line(area, &pixels)?;
+                step = pixels.len().div_ceil(MOST_MARKERS).max(1);
+            }
+            for &pixel in pixels.iter().step_by(step) {
                 series.style.draw_marker(area, pixel)?;
             }
             if let Some(bound) = &series.upper_bound {
@@ -109,8 +128,8 @@ impl Plot {
     fn draw_legend(&self, area: &Area<'_>) -> Drawn {
         let font = TextStyle::from((FONT, 16)).pos(Pos::new(HPos::Left, VPos::Center));
         let middle = |row: usize| (row as i32 + 2) * LEGEND_ROW + 4;
-        for (row, Series { label, style, points, .. }) in self.series.iter().enumerate() {
-            if points.len() != 1 {
+        for (row, Series { label, style, is_joined, .. }) in self.series.iter().enumerate() {
+            if *is_joined {
                 style.draw_line(area, &[(0, middle(row)), (52, middle(row))])?;
             }
             style.draw_marker(area, (26, middle(row)))?;

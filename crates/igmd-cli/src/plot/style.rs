@@ -44,6 +44,10 @@ impl Style {
         Self { marker: index, dash: index / (2 * SHAPES.len()), color: index }
     }
 
+    pub fn filled(self) -> Self {
+        Self { marker: self.marker % SHAPES.len() + SHAPES.len(), ..self }
+    }
+
     fn pen(self) -> ShapeStyle {
         COLORS[self.color % COLORS.len()].stroke_width(2)
     }

@@ -31,7 +31,7 @@ pub fn error_against_time(rows: &[Row], source: &Source) -> Plot {
     Plot {
         title: format!("Error against time, {}×{}", source.shape().0, source.shape().1),
         x: Axis::log("time per matrix (ns)"),
-        y: Axis::log("median relative residual"),
+        y: Axis::errors("median relative residual"),
         series: rows.iter().enumerate().map(point).collect(),
     }
 }
@@ -63,7 +63,7 @@ pub fn error_against_condition(
     Ok(Plot {
         title: "Error against conditioning, while no stream is lost".into(),
         x: Axis::log("condition number"),
-        y: Axis::log("median relative error of the geometric mean"),
+        y: Axis::errors("median relative error of the geometric mean"),
         series: rows.iter().enumerate().map(curve).collect::<Result<_, Failure>>()?,
     })
 }
@@ -141,7 +141,7 @@ pub fn spread_against_sweeps(
     Ok(Plot {
         title: format!("Spread against sweeps, {}", args.iteration_label()),
         x: Axis::log("sweeps"),
-        y: Axis::log("median spread of the diagonal, max/min − 1"),
+        y: Axis::errors("median spread of the diagonal, max/min − 1"),
         series: rows.iter().zip(curves).enumerate().map(curve).collect(),
     })
 }

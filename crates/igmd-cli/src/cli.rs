@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Parser, Subcommand};
 
 use crate::args::parse;
-use crate::commands::{ber, compare, convergence, decompose, paper, rate};
+use crate::commands::{ber, compare, convergence, decompose, design, paper, rate, vectors};
 use crate::limits;
 
 /// The geometric mean decomposition H = Q·R·Sᴴ, which splits a MIMO channel into streams of equal SNR
@@ -20,6 +20,7 @@ Examples:
   igmd convergence --size 4
   igmd ber --backend f16,f64 --init vbqr -o ber
   igmd rate --size 4 -o rate
+  igmd design --size 4 --qam 64 -o design
   igmd paper -o figures
   igmd info capture.mat
 
@@ -67,6 +68,18 @@ Examples:
   igmd rate --size 4 --correlation 0.7 -o rate
   igmd rate channels.npy --backend f16,f64 --snr 0,20,40,60")]
     Rate(rate::Args),
+    /// Find the cheapest float format and CORDIC design that reach a bit error rate
+    #[command(after_help = "\
+Examples:
+  igmd design --size 4 --qam 256 -o design
+  igmd design channels.npy --target-ber 1e-2 --max-loss 0.5 --init qr --omega gm")]
+    Design(design::Args),
+    /// Write test vectors of the CORDIC datapath, as hex files for $readmemh
+    #[command(after_help = "\
+Examples:
+  igmd vectors --size 4 --backend cordic:16 --init qr --omega gm --sweeps 4 -o vectors
+  igmd vectors channels.npy --channels 100 --backend cordic:12:9:floor -o vectors")]
+    Vectors(vectors::Args),
     /// Reproduce the figures of Chen and Yang's paper
     #[command(after_help = "Example:\n  igmd paper -o figures")]
     Paper(paper::Args),

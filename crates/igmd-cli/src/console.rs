@@ -23,6 +23,12 @@ pub fn warn(text: impl Display) {
     note(format_args!("warning: {text}"));
 }
 
+pub fn warn_of_overflows(backend: impl Display, count: usize) {
+    if count > 0 {
+        warn(format_args!("{backend}: {} overflowed a word", matrices(count)));
+    }
+}
+
 /// "1 matrix", "1,792 matrices".
 pub fn matrices(count: usize) -> String {
     format!("{} {}", grouped(count), if count == 1 { "matrix" } else { "matrices" })
@@ -62,18 +68,24 @@ impl Progress {
     }
 
     pub fn advance(&self, count: usize) {
+        self.update(count, |done| {
+            let fraction = done as f64 / self.total as f64;
+            let left = self.start.elapsed().as_secs_f64() * (1.0 / fraction - 1.0);
+            format!("{:.0}%, {left:.0} s left", 100.0 * fraction)
+        });
+    }
+
+    /// For a job whose size is not known.
+    pub fn show(&self, text: impl Display) {
+        self.update(0, |_| format!("{text}, after {} s", self.start.elapsed().as_secs()));
+    }
+
+    fn update(&self, count: usize, text: impl FnOnce(usize) -> String) {
         let Ok(mut state) = self.state.lock() else { return };
         let (done, shown) = &mut *state;
         *done += count;
         if shown.unwrap_or(self.start).elapsed() > Self::PAUSE && io::stderr().is_terminal() {
-            let fraction = *done as f64 / self.total as f64;
-            let left = self.start.elapsed().as_secs_f64() * (1.0 / fraction - 1.0);
-            let _ = write!(
-                io::stderr(),
-                "\r{}: {:.0}%, {left:.0} s left\x1b[K",
-                self.label,
-                100.0 * fraction
-            );
+            let _ = write!(io::stderr(), "\r{}: {}\x1b[K", self.label, text(*done));
             *shown = Some(Instant::now());
         }
     }

@@ -40,6 +40,12 @@ impl From<igmd_engine::Error> for Failure {
 impl From<igmd_mimo::Error> for Failure {
     fn from(error: igmd_mimo::Error) -> Self {
         match error {
+            igmd_mimo::Error::TargetOutOfReach => Self::Data(format!(
+                "{error}; if some channels lack full rank, --streams sends fewer"
+            )),
+            igmd_mimo::Error::TooFewChannels { .. } => {
+                Self::Data(format!("{error}; give more --channels, or a higher --target-ber"))
+            }
             igmd_mimo::Error::NoUsableChannel => Self::Data(format!(
                 "{error}: each holds NaN or lacks full rank; --streams keeps fewer streams"
             )),

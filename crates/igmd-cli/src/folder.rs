@@ -45,7 +45,7 @@ impl Folder {
         self.save(format!("{name}.svg"), &plot.svg()?)
     }
 
-    fn save(&mut self, name: String, text: &str) -> Result<(), Failure> {
+    pub fn save(&mut self, name: String, text: &str) -> Result<(), Failure> {
         let path = self.path.join(&name);
         if self
             .input

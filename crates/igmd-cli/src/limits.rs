@@ -17,6 +17,8 @@ pub const CHANNELS: usize = 1_000_000_000;
 /// `compare` keeps every matrix's errors, for the median.
 pub const COMPARED_CHANNELS: usize = 10_000_000;
 pub const VECTORS: usize = 10_000;
+/// The numbers in all files of `vectors`, which are made in memory.
+const VECTOR_WORDS: f64 = 1e8;
 pub const THREADS: usize = 1024;
 
 pub fn check_shape((rows, cols): (usize, usize)) -> Result<(), String> {
@@ -46,6 +48,15 @@ pub fn check_matrix_bits((rows, cols): (usize, usize), backend: &Backend) -> Res
     if backend.bits() as usize > most {
         return Err(Failure::Usage(format!(
             "{backend} is too wide for {rows}×{cols}, which allows {most} bits"
+        )));
+    }
+    Ok(())
+}
+
+pub fn check_vector_words(words: f64) -> Result<(), Failure> {
+    if words > VECTOR_WORDS {
+        return Err(Failure::Usage(format!(
+            "the files would hold {words:.1e} numbers, and {VECTOR_WORDS:e} are allowed; ask for fewer --channels or --sweeps"
         )));
     }
     Ok(())

@@ -48,6 +48,8 @@ fn run(cli: Cli) -> Result<(), Failure> {
         Command::Convergence(args) => commands::convergence::run(&args),
         Command::Ber(args) => commands::ber::run(&args),
         Command::Rate(args) => commands::rate::run(&args),
+        Command::Design(args) => commands::design::run(&args),
+        Command::Vectors(args) => commands::vectors::run(&args),
         Command::Paper(args) => commands::paper::run(&args),
         Command::Info { file } => console::say(igmd_files::info(&file)?),
     }

@@ -6,7 +6,7 @@ use igmd_mimo::Levels;
 use crate::args::SourceArgs;
 use crate::console::{self, grouped};
 use crate::failure::Failure;
-use crate::source::Source;
+use crate::source::{DEFAULT_SIZE, Source};
 
 /// This far below the mean power, a matrix is as good as absent from an MSE and rules a BER.
 const FAINT_DB: f64 = 20.0;
@@ -34,7 +34,46 @@ pub struct NormalizedArgs {
 
 impl NormalizedArgs {
     pub fn open(&self) -> Result<Source, Failure> {
-        let source = Source::open(&self.source, |_| 10_000, |_| usize::MAX)?;
+        self.open_some(|_| 10_000, |_| usize::MAX)
+    }
+
+    /// The flags that choose the same channels again, for a shell. The count and the seed are left out.
+    pub fn flags(&self) -> Vec<String> {
+        let SourceArgs { input, size, correlation, rician, read, .. } = &self.source;
+        let is_plain =
+            |text: &str| text.chars().all(|it| it.is_alphanumeric() || "_-./,=".contains(it));
+        let quoted = |text: String| {
+            if is_plain(&text) { text } else { format!("'{}'", text.replace('\'', "'\\''")) }
+        };
+        let shape = read.shape.iter().map(isize::to_string).reduce(|x, y| format!("{x},{y}"));
+        let flags = [
+            (
+                "size",
+                size.or(input.is_none().then_some(DEFAULT_SIZE))
+                    .map(|(rows, cols)| format!("{rows}x{cols}")),
+            ),
+            ("correlation", correlation.map(|(receive, transmit)| format!("{receive},{transmit}"))),
+            ("rician", rician.map(|factor| factor.to_string())),
+            ("var", read.var.clone()),
+            ("imag", read.imag.clone()),
+            ("shape", shape),
+            ("axes", read.axes.map(|(row, col)| format!("{row},{col}"))),
+            ("complex-axis", read.complex_axis.map(|axis| axis.to_string())),
+            ("normalize", matches!(self.normalize, Normalize::Each).then(|| "each".into())),
+        ];
+        let flags = flags
+            .into_iter()
+            .filter_map(|(flag, value)| Some(format!("--{flag} {}", quoted(value?))));
+        input.iter().map(|path| quoted(path.display().to_string())).chain(flags).collect()
+    }
+
+    /// With other defaults for their number: see [`Source::open`].
+    pub fn open_some(
+        &self,
+        drawn: fn((usize, usize)) -> usize,
+        read: fn((usize, usize)) -> usize,
+    ) -> Result<Source, Failure> {
+        let source = Source::open(&self.source, drawn, read)?;
         if source.is_drawn() {
             return Ok(source);
         }

@@ -11,6 +11,8 @@ use crate::args::{ReadArgs, SourceArgs};
 use crate::failure::Failure;
 use crate::{console, limits};
 
+pub const DEFAULT_SIZE: (usize, usize) = (7, 7);
+
 pub fn read(path: &Path, args: &ReadArgs) -> Result<igmd_files::Channels, Failure> {
     let selection = igmd_files::Selection {
         var: args.var.clone(),
@@ -63,7 +65,8 @@ pub struct Source {
     count: usize,
     /// The end of the description.
     origin: String,
-    is_drawn: bool,
+    /// The model, if they are drawn.
+    fading: Option<Fading>,
 }
 
 impl Source {
@@ -82,9 +85,9 @@ impl Source {
                 let all = console::grouped(file.count());
                 origin = format!(" (spread over {all}; see --channels){origin}");
             }
-            return Ok(Self { count, all: Arc::new(file), origin, is_drawn: false });
+            return Ok(Self { count, all: Arc::new(file), origin, fading: None });
         }
-        let shape = args.size.unwrap_or((7, 7));
+        let shape = args.size.unwrap_or(DEFAULT_SIZE);
         let mut fading = Fading::rayleigh(shape.0, shape.1, args.channels.unwrap_or(drawn(shape)))?
             .seed(args.seed);
         let mut model = "Rayleigh".to_owned();
@@ -98,13 +101,19 @@ impl Source {
         Ok(Self::drawn(fading, format!("{model}, seed {}", args.seed)))
     }
 
-    pub fn drawn(channels: impl Channels + Send + 'static, model: String) -> Self {
+    pub fn drawn(channels: Fading, model: String) -> Self {
         let origin = format!(", {model}");
-        Self { count: channels.count(), all: Arc::new(channels), origin, is_drawn: true }
+        Self { count: channels.count(), all: Arc::new(channels), origin, fading: Some(channels) }
     }
 
     pub fn is_drawn(&self) -> bool {
-        self.is_drawn
+        self.fading.is_some()
+    }
+
+    /// As many others of the same kind, if they are drawn.
+    pub fn redrawn(&self, seed: u64) -> Self {
+        let Some(fading) = self.fading.map(|fading| fading.seed(seed)) else { return self.clone() };
+        Self { all: Arc::new(fading), fading: Some(fading), ..self.clone() }
     }
 
     pub fn at_most(&self, count: usize) -> Self {
@@ -113,8 +122,8 @@ impl Source {
 
     /// The same matrices, each divided by its entry of `divisors`.
     pub fn divided(self, divisors: Vec<f64>, remark: &str) -> Self {
-        let (origin, is_drawn) = (format!("{}, {remark}", self.origin), self.is_drawn);
-        Self { count: self.count, all: Arc::new(Divided(self, divisors)), origin, is_drawn }
+        let origin = format!("{}, {remark}", self.origin);
+        Self { count: self.count, all: Arc::new(Divided(self, divisors)), origin, fading: None }
     }
 
     /// One from each of `count` equal stretches. The place in the stretch varies, since a fixed

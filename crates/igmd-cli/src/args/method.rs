@@ -1,7 +1,8 @@
 //! The flags that choose a method.
 
 use clap::{Args, ValueEnum};
-use igmd_core::{Exact, Igmd, Method, Mmse};
+use igmd_core::{Exact, Igmd, Method, Mmse, Omega};
+use igmd_engine::{Backend, Error, Plan};
 
 use super::names::{InitName, KernelName, OmegaName, name};
 use super::parse;
@@ -78,15 +79,27 @@ impl StageArgs {
         Self { kernel: Some(kernel), ..self }
     }
 
-    /// `chosen`, or else every start that can give the streams asked for.
-    pub fn inits(self, chosen: &[InitName], (rows, cols): (usize, usize)) -> Vec<InitName> {
-        let drops_streams = self.streams.is_some_and(|streams| streams < rows.min(cols));
-        let possible = InitName::value_variants()
-            .iter()
-            .copied()
-            .filter(|init| init.is_svd() || !drops_streams);
+    /// `chosen`, or else every start that `backend` has and that can give the streams asked for.
+    pub fn inits(
+        self,
+        chosen: &[InitName],
+        shape: (usize, usize),
+        backend: &Backend,
+    ) -> Vec<InitName> {
+        let drops_streams = self.streams.is_some_and(|streams| streams < shape.0.min(shape.1));
+        let is_possible = |init: &InitName| {
+            (init.is_svd() || !drops_streams)
+                && has(backend, Igmd::new((*init).into(), Omega::Geometric))
+        };
+        let possible = InitName::value_variants().iter().copied().filter(is_possible);
         if chosen.is_empty() { possible.collect() } else { distinct(chosen) }
     }
+}
+
+/// Whether `backend` has this kind of method.
+pub fn has(backend: &Backend, method: impl Into<Method>) -> bool {
+    let refusal = Plan::new(backend, 1, 1, method).err();
+    !matches!(refusal, Some(Error::Decomposition(igmd_core::Error::UnsupportedMethod { .. })))
 }
 
 /// The UCD that `method` levels.

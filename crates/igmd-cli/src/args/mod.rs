@@ -5,6 +5,6 @@ mod names;
 pub mod parse;
 mod source;
 
-pub use self::method::{MethodArgs, StageArgs, ucd};
+pub use self::method::{MethodArgs, StageArgs, has, ucd};
 pub use self::names::{FactorsName, InitName, KernelName, OmegaName, name};
 pub use self::source::{ReadArgs, SourceArgs};

@@ -23,7 +23,7 @@ pub struct Args {
     /// Save mse.csv and plots in this folder
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
-    /// The arithmetic: f64, f32, f16, bf16 or mp:BITS
+    /// The arithmetic: f64, f32, f16, bf16, eEmM, dd, mp:BITS or cordic:W
     #[arg(long, default_value = "f64")]
     backend: Backend,
     #[command(flatten)]
@@ -57,7 +57,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let source = args.channels.open()?;
     limits::check_matrix_bits(source.shape(), &args.backend)?;
     let mut folder = Folder::of_study(args.output.as_deref(), &args.channels.source)?;
-    let inits = args.stage.inits(&args.init, source.shape());
+    let inits = args.stage.inits(&args.init, source.shape(), &args.backend);
     let curves =
         curves(&args.backend, &source, (&inits, &distinct(&args.omega)), args.sweeps, args.stage)?;
     folder.as_mut().map(|folder| save(folder, &curves, source.shape())).transpose()?;
@@ -74,6 +74,7 @@ pub fn curves(
 ) -> Result<Vec<Curve>, Failure> {
     let progress = Progress::new("sweeping", source.count() * inits.len() * omegas.len());
     let (mut curves, mut fewest) = (Vec::new(), source.count());
+    let mut overflowed = 0;
     for &init in inits {
         for &omega in omegas {
             let study = igmd_mimo::convergence_on(
@@ -82,11 +83,12 @@ pub fn curves(
                 &stage.igmd(init, omega).sweeps(sweeps).into(),
                 &progress.counter(),
             )?;
-            fewest = fewest.min(study.channels);
+            (fewest, overflowed) = (fewest.min(study.channels), overflowed.max(study.overflowed));
             curves.push(Curve { init, omega, mse: study.mse });
         }
     }
     drop(progress);
+    console::warn_of_overflows(backend, overflowed);
     if fewest < source.count() {
         console::warn(format_args!(
             "a mean leaves out up to {} that failed or lost streams",

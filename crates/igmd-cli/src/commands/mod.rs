@@ -4,5 +4,7 @@ pub mod ber;
 pub mod compare;
 pub mod convergence;
 pub mod decompose;
+pub mod design;
 pub mod paper;
 pub mod rate;
+pub mod vectors;

@@ -6,7 +6,7 @@ use igmd_core::{Exact, Method, Mmse};
 use igmd_engine::Backend;
 use igmd_study::Channels;
 
-use crate::args::{InitName, OmegaName, StageArgs, name, parse, ucd};
+use crate::args::{InitName, OmegaName, StageArgs, has, name, parse, ucd};
 use crate::console::{self, Progress, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
@@ -22,7 +22,7 @@ pub struct Args {
     /// Save rate.csv and rate.svg in this folder
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
-    /// The arithmetic of the decomposition: any of f64, f32, f16, bf16 and mp:BITS
+    /// The arithmetic of the decomposition: any of f64, f32, f16, bf16, eEmM, dd, mp:BITS and cordic:W
     #[arg(
         long,
         alias = "backends",
@@ -137,7 +137,12 @@ fn rows(
         rows.push(Row { words: words(scheme), backend: None, adaptive: common.clone(), common });
     }
     for backend in backends {
+        let mut overflowed = 0;
         for (words, method) in schemes.iter().cloned() {
+            if words[0] == "ucd" && !has(backend, Mmse::new(0.0)) {
+                warnings.push(format!("{backend} has no UCD"));
+                continue;
+            }
             let rates = igmd_mimo::rates(backend, source, &method, snr, &progress.counter())?;
             if rates.failed > 0 {
                 warnings.push(format!(
@@ -146,9 +151,11 @@ fn rows(
                     console::matrices(rates.failed)
                 ));
             }
+            overflowed = overflowed.max(rates.overflowed);
             let backend = Some(backend.clone());
             rows.push(Row { words, backend, common: rates.common, adaptive: rates.adaptive });
         }
+        console::warn_of_overflows(backend, overflowed);
     }
     drop(progress);
     warnings.iter().for_each(console::warn);

@@ -19,6 +19,13 @@ pub fn warn(rows: &[Row], source: &Source, stage: StageArgs) {
     distinct_by(rows, |row| row.backend.clone())
         .filter_map(|row| lost_streams(rows, &row.backend))
         .for_each(console::warn);
+    for Row { backend, .. } in distinct_by(rows, |row| row.backend.clone()) {
+        let own = rows.iter().filter(|row| row.backend == *backend);
+        console::warn_of_overflows(
+            backend,
+            own.map(|row| row.curve.overflowed).max().unwrap_or(0) as usize,
+        );
+    }
     no_errors(rows).into_iter().for_each(console::warn);
 }
 

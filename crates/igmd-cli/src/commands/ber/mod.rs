@@ -24,7 +24,7 @@ pub struct Args {
     /// Save ber.csv and plots in this folder
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
-    /// The arithmetic of the decomposition: any of f64, f32, f16, bf16 and mp:BITS
+    /// The arithmetic of the decomposition: any of f64, f32, f16, bf16, eEmM, dd, mp:BITS and cordic:W
     #[arg(
         long,
         alias = "backends",
@@ -86,12 +86,14 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         .vectors(args.vectors)
         .seed(args.channels.source.seed);
     let source = args.channels.open()?;
-    let designs = designs(
-        &args.schemes,
-        &args.stage.inits(&args.init, source.shape()),
-        if args.omega.is_empty() { &OmegaName::OF_THE_PAPER } else { &args.omega },
-        if args.sweeps.is_empty() { &DEFAULT_SWEEPS } else { &args.sweeps },
-    );
+    let designs = |backend| {
+        designs(
+            &args.schemes,
+            &args.stage.inits(&args.init, source.shape(), backend),
+            if args.omega.is_empty() { &OmegaName::OF_THE_PAPER } else { &args.omega },
+            if args.sweeps.is_empty() { &DEFAULT_SWEEPS } else { &args.sweeps },
+        )
+    };
     let backends = distinct(&args.backend);
     let mut largest = args.stage.exact(Exact::auto()).into();
     if args.schemes.iter().all(is_ucd) {
@@ -108,7 +110,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
             backend,
             &simulation,
             &source,
-            &designs,
+            &designs(backend),
             (args.stage, args.equal_power),
         )?);
     }

@@ -136,6 +136,7 @@ fn backends(args: &Args, shape: (usize, usize)) -> Result<Vec<Backend>, Failure>
 
 fn warn_of_failures(rows: &[Row], source: &Source) -> Result<(), Failure> {
     for Row { backend, accuracy, .. } in rows {
+        console::warn_of_overflows(backend, accuracy.overflowed());
         if let Some((index, Err(error))) =
             accuracy.samples().iter().enumerate().find(|(_, sample)| sample.is_err())
         {

@@ -29,7 +29,7 @@ pub struct Args {
     /// Save Q, R, S, rank, sweeps and status as .npz, .mat or .json
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// The arithmetic: f64, f32, f16, bf16 or mp:BITS
+    /// The arithmetic: f64, f32, f16, bf16, eEmM, dd, mp:BITS or cordic:W
     #[arg(long, default_value = "f64")]
     backend: Backend,
     /// The factors to compute: a transmitter needs rs, and a receiver qr
@@ -101,12 +101,16 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let mut sinr = args.ucd.map(|_| arrays::zeros(file.count() * streams)).transpose()?;
     let output = factors.as_mut().map(|factors| arrays::output(&plan, factors)).unwrap_or_default();
     let output = sinr.iter_mut().fold(output, |output, sinr| output.sinr(sinr));
+    let is_fixed = args.backend.to_string().parse::<igmd_cordic::Cordic>().is_ok();
+    let mut overflows = is_fixed.then(|| arrays::zeros(file.count())).transpose()?;
+    let output = overflows.iter_mut().fold(output, |output, counts| output.overflows(counts));
     let summary = decompose(&plan, &args.backend, &file, output)?;
     summary.check(args.strict, file.0.batch_shape())?;
     if let (Some(destination), Some(factors)) = (&destination, &factors) {
-        match &sinr {
-            Some(sinr) => destination.write_ucd(factors, sinr)?,
-            None => destination.write(factors)?,
+        match (&sinr, &overflows) {
+            (Some(sinr), _) => destination.write_ucd(factors, sinr)?,
+            (_, Some(overflows)) => destination.write_with_overflows(factors, overflows)?,
+            _ => destination.write(factors)?,
         }
     }
 
@@ -118,6 +122,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     say(format_args!("backend   {}, {isa}", args.backend))?;
     say(format_args!("method    {}", args.label()))?;
     say(&summary)?;
+    overflows.iter().try_for_each(|counts| say(print::overflows(counts)))?;
     sinr.iter().try_for_each(|sinr| say(print::sinr_range(sinr)))?;
     match (&args.output, factors) {
         (Some(path), _) => say(format_args!("wrote     {}", path.display())),

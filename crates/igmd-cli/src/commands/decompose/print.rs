@@ -1,8 +1,9 @@
-//! The factors of one small matrix, for reading.
+//! The arrays, for reading: the factors of one small matrix, and a line on each of the others.
 
 use igmd_core::Complex;
 use igmd_files::{Entries, Factors};
 
+use crate::console;
 use crate::table::Table;
 
 /// Those of a UCD if there is a `sinr`.
@@ -24,6 +25,16 @@ pub fn factors(factors: &Factors, sinr: Option<&[f64]>) -> String {
     });
     let sinr = sinr.map(|sinr| sinr.iter().map(|x| format!("  {x:.6e}")).collect::<String>());
     text.chain(sinr.map(|sinr| format!("\nsinr =\n{sinr}"))).collect::<Vec<_>>().join("\n")
+}
+
+pub fn overflows(counts: &[u32]) -> String {
+    match counts.iter().filter(|&&count| count > 0).count() {
+        0 => "overflows none".into(),
+        matrices => {
+            let total = counts.iter().map(|&count| count as usize).sum();
+            format!("overflows {}, in {}", console::grouped(total), console::matrices(matrices))
+        }
+    }
 }
 
 pub fn sinr_range(sinr: &[f64]) -> String {

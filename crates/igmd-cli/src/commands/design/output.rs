@@ -1,0 +1,197 @@
+//! Designs as answers, as CSV and as a plot.
+
+use clap::ValueEnum;
+use igmd_core::{Init, Omega};
+use igmd_mimo::{Candidate, Designs, Family};
+use igmd_study::Channels;
+
+use super::Args;
+use crate::args::{InitName, OmegaName, name};
+use crate::console::grouped;
+use crate::plot::{Axis, Plot, Series, Style};
+use crate::source::Source;
+use crate::table::Table;
+
+/// The four questions: a family, and whether it runs the iteration.
+const KINDS: [(Family, bool); 4] = [
+    (Family::Float, false),
+    (Family::Float, true),
+    (Family::Cordic, false),
+    (Family::Cordic, true),
+];
+/// The plot shows losses of up to so many times what can be afforded.
+const SHOWN: f64 = 4.0;
+
+fn family_name(family: Family) -> &'static str {
+    if family == Family::Float { "float" } else { "cordic" }
+}
+
+fn kind_name((family, is_iteration): (Family, bool)) -> String {
+    format!("{}, {}", family_name(family), if is_iteration { "iteration" } else { "exact" })
+}
+
+fn of_kind(designs: &Designs, kind: (Family, bool)) -> impl Iterator<Item = &Candidate> {
+    designs.candidates.iter().filter(move |it| (it.family, it.iteration.is_some()) == kind)
+}
+
+/// The start and the rule.
+fn names(init: Init, omega: &Omega) -> [String; 2] {
+    let init = InitName::value_variants().iter().find(|&&it| Init::from(it) == init);
+    let omega = OmegaName::value_variants().iter().find(|&&it| Omega::from(it) == *omega);
+    [init.copied().map(name), omega.copied().map(name)].map(Option::unwrap_or_default)
+}
+
+/// The columns method and sweeps.
+fn method(candidate: &Candidate) -> [String; 2] {
+    match &candidate.iteration {
+        Some((init, omega, sweeps)) => {
+            [format!("igmd {}", names(*init, omega).join(" ")), sweeps.to_string()]
+        }
+        None => [
+            if candidate.family == Family::Cordic { "direct" } else { "auto" }.into(),
+            String::new(),
+        ],
+    }
+}
+
+pub fn report(designs: &Designs, args: &Args, source: &Source) -> String {
+    let header = ["cheapest", "backend", "method", "sweeps", "loss (dB)", "SNR (dB)", "adder bits"];
+    let (mut table, mut notes) = (Table::new(3, header), Vec::new());
+    let mut commands = String::new();
+    for kind in KINDS {
+        let Some(answer) = designs.answer(kind.0, kind.1) else {
+            table.push([&kind_name(kind), "none", "", "", "", "", ""]);
+            notes.push(format!("\n{}: {}", kind_name(kind), why_none(designs, kind, args)));
+            continue;
+        };
+        let figures = [
+            format!("{:.2} ± {:.2}", answer.loss_db, answer.loss_ci_db),
+            format!("{:.2}", answer.snr_db),
+            grouped(answer.cost.adder_bits.round() as usize),
+        ];
+        table.push(
+            [kind_name(kind), answer.backend.to_string()]
+                .into_iter()
+                .chain(method(answer))
+                .chain(figures),
+        );
+        commands += &format!("\n  {}", command(answer, args, source));
+    }
+    if !commands.is_empty() {
+        let fresh = if source.is_drawn() { "channels and noise" } else { "noise" };
+        notes.push(format!(
+            "\n\nThe figures are from a second run on fresh {fresh}, with a 95% interval. \
+             These show each rate, in that order:{commands}"
+        ));
+    }
+    format!(
+        "{table}\n{}\n\nFor {}-QAM under THP and a bit error rate of {:e} within {} dB of the exact GMD in f64, \
+         which needs {:.2} dB.\n{}; {} designs simulated.",
+        notes.concat().replacen("\n\n", "\n", usize::from(notes.len() == 1)),
+        args.qam,
+        args.target_ber,
+        args.max_loss,
+        designs.exact_snr_db,
+        source.description(),
+        designs.candidates.len()
+    )
+}
+
+fn why_none(designs: &Designs, kind: (Family, bool), args: &Args) -> String {
+    let nearest = of_kind(designs, kind)
+        .min_by(|x, y| (x.loss_db + x.loss_ci_db).total_cmp(&(y.loss_db + y.loss_ci_db)));
+    match nearest {
+        None if kind.1 => {
+            "no start and rule that it has meets the target in 64 sweeps, even in f64".into()
+        }
+        None => {
+            "it cannot decompose these channels; CORDIC's exact method keeps every stream".into()
+        }
+        Some(it) if it.loss_db.is_infinite() => "nothing meets the target, or comes near it".into(),
+        Some(Candidate { backend, loss_db, loss_ci_db, .. }) => {
+            let verdict = match loss_db - loss_ci_db > args.max_loss {
+                true => "nothing meets the target",
+                false => "the channels are too few to tell",
+            };
+            format!("{verdict}; the nearest is {backend}, at {loss_db:.2} ± {loss_ci_db:.2} dB")
+        }
+    }
+}
+
+/// An `igmd ber` on the channels of the second run.
+fn command(answer: &Candidate, args: &Args, source: &Source) -> String {
+    let link = match &answer.iteration {
+        Some((init, omega, sweeps)) => {
+            let [init, omega] = names(*init, omega);
+            format!("igmd-thp --init {init} --omega {omega} --sweeps {sweeps} --kernel fused")
+        }
+        None => "gmd-thp".into(),
+    };
+    format!(
+        "igmd ber {} --channels {} --seed {} --qam {}{} --snr={:.2} --backend {} --schemes {link}",
+        args.channels.flags().join(" "),
+        source.count(),
+        args.channels.source.seed.wrapping_add(1),
+        args.qam,
+        args.streams.map(|streams| format!(" --streams {streams}")).unwrap_or_default(),
+        answer.snr_db,
+        answer.backend
+    )
+}
+
+pub fn csv(designs: &Designs) -> Table {
+    let mut table = Table::with_csv_header(
+        "family,backend,method,sweeps,snr_db,loss_db,loss_ci_db,meets,adder_bits,additions,\
+         multiplications,divisions,roots,vectorings,rotations,critical_path,retried",
+    );
+    for it in &designs.candidates {
+        let operations =
+            it.cost.operations.map(|it| [it.additions, it.multiplications, it.divisions, it.roots]);
+        let counts = [Some(it.cost.adder_bits)]
+            .into_iter()
+            .chain((0..4).map(|kind| operations.map(|counts| counts[kind])))
+            .chain((0..3).map(|kind| it.cost.cordic.map(|counts| counts[kind])));
+        table.push(
+            [family_name(it.family).into(), it.backend.to_string()]
+                .into_iter()
+                .chain(method(it))
+                .chain([it.snr_db, it.loss_db, it.loss_ci_db].map(|db| format!("{db:.3}")))
+                .chain([it.meets.to_string()])
+                .chain(
+                    counts
+                        .map(|count| count.map(|count| format!("{count:.0}")).unwrap_or_default()),
+                )
+                .chain([it.is_retried.to_string()]),
+        );
+    }
+    table
+}
+
+/// Every design is an open marker, and each answer a filled one.
+pub fn plot(designs: &Designs, args: &Args, (rows, cols): (usize, usize)) -> Plot {
+    let point = |it: &Candidate| (it.cost.adder_bits.log10(), it.loss_db);
+    let (mut series, mut costs) = (Vec::new(), Vec::new());
+    for (index, kind) in KINDS.into_iter().enumerate() {
+        let shown = of_kind(designs, kind).filter(|it| it.loss_db <= SHOWN * args.max_loss);
+        let points: Vec<_> = shown.map(point).collect();
+        costs.extend(points.iter().map(|point| point.0));
+        series.push(Series::scattered(kind_name(kind), Style::nth(index), points));
+    }
+    for (index, answer) in
+        KINDS.iter().enumerate().filter_map(|(i, kind)| Some((i, designs.answer(kind.0, kind.1)?)))
+    {
+        let sweeps =
+            answer.iteration.as_ref().map(|it| format!(", {} × {}", it.2, names(it.0, &it.1)[1]));
+        let label = format!("{}{}", answer.backend, sweeps.unwrap_or_default());
+        series.push(Series::scattered(label, Style::nth(index).filled(), vec![point(answer)]));
+    }
+    let ends = [f64::min, f64::max].map(|end| costs.iter().copied().reduce(end));
+    let limit = ends.into_iter().flatten().map(|cost| (cost, args.max_loss)).collect();
+    series.push(Series::new("affordable".into(), Style { marker: 4, color: 4, dash: 2 }, limit));
+    Plot {
+        title: format!("Loss against cost, {rows}×{cols}, {}-QAM", args.qam),
+        x: Axis::log("adder bits per matrix"),
+        y: Axis::linear("loss (dB)"),
+        series,
+    }
+}

@@ -1,0 +1,78 @@
+//! `igmd vectors`.
+
+use std::path::PathBuf;
+
+use igmd_cordic::{Batch, Cordic};
+use igmd_study::Channels;
+
+use crate::args::{MethodArgs, SourceArgs};
+use crate::console::{self, say};
+use crate::failure::Failure;
+use crate::folder::Folder;
+use crate::limits;
+use crate::source::Source;
+
+const DEFAULT_CHANNELS: usize = 16;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Save the hex files and manifest.json in this folder
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// The datapath: cordic:W or cordic:W:STEPS, and any options
+    #[arg(long, default_value = "cordic:16")]
+    backend: Cordic,
+    #[command(flatten)]
+    source: SourceArgs,
+    #[command(flatten)]
+    method: MethodArgs,
+}
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    let method = args.method.method()?;
+    let source = Source::open(&args.source, |_| DEFAULT_CHANNELS, |_| DEFAULT_CHANNELS)?;
+    let ((rows, cols), count) = (source.shape(), source.count());
+    let streams = method.streams_for(rows, cols)?;
+    // The input, the start and the factors, and R after each stage.
+    let check_size = |stages: usize| {
+        let entries =
+            (count as f64) * (7 * rows * cols) as f64 + stages as f64 * (streams * streams) as f64;
+        limits::check_vector_words(2.0 * entries)
+    };
+    let most_stages = |sweeps: usize| {
+        if args.method.is_iteration() {
+            sweeps * (streams - 1)
+        } else {
+            streams * (streams - 1) / 2
+        }
+    };
+    check_size(count * most_stages(args.method.sweeps.unwrap_or(0)))?;
+    let mut batch = Batch::new(rows, cols, method, args.backend)?;
+    let mut folder = Folder::new(&args.output, args.source.input.as_deref())?;
+
+    batch.load(&source.entries(0..count))?;
+    batch.run();
+    let sweeps: Vec<_> = (0..count).map(|index| batch.words(index).map(|gmd| gmd.sweeps)).collect();
+    check_size(sweeps.iter().flatten().map(|&sweeps| most_stages(sweeps)).sum())?;
+    if let Some((index, Err(error))) = sweeps.iter().enumerate().find(|it| it.1.is_err()) {
+        let failed = console::matrices(sweeps.iter().filter(|it| it.is_err()).count());
+        let cause =
+            format!("{failed} failed, the first at index {}: {error}", source.index_in_all(index));
+        if sweeps.iter().all(Result::is_err) {
+            return Err(Failure::Data(cause));
+        }
+        console::warn(cause);
+    }
+    console::warn_of_overflows(
+        args.backend,
+        (0..count).filter(|&index| batch.tally(index).overflows > 0).count(),
+    );
+    batch.vectors().into_iter().try_for_each(|(name, text)| folder.save(name.into(), &text))?;
+    say(format_args!(
+        "{}; backend {}; method {}",
+        source.description(),
+        args.backend,
+        args.method.label()
+    ))?;
+    say(folder.summary())
+}

@@ -1,0 +1,105 @@
+//! The UCD, the GTD and `rate`.
+
+use crate::{backends, csv, folder, igmd, igmd_with_input, matrices, succeed};
+
+#[test]
+fn a_ucd_is_saved_and_printed() {
+    let folder = folder();
+    // One mode of gain 4e3, at −70 dB: 1 + 1.6 in all, shared by three streams.
+    let expected = 2.6f64.cbrt() - 1.0;
+    for (backend, epsilon) in backends() {
+        for output in ["out.npz", "out.mat"] {
+            let flags = format!("--backend {backend} --ucd -70 --streams 3 -o {output}");
+            let run =
+                igmd_with_input(folder.path(), &format!("decompose - {flags}"), "2e3 2e3\n2e3 2e3");
+            assert!(run.out.contains("sinr      -4."), "{}{}", run.out, run.err);
+            let [f, w, r] =
+                ["F", "W", "R"].map(|var| matrices(&folder.path().join(output), var).remove(0));
+            let gain = (w.adjoint()
+                * igmd_faer::faer::Mat::full(2, 2, igmd_faer::Complex::from(2e3))
+                * &f)[(1, 1)];
+            for found in [
+                gain.re / (1.0 - gain.re),
+                r[(2, 2)].re.powi(2) * 1e-7 - 1.0,
+                f.norm_l2() * expected,
+            ] {
+                assert!((found / expected - 1.0).abs() < 30.0 * epsilon, "{backend}: {found}");
+            }
+        }
+    }
+    let run = igmd(folder.path(), "decompose h.npy --ucd 0 --backend f16 --factors rs -o out.json");
+    assert!(
+        run.err.contains("(status 6), the first at index 0: the number format cannot span"),
+        "{}",
+        run.err
+    );
+    let json =
+        std::fs::read_to_string(folder.path().join("out.json")).unwrap().replace([' ', '\n'], "");
+    assert!(json.contains(r#""format":"igmd-ucd""#) && !json.contains(r#""W""#), "{json}");
+    assert!(json.contains(r#"["0e0","0e0"]],"rank":[0,0,1,0,0],"status":[6,1,0,1,0]"#), "{json}");
+
+    let out = succeed(folder.path(), "decompose - --ucd 10 --equal-power --init svd --sweeps 0");
+    assert!(
+        ["F =", "W =", "sinr =", "sinr      6.71 to 19.31 dB"].iter().all(|it| out.contains(it)),
+        "{out}"
+    );
+}
+
+#[test]
+fn a_diagonal_is_met_or_has_its_own_status() {
+    let folder = folder();
+    let run = igmd(folder.path(), "decompose h.npy --diagonal 1,4 -o out.npz");
+    assert!(
+        run.err
+            .contains("2 matrices (status 5), the first at index 2: the diagonal is out of reach")
+    );
+    let r = &matrices(&folder.path().join("out.npz"), "R")[0];
+    assert!((r[(0, 0)].re / 1e-8 - 1.0).abs() < 1e-15 && (r[(1, 1)].re / 4e-8 - 1.0).abs() < 1e-15);
+    let spread = run.out.split("spread ").nth(1).unwrap().lines().next().unwrap();
+    assert!(spread.parse::<f64>().unwrap() < 1e-15, "{}", run.out);
+    for (args, code, cause) in [
+        ("--diagonal 1,5", 1, "its largest entry exceeds"),
+        ("--diagonal 1,2,3", 2, "needs 2 entries"),
+        ("--diagonal -1,2", 2, "must be positive"),
+        ("--diagonal 1,2 --sweeps 1", 2, "needs an exact method"),
+        ("--ucd nan", 2, "the SNR is NaN"),
+        ("--ucd 0 --streams 3000", 2, "too large"),
+        ("--equal-power", 2, "--ucd"),
+    ] {
+        let run = igmd(folder.path(), &format!("decompose - {args}"));
+        assert!(run.code == code && run.err.contains(cause), "{args}: {}", run.err);
+    }
+}
+
+#[test]
+fn rate_is_the_same_on_any_threads_and_puts_the_ucd_at_capacity() {
+    let folder = folder();
+    let rows = [1, 3].map(|threads| {
+        succeed(
+            folder.path(),
+            &format!("rate --size 4 --channels 600 --snr 10,0 --threads {threads} -o r"),
+        );
+        csv(folder.path().join("r/rate.csv"))
+    });
+    assert_eq!(rows[0], rows[1]);
+    assert_eq!(rows[0][0][..3], ["scheme", "snr_db", "bits_per_use"]);
+    let at_0_db = rows[0].iter().filter(|row| row[1] == "0");
+    let (schemes, rates): (Vec<_>, Vec<f64>) =
+        at_0_db.map(|row| (&row[0], row[2].parse::<f64>().unwrap())).unzip();
+    assert_eq!(schemes, ["capacity", "capacity-equal-power", "ucd", "gmd", "igmd", "igmd"]);
+    assert!(
+        (rates[0] - rates[2]).abs() < 1e-8 && [0, 1, 3, 5, 4].map(|i| -rates[i]).is_sorted(),
+        "{rates:?}"
+    );
+    assert!(folder.path().join("r/rate.svg").exists());
+
+    succeed(
+        folder.path(),
+        "ber --size 2 --channels 300 --snr 8 --schemes ucd-thp,ucd-vblast,gmd-thp -o b",
+    );
+    let ber: Vec<f64> = csv(folder.path().join("b/ber.csv"))[1..]
+        .iter()
+        .map(|row| row[5].parse().unwrap())
+        .collect();
+    assert!(ber[0] < ber[2] && ber[1] < ber[2], "{ber:?}");
+}

@@ -112,8 +112,8 @@ pub fn gmd_from_svd<B: Backend<Mask = bool>>(
     let mut plan = Plan::for_one_run(backend, sigma.len(), sigma.len(), method)?;
     let Plan { backend: b, pipeline, .. } = &mut plan;
     pipeline.cutoff.length = u.rows().max(v.rows());
-    pipeline.urv.q = unit_columns(b, u, sigma.len())?.map(Clone::clone);
-    pipeline.urv.s = unit_columns(b, v, sigma.len())?.map(Clone::clone);
+    pipeline.urv.q = unit_columns(b, u, sigma.len())?;
+    pipeline.urv.s = unit_columns(b, v, sigma.len())?;
     for (k, sigma) in sigma.iter().enumerate() {
         if b.less(sigma, &b.constant(0.0)) {
             return Err(Error::NegativeSingularValue);
@@ -192,11 +192,11 @@ pub fn ucd<B: ScalarBackend>(
 }
 
 /// The first `count` columns of `factor`, which must be unit vectors.
-fn unit_columns<'a, B: Backend<Mask = bool>>(
+fn unit_columns<B: Backend<Mask = bool>>(
     b: &B,
-    factor: MatrixRef<'a, B::Real>,
+    factor: MatrixRef<'_, B::Real>,
     count: usize,
-) -> Result<MatrixRef<'a, B::Real>, Error> {
+) -> Result<Matrix<B::Real>, Error> {
     let rows = factor.rows();
     if count > rows.min(factor.cols()) {
         return Err(Error::Shape {
@@ -204,7 +204,10 @@ fn unit_columns<'a, B: Backend<Mask = bool>>(
             found: (rows, factor.cols()),
         });
     }
-    let entries = &factor.as_slice()[..rows * count];
+    let mut columns =
+        MatrixRef::new(rows, count, &factor.as_slice()[..rows * count])?.map(Clone::clone);
+    b.admit(columns.as_mut_slice());
+    let entries = columns.as_slice();
     if !entries.iter().all(|entry| is_finite(b, entry)) {
         return Err(Error::NonFinite);
     }
@@ -216,5 +219,5 @@ fn unit_columns<'a, B: Backend<Mask = bool>>(
     {
         return Err(Error::NotOrthonormal);
     }
-    MatrixRef::new(rows, count, entries)
+    Ok(columns)
 }

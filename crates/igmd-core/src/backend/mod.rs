@@ -214,6 +214,11 @@ pub trait Backend: Sized {
         false
     }
 
+    /// Brings a caller's entries into this format, if `Real` can hold numbers that it lacks.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn admit(&self, _entries: &mut [Complex<Self::Real>]) {}
+
     /// The core's `reflect` for a long v, with the same bits. Returns false to leave it to the core.
     #[doc(hidden)]
     #[inline(always)]

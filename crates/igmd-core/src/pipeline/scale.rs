@@ -44,6 +44,7 @@ pub(crate) fn normalize<B: Backend>(
     level: i32,
     report: &mut Report,
 ) -> Scale<B> {
+    b.admit(entries);
     let (mut largest, mut finite) = (b.lit(0.0), b.every_lane());
     for x in entries.iter() {
         largest = largest.max(&largest_part(b, x));

@@ -14,6 +14,8 @@ use crate::output::Output;
 use crate::precision::{Channel, Precision};
 use crate::worker::Worker;
 
+type Planner<T> = dyn Fn(Isa, usize, usize, &Method) -> Result<Worker<T>, Error> + Send;
+
 /// A plan for many matrices of one shape, with one matrix in each SIMD lane.
 ///
 /// Each matrix has its own outcome, and a result that does not depend on its neighbours, its
@@ -21,6 +23,8 @@ use crate::worker::Worker;
 /// allocates nothing for a matrix.
 pub struct Batch<P: Precision> {
     method: Method,
+    #[cfg_attr(not(feature = "rayon"), allow(dead_code))]
+    planner: Box<Planner<P::Scalar>>,
     /// One for each thread that has run so far; never empty.
     workers: Vec<Worker<P::Scalar>>,
 }
@@ -46,12 +50,22 @@ impl<P: Precision> Batch<P> {
         method: impl Into<Method>,
         isa: Isa,
     ) -> Result<Self, Error> {
-        let method = method.into();
+        Self::with_planner((rows, cols), method.into(), isa, Box::new(P::worker))
+    }
+
+    /// [`with_isa`](Self::with_isa), with the workers that `planner` makes.
+    #[doc(hidden)]
+    pub fn with_planner(
+        (rows, cols): (usize, usize),
+        method: Method,
+        isa: Isa,
+        planner: Box<Planner<P::Scalar>>,
+    ) -> Result<Self, Error> {
         method.streams_for(rows, cols)?;
         if !isa.is_available() {
             return Err(Error::UnsupportedIsa);
         }
-        Ok(Self { workers: vec![P::worker(isa, rows, cols, &method)?], method })
+        Ok(Self { workers: vec![planner(isa, rows, cols, &method)?], method, planner })
     }
 
     /// The instruction set of the lanes; [`Isa::Scalar`] where matrices are so large that one at a
@@ -75,7 +89,7 @@ impl<P: Precision> Batch<P> {
     pub fn run(&mut self, channels: &[impl Channel<P>], factors: &mut Factors<P>) {
         let worker = &mut self.workers[0];
         gather(worker, channels, factors.prepare(worker.layout(), channels.len()));
-        factors.find_sinr();
+        factors.find_sinr(worker);
     }
 
     /// [`run`](Self::run), for matrices stored one after another, each column by column.
@@ -90,7 +104,7 @@ impl<P: Precision> Batch<P> {
     ) -> Result<(), Error> {
         let layout = self.workers[0].layout();
         self.workers[0].run(entries.into(), factors.prepare(layout, layout.count_in(entries)?));
-        factors.find_sinr();
+        factors.find_sinr(&self.workers[0]);
         Ok(())
     }
 }

@@ -2,11 +2,12 @@
 
 use std::fmt;
 
-use igmd_core::{Complex, Error, FactorSet, Gmd, MatrixRef, Outcome, Ucd, sinr};
+use igmd_core::{Complex, Error, FactorSet, Gmd, MatrixRef, Outcome, Ucd};
 
 use crate::aligned::Aligned;
 use crate::output::{Layout, Output};
 use crate::precision::Precision;
+use crate::worker::Worker;
 
 /// The factors of every matrix of a batch, in three flat buffers that later runs reuse.
 ///
@@ -129,9 +130,9 @@ impl<P: Precision> Factors<P> {
         }
     }
 
-    pub(crate) fn find_sinr(&mut self) {
+    pub(crate) fn find_sinr(&mut self, worker: &Worker<P::Scalar>) {
         self.sinr.clear();
-        self.sinr.extend(self.buffers[3].as_slice().iter().map(|z| sinr(z, |&x| x.into())));
+        worker.one_by_one.extend_sinr(&mut self.sinr, self.buffers[3].as_slice());
     }
 }
 

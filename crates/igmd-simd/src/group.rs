@@ -1,7 +1,7 @@
 //! A group of matrices through the core: in the lanes of one instruction set, or one by one.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use igmd_core::{Backend, Complex, Error, Method, Outcome, Plan};
+use igmd_core::{Backend, Complex, Error, Method, Outcome, Plan, ScalarBackend, sinr};
 
 use crate::isa::Isa;
 use crate::lanes::Lanes;
@@ -18,12 +18,17 @@ pub trait Group<T>: Send {
     fn run(&mut self, input: Input<'_, T>, output: &mut Output<'_, T>, upcoming: &Upcoming);
 }
 
+/// A group, or why it could not be planned.
+pub type Planned<T> = Result<Box<dyn Group<T>>, Error>;
+
 /// Sees the number of sweeps done and R's diagonal.
 pub type Watch<'a, T> = &'a mut dyn FnMut(usize, &[T]);
 
 /// A group of one lane, whose sweeps can be watched.
 pub trait Watched<T>: Group<T> {
     fn watch(&mut self, matrix: &[Complex<T>], watch: Watch<'_, T>) -> Result<Outcome, Error>;
+    /// Appends the SINR of each of a UCD's `amplitudes`.
+    fn extend_sinr(&self, sinr: &mut Vec<f64>, amplitudes: &[Complex<T>]);
 }
 
 /// Plans `method` with one matrix in each lane of `isa`.
@@ -121,7 +126,7 @@ impl<B: Backend<Mask = bool, Real: Send> + Send> Group<B::Real> for OneByOne<B> 
     }
 }
 
-impl<B: Backend<Mask = bool, Real: Send> + Send> Watched<B::Real> for OneByOne<B> {
+impl<B: ScalarBackend<Real: Send> + Send> Watched<B::Real> for OneByOne<B> {
     fn watch(
         &mut self,
         matrix: &[Complex<B::Real>],
@@ -130,6 +135,10 @@ impl<B: Backend<Mask = bool, Real: Send> + Send> Watched<B::Real> for OneByOne<B
         self.0.input_mut().clone_from_slice(matrix);
         self.0.execute_watching(watch);
         self.0.outcome(0)
+    }
+
+    fn extend_sinr(&self, all: &mut Vec<f64>, amplitudes: &[Complex<B::Real>]) {
+        all.extend(amplitudes.iter().map(|z| sinr(z, |x| self.0.backend().to_f64(x))));
     }
 }
 

@@ -8,7 +8,7 @@ use crate::worker::Worker;
 /// Ties a number format to its matrix views. Only the backend crates can implement it.
 pub trait Precision: 'static {
     /// The real and imaginary parts of the matrices that go in and come out.
-    type Scalar: Copy + Default + Send + Sync + Into<f64>;
+    type Scalar: Copy + Default + Send + Sync;
     /// The ecosystem's view of a matrix.
     type View<'a>;
 
@@ -16,14 +16,17 @@ pub trait Precision: 'static {
     #[doc(hidden)]
     fn view(factor: MatrixRef<'_, Self::Scalar>) -> Self::View<'_>;
 
-    /// A worker that may use the lanes of `isa`.
+    /// A worker that may use the lanes of `isa`. A format that is chosen at run time has none
+    /// here, and goes through [`Batch::with_planner`](crate::Batch::with_planner).
     #[doc(hidden)]
     fn worker(
-        isa: Isa,
-        rows: usize,
-        cols: usize,
-        method: &Method,
-    ) -> Result<Worker<Self::Scalar>, Error>;
+        _isa: Isa,
+        _rows: usize,
+        _cols: usize,
+        _method: &Method,
+    ) -> Result<Worker<Self::Scalar>, Error> {
+        Err(Error::UnsupportedFormat)
+    }
 }
 
 /// A matrix that a [`Batch`](crate::Batch) can read.

@@ -4,9 +4,9 @@
 
 use std::ops::Range;
 
-use igmd_core::{Backend, Complex, Error, Method, Outcome, Plan};
+use igmd_core::{Complex, Error, Method, Outcome, Plan, ScalarBackend};
 
-use crate::group::{Group, OneByOne, Watch, Watched};
+use crate::group::{Group, OneByOne, Planned, Watch, Watched};
 use crate::isa::Isa;
 use crate::lanes::REGISTERS;
 use crate::output::{Input, Layout, Output};
@@ -14,7 +14,7 @@ use crate::prefetch::{Upcoming, addresses};
 use crate::rounding::Rounding;
 
 /// Plans a method in the lanes of an instruction set, for matrices of so many rows and columns.
-pub type LanePlanner<T> = fn(Isa, usize, usize, &Method) -> Result<Box<dyn Group<T>>, Error>;
+type LanePlanner<T> = dyn Fn(Isa, usize, usize, &Method) -> Planned<T> + Send;
 
 /// Measured: how many times as fast full lanes are as one matrix at a time. The gain shrinks as
 /// the lanes leave the cache and a lone matrix fills the registers with its own columns.
@@ -37,7 +37,7 @@ pub struct Worker<T> {
     layout: Layout,
     method: Method,
     zero: Complex<T>,
-    one_by_one: Box<dyn Watched<T>>,
+    pub(crate) one_by_one: Box<dyn Watched<T>>,
     lanes: Option<Lanes<T>>,
     /// Room for a caller to put matrices side by side.
     pub(crate) gathered: Vec<Complex<T>>,
@@ -48,7 +48,7 @@ struct Lanes<T> {
     count: usize,
     /// The fewest matrices that are worth filling them for.
     fewest: usize,
-    planner: LanePlanner<T>,
+    planner: Box<LanePlanner<T>>,
     /// Planned when first needed: one large matrix must not pay for the memory of 32.
     group: Option<Box<dyn Group<T>>>,
 }
@@ -57,7 +57,7 @@ impl<T: Clone + Send> Worker<T> {
     /// One matrix at a time, through `backend`.
     pub fn new<B>(backend: B, rows: usize, cols: usize, method: &Method) -> Result<Self, Error>
     where
-        B: Backend<Real = T, Mask = bool> + Send + 'static,
+        B: ScalarBackend<Real = T> + Send + 'static,
     {
         Ok(Self {
             layout: Layout::new(rows, cols, method)?,
@@ -70,11 +70,15 @@ impl<T: Clone + Send> Worker<T> {
     }
 
     /// Also in the lanes of `isa`, in the format `F`, wherever that is faster.
-    pub fn with_lanes<F: Rounding>(self, isa: Isa, planner: LanePlanner<T>) -> Self {
+    pub fn with_lanes<F: Rounding>(
+        self,
+        isa: Isa,
+        planner: impl Fn(Isa, usize, usize, &Method) -> Planned<T> + Send + 'static,
+    ) -> Self {
         let count = REGISTERS * isa.register_bytes() / size_of::<F::Lane>();
         let (gain, group) = (gain::<F>(self.layout), None);
         let fewest = (count as f64 / gain).ceil() as usize;
-        let lanes = Lanes { isa, count, fewest, planner, group };
+        let lanes = Lanes { isa, count, fewest, planner: Box::new(planner), group };
         Self { lanes: (count > 0 && gain > 1.0).then_some(lanes), ..self }
     }
 

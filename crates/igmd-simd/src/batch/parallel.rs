@@ -54,7 +54,7 @@ impl<P: Precision> Batch<P> {
         let threads = rayon::current_num_threads().min(count.div_ceil(share));
         // Only memory can be lacking now, and then fewer threads share the work.
         let more = (self.workers.len()..threads)
-            .flat_map(|_| P::worker(isa, layout.rows, layout.cols, &self.method));
+            .flat_map(|_| (self.planner)(isa, layout.rows, layout.cols, &self.method));
         self.workers.extend(more);
 
         let queue = Mutex::new((0, factors.prepare(layout, count)));
@@ -70,6 +70,6 @@ impl<P: Precision> Batch<P> {
                 run(worker, matrices, output);
             }
         });
-        factors.find_sinr();
+        factors.find_sinr(&self.workers[0]);
     }
 }

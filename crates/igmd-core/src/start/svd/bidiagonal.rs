@@ -49,8 +49,10 @@ impl<T: Clone> Bidiagonal<T> {
         // A value takes about two sweeps, and one more for each tripling of the bits.
         let (mut end, mut unconverged) = (size - 1, lanes);
         for sweeps in 0..size * (30 + b.format().bits().ilog2() as usize) {
-            // Between values a few ε apart, rounding can hold an entry just above ε for ever.
-            let tolerance = b.epsilon() * b.lit(if sweeps < 4 * size { 1.0 } else { 4.0 });
+            // Between values a few ε apart, rounding can hold an entry just above ε for ever. So can
+            // a bulge that underflows, at up to 32ε in a short range with many bits.
+            let slack = [1.0, 4.0, 4.0, 16.0, 32.0, 64.0][(sweeps / (4 * size)).min(5)];
+            let tolerance = b.epsilon() * b.lit(slack);
             (end, unconverged) = self.split(b, &tolerance, &floor, end);
             if end == 0 {
                 break;
@@ -221,7 +223,7 @@ fn first_vector<'b, B: Backend>(
 ) -> (Num<'b, B>, Num<'b, B>) {
     let (f, g) = (d.abs() - shift, e * (d / (d.abs() + shift)));
     // A turn that underflows would change nothing, sweep after sweep. One without a shift does.
-    let underflows = g.abs().lt(&(f.abs() * b.smallest_normal()));
+    let underflows = !(f.abs() * b.smallest_normal()).lt(&g.abs());
     (select(underflows, d, &f), select(underflows, e, &g))
 }
 

@@ -14,6 +14,7 @@ pub struct Format {
     pub(crate) min_exponent: i32,
     pub(crate) max_exponent: i32,
     pub(crate) keeps_exponent: bool,
+    pub(crate) has_subnormals: bool,
 }
 
 impl Format {
@@ -30,7 +31,7 @@ impl Format {
     /// [2^`min_exponent`, 2^(`max_exponent` + 1)). A plan needs at least 4 bits, and no less
     /// range than binary16's.
     pub const fn new(bits: u32, min_exponent: i32, max_exponent: i32) -> Self {
-        Self { bits, min_exponent, max_exponent, keeps_exponent: false }
+        Self { bits, min_exponent, max_exponent, keeps_exponent: false, has_subnormals: true }
     }
 
     /// Leaves R at the scale it was computed in, and reports the power of two that restores it in
@@ -38,6 +39,14 @@ impl Format {
     #[must_use]
     pub const fn keep_exponent(mut self) -> Self {
         self.keeps_exponent = true;
+        self
+    }
+
+    /// Says that results below the normal numbers become zero.
+    #[doc(hidden)]
+    #[must_use]
+    pub const fn without_subnormals(mut self) -> Self {
+        self.has_subnormals = false;
         self
     }
 
@@ -53,14 +62,16 @@ impl Format {
             && 15 <= self.max_exponent
     }
 
-    /// The base-2 logarithm of ε.
+    /// The base-2 logarithm of ε. Where ε/4 would be flushed to zero, that error is the larger one.
     pub(crate) const fn epsilon_exponent(self) -> i32 {
-        1 - self.bits as i32
+        let (rounding, flushing) = (1 - self.bits as i32, self.min_exponent + 2);
+        if self.has_subnormals || flushing < rounding { rounding } else { flushing }
     }
 
-    /// Whether the square of a significant entry of a scaled matrix can leave the range.
+    /// Whether the square of a significant entry of a scaled matrix can leave the range. With six
+    /// bits of exponent, that of a UCD's noise can, however few the bits.
     pub(crate) const fn is_narrow(self) -> bool {
-        self.max_exponent < 4 * self.bits as i32
+        self.max_exponent < 32 || self.max_exponent < 4 * self.bits as i32
     }
 
     /// The base-2 logarithm of the smallest norm that is computed to full precision.

@@ -60,7 +60,12 @@ pub(crate) fn normalize<B: Backend>(
     }
 
     let binade = largest.binade();
-    multiply(b, entries, &(b.two_to(level) / &binade).value);
+    // For the largest binade, a level below 1 makes the factor subnormal.
+    let first = if b.format().has_subnormals { level } else { level.max(1) };
+    multiply(b, entries, &(b.two_to(first) / &binade).value);
+    if level < first {
+        multiply(b, entries, &b.power_of_two(level - first));
+    }
     Scale { unit: (binade * b.two_to(-level.max(0))).value, lowered: -level.min(0), boosted }
 }
 

@@ -88,11 +88,17 @@ pub(crate) fn fused<'b, B: Backend>(
 ) -> Thetas<'b, B> {
     let scale = b.lit(1.0) / (a + omega);
     let (a1, d1, omega1) = (a * &scale, d * &scale, omega * &scale);
-    let gap = omega - a;
-    let m_omega = m * &omega1;
-    let root = sqrt_square_plus_product(&m_omega, &(&gap * (&omega1 + &d1)), &(d - omega));
+    let (mut m, mut gap, mut rest) = (m.clone(), omega - a, d - omega);
+    if !b.format().has_subnormals {
+        // Both directions are of degree one in these three, and a flushed term would part them.
+        let largest = m.max(&gap.abs()).max(&rest.abs());
+        let unit = largest.clamp_between(&b.smallest_normal(), &b.lit(1.0)).binade();
+        (m, gap, rest) = (m / &unit, gap / &unit, rest / unit);
+    }
+    let m_omega = &m * &omega1;
+    let root = sqrt_square_plus_product(&m_omega, &(&gap * (&omega1 + &d1)), &rest);
     Thetas {
-        right: direction(&root.plus(m, &a1), &gap),
+        right: direction(&root.plus(&m, &a1), &gap),
         left: direction(&(m_omega * omega1).plus(&root, &a1), &(&gap * d1)),
     }
 }

@@ -74,6 +74,13 @@ macro_rules! vector {
                 cast(self.0.simd().$splat(x as $lane))
             }
 
+            // pulp's `abs`, and its `select` of floats, go through functions that may not be inlined.
+            #[inline(always)]
+            fn abs(self, x: Self::Register) -> Self::Register {
+                let all_but_the_sign = <$lane>::from_bits(!(-0.0 as $lane).to_bits());
+                self.and(x, cast(self.0.simd().$splat(all_but_the_sign)))
+            }
+
             #[inline(always)]
             fn less(self, x: Self::Register, y: Self::Register) -> Self::Flags {
                 self.0.simd().$less(cast(x), cast(y))
@@ -124,7 +131,7 @@ macro_rules! vector {
 
 vector! {
     Singles: f32, F32s, m32s,
-    [splat_f32s, less_than_f32s, select_f32s, partial_load_f32s, partial_store_f32s],
+    [splat_f32s, less_than_f32s, select_u32s, partial_load_f32s, partial_store_f32s],
     [and_m32s, or_m32s, not_m32s, bits32, zip32],
     add = add_f32s(x, y);
     sub = sub_f32s(x, y);
@@ -135,13 +142,12 @@ vector! {
     and = and_f32s(x, y);
     sqrt = sqrt_f32s(x);
     neg = neg_f32s(x);
-    abs = abs_f32s(x);
     mul_add = mul_add_f32s(x, y, z);
 }
 
 vector! {
     Doubles: f64, F64s, m64s,
-    [splat_f64s, less_than_f64s, select_f64s, partial_load_f64s, partial_store_f64s],
+    [splat_f64s, less_than_f64s, select_u64s, partial_load_f64s, partial_store_f64s],
     [and_m64s, or_m64s, not_m64s, bits64, zip64],
     add = add_f64s(x, y);
     sub = sub_f64s(x, y);
@@ -152,6 +158,5 @@ vector! {
     and = and_f64s(x, y);
     sqrt = sqrt_f64s(x);
     neg = neg_f64s(x);
-    abs = abs_f64s(x);
     mul_add = mul_add_f64s(x, y, z);
 }

@@ -1,8 +1,12 @@
 //! A group of matrices through the core: in the lanes of one instruction set, or one by one.
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use std::borrow::Borrow;
+use std::marker::PhantomData;
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use igmd_core::{Backend, Complex, Error, Method, Outcome, Plan, ScalarBackend, sinr};
 
+use crate::emulation::{Emulation, Plain};
 use crate::isa::Isa;
 use crate::lanes::Lanes;
 use crate::output::{Input, Output};
@@ -37,40 +41,56 @@ pub fn in_lanes<F: Rounding>(
     rows: usize,
     cols: usize,
     method: &Method,
-) -> Result<Box<dyn Group<F::Lane>>, Error> {
+) -> Planned<F::Lane> {
+    emulated_in_lanes::<F, _>(Plain, isa, (rows, cols), method)
+}
+
+/// [`in_lanes`], in the format that `emulation` builds from the lanes of `F`.
+pub fn emulated_in_lanes<F: Rounding, E: Emulation>(
+    emulation: E,
+    isa: Isa,
+    shape: (usize, usize),
+    method: &Method,
+) -> Planned<E::Number<F::Lane>> {
     let group = match isa {
         #[cfg(target_arch = "x86_64")]
-        Isa::Avx512 => unit::x86::Avx512::detect().map(|it| on::<F, _>(it, rows, cols, method)),
+        Isa::Avx512 => {
+            unit::x86::Avx512::detect().map(|it| on::<F, E, _>(emulation, it, shape, method))
+        }
         #[cfg(target_arch = "x86_64")]
-        Isa::Avx2 => unit::x86::Avx2::detect().map(|it| on::<F, _>(it, rows, cols, method)),
+        Isa::Avx2 => {
+            unit::x86::Avx2::detect().map(|it| on::<F, E, _>(emulation, it, shape, method))
+        }
         #[cfg(target_arch = "aarch64")]
         Isa::Neon => pulp::aarch64::Neon::try_new()
-            .map(|neon| on::<F, _>(unit::Portable(neon), rows, cols, method)),
+            .map(|neon| on::<F, E, _>(emulation, unit::Portable(neon), shape, method)),
         _ => None,
     };
     group.unwrap_or(Err(Error::UnsupportedIsa))
 }
 
-fn on<F: Rounding, U: Unit>(
+fn on<F: Rounding, E: Emulation, U: Unit>(
+    emulation: E,
     unit: U,
-    rows: usize,
-    cols: usize,
+    (rows, cols): (usize, usize),
     method: &Method,
-) -> Result<Box<dyn Group<F::Lane>>, Error> {
+) -> Planned<E::Number<F::Lane>> {
     let lanes = Lanes::<F, U> { vector: F::vector(unit), prefetcher: Prefetcher::default() };
-    Ok(Box::new(Plan::new(lanes, rows, cols, method)?))
+    let plan = Plan::new(emulation.on(lanes), rows, cols, method)?;
+    Ok(Box::new(Packed::<_, Lanes<F, U>>(plan, PhantomData)))
 }
 
-impl<F: Rounding, U: Unit> Group<F::Lane> for Plan<Lanes<F, U>> {
-    fn run(
-        &mut self,
-        input: Input<'_, F::Lane>,
-        output: &mut Output<'_, F::Lane>,
-        upcoming: &Upcoming,
-    ) {
-        let plan = self;
-        let v = plan.backend().vector;
-        let spread = |from: &[Complex<F::Lane>], to: &mut [Complex<_>]| {
+/// A plan whose numbers are made of the registers of `L`.
+struct Packed<B: Backend, L>(Plan<B>, PhantomData<L>);
+
+impl<T: Pod, B, F: Rounding, U: Unit> Group<T> for Packed<B, Lanes<F, U>>
+where
+    B: Backend<Real: Pod + Send> + Borrow<Lanes<F, U>> + Send,
+{
+    fn run(&mut self, input: Input<'_, T>, output: &mut Output<'_, T>, upcoming: &Upcoming) {
+        let plan = &mut self.0;
+        let v = plan.backend().borrow().vector;
+        let spread = |from: &[Complex<T>], to: &mut [Complex<_>]| {
             v.vectorize(
                 #[inline(always)]
                 || pack(v, cast_slice(from), cast_slice_mut(to)),
@@ -80,7 +100,7 @@ impl<F: Rounding, U: Unit> Group<F::Lane> for Plan<Lanes<F, U>> {
         if !input.noise.is_empty() {
             spread(input.noise, plan.noise_mut());
         }
-        plan.backend().prefetcher.aim(upcoming);
+        plan.backend().borrow().prefetcher.aim(upcoming);
         plan.execute();
         for (packed, factor) in results(plan).into_iter().zip(&mut output.factors) {
             if factor.is_empty() {

@@ -4,10 +4,11 @@
 //! `igmd-core` on all of them. The instruction set is chosen at run time, so a default build is as
 //! fast as one for the host. Every instruction set rounds alike and gives the same bits.
 //!
-//! Use this crate through `igmd-faer`, `igmd-nalgebra` or `igmd-half`.
+//! Use this crate through `igmd-faer`, `igmd-nalgebra`, `igmd-half` or `igmd-soft`.
 
 mod aligned;
 mod batch;
+mod emulation;
 mod factors;
 mod group;
 mod isa;
@@ -34,6 +35,7 @@ pub use precision::{Channel, Precision};
 /// For the crates of this workspace alone. It may change in any version.
 #[doc(hidden)]
 pub mod plumbing {
+    pub use crate::emulation::{Carrier, Emulation};
     pub use crate::group::{Group, in_lanes};
     pub use crate::native::with_f16c;
     pub use crate::output::{Input, Layout, Output};

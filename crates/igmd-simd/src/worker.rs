@@ -6,22 +6,23 @@ use std::ops::Range;
 
 use igmd_core::{Complex, Error, Method, Outcome, Plan, ScalarBackend};
 
-use crate::group::{Group, OneByOne, Planned, Watch, Watched};
+use crate::emulation::Emulation;
+use crate::group::{Group, OneByOne, Planned, Watch, Watched, emulated_in_lanes};
 use crate::isa::Isa;
 use crate::lanes::REGISTERS;
 use crate::output::{Input, Layout, Output};
 use crate::prefetch::{Upcoming, addresses};
-use crate::rounding::Rounding;
+use crate::rounding::{F64, Rounding};
 
 /// Plans a method in the lanes of an instruction set, for matrices of so many rows and columns.
 type LanePlanner<T> = dyn Fn(Isa, usize, usize, &Method) -> Planned<T> + Send;
 
 /// Measured: how many times as fast full lanes are as one matrix at a time. The gain shrinks as
 /// the lanes leave the cache and a lone matrix fills the registers with its own columns.
-fn gain<F: Rounding>(Layout { rows, cols, .. }: Layout) -> f64 {
+fn gain<F: Rounding>(Layout { rows, cols, .. }: Layout, is_native: bool) -> f64 {
     // f64 has half the lanes, and behaves as f32 does at twice the side.
     let entries = rows * cols * (size_of::<F::Lane>() / size_of::<f32>()).pow(2);
-    match (F::IS_NATIVE, entries) {
+    match (is_native, entries) {
         (true, ..=256) => 4.0,
         (true, ..=4096) => 2.0,
         (true, ..=16_384) => 1.25,
@@ -73,12 +74,32 @@ impl<T: Clone + Send> Worker<T> {
     pub fn with_lanes<F: Rounding>(
         self,
         isa: Isa,
-        planner: impl Fn(Isa, usize, usize, &Method) -> Planned<T> + Send + 'static,
+        planner: fn(Isa, usize, usize, &Method) -> Planned<T>,
+    ) -> Self
+    where
+        T: 'static,
+    {
+        self.with_planner::<F>(isa, F::IS_NATIVE, Box::new(planner))
+    }
+
+    /// Also in the f64 lanes of `isa`, through `emulation`, wherever that is faster.
+    pub fn with_emulation(self, isa: Isa, emulation: impl Emulation<Number<f64> = T>) -> Self {
+        let planner = move |isa, rows, cols, method: &Method| {
+            emulated_in_lanes::<F64, _>(emulation, isa, (rows, cols), method)
+        };
+        self.with_planner::<F64>(isa, false, Box::new(planner))
+    }
+
+    fn with_planner<F: Rounding>(
+        self,
+        isa: Isa,
+        is_native: bool,
+        planner: Box<LanePlanner<T>>,
     ) -> Self {
         let count = REGISTERS * isa.register_bytes() / size_of::<F::Lane>();
-        let (gain, group) = (gain::<F>(self.layout), None);
+        let (gain, group) = (gain::<F>(self.layout, is_native), None);
         let fewest = (count as f64 / gain).ceil() as usize;
-        let lanes = Lanes { isa, count, fewest, planner: Box::new(planner), group };
+        let lanes = Lanes { isa, count, fewest, planner, group };
         Self { lanes: (count > 0 && gain > 1.0).then_some(lanes), ..self }
     }
 

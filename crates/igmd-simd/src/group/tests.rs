@@ -41,7 +41,8 @@ where
             let part = |i: usize| backend.constant(((i * i) as f64).sin());
             let matrices: Vec<_> =
                 (0..7 * entries[0]).map(|i| Complex::new(part(2 * i), part(2 * i + 1))).collect();
-            let mut lanes = on::<F, _>(Portable(pulp::Scalar128b), rows, cols, &method).unwrap();
+            let mut lanes =
+                on::<F, _, _>(Plain, Portable(pulp::Scalar128b), (rows, cols), &method).unwrap();
             let mut scalar = OneByOne(Plan::new(backend, rows, cols, &method).unwrap());
             assert_eq!(run(&mut *lanes, &matrices, entries), run(&mut scalar, &matrices, entries));
         }

@@ -10,9 +10,9 @@
 //! [`Exact::diagonal`] prescribes another diagonal (the GTD), and [`ucd`] gives the MMSE form, whose
 //! streams reach the channel's capacity (the UCD).
 //!
-//! To decompose matrices, depend on a backend crate: `igmd-faer`, `igmd-nalgebra`, `igmd-half` or
-//! `igmd-mp`. Depend on this one to add a number format: implement [`Backend`], and [`gmd_with`]
-//! and [`Plan`] run every [`Method`] in it.
+//! To decompose matrices, depend on a backend crate: `igmd-faer`, `igmd-nalgebra`, `igmd-half`,
+//! `igmd-soft` or `igmd-mp`. Depend on this one to add a number format:
+//! implement [`Backend`], and [`gmd_with`] and [`Plan`] run every [`Method`] in it.
 //!
 //! ```
 //! use igmd_core::{Igmd, Init, Matrix, Omega};

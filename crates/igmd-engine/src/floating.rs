@@ -46,7 +46,7 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Floating<B> {
     /// `backend`, in the lanes of its crate's `Batch::new`.
     pub fn batched<P: Precision<Scalar = B::Real>>(
         backend: B,
-        plan: fn(usize, usize, Method) -> Result<Batch<P>, Error>,
+        plan: impl Fn(usize, usize, Method) -> Result<Batch<P>, Error> + Send + Sync + 'static,
     ) -> Self {
         let planner = move |rows, cols, method: &Method| {
             plan(rows, cols, method.clone()).map(Batch::into_worker)

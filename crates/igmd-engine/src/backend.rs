@@ -11,7 +11,7 @@ use crate::worker::{Datapath, Worker};
 
 /// A backend, or a family of them with parameters in their names.
 struct Entry {
-    /// Capitals after a colon stand for the parameters.
+    /// The parameters start at the first capital.
     syntax: &'static str,
     feature: &'static str,
     /// `None` without the feature.
@@ -36,7 +36,7 @@ macro_rules! entry {
     };
 }
 
-const ENTRIES: [Entry; 5] = [
+const ENTRIES: [Entry; 7] = [
     entry!("f64", "f64", |_| {
         let f64 = Floating::batched(igmd_faer::Faer::new(), igmd_faer::Batch::new);
         Ok(Backend::new(
@@ -59,6 +59,15 @@ const ENTRIES: [Entry; 5] = [
         use igmd_half::{Batch, Half, bf16};
         Ok(Backend::new("bf16", Floating::batched(Half::new(), Batch::<bf16>::new)))
     }),
+    entry!("eEmM", "soft", |widths| {
+        let format = format!("e{widths}").parse::<igmd_soft::SoftFloat>();
+        let format = format.map_err(|error| Error::Name(error.to_string()))?;
+        Ok(Backend::new(format.to_string(), Floating::batched(format, soft_batch(format))))
+    }),
+    entry!("dd", "soft", |_| {
+        use igmd_soft::DoubleDouble;
+        Ok(Backend::new("dd", Floating::batched(DoubleDouble, soft_batch(DoubleDouble))))
+    }),
     entry!("mp:BITS", "mp", |bits| {
         use igmd_core::Backend as _;
         use igmd_mp::{Float, Mp};
@@ -75,8 +84,19 @@ const ENTRIES: [Entry; 5] = [
     }),
 ];
 
-/// A number format and the code that computes in it. Parse one from `f64`, `f32`, `f16`, `bf16` or
-/// `mp:BITS`, with 4 to 65,536 bits.
+#[cfg(feature = "soft")]
+fn soft_batch<F: igmd_soft::Emulated>(
+    format: F,
+) -> impl Fn(usize, usize, Method) -> Result<igmd_simd::Batch<F>, igmd_core::Error> {
+    move |rows, cols, method| igmd_soft::Batch::new(format, rows, cols, method).map(Into::into)
+}
+
+/// A number format and the code that computes in it. Parse one from its name:
+///
+/// - `f64`, `f32`, `f16` or `bf16`;
+/// - `eEmM[:trunc][:ftz]`, a float with 5 to 11 bits of exponent and 3 to 23 of fraction;
+/// - `dd`, double-double;
+/// - `mp:BITS`, with 4 to 65,536 bits.
 #[derive(Clone)]
 pub struct Backend {
     name: Arc<str>,
@@ -114,7 +134,7 @@ impl FromStr for Backend {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         for Entry { syntax, feature, open } in ENTRIES {
-            let stem = syntax.trim_end_matches(|letter: char| letter.is_ascii_uppercase());
+            let stem = &syntax[..syntax.find(char::is_uppercase).unwrap_or(syntax.len())];
             let parameters = name.trim().strip_prefix(stem);
             if let Some(parameters) = parameters.filter(|rest| stem != syntax || rest.is_empty()) {
                 return open.ok_or(Error::NotBuilt { feature })?(parameters);

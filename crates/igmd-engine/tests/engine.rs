@@ -35,13 +35,29 @@ fn factors(plan: &Plan, channels: &dyn Channels) -> ([Vec<C64>; 3], Vec<u8>) {
 
 #[test]
 fn names_are_parsed_and_printed() {
-    for (name, bits) in [("f64", 53), ("f32", 24), ("f16", 11), ("bf16", 8)] {
+    for (name, bits) in [
+        ("f64", 53),
+        ("f32", 24),
+        ("f16", 11),
+        ("bf16", 8),
+        ("dd", 104),
+        ("e5m3", 4),
+        ("e11m23:trunc:ftz", 24),
+    ] {
         let backend: Backend = format!(" {name} ").parse().unwrap();
         assert_eq!((backend.to_string(), backend.bits()), (name.into(), bits));
     }
-    for name in ["", "F64", "f644", "f32:1", "mp", "mp128"] {
+    for name in ["", "F64", "f644", "f32:1", "mp", "mp128", "dd:1", "E6M9"] {
         let error = name.parse::<Backend>().unwrap_err();
-        assert_eq!(error.to_string(), "use f64, f32, f16, bf16 or mp:BITS");
+        assert_eq!(error.to_string(), "use f64, f32, f16, bf16, eEmM, dd or mp:BITS");
+    }
+    assert_eq!("e06m9:ftz:trunc".parse::<Backend>(), "e6m9:trunc:ftz".parse());
+    assert_ne!("e6m9:ftz".parse::<Backend>(), "e6m9".parse());
+    for (name, allowed) in
+        [("e4m3", "5 to 11"), ("e8m24", "3 to 23"), ("e6m9:up", "[:trunc][:ftz]")]
+    {
+        let error = name.parse::<Backend>();
+        assert!(matches!(error, Err(Error::Name(text)) if text.contains(allowed)), "{name}");
     }
     if cfg!(feature = "mp") {
         assert_eq!("mp:0128".parse::<Backend>().unwrap().to_string(), "mp:128");
@@ -55,7 +71,7 @@ fn names_are_parsed_and_printed() {
 
 #[test]
 fn every_backend_gives_h_in_its_own_units() {
-    let names = ["f64", "f32", "f16", "bf16", "mp:80"];
+    let names = ["f64", "f32", "f16", "bf16", "e6m9", "e11m20:ftz", "dd", "mp:80"];
     for backend in names.into_iter().filter(|name| name.parse::<Backend>().is_ok()) {
         let epsilon = 2f64.powi(1 - backend.parse::<Backend>().unwrap().bits().min(53) as i32);
         // On both sides of the scales that go in as they are.

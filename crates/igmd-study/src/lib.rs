@@ -4,7 +4,6 @@ mod accuracy;
 mod check;
 mod convergence;
 mod counting;
-mod double_double;
 mod magnitude;
 pub mod measure;
 mod products;
@@ -18,8 +17,8 @@ pub use convergence::{spread_by_sweep, spread_by_sweep_on};
 #[doc(hidden)]
 pub use counting::operations_in;
 pub use counting::{Counting, Operations, operations};
-pub use double_double::DoubleDouble;
 pub use igmd_engine::Channels;
+pub use igmd_soft::DoubleDouble;
 pub use magnitude::Magnitude;
 pub use subject::{Engine, SharedBackend, Subject};
 pub use timing::{Timing, timing, timing_on};

@@ -12,7 +12,7 @@ macro_rules! with_reference {
     ($bits:expr, $is_wide:expr, |$w:ident| $work:expr) => {
         match $is_wide {
             false => {
-                let $w = &crate::double_double::DoubleDouble;
+                let $w = &crate::DoubleDouble;
                 $work
             }
             #[cfg(feature = "mp")]

@@ -1,6 +1,8 @@
 //! A check of every matrix that costs little more than decomposing it.
 
-use igmd_core::{Complex, Error, FactorSet, Gmd, Matrix, MatrixRef, Outcome, ScalarBackend};
+use igmd_core::{
+    Backend as _, Complex, Error, FactorSet, Gmd, Matrix, MatrixRef, Outcome, ScalarBackend,
+};
 use igmd_engine::plumbing::InLanes;
 use igmd_engine::{Backend, Channels, Group};
 use igmd_simd::Native;
@@ -8,9 +10,9 @@ use igmd_simd::plumbing::Layout;
 
 use crate::accuracy::widened;
 use crate::magnitude::Magnitude;
-use crate::measure;
 use crate::products::{LANES, Lanes, Residual, squared_norm, squared_residuals, with_gains};
 use crate::reference::{exceeds_f64, with_reference};
+use crate::{DoubleDouble, measure};
 
 /// What [`check`] finds of one matrix.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,7 +38,9 @@ pub fn check(
     let alone = |place: usize| {
         let index = group.range().start + place;
         if is_wide {
-            return with_reference!(backend.bits(), true, |w| {
+            // Without MPFR, double-double checks itself: its errors are then right in size only.
+            let needs_more = cfg!(feature = "mp") || backend.bits() > DoubleDouble.format().bits();
+            return with_reference!(backend.bits(), needs_more, |w| {
                 let (h, gmd) = widened(w, worker, place, channels, index)?;
                 Ok(check_in(w, group, h.as_ref(), &gmd.as_ref()))
             });

@@ -6,7 +6,8 @@ use igmd_half::{Half, HalfFloat, bf16, f16};
 use igmd_mp::{Float, Mp};
 use igmd_nalgebra::simba::simd::{SimdValue, WideF32x8};
 use igmd_nalgebra::{Nalgebra, nalgebra};
-use igmd_study::{DoubleDouble, SharedBackend, Subject};
+use igmd_soft::{DoubleDouble, SoftFloat};
+use igmd_study::{SharedBackend, Subject};
 
 pub type Real<T> = <<T as Tested>::Backend as igmd_core::Backend>::Real;
 pub type Decomposition<T> = Result<Gmd<Matrix<T>>, Error>;
@@ -18,6 +19,8 @@ pub trait Tested {
     const RANGE: (i32, i32);
     /// Divides the number of random cases.
     const SLOWNESS: usize = 1;
+    /// Whether it truncates, and flushes to zero.
+    const IS_CHEAP: bool = false;
 
     fn backend() -> Self::Backend;
     fn reference() -> Self::Reference;
@@ -150,6 +153,68 @@ impl<T: HalfFloat, const MAX_EXPONENT: i32> Tested for Sixteen<T, MAX_EXPONENT> 
     }
 }
 
+/// `eEmM`, or if `CHEAP`, `eEmM:trunc:ftz`.
+pub struct Soft<const E: u32, const M: u32, const CHEAP: bool = false>;
+pub type E5m3 = Soft<5, 3>;
+pub type E6m9 = Soft<6, 9>;
+pub type Cheap = Soft<7, 18, true>;
+
+impl<const E: u32, const M: u32, const CHEAP: bool> Tested for Soft<E, M, CHEAP> {
+    type Backend = SoftFloat;
+    type Reference = Faer;
+    const RANGE: (i32, i32) = (2 - (1 << (E - 1)), (1 << (E - 1)) - 1);
+    const SLOWNESS: usize = if CHEAP { 4 } else { 1 };
+    const IS_CHEAP: bool = CHEAP;
+
+    fn backend() -> SoftFloat {
+        let format = SoftFloat::new(E, M).unwrap();
+        if CHEAP { format.truncate().flush_to_zero() } else { format }
+    }
+
+    fn reference() -> Faer {
+        Faer::new()
+    }
+
+    fn gmd_with(h: MatrixRef<'_, f64>, method: &Method) -> Decomposition<f64> {
+        igmd_soft::gmd_with(Self::backend(), h, method)
+    }
+
+    fn epsilon() -> f64 {
+        crate::soft::epsilon(E, M, CHEAP)
+    }
+}
+
+pub struct Dd;
+
+impl Tested for Dd {
+    type Backend = DoubleDouble;
+    type Reference = Mp;
+    const RANGE: (i32, i32) = (-969, 1023);
+    const SLOWNESS: usize = 8;
+
+    fn backend() -> DoubleDouble {
+        DoubleDouble
+    }
+
+    fn reference() -> Mp {
+        Mp::new(192).unwrap()
+    }
+
+    fn gmd_with(h: MatrixRef<'_, [f64; 2]>, method: &Method) -> Decomposition<[f64; 2]> {
+        igmd_soft::gmd_with(DoubleDouble, h, method)
+    }
+}
+
+/// `Batch::with_isa` of a format of igmd-soft.
+pub fn soft_batch<T: Tested<Backend: igmd_soft::Emulated>>(
+    rows: usize,
+    cols: usize,
+    method: Method,
+    isa: igmd_simd::Isa,
+) -> Result<igmd_simd::Batch<T::Backend>, Error> {
+    igmd_soft::Batch::with_isa(T::backend(), rows, cols, method, isa).map(Into::into)
+}
+
 pub struct Rug<const BITS: u32>;
 
 impl<const BITS: u32> Tested for Rug<BITS> {
@@ -177,14 +242,16 @@ macro_rules! for_every_backend {
         mod $test {
             use crate::backends::*;
 
-            for_every_backend!(@ $test: f64 F64, f32 F32, f16 F16, bf16 Bf16, mp Rug<100>);
+            for_every_backend!(@ $test: f64 F64, f32 F32, f16 F16, bf16 Bf16,
+                e6m9 E6m9, cheap Cheap, dd Dd, mp Rug<100>);
         }
     )+};
     ($($test:ident),+) => {$(
         mod $test {
             use crate::backends::*;
 
-            for_every_backend!(@ $test: f64 F64, f32 F32, simba Simba, f16 F16, bf16 Bf16, mp Rug<100>);
+            for_every_backend!(@ $test: f64 F64, f32 F32, simba Simba, f16 F16, bf16 Bf16,
+                e6m9 E6m9, cheap Cheap, dd Dd, mp Rug<100>);
         }
     )+};
     (@ $test:ident: $($name:ident $backend:ty),+) => {$(

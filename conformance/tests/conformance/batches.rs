@@ -1,18 +1,19 @@
 //! Every instruction set against the scalar path, and the independence of lanes.
 
 use igmd_core::{
-    Complex, Error, Exact, FactorSet, Igmd, Init, Matrix, Method, Mmse, Omega, ScalarBackend,
+    Backend, Complex, Error, Exact, FactorSet, Igmd, Init, Matrix, Method, Mmse, Omega,
+    ScalarBackend,
 };
 use igmd_simd::Precision;
 use igmd_simd::{Batch, Factors, Isa};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::backends::{Bf16, F16, F32, F64, Real, Tested};
+use crate::backends::{Bf16, Cheap, Dd, E5m3, F16, F32, F64, Real, Tested, soft_batch};
 use crate::bounds::{methods, round};
 use crate::matrices::{self, Shape};
 
-type Planner<P> = fn(usize, usize, Method, Isa) -> Result<Batch<P>, Error>;
+pub type Planner<P> = fn(usize, usize, Method, Isa) -> Result<Batch<P>, Error>;
 type Bits = Vec<Result<(igmd_core::Outcome, Vec<u64>), Error>>;
 
 macro_rules! for_every_batch {
@@ -20,14 +21,17 @@ macro_rules! for_every_batch {
         mod $test {
             use super::*;
 
-            for_every_batch!(@ $test: f64 F64 igmd_faer::Batch, f32 F32 igmd_nalgebra::Batch,
-                f16 F16 igmd_half::Batch<igmd_half::f16>, bf16 Bf16 igmd_half::Batch<igmd_half::bf16>);
+            for_every_batch!(@ $test: f64 F64 igmd_faer::Batch::with_isa,
+                f32 F32 igmd_nalgebra::Batch::with_isa,
+                f16 F16 igmd_half::Batch::<igmd_half::f16>::with_isa,
+                bf16 Bf16 igmd_half::Batch::<igmd_half::bf16>::with_isa,
+                e5m3 E5m3 soft_batch::<E5m3>, cheap Cheap soft_batch::<Cheap>, dd Dd soft_batch::<Dd>);
         }
     )+};
-    (@ $test:ident: $($name:ident $tested:ident $batch:ty),+) => {$(
+    (@ $test:ident: $($name:ident $tested:ident $plan:expr),+) => {$(
         #[test]
         fn $name() {
-            super::$test::<$tested, _>(<$batch>::with_isa);
+            super::$test::<$tested, _>($plan);
         }
     )+};
 }
@@ -40,7 +44,7 @@ for_every_batch!(
 );
 
 /// The families, random matrices of every kind, and some that must fail.
-fn channels<T: Tested>(shape: Shape) -> Vec<Matrix<Real<T>>> {
+pub fn channels<T: Tested>(shape: Shape) -> Vec<Matrix<Real<T>>> {
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let mut all: Vec<_> =
         matrices::family(shape, T::epsilon(), T::RANGE).into_iter().map(|(_, h)| h).collect();
@@ -56,7 +60,8 @@ fn bits<T: Tested, P: Precision<Scalar = Real<T>>>(factors: &Factors<P>) -> Bits
         let parts = [factors.q(), factors.r(), factors.s()]
             .into_iter()
             .flat_map(|all| share(all, index, factors.len()))
-            .flat_map(|z| [b.to_f64(&z.re), b.to_f64(&z.im)])
+            .flat_map(|z| [&z.re, &z.im])
+            .flat_map(|x| [b.to_f64(x), b.to_f64(&b.sub(x, &b.constant(b.to_f64(x))))])
             .chain(share(factors.sinr(), index, factors.len()).iter().copied());
         Ok((factors.outcomes()[index]?, parts.map(f64::to_bits).collect()))
     };
@@ -68,7 +73,7 @@ fn share<T>(all: &[T], index: usize, count: usize) -> &[T] {
 }
 
 /// The UCD on each of its routes, and a prescribed diagonal that some matrices cannot reach.
-fn beyond_the_gmd((rows, cols): Shape) -> [Method; 6] {
+pub fn beyond_the_gmd((rows, cols): Shape) -> [Method; 6] {
     let ratios: Vec<f64> = (0..rows.min(cols)).map(|k| (1 + 2 * k % 3) as f64).collect();
     [
         Mmse::new(10.0).into(),

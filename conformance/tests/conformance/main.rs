@@ -14,6 +14,7 @@ mod paper;
 mod precision;
 mod reported;
 mod soak;
+mod soft;
 mod steps;
 mod suite;
 mod ucd;

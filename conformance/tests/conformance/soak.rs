@@ -3,15 +3,17 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use igmd_core::{Error, Exact, Igmd, Init, Matrix, MatrixRef, Method, Ucd};
+use igmd_simd::Isa;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-use crate::backends::{Bf16, F16, F32, F64, Real, Rug, Tested};
+use crate::backends::{Bf16, Cheap, Dd, E6m9, F16, F32, F64, Real, Rug, Tested, soft_batch};
+use crate::batches::Planner;
 use crate::bounds::{INITS, KERNELS, OMEGAS, ratios, round};
 use crate::matrices::{Shape, degenerate, mixed, scaled_to};
 use crate::ucd::Setting;
-use crate::{gtd, ucd};
+use crate::{gtd, soft, ucd};
 
 fn any_method(random: &mut ChaCha8Rng, may_converge: bool) -> (Method, bool) {
     let (kernel, init) = (KERNELS[random.random_range(0..2)], INITS[random.random_range(0..4)]);
@@ -113,7 +115,7 @@ fn soak<T: Tested>(name: &str, (groups, draw): (usize, Draw), run: Run<T>) {
     report(name, groups, &count, group);
 }
 
-fn larger(x: [f64; 3], y: [f64; 3]) -> [f64; 3] {
+pub fn larger(x: [f64; 3], y: [f64; 3]) -> [f64; 3] {
     [0, 1, 2].map(|i| x[i].max(y[i]))
 }
 
@@ -146,7 +148,11 @@ fn soak_gtd<T: Tested>(name: &str, groups: usize) {
 }
 
 /// A setting for each group, which goes through the lanes of `P`.
-fn soak_ucd<T: Tested, P: igmd_simd::Precision<Scalar = Real<T>>>(name: &str, groups: usize) {
+fn soak_ucd<T: Tested, P: igmd_simd::Precision<Scalar = Real<T>>>(
+    name: &str,
+    groups: usize,
+    plan: Planner<P>,
+) {
     let count = AtomicUsize::new(0);
     report(name, groups, &count, |seed| {
         let mut random = ChaCha8Rng::seed_from_u64(seed as u64);
@@ -154,9 +160,7 @@ fn soak_ucd<T: Tested, P: igmd_simd::Precision<Scalar = Real<T>>>(name: &str, gr
         let channels: Vec<_> = channels.iter().map(|h| round::<T>(&scaled_to(h, 1.5))).collect();
         let (setting, mut factors) = (Setting::any(&mut random), igmd_simd::Factors::new());
         let (rows, cols) = (channels[0].rows(), channels[0].cols());
-        igmd_simd::Batch::<P>::new(rows, cols, setting.mmse())
-            .unwrap()
-            .run(&channels, &mut factors);
+        plan(rows, cols, setting.mmse().into(), Isa::best()).unwrap().run(&channels, &mut factors);
         count.fetch_add(channels.len(), Ordering::Relaxed);
         let streams = factors.sinr().len() / channels.len();
         let ratios = channels.iter().enumerate().map(|(index, h)| {
@@ -190,10 +194,10 @@ fn soak_ucd<T: Tested, P: igmd_simd::Precision<Scalar = Real<T>>>(name: &str, gr
 }
 
 macro_rules! batched {
-    ($batch:ty) => {
+    ($plan:expr) => {
         |channels, method, visit| {
             let mut factors = igmd_simd::Factors::new();
-            <$batch>::new(channels[0].rows(), channels[0].cols(), method)
+            $plan(channels[0].rows(), channels[0].cols(), method.clone(), Isa::best())
                 .unwrap()
                 .run(channels, &mut factors);
             (0..channels.len()).for_each(|index| visit(index, factors.plain_gmd(index)));
@@ -205,10 +209,13 @@ macro_rules! batched {
 #[ignore = "takes minutes"]
 fn bounds_hold_on_millions_of_matrices() {
     println!("\n| backend | matrices | residual | orthogonality | spread |");
-    soak::<Bf16>("bf16", (10_000, small), batched!(igmd_half::Batch<igmd_half::bf16>));
-    soak::<F16>("f16", (10_000, small), batched!(igmd_half::Batch<igmd_half::f16>));
-    soak::<F32>("f32", (100_000, small), batched!(igmd_nalgebra::Batch));
-    soak::<F64>("f64", (100_000, small), batched!(igmd_faer::Batch));
+    soak::<Bf16>("bf16", (10_000, small), batched!(igmd_half::Batch::<igmd_half::bf16>::with_isa));
+    soak::<F16>("f16", (10_000, small), batched!(igmd_half::Batch::<igmd_half::f16>::with_isa));
+    soak::<F32>("f32", (100_000, small), batched!(igmd_nalgebra::Batch::with_isa));
+    soak::<F64>("f64", (100_000, small), batched!(igmd_faer::Batch::with_isa));
+    soak::<E6m9>("e6m9", (2000, small), batched!(soft_batch::<E6m9>));
+    soak::<Cheap>("e7m18:trunc:ftz", (2000, small), batched!(soft_batch::<Cheap>));
+    soak::<Dd>("dd", (200, small), batched!(soft_batch::<Dd>));
     soak::<Rug<128>>("mp:128", (100, small), |channels, method, visit| {
         let mut plan =
             igmd_mp::Plan::new(channels[0].rows(), channels[0].cols(), method, 128).unwrap();
@@ -218,12 +225,24 @@ fn bounds_hold_on_millions_of_matrices() {
 
 #[test]
 #[ignore = "takes minutes"]
+fn bounds_hold_in_every_float() {
+    println!("\n| backend | matrices | residual | orthogonality | spread |");
+    for options in soft::OPTIONS {
+        let (name, count) = (format!("eEmM{options}"), AtomicUsize::new(147 * 100 * 16));
+        report(&name, 1, &count, |_| soft::check_every_width(options, 100));
+    }
+}
+
+#[test]
+#[ignore = "takes minutes"]
 fn bounds_hold_on_large_matrices() {
     println!("\n| backend | large matrices | residual | orthogonality | spread |");
-    soak::<Bf16>("bf16", (16, large), batched!(igmd_half::Batch<igmd_half::bf16>));
-    soak::<F16>("f16", (16, large), batched!(igmd_half::Batch<igmd_half::f16>));
-    soak::<F32>("f32", (96, large), batched!(igmd_nalgebra::Batch));
-    soak::<F64>("f64", (48, large), batched!(igmd_faer::Batch));
+    soak::<Bf16>("bf16", (16, large), batched!(igmd_half::Batch::<igmd_half::bf16>::with_isa));
+    soak::<F16>("f16", (16, large), batched!(igmd_half::Batch::<igmd_half::f16>::with_isa));
+    soak::<E6m9>("e6m9", (10, large), batched!(soft_batch::<E6m9>));
+    soak::<Cheap>("e7m18:trunc:ftz", (10, large), batched!(soft_batch::<Cheap>));
+    soak::<F32>("f32", (96, large), batched!(igmd_nalgebra::Batch::with_isa));
+    soak::<F64>("f64", (48, large), batched!(igmd_faer::Batch::with_isa));
 }
 
 #[test]
@@ -234,10 +253,16 @@ fn bounds_hold_beyond_the_gmd() {
     soak_gtd::<F16>("f16", 5000);
     soak_gtd::<F32>("f32", 10_000);
     soak_gtd::<F64>("f64", 5000);
+    soak_gtd::<E6m9>("e6m9", 500);
+    soak_gtd::<Cheap>("e7m18:trunc:ftz", 500);
+    soak_gtd::<Dd>("dd", 40);
     soak_gtd::<Rug<128>>("mp:128", 40);
     println!("\n| backend | UCDs | SINR | power | rates |");
-    soak_ucd::<Bf16, igmd_half::Sixteen<igmd_half::bf16>>("bf16", 5000);
-    soak_ucd::<F16, igmd_half::Sixteen<igmd_half::f16>>("f16", 5000);
-    soak_ucd::<F32, igmd_nalgebra::Single>("f32", 10_000);
-    soak_ucd::<F64, igmd_faer::Double>("f64", 10_000);
+    soak_ucd::<Bf16, _>("bf16", 5000, igmd_half::Batch::<igmd_half::bf16>::with_isa);
+    soak_ucd::<F16, _>("f16", 5000, igmd_half::Batch::<igmd_half::f16>::with_isa);
+    soak_ucd::<E6m9, _>("e6m9", 1000, soft_batch::<E6m9>);
+    soak_ucd::<Cheap, _>("e7m18:trunc:ftz", 1000, soft_batch::<Cheap>);
+    soak_ucd::<Dd, _>("dd", 40, soft_batch::<Dd>);
+    soak_ucd::<F32, _>("f32", 10_000, igmd_nalgebra::Batch::with_isa);
+    soak_ucd::<F64, _>("f64", 10_000, igmd_faer::Batch::with_isa);
 }

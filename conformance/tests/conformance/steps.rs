@@ -23,7 +23,8 @@ fn exactly<T: Tested>(x: &Real<T>) -> Float {
 
 fn svd2_is_within_four_ulps<T: Tested>() {
     let (b, mut random) = (T::backend(), ChaCha8Rng::seed_from_u64(1));
-    let (low, high) = T::RANGE;
+    // Without subnormals, the difference of two entries must be a normal number too.
+    let (low, high) = (T::RANGE.0 + i32::from(T::IS_CHEAP) * b.format().bits() as i32, T::RANGE.1);
     for case in 0..40_000 / T::SLOWNESS {
         // Entries are far apart, within a few binades, nearly equal, or zero.
         let centre = random.random_range(low..high);

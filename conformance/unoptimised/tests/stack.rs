@@ -5,6 +5,7 @@ use igmd_half::{Half, bf16, f16};
 use igmd_nalgebra::nalgebra::DMatrix;
 use igmd_nalgebra::simba::simd::{SimdValue, WideF32x8};
 use igmd_simd::{Batch, Factors, Isa, Precision};
+use igmd_soft::{DoubleDouble, Emulated, SoftFloat};
 
 const STACK: usize = 512 << 10;
 
@@ -45,9 +46,22 @@ fn assert_done<T>(result: Result<T, igmd_core::Error>) {
 }
 
 fn batches<P: Precision>(b: impl ScalarBackend<Real = P::Scalar> + Sync) {
+    planned_batches(b, |rows, cols, method, isa| Batch::<P>::with_isa(rows, cols, method, isa));
+}
+
+fn soft_batches<F: Emulated + ScalarBackend<Real = F::Scalar> + Sync>(format: F) {
+    planned_batches(format, |rows, cols, method, isa| {
+        igmd_soft::Batch::with_isa(format, rows, cols, method, isa).map(Into::into)
+    });
+}
+
+fn planned_batches<P: Precision>(
+    b: impl ScalarBackend<Real = P::Scalar> + Sync,
+    plan: impl Fn(usize, usize, &Method, Isa) -> Result<Batch<P>, igmd_core::Error> + Sync,
+) {
     on_a_small_stack(|h, method| {
         for isa in Isa::available() {
-            let mut batch = Batch::<P>::with_isa(h.rows(), h.cols(), method, isa).unwrap();
+            let mut batch = plan(h.rows(), h.cols(), method, isa).unwrap();
             let (channels, mut factors) =
                 (vec![h.as_ref().map(|&x| b.constant(x)); batch.lanes()], Factors::new());
             batch.run(&channels, &mut factors);
@@ -62,6 +76,16 @@ fn batches_of_every_format() {
     batches::<igmd_nalgebra::Single>(igmd_nalgebra::Nalgebra::new());
     batches::<igmd_half::Sixteen<f16>>(Half::<f16>::new());
     batches::<igmd_half::Sixteen<bf16>>(Half::<bf16>::new());
+}
+
+#[test]
+fn batches_of_soft_floats() {
+    soft_batches(SoftFloat::new(11, 12).unwrap().truncate().flush_to_zero());
+}
+
+#[test]
+fn batches_of_double_doubles() {
+    soft_batches(DoubleDouble);
 }
 
 fn singles<B: ScalarBackend + Clone + Sync>(b: B) {
@@ -84,6 +108,8 @@ fn single_matrices_of_every_format() {
     singles(igmd_nalgebra::Nalgebra::new());
     singles(Half::<f16>::new());
     singles(Half::<bf16>::new());
+    singles(SoftFloat::new(6, 9).unwrap());
+    singles(DoubleDouble);
     singles(igmd_mp::Mp::new(100).unwrap());
 }
 

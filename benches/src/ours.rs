@@ -90,19 +90,20 @@ pub fn one_shot(backend: Backend, shape: Shape) -> Workload {
         black_box(igmd_nalgebra::gmd(h))))
 }
 
+fn through<P: Precision, T: Channel<P> + 'static>(
+    batch: Result<Batch<P>, igmd_core::Error>,
+    channels: impl Iterator<Item = T>,
+) -> Workload {
+    let (mut batch, mut factors, channels) =
+        (batch.expect(VALID), Factors::new(), channels.collect::<Vec<T>>());
+    Workload {
+        matrices: channels.len(),
+        run: Box::new(move || batch.run(black_box(&channels), black_box(&mut factors))),
+    }
+}
+
 /// A slice of 10,000 matrices, or fewer beyond 16×16, through a `Batch`. `None` for mp, which has none.
 pub fn batch(backend: Backend, shape: Shape, method: &Method, isa: Isa) -> Option<Workload> {
-    fn through<P: Precision, T: Channel<P> + 'static>(
-        batch: Result<Batch<P>, igmd_core::Error>,
-        channels: impl Iterator<Item = T>,
-    ) -> Workload {
-        let (mut batch, mut factors, channels) =
-            (batch.expect(VALID), Factors::new(), channels.collect::<Vec<T>>());
-        Workload {
-            matrices: channels.len(),
-            run: Box::new(move || batch.run(black_box(&channels), black_box(&mut factors))),
-        }
-    }
     let ((rows, cols), channels) =
         (shape, rayleigh(shape, count(shape, 32, 10_000).next_multiple_of(32)));
     Some(match backend {
@@ -123,6 +124,24 @@ pub fn batch(backend: Backend, shape: Shape, method: &Method, isa: Isa) -> Optio
         ),
         Backend::Mp256 => return None,
     })
+}
+
+/// The exact GMD in `format` on each of `isas`, after that in mp with as many bits.
+pub fn soft_and_mp<F>(format: F, shape: Shape, isas: &[Isa]) -> Vec<Workload>
+where
+    F: igmd_soft::Emulated + igmd_core::Backend<Real = F::Scalar>,
+{
+    let ((rows, cols), bits, method) = (shape, format.format().bits(), Method::default());
+    let mut plan = igmd_mp::Plan::new(rows, cols, &method, bits).expect(VALID);
+    let channels = rayleigh(shape, 8).map(|h| h.as_ref().map(|x| Float::with_val(bits, x)));
+    let mp = each(channels, move |h| _ = black_box(&plan.run(h.as_ref())));
+    let batches = isas.iter().map(|&isa| {
+        through(
+            igmd_soft::Batch::with_isa(format, rows, cols, &method, isa).map(Into::into),
+            rayleigh(shape, 1024).map(|h| h.as_ref().map(|&x| format.constant(x))),
+        )
+    });
+    [mp].into_iter().chain(batches).collect()
 }
 
 /// The exact GMD of `matrices` in one flat f32 buffer, on a pool of `threads`.

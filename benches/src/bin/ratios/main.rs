@@ -7,9 +7,11 @@ use std::process::{Command, ExitCode};
 use igmd_benches::Backend::{self, Bf16, F16, F32, F64, Mp256};
 use igmd_benches::{
     Peer, SHAPES, Shape, Workload, batch, flat_f32_batch, methods, one_shot, peer, single,
+    soft_and_mp,
 };
 use igmd_core::{Exact, Method};
 use igmd_faer::Isa;
+use igmd_soft::{DoubleDouble, SoftFloat};
 
 use crate::clock::{race, time};
 
@@ -186,5 +188,23 @@ fn mp() {
             theirs / ours
         ),
         None => println!("| 256 bits, 7×7 | needs python3 with mpmath | {} |", time(ours)),
+    }
+
+    println!();
+    let isas = vector_isas();
+    let columns = ["batch of 7×7", "mp at that width"].map(String::from);
+    header(&columns.into_iter().chain(isas.iter().map(Isa::to_string)).collect::<Vec<_>>());
+    let e7m12 = SoftFloat::new(7, 12).expect("the widths are allowed");
+    for (name, workloads) in [
+        ("e7m12", soft_and_mp(e7m12, (7, 7), &isas)),
+        ("dd", soft_and_mp(DoubleDouble, (7, 7), &isas)),
+    ] {
+        let times = race(workloads);
+        let ratio = |ours: &f64| format!(" {}, **{:.0}×** |", time(*ours), times[0] / ours);
+        println!(
+            "| {name} | {} |{}",
+            time(times[0]),
+            times[1..].iter().map(ratio).collect::<String>()
+        );
     }
 }

@@ -7,6 +7,14 @@ use std::sync::Arc;
 use igmd_core::Method;
 
 use crate::error::Error;
+#[cfg(any(
+    feature = "f64",
+    feature = "f32",
+    feature = "half",
+    feature = "soft",
+    feature = "mp"
+))]
+use crate::floating::Floating;
 use crate::worker::{Datapath, Worker};
 
 /// A backend, or a family of them with parameters in their names.
@@ -26,17 +34,14 @@ macro_rules! entry {
             syntax: $syntax,
             feature: $feature,
             #[cfg(feature = $feature)]
-            open: Some({
-                use crate::floating::Floating;
-                $open
-            }),
+            open: Some($open),
             #[cfg(not(feature = $feature))]
             open: None,
         }
     };
 }
 
-const ENTRIES: [Entry; 7] = [
+const ENTRIES: [Entry; 8] = [
     entry!("f64", "f64", |_| {
         let f64 = Floating::batched(igmd_faer::Faer::new(), igmd_faer::Batch::new);
         Ok(Backend::new(
@@ -82,6 +87,11 @@ const ENTRIES: [Entry; 7] = [
         let mp = mp.with_decimals(parse, |x| format!("{x:e}"), Mp::new(bits + 64)?);
         Ok(Backend::new(format!("mp:{bits}"), mp))
     }),
+    entry!("cordic:W", "cordic", |options| {
+        let cordic = format!("cordic:{options}").parse::<igmd_cordic::Cordic>();
+        let cordic = cordic.map_err(|error| Error::Name(error.to_string()))?;
+        Ok(Backend::new(cordic.to_string(), cordic))
+    }),
 ];
 
 #[cfg(feature = "soft")]
@@ -96,7 +106,8 @@ fn soft_batch<F: igmd_soft::Emulated>(
 /// - `f64`, `f32`, `f16` or `bf16`;
 /// - `eEmM[:trunc][:ftz]`, a float with 5 to 11 bits of exponent and 3 to 23 of fraction;
 /// - `dd`, double-double;
-/// - `mp:BITS`, with 4 to 65,536 bits.
+/// - `mp:BITS`, with 4 to 65,536 bits;
+/// - `cordic:W[:STEPS]` and further options, fixed point with words of 8 to 32 bits.
 #[derive(Clone)]
 pub struct Backend {
     name: Arc<str>,
@@ -109,7 +120,7 @@ impl Backend {
         Self { name: name.into(), datapath: Arc::new(datapath) }
     }
 
-    /// The bits of significand, the leading one included.
+    /// The bits of significand, the leading one included; for CORDIC, those of a word less its sign.
     pub fn bits(&self) -> u32 {
         self.datapath.bits()
     }

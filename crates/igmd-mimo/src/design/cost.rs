@@ -28,8 +28,11 @@ impl Cost {
     ) -> Result<Self, Error> {
         // A narrow range needs dearer formulas, and few bits end the SVD sooner.
         let most = (1 << (exponent - 1)) - 1;
-        let count =
-            igmd_study::operations_in(Format::new(fraction + 1, 1 - most, most), sample, method)?;
+        let count = igmd_study::operations_in(
+            Format::new(fraction + 1, 1 - most, most).keep_exponent(),
+            sample,
+            method,
+        )?;
         let (p, e) = (f64::from(fraction + 1), f64::from(exponent));
         let others = count.multiplications + count.divisions + count.roots;
         let adder_bits = count.additions * (2.0 * p + e) + others * (p * (p + 1.0) + e);

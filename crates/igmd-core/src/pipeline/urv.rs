@@ -198,6 +198,7 @@ impl<T: Clone> Urv<T> {
         right: &Unitary<B>,
     ) {
         let size = self.size();
+        b.prefetch();
         let (x, y) = self.r.columns_mut(k, k + 1);
         right.rotate_columns(b, &mut x[..k], &mut y[..k]);
 
@@ -212,10 +213,12 @@ impl<T: Clone> Urv<T> {
         if let Some(band) = band {
             *self.orientation.long_and_short(&mut q_rows, &mut s_rows).1 = band;
         }
+        b.prefetch();
         if self.wanted.has_q() {
             let (x, y) = self.q.columns_mut(k, k + 1);
             left.rotate_columns(b, &mut x[q_rows.clone()], &mut y[q_rows]);
         }
+        b.prefetch();
         if self.wanted.has_s() {
             let (x, y) = self.s.columns_mut(k, k + 1);
             right.rotate_columns(b, &mut x[s_rows.clone()], &mut y[s_rows]);

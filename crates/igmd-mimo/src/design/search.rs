@@ -15,6 +15,8 @@ use crate::error::Error;
 const SWEEPS: [usize; 7] = [1, 2, 4, 8, 16, 32, 64];
 /// So many sweeps more than f64 needs are tried too, as they may spare bits.
 const SPARE_SWEEPS: usize = 2;
+/// An iteration is not tried with more than so many bits fewer than the exact method needs.
+const SPARED_BITS: u32 = 1;
 /// The channels that a cost is the mean of.
 const SAMPLE: usize = 16;
 /// The most answers of one kind that may fail on the fresh channels.
@@ -164,10 +166,14 @@ impl<'a> Search<'a> {
         best: &mut Option<usize>,
     ) -> Result<Option<Width>, Error> {
         let limit = best.map_or(f64::INFINITY, |best| self.tried[best].cost.adder_bits);
-        let mut rungs = Vec::new();
+        let exact = self.tried.iter().filter(|it| it.family == family && it.iteration.is_none());
+        let enough = exact.filter(|it| it.meets && iteration.is_some()).map(|it| it.backend.bits()).min();
+        let (mut rungs, fewest_bits) = (Vec::new(), enough.map_or(0, |bits| bits - SPARED_BITS));
         for width in widths {
             match self.candidate(family, width, iteration)? {
-                Some(candidate) if candidate.cost.adder_bits >= limit => break,
+                // With very few bits a float takes the SVD, and can cost more than one with more.
+                Some(it) if it.cost.adder_bits >= 2.0 * limit => break,
+                Some(it) if it.cost.adder_bits >= limit || it.backend.bits() < fewest_bits => {}
                 candidate => rungs.extend(candidate.map(|it| (width, it))),
             }
         }

@@ -59,7 +59,7 @@ pub struct Gmd<Q, R = Q, S = Q> {
     /// Why the computation ended.
     pub stop: Stop,
     /// The power of two that restores R to the units of H. It is 0 except in formats that
-    /// [keep it](crate::Format::keep_exponent), which are the 16-bit ones.
+    /// [keep it](crate::Format::keep_exponent), which are the 16-bit, emulated and fixed-point ones.
     pub exponent: i32,
 }
 

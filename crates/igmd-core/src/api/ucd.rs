@@ -112,7 +112,7 @@ pub struct Ucd<M, V = Vec<f64>> {
     pub sweeps: usize,
     /// Why the computation ended.
     pub stop: Stop,
-    /// R·2^`exponent` and W/2^`exponent` are in the units of H. It is 0 except in 16-bit formats.
+    /// R·2^`exponent` and W/2^`exponent` are in the units of H. See [`Gmd::exponent`].
     pub exponent: i32,
 }
 

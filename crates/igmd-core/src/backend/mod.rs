@@ -156,7 +156,7 @@ pub trait Backend: Sized {
         work()
     }
 
-    /// Called at each stage and each reflection of a column, so that a batch can fetch its next
+    /// Called a few times in each stage, and at each reflection of a column, so that a batch can fetch its next
     /// matrices a little at a time.
     #[inline(always)]
     fn prefetch(&self) {}
@@ -165,7 +165,7 @@ pub trait Backend: Sized {
     /// block comes here with the phase of b taken out.
     ///
     /// Both singular values are within 4 ulps wherever they are normal numbers, and nothing
-    /// overflows unless σ₁ does.
+    /// overflows unless σ₁ does. Without subnormals, the differences of a and d must be normal too.
     #[inline(always)]
     fn svd2(&self, a: &Self::Real, b: &Self::Real, d: &Self::Real) -> Svd2<Self::Real> {
         steps::svd2(self, a, b, d)

@@ -98,12 +98,8 @@ impl Plot {
 
         if let Some([left, right]) = knee.map(|ends| ends.map(|end| chart.backend_coord(&end))) {
             area.draw(&PathElement::new([left, right], BLACK.mix(0.6)))?;
-            let font = TextStyle::from((FONT, 14)).pos(Pos::new(HPos::Center, VPos::Top));
-            area.draw_text(
-                "compressed below this line",
-                &font,
-                (left.0.midpoint(right.0), left.1 + 4),
-            )?;
+            let font = TextStyle::from((FONT, 14)).pos(Pos::new(HPos::Left, VPos::Top));
+            area.draw_text("compressed below", &font, (right.0 + 6, right.1))?;
         }
         for series in &self.series {
             let pixels: Vec<(i32, i32)> =

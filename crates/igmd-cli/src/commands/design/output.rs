@@ -167,12 +167,16 @@ pub fn csv(designs: &Designs) -> Table {
     table
 }
 
-/// Every design is an open marker, and each answer a filled one.
+/// Every design near the answers is an open marker, and each answer a filled one.
 pub fn plot(designs: &Designs, args: &Args, (rows, cols): (usize, usize)) -> Plot {
-    let point = |it: &Candidate| (it.cost.adder_bits.log10(), it.loss_db);
+    let point = |it: &Candidate| (it.cost.adder_bits / 1e3, it.loss_db);
+    let answers = KINDS.iter().filter_map(|kind| designs.answer(kind.0, kind.1));
+    let dearest = answers.map(|it| it.cost.adder_bits).reduce(f64::max).unwrap_or(f64::INFINITY);
     let (mut series, mut costs) = (Vec::new(), Vec::new());
     for (index, kind) in KINDS.into_iter().enumerate() {
-        let shown = of_kind(designs, kind).filter(|it| it.loss_db <= SHOWN * args.max_loss);
+        let shown = of_kind(designs, kind).filter(|it| {
+            it.loss_db <= SHOWN * args.max_loss && it.cost.adder_bits <= 1.5 * dearest
+        });
         let points: Vec<_> = shown.map(point).collect();
         costs.extend(points.iter().map(|point| point.0));
         series.push(Series::scattered(kind_name(kind), Style::nth(index), points));
@@ -190,7 +194,7 @@ pub fn plot(designs: &Designs, args: &Args, (rows, cols): (usize, usize)) -> Plo
     series.push(Series::new("affordable".into(), Style { marker: 4, color: 4, dash: 2 }, limit));
     Plot {
         title: format!("Loss against cost, {rows}×{cols}, {}-QAM", args.qam),
-        x: Axis::log("adder bits per matrix"),
+        x: Axis::linear("thousands of adder bits per matrix"),
         y: Axis::linear("loss (dB)"),
         series,
     }

@@ -167,7 +167,8 @@ impl<'a> Search<'a> {
     ) -> Result<Option<Width>, Error> {
         let limit = best.map_or(f64::INFINITY, |best| self.tried[best].cost.adder_bits);
         let exact = self.tried.iter().filter(|it| it.family == family && it.iteration.is_none());
-        let enough = exact.filter(|it| it.meets && iteration.is_some()).map(|it| it.backend.bits()).min();
+        let enough =
+            exact.filter(|it| it.meets && iteration.is_some()).map(|it| it.backend.bits()).min();
         let (mut rungs, fewest_bits) = (Vec::new(), enough.map_or(0, |bits| bits - SPARED_BITS));
         for width in widths {
             match self.candidate(family, width, iteration)? {

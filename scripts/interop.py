@@ -17,7 +17,7 @@ import hdf5storage
 import numpy as np
 import scipy.io
 
-EPSILON = {"f64": 2.0**-52, "f32": 2.0**-23, "f16": 2.0**-10, "bf16": 2.0**-7}
+EPSILON = {"f64": 2.0**-52, "f32": 2.0**-23, "f16": 2.0**-10, "bf16": 2.0**-7, "e6m9": 2.0**-9}
 FORMATS = ("npz", "mat", "json")
 COUNTS = ("rank", "sweeps", "status")
 RNG = np.random.default_rng(6)
@@ -182,7 +182,7 @@ def check(command: str, case: Case, output: Path) -> None:
     decompose(command, case, output)
     factors = load_factors(output)
     if output.suffix != ".json":
-        narrow = case.backend in ("f32", "f16", "bf16")
+        narrow = case.backend in ("f32", "f16", "bf16", "e6m9")
         require(factors["Q"].dtype == ("c8" if narrow else "c16"), f"Q is {factors['Q'].dtype}")
     h, q, r, s = (array.astype("c16") for array in (case.h, *(factors[name] for name in "QRS")))
     product = q @ r @ s.conj().swapaxes(-1, -2)
@@ -254,7 +254,7 @@ def run(command: str, backends: list[str], folder: Path) -> int:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--command", default="scripts/run", help="the program that acts as igmd")
-    parser.add_argument("--backends", default="f64,f32,f16,bf16,mp:160")
+    parser.add_argument("--backends", default="f64,f32,f16,bf16,e6m9,dd,mp:160")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         return run(options.command, options.backends.split(","), Path(folder))

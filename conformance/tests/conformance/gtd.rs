@@ -75,10 +75,8 @@ pub fn check<T: Tested>(
 }
 
 /// A target of f64 misses the boundary by more than a wider format forgives, so there it backs off.
-/// So it does under truncation, whose bias moves the boundary.
 pub fn boundary<T: Tested>(sigma: Vec<f64>) -> Vec<f64> {
-    let backs_off = T::epsilon() < f64::EPSILON || T::IS_CHEAP;
-    let power = match (backs_off, sigma[sigma.len() - 1] > 1.0 - 1e-9) {
+    let power = match (T::epsilon() < f64::EPSILON, sigma[sigma.len() - 1] > 1.0 - 1e-9) {
         (false, _) => 1.0,
         (true, false) => 0.999,
         (true, true) => 0.0,

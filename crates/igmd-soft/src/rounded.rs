@@ -168,6 +168,7 @@ impl<C: Carrier> Backend for Rounded<C> {
     fn format(&self) -> Format {
         let (bits, most) = (self.format.fraction_bits() + 1, self.max_exponent);
         let format = Format::new(bits, 1 - most, most).keep_exponent();
+        let format = if self.format.truncates { format.truncating() } else { format };
         if self.format.flushes { format.without_subnormals() } else { format }
     }
 

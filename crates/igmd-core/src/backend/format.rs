@@ -15,6 +15,7 @@ pub struct Format {
     pub(crate) max_exponent: i32,
     pub(crate) keeps_exponent: bool,
     pub(crate) has_subnormals: bool,
+    pub(crate) truncates: bool,
 }
 
 impl Format {
@@ -31,7 +32,14 @@ impl Format {
     /// [2^`min_exponent`, 2^(`max_exponent` + 1)). A plan needs at least 4 bits, and no less
     /// range than binary16's.
     pub const fn new(bits: u32, min_exponent: i32, max_exponent: i32) -> Self {
-        Self { bits, min_exponent, max_exponent, keeps_exponent: false, has_subnormals: true }
+        Self {
+            bits,
+            min_exponent,
+            max_exponent,
+            keeps_exponent: false,
+            has_subnormals: true,
+            truncates: false,
+        }
     }
 
     /// Leaves R at the scale it was computed in, and reports the power of two that restores it in
@@ -47,6 +55,14 @@ impl Format {
     #[must_use]
     pub const fn without_subnormals(mut self) -> Self {
         self.has_subnormals = false;
+        self
+    }
+
+    /// Says that results are rounded towards zero.
+    #[doc(hidden)]
+    #[must_use]
+    pub const fn truncating(mut self) -> Self {
+        self.truncates = true;
         self
     }
 

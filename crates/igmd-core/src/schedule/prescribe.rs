@@ -84,7 +84,9 @@ impl<T: Clone> Target<T> {
     ) -> (Num<'b, B>, B::Mask) {
         let (streams, one) = (self.ratios.len(), b.lit(1.0));
         let mut weakest = urv.diagonal(b, streams - 1);
-        let n_epsilon = b.lit(length as f64) * b.epsilon();
+        // Errors of truncation are twice as large, and do not cancel.
+        let bias = if b.format().truncates { 4 } else { 1 };
+        let n_epsilon = b.lit((bias * length) as f64) * b.epsilon();
         let yielded = b.lit(MOST_YIELDED) * &n_epsilon * urv.diagonal(b, 0);
         let most_overshoot = (yielded / &weakest).min(&b.lit(0.5)) / b.lit(streams as f64);
 

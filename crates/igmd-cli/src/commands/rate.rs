@@ -174,7 +174,7 @@ fn table(rows: &[Row], snr: &[f64]) -> Table {
         Table::new(4, header.into_iter().chain(snr.iter().map(|snr| format!("{snr} dB"))));
     for row in rows {
         let cell =
-            |&rate: &f64| if rate < 0.1 { format!("{rate:.2e}") } else { format!("{rate:.3}") };
+            |&rate: &f64| if rate < 0.01 { format!("{rate:.2e}") } else { format!("{rate:.3}") };
         let words = [row.backend_name()].into_iter().chain(row.words.clone());
         table.push(words.chain(row.common.iter().map(cell)));
     }

@@ -52,8 +52,8 @@ fn lost_streams(rows: &[Row], backend: &Backend) -> Option<String> {
     let own = rows.iter().filter(|row| row.backend == *backend);
     let most = own.map(|row| row.curve.short_of_streams).max().filter(|&most| most > 0)?;
     Some(format!(
-        "{backend}: in up to {} the rank is too low for all streams, and the bits of those lost count as \
-         guessed; from an SVD start, --streams sends fewer",
+        "{backend}: in up to {} the rank is too low for all streams or the decomposition fails, \
+         and the bits of those lost count as guessed; from an SVD start, --streams sends fewer",
         console::matrices(most as usize)
     ))
 }

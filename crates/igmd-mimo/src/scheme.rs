@@ -74,9 +74,9 @@ impl Scheme {
         }
         for (point, &snr_db) in snr_db.iter().enumerate() {
             let worker = designed.decomposed(backend, &mmse.at(snr_db).into())?;
-            for (place, h) in group.matrices().enumerate() {
+            for place in 0..group.count() {
                 let link = read(&*worker, place).and_then(|(factors, sinr)| {
-                    Link::from_ucd(self.transceiver, qam, h, snr_db, &Ucd::new(factors, sinr)).ok()
+                    Link::from_ucd(self.transceiver, qam, snr_db, &Ucd::new(factors, sinr)).ok()
                 });
                 visit(place, point..point + 1, link);
             }

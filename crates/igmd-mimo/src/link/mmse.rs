@@ -1,15 +1,15 @@
 //! The links of a UCD.
 
-use igmd_core::{Matrix, MatrixRef, Ucd};
+use igmd_core::{Matrix, Ucd};
 use num_complex::Complex64 as C64;
 
-use super::{Link, Transceiver, length, multiply};
+use super::{Link, Transceiver, length};
 use crate::error::Error;
 use crate::qam::Qam;
 
 impl Link {
-    /// The MMSE link over `h`, for the SNR that `ucd` was designed at. V-BLAST takes the UCD of `h`.
-    /// THP is its dual, and takes that of hᴴ; it sends the UCD's streams in reverse order.
+    /// The MMSE link on `ucd`, which was designed at `snr_db`. V-BLAST takes the UCD of the channel H.
+    /// THP is its dual, and takes that of Hᴴ; it sends the UCD's streams in reverse order.
     ///
     /// ```
     /// use igmd_core::{Matrix, Mmse};
@@ -17,7 +17,7 @@ impl Link {
     ///
     /// let h = Matrix::from_real_rows(&[[3.0, 1.0], [2.0, 5.0]]);
     /// let ucd = igmd_core::ucd(igmd_simd::Native::<f64>::new(), h.as_ref(), &Mmse::new(20.0))?;
-    /// let link = Link::from_ucd(Transceiver::Vblast, Qam::new(16)?, h.as_ref(), 20.0, &ucd)?;
+    /// let link = Link::from_ucd(Transceiver::Vblast, Qam::new(16)?, 20.0, &ucd)?;
     ///
     /// let x = link.transmit(&[11, 4])?;
     /// assert_eq!(link.receive(&[0, 1].map(|i| h[(i, 0)] * x[0] + h[(i, 1)] * x[1]))?, [11, 4]);
@@ -26,22 +26,17 @@ impl Link {
     ///
     /// # Errors
     ///
-    /// [`Error::Factors`] unless the factors fit `h`, have an `exponent` of 0, carry some signal and
+    /// [`Error::Factors`] unless the factors fit together, have an `exponent` of 0, carry some signal and
     /// give a finite link.
     pub fn from_ucd(
         transceiver: Transceiver,
         qam: Qam,
-        h: MatrixRef<'_, f64>,
         snr_db: f64,
         ucd: &Ucd<Matrix<f64>>,
     ) -> Result<Self, Error> {
         let (Ucd { f, w, r, sinr, .. }, streams) = (ucd, ucd.sinr.len());
-        let antennas = match transceiver {
-            Transceiver::Thp => (f.rows(), w.rows()),
-            Transceiver::Vblast => (w.rows(), f.rows()),
-        };
         let fits = [f.cols(), w.cols(), r.rows(), r.cols()] == [streams; 4];
-        if !fits || antennas != (h.rows(), h.cols()) || ucd.exponent != 0 || ucd.rank == 0 {
+        if !fits || ucd.exponent != 0 || ucd.rank == 0 {
             return Err(Error::Factors);
         }
         // What stream j gives to output k of the V-BLAST receiver, where that is known.
@@ -55,7 +50,7 @@ impl Link {
                 let (shrink, last) = (transceiver.amplitude(qam), streams - 1);
                 let noise = 10f64.powf(-snr_db / 20.0);
                 let scales: Vec<f64> =
-                    dual_amplitudes(h, noise, ucd).iter().map(|x| x * shrink).collect();
+                    dual_amplitudes(noise, ucd).iter().map(|x| x * shrink).collect();
                 let precoder =
                     Matrix::from_fn(w.rows(), streams, |i, k| w[(i, last - k)] * scales[last - k]);
                 let receiver = Matrix::from_fn(f.rows(), streams, |i, k| f[(i, last - k)]);
@@ -73,31 +68,27 @@ impl Link {
 /// gives over hᴴ.
 ///
 /// With W at unit length and aᵢⱼ = |fᵢᴴ·H·wⱼ|², that SINR is ρᵢ = aᵢᵢ/(ν + Σ_{j<i} aⱼᵢ), and the powers
-/// solve aᵢᵢ·qᵢ = ρᵢ·(ν·‖fᵢ‖² + Σ_{j>i} aᵢⱼ·qⱼ). They sum to ‖F‖²_F, however F and W were rounded.
-fn dual_amplitudes(
-    h: MatrixRef<'_, f64>,
-    noise: f64,
-    Ucd { f, w, .. }: &Ucd<Matrix<f64>>,
-) -> Vec<f64> {
-    let (mut image, streams) = (vec![C64::ZERO; h.rows()], f.cols());
-    let receivers = || f.as_slice().chunks_exact(f.rows());
-    // Over the noise, and with j as the outer index.
-    let (mut lengths, mut a) = (Vec::new(), Vec::new());
-    for w in w.as_slice().chunks_exact(w.rows()) {
-        multiply(h.as_slice(), w, &mut image);
-        let length = length(w.iter());
-        let per_unit = if length > 0.0 { (length * noise).recip() } else { 0.0 };
-        let dot = |f: &[C64]| f.iter().zip(&image).map(|(f, y)| f.conj() * y).sum::<C64>();
-        a.extend(receivers().map(|f| (dot(f) * per_unit).norm_sqr()));
-        lengths.push(length);
+/// solve aᵢᵢ·qᵢ = ρᵢ·(ν·‖fᵢ‖² + Σ_{j>i} aᵢⱼ·qⱼ). They sum to ‖F‖²_F. For i < j, fᵢᴴ·H·wⱼ is
+/// −ν·R⁻¹\[i,j\]/R\[j,j\]; taken from H, it would at a high SNR be all rounding error.
+fn dual_amplitudes(noise: f64, Ucd { f, w, r, .. }: &Ucd<Matrix<f64>>) -> Vec<f64> {
+    let lengths: Vec<f64> = w.as_slice().chunks_exact(w.rows()).map(|w| length(w.iter())).collect();
+    let over_length = |x: f64, j: usize| if lengths[j] > 0.0 { x / lengths[j] } else { 0.0 };
+    // For each j, the aᵢⱼ/ν with i < j.
+    let leaks: Vec<Vec<f64>> = (0..r.cols())
+        .map(|j| {
+            let mut x = vec![C64::ZERO; j + 1];
+            x[j] = (noise / r[(j, j)].re).into();
+            for i in (0..j).rev() {
+                x[i] = -(i + 1..=j).map(|k| r[(i, k)] / r[(i, i)].re * x[k]).sum::<C64>();
+            }
+            x[..j].iter().map(|x| over_length(x.norm() / r[(j, j)].re, j).powi(2)).collect()
+        })
+        .collect();
+    let mut powers = vec![0.0; r.cols()];
+    for (i, f) in f.as_slice().chunks_exact(f.rows()).enumerate().rev() {
+        let received: f64 = (i + 1..r.cols()).map(|j| leaks[j][i] * powers[j]).sum();
+        let sent: f64 = f.iter().map(C64::norm_sqr).sum();
+        powers[i] = (sent + received) / (1.0 + leaks[i].iter().sum::<f64>());
     }
-    let mut powers = vec![0.0; streams];
-    for (i, f) in receivers().enumerate().rev() {
-        let received: f64 = (i + 1..streams).map(|j| a[j * streams + i] * powers[j]).sum();
-        let heard: f64 = a[i * streams..][..i].iter().sum();
-        powers[i] = (f.iter().map(C64::norm_sqr).sum::<f64>() + received) / (1.0 + heard);
-    }
-    let amplitude =
-        |(power, length): (&f64, f64)| if length > 0.0 { power.sqrt() / length } else { 0.0 };
-    powers.iter().zip(lengths).map(amplitude).collect()
+    powers.iter().enumerate().map(|(j, power)| over_length(power.sqrt(), j)).collect()
 }

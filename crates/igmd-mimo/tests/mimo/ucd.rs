@@ -94,7 +94,7 @@ fn power_db(transceiver: Transceiver, order: u32, snr_db: f64, method: Method) -
         let designed = if transceiver == Transceiver::Thp { &adjoint } else { &h };
         let mmse = Mmse::new(snr_db).method(&method);
         let ucd = igmd_core::ucd(Native::<f64>::new(), designed.as_ref(), &mmse).unwrap();
-        let link = Link::from_ucd(transceiver, qam, h.as_ref(), snr_db, &ucd).unwrap();
+        let link = Link::from_ucd(transceiver, qam, snr_db, &ucd).unwrap();
         for _ in 0..64 {
             let symbols = random.next_u32().to_le_bytes();
             energy += link.transmit(&symbols).unwrap().iter().map(Complex::norm_sqr).sum::<f64>();
@@ -119,10 +119,23 @@ fn the_power_is_near_nominal() {
 }
 
 #[test]
-fn factors_that_do_not_fit_the_channel_are_refused() {
-    let (h, qam) = (one(3, 4, 1), Qam::new(4).unwrap());
-    let ucd = igmd_core::ucd(Native::<f64>::new(), h.as_ref(), &Mmse::new(0.0)).unwrap();
-    assert_eq!(Link::from_ucd(Transceiver::Thp, qam, h.as_ref(), 0.0, &ucd), Err(Error::Factors));
+fn factors_that_do_not_fit_together_are_refused() {
+    let mut ucd =
+        igmd_core::ucd(Native::<f64>::new(), one(3, 4, 1).as_ref(), &Mmse::new(0.0)).unwrap();
+    ucd.sinr.pop();
+    assert_eq!(
+        Link::from_ucd(Transceiver::Thp, Qam::new(4).unwrap(), 0.0, &ucd),
+        Err(Error::Factors)
+    );
+}
+
+#[test]
+fn rounding_does_not_decide_the_powers_of_thp() {
+    let (channels, scheme) =
+        (Fading::rayleigh(4, 4, 300).unwrap(), Scheme::new(Mmse::new(0.0), Transceiver::Thp));
+    let simulation = Simulation::new(Qam::new(16).unwrap(), &[50.0, 70.0, 100.0]);
+    let curves = simulation.run_on(&backend("f16"), &channels, &[scheme], &|_| ()).unwrap();
+    assert!(curves[0].points.iter().all(|point| point.errors == 0), "{curves:?}");
 }
 
 fn rates_of(name: &str, channels: &dyn Channels, method: impl Into<Method>, snr: &[f64]) -> Rates {

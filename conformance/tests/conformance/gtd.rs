@@ -150,7 +150,7 @@ fn a_low_rank_is_refused_unless_streams_are_dropped<T: Tested>() {
     };
     for rank in 0..4 {
         let refused = of_rank(rank, method.clone().diagonal(&[1.0; 4]));
-        assert_eq!(refused.err(), Some(Error::Unreachable { entries: rank + 1 }));
+        assert_eq!(refused.err(), Some(Error::RankBelowDiagonal { rank }));
     }
     let (b, r) = (T::backend(), of_rank(2, method.streams(2).diagonal(&[4.0, 5.0])).unwrap().r);
     let ratio = b.to_f64(&r[(1, 1)].re) / b.to_f64(&r[(0, 0)].re);

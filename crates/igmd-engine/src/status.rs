@@ -28,7 +28,9 @@ impl From<igmd_core::Error> for Status {
             igmd_core::Error::RankDeficient => Self::RankDeficient,
             igmd_core::Error::OutOfRange => Self::OutOfRange,
             igmd_core::Error::SnrOutOfRange => Self::SnrOutOfRange,
-            igmd_core::Error::Unreachable { .. } => Self::Unreachable,
+            igmd_core::Error::Unreachable { .. } | igmd_core::Error::RankBelowDiagonal { .. } => {
+                Self::Unreachable
+            }
             _ => Self::Failed,
         }
     }

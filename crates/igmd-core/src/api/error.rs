@@ -81,6 +81,11 @@ pub enum Error {
         /// The product of so many of its largest entries exceeds that of as many singular values.
         entries: usize,
     },
+    /// The matrix has fewer streams than the prescribed diagonal has entries.
+    RankBelowDiagonal {
+        /// Its numerical rank.
+        rank: usize,
+    },
     /// The SNR in dB is NaN, or beyond ±9,000.
     Snr(f64),
     /// The noise is too far from this matrix's scale for the number format to span both.
@@ -156,6 +161,10 @@ impl fmt::Display for Error {
             Self::DiagonalEntry(x) => {
                 write!(f, "the diagonal holds {x}; every entry must be positive and finite")
             }
+            Self::RankBelowDiagonal { rank } => write!(
+                f,
+                "the diagonal is out of reach: it has more entries than the rank, {rank}; keep fewer streams"
+            ),
             Self::Unreachable { entries: 1 } => write!(
                 f,
                 "the diagonal is out of reach: its largest entry exceeds the largest singular value"

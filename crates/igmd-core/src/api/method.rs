@@ -207,8 +207,8 @@ impl Exact {
     /// each matrix's product of singular values, and every exact method then starts from the SVD.
     ///
     /// With both in falling order, no partial product of the diagonal can exceed that of the
-    /// singular values. A matrix for which one would, by more than rounding explains, or that has
-    /// too low a rank, fails with [`Error::Unreachable`].
+    /// singular values. A matrix for which one would, by more than rounding explains, fails
+    /// with [`Error::Unreachable`], and one of too low a rank with [`Error::RankBelowDiagonal`].
     ///
     /// ```
     /// use igmd_core::{Error, Exact, Matrix, gmd_with};

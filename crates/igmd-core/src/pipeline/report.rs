@@ -17,6 +17,7 @@ pub(crate) struct Report {
     pub snr_out_of_range: u64,
     /// Their rank is the number of partial products that were in reach.
     pub unreachable: u64,
+    pub rank_below_diagonal: u64,
     pub converged: u64,
     pub stalled: u64,
     /// While `varies` is false, the first lane stands for all.
@@ -112,6 +113,8 @@ impl Report {
                 Error::OmegaOutOfRange
             } else if has(self.snr_out_of_range) {
                 Error::SnrOutOfRange
+            } else if has(self.rank_below_diagonal) {
+                Error::RankBelowDiagonal { rank: outcome.rank }
             } else if has(self.unreachable) {
                 Error::Unreachable { entries: outcome.rank + 1 }
             } else {

@@ -91,6 +91,7 @@ impl<T: Clone> Target<T> {
         let most_overshoot = (yielded / &weakest).min(&b.lit(0.5)) / b.lit(streams as f64);
 
         let (mut active, mut worst) = (weakest.is_positive(), b.lit(0.0));
+        report.rank_below_diagonal |= (!active).bits();
         let mut product = Excess::new(one.value.clone(), b.constant(0.0));
         for (k, &place) in self.falling[..streams - 1].iter().enumerate() {
             product.multiply(b, active, &(urv.diagonal(b, k) / mean / b.num(&self.ratios[place])));

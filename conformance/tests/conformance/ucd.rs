@@ -130,7 +130,9 @@ pub fn errors<T: Tested>(
     let (strength, rounded) =
         (w.to_f64(&energy(h.as_slice())).sqrt(), bound(T::epsilon().max(f64::EPSILON)));
     let weakest = ucd.sinr.iter().fold(f64::INFINITY, |least, &sinr| least.min(sinr.max(level)));
-    let limit = rounded * strength / weakest.sqrt() + (rounded * strength).powi(2);
+    let last_mode = modes.get(streams - 1).map_or(0.0, |gain| gain / streams as f64);
+    let limit =
+        rounded * strength / weakest.min(1.0 + last_mode).sqrt() + (rounded * strength).powi(2);
     [
         (
             misses.fold(

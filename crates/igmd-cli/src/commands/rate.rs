@@ -146,7 +146,8 @@ fn rows(
             let rates = igmd_mimo::rates(backend, source, &method, snr, &progress.counter())?;
             if rates.failed > 0 {
                 warnings.push(format!(
-                    "{backend} {}: up to {} gave no stream, and count with a rate of 0",
+                    "{backend} {}: up to {} gave no stream at some SNR, and count there with a rate of 0: \
+                     the rank is too low, or the format cannot span the channel and the noise",
                     words.join(" ").trim(),
                     console::matrices(rates.failed)
                 ));

@@ -38,6 +38,8 @@ fn a_ucd_is_saved_and_printed() {
     assert!(json.contains(r#""format":"igmd-ucd""#) && !json.contains(r#""W""#), "{json}");
     assert!(json.contains(r#"["0e0","0e0"]],"rank":[0,0,1,0,0],"status":[6,1,0,1,0]"#), "{json}");
 
+    let out = succeed(folder.path(), "decompose - --ucd -20 --sweeps 0");
+    assert!(out.contains("dB; streams without a signal: 1"), "{out}");
     let out = succeed(folder.path(), "decompose - --ucd 10 --equal-power --init svd --sweeps 0");
     assert!(
         ["F =", "W =", "sinr =", "sinr      6.71 to 19.31 dB"].iter().all(|it| out.contains(it)),

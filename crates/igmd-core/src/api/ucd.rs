@@ -51,6 +51,9 @@ impl Mmse {
     /// Levels the streams by `method`, whose options apply too. An iteration or a prescribed diagonal
     /// leaves each stream its own SINR. The SVD is at hand, so all exact methods pair it off,
     /// [`Init::Qr`](crate::Init::Qr) takes it falling, and [`Init::Vbqr`](crate::Init::Vbqr) rising.
+    ///
+    /// Tolerances and ratios are those of R's diagonal, which goes with √(1 + SINR). So an iteration
+    /// tells no SINRs apart that are below its tolerance, and there can stop with a stream at 0.
     #[must_use]
     pub fn method(mut self, method: impl Into<Method>) -> Self {
         let streams = self.levelling.options().streams;
@@ -105,6 +108,7 @@ pub struct Ucd<M, V = Vec<f64>> {
     /// L×L and upper triangular, with RᴴR = (HF)ᴴ·HF + ν·I.
     pub r: M,
     /// Each stream's SINR as a ratio, not in dB: R\[k,k\]²/ν − 1, without that form's cancellation.
+    /// It leaves out the interference from rounding F and W, which rules once ε·‖H‖_F nears √ν.
     pub sinr: V,
     /// The number of singular values on offer: the numerical rank, or L if that is less.
     pub rank: usize,

@@ -123,7 +123,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     say(format_args!("method    {}", args.label()))?;
     say(&summary)?;
     overflows.iter().try_for_each(|counts| say(print::overflows(counts)))?;
-    sinr.iter().try_for_each(|sinr| say(print::sinr_range(sinr)))?;
+    sinr.iter().try_for_each(|sinr| say(print::sinr_range(sinr, streams)))?;
     match (&args.output, factors) {
         (Some(path), _) => say(format_args!("wrote     {}", path.display())),
         (None, Some(factors)) => say(print::factors(&factors, sinr.as_deref())),

@@ -37,12 +37,17 @@ pub fn overflows(counts: &[u32]) -> String {
     }
 }
 
-pub fn sinr_range(sinr: &[f64]) -> String {
+pub fn sinr_range(sinr: &[f64], streams: usize) -> String {
     let carried = || sinr.iter().filter(|&&sinr| sinr > 0.0).map(|sinr| 10.0 * sinr.log10());
     let ends = [carried().reduce(f64::min), carried().reduce(f64::max)];
+    let in_use = sinr.chunks(streams).filter(|all| all.iter().any(|&sinr| sinr > 0.0));
+    let dead = match in_use.flatten().filter(|&&sinr| sinr == 0.0).count() {
+        0 => String::new(),
+        count => format!("; streams without a signal: {}", console::grouped(count)),
+    };
     match ends.map(|end| end.map(|end| format!("{end:.2}"))) {
-        [Some(low), Some(high)] if low == high => format!("sinr      {low} dB"),
-        [Some(low), Some(high)] => format!("sinr      {low} to {high} dB"),
+        [Some(low), Some(high)] if low == high => format!("sinr      {low} dB{dead}"),
+        [Some(low), Some(high)] => format!("sinr      {low} to {high} dB{dead}"),
         _ => "sinr      0: no stream carries a signal".into(),
     }
 }

@@ -43,7 +43,7 @@ impl From<igmd_mimo::Error> for Failure {
             igmd_mimo::Error::TargetOutOfReach => Self::Data(format!(
                 "{error}; if some channels lack full rank, --streams sends fewer"
             )),
-            igmd_mimo::Error::TooFewChannels { .. } => {
+            igmd_mimo::Error::TooFewChannels => {
                 Self::Data(format!("{error}; give more --channels, or a higher --target-ber"))
             }
             igmd_mimo::Error::NoUsableChannel => Self::Data(format!(

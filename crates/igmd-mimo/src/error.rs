@@ -38,10 +38,7 @@ pub enum Error {
     /// Not even the exact GMD in f64 reaches the target bit error rate, at up to 120 dB.
     TargetOutOfReach,
     /// The errors at the target lie in too few channels to tell designs apart.
-    TooFewChannels {
-        /// About how many share them: (Σe)²/Σe².
-        sharing: f64,
-    },
+    TooFewChannels,
     /// `igmd-engine` lacks a backend that is needed.
     NotBuilt {
         /// Its cargo feature.
@@ -81,9 +78,9 @@ impl fmt::Display for Error {
                 f,
                 "nothing meets the target: not even the exact GMD in f64 reaches it, at up to 120 dB"
             ),
-            Self::TooFewChannels { sharing } => write!(
+            Self::TooFewChannels => write!(
                 f,
-                "the channels are too few to tell: the errors at the target lie in about {sharing:.0} of them, and it takes 10 among at least 20"
+                "the channels are too few to tell: it takes 20, and 300 errors at the target that 10 of them share"
             ),
             Self::NotBuilt { feature } => {
                 write!(f, "igmd-engine was built without the feature {feature}")

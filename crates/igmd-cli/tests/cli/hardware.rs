@@ -78,7 +78,7 @@ fn design_answers_with_commands_that_reach_the_target() {
     let out = succeed(folder.path(), &format!("design {flags} -o d"));
     assert!(out.starts_with("cheapest") && !out.contains("none"), "{out}");
     let commands: Vec<_> = out.lines().filter_map(|line| line.strip_prefix("  igmd ")).collect();
-    assert_eq!(commands.len(), 4);
+    assert_eq!(commands.len(), 5);
     for command in commands {
         succeed(folder.path(), &format!("{command} -o b"));
         let ber: f64 = csv(folder.path().join("b/ber.csv"))[1][5].parse().unwrap();
@@ -104,7 +104,9 @@ fn design_says_when_it_cannot_answer() {
     let folder = folder();
     for (args, code, cause) in [
         ("--size 2 --channels 30", 1, "too few to tell"),
-        ("h.npy", 1, "not even the exact GMD"),
+        ("--target-ber 1e-7", 1, "too few to tell"),
+        ("--size 2 --channels 100 --rician 1e40", 1, "not even the exact GMD"),
+        ("--size 3 --streams 2 --init qr", 2, "keeps every stream"),
         ("--target-ber 0.6", 2, "from 1e-9 to 0.2"),
         ("--max-loss nan", 2, "from 0.01 to 10"),
     ] {
@@ -113,10 +115,7 @@ fn design_says_when_it_cannot_answer() {
     }
     let out = succeed(
         folder.path(),
-        "design --size 3 --streams 2 --channels 300 --target-ber 0.05 --init qr",
+        "design --size 3 --streams 2 --channels 300 --target-ber 0.05 --init svd --omega gm",
     );
-    assert!(
-        out.contains("cordic, exact: it cannot") && out.contains("float, iteration: no start"),
-        "{out}"
-    );
+    assert!(out.contains("cordic, exact: it cannot"), "{out}");
 }

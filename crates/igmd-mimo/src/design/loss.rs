@@ -16,9 +16,12 @@ use crate::scheme::{Group, Scheme};
 const BLOCKS: usize = 20;
 /// Student's quantile for a two-sided 95% interval from those.
 const T: f64 = 2.093;
-/// The symbol vectors are as many as give this many errors at the target.
+/// The symbol vectors are as many as give this many errors at the target, and at least `VECTORS`.
 const ERRORS: f64 = 3000.0;
-const VECTORS: (f64, f64) = (16.0, 10_000.0);
+const VECTORS: f64 = 16.0;
+/// They are not raised beyond so many bits in all, which is ten times the work of a usual search.
+const MOST_BITS: f64 = 5e7;
+const FEWEST_ERRORS: f64 = 300.0;
 /// With the errors in fewer channels, those that were not drawn could well decide otherwise.
 const FEWEST_SHARING: f64 = 10.0;
 
@@ -27,7 +30,7 @@ pub(super) struct Trial<'a> {
     requirement: &'a Requirement,
     channels: &'a dyn Channels,
     seed: u64,
-    vectors: usize,
+    pub vectors: usize,
     snr_db: Vec<f64>,
     /// The SNR that the exact GMD needs: without each block in turn, and last with all.
     exact: [f64; BLOCKS + 1],
@@ -45,12 +48,18 @@ impl<'a> Trial<'a> {
         requirement: &'a Requirement,
         channels: &'a dyn Channels,
         seed: u64,
+        progress: &dyn Fn(&Backend),
     ) -> Result<Self, Error> {
         let ((rows, cols), exact) = (channels.shape(), requirement.method(None));
         let bits =
             exact.streams_for(rows, cols)? * requirement.qam.bits() as usize * channels.count();
-        let vectors =
-            (ERRORS / requirement.target_ber / bits as f64).clamp(VECTORS.0, VECTORS.1) as usize;
+        let wanted = (ERRORS / requirement.target_ber).min(MOST_BITS);
+        let vectors = (wanted / bits as f64).clamp(VECTORS, 10_000.0) as usize;
+        if (vectors * bits) as f64 * requirement.target_ber < FEWEST_ERRORS
+            || channels.count() < BLOCKS
+        {
+            return Err(Error::TooFewChannels);
+        }
         let mut trial =
             Self { requirement, channels, seed, vectors, snr_db: Vec::new(), exact: [0.0; _] };
 
@@ -63,6 +72,7 @@ impl<'a> Trial<'a> {
         let mut sharing = 0.0;
         for offsets in grids {
             trial.snr_db = offsets.iter().map(|offset| trial.exact_snr_db() + offset).collect();
+            progress(&f64);
             let counts = trial.count(&f64, &exact)?;
             trial.exact = trial.needed(&counts);
             if trial.exact_snr_db().is_infinite() {
@@ -72,30 +82,23 @@ impl<'a> Trial<'a> {
             sharing = (errors[..BLOCKS].iter().sum::<u128>() as f64).powi(2)
                 / errors[BLOCKS].max(1) as f64;
         }
-        if sharing < FEWEST_SHARING || channels.count() < BLOCKS {
-            return Err(Error::TooFewChannels { sharing });
-        }
-        Ok(trial)
+        if sharing < FEWEST_SHARING { Err(Error::TooFewChannels) } else { Ok(trial) }
     }
 
     pub fn exact_snr_db(&self) -> f64 {
         self.exact[BLOCKS]
     }
 
-    /// The SNR that `method` needs, its loss, and half the width of the loss's interval. All are
+    /// The loss of `method`, and half the width of its interval. Both are
     /// infinite if the loss is far beyond what can be afforded.
-    pub fn measure(&self, backend: &Backend, method: &Method) -> Result<[f64; 3], Error> {
+    pub fn measure(&self, backend: &Backend, method: &Method) -> Result<[f64; 2], Error> {
         let needed = self.needed(&self.count(backend, method)?);
         let losses: Vec<f64> =
             needed.iter().zip(&self.exact).map(|(ours, exact)| ours - exact).collect();
         let (mean, blocks) = (losses[..BLOCKS].iter().sum::<f64>() / BLOCKS as f64, BLOCKS as f64);
         let squares: f64 = losses[..BLOCKS].iter().map(|loss| (loss - mean).powi(2)).sum();
         let half_width = T * (squares * (blocks - 1.0) / blocks).sqrt();
-        Ok([
-            needed[BLOCKS],
-            losses[BLOCKS],
-            if half_width.is_nan() { f64::INFINITY } else { half_width },
-        ])
+        Ok([losses[BLOCKS], if half_width.is_nan() { f64::INFINITY } else { half_width }])
     }
 
     /// Where the logarithm of the rate crosses the target, as for `exact`.

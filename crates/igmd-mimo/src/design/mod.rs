@@ -59,9 +59,10 @@ pub struct Candidate {
     pub backend: Backend,
     /// The start, the rule and the sweeps, with the fused kernel; `None` for [`Exact::auto`].
     pub iteration: Option<(Init, Omega, usize)>,
-    /// The SNR at which it reaches the target; infinite if the loss is many times too large.
+    /// The SNR at which it reaches the target: [`Designs::exact_snr_db`] plus the loss.
     pub snr_db: f64,
-    /// That, less what the exact GMD in f64 needs on the same channels, bits and noise.
+    /// The SNR that it needs beyond the exact GMD in f64, on the same channels, bits and noise. It is
+    /// infinite if many times too large.
     pub loss_db: f64,
     /// Half the width of the loss's 95% interval.
     pub loss_ci_db: f64,
@@ -77,8 +78,10 @@ pub struct Candidate {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Designs {
-    /// The SNR at which the exact GMD in f64 reaches the target, on the first channels.
+    /// The SNR at which the exact GMD in f64 reaches the target, on the fresh channels.
     pub exact_snr_db: f64,
+    /// The symbol vectors that were sent over each of those.
+    pub vectors: usize,
     /// All that were simulated, by family, and in each the cheapest first.
     pub candidates: Vec<Candidate>,
 }
@@ -147,7 +150,8 @@ impl Requirement {
     /// # Errors
     ///
     /// [`Error::TargetBer`], [`Error::MaxLoss`], [`Error::TargetOutOfReach`],
-    /// [`Error::TooFewChannels`], no usable channels, or a number of streams that the shape lacks.
+    /// [`Error::TooFewChannels`], no usable channels, or a number of streams that the shape lacks or
+    /// no start can give.
     pub fn search(
         &self,
         channels: &dyn Channels,
@@ -163,15 +167,23 @@ impl Requirement {
         if channels.count().min(fresh.count()) == 0 {
             return Err(Error::NoChannels);
         }
+        let ((rows, cols), start) =
+            (channels.shape(), |&init| self.method(Some(&(init, Omega::Geometric, 0))));
+        let refusals = self.inits.iter().map(|init| start(init).streams_for(rows, cols).err());
+        if let Some(error) = refusals.reduce(Option::and).flatten() {
+            return Err(error.into());
+        }
         let trials = [
-            Trial::new(self, channels, self.seed)?,
-            Trial::new(self, fresh, self.seed.wrapping_add(1))?,
+            Trial::new(self, channels, self.seed, progress)?,
+            Trial::new(self, fresh, self.seed.wrapping_add(1), progress)?,
         ];
         let mut candidates = Search::new(self, channels, &trials, progress).run()?;
         candidates.sort_by(|x, y| {
             x.family.cmp(&y.family).then(x.cost.adder_bits.total_cmp(&y.cost.adder_bits))
         });
-        Ok(Designs { exact_snr_db: trials[0].exact_snr_db(), candidates })
+        let exact_snr_db = trials[1].exact_snr_db();
+        candidates.iter_mut().for_each(|it| it.snr_db = exact_snr_db + it.loss_db);
+        Ok(Designs { exact_snr_db, vectors: trials[1].vectors, candidates })
     }
 
     fn method(&self, iteration: Option<&(Init, Omega, usize)>) -> Method {

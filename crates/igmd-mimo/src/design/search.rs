@@ -96,7 +96,7 @@ impl<'a> Search<'a> {
                 let method = |sweeps| self.requirement.method(Some(&(init, omega.clone(), sweeps)));
                 let meets = |sweeps| {
                     (self.progress)(&f64);
-                    let [_, loss, half_width] = self.trials[0].measure(&f64, &method(sweeps))?;
+                    let [loss, half_width] = self.trials[0].measure(&f64, &method(sweeps))?;
                     Ok(loss + half_width <= *max_loss_db)
                 };
                 // A QR start cannot drop streams.
@@ -242,7 +242,7 @@ impl<'a> Search<'a> {
             &self.trials[usize::from(it.is_retried)],
             self.requirement.method(it.iteration.as_ref()),
         );
-        [it.snr_db, it.loss_db, it.loss_ci_db] = trial.measure(&it.backend, &method)?;
+        [it.loss_db, it.loss_ci_db] = trial.measure(&it.backend, &method)?;
         it.meets = it.loss_db + it.loss_ci_db <= self.requirement.max_loss_db;
         Ok(it.meets)
     }

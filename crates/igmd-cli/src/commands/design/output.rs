@@ -75,13 +75,14 @@ pub fn report(designs: &Designs, args: &Args, source: &Source) -> String {
                 .chain(method(answer))
                 .chain(figures),
         );
-        commands += &format!("\n  {}", command(answer, args, source));
+        commands += &format!("\n  {}", command(Some(answer), designs, args, source));
     }
     if !commands.is_empty() {
+        commands += &format!("\n  {}", command(None, designs, args, source));
         let fresh = if source.is_drawn() { "channels and noise" } else { "noise" };
         notes.push(format!(
             "\n\nThe figures are from a second run on fresh {fresh}, with a 95% interval. \
-             These show each rate, in that order:{commands}"
+             These show each rate, in that order, and last that of f64:{commands}"
         ));
     }
     format!(
@@ -98,7 +99,9 @@ pub fn report(designs: &Designs, args: &Args, source: &Source) -> String {
 }
 
 fn why_none(designs: &Designs, kind: (Family, bool), args: &Args) -> String {
+    let any_retried = of_kind(designs, kind).any(|it| it.is_retried);
     let nearest = of_kind(designs, kind)
+        .filter(|it| it.is_retried == any_retried)
         .min_by(|x, y| (x.loss_db + x.loss_ci_db).total_cmp(&(y.loss_db + y.loss_ci_db)));
     match nearest {
         None if kind.1 => {
@@ -118,9 +121,9 @@ fn why_none(designs: &Designs, kind: (Family, bool), args: &Args) -> String {
     }
 }
 
-/// An `igmd ber` on the channels of the second run.
-fn command(answer: &Candidate, args: &Args, source: &Source) -> String {
-    let link = match &answer.iteration {
+/// An `igmd ber` on the channels of the second run, for an answer or for the exact GMD in f64.
+fn command(answer: Option<&Candidate>, designs: &Designs, args: &Args, source: &Source) -> String {
+    let link = match answer.and_then(|it| it.iteration.as_ref()) {
         Some((init, omega, sweeps)) => {
             let [init, omega] = names(*init, omega);
             format!("igmd-thp --init {init} --omega {omega} --sweeps {sweeps} --kernel fused")
@@ -128,14 +131,15 @@ fn command(answer: &Candidate, args: &Args, source: &Source) -> String {
         None => "gmd-thp".into(),
     };
     format!(
-        "igmd ber {} --channels {} --seed {} --qam {}{} --snr={:.2} --backend {} --schemes {link}",
+        "igmd ber {} --channels {} --vectors {} --seed {} --qam {}{} --snr={:.2} --backend {} --schemes {link}",
         args.channels.flags().join(" "),
         source.count(),
+        designs.vectors,
         args.channels.source.seed.wrapping_add(1),
         args.qam,
         args.streams.map(|streams| format!(" --streams {streams}")).unwrap_or_default(),
-        answer.snr_db,
-        answer.backend
+        answer.map_or(designs.exact_snr_db, |it| it.snr_db),
+        answer.map_or("f64".into(), |it| it.backend.to_string())
     )
 }
 

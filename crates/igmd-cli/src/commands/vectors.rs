@@ -67,6 +67,11 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         args.backend,
         (0..count).filter(|&index| batch.tally(index).overflows > 0).count(),
     );
+    if !source.is_drawn() {
+        let indices: String =
+            (0..count).map(|index| format!("{}\n", source.index_in_all(index))).collect();
+        folder.save("indices.txt".into(), &indices)?;
+    }
     batch.vectors().into_iter().try_for_each(|(name, text)| folder.save(name.into(), &text))?;
     say(format_args!(
         "{}; backend {}; method {}",

@@ -161,7 +161,7 @@ impl Plan {
         Ok(self.0.result()?.map(view))
     }
 
-    /// [`run`](Self::run), for a plan that was made with an [`Mmse`](crate::Mmse).
+    /// [`run`](Self::run), for a plan that was made with an [`Mmse`].
     ///
     /// # Errors
     ///

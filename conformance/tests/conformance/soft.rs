@@ -101,8 +101,12 @@ fn check((e, m, options): (u32, u32, &str), seed: u64, method: Option<Method>) -
                 worst = [0, 1, 2].map(|i| worst[i].max(ratios[i]));
             }
             Err(Error::RankDeficient) => assert!(matches!(method, Method::Igmd(_)), "{context}"),
-            Err(Error::Unreachable { .. } | Error::SnrOutOfRange | Error::OutOfRange)
-                if !is_gmd => {}
+            Err(
+                Error::Unreachable { .. }
+                | Error::RankBelowDiagonal { .. }
+                | Error::SnrOutOfRange
+                | Error::OutOfRange,
+            ) if !is_gmd => {}
             other => assert!(other.is_ok(), "{context}: {other:?}"),
         }
     }

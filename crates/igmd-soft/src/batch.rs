@@ -45,6 +45,9 @@ macro_rules! emulated {
                 cols: usize,
                 method: &Method,
             ) -> Result<Worker<$scalar>, Error> {
+                // Unoptimised, pairs of the widest registers would not fit 512 KiB of stack.
+                let is_too_wide = cfg!(debug_assertions) && size_of::<$scalar>() > size_of::<f64>();
+                let isa = if is_too_wide && isa == Isa::Avx512 { Isa::Avx2 } else { isa };
                 Ok(Worker::new(self, rows, cols, method)?.with_emulation(isa, self))
             }
         }

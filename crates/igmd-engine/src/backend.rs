@@ -64,15 +64,6 @@ const ENTRIES: [Entry; 8] = [
         use igmd_half::{Batch, Half, bf16};
         Ok(Backend::new("bf16", Floating::batched(Half::new(), Batch::<bf16>::new)))
     }),
-    entry!("eEmM", "soft", |widths| {
-        let format = format!("e{widths}").parse::<igmd_soft::SoftFloat>();
-        let format = format.map_err(|error| Error::Name(error.to_string()))?;
-        Ok(Backend::new(format.to_string(), Floating::batched(format, soft_batch(format))))
-    }),
-    entry!("dd", "soft", |_| {
-        use igmd_soft::DoubleDouble;
-        Ok(Backend::new("dd", Floating::batched(DoubleDouble, soft_batch(DoubleDouble))))
-    }),
     entry!("mp:BITS", "mp", |bits| {
         use igmd_core::Backend as _;
         use igmd_mp::{Float, Mp};
@@ -86,6 +77,15 @@ const ENTRIES: [Entry; 8] = [
         let mp = Floating::new(Mp::new(bits)?);
         let mp = mp.with_decimals(parse, |x| format!("{x:e}"), Mp::new(bits + 64)?);
         Ok(Backend::new(format!("mp:{bits}"), mp))
+    }),
+    entry!("eEmM", "soft", |widths| {
+        let format = format!("e{widths}").parse::<igmd_soft::SoftFloat>();
+        let format = format.map_err(|error| Error::Name(error.to_string()))?;
+        Ok(Backend::new(format.to_string(), Floating::batched(format, soft_batch(format))))
+    }),
+    entry!("dd", "soft", |_| {
+        use igmd_soft::DoubleDouble;
+        Ok(Backend::new("dd", Floating::batched(DoubleDouble, soft_batch(DoubleDouble))))
     }),
     entry!("cordic:W", "cordic", |options| {
         let cordic = format!("cordic:{options}").parse::<igmd_cordic::Cordic>();
@@ -151,8 +151,9 @@ impl FromStr for Backend {
                 return open.ok_or(Error::NotBuilt { feature })?(parameters);
             }
         }
-        let [others @ .., last] = ENTRIES.map(|entry| entry.syntax);
-        Err(Error::Name(format!("use {} or {last}", others.join(", "))))
+        let [plain @ .., mp, float, dd, cordic] = ENTRIES.map(|entry| entry.syntax);
+        let plain = plain.join(", ");
+        Err(Error::Name(format!("use {plain} or {mp}; or {float}, {dd} or {cordic}")))
     }
 }
 

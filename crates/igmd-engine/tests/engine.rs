@@ -49,7 +49,10 @@ fn names_are_parsed_and_printed() {
     }
     for name in ["", "F64", "f644", "f32:1", "mp", "mp128", "dd:1", "E6M9"] {
         let error = name.parse::<Backend>().unwrap_err();
-        assert_eq!(error.to_string(), "use f64, f32, f16, bf16, eEmM, dd, mp:BITS or cordic:W");
+        assert_eq!(
+            error.to_string(),
+            "use f64, f32, f16, bf16 or mp:BITS; or eEmM, dd or cordic:W"
+        );
     }
     assert_eq!("e06m9:ftz:trunc".parse::<Backend>(), "e6m9:trunc:ftz".parse());
     assert_ne!("e6m9:ftz".parse::<Backend>(), "e6m9".parse());

@@ -251,7 +251,11 @@ fn errors_name_their_cause_and_write_nothing() {
         ("decompose h.npy -o out.npz --strict", 1, "2 matrices (status 1), the first at index 1"),
         ("decompose missing.npy", 1, "missing.npy"),
         ("decompose h.npy -o out.txt", 2, ".npz"),
-        ("decompose h.npy --backend f8", 2, "f64, f32, f16, bf16, eEmM, dd, mp:BITS or cordic:W"),
+        (
+            "decompose h.npy --backend f8",
+            2,
+            "f64, f32, f16, bf16 or mp:BITS; or eEmM, dd or cordic:W",
+        ),
         ("decompose h.npy --backend mp:99999999", 2, "4 to 65536"),
         ("decompose h.npy --method direct --sweeps 2", 2, "--method igmd"),
         ("decompose h.npy --sweeps 2 --tol 0.1", 2, "--tol"),

@@ -50,8 +50,8 @@ impl Setting {
     }
 }
 
-/// The capacity in nats of modes with these gains over the noise, with the water level by bisection.
-fn capacity(gains: &[f64], has_equal_power: bool) -> f64 {
+/// The SINRs at capacity of modes with these gains over the noise, with the water level by bisection.
+fn loaded(gains: &[f64], has_equal_power: bool) -> Vec<f64> {
     let powers =
         |first: f64| gains.iter().map(move |g| (first + (1.0 / gains[0] - 1.0 / g)).max(0.0));
     let (mut low, mut high) = (0.0, 1.0);
@@ -60,7 +60,7 @@ fn capacity(gains: &[f64], has_equal_power: bool) -> f64 {
         *(if powers(middle).sum::<f64>() > 1.0 { &mut high } else { &mut low }) = middle;
     }
     let power = |filled| if has_equal_power { 1.0 / gains.len() as f64 } else { filled };
-    gains.iter().zip(powers(low)).map(|(gain, filled)| f64::ln_1p(gain * power(filled))).sum()
+    gains.iter().zip(powers(low)).map(|(gain, filled)| gain * power(filled)).collect()
 }
 
 /// The worst relative errors of a stream's SINR, of the power and of the rates' sum, each with its
@@ -115,8 +115,15 @@ pub fn errors<T: Tested>(
 
     let sigma = to_faer(&h.as_ref().map(|x| w.to_f64(x))).singular_values().unwrap();
     let modes: Vec<f64> = sigma[..ucd.rank].iter().map(|sigma| sigma * sigma).collect();
-    let capacity = capacity(&modes, setting.has_equal_power);
-    let level = f64::exp_m1(capacity / streams as f64);
+    let mut loaded = loaded(&modes, setting.has_equal_power);
+    loaded.resize(streams, 0.0);
+    let capacity: f64 = loaded.iter().map(|sinr| sinr.ln_1p()).sum();
+    let mut level = f64::exp_m1(capacity / streams as f64);
+    if level > 1.0 {
+        // The way through a large logarithm has cost digits.
+        let miss: f64 = loaded.iter().map(|sinr| ((1.0 + sinr) / (1.0 + level)).ln()).sum();
+        level += (1.0 + level) * miss / streams as f64;
+    }
     let is_level = setting.method == Method::default();
     let miss = |x: f64, y: f64| (x - y).abs() / y.max(level);
     let misses = sinr.iter().zip(&ucd.sinr).flat_map(|(&found, &said)| {

@@ -53,6 +53,7 @@ pub fn methods() -> Vec<(&'static str, Method)> {
         ("balance", Exact::balance().into()),
         ("auto-rs", Exact::auto().factors(FactorSet::Rs).into()),
         ("svd", Exact::svd().into()),
+        ("paired", Exact::paired().into()),
         ("igmd-qr", igmd(Init::Qr)),
         ("igmd-vbqr", igmd(Init::Vbqr)),
         ("igmd-svd", igmd(Init::Svd)),

@@ -10,6 +10,7 @@ import igmd
 
 CASES = {
     "f64": {},
+    "paired": {"method": "paired"},
     "gtd": {"diagonal": [1.1, 1, 1.05]},
     "ucd": {"snr_db": 7.3, "streams": 4},
     "f32": {"backend": "f32", "init": "vbqr", "omega": "hm", "sweeps": 4},
@@ -80,6 +81,7 @@ def test_the_factors_are_those_of_rust(case, front_end, tmp_path):
         ("compare", {"backend": ["f16", "e8m12"], "method": "svd"}),
         ("ber", {}),
         ("ber", {"schemes": "ucd-thp", "equal_power": True, "normalize": "each", "channels": 99, "seed": 3}),
+        ("ber", {"schemes": "gmd-vblast", "method": "direct"}),
         ("rate", {}),
         ("design", {"target_ber": 0.02, "init": "qr", "omega": "gm"}),
     ],

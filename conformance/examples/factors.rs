@@ -22,6 +22,9 @@ fn factors(case: &str, h: &[c64]) -> Result<Vec<c64>, igmd_faer::Error> {
         "f64" => igmd_faer::gmd(view).map(|it| of_faer([it.q, it.r, it.s]))?,
         "gtd" => igmd_faer::gmd_with(view, Exact::auto().diagonal(&[1.1, 1.0, 1.05]))
             .map(|it| of_faer([it.q, it.r, it.s]))?,
+        "paired" => {
+            igmd_faer::gmd_with(view, Exact::paired()).map(|it| of_faer([it.q, it.r, it.s]))?
+        }
         "ucd" => igmd_faer::ucd(view, &Mmse::new(7.3).streams(4))
             .map(|it| of_faer([it.w, it.r, it.f]))?,
         "f32" => {

@@ -38,7 +38,8 @@ pub struct igmd_factors {
 /// "backend=f32 init=vbqr sweeps=4". The last value of a name counts.
 ///
 ///   backend      f64 (default), f32, f16, bf16, eEmM, dd, cordic:W, or mp:BITS if built with it
-///   method       auto (default), direct, balance, svd, or igmd, which the next four imply
+///   method       auto (default), direct, balance, svd, paired, or igmd, which the next four imply.
+///                For a V-BLAST receiver take paired: its R passes fewer wrong decisions on.
 ///   init         svd, interleaved-svd (default), qr or vbqr
 ///   omega        am, gm (default), hm or relaxed
 ///   sweeps       exactly so many; with tol, at most so many

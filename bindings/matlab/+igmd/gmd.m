@@ -15,8 +15,9 @@ function [Q, R, P, info] = gmd(H, varargin)
 %   beyond its class, 5 for a diagonal out of reach, and 4 for anything else.
 %
 %   Options:
-%     'method'    'auto' (default), 'direct', 'balance', 'svd', or the iteration 'igmd', which the
-%                 next four imply
+%     'method'    'auto' (default), 'direct', 'balance', 'svd', 'paired', or the iteration 'igmd',
+%                 which the next four imply. 'auto' is the fastest. For a V-BLAST receiver take
+%                 'paired': its R passes fewer wrong decisions on, so the link has fewer bit errors.
 %     'init'      its start: 'svd', 'interleaved-svd' (default), 'qr' or 'vbqr'
 %     'omega'     its rule: 'am', 'gm' (default), 'hm' or 'relaxed'
 %     'sweeps'    run exactly so many sweeps; with 'tol', at most so many
@@ -31,8 +32,9 @@ function [Q, R, P, info] = gmd(H, varargin)
 %     'threads'   the most to use; by default one for each core
 %     'strict'    true makes a page that cannot be decomposed an error
 %
-%   igmd.gmd(U, S, V, tol) has the signature of Hager's gmd.m, for a given SVD. Q, R and P have the sizes
-%   of U, S and V, R is real, and Q*R*P' = U*S*V'. U and V need not be orthonormal, and may have pages.
+%   igmd.gmd(U, S, V, tol) has the signature of Hager's gmd.m, for a given SVD, and uses 'paired'.
+%   Q, R and P have the sizes of U, S and V, R is real, and Q*R*P' = U*S*V'.
+%   U and V need not be orthonormal, and may have pages.
 %   Singular values count as zero if below tol, or below 1e-76 times the largest; without tol, if at most
 %   max(N, M)*eps times the largest.
 %
@@ -65,7 +67,7 @@ end
 R = zeros(size(S), precision);
 for page = 1:size(sigma, 2)
     [left, triangle, right, info] = igmd.internal.decompose(diag(sigma(:, page)), '', ...
-        {'method', 'svd', 'rank_tol', relative, 'strict', true});
+        {'method', 'paired', 'rank_tol', relative, 'strict', true});
     k = 1:info.rank;
     Q(:, k, page) = Q(:, k, page) * left(k, k);
     R(k, k, page) = triangle(k, k);

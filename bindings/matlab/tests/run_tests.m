@@ -119,6 +119,9 @@ for shape = [1, 1; 1, 3; 3, 1; 4, 4; 5, 3; 2, 6]'
         near(Q' * Q, eye(size(U, 2)), 60 * eps);
     end
 end
+[~, R] = igmd.gmd(eye(6), diag([9, 7, 4, 3, 2, 1]), eye(6));
+[~, paired] = igmd.gmd(diag([9, 7, 4, 3, 2, 1]), 'method', 'paired');
+assert(isequal(R, paired));
 [U, S, V] = deal(channels(6, 3, 2), cat(3, diag([1, 8, 27]), diag([4, 0, 1])), channels(2, 3, 2));
 [Q, R, P] = igmd.gmd(U, S, V);
 near([diag(R(:, :, 1)), diag(R(:, :, 2))], [6, 2; 6, 2; 6, 0], 4 * eps);

@@ -86,6 +86,7 @@ fn run(
         "ber" => {
             let study = Ber {
                 schemes: given.need("schemes", list(Named::named))?,
+                method: given.take("method", Named::named)?,
                 qam: given.need("qam", qam)?,
                 vectors: given.need("vectors", within(1, limits::VECTORS))?,
                 seed: given.need("seed", seed)?,

@@ -46,7 +46,7 @@ def test_every_backend_meets_its_bound(channels, backend, shape, is_real):
     assert result.Q.flags.c_contiguous and result.Q.flags.owndata
 
 
-METHODS = [{"method": name} for name in ("auto", "direct", "balance", "svd")] + [
+METHODS = [{"method": name} for name in ("auto", "direct", "balance", "svd", "paired")] + [
     {"init": init, "omega": omega}
     for init, omega in itertools.product(("svd", "interleaved-svd", "qr", "vbqr"), ("am", "gm", "hm", "relaxed"))
 ]

@@ -17,7 +17,7 @@ pub fn methods() -> Vec<Method> {
     let mut methods = vec![Exact::auto().into()];
     for kernel in KERNELS {
         methods.extend(
-            [Exact::direct(), Exact::balance(), Exact::svd()]
+            [Exact::direct(), Exact::balance(), Exact::svd(), Exact::paired()]
                 .map(|exact| exact.kernel(kernel).into()),
         );
         for init in INITS {

@@ -20,7 +20,8 @@ fn any_method(random: &mut ChaCha8Rng, may_converge: bool) -> (Method, bool) {
     let igmd = Igmd::new(init, OMEGAS[random.random_range(0..4)].clone()).kernel(kernel);
     let may_refuse = matches!(init, Init::Qr | Init::Vbqr);
     match random.random_range(0..20) {
-        0..6 => (Exact::auto().into(), false),
+        0..4 => (Exact::auto().into(), false),
+        4..6 => (Exact::paired().kernel(kernel).into(), false),
         6..8 => (Exact::balance().kernel(kernel).into(), false),
         8..10 => (Exact::direct().kernel(kernel).into(), false),
         10..13 => (Exact::svd().kernel(kernel).into(), false),

@@ -53,6 +53,7 @@ fn bounds_hold_on_larger_matrices<T: Tested>() {
         Exact::direct().into(),
         Exact::balance().into(),
         Exact::svd().into(),
+        Exact::paired().into(),
         Igmd::new(Init::Vbqr, Omega::Harmonic).sweeps(2).into(),
     ];
     for shape in [(16, 16), (64, 4), (9, 40)] {

@@ -14,7 +14,7 @@ fn on_a_small_stack(work: impl Fn(&Matrix<f64>, &Method) + Sync) {
     let custom = Omega::custom(|x, y| (x + (x * y).sqrt() + y) / 3.0);
     let mut methods: Vec<Method> = vec![Exact::auto().streams(2).into()];
     for kernel in [Kernel::Paper, Kernel::Fused] {
-        let exact = [Exact::direct(), Exact::balance(), Exact::svd()];
+        let exact = [Exact::direct(), Exact::balance(), Exact::svd(), Exact::paired()];
         methods.extend(exact.map(|exact| exact.kernel(kernel).into()));
         for init in [Init::Svd, Init::InterleavedSvd, Init::Qr, Init::Vbqr] {
             methods.push(Igmd::new(init, custom.clone()).kernel(kernel).sweeps(1).into());

@@ -15,12 +15,13 @@ use igmd_soft::{DoubleDouble, SoftFloat};
 
 use crate::clock::{race, time};
 
-const TABLES: [(&str, fn()); 7] = [
+const TABLES: [(&str, fn()); 8] = [
     ("batch", batches),
     ("methods", batched_methods),
     ("streams", strongest_streams),
     ("single", singles),
     ("auto", auto),
+    ("paired", paired),
     ("scaling", scaling),
     ("mp", mp),
 ];
@@ -148,6 +149,25 @@ fn auto() {
                 times[3] / times[0].min(times[1]).min(times[2])
             );
         }
+    }
+}
+
+fn paired() {
+    let sizes = [2, 3, 4, 7, 8, 16];
+    let columns = sizes.map(|size| format!("{size}×{size}"));
+    header(&[&["`paired` over `svd`".into()], &columns[..]].concat());
+    for (backend, is_batch) in [(F32, true), (F64, true), (F32, false), (F64, false)] {
+        let ratio = |size| {
+            let workload = |method: Exact| match is_batch {
+                true => batch(backend, (size, size), &method.into(), Isa::best()),
+                false => Some(single(backend, (size, size), &method.into())),
+            };
+            let times =
+                race([Exact::svd(), Exact::paired()].into_iter().flat_map(workload).collect());
+            format!(" {:.2} |", times[1] / times[0])
+        };
+        let (name, kind) = (format!("{backend:?}"), if is_batch { "batch" } else { "single" });
+        println!("| {}, {kind} |{}", name.to_lowercase(), sizes.map(ratio).concat());
     }
 }
 

@@ -5,7 +5,8 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Method: TypeAlias = Literal["auto", "direct", "balance", "svd", "igmd"]
+ExactMethod: TypeAlias = Literal["auto", "direct", "balance", "svd", "paired"]
+Method: TypeAlias = Literal[ExactMethod, "igmd"]
 Init: TypeAlias = Literal["svd", "interleaved-svd", "qr", "vbqr"]
 Omega: TypeAlias = Literal["am", "gm", "hm", "relaxed"]
 Kernel: TypeAlias = Literal["paper", "fused"]

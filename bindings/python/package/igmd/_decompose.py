@@ -34,8 +34,10 @@ def gmd(
     ----------
     H : (…, N, M) array_like
         Channels from M transmit to N receive antennas, real or complex, of any rank.
-    method : {"auto", "direct", "balance", "svd", "igmd"}, default "auto"
-        An exact method, or the iteration "igmd", which the next four options imply.
+    method : {"auto", "direct", "balance", "svd", "paired", "igmd"}, default "auto"
+        An exact method, or the iteration "igmd", which the next four options imply. "auto" is the
+        fastest. For a V-BLAST receiver take "paired": its R passes fewer wrong decisions on, so the
+        link has fewer bit errors.
     init : {"svd", "interleaved-svd", "qr", "vbqr"}, default "interleaved-svd"
         The start of the iteration. The last two need full rank, as does CORDIC's exact method.
     omega : {"am", "gm", "hm", "relaxed"}, default "gm"
@@ -126,8 +128,8 @@ def ucd(
     equal_power : bool, default False
         Give each singular value that is used the same power, in place of water-filling.
     method, init, omega, sweeps, tol, kernel, rank_tol, diagonal, factors, backend, threads, strict
-        As in `gmd`, with W for Q and F for S. An iteration or a prescribed diagonal leaves each
-        stream its own SINR. CORDIC has no UCD.
+        As in `gmd`, with W for Q and F for S. Here "auto" means "paired". An iteration or a
+        prescribed diagonal leaves each stream its own SINR. CORDIC has no UCD.
 
     Returns
     -------

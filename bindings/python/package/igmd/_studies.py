@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import Init, Kernel, Method, Omega, as_channels, as_texts
+from ._arguments import ExactMethod, Init, Kernel, Method, Omega, as_channels, as_texts
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
@@ -68,6 +68,7 @@ def ber(
     qam: int = 16,
     vectors: int = 16,
     equal_power: bool = False,
+    method: ExactMethod | None = None,
     init: str | Sequence[str] | None = None,
     omega: str | Sequence[str] | None = None,
     sweeps: ArrayLike | None = None,
@@ -97,6 +98,9 @@ def ber(
         The symbol vectors that are sent over each channel.
     equal_power : bool
         Give the UCD schemes equal power in place of water-filling.
+    method : {"auto", "direct", "balance", "svd", "paired"}, optional
+        The exact method of the GMD and UCD schemes. The default is "paired", but "auto" for
+        "gmd-thp" and in CORDIC.
     init, omega, sweeps : one or a list, optional
         "igmd-thp" runs with every combination: by default all starts, "am", "gm" and "hm", and
         0, 1, 2 and 4 sweeps.

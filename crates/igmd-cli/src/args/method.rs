@@ -10,7 +10,8 @@ use crate::limits;
 #[derive(Args)]
 #[command(next_help_heading = "Method")]
 pub struct MethodArgs {
-    /// An exact method, or the iteration, which the next four flags imply [default: auto]
+    /// An exact method, or the iteration igmd, which the next four flags imply. For a V-BLAST receiver
+    /// take paired: its R passes fewer wrong decisions on [default: auto]
     #[arg(long, value_parser = parse::named::<MethodName>())]
     method: Option<MethodName>,
     /// The start of the iteration [default: interleaved-svd]

@@ -8,7 +8,12 @@ use igmd_engine::{Backend, Error};
 use crate::limits;
 
 pub fn named<T: Named>() -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(T::NAMES.iter().map(|choice| choice.0)).try_map(|it| T::named(&it))
+    named_if(|_| true)
+}
+
+pub fn named_if<T: Named>(is_allowed: fn(T) -> bool) -> impl TypedValueParser<Value = T> {
+    let allowed = T::NAMES.iter().filter(|choice| is_allowed(choice.1.clone()));
+    PossibleValuesParser::new(allowed.map(|choice| choice.0)).try_map(|it| T::named(&it))
 }
 
 pub fn bits(text: &str) -> Result<u32, String> {

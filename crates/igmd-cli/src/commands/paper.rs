@@ -54,7 +54,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let snr_db = (5..=15).map(|step| f64::from(2 * step)).collect();
     let grid = Grid { backends: vec![backend.clone()], snr_db, ..Grid::default() };
     let schemes = vec![SchemeName::IgmdThp, SchemeName::GmdThp];
-    let study = Ber { grid, schemes, qam: QAM, vectors: VECTORS, seed: args.seed };
+    let study = Ber { grid, schemes, method: None, qam: QAM, vectors: VECTORS, seed: args.seed };
     let rows = study.run(&source, &Console)?;
     output::save(&mut folder, &rows, source.shape(), QAM)?;
 

@@ -105,3 +105,32 @@ fn rate_is_the_same_on_any_threads_and_puts_the_ucd_at_capacity() {
         .collect();
     assert!(ber[0] < ber[2] && ber[1] < ber[2], "{ber:?}");
 }
+
+#[test]
+fn vblast_takes_paired_unless_told_otherwise() {
+    let folder = folder();
+    let errors = |flags: &str| {
+        succeed(folder.path(), &format!("ber --size 8 --channels 300 --snr 20 -o b {flags}"));
+        csv(folder.path().join("b/ber.csv"))[1][7].parse::<f64>().unwrap()
+    };
+    for (link, default, other) in [
+        ("gmd-vblast", "paired", "auto"),
+        ("ucd-vblast", "paired", "svd"),
+        ("gmd-thp", "auto", "paired"),
+        ("gmd-vblast --backend cordic:16", "direct", "direct"),
+    ] {
+        let [unnamed, named, other] =
+            ["", &format!(" --method {default}"), &format!(" --method {other}")]
+                .map(|method| errors(&format!("--schemes {link}{method}")));
+        assert_eq!(unnamed, named, "{link}");
+        assert_eq!(other > 1.1 * named, default == "paired", "{link}: {other} against {named}");
+    }
+    for (flags, cause) in [
+        ("--method igmd", "paired"),
+        ("--method svd --schemes svd-linear", "gmd and ucd --schemes"),
+        ("--method paired --backend cordic:16", "CORDIC has no"),
+    ] {
+        let run = igmd(folder.path(), &format!("ber --channels 2 {flags}"));
+        assert!(run.code == 2 && run.err.contains(cause), "{flags}: {}", run.err);
+    }
+}

@@ -47,7 +47,7 @@ impl Recipe {
         let (start, schedule) = match method {
             _ if method.ratios().is_some() => return lacks("CORDIC has no prescribed diagonal"),
             Method::Exact(exact) if !plumbing::allows_direct(exact) => {
-                return lacks("CORDIC has neither balance nor the svd method; use direct or igmd");
+                return lacks("CORDIC has no balance, svd or paired; use direct or igmd");
             }
             Method::Exact(_) if streams < rows.min(cols) => {
                 return lacks("CORDIC keeps fewer streams only in igmd, from an SVD start");

@@ -53,6 +53,7 @@ fn a_method_that_it_lacks_is_refused() {
         igmd_core::Mmse::new(10.0).into(),
         Exact::balance().into(),
         Exact::svd().into(),
+        Exact::paired().into(),
         Exact::auto().streams(1).into(),
         Exact::direct().diagonal(&[2.0, 1.0]).into(),
         Igmd::new(Init::Vbqr, Omega::Geometric).into(),

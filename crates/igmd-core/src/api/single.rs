@@ -1,5 +1,6 @@
 //! One matrix in one call, for any backend of one lane. The backend crates wrap these.
 
+use crate::api::method::Choice;
 use crate::backend::num::Numbers;
 use crate::backend::vector::{is_finite, negate, norm, real, subtract_multiple};
 use crate::{
@@ -79,6 +80,7 @@ pub fn gmd_watching<B: Backend<Mask = bool>>(
 
 /// The GMD of U · diag(`sigma`) · Vᴴ, without a second SVD. The singular values may come in any
 /// order. U and V have a column for each; further columns, as in a full SVD, are ignored.
+/// Here [`Exact::auto`] means [`Exact::paired`].
 ///
 /// # Errors
 ///
@@ -103,10 +105,12 @@ pub fn gmd_from_svd<B: Backend<Mask = bool>>(
     v: MatrixRef<'_, B::Real>,
     method: impl Into<Method>,
 ) -> Decomposition<B> {
-    let method = method.into();
-    method.refuse_ucd()?;
-    if matches!(&method, Method::Igmd(igmd) if !igmd.starts_from_svd()) {
-        return Err(Error::NeedsSvdStart);
+    let mut method = method.into();
+    match &mut method {
+        Method::Exact(exact) if exact.choice == Choice::Auto => exact.choice = Choice::Paired,
+        Method::Igmd(igmd) if !igmd.starts_from_svd() => return Err(Error::NeedsSvdStart),
+        Method::Exact(_) | Method::Igmd(_) => {}
+        Method::Mmse(_) => return Err(Error::WrongDecomposition),
     }
     // H itself is never formed, so the plan is for the size of Σ.
     let mut plan = Plan::for_one_run(backend, sigma.len(), sigma.len(), method)?;

@@ -29,7 +29,7 @@ impl Mmse {
     /// No matrix of f64 needs more, to make up for its scale.
     pub(crate) const MOST_DB: f64 = 9000.0;
 
-    /// Water-filling at this SNR, min(N, M) streams, and an exact method.
+    /// Water-filling at this SNR, min(N, M) streams, and [`Exact::paired`](crate::Exact::paired).
     pub fn new(snr_db: f64) -> Self {
         Self { snr_db, has_equal_power: false, levelling: Box::default() }
     }
@@ -49,8 +49,9 @@ impl Mmse {
     }
 
     /// Levels the streams by `method`, whose options apply too. An iteration or a prescribed diagonal
-    /// leaves each stream its own SINR. The SVD is at hand, so all exact methods pair it off,
-    /// [`Init::Qr`](crate::Init::Qr) takes it falling, and [`Init::Vbqr`](crate::Init::Vbqr) rising.
+    /// leaves each stream its own SINR. A UCD always starts from the SVD. So `auto` means `paired`,
+    /// `direct` and `balance` mean `svd`, [`Init::Qr`](crate::Init::Qr) means descending order, and
+    /// [`Init::Vbqr`](crate::Init::Vbqr) ascending.
     ///
     /// Tolerances and ratios are those of R's diagonal, which goes with √(1 + SINR). So an iteration
     /// tells no SINRs apart that are below its tolerance, and there can stop with a stream at 0.

@@ -5,7 +5,7 @@ use super::other_leg;
 use crate::backend::num::{Direction, Num, Numbers, direction, hypot, select, sqrt_product};
 use crate::backend::vector::choose;
 use crate::pipeline::urv::Position;
-use crate::schedule::pair_off::find_partner;
+use crate::schedule::pair_off::Pairing;
 use crate::stage::with_phase;
 use crate::{Backend, Complex, Mask, Urv};
 
@@ -14,17 +14,16 @@ use crate::{Backend, Complex, Mask, Urv};
 pub(crate) fn level<'b, B: Backend>(
     b: &'b B,
     urv: &mut Urv<B::Real>,
-    streams: usize,
-    mean: &Num<'b, B>,
-    noise: &Num<'b, B>,
+    (pairing, streams): (Pairing, usize),
+    (mean, noise): (&Num<'b, B>, &Num<'b, B>),
+    spare: &mut [B::Real],
 ) {
-    vectorized!(b, {
-        let (wanted, active) = (mean_signal(b, urv, streams, mean, noise), urv.has_stream(b, 0));
-        for k in 0..streams - 1 {
-            find_partner(b, urv, k, &wanted, active, |entry| &entry.im);
-            stage(b, urv, k, (&wanted, noise), active);
-        }
-    });
+    let (wanted, active) =
+        vectorized!(b, (mean_signal(b, urv, streams, mean, noise), urv.has_stream(b, 0)));
+    for k in 0..streams - 1 {
+        pairing.bring(b, urv, k..streams, ((|z| &z.im, &wanted), mean), active, spare);
+        vectorized!(b, stage(b, urv, k, (&wanted, noise), active));
+    }
 }
 
 /// The γ with γ² + n² = r², where r is the `mean`.

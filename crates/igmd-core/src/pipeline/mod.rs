@@ -18,8 +18,9 @@ use crate::api::matrix::filled;
 use crate::backend::num::{Num, Numbers};
 use crate::backend::vector::{keep_where, real};
 use crate::mmse::{self, Link};
+use crate::schedule::pair_off::{Pairing, pair_off};
 use crate::schedule::{balance::balance, excess::Excess, prescribe::Target};
-use crate::schedule::{direct::direct, iterate::iterate, mean::geometric_mean, pair_off::pair_off};
+use crate::schedule::{direct::direct, iterate::iterate, mean::geometric_mean};
 use crate::start::order::{interleave, sort};
 use crate::start::qr::qr;
 use crate::start::rank::{Cutoff, is_surely_full};
@@ -50,6 +51,8 @@ pub(crate) struct Pipeline<T> {
     column: Vec<Complex<T>>,
     /// Room for K numbers, or for the tree of their mean.
     numbers: Vec<T>,
+    /// As much again, for pairing off.
+    spare: Vec<T>,
     excess: Vec<Excess<T>>,
     target: Option<Target<T>>,
     ordering: Option<Ordering<T>>,
@@ -91,6 +94,7 @@ impl<T: Clone> Pipeline<T> {
         let target = method.ratios().map(|ratios| Target::new(b, ratios, &mut urv, &mut numbers));
         let route = Route::new(b, rows, cols, method);
         let boundaries = if let Schedule::Balance = route.schedule { size - 1 } else { 0 };
+        let spare = if let Schedule::PairOff(_) = route.schedule { numbers.len() } else { 0 };
         let has_detour = (route.start == Start::QrOrSvd && B::Mask::LANES > 1) || streams > size;
         let (requested, length) = (options.rank_tolerance, rows.max(cols));
         Ok(Self {
@@ -102,6 +106,7 @@ impl<T: Clone> Pipeline<T> {
             report: Report::new(B::Mask::LANES),
             reflections: Reflection::list(size, &zero)?,
             column: filled(size, &zero)?,
+            spare: filled(spare, &zero.re)?,
             excess: filled(boundaries, &Excess::new(zero.re.clone(), zero.re.clone()))?,
             ordering: (route.start == Start::Vbqr)
                 .then(|| Ordering::new(size, &zero))
@@ -269,7 +274,7 @@ impl<T: Clone> Pipeline<T> {
         mut watch: Watch<'_, T>,
     ) {
         let (kernel, streams) = (self.kernel, self.streams);
-        let Self { route, urv, report, numbers, excess, target, cutoff, .. } = self;
+        let Self { route, urv, report, numbers, spare, excess, target, cutoff, .. } = self;
         let mean = match route.schedule {
             Schedule::Iterate(_) => b.lit(0.0),
             _ => geometric_mean(b, urv, &mut numbers[..streams.next_power_of_two()]),
@@ -280,6 +285,7 @@ impl<T: Clone> Pipeline<T> {
                 watch(done, &numbers[..streams]);
             }
         };
+        let mut pairing = Pairing::First;
         match &route.schedule {
             Schedule::Iterate(igmd) => {
                 return vectorized!(b, {
@@ -295,7 +301,8 @@ impl<T: Clone> Pipeline<T> {
             Schedule::Balance if !is_svd.all() => {
                 vectorized!(b, balance(b, urv, kernel, &mean, !is_svd, excess, show));
             }
-            _ => {}
+            Schedule::PairOff(chosen) => pairing = *chosen,
+            Schedule::Direct | Schedule::Balance | Schedule::Prescribe => {}
         }
         if is_svd.any() {
             show(0, urv);
@@ -303,8 +310,12 @@ impl<T: Clone> Pipeline<T> {
                 (Some(target), _) => {
                     target.prescribe(b, urv, (kernel, cutoff.length.max(streams)), &mean, report);
                 }
-                (None, Some(noise)) => mmse::level::level(b, urv, streams, &mean, noise),
-                (None, None) => vectorized!(b, pair_off(b, urv, kernel, &mean, is_svd)),
+                (None, Some(noise)) => {
+                    mmse::level::level(b, urv, (pairing, streams), (&mean, noise), spare);
+                }
+                (None, None) => {
+                    pair_off(b, urv, (pairing, streams), kernel, &mean, is_svd, spare);
+                }
             }
             show(1, urv);
         }

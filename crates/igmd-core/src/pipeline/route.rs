@@ -1,6 +1,7 @@
 //! The start and the schedule that a method means for one backend and shape.
 
 use crate::api::method::Choice;
+use crate::schedule::pair_off::Pairing;
 use crate::{Backend, Igmd, Init, Method};
 
 /// Measured: from this K on, the stages that `balance` spares outweigh its dearer ones.
@@ -32,45 +33,46 @@ pub(crate) enum Start {
 pub(crate) enum Schedule {
     Direct,
     Balance,
-    PairOff,
+    PairOff(Pairing),
     Prescribe,
     Iterate(Igmd),
 }
 
 impl Route {
     pub fn new<B: Backend>(b: &B, rows: usize, cols: usize, method: Method) -> Self {
-        let needs_svd = method.needs_svd(rows, cols);
+        let takes_svd = method.needs_svd(rows, cols);
         let has_target = method.ratios().is_some();
+        let (method, is_ucd) = match method {
+            Method::Mmse(mmse) => (*mmse.levelling, true),
+            Method::Exact(_) | Method::Igmd(_) => (method, false),
+        };
+        let from_svd = |pairing| (Start::Svd, Schedule::PairOff(pairing));
         let (start, schedule) = match method {
+            Method::Exact(_) if has_target => (Start::Svd, Schedule::Prescribe),
             Method::Exact(exact) => match exact.choice {
-                _ if has_target => (Start::Svd, Schedule::Prescribe),
-                _ if needs_svd => (Start::Svd, Schedule::PairOff),
-                Choice::Auto if b.prefers_svd(rows, cols) => (Start::Svd, Schedule::PairOff),
+                Choice::Paired => from_svd(Pairing::Best),
+                Choice::Svd => from_svd(Pairing::First),
+                Choice::Auto if is_ucd => from_svd(Pairing::Best),
+                Choice::Auto | Choice::Direct | Choice::Balance if takes_svd => {
+                    from_svd(Pairing::First)
+                }
+                Choice::Auto if b.prefers_svd(rows, cols) => from_svd(Pairing::First),
                 Choice::Auto if rows.min(cols) < BALANCE_FROM => (Start::QrOrSvd, Schedule::Direct),
                 Choice::Direct => (Start::QrOrSvd, Schedule::Direct),
-                _ => (Start::QrOrSvd, Schedule::Balance),
+                Choice::Auto | Choice::Balance => (Start::QrOrSvd, Schedule::Balance),
             },
             Method::Igmd(igmd) => {
                 let start = match igmd.init {
                     Init::Svd => Start::Svd,
                     Init::InterleavedSvd => Start::InterleavedSvd,
+                    Init::Qr if is_ucd => Start::Svd,
                     Init::Qr => Start::Qr,
+                    Init::Vbqr if is_ucd => Start::ReversedSvd,
                     Init::Vbqr => Start::Vbqr,
                 };
                 (start, Schedule::Iterate(igmd))
             }
-            Method::Mmse(mmse) => match *mmse.levelling {
-                Method::Igmd(igmd) => {
-                    let start = match igmd.init {
-                        Init::Svd | Init::Qr => Start::Svd,
-                        Init::InterleavedSvd => Start::InterleavedSvd,
-                        Init::Vbqr => Start::ReversedSvd,
-                    };
-                    (start, Schedule::Iterate(igmd))
-                }
-                _ if has_target => (Start::Svd, Schedule::Prescribe),
-                _ => (Start::Svd, Schedule::PairOff),
-            },
+            Method::Mmse(_) => unreachable!("`Mmse::method` keeps a UCD out of a UCD"),
         };
         Self { start, schedule }
     }
@@ -78,6 +80,6 @@ impl Route {
     /// Whether a UCD is levelled as any GMD is. Pairing off has stages of its own there.
     #[inline(always)]
     pub fn uses_gmd_stages(&self) -> bool {
-        !matches!(self.schedule, Schedule::PairOff)
+        !matches!(self.schedule, Schedule::PairOff(_))
     }
 }

@@ -187,6 +187,20 @@ impl<T: Clone> Urv<T> {
         }
     }
 
+    /// [`swap_streams`](Self::swap_streams), where their columns also have entries in the first `done` rows.
+    #[inline(always)]
+    pub(crate) fn swap_streams_after<B: Backend<Real = T>>(
+        &mut self,
+        b: &B,
+        mask: B::Mask,
+        done: usize,
+        (i, j): (usize, usize),
+    ) {
+        self.swap_streams(b, mask, i, j);
+        let (x, y) = self.r.columns_mut(i, j);
+        swap_where(b, mask, &mut x[..done], &mut y[..done]);
+    }
+
     /// R ← G_L·R·G_R outside the block at k, Q ← Q·G_Lᴴ and S ← S·G_R. (The paper prints G_Lᵀ.)
     /// `left` is G_Lᴴ.
     #[inline(always)]

@@ -3,7 +3,6 @@
 use alloc::vec::Vec;
 
 use crate::backend::num::{Num, Numbers, select};
-use crate::backend::vector::swap_where;
 use crate::pipeline::report::Report;
 use crate::pipeline::urv::Position;
 use crate::schedule::excess::Excess;
@@ -143,9 +142,7 @@ fn bring_nearest<'b, B: Backend>(
     for j in places.skip(1) {
         let found = missing & !nearest.differs_from(&urv.diagonal(b, j));
         if found.any() {
-            urv.swap_streams(b, found, first, j);
-            let (x, y) = urv.r.columns_mut(first, j);
-            swap_where(b, found, &mut x[..done], &mut y[..done]);
+            urv.swap_streams_after(b, found, done, (first, j));
             missing = missing & !found;
         }
     }

@@ -1,6 +1,6 @@
 //! What the library's choices are called in flags, options and files.
 
-use igmd_core::{FactorSet, Init, Kernel, Omega};
+use igmd_core::{Exact, FactorSet, Init, Kernel, Omega};
 
 /// A choice among a few, each with a name.
 pub trait Named: Clone + PartialEq + Send + Sync + 'static {
@@ -40,6 +40,21 @@ pub enum MethodName {
     Balance,
     Svd,
     Igmd,
+    Paired,
+}
+
+impl MethodName {
+    /// `None` for the iteration.
+    pub fn exact(self) -> Option<Exact> {
+        Some(match self {
+            Self::Auto => Exact::auto(),
+            Self::Direct => Exact::direct(),
+            Self::Balance => Exact::balance(),
+            Self::Svd => Exact::svd(),
+            Self::Paired => Exact::paired(),
+            Self::Igmd => return None,
+        })
+    }
 }
 
 impl Named for MethodName {
@@ -49,6 +64,7 @@ impl Named for MethodName {
         ("balance", Self::Balance),
         ("svd", Self::Svd),
         ("igmd", Self::Igmd),
+        ("paired", Self::Paired),
     ];
 }
 

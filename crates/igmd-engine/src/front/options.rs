@@ -96,28 +96,24 @@ impl Options {
 
     pub fn method(&self) -> Result<Method, Error> {
         let refuse = |cause: &str| Err(Error::Option(cause.into()));
-        let exact = |exact| {
-            let exact = self.stage.exact(exact);
-            self.diagonal.iter().fold(exact, |exact, ratios| exact.diagonal(ratios)).into()
-        };
-        let method: Method = match self.method_name() {
-            MethodName::Igmd if self.diagonal.is_some() => {
+        let method: Method = match self.method_name().exact() {
+            None if self.diagonal.is_some() => {
                 return refuse("`diagonal` needs an exact method, not the iteration");
             }
-            MethodName::Igmd => {
+            None => {
                 let igmd = self.sweeps.into_iter().fold(self.iteration(), Igmd::sweeps);
                 self.tol.into_iter().fold(igmd, Igmd::tolerance).into()
             }
-            other if self.implies_igmd() => {
+            Some(_) if self.implies_igmd() => {
                 return refuse(&format!(
                     "`init`, `omega`, `sweeps` and `tol` belong to `method` igmd, not {}",
-                    other.name()
+                    self.method_name().name()
                 ));
             }
-            MethodName::Auto => exact(Exact::auto()),
-            MethodName::Direct => exact(Exact::direct()),
-            MethodName::Balance => exact(Exact::balance()),
-            MethodName::Svd => exact(Exact::svd()),
+            Some(exact) => {
+                let exact = self.stage.exact(exact);
+                self.diagonal.iter().fold(exact, |exact, ratios| exact.diagonal(ratios)).into()
+            }
         };
         let method = self.factors.iter().fold(method, |method, &set| method.with_factors(set));
         match self.snr_db {

@@ -1,9 +1,11 @@
 //! The links that can be simulated, by name.
 
 use igmd_core::{Exact, Init, Omega};
+use igmd_engine::Backend;
 use igmd_engine::front::{Named, ucd};
 use igmd_mimo::{Scheme, Transceiver};
 
+use crate::grid::has;
 use crate::{Cell, Grid, Iteration};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,9 +37,14 @@ pub struct Link {
 }
 
 impl Link {
-    pub(super) fn scheme(&self, &Grid { stage, equal_power, .. }: &Grid) -> Scheme {
+    /// With the exact method that was `chosen`, or else the best for the link that `backend` has.
+    pub(super) fn scheme(&self, grid: &Grid, chosen: Option<Exact>, backend: &Backend) -> Scheme {
+        let &Grid { stage, equal_power, .. } = grid;
+        let pairs = self.scheme == SchemeName::GmdVblast && has(backend, Exact::paired());
+        let exact =
+            stage.exact(chosen.unwrap_or(if pairs { Exact::paired() } else { Exact::auto() }));
         // The simulation sets the SNR.
-        let (exact, ucd) = (stage.exact(Exact::auto()), |exact| ucd(0.0, equal_power, exact));
+        let ucd = |exact| ucd(0.0, equal_power, exact);
         match (&self.iteration, self.scheme) {
             (Some(iteration), _) => Scheme::new(iteration.method(stage), Transceiver::Thp),
             // A diagonal R leaves V-BLAST nothing to cancel.
@@ -47,7 +54,9 @@ impl Link {
             (None, SchemeName::GmdVblast) => Scheme::new(exact, Transceiver::Vblast),
             (None, SchemeName::UcdThp) => Scheme::new(ucd(exact), Transceiver::Thp),
             (None, SchemeName::UcdVblast) => Scheme::new(ucd(exact), Transceiver::Vblast),
-            (None, _) => Scheme::new(exact, Transceiver::Thp),
+            (None, SchemeName::GmdThp | SchemeName::IgmdThp) => {
+                Scheme::new(exact, Transceiver::Thp)
+            }
         }
     }
 

@@ -5,7 +5,7 @@ mod links;
 
 use igmd_core::{Exact, Omega};
 use igmd_engine::Backend;
-use igmd_engine::front::ucd;
+use igmd_engine::front::{MethodName, ucd};
 use igmd_mimo::{Curve, Point, Qam, Simulation};
 use igmd_study::Channels;
 
@@ -20,6 +20,8 @@ const DEFAULT_SWEEPS: [usize; 4] = [0, 1, 2, 4];
 pub struct Ber {
     pub grid: Grid,
     pub schemes: Vec<SchemeName>,
+    /// Of the schemes with an exact GMD or UCD.
+    pub method: Option<MethodName>,
     pub qam: u32,
     pub vectors: usize,
     pub seed: u64,
@@ -48,6 +50,14 @@ impl Ber {
                     .into(),
             ));
         }
+        let is_exact = |scheme| !matches!(scheme, &SchemeName::IgmdThp | &SchemeName::SvdLinear);
+        if self.method.is_some_and(|it| it.exact().is_none() || !schemes.iter().any(is_exact)) {
+            return Err(Refusal::Usage(
+                "`method` is the exact method of the gmd and ucd `schemes`; the iteration is the \
+                 scheme igmd-thp"
+                    .into(),
+            ));
+        }
         Qam::new(self.qam)?;
         let mut largest = grid.stage.exact(Exact::auto()).into();
         if schemes.iter().all(is_ucd) {
@@ -64,7 +74,9 @@ impl Ber {
             let (links, mut differing) = (self.links(source.shape(), &backend), Vec::new());
             let places: Vec<_> =
                 links.iter().map(|link| place(&mut differing, link.canonical())).collect();
-            let schemes: Vec<_> = differing.iter().map(|link| link.scheme(&self.grid)).collect();
+            let chosen = || self.method.and_then(MethodName::exact);
+            let schemes: Vec<_> =
+                differing.iter().map(|link| link.scheme(&self.grid, chosen(), &backend)).collect();
             let progress = observer.progress(format!("simulating {backend}"), source.count());
             let curves = simulation.run_on(&backend, source, &schemes, &progress)?;
             rows.extend(links.into_iter().zip(places).map(|(link, place)| Row {

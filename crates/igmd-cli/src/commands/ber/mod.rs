@@ -4,6 +4,7 @@ pub mod output;
 
 use std::path::PathBuf;
 
+use igmd_engine::front::{MethodName, Named};
 use igmd_study::Channels;
 use igmd_tables::ber::{self, Ber, SchemeName};
 
@@ -34,6 +35,9 @@ pub struct Args {
         default_value = "igmd-thp,gmd-thp", value_parser = parse::named::<SchemeName>()
     )]
     schemes: Vec<SchemeName>,
+    /// The exact method of the gmd and ucd schemes [default: paired; auto for gmd-thp and in CORDIC]
+    #[arg(long, value_parser = parse::named_if(|it: MethodName| it.exact().is_some()), help_heading = "Method")]
+    method: Option<MethodName>,
     /// The order of the QAM: 4, 16, 64 or 256
     #[arg(long, value_name = "M", default_value_t = 16)]
     qam: u32,
@@ -48,7 +52,8 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let (schemes, seed) = (args.schemes.clone(), args.channels.source.seed);
-    let study = Ber { grid: args.grid.grid(), schemes, qam: args.qam, vectors: args.vectors, seed };
+    let &Args { method, qam, vectors, .. } = args;
+    let study = Ber { grid: args.grid.grid(), schemes, method, qam, vectors, seed };
     let source = args.channels.open()?;
     study.check(source.shape())?;
     let mut folder = Folder::of_study(args.output.as_deref(), &args.channels.source)?;
@@ -60,10 +65,9 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         .map(|folder| output::save(folder, &rows, source.shape(), args.qam))
         .transpose()?;
     say(format_args!(
-        "{}; {}-QAM, {} vectors each\n\n{}",
+        "{}; {qam}-QAM, {vectors} vectors each{}\n\n{}",
         source.description(),
-        args.qam,
-        args.vectors,
+        method.map(|it| format!("; method {}", it.name())).unwrap_or_default(),
         output::report(&rows)
     ))?;
     folder.map_or(Ok(()), |folder| say(folder.summary()))

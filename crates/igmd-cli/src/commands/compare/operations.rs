@@ -1,7 +1,7 @@
 //! `--ops`: the hardware cost of each method.
 
-use igmd_core::{Backend, Exact, Kernel, Omega};
-use igmd_engine::front::{Named, Options, Stage};
+use igmd_core::{Backend, Kernel, Omega};
+use igmd_engine::front::{MethodName, Named, Options, Stage};
 use igmd_study::{Channels, Counting, Operations};
 
 use crate::failure::Failure;
@@ -35,9 +35,8 @@ pub fn table(channels: &dyn Channels, args: &Options) -> Result<Table, Failure> 
 
     for kernel in Kernel::all() {
         let stage = Stage { kernel: Some(kernel), ..args.stage };
-        let exact =
-            [("direct", Exact::direct()), ("balance", Exact::balance()), ("svd", Exact::svd())];
-        for (method, exact) in exact {
+        let exact = MethodName::NAMES.iter().filter(|it| it.1 != MethodName::Auto);
+        for (method, exact) in exact.filter_map(|it| Some((it.0, it.1.exact()?))) {
             push(
                 [method, "", "", kernel.name(), ""],
                 igmd_study::operations(channels, &stage.exact(exact).into())?,

@@ -55,8 +55,15 @@ for k = 1:2:numel(pairs)
             error('igmd:badOption', 'strict must be true or false');
         end
         is_strict = value ~= 0;
+    elseif ~isvarname(name)
+        error('igmd:badOption', 'there is no option ''%s''', name);
     elseif igmd.internal.is_text(value)
-        options = [options ' ' name '=' strtrim(char(value))];
+        value = strtrim(char(value));
+        % The library would take a space of any kind for the start of another option.
+        if any(double(value) < 33 | double(value) > 126)
+            error('igmd:badOption', '%s is ''%s''; it must be one word', name, value);
+        end
+        options = [options ' ' name '=' value];
     elseif (isnumeric(value) || islogical(value)) && isreal(value)
         numbers = sprintf('%.17g,', full(value));
         options = [options ' ' name '=' numbers(1:end - 1)];

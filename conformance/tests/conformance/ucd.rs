@@ -14,6 +14,7 @@ use crate::matrices::{self, rayleigh, to_faer};
 
 for_every_backend!(@except_simba
     every_stream_has_the_sinr_at_capacity,
+    many_streams_have_one_sinr,
     any_scale_will_do,
     arbitrary_matrices,
     the_limit_catches_a_wrong_factor,
@@ -182,6 +183,27 @@ fn every_stream_has_the_sinr_at_capacity<T: Tested>() {
     }
     for decades in [-6, 0, 3] {
         check::<T>("large", &rayleigh((40, 33), 1), &Setting::new(decades, None, decades == 0));
+    }
+}
+
+/// The error of the SINR that is aimed at must not pile up on the last stream. In f32, the stages
+/// take a new aim from 64 streams on.
+fn many_streams_have_one_sinr<T: Tested>() {
+    let epsilon = T::epsilon().max(f64::EPSILON);
+    for (size, streams) in [(16, 16), (63, 63), (64, 64), (4, 64)].into_iter().step_by(T::SLOWNESS)
+    {
+        let h = round::<T>(&rayleigh((size, size), 1));
+        for (snr_db, method) in
+            [(-30.0, Exact::svd()), (-10.0, Exact::auto()), (10.0, Exact::auto())]
+        {
+            let mmse = Mmse::new(snr_db).streams(streams).method(method);
+            let sinr = T::ucd(h.as_ref(), &mmse).unwrap().sinr;
+            let [low, high] =
+                [f64::min, f64::max].map(|end| sinr.iter().copied().reduce(end).unwrap());
+            let count = streams as f64;
+            let limit = (count * count * epsilon).min(5e-4).max(5.0 * count * epsilon);
+            assert!(high / low - 1.0 <= limit, "{size}, {streams}, {snr_db} dB: {low} to {high}");
+        }
     }
 }
 

@@ -1,6 +1,8 @@
 //! The exact levelling of a UCD. Its stages work on the signals g, so that the streams get one SINR
 //! to full precision however loud the noise.
 
+use core::ops::Range;
+
 use super::other_leg;
 use crate::backend::num::{Direction, Num, Numbers, direction, hypot, select, sqrt_product};
 use crate::backend::vector::choose;
@@ -8,6 +10,10 @@ use crate::pipeline::urv::Position;
 use crate::schedule::pair_off::Pairing;
 use crate::stage::with_phase;
 use crate::{Backend, Complex, Mask, Urv};
+
+/// [`mean_signal`] errs by up to L·ε, and each stage passes that on, so the last stream is off by L²·ε.
+/// Above 2 to this power, each stage aims at the mean of the streams that are left.
+const MOST_DRIFT: i32 = -13;
 
 /// Pairs off the first `streams` of a loaded SVD, whose totals d have the geometric mean `mean`.
 #[inline(never)]
@@ -18,9 +24,13 @@ pub(crate) fn level<'b, B: Backend>(
     (mean, noise): (&Num<'b, B>, &Num<'b, B>),
     spare: &mut [B::Real],
 ) {
-    let (wanted, active) =
+    let (mut wanted, active) =
         vectorized!(b, (mean_signal(b, urv, streams, mean, noise), urv.has_stream(b, 0)));
+    let drifts = 2 * streams.ilog2() as i32 + b.format().epsilon_exponent() > MOST_DRIFT;
     for k in 0..streams - 1 {
+        if drifts {
+            wanted = mean_signal_near(b, urv, k..streams, (&wanted, noise), spare);
+        }
         pairing.bring(b, urv, k..streams, ((|z| &z.im, &wanted), mean), active, spare);
         vectorized!(b, stage(b, urv, k, (&wanted, noise), active));
     }
@@ -51,6 +61,40 @@ fn mean_signal<'b, B: Backend>(
         share = s;
     }
     select(cancels, &weighted, &difference)
+}
+
+/// The γ of the streams at `places`, to a few ε, from a `guess` that is near it.
+///
+/// A tree levels the streams two at a time, after padding them to a power of two with the guess. What
+/// the padding pulls the result towards the guess is then taken out, to first order.
+#[inline(never)]
+fn mean_signal_near<'b, B: Backend>(
+    b: &'b B,
+    urv: &Urv<B::Real>,
+    places: Range<usize>,
+    (guess, noise): (&Num<'b, B>, &Num<'b, B>),
+    tree: &mut [B::Real],
+) -> Num<'b, B> {
+    let (count, leaves) = (places.len(), places.len().next_power_of_two());
+    tree[count..leaves].fill(guess.value.clone());
+    tree.iter_mut().zip(places).for_each(|(leaf, k)| leaf.clone_from(&urv.r[(k, k)].im));
+    vectorized!(b, {
+        for nodes in (0..leaves.ilog2()).rev().map(|depth| 1 << depth) {
+            for i in 0..nodes {
+                tree[i] = mean_of_two(&b.num(&tree[2 * i]), &b.num(&tree[2 * i + 1]), noise).value;
+            }
+        }
+        let (padded, pull) = (b.num(&tree[0]), b.lit((leaves - count) as f64 / count as f64));
+        padded.plus(&pull, &(&padded - guess)).max(&b.lit(0.0))
+    })
+}
+
+/// The γ of two streams: γ² = d₁d₂ − n² = (g₁²d₂² + g₂²n²)/(d₁d₂ + n²).
+#[inline(always)]
+fn mean_of_two<'b, B: Backend>(g1: &Num<'b, B>, g2: &Num<'b, B>, noise: &Num<'b, B>) -> Num<'b, B> {
+    let (d1, d2) = (hypot(g1, noise), hypot(g2, noise));
+    let root = hypot(&sqrt_product(&d1, &d2), noise);
+    hypot(&(g1 * (d2 / &root)), &(g2 * (noise / root)))
 }
 
 /// Gives stream k the signal γ that is nearest `wanted`, between its own and that of stream k + 1.

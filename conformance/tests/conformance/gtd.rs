@@ -14,6 +14,7 @@ for_every_backend!(
     targets_within_and_on_the_boundary_are_met,
     arbitrary_targets_are_met,
     targets_beyond_the_boundary_are_refused,
+    what_is_accepted_just_beyond_it_meets_the_limits,
     a_low_rank_is_refused_unless_streams_are_dropped
 );
 
@@ -43,7 +44,9 @@ pub fn spectrum<T: Tested>(h: &Matrix<Real<T>>) -> Option<Vec<f64>> {
         igmd_core::gmd_with(w.clone(), wide.as_ref(), start).ok().filter(|svd| svd.rank == size)?;
     let sigma: Vec<f64> =
         (0..size).map(|k| w.to_f64(&w.div(&svd.r[(k, k)].re, &svd.r[(0, 0)].re))).collect();
-    (sigma[size - 1] > 2.0 * h.rows().max(h.cols()) as f64 * T::epsilon()).then_some(sigma)
+    // With so few bits, the rank tolerance does not grow with the longer side.
+    let longer = h.rows().max(h.cols()).min(if T::epsilon() > 1e-4 { 16 } else { usize::MAX });
+    (sigma[size - 1] > 2.0 * longer as f64 * T::epsilon()).then_some(sigma)
 }
 
 /// Levels random pairs of `sigma` in part, which keeps it in reach, and shuffles it.
@@ -72,6 +75,25 @@ pub fn check<T: Tested>(
     let ratios = ratios::<T>(h.as_ref(), target, &gtd.as_ref());
     assert!(ratios.iter().all(|&ratio| ratio <= 1.0), "{context}: {ratios:?}");
     ratios
+}
+
+/// A target that misses the boundary by ε to 1000ε. Returns zeros if it is refused.
+pub fn check_beyond<T: Tested>(
+    name: &str,
+    h: &Matrix<Real<T>>,
+    mut target: Vec<f64>,
+    random: &mut ChaCha8Rng,
+) -> [f64; 3] {
+    let excess = 1.0 + T::epsilon().max(f64::EPSILON) * 1000f64.powf(random.random());
+    let (first, last) = (random.random_range(0..target.len()), target.len() - 1);
+    target[first] *= excess;
+    target[random.random_range(last.min(first + 1)..=last)] /= excess;
+    target.shuffle(random);
+    let kernel = KERNELS[random.random_range(0..2)];
+    match T::gmd_with(h.as_ref(), &Exact::auto().diagonal(&target).kernel(kernel).into()) {
+        Err(Error::Unreachable { .. }) => [0.0; 3],
+        _ => check::<T>(name, h, &target, kernel),
+    }
 }
 
 /// A target of f64 misses the boundary by more than a wider format forgives, so there it backs off.
@@ -144,6 +166,24 @@ fn targets_beyond_the_boundary_are_refused<T: Tested>() {
         assert!(matches!(error(&[1.0, extreme, 1.0, 1.0]), Some(Error::Unreachable { .. })));
     }
     assert_eq!(error(&[5e-324; 4]), None);
+}
+
+fn what_is_accepted_just_beyond_it_meets_the_limits<T: Tested>() {
+    let mut random = ChaCha8Rng::seed_from_u64(3);
+    let mut accepted = Vec::new();
+    for shape in [(2, 2), (4, 4), (8, 2), (64, 2), (100, 4), (3, 80)] {
+        for seed in 0..160 / T::SLOWNESS as u64 {
+            let h = round::<T>(&rayleigh(shape, seed));
+            let Some(sigma) = spectrum::<T>(&h) else { continue };
+            check::<T>("on the boundary", &h, &boundary::<T>(sigma.clone()), Kernel::Fused);
+            accepted.push(check_beyond::<T>("beyond", &h, sigma, &mut random) != [0.0; 3]);
+        }
+    }
+    assert!(accepted.contains(&false) && (accepted.contains(&true) || T::epsilon() < f64::EPSILON));
+
+    let orthogonal = round::<T>(&matrices::diagonal((64, 2), |_| 1.0.into()));
+    let refusal = T::gmd_with(orthogonal.as_ref(), &Exact::auto().diagonal(&[1.3, 1.0]).into());
+    assert_eq!(refusal.err(), Some(Error::Unreachable { entries: 1 }));
 }
 
 fn a_low_rank_is_refused_unless_streams_are_dropped<T: Tested>() {

@@ -72,6 +72,18 @@ fn small(
     (0..100).map(|_| mixed(shape, random, epsilon, range)).collect()
 }
 
+/// Tall and wide, as a base station with many antennas has them.
+fn oblong(
+    seed: usize,
+    random: &mut ChaCha8Rng,
+    epsilon: f64,
+    range: (i32, i32),
+) -> Vec<Matrix<f64>> {
+    let (long, short) = (random.random_range(17..=256), random.random_range(1..=6));
+    let shape = if seed.is_multiple_of(2) { (long, short) } else { (short, long) };
+    (0..20).map(|_| mixed(shape, random, epsilon, range)).collect()
+}
+
 /// Enough to fill lanes where there are any, and one of each degenerate kind at least.
 fn large(
     seed: usize,
@@ -131,18 +143,23 @@ fn report(
     println!("| {name} | {count} | {:.2} | {:.2} | {:.2} |", worst[0], worst[1], worst[2]);
 }
 
-/// A target for each matrix, half of them on the boundary.
+/// A target for each matrix: within the boundary, on it, or just beyond it. One group in nine is oblong.
 fn soak_gtd<T: Tested>(name: &str, groups: usize) {
     let count = AtomicUsize::new(0);
     report(name, groups, &count, |seed| {
-        let mut random = ChaCha8Rng::seed_from_u64(seed as u64);
-        let channels = small(seed, &mut random, T::epsilon(), (T::RANGE.0 / 2, T::RANGE.1));
+        let (mut random, name) = (ChaCha8Rng::seed_from_u64(seed as u64), format!("seed {seed}"));
+        let draw = if seed.is_multiple_of(9) { oblong } else { small };
+        let channels = draw(seed, &mut random, T::epsilon(), (T::RANGE.0 / 2, T::RANGE.1));
         let ratios = channels.iter().map(round::<T>).filter_map(|h| {
-            let pairs = random.random_range(0..2) * random.random_range(0..9);
-            let target =
-                gtd::in_reach(&gtd::boundary::<T>(gtd::spectrum::<T>(&h)?), pairs, &mut random);
+            let sigma = gtd::spectrum::<T>(&h)?;
             count.fetch_add(1, Ordering::Relaxed);
-            Some(gtd::check::<T>(&format!("seed {seed}"), &h, &target, KERNELS[seed / 8 % 2]))
+            let pairs = match random.random_range(0..3) {
+                0 => return Some(gtd::check_beyond::<T>(&name, &h, sigma, &mut random)),
+                1 => 0,
+                _ => random.random_range(1..9),
+            };
+            let target = gtd::in_reach(&gtd::boundary::<T>(sigma), pairs, &mut random);
+            Some(gtd::check::<T>(&name, &h, &target, KERNELS[seed / 8 % 2]))
         });
         ratios.fold([0.0; 3], larger)
     });
@@ -157,7 +174,8 @@ fn soak_ucd<T: Tested, P: igmd_simd::Precision<Scalar = Real<T>>>(
     let count = AtomicUsize::new(0);
     report(name, groups, &count, |seed| {
         let mut random = ChaCha8Rng::seed_from_u64(seed as u64);
-        let channels = small(seed, &mut random, T::epsilon(), T::RANGE);
+        let draw = if seed.is_multiple_of(9) { oblong } else { small };
+        let channels = draw(seed, &mut random, T::epsilon(), T::RANGE);
         let channels: Vec<_> = channels.iter().map(|h| round::<T>(&scaled_to(h, 1.5))).collect();
         let (setting, mut factors) = (Setting::any(&mut random), igmd_simd::Factors::new());
         let (rows, cols) = (channels[0].rows(), channels[0].cols());

@@ -84,6 +84,11 @@ impl Format {
         if self.has_subnormals || flushing < rounding { rounding } else { flushing }
     }
 
+    /// Whether n·ε is too large to serve as a tolerance.
+    pub(crate) const fn has_few_bits(self) -> bool {
+        self.epsilon_exponent() > -16
+    }
+
     /// Whether the square of a significant entry of a scaled matrix can leave the range. With six
     /// bits of exponent, that of a UCD's noise can, however few the bits.
     pub(crate) const fn is_narrow(self) -> bool {

@@ -9,9 +9,10 @@ use crate::schedule::excess::Excess;
 use crate::schedule::mean::geometric_mean;
 use crate::stage::kernel::Reach;
 use crate::stage::stage;
-use crate::{Backend, Kernel, Mask, Urv};
+use crate::{Backend, Format, Kernel, Mask, Urv};
 
-/// The weakest stream may give way by this many times n·ε·σ₁: half of the bound on the residual.
+/// The weakest stream may give way by this many times σ₁ times the [`rounding`]. That is at most half of
+/// the limit on the residual.
 const MOST_YIELDED: f64 = 5.0;
 
 /// The diagonal that is wanted, over its geometric mean.
@@ -83,10 +84,8 @@ impl<T: Clone> Target<T> {
     ) -> (Num<'b, B>, B::Mask) {
         let (streams, one) = (self.ratios.len(), b.lit(1.0));
         let mut weakest = urv.diagonal(b, streams - 1);
-        // Errors of truncation are twice as large, and do not cancel.
-        let bias = if b.format().truncates { 4 } else { 1 };
-        let n_epsilon = b.lit((bias * length) as f64) * b.epsilon();
-        let yielded = b.lit(MOST_YIELDED) * &n_epsilon * urv.diagonal(b, 0);
+        let rounding = b.lit(rounding(b.format(), length, streams)) * b.epsilon();
+        let yielded = b.lit(MOST_YIELDED) * &rounding * urv.diagonal(b, 0);
         let most_overshoot = (yielded / &weakest).min(&b.lit(0.5)) / b.lit(streams as f64);
 
         let (mut active, mut worst) = (weakest.is_positive(), b.lit(0.0));
@@ -97,8 +96,8 @@ impl<T: Clone> Target<T> {
             // For each entry of the partial product.
             let entries = b.lit((k + 1) as f64);
             let overshoot = (product.divide(b, active, &one) - &one) / &entries;
-            // The stages absorb another n·ε, which counts where ε is large.
-            let fits = overshoot.lt(&(&n_epsilon / entries + &most_overshoot));
+            // The stages absorb as much again, which counts where ε is large.
+            let fits = overshoot.lt(&(&rounding / entries + &most_overshoot));
             report.set_rank((active & !fits).bits(), k);
             active = active & fits;
             worst = select(active, &worst.max(&overshoot), &b.lit(0.0));
@@ -111,6 +110,19 @@ impl<T: Clone> Target<T> {
         }
         urv.r[(streams - 1, streams - 1)].re = weakest.value;
         (mean / divisor, active)
+    }
+}
+
+/// How many ε the singular values of a matrix may be off by, if its longer side is `length`.
+#[inline(always)]
+fn rounding(format: Format, length: usize, streams: usize) -> f64 {
+    match (format.truncates, format.has_few_bits()) {
+        // Errors of truncation are twice as large, and do not cancel.
+        (true, _) => (4 * length) as f64,
+        // Here n·ε would let targets pass that are far out of reach. Long sums are halved, so a
+        // long side adds little.
+        (false, true) => libm::sqrt(length as f64).min((streams + 2) as f64),
+        (false, false) => length as f64,
     }
 }
 

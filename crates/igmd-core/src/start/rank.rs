@@ -28,7 +28,7 @@ impl Cutoff {
         let tolerance = match self.requested {
             Some(tolerance) => b.lit(tolerance),
             // With so few bits, n·ε would drop real streams.
-            None if b.format().epsilon_exponent() > -16 => b.epsilon(),
+            None if b.format().has_few_bits() => b.epsilon(),
             None => self.n_epsilon(b),
         };
         tolerance.max(&b.two_to(b.format().smallest_ratio_exponent()))

@@ -274,7 +274,8 @@ fn a_factor_left_out_changes_no_other<T: Tested>() {
                 continue;
             };
             for set in [FactorSet::Rs, FactorSet::Qr, FactorSet::R] {
-                let some = T::gmd_with(h.as_ref(), &method.with_factors(set)).unwrap().map(plain);
+                let some =
+                    T::gmd_with(h.as_ref(), &method.clone().factors(set)).unwrap().map(plain);
                 assert_eq!((&some.r, some.outcome()), (&all.r, all.outcome()), "{method:?}");
                 for (has, some, all) in
                     [(set.has_q(), some.q, &all.q), (set.has_s(), some.s, &all.s)]

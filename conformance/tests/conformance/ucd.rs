@@ -323,7 +323,7 @@ fn a_factor_left_out_changes_no_other<T: Tested>() {
         let h = round::<T>(&rayleigh(shape, 1));
         for method in [Method::default(), iteration.clone().into()] {
             let with = |set| {
-                let mmse = Mmse::new(-3.0).streams(streams).method(method.with_factors(set));
+                let mmse = Mmse::new(-3.0).streams(streams).method(method.clone().factors(set));
                 T::ucd(h.as_ref(), &mmse).unwrap().map(plain)
             };
             let all = with(FactorSet::Qrs);

@@ -80,7 +80,7 @@ pub fn convergence_on(
         let range = start..channels.count().min(start + GROUP);
         let (entries, mut worker) = (
             channels.entries(range.clone()),
-            backend.worker((rows, cols), &method.with_factors(FactorSet::R))?,
+            backend.worker((rows, cols), &method.clone().factors(FactorSet::R))?,
         );
         worker.load(&Stack::by_columns(&entries, rows, cols)?, 0..range.len())?;
         let (mut exact, mut sum) = (exact.clone(), Convergence::empty());

@@ -86,7 +86,7 @@ pub fn capacity(
 ) -> Result<Vec<f64>, Error> {
     let rates = study(backend, channels, (&mmse.into(), snr_db), progress, &|group, add| {
         for (point, &snr_db) in snr_db.iter().enumerate() {
-            let method = Method::from(mmse.at(snr_db)).with_factors(igmd_core::FactorSet::R);
+            let method = Method::from(mmse.at(snr_db)).factors(igmd_core::FactorSet::R);
             let worker = group.decomposed(backend, &method)?;
             for place in 0..group.count() {
                 add(place, point, read(&*worker, place).map(|(_, sinr)| sinr));

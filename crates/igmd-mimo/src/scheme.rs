@@ -33,7 +33,7 @@ impl Scheme {
     /// `transceiver` on the factors from `method`. An [`Mmse`](igmd_core::Mmse) is designed anew at
     /// each SNR of a study, in place of its own.
     pub fn new(method: impl Into<Method>, transceiver: Transceiver) -> Self {
-        Self { method: method.into().with_factors(FactorSet::Qrs), transceiver }
+        Self { method: method.into().factors(FactorSet::Qrs), transceiver }
     }
 
     /// Visits every channel at every SNR. A stream that a GMD loses `keeps_its_share` of the power,

@@ -78,7 +78,7 @@ fn accuracy_in<W: SharedBackend>(
 ) -> Result<Accuracy, Error> {
     method.require_gmd()?;
     let (shape, count) = (channels.shape(), channels.count());
-    let method = &method.with_factors(FactorSet::Qrs);
+    let method = &method.clone().factors(FactorSet::Qrs);
     let streams = method.streams_for(shape.0, shape.1)?;
     let group = backend.worker(shape, method)?.group_size();
     let measure_group = |start: usize| {

@@ -53,7 +53,7 @@ fn spreads_in<W: SharedBackend>(
     channels: &dyn Channels,
     method: &Method,
 ) -> Result<Vec<Magnitude>, Error> {
-    let method = &method.with_factors(FactorSet::R);
+    let method = &method.clone().factors(FactorSet::R);
     method.streams_for(channels.shape().0, channels.shape().1)?;
     let history = |index: usize| {
         let (mut worker, mut spreads) = (backend.worker(channels.shape(), method)?, Vec::new());

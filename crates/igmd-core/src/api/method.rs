@@ -121,21 +121,21 @@ macro_rules! common_options {
         /// Chooses the kernel of each stage.
         #[must_use]
         pub fn kernel(mut self, kernel: Kernel) -> Self {
-            self.options.kernel = kernel;
+            self.options_mut().kernel = kernel;
             self
         }
 
         /// Keeps only the `streams` strongest singular values, and decomposes that part of H.
         #[must_use]
         pub fn streams(mut self, streams: usize) -> Self {
-            self.options.streams = Some(streams);
+            self.options_mut().streams = Some(streams);
             self
         }
 
         /// Computes only these factors.
         #[must_use]
         pub fn factors(mut self, factors: FactorSet) -> Self {
-            self.options.factors = factors;
+            self.options_mut().factors = factors;
             self
         }
 
@@ -146,7 +146,7 @@ macro_rules! common_options {
         /// 2⁻¹² in f16.
         #[must_use]
         pub fn rank_tolerance(mut self, tolerance: f64) -> Self {
-            self.options.rank_tolerance = Some(tolerance);
+            self.options_mut().rank_tolerance = Some(tolerance);
             self
         }
     };
@@ -241,6 +241,10 @@ impl Exact {
     }
 
     common_options!();
+
+    fn options_mut(&mut self) -> &mut Options {
+        &mut self.options
+    }
 }
 
 impl Default for Exact {
@@ -292,6 +296,10 @@ impl Igmd {
 
     common_options!();
 
+    fn options_mut(&mut self) -> &mut Options {
+        &mut self.options
+    }
+
     pub(crate) fn starts_from_svd(&self) -> bool {
         matches!(self.init, Init::Svd | Init::InterleavedSvd)
     }
@@ -311,6 +319,8 @@ pub enum Method {
 }
 
 impl Method {
+    common_options!();
+
     #[inline]
     pub(crate) fn options(&self) -> &Options {
         match self {
@@ -345,15 +355,6 @@ impl Method {
     #[doc(hidden)]
     pub fn factor_set(&self) -> FactorSet {
         self.options().factors
-    }
-
-    /// The same method, computing `factors`.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_factors(&self, factors: FactorSet) -> Self {
-        let mut method = self.clone();
-        method.options_mut().factors = factors;
-        method
     }
 
     /// Its [prescribed diagonal](Exact::diagonal).

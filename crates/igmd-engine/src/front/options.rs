@@ -115,7 +115,7 @@ impl Options {
                 self.diagonal.iter().fold(exact, |exact, ratios| exact.diagonal(ratios)).into()
             }
         };
-        let method = self.factors.iter().fold(method, |method, &set| method.with_factors(set));
+        let method = self.factors.into_iter().fold(method, Method::factors);
         match self.snr_db {
             Some(snr_db) => Ok(ucd(snr_db, self.equal_power, method)),
             None if self.equal_power => refuse("`equal_power` belongs to a UCD"),

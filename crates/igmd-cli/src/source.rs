@@ -45,6 +45,10 @@ impl Channels for File {
         self.0.copy_matrix(index, entries);
     }
 
+    fn stored_bits(&self) -> Option<u32> {
+        self.0.float_bits()
+    }
+
     fn copy_f32_to(&self, index: usize, entries: &mut [Complex<f32>]) -> bool {
         self.0.copy_single_matrix(index, entries)
     }

@@ -4,8 +4,9 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use igmd_core::Method;
+use igmd_core::{Format, Method};
 
+use crate::channels::Channels;
 use crate::error::Error;
 #[cfg(any(
     feature = "f64",
@@ -118,7 +119,21 @@ impl Backend {
 
     /// The bits of significand, the leading one included; for CORDIC, those of a word less its sign.
     pub fn bits(&self) -> u32 {
-        self.datapath.bits()
+        self.format().bits()
+    }
+
+    pub(crate) fn format(&self) -> Format {
+        self.datapath.format()
+    }
+
+    /// The rank tolerance that drops the rounding errors of `channels`, if this backend's default
+    /// would count them as streams. That happens when it has more bits than
+    /// [they were stored in](Channels::stored_bits).
+    pub fn rank_tolerance_for(&self, channels: &dyn Channels) -> Option<f64> {
+        let (bits, (rows, cols)) =
+            (channels.stored_bits().filter(|&bits| bits < self.bits())?, channels.shape());
+        let tolerance = Format::new(bits, 0, 0).rank_tolerance(rows, cols);
+        (tolerance > self.format().rank_tolerance(rows, cols)).then_some(tolerance)
     }
 
     /// Whether it reads and writes decimal digits without passing through f64.

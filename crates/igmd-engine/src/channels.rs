@@ -27,6 +27,12 @@ pub trait Channels: Sync {
         entries
     }
 
+    /// The bits of significand that the entries were rounded to, such as 24 for f32. `None` means
+    /// that they are exact. See [`Backend::rank_tolerance_for`](crate::Backend::rank_tolerance_for).
+    fn stored_bits(&self) -> Option<u32> {
+        None
+    }
+
     /// The complex matrices of `range`, if they lie one after another; and whether row by row.
     #[doc(hidden)]
     fn packed(&self, _range: Range<usize>) -> Option<(Entries<'_>, bool)> {

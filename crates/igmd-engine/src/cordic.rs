@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use igmd_cordic::{Batch, Cordic};
-use igmd_core::{Complex, Error, Gmd, Matrix, Method, Outcome};
+use igmd_core::{Complex, Error, Format, Gmd, Matrix, Method, Outcome};
 use igmd_simd::Isa;
 use igmd_simd::plumbing::Layout;
 
@@ -13,9 +13,9 @@ use crate::output::Output;
 use crate::worker::{Datapath, InLanes, Worker, resize, write_lane};
 
 impl Datapath for Cordic {
-    /// Those of a number in [1, 2).
-    fn bits(&self) -> u32 {
-        self.word_length() - 1
+    /// It has the bits of a number in [1, 2).
+    fn format(&self) -> Format {
+        Format::new(self.word_length() - 1, 0, 0)
     }
 
     fn keeps_decimals(&self) -> bool {

@@ -44,6 +44,7 @@ pub struct Stack<'a> {
     /// The length and the stride of each leading axis, and of the rows and the columns.
     leading: Vec<(usize, isize)>,
     matrix: [(usize, isize); 2],
+    stored_bits: u32,
 }
 
 impl<'a> Stack<'a> {
@@ -68,15 +69,22 @@ impl<'a> Stack<'a> {
         let count = count.ok_or(refuse("has more matrices than can be counted"))?;
 
         let entries = entries.into();
-        let length = match entries {
-            Entries::F32(entries) => entries.len(),
-            Entries::F64(entries) => entries.len(),
-            Entries::C32(entries) => entries.len(),
-            Entries::C64(entries) => entries.len(),
+        let (length, stored_bits) = match entries {
+            Entries::F32(entries) => (entries.len(), f32::MANTISSA_DIGITS),
+            Entries::F64(entries) => (entries.len(), f64::MANTISSA_DIGITS),
+            Entries::C32(entries) => (entries.len(), f32::MANTISSA_DIGITS),
+            Entries::C64(entries) => (entries.len(), f64::MANTISSA_DIGITS),
         };
         let fitting = extent::<f32>(shape, strides).filter(|&(_, all)| all <= length);
         let (origin, _) = fitting.ok_or(refuse("reaches beyond its memory"))?;
-        Ok(Self { entries, origin, count, leading: leading.to_vec(), matrix })
+        Ok(Self { entries, origin, count, leading: leading.to_vec(), matrix, stored_bits })
+    }
+
+    /// Says that the entries came from a narrower type, with so many
+    /// [bits of significand](Channels::stored_bits).
+    #[must_use]
+    pub fn rounded_to(self, stored_bits: u32) -> Self {
+        Self { stored_bits, ..self }
     }
 
     /// Matrices that are stored one after another, each column by column.
@@ -90,7 +98,14 @@ impl<'a> Stack<'a> {
             .count_in(entries)?;
         let (leading, matrix) =
             (vec![(count, (rows * cols) as isize)], [(rows, 1), (cols, rows as isize)]);
-        Ok(Self { entries: entries.into(), origin: 0, count, leading, matrix })
+        Ok(Self {
+            entries: entries.into(),
+            origin: 0,
+            count,
+            leading,
+            matrix,
+            stored_bits: f64::MANTISSA_DIGITS,
+        })
     }
 
     #[inline]
@@ -140,6 +155,10 @@ impl Channels for Stack<'_> {
             }
             Entries::C64(from) => self.copy(from, index, to, |z| z),
         }
+    }
+
+    fn stored_bits(&self) -> Option<u32> {
+        Some(self.stored_bits)
     }
 
     fn packed(&self, range: Range<usize>) -> Option<(Entries<'_>, bool)> {

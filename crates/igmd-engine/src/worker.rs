@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use igmd_core::{Complex, Error, Gmd, Matrix, MatrixRef, Method, Outcome};
+use igmd_core::{Complex, Error, Format, Gmd, Matrix, MatrixRef, Method, Outcome};
 use igmd_simd::Isa;
 use igmd_simd::plumbing::Layout;
 
@@ -43,8 +43,8 @@ pub(crate) fn given_in_f64(channels: &dyn Channels, index: usize) -> Matrix<Expa
 
 /// An arithmetic that can decompose matrices.
 pub trait Datapath: Send + Sync {
-    /// See [`Backend::bits`](crate::Backend::bits).
-    fn bits(&self) -> u32;
+    /// Its numbers, or for fixed point the floats that are nearest to them.
+    fn format(&self) -> Format;
 
     /// See [`Backend::keeps_decimals`](crate::Backend::keeps_decimals).
     fn keeps_decimals(&self) -> bool;

@@ -107,6 +107,12 @@ impl Channels {
         self.decimals.as_deref()
     }
 
+    /// The bits of significand of the type that the file stores, such as 24 for complex64. `None` for
+    /// integers and text.
+    pub fn float_bits(&self) -> Option<u32> {
+        self.arrays.iter().filter_map(Planes::float_bits).min().filter(|_| self.decimals.is_none())
+    }
+
     /// One line on how the input was read: format, variable, shape, type and axes.
     pub fn description(&self) -> String {
         self.description.clone()

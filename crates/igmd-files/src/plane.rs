@@ -95,6 +95,17 @@ impl Planes {
         Self { re, im, unwritten: 0 }
     }
 
+    /// The fewest bits of significand among the planes that hold floats.
+    pub(crate) fn float_bits(&self) -> Option<u32> {
+        let bits = |plane: &Plane| match plane.encoding.scalar {
+            Scalar::F16 => Some(f16::MANTISSA_DIGITS),
+            Scalar::F32 => Some(f32::MANTISSA_DIGITS),
+            Scalar::F64 => Some(f64::MANTISSA_DIGITS),
+            _ => None,
+        };
+        self.im.iter().chain([&self.re]).filter_map(bits).min()
+    }
+
     /// Copies the matrix of `window` in one pass, if its entries are pairs of little-endian
     /// `scalar`s of `N` bytes, as NumPy stores them.
     #[inline]

@@ -35,7 +35,8 @@ pub struct Rates {
 ///
 /// Each SINR comes from the computed factors and the true H: all that the receiver does not expect
 /// counts as noise. A GMD shares the power among the streams that it finds, and an [`Mmse`] is designed
-/// anew at each SNR. The result is the same on any number of threads of the current rayon pool;
+/// anew at each SNR. Unless `method` sets the rank tolerance, that
+/// [allows for the channels' type](Backend::rank_tolerance_for). The result is the same on any number of threads of the current rayon pool;
 /// `progress` is told of each group of channels done.
 ///
 /// # Errors
@@ -120,8 +121,14 @@ fn study(
     let empty = || ([0; 2], vec![[0u128; 3]; snr_db.len()]);
     let sum_group = |start: usize| {
         let entries = channels.entries(start..channels.count().min(start + size));
-        let (group, (_, mut sums)) =
-            (Group { entries: &entries, shape: channels.shape() }, empty());
+        let (group, (_, mut sums)) = (
+            Group {
+                entries: &entries,
+                shape: channels.shape(),
+                stored_bits: channels.stored_bits(),
+            },
+            empty(),
+        );
         let is_usable: Vec<bool> =
             group.matrices().map(|h| h.as_slice().iter().all(|z| z.is_finite())).collect();
         let overflowed = measure(group, &mut |place, point, sinr| {

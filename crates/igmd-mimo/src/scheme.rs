@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use igmd_core::plumbing::rank_tolerance;
 use igmd_core::{FactorSet, Gmd, Matrix, MatrixRef, Method, Ucd};
 use igmd_engine::plumbing::Worker;
 use igmd_engine::{Backend, Output, Stack};
@@ -23,6 +24,8 @@ pub struct Scheme {
 pub(crate) struct Group<'a> {
     pub entries: &'a [C64],
     pub shape: (usize, usize),
+    /// See [`Channels::stored_bits`](igmd_engine::Channels::stored_bits).
+    pub stored_bits: Option<u32>,
 }
 
 /// Is given a channel's place in its group, some places in the list of SNRs, and the link that
@@ -70,7 +73,7 @@ impl Scheme {
         let mut designed = group;
         if self.transceiver == Transceiver::Thp {
             adjoints = group.matrices().flat_map(adjoint_entries).collect();
-            designed = Group { entries: &adjoints, shape: (group.shape.1, group.shape.0) };
+            designed = Group { entries: &adjoints, shape: (group.shape.1, group.shape.0), ..group };
         }
         for (point, &snr_db) in snr_db.iter().enumerate() {
             let worker = designed.decomposed(backend, &mmse.at(snr_db).into())?;
@@ -95,10 +98,14 @@ impl<'a> Group<'a> {
         self.entries.chunks_exact(rows * cols).flat_map(move |h| MatrixRef::new(rows, cols, h))
     }
 
+    /// Unless `method` has a rank tolerance, it gets one that allows for the channels' type.
     pub fn decomposed(self, backend: &Backend, method: &Method) -> Result<Box<dyn Worker>, Error> {
-        let mut worker = backend.worker(self.shape, method)?;
-        worker
-            .load(&Stack::by_columns(self.entries, self.shape.0, self.shape.1)?, 0..self.count())?;
+        let stack = Stack::by_columns(self.entries, self.shape.0, self.shape.1)?;
+        let stack = stack.rounded_to(self.stored_bits.unwrap_or(u32::MAX));
+        let tolerance = rank_tolerance(method).or(backend.rank_tolerance_for(&stack));
+        let method = tolerance.into_iter().fold(method.clone(), Method::rank_tolerance);
+        let mut worker = backend.worker(self.shape, &method)?;
+        worker.load(&stack, 0..self.count())?;
         worker.run();
         Ok(worker)
     }

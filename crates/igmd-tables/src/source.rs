@@ -147,6 +147,10 @@ impl Channels for Source {
     fn copy_to(&self, index: usize, entries: &mut [Complex<f64>]) {
         self.all.copy_to(self.index_in_all(index), entries);
     }
+
+    fn stored_bits(&self) -> Option<u32> {
+        self.all.stored_bits()
+    }
 }
 
 struct Divided(Source, Vec<f64>);
@@ -163,5 +167,9 @@ impl Channels for Divided {
     fn copy_to(&self, index: usize, entries: &mut [Complex<f64>]) {
         self.0.copy_to(index, entries);
         entries.iter_mut().for_each(|entry| *entry /= self.1[index]);
+    }
+
+    fn stored_bits(&self) -> Option<u32> {
+        self.0.stored_bits()
     }
 }

@@ -71,6 +71,25 @@ impl Format {
         self.bits
     }
 
+    /// The default [rank tolerance](crate::Exact::rank_tolerance) for a matrix of this shape. Give it
+    /// to a wider backend if the matrix was rounded to this format. Otherwise the rounding errors count
+    /// as weak streams, which drag σ̄ down.
+    ///
+    /// ```
+    /// use igmd_core::{Exact, Format, Matrix, gmd, gmd_with};
+    /// # let backend = igmd_simd::Native::<f64>::new();
+    ///
+    /// let h = Matrix::from_real_rows(&[[1.0, 3.0], [0.1, 0.3f32]]).as_ref().map(|&x| f64::from(x));
+    /// assert_eq!(gmd(backend, h.as_ref())?.rank, 2);
+    /// let method = Exact::auto().rank_tolerance(Format::F32.rank_tolerance(2, 2));
+    /// assert_eq!(gmd_with(backend, h.as_ref(), method)?.rank, 1);
+    /// # Ok::<(), igmd_core::Error>(())
+    /// ```
+    pub fn rank_tolerance(self, rows: usize, cols: usize) -> f64 {
+        let length = if self.has_few_bits() { 1 } else { rows.max(cols) };
+        libm::ldexp(length as f64, self.epsilon_exponent())
+    }
+
     pub(crate) const fn is_supported(self) -> bool {
         4 <= self.bits
             && self.bits <= 1 << 28

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use igmd_core::{
-    Complex, Error, Gmd, Matrix, MatrixRef, Method, Mmse, Outcome, ScalarBackend, sinr,
+    Complex, Error, Format, Gmd, Matrix, MatrixRef, Method, Mmse, Outcome, ScalarBackend, sinr,
 };
 use igmd_simd::plumbing::{self as simd, Layout};
 use igmd_simd::{Batch, Isa, Precision};
@@ -137,8 +137,8 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Floating<B> {
 }
 
 impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Datapath for Floating<B> {
-    fn bits(&self) -> u32 {
-        self.backend.format().bits()
+    fn format(&self) -> Format {
+        self.backend.format()
     }
 
     fn keeps_decimals(&self) -> bool {

@@ -23,7 +23,8 @@ use crate::scheme::{Group, Scheme};
 /// The SNR is the total transmit power over the noise power at one receive antenna. All schemes,
 /// SNRs and backends see the same bits and noise, and a seed gives the same counts on any number of
 /// threads. A stream that a decomposition loses keeps its share of the power, and its bits are
-/// guessed. The [crate's example](crate) runs one.
+/// guessed. Unless a method sets the rank tolerance, that
+/// [allows for the channels' type](Backend::rank_tolerance_for). The [crate's example](crate) runs one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Simulation {
     qam: Qam,
@@ -93,8 +94,14 @@ impl Simulation {
         let tally_group = |start: usize| -> Result<Vec<Tally>, Error> {
             let range = start..channels.count().min(start + group);
             let entries = channels.entries(range.clone());
-            let (group, most) =
-                (Group { entries: &entries, shape: (rows, cols) }, streams.iter().max());
+            let (group, most) = (
+                Group {
+                    entries: &entries,
+                    shape: (rows, cols),
+                    stored_bits: channels.stored_bits(),
+                },
+                streams.iter().max(),
+            );
             let sent = (self.qam, self.vectors, most.copied().unwrap_or(0));
             let traffic = range.clone().zip(group.matrices());
             let traffic: Vec<_> =

@@ -132,7 +132,8 @@ impl<'a> Trial<'a> {
         let empty = || Counts { bits: [0; _], errors: vec![[0; _]; noise.len()] };
         let count_group = |start: usize| {
             let entries = channels.entries(start..channels.count().min(start + size));
-            let (group, mut counts) = (Group { entries: &entries, shape }, empty());
+            let (group, mut counts) =
+                (Group { entries: &entries, shape, stored_bits: channels.stored_bits() }, empty());
             let matrices: Vec<_> = group.matrices().collect();
             scheme.links(backend, group, (qam, &self.snr_db), true, &mut |place, _, link| {
                 let (index, sent) = (start + place, (qam, vectors, streams));

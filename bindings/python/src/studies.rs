@@ -10,7 +10,9 @@ use igmd_engine::{Channels, Complex, Error, Method};
 use igmd_mimo::{Qam, Requirement};
 use igmd_tables::ber::{self, Ber};
 use igmd_tables::lists::distinct;
-use igmd_tables::{Cell, Columns, Grid, Observer, Refusal, Source, compare, design, limits, rate};
+use igmd_tables::{
+    Cell, Columns, Grid, Observer, Refusal, Source, compare, design, limits, rate, rounding,
+};
 use numpy::PyUntypedArray;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
@@ -94,6 +96,7 @@ fn run(
             };
             study.check(source.shape())?;
             let source = normalized()?;
+            rounding::remark(&source, &study.grid.backends, study.grid.stage, warnings)?;
             let rows = study.run(&source, warnings)?;
             ber::advise(&rows, &source, study.grid.stage, warnings);
             Ok(ber::columns(&rows))
@@ -101,7 +104,9 @@ fn run(
         "rate" => {
             let grid = given.into_grid()?;
             rate::check(&grid, source.shape())?;
-            Ok(rate::columns(&grid, &rate::run(&grid, &normalized()?, warnings)?))
+            let source = normalized()?;
+            rounding::remark(&source, &grid.backends, grid.stage, warnings)?;
+            Ok(rate::columns(&grid, &rate::run(&grid, &source, warnings)?))
         }
         _ => {
             let requirement = Requirement::new(Qam::new(given.need("qam", qam)?)?)
@@ -111,6 +116,7 @@ fn run(
             let Grid { inits, omegas, stage, .. } = given.into_grid()?;
             let requirement = stage.streams.into_iter().fold(requirement, Requirement::streams);
             let source = normalized()?;
+            rounding::remark(&source, &["f64".parse()?], stage, warnings)?;
             let designs =
                 requirement.iterations(&inits, &omegas).search(&source, &source, &|_| ())?;
             Ok(design::columns(&designs))
@@ -214,5 +220,9 @@ impl Channels for Stoppable {
             resume_unwind(Box::new(()));
         }
         self.input.stack().copy_to(index, entries);
+    }
+
+    fn stored_bits(&self) -> Option<u32> {
+        self.input.stack().stored_bits()
     }
 }

@@ -1,6 +1,6 @@
 //! A caller's memory for one of the factors.
 
-use igmd_core::{Complex, MatrixRef};
+use igmd_core::{Complex, Format, MatrixRef};
 
 /// The memory of a [`Buffer`]. A mutable slice of any of these types converts to either.
 #[derive(Debug)]
@@ -60,6 +60,15 @@ impl<'a> Buffer<'a> {
             EntriesMut::C32(entries) => entries.len(),
             EntriesMut::C64(entries) => entries.len(),
             EntriesMut::Decimal(entries) => entries.len(),
+        }
+    }
+
+    /// `None` for decimals.
+    pub(crate) fn format(&self) -> Option<Format> {
+        match self.entries {
+            EntriesMut::F32(_) | EntriesMut::C32(_) => Some(Format::F32),
+            EntriesMut::F64(_) | EntriesMut::C64(_) => Some(Format::F64),
+            EntriesMut::Decimal(_) => None,
         }
     }
 

@@ -6,6 +6,7 @@ mod buffer;
 mod channels;
 #[cfg(feature = "cordic")]
 mod cordic;
+mod doubt;
 mod error;
 mod expansion;
 mod floating;
@@ -20,6 +21,7 @@ mod worker;
 pub use backend::Backend;
 pub use buffer::{Buffer, EntriesMut};
 pub use channels::Channels;
+pub use doubt::Doubt;
 pub use error::Error;
 pub use igmd_core::{
     Complex, Exact, FactorSet, Igmd, Init, Kernel, Method, Mmse, Omega, Outcome, Stop,

@@ -1,6 +1,6 @@
 //! The results that a caller wants, and where they go.
 
-use igmd_core::{Gmd, MatrixRef, Outcome};
+use igmd_core::{Format, Gmd, MatrixRef, Outcome};
 use igmd_simd::plumbing::Layout;
 
 use crate::buffer::{Buffer, EntriesMut};
@@ -23,6 +23,7 @@ pub struct Output<'a> {
     sweeps: Option<&'a mut [u32]>,
     overflows: Option<&'a mut [u32]>,
     status: Option<&'a mut [u8]>,
+    pub(crate) doubts: Option<&'a mut [u8]>,
 }
 
 impl<'a> Output<'a> {
@@ -80,6 +81,19 @@ impl<'a> Output<'a> {
         Self { status: Some(status), ..self }
     }
 
+    /// The bits of each matrix's [`Doubt`](crate::Doubt)s. If the backend has more bits than the input,
+    /// finding them takes a second decomposition, of R alone.
+    #[must_use]
+    pub fn doubts(self, doubts: &'a mut [u8]) -> Self {
+        Self { doubts: Some(doubts), ..self }
+    }
+
+    /// The narrowest format that Q and S are rounded to.
+    pub(crate) fn format(&self) -> Option<Format> {
+        let [q, _, s] = &self.factors;
+        q.iter().chain(s).filter_map(Buffer::format).min_by_key(|format| format.bits())
+    }
+
     fn factor(mut self, place: usize, buffer: Buffer<'a>) -> Self {
         self.factors[place] = Some(buffer);
         self
@@ -106,6 +120,7 @@ impl<'a> Output<'a> {
             ("sweeps", self.sweeps.as_ref().map(|it| it.len())),
             ("overflows", self.overflows.as_ref().map(|it| it.len())),
             ("status", self.status.as_ref().map(|it| it.len())),
+            ("doubts", self.doubts.as_ref().map(|it| it.len())),
         ];
         match lengths.into_iter().find(|(_, length)| length.is_some_and(|it| it != count)) {
             Some((array, _)) => {
@@ -126,6 +141,7 @@ impl<'a> Output<'a> {
             sweeps: self.sweeps.as_mut().and_then(|rest| rest.split_off_mut(..count)),
             overflows: self.overflows.as_mut().and_then(|rest| rest.split_off_mut(..count)),
             status: self.status.as_mut().and_then(|rest| rest.split_off_mut(..count)),
+            doubts: self.doubts.as_mut().and_then(|rest| rest.split_off_mut(..count)),
         }
     }
 

@@ -12,6 +12,7 @@ use igmd_simd::plumbing::Layout;
 
 use crate::backend::Backend;
 use crate::channels::Channels;
+use crate::doubt::Doubter;
 use crate::error::Error;
 use crate::output::Output;
 use crate::worker::Worker;
@@ -206,7 +207,7 @@ impl Plan {
         queue: &Mutex<Queue<'_>>,
         (watch, reads_factors): Watch<'_>,
     ) -> Result<(), Error> {
-        let mut outcomes = Vec::new();
+        let (mut outcomes, mut doubter) = (Vec::new(), None);
         loop {
             let (range, mut output) = {
                 let Queue { rest, output, failure } = &mut *lock(queue);
@@ -229,6 +230,17 @@ impl Plan {
             }
             for (place, outcome) in outcomes.iter().enumerate() {
                 output.write_outcome(place, self.layout, outcome, worker.overflows(place));
+            }
+            if let Some(doubts) = output.doubts.take() {
+                let doubter = match &mut doubter {
+                    Some(doubter) => doubter,
+                    None => doubter.insert(Doubter::new(
+                        (&self.backend, &self.method),
+                        channels,
+                        output.format(),
+                    )?),
+                };
+                doubter.find(range.clone(), &outcomes, doubts)?;
             }
             if watch(&Group { range, outcomes: &outcomes, worker, method: &self.method }).is_break()
             {

@@ -11,6 +11,7 @@ pub mod lists;
 mod observer;
 pub mod rate;
 mod refusal;
+pub mod rounding;
 mod source;
 pub mod words;
 

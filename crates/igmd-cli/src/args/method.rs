@@ -40,7 +40,8 @@ pub struct StageArgs {
     /// Keep only the L strongest streams; a UCD may also send more than min(N, M)
     #[arg(long, value_name = "L")]
     streams: Option<usize>,
-    /// Count σ ≤ X·σ₁ as zero [default: max(N, M)·ε, or ε in formats of at most 16 bits]
+    /// Count σ ≤ X·σ₁ as zero [default: max(N, M)·ε, or ε in formats of at most 16 bits; in ber and
+    /// rate, ε is that of the input's type if this is coarser]
     #[arg(long, value_name = "X", allow_hyphen_values = true)]
     rank_tol: Option<f64>,
 }

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use igmd_engine::front::Named;
 use igmd_study::Channels;
-use igmd_tables::Iteration;
 use igmd_tables::lists::{place, rising};
 use igmd_tables::rate::{self, Row};
+use igmd_tables::{Iteration, rounding};
 
 use crate::args::GridArgs;
 use crate::console::{Console, say};
@@ -39,13 +39,14 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     rate::check(&grid, source.shape())?;
     let mut folder = Folder::of_study(args.output.as_deref(), &args.channels.source)?;
 
+    let rounding = rounding::remark(&source, &grid.backends, grid.stage, &Console)?;
     let rows = rate::run(&grid, &source, &Console)?;
     if let Some(folder) = &mut folder {
         folder.save_table("rate", &rate::columns(&grid, &rows).into())?;
         folder.save_plot("rate", &plot(&rows, &snr, source.shape()))?;
     }
     say(format_args!(
-        "{}\n\nMean bits per channel use, with one rate on all streams:\n\n{}",
+        "{}{rounding}\n\nMean bits per channel use, with one rate on all streams:\n\n{}",
         source.description(),
         table(&rows, &snr)
     ))?;

@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use crate::{Backend, Complex, Gmd, Method, Outcome, Stop};
+use crate::{Backend, Complex, Format, Gmd, Method, Outcome, Stop};
 
 /// The link for which a [`Ucd`] is designed: a total transmit power of 1, symbols of unit variance,
 /// and noise of variance ν = 1/SNR at each receive antenna.
@@ -67,6 +67,25 @@ impl Mmse {
         self
     }
 
+    /// By how many dB the SNR may rise before [`Ucd::sinr`] can be more than about 1 dB too high. If this
+    /// is negative, it can be so already: rounding F and W to `format` then makes more interference than
+    /// the noise hides. `norm` is ‖H‖_F, and `(rows, cols)` is the shape of H.
+    ///
+    /// ```
+    /// use igmd_core::{Format, Mmse};
+    ///
+    /// let headroom = |format| Mmse::new(60.0).headroom_db(format, (4, 4), 4.0);
+    /// assert!(headroom(Format::F16) < 0.0 && headroom(Format::F32) > 50.0);
+    /// ```
+    pub fn headroom_db(&self, format: Format, (rows, cols): (usize, usize), norm: f64) -> f64 {
+        // Measured: no error reached 1 dB while ε²·‖H‖²·SNR was below a hundredth of the modes.
+        let modes = rows.min(cols).min(self.levelling.options().streams.unwrap_or(usize::MAX));
+        // Errors towards zero add up.
+        let epsilon = format.epsilon_exponent() + if format.truncates { 2 } else { 0 };
+        let rounding = f64::from(epsilon) * core::f64::consts::LOG10_2 + libm::log10(norm);
+        10.0 * libm::log10(modes as f64 / 100.0) - 20.0 * rounding - self.snr_db
+    }
+
     /// The same at another SNR.
     #[doc(hidden)]
     #[must_use]
@@ -109,7 +128,7 @@ pub struct Ucd<M, V = Vec<f64>> {
     /// L×L and upper triangular, with RᴴR = (HF)ᴴ·HF + ν·I.
     pub r: M,
     /// Each stream's SINR as a ratio, not in dB: R\[k,k\]²/ν − 1, without that form's cancellation.
-    /// It leaves out the interference from rounding F and W, which rules once ε·‖H‖_F nears √ν.
+    /// It leaves out the interference from rounding F and W: [`Mmse::headroom_db`] tells when that matters.
     pub sinr: V,
     /// The number of singular values on offer: the numerical rank, or L if that is less.
     pub rank: usize,

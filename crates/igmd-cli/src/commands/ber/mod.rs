@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use igmd_engine::front::{MethodName, Named};
 use igmd_study::Channels;
 use igmd_tables::ber::{self, Ber, SchemeName};
+use igmd_tables::rounding;
 
 use crate::args::{GridArgs, parse};
 use crate::console::{Console, say};
@@ -58,6 +59,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     study.check(source.shape())?;
     let mut folder = Folder::of_study(args.output.as_deref(), &args.channels.source)?;
 
+    let rounding = rounding::remark(&source, &study.grid.backends, study.grid.stage, &Console)?;
     let rows = study.run(&source, &Console)?;
     ber::advise(&rows, &source, study.grid.stage, &Console);
     folder
@@ -65,7 +67,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         .map(|folder| output::save(folder, &rows, source.shape(), args.qam))
         .transpose()?;
     say(format_args!(
-        "{}; {qam}-QAM, {vectors} vectors each{}\n\n{}",
+        "{}{rounding}; {qam}-QAM, {vectors} vectors each{}\n\n{}",
         source.description(),
         method.map(|it| format!("; method {}", it.name())).unwrap_or_default(),
         output::report(&rows)

@@ -103,8 +103,10 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let mut overflows =
         args.backend.is_fixed_point().then(|| arrays::zeros(file.count())).transpose()?;
     let output = overflows.iter_mut().fold(output, |output, counts| output.overflows(counts));
-    let summary = decompose(&plan, &args.backend, &file, output)?;
+    let mut doubts = arrays::zeros(file.count())?;
+    let summary = decompose(&plan, &args.backend, &file, output.doubts(&mut doubts))?;
     summary.check(args.strict, file.0.batch_shape())?;
+    summary::warn_of(&doubts, file.0.batch_shape());
     if let (Some(destination), Some(factors)) = (&destination, &factors) {
         destination.write_with(factors, sinr.as_deref(), overflows.as_deref())?;
     }

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use igmd_core::{Error, Outcome, Stop};
-use igmd_engine::Status;
+use igmd_engine::{Doubt, Status};
 use igmd_study::{Check, Magnitude};
+use igmd_tables::Observer;
 use igmd_tables::words::{grouped, matrices};
 
-use crate::console;
+use crate::console::{self, Console};
 use crate::failure::Failure;
 
 struct Skipped {
@@ -82,6 +83,21 @@ impl Summary {
         }
         causes.iter().for_each(|cause| console::warn(format_args!("skipped {cause}")));
         Ok(())
+    }
+}
+
+pub fn warn_of(doubts: &[u8], batch_shape: &[usize]) {
+    for doubt in Doubt::ALL {
+        let Some(first) = doubt.among(doubts).next() else { continue };
+        let lead = match batch_shape {
+            [] => String::new(),
+            _ => format!(
+                "in {}, the first at index {}, ",
+                matrices(doubt.among(doubts).count()),
+                position(first, batch_shape)
+            ),
+        };
+        Console.warn(format!("{lead}{doubt}"));
     }
 }
 

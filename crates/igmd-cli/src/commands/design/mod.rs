@@ -6,12 +6,13 @@ use std::cell::Cell;
 use std::path::PathBuf;
 
 use igmd_core::{Init, Omega};
+use igmd_engine::front::Stage;
 use igmd_mimo::{Qam, Requirement};
 use igmd_study::Channels;
-use igmd_tables::design;
+use igmd_tables::{design, rounding};
 
 use crate::args::parse;
-use crate::console::{Progress, say};
+use crate::console::{Console, Progress, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
 use crate::normalize::NormalizedArgs;
@@ -52,6 +53,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let source = args.channels.open_some(design::channels, design::channels)?;
     let mut folder = Folder::of_study(args.output.as_deref(), &args.channels.source)?;
 
+    let rounding = rounding::remark(&source, &["f64".parse()?], Stage::default(), &Console)?;
     let (progress, runs) = (Progress::new("searching", 0), Cell::new(0));
     let fresh = source.redrawn(seed.wrapping_add(1));
     let designs = requirement.search(&source, &fresh, &|backend| {
@@ -64,6 +66,6 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         folder.save_table("design", &design::columns(&designs).into())?;
         folder.save_plot("design", &output::plot(&designs, args, source.shape()))?;
     }
-    say(output::report(&designs, args, &source))?;
+    say(output::report(&designs, args, &source, &rounding))?;
     folder.map_or(Ok(()), |folder| say(folder.summary()))
 }

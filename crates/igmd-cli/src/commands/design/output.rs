@@ -29,7 +29,7 @@ fn of_kind(designs: &Designs, kind: (Family, bool)) -> impl Iterator<Item = &Can
     designs.candidates.iter().filter(move |it| (it.family, it.iteration.is_some()) == kind)
 }
 
-pub fn report(designs: &Designs, args: &Args, source: &Source) -> String {
+pub fn report(designs: &Designs, args: &Args, source: &Source, rounding: &str) -> String {
     let header = ["cheapest", "backend", "method", "sweeps", "loss (dB)", "SNR (dB)", "adder bits"];
     let (mut table, mut notes) = (Table::new(3, header), Vec::new());
     let mut commands = String::new();
@@ -62,7 +62,7 @@ pub fn report(designs: &Designs, args: &Args, source: &Source) -> String {
     }
     format!(
         "{table}\n{}\n\nFor {}-QAM under THP and a bit error rate of {:e} within {} dB of the exact GMD in f64, \
-         which needs {:.2} dB.\n{}; {} designs simulated.",
+         which needs {:.2} dB.\n{}{rounding}; {} designs simulated.",
         notes.concat().replacen("\n\n", "\n", usize::from(notes.len() == 1)),
         args.qam,
         args.target_ber,

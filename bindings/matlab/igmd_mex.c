@@ -1,7 +1,7 @@
-/* [Q, R, S, info, failure, sinr] = igmd_mex(H, options)
+/* [Q, R, S, info, findings, sinr] = igmd_mex(H, options)
  *
- * H is a full single or double array of pages, and options is the text that igmd_plan_new reads. failure
- * is empty, or describes the first page that failed. Only a UCD has sinr.
+ * H is a full single or double array of pages, and options is the text that igmd_plan_new reads. findings
+ * has three elements: the pages that failed, and those with each doubt. Only a UCD has sinr.
  *
  * This uses the API with separate real and imaginary parts, which every MATLAB and Octave has. */
 #include <igmd.h>
@@ -89,16 +89,27 @@ static void *add_field(mxArray *info, const char *name, const mxArray *h, mxClas
     return entries_of(field);
 }
 
-static mxArray *describe(igmd_status status, const igmd_report *report) {
+static void add_finding(mxArray *findings, int place, const char *name, const char *message, size_t count, size_t first) {
+    mxSetField(findings, place, "identifier", mxCreateString(name));
+    mxSetField(findings, place, "message", mxCreateString(count > 0 ? message : ""));
+    mxSetField(findings, place, "count", mxCreateDoubleScalar((double)count));
+    mxSetField(findings, place, "first", mxCreateDoubleScalar((double)first + 1));
+}
+
+static mxArray *describe(igmd_status status, const igmd_report *report, const uint8_t *doubts, size_t pages) {
     const char *names[] = {"identifier", "message", "count", "first"};
-    mxArray *failure = mxCreateStructMatrix(status != IGMD_OK, 1, 4, names);
-    if (status != IGMD_OK) {
-        mxSetField(failure, 0, "identifier", mxCreateString(identifier(status)));
-        mxSetField(failure, 0, "message", mxCreateString(report->message));
-        mxSetField(failure, 0, "count", mxCreateDoubleScalar((double)report->failed));
-        mxSetField(failure, 0, "first", mxCreateDoubleScalar((double)report->first + 1));
+    const char *identifiers[] = {"igmd:nominalSinr", "igmd:roundingStreams"};
+    const int kinds[] = {IGMD_NOMINAL_SINR, IGMD_ROUNDING_STREAMS};
+    mxArray *findings = mxCreateStructMatrix(1, 3, 4, names);
+    int kind;
+    add_finding(findings, 0, identifier(status), report->message, report->failed, report->first);
+    for (kind = 0; kind < 2; kind++) {
+        size_t page = pages, count = 0, first = 0;
+        while (page-- > 0)
+            if (doubts[page] & kinds[kind]) count++, first = page;
+        add_finding(findings, 1 + kind, identifiers[kind], igmd_doubt_message(kinds[kind]), count, first);
     }
-    return failure;
+    return findings;
 }
 
 void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arguments[]) {
@@ -109,7 +120,8 @@ void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arg
     igmd_factors factors;
     igmd_report report;
     igmd_status status;
-    size_t rows, cols;
+    size_t rows, cols, pages;
+    uint8_t *doubts;
     void *entries;
 
     if (!h || outputs < 5 || outputs > 6 || !(mxIsSingle(h) || mxIsDouble(h)) || mxIsSparse(h) || !mxIsChar(arguments[1]))
@@ -141,11 +153,13 @@ void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arg
     output.sinr = NULL;
     if (outputs == 6) output.sinr = (double *)entries_of(results[5] = new_pages(h, factors.streams, 1, mxDOUBLE_CLASS, 0));
 
-    status = igmd_run(plan, input.length / (rows * cols), &input, &output, &report);
+    pages = input.length / (rows * cols);
+    doubts = (uint8_t *)mxMalloc(pages + 1);
+    status = igmd_run_with(plan, pages, &input, &output, doubts, &report);
     free_plan();
     if (status < 0) mexErrMsgIdAndTxt(identifier(status), "%s", report.message);
     move_parts(results[0], output.q.data, 0);
     move_parts(results[1], output.r.data, 0);
     move_parts(results[2], output.s.data, 0);
-    results[4] = describe(status, &report);
+    results[4] = describe(status, &report, doubts, pages);
 }

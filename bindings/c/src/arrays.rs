@@ -184,13 +184,14 @@ impl Memory {
         }
     }
 
-    unsafe fn wanted<'a, T>(
+    /// Nothing if the pointer is null. Else it must have that many entries.
+    pub unsafe fn wanted<'a, T>(
         &mut self,
         array: (*mut T, usize),
         name: &'static str,
     ) -> Result<std::option::IntoIter<&'a mut [T]>, Failure> {
         let claimed = (!array.0.is_null()).then(|| self.claim(array, name)).transpose()?;
-        // SAFETY: as in `output`.
+        // SAFETY: that promise, and `claim`.
         Ok(claimed.map(|entries| unsafe { &mut *entries }).into_iter())
     }
 

@@ -9,12 +9,14 @@ use std::ptr;
 use std::sync::atomic::AtomicBool;
 
 use igmd_engine::front::{EntryType, Failures, Options, limits};
-use igmd_engine::{Error, Plan};
+use igmd_engine::{Error, Output, Plan};
 
 use crate::arrays::{Memory, entry_type};
 pub use crate::arrays::{igmd_buffer, igmd_input, igmd_output, igmd_type};
 use crate::status::{Failure, guarded};
-pub use crate::status::{igmd_report, igmd_status, igmd_status_message};
+pub use crate::status::{
+    igmd_doubt, igmd_doubt_message, igmd_report, igmd_status, igmd_status_message,
+};
 
 /// A backend and a method, for matrices of one shape. Threads may share one.
 pub struct igmd_plan(Plan);
@@ -142,6 +144,25 @@ pub unsafe extern "C" fn igmd_run(
     output: *const igmd_output,
     report: *mut igmd_report,
 ) -> igmd_status {
+    // SAFETY: the same promises.
+    unsafe { igmd_run_with(plan, count, h, output, ptr::null_mut(), report) }
+}
+
+/// igmd_run, which also writes each matrix's igmd_doubt bits to `doubts`, unless that is NULL. If the
+/// backend has more bits than H's type, finding them takes a second decomposition, of R alone.
+///
+/// # Safety
+///
+/// As for igmd_run, and `doubts` is NULL or has `count` entries.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn igmd_run_with(
+    plan: *const igmd_plan,
+    count: usize,
+    h: *const igmd_input,
+    output: *const igmd_output,
+    doubts: *mut u8,
+    report: *mut igmd_report,
+) -> igmd_status {
     let work = || {
         // SAFETY: the caller's promises, here and below.
         let igmd_plan(plan) = unsafe { present(plan.cast_mut(), "plan")?.as_ref() };
@@ -150,6 +171,8 @@ pub unsafe extern "C" fn igmd_run(
         let (mut memory, [(rows, _), (streams, _), (cols, _)]) = (Memory::default(), plan.shapes());
         let stack = unsafe { memory.stack(&h, [count, rows, cols]) }?;
         let output = unsafe { memory.output(&output, count, streams) }?;
+        let output =
+            unsafe { memory.wanted((doubts, count), "doubts") }?.fold(output, Output::doubts);
         let failures = Failures::of_run(plan, &stack, output, &AtomicBool::new(false))?;
         failures.map_or(Ok(()), |failures| Err(failures.into()))
     };

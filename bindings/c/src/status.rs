@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_int};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use igmd_engine::front::Failures;
-use igmd_engine::{Error, Status};
+use igmd_engine::{Doubt, Error, Status};
 
 /// From 0 up, what became of a matrix; below 0, why a call was refused. A number keeps its meaning in
 /// every version, and later versions may have more.
@@ -37,6 +37,24 @@ pub enum igmd_status {
     IGMD_OUT_OF_MEMORY = -5,
     /// A fault in igmd itself.
     IGMD_INTERNAL_ERROR = -6,
+}
+
+/// Why a result may mislead, although it is within its bounds. Each is one bit, and later versions
+/// may have more.
+#[repr(C)]
+pub enum igmd_doubt {
+    /// A UCD's SINR may be more than about 1 dB too high, since the rounding errors of F and W interfere.
+    IGMD_NOMINAL_SINR = 1,
+    /// Some streams are no stronger than the rounding errors of H's type. A plan with the option
+    /// rank_tol never has this doubt.
+    IGMD_ROUNDING_STREAMS = 2,
+}
+
+/// What one igmd_doubt means and what to do, in UTF-8 that lives as long as the library.
+#[unsafe(no_mangle)]
+pub extern "C" fn igmd_doubt_message(doubt: c_int) -> *const c_char {
+    let known = Doubt::ALL.iter().find(|&&known| known as c_int == doubt);
+    known.map_or(c"an unknown doubt", |known| known.advice()).as_ptr()
 }
 
 /// The details of a status. Every call that is given one fills it in.

@@ -130,6 +130,28 @@ static void a_bad_matrix_fails_alone(void) {
     CHECK(run("", ones, narrow) == IGMD_OUT_OF_RANGE && second.status[0] == IGMD_OUT_OF_RANGE);
 }
 
+static void doubts_are_told(void) {
+    const float channels[] = {1, 0, 0, 1, 1, 0.1f, 3, 0.3f};
+    const igmd_input input = {channels, 8, IGMD_F32, 0, 0, 0};
+    float f[8];
+    const struct { const char *options; int has_f; uint8_t doubts[2]; } cases[] = {
+        {"", 0, {0, IGMD_ROUNDING_STREAMS}}, {"rank_tol=0", 0, {0, 0}}, {"backend=f32", 0, {0, 0}},
+        {"backend=f32 snr_db=115", 0, {0, IGMD_NOMINAL_SINR}}, {"snr_db=160 rank_tol=0", 0, {0, 0}},
+        {"snr_db=160", 1, {IGMD_NOMINAL_SINR, IGMD_NOMINAL_SINR | IGMD_ROUNDING_STREAMS}}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        igmd_plan *plan;
+        igmd_output output = {.s = {cases[i].has_f ? f : NULL, 8 * cases[i].has_f, IGMD_F32, 0, 0, 0}};
+        uint8_t doubts[] = {9, 9};
+        CHECK(igmd_plan_new(2, 2, cases[i].options, &plan, &report) == IGMD_OK);
+        CHECK(igmd_run_with(plan, 2, &input, &output, doubts, &report) == IGMD_OK);
+        CHECK(memcmp(doubts, cases[i].doubts, 2) == 0);
+        SAYS(igmd_run_with(plan, 2, &input, &output, (uint8_t *)channels, &report), IGMD_BAD_ARRAY, "overlaps");
+        igmd_plan_free(plan);
+    }
+    CHECK(strstr(igmd_doubt_message(IGMD_NOMINAL_SINR), "1 dB") && strstr(igmd_doubt_message(3), "unknown"));
+    CHECK(strstr(igmd_doubt_message(IGMD_ROUNDING_STREAMS), "rank_tol"));
+}
+
 static void bad_plans_are_refused(void) {
     const char *cases[][2] = {{"omega=mean", "am, gm, hm, relaxed"}, {"backend=f8", "bf16"}, {"sweep=1", "sweeps"},
                               {"sweeps", "name=value"}, {"sweeps=-1", "0 to 1000000"}, {"streams=4", "1 to 3"},
@@ -248,6 +270,7 @@ int main(int count, char **arguments) {
         strides_change_no_bit();
         a_real_ucd_and_its_shapes();
         a_bad_matrix_fails_alone();
+        doubts_are_told();
         bad_plans_are_refused();
         bad_arrays_are_refused_and_left_alone();
         threads_share_a_plan();

@@ -3,7 +3,7 @@ function run_tests
 
 tests = {@pages_give_a_gmd_in_their_own_class, @any_numbers_will_do, @options_reach_the_library, ...
     @a_bad_page_fails_alone, @the_form_of_gmd_m, @rank_and_scale_of_a_given_svd, @a_ucd_reaches_the_capacity, ...
-    @the_form_of_ucd_m, @errors_have_identifiers, @help_and_the_example_work};
+    @the_form_of_ucd_m, @doubts_are_warnings, @errors_have_identifiers, @help_and_the_example_work};
 failed = 0;
 for k = 1:numel(tests)
     try
@@ -183,8 +183,27 @@ end
 assert(isequal(both, cat(3, sinr, 0)) && isequal(size(F), [5, 6, 2]));
 end
 
+function warns(expected, words, call)
+lastwarn('', '');
+evalc('call();');
+[message, identifier] = lastwarn;
+assert(strcmp(identifier, expected) && (isempty(words) || ~isempty(strfind(message, words))), ...
+    '%s gave %s: %s', func2str(call), identifier, message);
+end
+
+function doubts_are_warnings
+H = single(cat(3, eye(4), channels(4, 1) * channels(1, 4)));
+warns('igmd:roundingStreams', '1 of 2 pages, the first being H(:, :, 2)', @() igmd.gmd(H, 'backend', 'f64'));
+warns('', '', @() igmd.gmd(H, 'backend', 'f64', 'rank_tol', 0));
+warns('', '', @() igmd.gmd(H));
+warns('igmd:nominalSinr', '1 dB', @() igmd.ucd(H(:, :, 1), 160, 'strict', true));
+warns('', '', @() igmd.ucd(H, 80));
+end
+
 function errors_have_identifiers
 I = eye(2);
+refuses('igmd:badOption', 'one word', @() igmd.gmd(I, 'backend', 'f32 snr_db=10'));
+refuses('igmd:badOption', 'no option', @() igmd.gmd(I, 'snr_db=10 backend', 'f32'));
 refuses('igmd:badOption', 'am, gm, hm, relaxed', @() igmd.gmd(I, 'omega', 'mean'));
 refuses('igmd:badOption', 'no option', @() igmd.gmd(I, 'sweep', 1));
 refuses('igmd:badOption', 'whole number', @() igmd.gmd(I, 'sweeps', 1.5));

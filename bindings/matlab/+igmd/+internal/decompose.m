@@ -14,28 +14,36 @@ if isa(H, 'single')
     options = ['backend=f32 ' options];
 end
 if isempty(snr_db)
-    [Q, R, S, info, failure] = igmd.internal.igmd_mex(H, options);
+    [Q, R, S, info, findings] = igmd.internal.igmd_mex(H, options);
 else
-    [Q, R, S, info, failure, sinr] = igmd.internal.igmd_mex(H, sprintf('%s snr_db=%.17g', options, snr_db));
+    [Q, R, S, info, findings, sinr] = igmd.internal.igmd_mex(H, sprintf('%s snr_db=%.17g', options, snr_db));
 end
 % Arithmetic on integer classes would round and saturate.
 info = struct('rank', double(info.rank), 'sweeps', double(info.sweeps), ...
     'overflows', double(info.overflows), 'status', double(info.status));
 
-if ~isempty(failure)
-    what = ['cannot decompose H: ' failure.message];
-    if numel(info.status) > 1
-        what = sprintf('cannot decompose %d of %d pages, the first being H(:, :, %d): %s', ...
-            failure.count, numel(info.status), failure.first, failure.message);
-    end
-    if is_strict
-        error(failure.identifier, '%s', what);
-    end
-    warning(failure.identifier, '%s (its factors are zero; see info.status)', what);
+if any([findings.count])
+    report(findings, numel(info.status), is_strict);
 end
 if any(info.overflows(:))
     warning('igmd:overflow', '%d of %d pages overflowed a word (see info.overflows)', ...
         nnz(info.overflows), numel(info.overflows));
+end
+end
+
+function report(findings, pages, is_strict)
+for k = find([findings.count])
+    [found, which] = deal(findings(k), 'H');
+    if pages > 1
+        which = sprintf('%d of %d pages, the first being H(:, :, %d)', found.count, pages, found.first);
+    end
+    if k > 1
+        warning(found.identifier, 'in %s: %s', which, found.message);
+    elseif is_strict
+        error(found.identifier, 'cannot decompose %s: %s', which, found.message);
+    else
+        warning(found.identifier, 'cannot decompose %s: %s (its factors are zero; see info.status)', which, found.message);
+    end
 end
 end
 

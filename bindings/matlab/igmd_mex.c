@@ -3,6 +3,8 @@
  * H is a full single or double array of pages, and options is the text that igmd_plan_new reads. findings
  * has three elements: the pages that failed, and those with each doubt. Only a UCD has sinr.
  *
+ * stamp = igmd_mex() gives IGMD_BUILD, by which igmd.build knows which file is loaded.
+ *
  * This uses the API with separate real and imaginary parts, which every MATLAB and Octave has. */
 #include <igmd.h>
 #include <string.h>
@@ -11,6 +13,10 @@
 
 #if defined(MX_HAS_INTERLEAVED_COMPLEX) && MX_HAS_INTERLEAVED_COMPLEX
 #error "build this with mex -R2017b"
+#endif
+
+#ifndef IGMD_BUILD
+#define IGMD_BUILD 0
 #endif
 
 /* An error leaves mexFunction without a return, so the next call frees the plan. */
@@ -122,17 +128,26 @@ void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arg
     igmd_status status;
     size_t rows, cols, pages;
     uint8_t *doubts;
+    char *options;
     void *entries;
 
+    if (inputs == 0 && outputs == 1) {
+        results[0] = mxCreateDoubleScalar(IGMD_BUILD);
+        return;
+    }
     if (!h || outputs < 5 || outputs > 6 || !(mxIsSingle(h) || mxIsDouble(h)) || mxIsSparse(h) || !mxIsChar(arguments[1]))
         mexErrMsgIdAndTxt("igmd:badInput", "call igmd.gmd or igmd.ucd");
+    /* Octave 7 loses the block of the dimensions if it splits the parts after handing that out. */
+    if (mxIsComplex(h)) mxGetImagData(h);
     rows = mxGetDimensions(h)[0];
     cols = mxGetDimensions(h)[1];
     input.type = mxIsSingle(h) ? (mxIsComplex(h) ? IGMD_C32 : IGMD_F32) : (mxIsComplex(h) ? IGMD_C64 : IGMD_F64);
 
     mexAtExit(free_plan);
     free_plan();
-    status = igmd_plan_new(rows, cols, mxArrayToString(arguments[1]), &plan, &report);
+    options = mxArrayToString(arguments[1]);
+    status = igmd_plan_new(rows, cols, options, &plan, &report);
+    mxFree(options);
     if (status != IGMD_OK) mexErrMsgIdAndTxt(identifier(status), "%s", report.message);
     igmd_plan_factors(plan, input.type, &factors);
 

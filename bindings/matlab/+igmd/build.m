@@ -38,7 +38,8 @@ copyfile(library, fullfile(work, name));
 copyfile(fullfile(bindings, 'c', 'include', 'igmd.h'), work);
 copyfile(fullfile(bindings, 'matlab', 'igmd_mex.c'), work);
 cd(work);
-mex(api{:}, '-I.', 'igmd_mex.c', name, system_libraries{:});
+stamp = round(now * 864e5);
+mex(api{:}, '-I.', sprintf('-DIGMD_BUILD=%.1f', stamp), 'igmd_mex.c', name, system_libraries{:});
 if ~exist(fullfile(work, ['igmd_mex.' mexext]), 'file')
     error('igmd:build', 'mex failed; see its message above');
 end
@@ -46,6 +47,19 @@ clear('igmd.internal.igmd_mex');
 movefile(['igmd_mex.' mexext], fullfile(package, '+internal'), 'f');
 rehash;
 disp('igmd is built; see help igmd.gmd');
+if ~is_loaded(stamp)
+    warning('igmd:restart', 'the MEX file from before this build is still in use; restart to load the new one');
+end
+end
+
+% The system keeps a library loaded once it has started threads.
+function answer = is_loaded(stamp)
+try
+    answer = igmd.internal.igmd_mex() == stamp;
+catch
+    % Older files have no stamp.
+    answer = false;
+end
 end
 
 function leave(work, before)

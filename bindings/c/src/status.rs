@@ -3,7 +3,7 @@
 use std::ffi::{c_char, c_int};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use igmd_engine::front::Failures;
+use igmd_engine::front::{Failures, with_default_floats};
 use igmd_engine::{Doubt, Error, Status};
 
 /// From 0 up, what became of a matrix; below 0, why a call was refused. A number keeps its meaning in
@@ -130,19 +130,19 @@ impl From<Failures> for Failure {
     }
 }
 
-/// Runs `work`, lets no panic pass, and writes `report` unless it is null.
+/// Runs `work` in the default floating-point environment, lets no panic pass, and writes `report`
+/// unless it is null.
 pub unsafe fn guarded(
     report: *mut igmd_report,
     work: impl FnOnce() -> Result<(), Failure>,
 ) -> igmd_status {
-    let Failure { status, failed, first, message: text } =
-        match catch_unwind(AssertUnwindSafe(work)) {
-            Ok(Ok(())) => Failure::new(igmd_status::IGMD_OK, String::new()),
-            Ok(Err(failure)) => failure,
-            Err(_) => {
-                Failure::new(igmd_status::IGMD_INTERNAL_ERROR, "igmd failed internally".into())
-            }
-        };
+    let Failure { status, failed, first, message: text } = match with_default_floats(|| {
+        catch_unwind(AssertUnwindSafe(work))
+    }) {
+        Ok(Ok(())) => Failure::new(igmd_status::IGMD_OK, String::new()),
+        Ok(Err(failure)) => failure,
+        Err(_) => Failure::new(igmd_status::IGMD_INTERNAL_ERROR, "igmd failed internally".into()),
+    };
     if !report.is_null() {
         let mut message = [0; _];
         let fitting = (0..message.len()).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0);

@@ -1,6 +1,7 @@
-/* The C library as a caller sees it. With the argument "memory", under a limit on the address space. */
-#define _POSIX_C_SOURCE 200809L
+/* The C library as a caller sees it. The arguments "memory" and "floats" choose tests that valgrind cannot run. */
+#define _GNU_SOURCE
 #include <complex.h>
+#include <fenv.h>
 #include <igmd.h>
 #include <math.h>
 #include <pthread.h>
@@ -261,10 +262,42 @@ static void memory_runs_out_without_an_abort(void) {
     }
 }
 
+#ifdef __x86_64__
+static void flush_to_zero(void) { __builtin_ia32_ldmxcsr(__builtin_ia32_stmxcsr() | 0x8040); }
+#else
+static void flush_to_zero(void) { __builtin_aarch64_set_fpcr(__builtin_aarch64_get_fpcr() | 1 << 24); }
+#endif
+
+static void the_floating_point_environment_changes_nothing(void) {
+    const char *cases[] = {"threads=1", "threads=3 method=paired", "backend=f16 tol=0.3", "backend=dd", "snr_db=3.3",
+                           "backend=cordic:16 rank_tol=1e-3"};
+    for (int i = 0; i < N * M; i++) h[0][i / N][i % N] = i / N == i % N, h[COUNT - 1][i / N][i % N] *= 1e-307;
+    h[5][0][0] = NAN;
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
+        for (int change = 0; change < 4; change++) {
+            fenv_t before, after;
+            igmd_status expected = run(cases[i], whole, into(&first)), found;
+            memset(&before, 0, sizeof before), memset(&after, 0, sizeof after), memset(&second, 1, sizeof second);
+            feclearexcept(FE_ALL_EXCEPT);
+            if (change == 0) feenableexcept(FE_ALL_EXCEPT);
+            if (change == 1) flush_to_zero();
+            if (change == 2) fesetround(FE_UPWARD);
+            if (change == 3) fesetround(FE_TOWARDZERO), feraiseexcept(FE_DIVBYZERO);
+            fegetenv(&before);
+            found = run(cases[i], whole, into(&second));
+            fegetenv(&after);
+            fesetenv(FE_DFL_ENV);
+            CHECK(found == expected && memcmp(&before, &after, sizeof before) == 0);
+            CHECK(memcmp(&first, &second, offsetof(results, status) + COUNT) == 0);
+        }
+}
+
 int main(int count, char **arguments) {
     for (int i = 0; i < COUNT * N * M; i++) h[i / (N * M)][i / N % M][i % N] = CMPLX(sin(i * i), cos(3.0 * i * i));
     if (count > 1 && strcmp(arguments[1], "memory") == 0) {
         memory_runs_out_without_an_abort();
+    } else if (count > 1 && strcmp(arguments[1], "floats") == 0) {
+        the_floating_point_environment_changes_nothing();
     } else {
         each_backend_has_its_own_accuracy();
         strides_change_no_bit();

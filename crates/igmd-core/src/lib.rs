@@ -31,6 +31,10 @@
 //! residual ‖H − QRSᴴ‖_F / ‖H‖_F and every entry of QᴴQ − I and SᴴS − I are at most B. So is the
 //! spread, max R\[k,k\] / min R\[k,k\] − 1, for the [`Exact`] methods.
 //!
+//! Rust assumes the default floating-point environment: rounding to nearest, subnormal numbers and no
+//! traps. So do these crates. If C code in your process changes it, restore it before you call them. The
+//! bindings for C, MATLAB and Python do that themselves.
+//!
 //! # References
 //!
 //! - C.-E. Chen and C.-H. Yang, "An Iterative Geometric Mean Decomposition Algorithm for MIMO

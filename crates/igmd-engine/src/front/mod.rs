@@ -4,6 +4,7 @@
 #![allow(missing_docs)]
 
 mod arrays;
+mod environment;
 mod failures;
 pub mod limits;
 mod names;
@@ -11,6 +12,7 @@ mod options;
 pub mod parse;
 
 pub use self::arrays::{EntryType, extent};
+pub use self::environment::with_default_floats;
 pub use self::failures::Failures;
 pub use self::names::{MethodName, Named};
 pub use self::options::{Options, Stage, ucd};

@@ -1,10 +1,11 @@
 //! NumPy's memory, for threads that do not hold the GIL.
 //!
-//! Each type here owns a reference to its array, so the memory outlives a call that Ctrl-C has left.
+//! Each type here owns a reference to its array, which keeps the memory.
 #![allow(unsafe_code)]
 
 use std::slice;
 
+use igmd_core::Format;
 use igmd_engine::front::{EntryType, extent};
 use igmd_engine::{Complex, Entries, EntriesMut, Stack};
 use numpy::prelude::*;
@@ -25,6 +26,10 @@ pub struct Input {
 
 impl Input {
     pub fn new(array: &Bound<'_, PyUntypedArray>) -> PyResult<Self> {
+        if array.dtype().char() == b'e' {
+            let widened = Self::new(array.call_method1("astype", ("float64",))?.cast()?)?;
+            return Ok(Self { stack: widened.stack.rounded_to(Format::F16.bits()), ..widened });
+        }
         Self::of::<Complex<f32>>(array, EntryType::C32)
             .or_else(|| Self::of::<Complex<f64>>(array, EntryType::C64))
             .or_else(|| Self::of::<f32>(array, EntryType::F32))
@@ -60,6 +65,11 @@ impl Input {
 
     pub fn stack(&self) -> &Stack<'_> {
         &self.stack
+    }
+
+    /// The result must not be read once `self` is gone.
+    pub unsafe fn unbounded(&self) -> Stack<'static> {
+        self.stack.clone()
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::sync::atomic::AtomicBool;
 
-use igmd_engine::front::{Failures, Options};
-use igmd_engine::{Buffer, Channels, Error, Output, Plan};
+use igmd_engine::front::{Failures, Options, with_default_floats};
+use igmd_engine::{Buffer, Channels, Doubt, Error, Output, Plan};
 use numpy::PyUntypedArray;
 use numpy::prelude::*;
 use pyo3::prelude::*;
@@ -14,25 +14,32 @@ use crate::{Texts, raise};
 
 /// The three factors; the SINRs; rank, sweeps and overflows; and status.
 type Arrays = ([Py<PyAny>; 3], Option<Py<PyAny>>, [Py<PyAny>; 3], Py<PyAny>);
-/// How many matrices failed, the index of the first, and its cause.
-type Failed = Option<(usize, usize, String)>;
+/// How many matrices have something in common, the index of the first, and what it is.
+type Finding = (usize, usize, String);
 
 struct Job {
     plan: Plan,
-    input: Input,
     factors: [Factor; 3],
     sinr: Option<Blank<f64>>,
     counts: [Blank<u32>; 3],
     status: Blank<u8>,
+    doubts: Blank<u8>,
 }
 
-/// Returns the arrays, what failed, and how many matrices overflowed a word.
+/// The arrays, what failed, what may mislead, and how many matrices overflowed a word.
+type Results = (Arrays, Option<Finding>, Vec<Finding>, usize);
+
 #[pyfunction]
-pub fn decompose(h: &Bound<'_, PyUntypedArray>, texts: Texts) -> PyResult<(Arrays, Failed, usize)> {
+pub fn decompose(h: &Bound<'_, PyUntypedArray>, texts: Texts) -> PyResult<Results> {
+    with_default_floats(|| run(h, texts))
+}
+
+fn run(h: &Bound<'_, PyUntypedArray>, texts: Texts) -> PyResult<Results> {
     let (py, input, mut options) = (h.py(), Input::new(h)?, Options::default());
     texts.iter().try_for_each(|(name, text)| options.set(name, text)).map_err(raise)?;
     let plan = options.plan(input.stack().shape(), input.entry_type).map_err(raise)?;
-    let is_brief = is_brief(&options, &plan, input.stack().count());
+    let side = plan.shapes().iter().fold(0, |side, shape| shape.0.max(side));
+    let has_brief_groups = has_brief_groups(&options, side);
 
     let (leading, entry_type) =
         (&h.shape()[..h.ndim() - 2].to_vec(), input.entry_type.of_factors(&plan));
@@ -43,14 +50,27 @@ pub fn decompose(h: &Bound<'_, PyUntypedArray>, texts: Texts) -> PyResult<(Array
         sinr: options.snr_db.map(|_| Blank::new(py, leading, &[plan.shapes()[1].0])).transpose()?,
         counts: [rank?, sweeps?, overflows?],
         status: Blank::new(py, leading, &[])?,
+        doubts: Blank::new(py, leading, &[])?,
         plan,
-        input,
     };
-    let (failures, mut job) = match is_brief {
-        true => (py.detach(|| job.run(&AtomicBool::new(false))), job),
-        false => interruptible(py, move |is_stopped| (job.run(&is_stopped), job))?,
+    // One group is spared the start of a thread.
+    let (failures, mut job) = if has_brief_groups && input.stack().count() <= 4096 / (side * side) {
+        (py.detach(|| job.run(input.stack(), &AtomicBool::new(false))), job)
+    } else {
+        interruptible(py, &input, move |loan| {
+            let mut run = |channels: &dyn Channels| job.run(channels, &loan.is_stopped);
+            // Lanes can read the caller's memory in place only while it is held.
+            let held = if has_brief_groups { loan.hold(|stack| run(stack)) } else { None };
+            (held.unwrap_or_else(|| run(&*loan)), job)
+        })?
     };
     let failed = failures.map_err(raise)?.map(|it| (it.count, it.first, it.cause.to_string()));
+    let doubts = job.doubts.entries();
+    let doubted = Doubt::ALL.iter().filter_map(|doubt| {
+        let first = doubt.among(doubts).next()?;
+        Some((doubt.among(doubts).count(), first, doubt.to_string()))
+    });
+    let doubted = doubted.collect();
     let overflowed = job.counts[2].entries().iter().filter(|&&count| count > 0).count();
     let arrays = (
         job.factors.map(Factor::into_array),
@@ -58,20 +78,22 @@ pub fn decompose(h: &Bound<'_, PyUntypedArray>, texts: Texts) -> PyResult<(Array
         job.counts.map(Blank::into_array),
         job.status.into_array(),
     );
-    Ok((arrays, failed, overflowed))
+    Ok((arrays, failed, doubted, overflowed))
 }
 
-/// Whether it surely ends within about a second, and so is spared the start of a thread.
-fn is_brief(options: &Options, plan: &Plan, count: usize) -> bool {
-    let side = plan.shapes().iter().fold(0, |side, shape| shape.0.max(side));
-    side <= 16
-        && count <= 4096 / (side * side)
+/// Whether a group of matrices with this longer `side` surely ends within about a second.
+fn has_brief_groups(options: &Options, side: usize) -> bool {
+    side <= if options.is_iteration() { 16 } else { 64 }
         && options.sweeps.is_none_or(|sweeps| sweeps <= 1000)
         && options.backend.as_ref().is_none_or(|backend| backend.bits() <= 64)
 }
 
 impl Job {
-    fn run(&mut self, is_stopped: &AtomicBool) -> Result<Option<Failures>, Error> {
+    fn run(
+        &mut self,
+        channels: &dyn Channels,
+        is_stopped: &AtomicBool,
+    ) -> Result<Option<Failures>, Error> {
         let [rank, sweeps, overflows] = self.counts.each_mut().map(Blank::entries);
         let mut output = Output::new().rank(rank).sweeps(sweeps).overflows(overflows);
         output = self.sinr.iter_mut().map(Blank::entries).fold(output, Output::sinr);
@@ -82,7 +104,7 @@ impl Job {
             let in_c_order = |entries| Buffer::strided(entries, [rows * cols, cols, 1]);
             output = factor.entries().map(in_c_order).into_iter().fold(output, add);
         }
-        let output = output.status(self.status.entries());
-        Failures::of_run(&self.plan, self.input.stack(), output, is_stopped)
+        let output = output.status(self.status.entries()).doubts(self.doubts.entries());
+        Failures::of_run(&self.plan, channels, output, is_stopped)
     }
 }

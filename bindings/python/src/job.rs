@@ -1,29 +1,102 @@
 //! Long work, which Ctrl-C can leave at once.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, PoisonError, RwLock};
 use std::thread;
 use std::time::Duration;
 
+use igmd_engine::{Channels, Complex, Stack};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
+use crate::arrays::Input;
+
 const BETWEEN_CHECKS: Duration = Duration::from_millis(50);
+
+/// The caller's matrices, until the call ends. From then on they read as NaN.
+pub struct Loan {
+    stack: RwLock<Option<Stack<'static>>>,
+    shape: (usize, usize),
+    count: usize,
+    stored_bits: Option<u32>,
+    pub is_stopped: AtomicBool,
+}
+
+impl Loan {
+    /// Runs `work` on the matrices themselves, unless they are gone. The call cannot end meanwhile, so
+    /// `work` must heed `is_stopped` soon.
+    pub fn hold<T>(&self, work: impl FnOnce(&Stack<'_>) -> T) -> Option<T> {
+        self.stack.read().unwrap_or_else(PoisonError::into_inner).as_ref().map(work)
+    }
+
+    fn revoke(&self) {
+        self.is_stopped.store(true, Ordering::Relaxed);
+        *self.stack.write().unwrap_or_else(PoisonError::into_inner) = None;
+    }
+}
+
+impl Channels for Loan {
+    fn shape(&self) -> (usize, usize) {
+        self.shape
+    }
+
+    fn count(&self) -> usize {
+        self.count
+    }
+
+    fn copy_to(&self, index: usize, entries: &mut [Complex<f64>]) {
+        if self.hold(|stack| stack.copy_to(index, entries)).is_none() {
+            entries.fill(f64::NAN.into());
+        }
+    }
+
+    fn stored_bits(&self) -> Option<u32> {
+        self.stored_bits
+    }
+
+    fn is_real(&self) -> bool {
+        self.hold(Stack::is_real).unwrap_or_default()
+    }
+
+    fn copy_f32_to(&self, index: usize, entries: &mut [Complex<f32>]) -> bool {
+        self.hold(|stack| stack.copy_f32_to(index, entries)).unwrap_or_default()
+    }
+}
 
 /// Runs `work` on a thread of its own, while this one watches for signals.
 ///
-/// One large matrix cannot be stopped half way. So after a signal the work is told to stop, and is
-/// left to end by itself.
+/// One large matrix cannot be stopped half way. So after a signal the work loses its input, is told to
+/// stop, and is left to end by itself.
 pub fn interruptible<T: Send + 'static>(
     py: Python<'_>,
-    work: impl FnOnce(Arc<AtomicBool>) -> T + Send + 'static,
+    input: &Input,
+    work: impl FnOnce(Arc<Loan>) -> T + Send + 'static,
 ) -> PyResult<T> {
-    let ((is_running, mut has_ended), is_stopped) = (mpsc::channel::<()>(), Arc::default());
-    let flag = Arc::clone(&is_stopped);
+    let stack = input.stack();
+    let loan = Arc::new(Loan {
+        shape: stack.shape(),
+        count: stack.count(),
+        stored_bits: stack.stored_bits(),
+        // SAFETY: the loan is revoked before this function returns.
+        #[allow(unsafe_code)]
+        stack: RwLock::new(Some(unsafe { input.unbounded() })),
+        is_stopped: AtomicBool::new(false),
+    });
+    let lent = Arc::clone(&loan);
+    let result = wait_for(py, move || work(lent));
+    py.detach(|| loan.revoke());
+    result
+}
+
+fn wait_for<T: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> PyResult<T> {
+    let (is_running, mut has_ended) = mpsc::channel::<()>();
     let thread = thread::Builder::new().spawn(move || {
         let _until_the_end = is_running;
-        work(flag)
+        work()
     })?;
     loop {
         let has_ended = &mut has_ended;
@@ -32,6 +105,6 @@ pub fn interruptible<T: Send + 'static>(
         {
             return thread.join().map_err(|_| PyRuntimeError::new_err("igmd failed internally"));
         }
-        py.check_signals().inspect_err(|_| is_stopped.store(true, Ordering::Relaxed))?;
+        py.check_signals()?;
     }
 }

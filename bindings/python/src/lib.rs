@@ -19,10 +19,17 @@ fn raise(refusal: impl Into<Refusal>) -> PyErr {
     }
 }
 
+/// For the arithmetic that NumPy does on our behalf.
+#[pyfunction]
+fn with_default_floats<'py>(work: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+    igmd_engine::front::with_default_floats(|| work.call0())
+}
+
 // Free-threaded builds are not tested.
 #[pymodule(gil_used = true)]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(decompose::decompose, module)?)?;
+    module.add_function(wrap_pyfunction!(with_default_floats, module)?)?;
     module.add_function(wrap_pyfunction!(studies::study, module)?)
 }

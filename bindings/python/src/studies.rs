@@ -1,11 +1,10 @@
 //! `compare`, `ber`, `rate` and `design`.
 
 use std::panic::resume_unwind;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use igmd_engine::front::parse::{backend, list, number, option, within};
-use igmd_engine::front::{Named, Options};
+use igmd_engine::front::{Named, Options, with_default_floats};
 use igmd_engine::{Channels, Complex, Error, Method};
 use igmd_mimo::{Qam, Requirement};
 use igmd_tables::ber::{self, Ber};
@@ -18,7 +17,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
 use crate::arrays::Input;
-use crate::job::interruptible;
+use crate::job::{Loan, interruptible};
 use crate::{Texts, raise};
 
 type Rows = Vec<Vec<Py<PyAny>>>;
@@ -32,10 +31,12 @@ pub fn study(
     texts: Texts,
     warn: &Bound<'_, PyAny>,
 ) -> PyResult<(&'static str, Rows)> {
-    let (py, input) = (h.py(), Input::new(h)?);
-    let (columns, Warnings(warnings)) = interruptible(py, move |is_stopped| {
-        let warnings = Warnings::default();
-        (on_threads(&name, Stoppable { input, is_stopped }, Given(texts), &warnings), warnings)
+    let py = h.py();
+    let (columns, Warnings(warnings)) = with_default_floats(|| {
+        interruptible(py, &Input::new(h)?, move |loan| {
+            let warnings = Warnings::default();
+            (on_threads(&name, Stoppable(loan), Given(texts), &warnings), warnings)
+        })
     })?;
     for warning in warnings.into_inner().unwrap_or_else(PoisonError::into_inner) {
         warn.call1((warning,))?;
@@ -200,29 +201,25 @@ impl Observer for Warnings {
 }
 
 /// Every study reads its channels as it goes, so this is where any of them can be ended.
-struct Stoppable {
-    input: Input,
-    is_stopped: Arc<AtomicBool>,
-}
+struct Stoppable(Arc<Loan>);
 
 impl Channels for Stoppable {
     fn shape(&self) -> (usize, usize) {
-        self.input.stack().shape()
+        self.0.shape()
     }
 
     fn count(&self) -> usize {
-        self.input.stack().count()
+        self.0.count()
     }
 
     fn copy_to(&self, index: usize, entries: &mut [Complex<f64>]) {
-        if self.is_stopped.load(Ordering::Relaxed) {
+        if self.0.hold(|stack| stack.copy_to(index, entries)).is_none() {
             // Unlike a panic, this prints nothing. Nobody waits for the thread any more.
             resume_unwind(Box::new(()));
         }
-        self.input.stack().copy_to(index, entries);
     }
 
     fn stored_bits(&self) -> Option<u32> {
-        self.input.stack().stored_bits()
+        self.0.stored_bits()
     }
 }

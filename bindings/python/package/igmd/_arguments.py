@@ -5,6 +5,8 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._native import with_default_floats
+
 ExactMethod: TypeAlias = Literal["auto", "direct", "balance", "svd", "paired"]
 Method: TypeAlias = Literal[ExactMethod, "igmd"]
 Init: TypeAlias = Literal["svd", "interleaved-svd", "qr", "vbqr"]
@@ -21,7 +23,7 @@ def as_channels(h: ArrayLike) -> NDArray[Any]:
     if array.ndim < 2:
         raise ValueError(f"H has the shape {array.shape}; it must be (…, N, M)")
     if array.dtype not in _READABLE:
-        array = _converted(array)
+        array = with_default_floats(lambda: _converted(array))
     elif not array.flags.aligned or (not array.flags.forc and any(s % array.itemsize for s in array.strides)):
         array = array.copy()
     if type(h) is not np.ndarray and isinstance(h, np.ma.MaskedArray):
@@ -33,7 +35,7 @@ def _converted(array: NDArray[Any]) -> NDArray[Any]:
     kind = array.dtype.kind
     if kind not in "biufcO":
         raise TypeError(f"H holds {array.dtype}; it must hold numbers")
-    if array.dtype.char in "fF":
+    if array.dtype.char in "efF":
         return array.astype(array.dtype.char)
     is_complex = kind == "c" or (kind == "O" and any(np.iscomplexobj(entry) for entry in array.flat))
     return array.astype(np.complex128 if is_complex else np.float64)

@@ -150,18 +150,24 @@ def ucd(
 def _decompose(
     h: ArrayLike, texts: list[tuple[str, str]], strict: bool
 ) -> tuple[list[NDArray[Any]], NDArray[Any], list[Any]]:
-    (factors, sinr, counts, status), failed, overflowed = _native.decompose(as_channels(h), texts)
+    (factors, sinr, counts, status), failed, doubted, overflowed = _native.decompose(as_channels(h), texts)
     if failed:
-        count, first, cause = failed
-        what = f"cannot decompose H: {cause}"
-        if status.ndim:
-            index = ", ".join(map(str, np.unravel_index(first, status.shape)))
-            what = f"cannot decompose {count} of {status.size} matrices, the first being H[{index}]: {cause}"
+        what = f"cannot decompose {_described(failed, status)}"
         if strict:
             raise np.linalg.LinAlgError(what)
         warnings.warn(f"{what} (its factors are zero; see .status)", RuntimeWarning, stacklevel=3)
+    for doubt in doubted:
+        warnings.warn(f"in {_described(doubt, status)}", RuntimeWarning, stacklevel=3)
     if overflowed:
         what = f"{overflowed} of {status.size} matrices overflowed a word (see .overflows)"
         warnings.warn(what, RuntimeWarning, stacklevel=3)
     counts.append(status)
     return factors, sinr, counts if status.ndim else [count[()] for count in counts]
+
+
+def _described(finding: tuple[int, int, str], status: NDArray[Any]) -> str:
+    count, first, cause = finding
+    if not status.ndim:
+        return f"H: {cause}"
+    index = ", ".join(map(str, np.unravel_index(first, status.shape)))
+    return f"{count} of {status.size} matrices, the first being H[{index}]: {cause}"

@@ -1,5 +1,8 @@
 import itertools
 import pickle
+from collections import deque
+from decimal import Decimal
+from enum import Enum, IntEnum
 from fractions import Fraction
 
 import numpy as np
@@ -133,6 +136,39 @@ def test_other_array_likes():
         assert_same(igmd.gmd(other), igmd.gmd(h))
     with pytest.raises(np.linalg.LinAlgError, match="NaN"):
         igmd.gmd(np.ma.masked_equal(h, 0), strict=True)
+
+
+@pytest.mark.parametrize("dtype", ["i", "f", "D"])
+def test_masks_count_at_any_depth(dtype):
+    h = np.array([[2, 1], [0, 1]], dtype)
+    masked = np.ma.masked_equal(h, 0)
+    for stack in ([h, masked], (h, list(masked)), deque([h, masked]), [h, [[2, 1], [np.ma.masked, 1]]]):
+        with pytest.warns(RuntimeWarning, match="1 of 2 matrices"):
+            assert igmd.gmd(stack).status.tolist() == [0, igmd.Status.NON_FINITE]
+    assert_same(igmd.gmd([np.ma.array(h)]), igmd.gmd([h]))
+
+
+def test_options_take_what_the_hints_promise(channels):
+    class Name(str, Enum):
+        PAIRED = "paired"
+        F32 = "f32"
+        SCHEME = "gmd-thp"
+
+    class Third:
+        def __float__(self):
+            return 1 / 3
+
+    class Two:
+        def __index__(self):
+            return 2
+
+    h = channels(30, 4, 4)
+    expected = igmd.ucd(h, 1 / 3, streams=2, method="paired", backend="f32", equal_power=True, diagonal=[1, 1])
+    for third, two in [(Third(), Two()), (Fraction(1, 3), Decimal(2)), (np.array(1 / 3), IntEnum("N", "a b").b)]:
+        options = {"streams": two, "method": Name.PAIRED, "backend": Name.F32, "equal_power": np.True_}
+        assert_same(igmd.ucd(h, third, diagonal=[third, third], **options), expected)
+    rows = igmd.ber(h, snr_db=[Third(), Two()], schemes=[Name.SCHEME], backend=(Name.F32, "f64"))
+    assert rows["snr_db"].tolist() == [1 / 3, 2] * 2 and rows["backend"].tolist() == ["f32", "f32", "f64", "f64"]
 
 
 @pytest.mark.parametrize(

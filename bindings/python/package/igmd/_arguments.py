@@ -1,5 +1,8 @@
 """A user's array and options, in the forms that the native half reads."""
 
+import operator
+from collections.abc import Sequence
+from enum import Enum
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -15,30 +18,38 @@ Kernel: TypeAlias = Literal["paper", "fused"]
 Factors: TypeAlias = Literal["qrs", "rs", "qr", "r"]
 
 _READABLE = frozenset(np.dtype(code) for code in "fdFD")
+_NUMBERS = frozenset((bool, int, float, complex, *(np.dtype(code).type for code in "fdFD")))
 
 
 def as_channels(h: ArrayLike) -> NDArray[Any]:
     """Copies only an array that cannot be read where it lies."""
-    array = np.asarray(h)
+    array = as_numbers(h, "H")
     if array.ndim < 2:
         raise ValueError(f"H has the shape {array.shape}; it must be (…, N, M)")
-    if array.dtype not in _READABLE:
-        array = with_default_floats(lambda: _converted(array))
-    elif not array.flags.aligned or (not array.flags.forc and any(s % array.itemsize for s in array.strides)):
-        array = array.copy()
-    if type(h) is not np.ndarray and isinstance(h, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(h), array.dtype.type("nan"), array)
+    if not array.flags.aligned or (not array.flags.forc and any(s % array.itemsize for s in array.strides)):
+        return array.copy()
     return array
 
 
-def _converted(array: NDArray[Any]) -> NDArray[Any]:
+def as_numbers(given: ArrayLike, name: str) -> NDArray[Any]:
+    """An array of floats, real or complex, with NaN for what is masked."""
+    array = given if type(given) is np.ndarray else np.asarray(_unmasked(given))
+    if array.dtype in _READABLE:
+        return array
     kind = array.dtype.kind
     if kind not in "biufcO":
-        raise TypeError(f"H holds {array.dtype}; it must hold numbers")
-    if array.dtype.char in "efF":
-        return array.astype(array.dtype.char)
+        raise TypeError(f"{name} holds {array.dtype}; it must hold numbers")
     is_complex = kind == "c" or (kind == "O" and any(np.iscomplexobj(entry) for entry in array.flat))
-    return array.astype(np.complex128 if is_complex else np.float64)
+    code = array.dtype.char if array.dtype.char in "efF" else "D" if is_complex else "d"
+    return with_default_floats(lambda: array.astype(code))
+
+
+def _unmasked(given: Any) -> Any:
+    if isinstance(given, np.ma.MaskedArray):
+        data = as_numbers(np.asarray(given), "a masked array")
+        return np.where(np.ma.getmaskarray(given), data.dtype.type("nan"), data)
+    is_list = isinstance(given, Sequence) and not isinstance(given, (str, bytes, memoryview))
+    return [_unmasked(part) for part in given] if is_list and not _NUMBERS.issuperset(map(type, given)) else given
 
 
 def as_texts(arguments: dict[str, Any], *needed: str) -> list[tuple[str, str]]:
@@ -46,13 +57,31 @@ def as_texts(arguments: dict[str, Any], *needed: str) -> list[tuple[str, str]]:
     return [
         (name, value if type(value) is str else _text(value))
         for name, value in arguments.items()
-        if (value is not None or name in needed) and name not in ("H", "strict")
+        if (value is not None or name in needed) and name not in ("H", "U", "s", "Vh", "strict")
     ]
 
 
 def _text(value: Any) -> str:
-    """A float's text holds all its bits."""
-    if isinstance(value, int):
+    if hasattr(value, "__float__") and not getattr(value, "ndim", 0):
+        return _word(value)
+    array = np.array(value, dtype=object, ndmin=1)
+    return ",".join(map(_word, array)) if array.ndim == 1 else f"an array of {array.ndim} axes"
+
+
+def _word(value: Any) -> str:
+    """One value. A float's text holds all its bits."""
+    if isinstance(value, Enum):
+        value = value.value
+    if isinstance(value, (np.generic, np.ndarray)) and not value.ndim:
+        value = value.item()
+    if isinstance(value, (str, bool, complex, np.complexfloating)):
         return str(value)
-    array = np.atleast_1d(value)
-    return ",".join(map(str, array.tolist())) if array.ndim == 1 else f"an array of {array.ndim} axes"
+    try:
+        return str(operator.index(value))
+    except TypeError:
+        pass
+    try:
+        number = float(value)
+    except (TypeError, OverflowError):
+        return str(value)
+    return str(int(number)) if number.is_integer() and not isinstance(value, float) else repr(number)

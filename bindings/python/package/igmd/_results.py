@@ -1,9 +1,9 @@
 """What a decomposition returns."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import Any
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,9 +27,48 @@ class Status(IntEnum):
     """The backend cannot span both the matrix and the noise of its UCD."""
 
 
-@dataclass(eq=False, slots=True)
-class Gmd:
-    """H = Q·R·Sᴴ for each matrix. It unpacks as ``Q, R, S``.
+_Self = TypeVar("_Self", bound="_Result")
+_UNKNOWN: Any = None
+
+
+class _Result(tuple[NDArray[Any], ...]):
+    """A named tuple of the `_fields`, for the libraries that demand one. It is also a dataclass, with
+    further attributes that may all be assigned, and it is equal only to itself."""
+
+    _fields: ClassVar[tuple[str, ...]]
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    def __new__(cls: type[_Self], *values: Any, **named: Any) -> _Self:  # noqa: PYI019 (Self needs Python 3.11)
+        return super().__new__(cls, (*values, *map(named.get, cls._fields[len(values) :]))[: len(cls._fields)])
+
+    def __iter__(self) -> Iterator[NDArray[Any]]:
+        return (getattr(self, name) for name in self._fields)
+
+    def __getitem__(self, place: Any) -> Any:
+        return (*self,)[place]
+
+    def __eq__(self, other: object) -> bool:
+        return self is other if isinstance(other, tuple) else NotImplemented
+
+    __ne__, __hash__ = object.__ne__, object.__hash__
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), tuple(getattr(self, name) for name in self.__dataclass_fields__)
+
+    @classmethod
+    def _make(cls: type[_Self], values: Iterable[Any]) -> _Self:  # noqa: PYI019
+        return cls(*values)
+
+    def _asdict(self) -> dict[str, NDArray[Any]]:
+        return dict(zip(self._fields, self, strict=True))
+
+    def _replace(self: _Self, **changes: Any) -> _Self:  # noqa: PYI019
+        return replace(self, **changes)
+
+
+@dataclass(eq=False)
+class Gmd(_Result):
+    """H = Q·R·Sᴴ for each matrix. It is a named tuple of ``Q, R, S``.
 
     With K = min(N, M), or the streams asked for, the factors hold zeros beyond a matrix's rank. One
     that `factors` left out has no columns. For a single matrix, the other attributes are scalars.
@@ -51,24 +90,17 @@ class Gmd:
     Q: NDArray[Any]
     R: NDArray[Any]
     S: NDArray[Any]
-    rank: NDArray[np.uint32]
-    sweeps: NDArray[np.uint32]
-    overflows: NDArray[np.uint32]
-    status: NDArray[np.uint8]
+    rank: NDArray[np.uint32] = _UNKNOWN
+    sweeps: NDArray[np.uint32] = _UNKNOWN
+    overflows: NDArray[np.uint32] = _UNKNOWN
+    status: NDArray[np.uint8] = _UNKNOWN
 
-    def __iter__(self) -> Iterator[NDArray[Any]]:
-        return iter((self.Q, self.R, self.S))
-
-    def __getitem__(self, place: int | slice) -> Any:
-        return (self.Q, self.R, self.S)[place]
-
-    def __len__(self) -> int:
-        return 3
+    _fields = ("Q", "R", "S")
 
 
-@dataclass(eq=False, slots=True)
-class Ucd:
-    """A transceiver of L streams for each matrix. It unpacks as ``F, W, sinr, R``.
+@dataclass(eq=False)
+class Ucd(_Result):
+    """A transceiver of L streams for each matrix. It is a named tuple of ``F, W, sinr, R``.
 
     Send F·u and receive z = Wᴴ·y. Detect the last stream first: from z[k] take R[k,j]/R[k,k]·u[j]
     for each j > k, and divide by the bias sinr/(1 + sinr).
@@ -91,15 +123,13 @@ class Ucd:
     W: NDArray[Any]
     sinr: NDArray[np.float64]
     R: NDArray[Any]
-    rank: NDArray[np.uint32]
-    sweeps: NDArray[np.uint32]
-    status: NDArray[np.uint8]
+    rank: NDArray[np.uint32] = _UNKNOWN
+    sweeps: NDArray[np.uint32] = _UNKNOWN
+    status: NDArray[np.uint8] = _UNKNOWN
 
-    def __iter__(self) -> Iterator[NDArray[Any]]:
-        return iter((self.F, self.W, self.sinr, self.R))
+    _fields = ("F", "W", "sinr", "R")
 
-    def __getitem__(self, place: int | slice) -> Any:
-        return (self.F, self.W, self.sinr, self.R)[place]
 
-    def __len__(self) -> int:
-        return 4
+# Programs list the attributes by this name. A tuple cannot declare it in its body.
+for _kind in (Gmd, Ucd):
+    type.__setattr__(_kind, "__slots__", tuple(_kind.__dataclass_fields__))

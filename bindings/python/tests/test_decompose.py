@@ -1,5 +1,6 @@
 import itertools
 import pickle
+import warnings
 from collections import deque
 from decimal import Decimal
 from enum import Enum, IntEnum
@@ -301,3 +302,85 @@ def test_a_ucd_gives_the_sinr_that_it_reports(channels, streams, equal_power):
 def test_a_ucd_needs_one_snr(snr_db):
     with pytest.raises(ValueError, match=r"snr_db|SNR"):
         igmd.ucd(np.eye(2), snr_db)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (6, 6), (3, 5, 3), (2, 2, 2, 6)])
+@pytest.mark.parametrize("full_matrices", [False, True])
+@pytest.mark.parametrize("dtype", "fdFD")
+def test_a_given_svd_full_or_thin(channels, shape, full_matrices, dtype):
+    h = channels(*shape)
+    h = (h if dtype.isupper() else h.real).astype(dtype)
+    result = igmd.gmd_from_svd(*np.linalg.svd(h, full_matrices=full_matrices))
+    assert_is_gmd(h, result, 10 * max(shape[-2:]) * np.finfo(dtype).eps)
+    assert [x.shape for x in result] == [x.shape for x in igmd.gmd(h)] and result.S.dtype == h.dtype
+
+
+def test_a_given_svd_is_paired_unless_told_otherwise(channels):
+    h = channels(8, 8)
+    svd = np.linalg.svd(h)
+    for options, same in [({}, "paired"), ({"method": "auto"}, "paired"), ({"method": "svd"}, "svd")]:
+        assert np.allclose(abs(igmd.gmd_from_svd(*svd, **options).R), abs(igmd.gmd(h, method=same).R))
+    assert np.allclose(igmd.gmd_from_svd(*svd, sweeps=0, init="svd").R, np.diag(svd[1]))
+    assert [x.shape for x in igmd.gmd_from_svd(*svd, streams=2, factors="rs")] == [(8, 0), (2, 2), (8, 2)]
+
+
+def test_a_given_svd_of_low_rank_in_any_order_or_with_nan(channels):
+    h = channels(3, 40, 2) @ channels(3, 2, 4)
+    u, s, vh = np.linalg.svd(h, full_matrices=False)
+    u, s, vh = u[..., ::-1], s[..., ::-1], vh[..., ::-1, :]
+    s[0, 0], vh[2, 0, 0] = 30 * 2.0**-52 * s[0, 3], np.nan
+    with pytest.warns(RuntimeWarning, match="1 of 3 matrices") as caught:
+        q, r, v = result = igmd.gmd_from_svd(u, s, vh)
+    assert result.rank.tolist() == [2, 2, 0] and not (q[2].any() or v[2].any()) and caught[0].filename == __file__
+    assert_is_gmd(h[:2], (q[:2, :, :2], r[:2, :2, :2], v[:2, :, :2]), 1e-13)
+
+
+@pytest.mark.parametrize(
+    ("u", "s", "vh"),
+    [
+        ((3, 3), (3, 3), (3, 3)),
+        ((3, 2), (3,), (3, 3)),
+        ((4, 2), (2,), (4, 2)),
+        ((2, 3, 3), (3,), (3, 3)),
+        ((2, 3, 3), (2, 3), (4, 3, 3)),
+        ((3,), (), (3,)),
+        ((3, 3), (0,), (3, 3)),
+    ],
+)
+def test_a_given_svd_must_fit_together(u, s, vh):
+    with pytest.raises(ValueError, match="shapes"):
+        igmd.gmd_from_svd(np.ones(u), np.ones(s), np.ones(vh))
+
+
+@pytest.mark.parametrize("s", [[1, -1], [1, 1j]])
+def test_singular_values_are_real_and_not_negative(s):
+    with pytest.raises(ValueError, match="not negative"):
+        igmd.gmd_from_svd(np.eye(2), s, np.eye(2))
+
+
+@pytest.mark.parametrize(("dtype", "backend"), [("e", None), ("F", "f64"), ("D", "dd")])
+def test_rounding_errors_that_pass_for_streams_give_a_warning(channels, dtype, backend):
+    h = channels(300, 4, 4) + 4 * np.eye(4)
+    h[[7, 290]] = channels(2, 4, 1).real @ channels(2, 1, 4).real
+    h = (h if dtype.isupper() else h.real).astype(dtype)
+    with pytest.warns(RuntimeWarning, match=r"2 of 300 matrices, the first being H\[7\]: .*`rank_tol`"):
+        assert igmd.gmd(h, backend=backend).rank[7] == 4
+    assert igmd.gmd(h, backend=backend, rank_tol=4 * np.finfo(dtype).eps).rank[7] == 1
+    assert igmd.gmd(h, backend=backend, streams=1).rank[7] == 1
+
+
+@pytest.mark.parametrize(("backend", "too_high"), [("bf16", 60), ("f16", 80), ("f32", 160), ("f64", 400)])
+def test_an_sinr_is_within_a_decibel_or_gives_a_warning(channels, backend, too_high):
+    h, were_told = channels(40, 4, 4), []
+    for snr_db in np.linspace(0, too_high, 21):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            f, w, sinr, r = igmd.ucd(h, snr_db, backend=backend)
+        were_told.append(any("1 dB" in str(warning.message) for warning in caught))
+        if not caught:
+            f, w, r, exact = (x.astype(np.clongdouble) for x in (f, w, r, h))
+            gains = adjoint(w) @ exact @ f
+            left = abs(gains - np.triu(r / diagonals(r)[..., None], 1)) ** 2 * (1 - np.eye(4))
+            noise = 10 ** (-snr_db / 10) * (abs(w) ** 2).sum(axis=-2)
+            assert abs(10 * np.log10(abs(diagonals(gains)) ** 2 / (left.sum(axis=-1) + noise) / sinr)).max() < 1
+    assert not were_told[0] and were_told[-1] and were_told == sorted(were_told)

@@ -132,7 +132,7 @@ def test_a_call_keeps_no_reference(channels):
         assert sys.getrefcount(h) == before
 
 
-@pytest.mark.parametrize("name", ["", ".gmd", ".ucd", ".compare", ".ber", ".rate", ".design"])
+@pytest.mark.parametrize("name", ["", ".gmd", ".gmd_from_svd", ".ucd", ".compare", ".ber", ".rate", ".design"])
 def test_the_docstrings_examples(name):
     text = (getattr(igmd, name[1:]) if name else igmd).__doc__
     result = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, name, None, 0))

@@ -1,7 +1,7 @@
 """The geometric mean decomposition H = Q·R·Sᴴ, which splits a MIMO channel into streams of equal SNR.
 
-`gmd` and `ucd` decompose arrays of shape (…, N, M). `compare`, `ber`, `rate` and `design` study
-how few bits and sweeps such channels can afford.
+`gmd` and `ucd` decompose arrays of shape (…, N, M), and `gmd_from_svd` starts from their SVD.
+`compare`, `ber`, `rate` and `design` study how few bits and sweeps such channels can afford.
 
 >>> import igmd
 >>> Q, R, S = igmd.gmd([[4, 1], [0, 1]])
@@ -9,9 +9,9 @@ how few bits and sweeps such channels can afford.
 array([2., 2.])
 """
 
-from ._decompose import gmd, ucd
+from ._decompose import gmd, gmd_from_svd, ucd
 from ._native import __version__
 from ._results import Gmd, Status, Ucd
 from ._studies import ber, compare, design, rate
 
-__all__ = ["Gmd", "Status", "Ucd", "__version__", "ber", "compare", "design", "gmd", "rate", "ucd"]
+__all__ = ["Gmd", "Status", "Ucd", "__version__", "ber", "compare", "design", "gmd", "gmd_from_svd", "rate", "ucd"]

@@ -31,6 +31,28 @@ def as_channels(h: ArrayLike) -> NDArray[Any]:
     return array
 
 
+def as_svd(U: ArrayLike, s: ArrayLike, Vh: ArrayLike) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    """The thin U, diag(s) and the thin V. The middle one has max(N, M) rows, so that it has the rank
+    tolerance of H. It holds NaN where any of the three does."""
+    u, values, vh = as_numbers(U, "U"), as_numbers(s, "s"), as_numbers(Vh, "Vh")
+    k = values.shape[-1] if values.ndim else 0
+    is_stacked_alike = u.ndim == vh.ndim == values.ndim + 1 and u.shape[:-2] == vh.shape[:-2] == values.shape[:-1]
+    if not (k and is_stacked_alike and k <= u.shape[-1] <= u.shape[-2] and k <= vh.shape[-2] <= vh.shape[-1]):
+        raise ValueError(
+            f"U, s and Vh have the shapes {u.shape}, {values.shape} and {vh.shape}; they must be (…, N, N), (…, K) "
+            "and (…, M, M), or (…, N, K), (…, K) and (…, K, M)"
+        )
+    if np.any(values.imag != 0) or np.any(values.real < 0):
+        raise ValueError("s must hold real numbers that are not negative")
+    u, v = u[..., :k], vh[..., :k, :].conj().swapaxes(-1, -2)
+    sigma = np.zeros((*values.shape[:-1], max(u.shape[-2], v.shape[-2]), k), values.real.dtype)
+    sigma[..., range(k), range(k)] = values.real
+    is_finite = (np.isfinite(u).all(axis=(-2, -1)) & np.isfinite(v).all(axis=(-2, -1)))[..., None, None]
+    if not is_finite.all():
+        u, sigma, v = np.where(is_finite, u, 0), np.where(is_finite, sigma, np.nan), np.where(is_finite, v, 0)
+    return u, sigma, v
+
+
 def as_numbers(given: ArrayLike, name: str) -> NDArray[Any]:
     """An array of floats, real or complex, with NaN for what is masked."""
     array = given if type(given) is np.ndarray else np.asarray(_unmasked(given))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import Factors, Init, Kernel, Method, Omega, as_channels, as_texts
+from ._arguments import Factors, Init, Kernel, Method, Omega, as_channels, as_svd, as_texts
 from ._results import Gmd, Ucd
 
 
@@ -67,7 +67,7 @@ def gmd(
     Returns
     -------
     Gmd
-        It unpacks as ``Q, R, S``, and has ``rank``, ``sweeps``, ``overflows`` and ``status``. The
+        It is a named tuple of ``Q, R, S``, and has ``rank``, ``sweeps``, ``overflows`` and ``status``. The
         factors are real if H is, except from CORDIC. They are in single precision if H is, unless
         the backend has more than 24 bits.
 
@@ -77,6 +77,12 @@ def gmd(
         If an option or the shape is not allowed.
     numpy.linalg.LinAlgError
         With `strict`, if a matrix cannot be decomposed.
+
+    Warns
+    -----
+    RuntimeWarning
+        If a matrix cannot be decomposed, or a word of CORDIC overflows. Also if the backend has more
+        bits than H and takes H's rounding errors for streams: give `rank_tol` then.
 
     Examples
     --------
@@ -92,6 +98,59 @@ def gmd(
     array([1, 1], dtype=uint32)
     """
     (Q, R, S), _, counts = _decompose(H, as_texts(locals()), strict)
+    return Gmd(Q, R, S, *counts)
+
+
+def gmd_from_svd(
+    U: ArrayLike,
+    s: ArrayLike,
+    Vh: ArrayLike,
+    *,
+    method: Method | None = None,
+    init: Init | None = None,
+    omega: Omega | None = None,
+    sweeps: int | None = None,
+    tol: float | None = None,
+    kernel: Kernel | None = None,
+    streams: int | None = None,
+    rank_tol: float | None = None,
+    diagonal: ArrayLike | None = None,
+    factors: Factors | None = None,
+    threads: int | None = None,
+    strict: bool = False,
+) -> Gmd:
+    """The GMD of H = U·diag(s)·Vh, from an SVD as `numpy.linalg.svd` gives it: full or thin.
+
+    Parameters
+    ----------
+    U : (…, N, N) or (…, N, K) array_like
+        The left singular vectors, as columns.
+    s : (…, K) array_like
+        The singular values, in any order. Those in float32 run in f32, and others in f64.
+    Vh : (…, M, M) or (…, K, M) array_like
+        The right singular vectors, conjugated, as rows.
+    method, init, omega, sweeps, tol, kernel, streams, rank_tol, diagonal, factors, threads, strict
+        As in `gmd`. Here "auto" means "paired", which gives V-BLAST the fewest bit errors.
+
+    Returns
+    -------
+    Gmd
+        As from `gmd`, with K columns in each factor. R is real. Q and S are as orthonormal as U and Vh.
+
+    Examples
+    --------
+    >>> import igmd, numpy as np
+    >>> H = np.array([[4, 1j], [0, 1]])
+    >>> Q, R, S = igmd.gmd_from_svd(*np.linalg.svd(H))
+    >>> np.allclose(Q @ R @ S.conj().T, H), R.diagonal().round(12)
+    (True, array([2., 2.]))
+    """
+    texts = dict(as_texts(locals()))
+    if texts.get("method", "auto") == "auto" and texts.keys().isdisjoint(("init", "omega", "sweeps", "tol")):
+        texts["method"] = "paired"
+    u, sigma, v = _native.with_default_floats(lambda: as_svd(U, s, Vh))
+    (left, R, right), _, counts = _decompose(sigma, list(texts.items()), strict)
+    Q, S = _native.with_default_floats(lambda: (u @ left[..., : u.shape[-1], :], v @ right))
     return Gmd(Q, R, S, *counts)
 
 
@@ -134,7 +193,12 @@ def ucd(
     Returns
     -------
     Ucd
-        It unpacks as ``F, W, sinr, R``, and has ``rank``, ``sweeps`` and ``status``.
+        It is a named tuple of ``F, W, sinr, R``, and has ``rank``, ``sweeps`` and ``status``.
+
+    Warns
+    -----
+    RuntimeWarning
+        As `gmd` does, and if the SNR is so high that rounding may put ``sinr`` off by over 1 dB.
 
     Examples
     --------

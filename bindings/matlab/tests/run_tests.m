@@ -3,7 +3,8 @@ function run_tests
 
 tests = {@pages_give_a_gmd_in_their_own_class, @any_numbers_will_do, @options_reach_the_library, ...
     @a_bad_page_fails_alone, @the_form_of_gmd_m, @rank_and_scale_of_a_given_svd, @a_ucd_reaches_the_capacity, ...
-    @the_form_of_ucd_m, @doubts_are_warnings, @errors_have_identifiers, @help_and_the_example_work};
+    @the_form_of_ucd_m, @doubts_are_warnings, ...
+    @errors_have_identifiers, @calls_leak_nothing, @help_and_the_example_work};
 failed = 0;
 for k = 1:numel(tests)
     try
@@ -228,6 +229,22 @@ refuses('igmd:rankDeficient', 'full rank', @() igmd.gmd(ones(2), 'init', 'qr', '
 refuses('igmd:outOfRange', 'overflows', @() igmd.gmd(realmax * ones(2), 'strict', 1));
 refuses('igmd:unreachable', 'out of reach', @() igmd.gmd(I, 'diagonal', [1, 2], 'strict', 1));
 refuses('igmd:snrOutOfRange', 'noise', @() igmd.ucd(I, 8000, 'strict', 1));
+end
+
+function calls_leak_nothing
+if ~exist('/proc/self/statm', 'file')
+    return
+end
+pages_in_use = zeros(1, 2);
+for pass = 1:2
+    for call = 1:20000
+        [~, ~, ~, ~, ~] = igmd.internal.igmd_mex([call, 1i], 'threads=1');
+    end
+    sizes = sscanf(fileread('/proc/self/statm'), '%d');
+    pages_in_use(pass) = sizes(2);
+end
+% The least leak, of 32 bytes, would be 156 pages.
+assert(diff(pages_in_use) < 50, '%d pages were lost', diff(pages_in_use));
 end
 
 function help_and_the_example_work

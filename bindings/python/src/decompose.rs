@@ -85,7 +85,7 @@ fn run(h: &Bound<'_, PyUntypedArray>, texts: Texts) -> PyResult<Results> {
 fn has_brief_groups(options: &Options, side: usize) -> bool {
     side <= if options.is_iteration() { 16 } else { 64 }
         && options.sweeps.is_none_or(|sweeps| sweeps <= 1000)
-        && options.backend.as_ref().is_none_or(|backend| backend.bits() <= 64)
+        && options.backend.as_ref().is_none_or(|it| it.bits() <= 64 && !it.keeps_decimals())
 }
 
 impl Job {

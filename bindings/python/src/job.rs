@@ -56,7 +56,7 @@ impl Channels for Loan {
     }
 
     fn is_real(&self) -> bool {
-        self.hold(Stack::is_real).unwrap_or_default()
+        self.hold(|stack| stack.is_real()).unwrap_or_default()
     }
 
     fn copy_f32_to(&self, index: usize, entries: &mut [Complex<f32>]) -> bool {

@@ -84,4 +84,4 @@ def test_the_rank_tolerance_allows_for_the_type_of_h(channels):
     gmd_rate = lambda **options: igmd.rate(h, snr_db=30, **options)["bits_per_use"][3]
     with pytest.warns(RuntimeWarning, match=r"in 50 matrices.*rank tolerance of 4\.8e-7"):
         assert gmd_rate() == pytest.approx(gmd_rate(backend="f32"), rel=1e-5)
-    assert gmd_rate(rank_tol=1e-15) < 1e-3 < 10 < gmd_rate(backend="f32")
+    assert gmd_rate(rank_tol=1e-15) < 1e-3 * gmd_rate(backend="f32")

@@ -134,3 +134,46 @@ fn vblast_takes_paired_unless_told_otherwise() {
         assert!(run.code == 2 && run.err.contains(cause), "{flags}: {}", run.err);
     }
 }
+
+#[test]
+fn an_sinr_that_rounding_cannot_give_has_a_warning() {
+    let folder = folder();
+    // ‖H‖² = 18, so the limit is at 10·log₁₀(2/100/18) − 20·log₁₀ ε dB.
+    for (backend, limit) in [("bf16", 12.6), ("f16", 30.7), ("f32", 108.9), ("f64", 283.5)] {
+        for (offset, is_told) in [(-0.2, false), (0.2, true)] {
+            let flags = format!("--backend {backend} --ucd {}", limit + offset);
+            let run = igmd(folder.path(), &format!("decompose - {flags}"));
+            assert_eq!((run.code, run.err.contains("1 dB too high")), (0, is_told), "{flags}");
+        }
+    }
+}
+
+#[test]
+fn the_rounding_errors_of_complex64_are_no_streams() {
+    let folder = folder();
+    let header = "{'descr': '<f4', 'fortran_order': False, 'shape': (40, 2, 2), }";
+    let mut bytes = [b"\x93NUMPY\x01\x00\x76\x00", format!("{header:<117}\n").as_bytes()].concat();
+    let one_path =
+        |index: u8| [1.0, 0.3, 0.7, 0.21].map(|x| (x * f64::from(index).exp().sin()) as f32);
+    bytes.extend((0..40).flat_map(one_path).flat_map(f32::to_le_bytes));
+    std::fs::write(folder.path().join("low.npy"), bytes).unwrap();
+
+    let gmd_rate = |flags: &str, is_told: bool| {
+        let run = igmd(folder.path(), &format!("rate low.npy --snr 30 -o r{flags}"));
+        let told = [run.out.contains("rank tolerance 2.4e-7"), run.err.contains("drops them")];
+        assert_eq!(told, [is_told; 2], "{flags}: {}{}", run.out, run.err);
+        csv(folder.path().join("r/rate.csv"))[4][2].parse::<f64>().unwrap()
+    };
+    let single = gmd_rate(" --backend f32", false);
+    assert!((gmd_rate("", true) / single - 1.0).abs() < 1e-5);
+    assert!(gmd_rate(" --rank-tol 0", false) < single / 2.0);
+    let run = igmd(folder.path(), "ber low.npy --snr 60 --schemes gmd-thp -o b");
+    assert!(
+        run.out.contains("rank tolerance") && run.err.contains("40 matrices the rank is too low")
+    );
+
+    for (flags, is_told) in [("", true), (" --backend f32", false), (" --rank-tol 0", false)] {
+        let run = igmd(folder.path(), &format!("decompose low.npy{flags}"));
+        assert_eq!(run.err.contains("set --rank-tol"), is_told, "{flags}: {}", run.err);
+    }
+}

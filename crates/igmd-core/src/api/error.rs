@@ -29,7 +29,7 @@ pub enum Error {
     NonFinite,
     /// R, or the W of a UCD, is too large or too small for the number format.
     OutOfRange,
-    /// A QR or V-BLAST start met a matrix of less than full rank.
+    /// A QR or V-BLAST start, or CORDIC's exact method, met a matrix of less than full rank.
     RankDeficient,
     /// A user's Ω(z₁, z₂) was not between z₁ and z₂.
     OmegaOutOfRange,

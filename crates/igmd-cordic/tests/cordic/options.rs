@@ -49,7 +49,7 @@ fn other_text_is_no_name() {
 
 #[test]
 fn a_method_that_it_lacks_is_refused() {
-    let lacking: [Method; 7] = [
+    let lacking: [Method; 8] = [
         igmd_core::Mmse::new(10.0).into(),
         Exact::balance().into(),
         Exact::svd().into(),

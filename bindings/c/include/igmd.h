@@ -92,6 +92,22 @@ typedef enum igmd_type {
 } igmd_type;
 
 /*
+ Why a result may mislead, although it is within its bounds. Each is one bit, and later versions
+ may have more.
+ */
+typedef enum igmd_doubt {
+  /*
+   A UCD's SINR may be more than about 1 dB too high, since the rounding errors of F and W interfere.
+   */
+  IGMD_NOMINAL_SINR = 1,
+  /*
+   Some streams are no stronger than the rounding errors of H's type. A plan with the option
+   rank_tol never has this doubt.
+   */
+  IGMD_ROUNDING_STREAMS = 2,
+} igmd_doubt;
+
+/*
  A backend and a method, for matrices of one shape. Threads may share one.
  */
 typedef struct igmd_plan igmd_plan;
@@ -251,7 +267,8 @@ extern "C" {
  "backend=f32 init=vbqr sweeps=4". The last value of a name counts.
 
    backend      f64 (default), f32, f16, bf16, eEmM, dd, cordic:W, or mp:BITS if built with it
-   method       auto (default), direct, balance, svd, or igmd, which the next four imply
+   method       auto (default), direct, balance, svd, paired, or igmd, which the next four imply.
+                For a V-BLAST receiver take paired: its R passes fewer wrong decisions on.
    init         svd, interleaved-svd (default), qr or vbqr
    omega        am, gm (default), hm or relaxed
    sweeps       exactly so many; with tol, at most so many
@@ -314,9 +331,29 @@ enum igmd_status igmd_run(const struct igmd_plan *plan,
                           struct igmd_report *report);
 
 /*
+ igmd_run, which also writes each matrix's igmd_doubt bits to `doubts`, unless that is NULL. If the
+ backend has more bits than H's type, finding them takes a second decomposition, of R alone.
+
+ # Safety
+
+ As for igmd_run, and `doubts` is NULL or has `count` entries.
+ */
+enum igmd_status igmd_run_with(const struct igmd_plan *plan,
+                               size_t count,
+                               const struct igmd_input *h,
+                               const struct igmd_output *output,
+                               uint8_t *doubts,
+                               struct igmd_report *report);
+
+/*
  The library's version, such as "0.1.0".
  */
 const char *igmd_version(void);
+
+/*
+ What one igmd_doubt means and what to do, in UTF-8 that lives as long as the library.
+ */
+const char *igmd_doubt_message(int doubt);
 
 /*
  What any status means, in a few words that live as long as the library.

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use igmd_tables::Observer;
 
-use crate::failure::Failure;
+use crate::failure::{Failure, as_flags};
 
 pub fn say(text: impl Display) -> Result<(), Failure> {
     writeln!(io::stdout(), "{text}").map_err(|error| match error.kind() {
@@ -25,16 +25,6 @@ pub fn warn(text: impl Display) {
     // It may interrupt a line of progress.
     let clear = if io::stderr().is_terminal() { "\r\x1b[K" } else { "" };
     note(format_args!("{clear}warning: {text}"));
-}
-
-/// A message of the shared layers, with the options in it spelled as flags.
-pub fn as_flags(text: &str) -> String {
-    let spelled = |(place, part): (usize, &str)| match (place % 2, part) {
-        (0, _) => part.to_owned(),
-        (_, "snr_db") => "--snr".into(),
-        _ => format!("--{}", part.replace('_', "-")),
-    };
-    text.split('`').enumerate().map(spelled).collect()
 }
 
 pub struct Console;

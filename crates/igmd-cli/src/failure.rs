@@ -2,8 +2,6 @@
 
 use igmd_tables::Refusal;
 
-use crate::console::as_flags;
-
 #[derive(Debug)]
 pub enum Failure {
     Data(String),
@@ -42,3 +40,13 @@ macro_rules! through_refusal {
 }
 
 through_refusal!(igmd_core::Error, igmd_engine::Error, igmd_mimo::Error);
+
+/// A message of the shared layers, with the options in it spelled as flags.
+pub fn as_flags(text: &str) -> String {
+    let spelled = |(place, part): (usize, &str)| match (place % 2, part) {
+        (0, _) => part.to_owned(),
+        (_, "snr_db") => "--snr".into(),
+        _ => format!("--{}", part.replace('_', "-")),
+    };
+    text.split('`').enumerate().map(spelled).collect()
+}

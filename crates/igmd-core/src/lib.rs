@@ -73,16 +73,17 @@ pub use api::error::Error;
 pub use api::formula::Formula;
 pub use api::gmd::{Gmd, Outcome, Stop};
 pub use api::matrix::{Matrix, MatrixRef};
-pub use api::method::{Exact, FactorSet, Igmd, Init, Kernel, Method, Omega};
+pub use api::method::{Exact, Igmd, Method, Mmse};
+pub use api::options::{FactorSet, Init, Kernel, Omega};
 pub use api::plan::Plan;
 pub use api::single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with, ucd};
+pub use api::ucd::Ucd;
 #[doc(hidden)]
 pub use api::ucd::sinr;
-pub use api::ucd::{Mmse, Ucd};
+pub use api::urv::Urv;
 pub use backend::format::Format;
+pub use backend::steps;
 pub use backend::{Backend, Mask, ScalarBackend};
 pub use num_complex::Complex;
-pub use pipeline::urv::Urv;
-pub use stage::steps;
 #[doc(no_inline)]
 pub use steps::{Rotation, RotationPair, Svd2};

@@ -1,6 +1,7 @@
 //! A batch of matrices, left in the bytes they were stored in.
 
 use std::fmt;
+use std::path::Path;
 
 use num_complex::Complex;
 
@@ -9,6 +10,7 @@ use crate::node::Document;
 use crate::plane::{Planes, Scalar, Window};
 use crate::request::Request;
 use crate::select::{Layout, select};
+use crate::{formats, input};
 
 /// One or more complex matrices of one shape, as [`read`](crate::read) returns them.
 pub struct Channels {
@@ -22,8 +24,30 @@ pub struct Channels {
     hints: Vec<String>,
 }
 
+impl Request {
+    /// Does what [`read`](crate::read) does, with these options.
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](crate::read), or an option does not fit the array.
+    pub fn read(&self, path: &Path) -> Result<Channels> {
+        input::load(path)
+            .and_then(|content| self.read_bytes(content))
+            .map_err(|error| error.about(input::label(path)))
+    }
+
+    /// Does what [`read`](Self::read) does, for a file's content.
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](Self::read).
+    pub fn read_bytes(&self, content: Vec<u8>) -> Result<Channels> {
+        formats::with_document(content, |document| Channels::new(document, self))
+    }
+}
+
 impl Channels {
-    pub(crate) fn new(document: Document, request: &Request) -> Result<Self> {
+    fn new(document: Document, request: &Request) -> Result<Self> {
         let mut hints = document.hints;
         if request.shape.is_none() {
             hints.extend(document.shape_hints);

@@ -43,8 +43,7 @@ pub use channels::Channels;
 pub use error::{Error, ErrorKind};
 pub use listing::Listing;
 pub use output::{Destination, Entries, Factors, discard_unfinished, write_atomically};
-pub use request::Request;
-pub use select::Selection;
+pub use request::{Request, Selection};
 
 /// Reads the matrices that `selection` names from a file, or from standard input if `path` is `-`.
 ///

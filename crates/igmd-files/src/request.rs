@@ -1,11 +1,18 @@
-//! A selection, with the steps that come before the axes are chosen.
+//! What to read from a file.
 
-use std::path::Path;
-
-use crate::channels::Channels;
-use crate::error::Error;
-use crate::select::Selection;
-use crate::{formats, input};
+/// Which part of a file to read. The default takes the one obvious array and its usual axes.
+///
+/// Axes count from 0 in the stored array, and for a cell in each of its arrays.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Selection {
+    /// `--var`: a name, with MATLAB's indexing for cells and structs, such as `H_total{2}`,
+    /// `data.H` or `csi{:}.csi`.
+    pub var: Option<String>,
+    /// `--axes`: the axis of the rows and the axis of the columns.
+    pub axes: Option<(usize, usize)>,
+    /// `--complex-axis`: an axis of length 2 that holds the real and the imaginary part.
+    pub complex_axis: Option<usize>,
+}
 
 /// A [`Selection`] with further options. The array is joined with its imaginary parts, then
 /// reshaped, and the selection's axes count in the new shape.
@@ -44,25 +51,5 @@ impl Request {
     #[must_use]
     pub fn shape(self, lengths: impl Into<Vec<isize>>) -> Self {
         Self { shape: Some(lengths.into()), ..self }
-    }
-
-    /// Does what [`read`](crate::read) does, with these options.
-    ///
-    /// # Errors
-    ///
-    /// As for [`read`](crate::read), or an option does not fit the array.
-    pub fn read(&self, path: &Path) -> Result<Channels, Error> {
-        input::load(path)
-            .and_then(|content| self.read_bytes(content))
-            .map_err(|error| error.about(input::label(path)))
-    }
-
-    /// Does what [`read`](Self::read) does, for a file's content.
-    ///
-    /// # Errors
-    ///
-    /// As for [`read`](Self::read).
-    pub fn read_bytes(&self, content: Vec<u8>) -> Result<Channels, Error> {
-        formats::with_document(content, |document| Channels::new(document, self))
     }
 }

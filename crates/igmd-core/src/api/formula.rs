@@ -1,18 +1,16 @@
-//! A user's own Ω, recorded once and evaluated in each backend's arithmetic.
+//! A user's own Ω, recorded once so that each backend can evaluate it.
 
 use alloc::boxed::Box;
 use core::ops::{Add, Div, Mul, Sub};
-
-use crate::Backend;
 
 /// An expression in z₁ and z₂: see [`Omega::custom`](crate::Omega::custom).
 ///
 /// `+ - * /` combine formulas, references to them and `f64` constants.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Formula(Node);
+pub struct Formula(pub(crate) Node);
 
 #[derive(Clone, Debug, PartialEq)]
-enum Node {
+pub(crate) enum Node {
     Z1,
     Z2,
     Constant(f64),
@@ -21,7 +19,7 @@ enum Node {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Operation {
+pub(crate) enum Operation {
     Add,
     Sub,
     Mul,
@@ -54,29 +52,6 @@ impl Formula {
 
     fn binary(operation: Operation, x: impl Into<Self>, y: impl Into<Self>) -> Self {
         Self(Node::Binary(operation, Box::new([x.into(), y.into()])))
-    }
-
-    pub(crate) fn evaluate<B: Backend>(&self, b: &B, z1: &B::Real, z2: &B::Real) -> B::Real {
-        vectorized!(
-            b,
-            match &self.0 {
-                Node::Z1 => z1.clone(),
-                Node::Z2 => z2.clone(),
-                Node::Constant(x) => b.constant(*x),
-                Node::Sqrt(x) => b.sqrt(&x.evaluate(b, z1, z2)),
-                Node::Binary(operation, operands) => {
-                    let (x, y) = (operands[0].evaluate(b, z1, z2), operands[1].evaluate(b, z1, z2));
-                    match operation {
-                        Operation::Add => b.add(&x, &y),
-                        Operation::Sub => b.sub(&x, &y),
-                        Operation::Mul => b.mul(&x, &y),
-                        Operation::Div => b.div(&x, &y),
-                        Operation::Min => b.min(&x, &y),
-                        Operation::Max => b.max(&x, &y),
-                    }
-                }
-            }
-        )
     }
 }
 

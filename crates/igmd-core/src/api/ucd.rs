@@ -1,114 +1,8 @@
-//! The uniform channel decomposition: its options and its result.
+//! The result of a uniform channel decomposition.
 
-use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use crate::{Backend, Complex, Format, Gmd, Method, Outcome, Stop};
-
-/// The link for which a [`Ucd`] is designed: a total transmit power of 1, symbols of unit variance,
-/// and noise of variance ν = 1/SNR at each receive antenna.
-///
-/// It is a [`Method`] too, so plans and batches take it.
-///
-/// ```
-/// use igmd_core::{Igmd, Init, Mmse, Omega};
-///
-/// let at_capacity = Mmse::new(10.0);
-/// let two_sweeps = Igmd::new(Init::InterleavedSvd, Omega::Geometric).sweeps(2);
-/// let cheaper = Mmse::new(10.0).equal_power().streams(4).method(two_sweeps);
-/// ```
-#[derive(Clone, Debug, PartialEq)]
-pub struct Mmse {
-    pub(crate) snr_db: f64,
-    pub(crate) has_equal_power: bool,
-    /// Never another `Mmse`.
-    pub(crate) levelling: Box<Method>,
-}
-
-impl Mmse {
-    /// No matrix of f64 needs more, to make up for its scale.
-    pub(crate) const MOST_DB: f64 = 9000.0;
-
-    /// Water-filling at this SNR, min(N, M) streams, and [`Exact::paired`](crate::Exact::paired).
-    pub fn new(snr_db: f64) -> Self {
-        Self { snr_db, has_equal_power: false, levelling: Box::default() }
-    }
-
-    /// Gives each singular value that is used the same power, in place of water-filling.
-    #[must_use]
-    pub fn equal_power(self) -> Self {
-        Self { has_equal_power: true, ..self }
-    }
-
-    /// Sends this many streams, on the strongest singular values. They may be more than the rank,
-    /// and more than the antennas.
-    #[must_use]
-    pub fn streams(mut self, streams: usize) -> Self {
-        self.levelling.options_mut().streams = Some(streams);
-        self
-    }
-
-    /// Levels the streams by `method`, whose options apply too. An iteration or a prescribed diagonal
-    /// leaves each stream its own SINR. A UCD always starts from the SVD. So `auto` means `paired`,
-    /// `direct` and `balance` mean `svd`, [`Init::Qr`](crate::Init::Qr) means descending order, and
-    /// [`Init::Vbqr`](crate::Init::Vbqr) ascending.
-    ///
-    /// Tolerances and ratios are those of R's diagonal, which goes with √(1 + SINR). So an iteration
-    /// tells no SINRs apart that are below its tolerance, and there can stop with a stream at 0.
-    #[must_use]
-    pub fn method(mut self, method: impl Into<Method>) -> Self {
-        let streams = self.levelling.options().streams;
-        self.levelling = match method.into() {
-            Method::Mmse(other) => other.levelling,
-            method => Box::new(method),
-        };
-        let options = self.levelling.options_mut();
-        options.streams = options.streams.or(streams);
-        self
-    }
-
-    /// By how many dB the SNR may rise before [`Ucd::sinr`] can be more than about 1 dB too high. If this
-    /// is negative, it can be so already: rounding F and W to `format` then makes more interference than
-    /// the noise hides. `norm` is ‖H‖_F, and `(rows, cols)` is the shape of H.
-    ///
-    /// ```
-    /// use igmd_core::{Format, Mmse};
-    ///
-    /// let headroom = |format| Mmse::new(60.0).headroom_db(format, (4, 4), 4.0);
-    /// assert!(headroom(Format::F16) < 0.0 && headroom(Format::F32) > 50.0);
-    /// ```
-    pub fn headroom_db(&self, format: Format, (rows, cols): (usize, usize), norm: f64) -> f64 {
-        // Measured: no error reached 1 dB while ε²·‖H‖²·SNR was below a hundredth of the modes.
-        let modes = rows.min(cols).min(self.levelling.options().streams.unwrap_or(usize::MAX));
-        // Errors towards zero add up.
-        let epsilon = format.epsilon_exponent() + if format.truncates { 2 } else { 0 };
-        let rounding = f64::from(epsilon) * core::f64::consts::LOG10_2 + libm::log10(norm);
-        10.0 * libm::log10(modes as f64 / 100.0) - 20.0 * rounding - self.snr_db
-    }
-
-    /// The same at another SNR.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn at(&self, snr_db: f64) -> Self {
-        Self { snr_db, ..self.clone() }
-    }
-
-    /// Two numbers whose product is √ν / 2^`shift`. One could not hold it in f16.
-    #[doc(hidden)]
-    pub fn noise<B: Backend>(&self, b: &B, shift: i32) -> Complex<B::Real> {
-        // Beyond 3,000 dB the SNR leaves the range of f64, so those are taken out.
-        let (rest, steps) = (self.snr_db % 3000.0, (self.snr_db / 3000.0) as i32);
-        let [first, step] = [libm::pow(10.0, rest / 10.0), 1e300].map(libm::frexp);
-        let (fraction, exponent) =
-            (first.0 * libm::pow(step.0, steps.into()), first.1 + step.1 * steps);
-        let root = b.sqrt(&b.constant(libm::ldexp(fraction, exponent.rem_euclid(2))));
-        let exponent = -exponent.div_euclid(2) - shift;
-        Complex::new(
-            b.div(&b.power_of_two(exponent / 2), &root),
-            b.power_of_two(exponent - exponent / 2),
-        )
-    }
-}
+use crate::{Complex, Gmd, Outcome, Stop};
 
 /// The uniform channel decomposition (Jiang, Li and Hager, 2005) of an N×M channel H: a transceiver
 /// whose L streams have one SINR ρ, and rates that sum to the capacity.
@@ -128,7 +22,7 @@ pub struct Ucd<M, V = Vec<f64>> {
     /// L×L and upper triangular, with RᴴR = (HF)ᴴ·HF + ν·I.
     pub r: M,
     /// Each stream's SINR as a ratio, not in dB: R\[k,k\]²/ν − 1, without that form's cancellation.
-    /// It leaves out the interference from rounding F and W: [`Mmse::headroom_db`] tells when that matters.
+    /// It leaves out the interference from rounding F and W: [`Mmse::headroom_db`](crate::Mmse::headroom_db) tells when that matters.
     pub sinr: V,
     /// The number of singular values on offer: the numerical rank, or L if that is less.
     pub rank: usize,

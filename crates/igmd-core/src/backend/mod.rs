@@ -2,11 +2,12 @@
 
 pub(crate) mod format;
 pub(crate) mod num;
+pub mod steps;
 pub(crate) mod vector;
 
 use core::ops::{BitAnd, BitOr, Not};
 
-use crate::{Complex, Format, MatrixRef, Omega, RotationPair, Svd2, Urv, steps};
+use crate::{Complex, Format, MatrixRef, Omega, RotationPair, Svd2, Urv};
 
 /// The result of a comparison: one truth value for each lane. `bool` is the mask of one lane.
 pub trait Mask: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {

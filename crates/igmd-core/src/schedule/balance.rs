@@ -4,8 +4,9 @@
 //! every excess is 1, and a stage at k changes ρ_k alone. So each stage goes as far towards
 //! ρ_k = 1 as it can reach, and a boundary that gets there is *closed* for good.
 
+use crate::api::urv::Orientation;
 use crate::backend::num::{Num, Numbers};
-use crate::pipeline::urv::{Orientation, Position};
+use crate::pipeline::urv::Position;
 use crate::schedule::excess::Excess;
 use crate::stage::kernel::Reach;
 use crate::stage::stage_in_line;

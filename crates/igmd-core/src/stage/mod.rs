@@ -1,7 +1,6 @@
 //! One stage: a pair of rotations that changes two neighbours on R's diagonal.
 
 pub(crate) mod kernel;
-pub mod steps;
 
 use self::kernel::{Block, Reach, Thetas};
 use crate::backend::num::{Direction, Num, Numbers, polar, select};

@@ -2,8 +2,9 @@
 //!
 //! Q is orthonormal and the residual small, each to a few ε, whatever the rank of H.
 
+use crate::api::urv::Orientation;
 use crate::backend::vector::{conj, negate, product, real, scale};
-use crate::pipeline::urv::{Orientation, set_identity};
+use crate::pipeline::urv::set_identity;
 use crate::start::reflection::{Reflection, make_reflection, panel_width, reflect};
 use crate::{Backend, Complex, Mask, Matrix, Urv};
 

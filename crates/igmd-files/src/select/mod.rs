@@ -16,23 +16,9 @@ pub(crate) use survey::survey;
 
 use crate::error::{Result, fail};
 use crate::node::Node;
-use crate::request::Request;
+use crate::request::{Request, Selection};
 use batch::Batch;
 use path::Partner;
-
-/// Which part of a file to read. The default takes the one obvious array and its usual axes.
-///
-/// Axes count from 0 in the stored array, and for a cell in each of its arrays.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Selection {
-    /// `--var`: a name, with MATLAB's indexing for cells and structs, such as `H_total{2}`,
-    /// `data.H` or `csi{:}.csi`.
-    pub var: Option<String>,
-    /// `--axes`: the axis of the rows and the axis of the columns.
-    pub axes: Option<(usize, usize)>,
-    /// `--complex-axis`: an axis of length 2 that holds the real and the imaginary part.
-    pub complex_axis: Option<usize>,
-}
 
 pub(crate) fn select(
     variables: Vec<(String, Node)>,

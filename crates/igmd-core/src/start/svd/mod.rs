@@ -11,9 +11,9 @@ use alloc::vec::Vec;
 
 use self::bidiagonal::Bidiagonal;
 use self::reduce::Reduction;
+use crate::api::urv::Orientation;
 use crate::backend::num::{Numbers, direction};
 use crate::backend::vector::{Entry, product, real, scale};
-use crate::pipeline::urv::Orientation;
 use crate::start::qr::{copy_adjoint_row, triangularize};
 use crate::start::rank::Cutoff;
 use crate::start::reflection::{Reflection, apply_all};

@@ -2,8 +2,9 @@
 
 use core::f64::consts::PI;
 
+use crate::api::formula::{Node, Operation};
 use crate::backend::num::{Numbers, sqrt_product};
-use crate::{Backend, Omega};
+use crate::{Backend, Formula, Omega};
 
 /// The generic [`Backend::omega`].
 #[inline(always)]
@@ -21,6 +22,31 @@ pub fn omega<B: Backend>(
         Omega::Harmonic => (&z1 * (&z2 / ((&z1 + &z2) * half))).value,
         Omega::Relaxed => z1.plus(&b.num(weight), &(z2 - &z1)).value,
         Omega::Custom(formula) => formula.evaluate(b, &z1.value, &z2.value),
+    }
+}
+
+impl Formula {
+    fn evaluate<B: Backend>(&self, b: &B, z1: &B::Real, z2: &B::Real) -> B::Real {
+        vectorized!(
+            b,
+            match &self.0 {
+                Node::Z1 => z1.clone(),
+                Node::Z2 => z2.clone(),
+                Node::Constant(x) => b.constant(*x),
+                Node::Sqrt(x) => b.sqrt(&x.evaluate(b, z1, z2)),
+                Node::Binary(operation, operands) => {
+                    let (x, y) = (operands[0].evaluate(b, z1, z2), operands[1].evaluate(b, z1, z2));
+                    match operation {
+                        Operation::Add => b.add(&x, &y),
+                        Operation::Sub => b.sub(&x, &y),
+                        Operation::Mul => b.mul(&x, &y),
+                        Operation::Div => b.div(&x, &y),
+                        Operation::Min => b.min(&x, &y),
+                        Operation::Max => b.max(&x, &y),
+                    }
+                }
+            }
+        )
     }
 }
 

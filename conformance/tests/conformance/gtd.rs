@@ -147,7 +147,6 @@ fn targets_beyond_the_boundary_are_refused<T: Tested>() {
         let h = round::<T>(&with_spectrum((5, 4), seed, |k| sigma[k]));
         T::gmd_with(h.as_ref(), &Exact::auto().diagonal(target).into()).err()
     };
-    let error = |target: &[f64]| error_with(1, target);
     let beyond = (200.0 * T::epsilon().max(f64::EPSILON)).min(0.5);
     // H and the target are made in f64, whose rounding a wider format does not forgive on the boundary.
     let others = if T::epsilon() < f64::EPSILON { 1.0 - beyond } else { 1.0 };
@@ -163,9 +162,12 @@ fn targets_beyond_the_boundary_are_refused<T: Tested>() {
         }
     }
     for extreme in [1e-300, 5e-324, 1e300] {
-        assert!(matches!(error(&[1.0, extreme, 1.0, 1.0]), Some(Error::Unreachable { .. })));
+        assert!(matches!(
+            error_with(1, &[1.0, extreme, 1.0, 1.0]),
+            Some(Error::Unreachable { .. })
+        ));
     }
-    assert_eq!(error(&[5e-324; 4]), None);
+    assert_eq!(error_with(1, &[5e-324; 4]), None);
 }
 
 fn what_is_accepted_just_beyond_it_meets_the_limits<T: Tested>() {

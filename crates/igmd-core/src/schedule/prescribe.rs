@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::backend::num::{Num, Numbers, select};
+use crate::backend::num::{Num, Numbers, hypot, select};
 use crate::pipeline::report::Report;
 use crate::pipeline::urv::Position;
 use crate::schedule::excess::Excess;
@@ -11,8 +11,8 @@ use crate::stage::kernel::Reach;
 use crate::stage::stage;
 use crate::{Backend, Format, Kernel, Mask, Urv};
 
-/// The weakest stream may give way by this many times σ₁ times the [`rounding`]. That is at most half of
-/// the limit on the residual.
+/// The weakest stream may give way by this many times the [`rounding`] times σ₁, or with few bits times
+/// ‖H‖_F. That is at most half of the limit on the residual.
 const MOST_YIELDED: f64 = 5.0;
 
 /// The diagonal that is wanted, over its geometric mean.
@@ -85,7 +85,13 @@ impl<T: Clone> Target<T> {
         let (streams, one) = (self.ratios.len(), b.lit(1.0));
         let mut weakest = urv.diagonal(b, streams - 1);
         let rounding = b.lit(rounding(b.format(), length, streams)) * b.epsilon();
-        let yielded = b.lit(MOST_YIELDED) * &rounding * urv.diagonal(b, 0);
+        let mut size = urv.diagonal(b, 0);
+        if b.format().has_few_bits() && !b.format().truncates {
+            for k in 1..streams {
+                size = hypot(&size, &urv.diagonal(b, k));
+            }
+        }
+        let yielded = b.lit(MOST_YIELDED) * &rounding * size;
         let most_overshoot = (yielded / &weakest).min(&b.lit(0.5)) / b.lit(streams as f64);
 
         let (mut active, mut worst) = (weakest.is_positive(), b.lit(0.0));

@@ -112,8 +112,12 @@ fn the_power_is_near_nominal() {
     }
     for (order, most) in [(4, 0.16), (16, 0.13), (64, 0.02)] {
         for snr_db in [0.0, 10.0, 20.0] {
-            let found = power_db(Transceiver::Thp, order, snr_db, Method::default());
-            assert!(found.abs() < most, "{order} {snr_db}: {found}");
+            let [svd, paired] = [Method::from(igmd_core::Exact::svd()), Method::default()]
+                .map(|method| power_db(Transceiver::Thp, order, snr_db, method));
+            println!("{order}-QAM at {snr_db} dB: svd {svd:.2}, paired {paired:.2}");
+            // Paired leaves more streams without interference, which the modulo does not lift.
+            let without_modulo = 10.0 * (1.0 - f64::from(order).recip()).log10();
+            assert!(svd.abs() < most && (without_modulo..most).contains(&paired));
         }
     }
 }

@@ -9,6 +9,7 @@ use std::ptr;
 use std::sync::atomic::AtomicBool;
 
 use igmd_engine::front::{EntryType, Failures, Options, limits};
+use igmd_engine::plumbing::Job;
 use igmd_engine::{Error, Output, Plan};
 
 use crate::arrays::{Memory, entry_type};
@@ -173,7 +174,7 @@ pub unsafe extern "C" fn igmd_run_with(
         let output = unsafe { memory.output(&output, count, streams) }?;
         let output =
             unsafe { memory.wanted((doubts, count), "doubts") }?.fold(output, Output::doubts);
-        let failures = Failures::of_run(plan, &stack, output, &AtomicBool::new(false))?;
+        let failures = Failures::of_run(plan, Job::new(&stack), output, &AtomicBool::new(false))?;
         failures.map_or(Ok(()), |failures| Err(failures.into()))
     };
     unsafe { guarded(report, work) }

@@ -3,6 +3,7 @@
 use std::sync::atomic::AtomicBool;
 
 use igmd_engine::front::{Failures, Options, with_default_floats};
+use igmd_engine::plumbing::Job;
 use igmd_engine::{Buffer, Channels, Doubt, Error, Output, Plan};
 use numpy::PyUntypedArray;
 use numpy::prelude::*;
@@ -17,7 +18,7 @@ type Arrays = ([Py<PyAny>; 3], Option<Py<PyAny>>, [Py<PyAny>; 3], Py<PyAny>);
 /// How many matrices have something in common, the index of the first, and what it is.
 type Finding = (usize, usize, String);
 
-struct Job {
+struct Call {
     plan: Plan,
     factors: [Factor; 3],
     sinr: Option<Blank<f64>>,
@@ -45,7 +46,7 @@ fn run(h: &Bound<'_, PyUntypedArray>, texts: Texts) -> PyResult<Results> {
         (&h.shape()[..h.ndim() - 2].to_vec(), input.entry_type.of_factors(&plan));
     let [q, r, s] = plan.shapes().map(|shape| Factor::new(py, entry_type, leading, shape.into()));
     let [rank, sweeps, overflows] = [(); 3].map(|()| Blank::new(py, leading, &[]));
-    let mut job = Job {
+    let mut call = Call {
         factors: [q?, r?, s?],
         sinr: options.snr_db.map(|_| Blank::new(py, leading, &[plan.shapes()[1].0])).transpose()?,
         counts: [rank?, sweeps?, overflows?],
@@ -54,29 +55,30 @@ fn run(h: &Bound<'_, PyUntypedArray>, texts: Texts) -> PyResult<Results> {
         plan,
     };
     // One group is spared the start of a thread.
-    let (failures, mut job) = if has_brief_groups && input.stack().count() <= 4096 / (side * side) {
-        (py.detach(|| job.run(input.stack(), &AtomicBool::new(false))), job)
+    let (failures, mut call) = if has_brief_groups && input.stack().count() <= 4096 / (side * side)
+    {
+        (py.detach(|| call.run(input.stack(), &AtomicBool::new(false))), call)
     } else {
         interruptible(py, &input, move |loan| {
-            let mut run = |channels: &dyn Channels| job.run(channels, &loan.is_stopped);
+            let mut run = |channels: &dyn Channels| call.run(channels, &loan.is_stopped);
             // Lanes can read the caller's memory in place only while it is held.
             let held = if has_brief_groups { loan.hold(|stack| run(stack)) } else { None };
-            (held.unwrap_or_else(|| run(&*loan)), job)
+            (held.unwrap_or_else(|| run(&*loan)), call)
         })?
     };
     let failed = failures.map_err(raise)?.map(|it| (it.count, it.first, it.cause.to_string()));
-    let doubts = job.doubts.entries();
+    let doubts = call.doubts.entries();
     let doubted = Doubt::ALL.iter().filter_map(|doubt| {
         let first = doubt.among(doubts).next()?;
         Some((doubt.among(doubts).count(), first, doubt.to_string()))
     });
     let doubted = doubted.collect();
-    let overflowed = job.counts[2].entries().iter().filter(|&&count| count > 0).count();
+    let overflowed = call.counts[2].entries().iter().filter(|&&count| count > 0).count();
     let arrays = (
-        job.factors.map(Factor::into_array),
-        job.sinr.map(Blank::into_array),
-        job.counts.map(Blank::into_array),
-        job.status.into_array(),
+        call.factors.map(Factor::into_array),
+        call.sinr.map(Blank::into_array),
+        call.counts.map(Blank::into_array),
+        call.status.into_array(),
     );
     Ok((arrays, failed, doubted, overflowed))
 }
@@ -88,7 +90,7 @@ fn has_brief_groups(options: &Options, side: usize) -> bool {
         && options.backend.as_ref().is_none_or(|it| it.bits() <= 64 && !it.keeps_decimals())
 }
 
-impl Job {
+impl Call {
     fn run(
         &mut self,
         channels: &dyn Channels,
@@ -105,6 +107,6 @@ impl Job {
             output = factor.entries().map(in_c_order).into_iter().fold(output, add);
         }
         let output = output.status(self.status.entries()).doubts(self.doubts.entries());
-        Failures::of_run(&self.plan, channels, output, is_stopped)
+        Failures::of_run(&self.plan, Job::new(channels), output, is_stopped)
     }
 }

@@ -58,10 +58,6 @@ impl Channels for Loan {
     fn is_real(&self) -> bool {
         self.hold(|stack| stack.is_real()).unwrap_or_default()
     }
-
-    fn copy_f32_to(&self, index: usize, entries: &mut [Complex<f32>]) -> bool {
-        self.hold(|stack| stack.copy_f32_to(index, entries)).unwrap_or_default()
-    }
 }
 
 /// Runs `work` on a thread of its own, while this one watches for signals.

@@ -168,8 +168,8 @@ def test_options_take_what_the_hints_promise(channels):
     for third, two in [(Third(), Two()), (Fraction(1, 3), Decimal(2)), (np.array(1 / 3), IntEnum("N", "a b").b)]:
         options = {"streams": two, "method": Name.PAIRED, "backend": Name.F32, "equal_power": np.True_}
         assert_same(igmd.ucd(h, third, diagonal=[third, third], **options), expected)
-    rows = igmd.ber(h, snr_db=[Third(), Two()], schemes=[Name.SCHEME], backend=(Name.F32, "f64"))
-    assert rows["snr_db"].tolist() == [1 / 3, 2] * 2 and rows["backend"].tolist() == ["f32", "f32", "f64", "f64"]
+    rows = igmd.ber(h, snr_db=[Third(), Two(), 20], schemes=[Name.SCHEME], backend=(Name.F32, "f64"))
+    assert rows["snr_db"].tolist() == [1 / 3, 2, 20] * 2 and rows["backend"].tolist() == ["f32"] * 3 + ["f64"] * 3
 
 
 @pytest.mark.parametrize(

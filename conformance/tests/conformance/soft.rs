@@ -76,7 +76,7 @@ fn check((e, m, options): (u32, u32, &str), seed: u64, method: Option<Method>) -
     let shape = (random.random_range(1..=most), random.random_range(1..=most));
     let all = [methods(), beyond_the_gmd(shape).into(), vec![Method::default(); 6]].concat();
     let method = method.unwrap_or(all[random.random_range(0..all.len())].clone());
-    let is_gmd = method.require_gmd().is_ok();
+    let is_gmd = !matches!(method, Method::Mmse(_)) && method.ratios().is_none();
     let range = if is_gmd { (1 - top, top) } else { (-4, 8) };
     let draw = |_| mixed(shape, &mut random, 0.5f64.powi(m as i32), range);
     let channels = [(); 16].map(draw).map(|h| h.as_ref().map(|&x| format.constant(x)));

@@ -49,10 +49,6 @@ impl Channels for File {
         self.0.float_bits()
     }
 
-    fn copy_f32_to(&self, index: usize, entries: &mut [Complex<f32>]) -> bool {
-        self.0.copy_single_matrix(index, entries)
-    }
-
     fn decimals_of(&self, index: usize) -> Option<&[(String, String)]> {
         self.0.decimals()?.chunks(self.0.rows() * self.0.cols()).nth(index)
     }

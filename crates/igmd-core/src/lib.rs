@@ -78,8 +78,6 @@ pub use api::options::{FactorSet, Init, Kernel, Omega};
 pub use api::plan::Plan;
 pub use api::single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with, ucd};
 pub use api::ucd::Ucd;
-#[doc(hidden)]
-pub use api::ucd::sinr;
 pub use api::urv::Urv;
 pub use backend::format::Format;
 pub use backend::steps;

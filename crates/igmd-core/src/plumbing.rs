@@ -2,6 +2,7 @@
 //! stages, the stopping rules, and the options of a method. Not for users.
 
 use crate::api::method::Choice;
+pub use crate::mmse::Link;
 pub use crate::schedule::direct::direct_passes;
 pub use crate::schedule::iterate::{Iteration, Stopping, Tolerance};
 use crate::{Exact, Igmd, Init, Method, Omega};

@@ -4,21 +4,14 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use igmd_core::{Format, Method};
+use igmd_core::{Format, ScalarBackend};
 
 use crate::channels::Channels;
 use crate::error::Error;
-#[cfg(any(
-    feature = "f64",
-    feature = "f32",
-    feature = "half",
-    feature = "soft",
-    feature = "mp"
-))]
 use crate::floating::Floating;
 #[cfg(any(feature = "f64", feature = "f32"))]
 use crate::floating::Native;
-use crate::worker::{Datapath, Worker};
+use crate::worker::Datapath;
 
 /// A backend, or a family of them with parameters in their names.
 struct Entry {
@@ -47,11 +40,15 @@ macro_rules! entry {
 const ENTRIES: [Entry; 8] = [
     entry!("f64", "f64", |_| {
         type F64 = igmd_simd::Native<f64>;
-        Ok(Backend::new("f64", Floating::in_lanes(F64::new(), F64::worker).native(Native::F64)))
+        let mut floating = Floating::in_lanes(F64::new(), F64::worker);
+        floating.native = Some(Native::F64);
+        Ok(Backend::new("f64", floating))
     }),
     entry!("f32", "f32", |_| {
         type F32 = igmd_simd::Native<f32>;
-        Ok(Backend::new("f32", Floating::in_lanes(F32::new(), F32::worker).native(Native::F32)))
+        let mut floating = Floating::in_lanes(F32::new(), F32::worker);
+        floating.native = Some(Native::F32);
+        Ok(Backend::new("f32", floating))
     }),
     entry!("f16", "half", |_| {
         use igmd_half::{Batch, Half, f16};
@@ -71,8 +68,10 @@ const ENTRIES: [Entry; 8] = [
             Ok(x) => Float::with_val(mp.format().bits(), x),
             Err(_) => mp.constant(f64::NAN),
         };
-        let mp = Floating::new(Mp::new(bits)?);
-        let mp = mp.with_decimals(parse, |x| format!("{x:e}"), Mp::new(bits + 64)?);
+        let print = |mp: &Mp, x: &crate::expansion::Expansion| format!("{:e}", x.to(mp));
+        let (mut mp, own_and_wider) =
+            (Floating::new(Mp::new(bits)?), [Mp::new(bits)?, Mp::new(bits + 64)?]);
+        mp.text = Some(crate::floating::Text { parse, print, own_and_wider });
         Ok(Backend::new(format!("mp:{bits}"), mp))
     }),
     entry!("eEmM", "soft", |widths| {
@@ -94,7 +93,7 @@ const ENTRIES: [Entry; 8] = [
 #[cfg(feature = "soft")]
 fn soft_batch<F: igmd_soft::Emulated>(
     format: F,
-) -> impl Fn(usize, usize, Method) -> Result<igmd_simd::Batch<F>, igmd_core::Error> {
+) -> impl Fn(usize, usize, igmd_core::Method) -> Result<igmd_simd::Batch<F>, igmd_core::Error> {
     move |rows, cols, method| igmd_soft::Batch::new(format, rows, cols, method).map(Into::into)
 }
 
@@ -108,12 +107,11 @@ fn soft_batch<F: igmd_soft::Emulated>(
 #[derive(Clone)]
 pub struct Backend {
     name: Arc<str>,
-    datapath: Arc<dyn Datapath>,
+    pub(crate) datapath: Arc<dyn Datapath>,
 }
 
 impl Backend {
-    #[doc(hidden)]
-    pub fn new(name: impl Into<Arc<str>>, datapath: impl Datapath + 'static) -> Self {
+    fn new(name: impl Into<Arc<str>>, datapath: impl Datapath + 'static) -> Self {
         Self { name: name.into(), datapath: Arc::new(datapath) }
     }
 
@@ -138,7 +136,7 @@ impl Backend {
 
     /// Whether it reads and writes decimal digits without passing through f64.
     pub fn keeps_decimals(&self) -> bool {
-        self.datapath.keeps_decimals()
+        self.datapath.decimals().is_some()
     }
 
     /// Whether it is CORDIC, which can [overflow](crate::Output::overflows), and whose turns leave
@@ -146,14 +144,12 @@ impl Backend {
     pub fn is_fixed_point(&self) -> bool {
         self.datapath.is_fixed_point()
     }
+}
 
-    #[doc(hidden)]
-    pub fn worker(
-        &self,
-        (rows, cols): (usize, usize),
-        method: &Method,
-    ) -> Result<Box<dyn Worker>, igmd_core::Error> {
-        self.datapath.worker(rows, cols, method)
+/// It is named for its type.
+impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> From<Floating<B>> for Backend {
+    fn from(floating: Floating<B>) -> Self {
+        Self::new(std::any::type_name::<B>(), floating)
     }
 }
 

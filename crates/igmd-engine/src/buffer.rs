@@ -122,42 +122,36 @@ impl<'a> Buffer<'a> {
         Some((&mut self.entries, is_by_rows))
     }
 
-    /// Whether `factor`, read by `value`, is finite in this type, and neither all of it nor any of the
-    /// first `diagonal` entries of its diagonal underflows.
+    /// Whether the parts of `factor`, passed through `value`, are finite in this type, and neither all
+    /// of them nor any of the first `diagonal` entries of its diagonal underflows.
     #[inline(always)]
-    pub(crate) fn holds<T>(
+    pub(crate) fn holds(
         &self,
-        factor: MatrixRef<'_, T>,
+        factor: MatrixRef<'_, f64>,
         diagonal: usize,
-        value: impl Fn(&T) -> f64,
-        has_digits: bool,
+        value: impl Fn(f64) -> f64,
     ) -> bool {
-        let (least, most) = match self.entries {
-            EntriesMut::Decimal(_) if has_digits => return true,
-            EntriesMut::F32(_) | EntriesMut::C32(_) => (f32::MIN_POSITIVE.into(), f32::MAX.into()),
+        let (least, most) = match self.format() {
+            Some(Format::F32) => (f32::MIN_POSITIVE.into(), f32::MAX.into()),
             _ => (f64::from_bits(1), f64::MAX),
         };
-        let fits = |z: &Complex<T>| (value(&z.re).abs() <= most) & (value(&z.im).abs() <= most);
-        let shows = |z: &Complex<T>| value(&z.re).abs().max(value(&z.im).abs()) >= least;
+        let fits = |z: &Complex<f64>| (value(z.re).abs() <= most) & (value(z.im).abs() <= most);
+        let shows = |z: &Complex<f64>| value(z.re).abs().max(value(z.im).abs()) >= least;
         factor.as_slice().iter().fold(true, |all, z| all & fits(z))
             && factor.as_slice().iter().any(shows)
             && (0..diagonal).all(|k| shows(&factor[(k, k)]))
     }
 
-    /// Writes matrix `index`, whose parts are read by `value`, or by `digits` if there is that.
+    /// Writes matrix `index`, whose parts are read by `value`, or in decimal by `text`.
     #[inline(always)]
     pub(crate) fn write<T>(
         &mut self,
         index: usize,
         factor: MatrixRef<'_, T>,
         value: impl Fn(&T) -> f64,
-        digits: Option<fn(&T) -> String>,
+        text: impl Fn(&T) -> String,
     ) {
         let strides = self.strides((factor.rows(), factor.cols()));
-        let text = |x: &T| match (value(x), digits) {
-            (_, Some(digits)) => digits(x),
-            (x, None) => format!("{x:e}"),
-        };
         match &mut self.entries {
             EntriesMut::F32(to) => scatter(factor, to, index, strides, |z| value(&z.re) as f32),
             EntriesMut::F64(to) => scatter(factor, to, index, strides, |z| value(&z.re)),
@@ -177,7 +171,7 @@ impl<'a> Buffer<'a> {
     pub(crate) fn clear(&mut self, index: usize, (rows, cols): (usize, usize)) {
         let zeros = vec![Complex::new((), ()); rows * cols];
         if let Ok(zeros) = MatrixRef::new(rows, cols, &zeros) {
-            self.write(index, zeros, |()| 0.0, Some(|()| "0".into()));
+            self.write(index, zeros, |()| 0.0, |()| "0".into());
         }
     }
 }

@@ -4,7 +4,28 @@ use std::ops::Range;
 
 use igmd_core::{Complex, Matrix};
 
-use crate::stack::Entries;
+/// The memory of a [`Stack`](crate::Stack). A slice of any of these types converts to it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Entries<'a> {
+    F32(&'a [f32]),
+    F64(&'a [f64]),
+    C32(&'a [Complex<f32>]),
+    C64(&'a [Complex<f64>]),
+}
+
+macro_rules! entries_from {
+    ($($variant:ident: $entry:ty),+) => {$(
+        impl<'a> From<&'a [$entry]> for Entries<'a> {
+            fn from(entries: &'a [$entry]) -> Self {
+                Self::$variant(entries)
+            }
+        }
+    )+};
+}
+
+entries_from!(F32: f32, F64: f64, C32: Complex<f32>, C64: Complex<f64>);
 
 /// Matrices of one shape, read by index so that they need not be in memory together.
 pub trait Channels: Sync {
@@ -39,15 +60,8 @@ pub trait Channels: Sync {
         None
     }
 
-    /// Whether they are stored without imaginary parts.
-    #[doc(hidden)]
+    /// Whether they are stored without imaginary parts. Only then can the factors go to real buffers.
     fn is_real(&self) -> bool {
-        false
-    }
-
-    /// [`copy_to`](Self::copy_to) for matrices that are stored in f32. Returns false for others.
-    #[doc(hidden)]
-    fn copy_f32_to(&self, _index: usize, _entries: &mut [Complex<f32>]) -> bool {
         false
     }
 

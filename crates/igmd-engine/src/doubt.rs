@@ -2,15 +2,15 @@
 
 use std::ffi::CStr;
 use std::fmt;
-use std::ops::Range;
 
 use igmd_core::plumbing::rank_tolerance;
-use igmd_core::{Complex, Error, Exact, FactorSet, Format, Method, Outcome};
+use igmd_core::{Complex, Error, Exact, FactorSet, Format, Method};
 
-use crate::backend::Backend;
 use crate::channels::Channels;
-use crate::output::Output;
-use crate::worker::{Worker, resize};
+use crate::computed::resize;
+use crate::plan::{Plan, plan};
+use crate::results::Results;
+use crate::worker::Job;
 
 /// The bits of a `doubts` array. A bit keeps its meaning in every version.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -21,7 +21,7 @@ pub enum Doubt {
     /// [`Mmse::headroom_db`](crate::Mmse::headroom_db).
     NominalSinr = 1,
     /// Some streams are no stronger than the input's rounding errors: see
-    /// [`Backend::rank_tolerance_for`]. A method that sets its own rank tolerance never has this doubt.
+    /// [`rank_tolerance_for`](crate::Backend::rank_tolerance_for). A method that sets its own rank tolerance never has this doubt.
     RoundingStreams = 2,
 }
 
@@ -56,62 +56,55 @@ impl fmt::Display for Doubt {
     }
 }
 
-/// One thread's means to find the doubts of a run.
-pub(crate) struct Doubter<'a> {
-    channels: &'a dyn Channels,
-    /// The largest ‖H‖_F for which a UCD's SINR holds.
-    largest_norm: Option<f64>,
-    matrix: Vec<Complex<f64>>,
+/// The means to find the doubts of a run.
+pub(crate) struct Doubter {
+    /// A UCD's own SNR, and the highest at which its SINR holds if ‖H‖_F = 1.
+    snr_db: Option<(f64, f64)>,
     /// Finds the ranks without the input's rounding errors.
-    strict: Option<Box<dyn Worker>>,
+    strict: Option<Plan>,
 }
 
-impl<'a> Doubter<'a> {
+impl Doubter {
     /// The factors are `stored` in this format, unless they keep every digit.
-    pub fn new(
-        (backend, method): (&Backend, &Method),
-        channels: &'a dyn Channels,
-        stored: Option<Format>,
-    ) -> Result<Self, Error> {
-        let (shape, mut largest_norm, mut matrix) = (channels.shape(), None, Vec::new());
+    pub fn new(of: &Plan, channels: &dyn Channels, stored: Option<Format>) -> Result<Self, Error> {
+        let (Plan { backend, method, layout, .. }, mut snr_db) = (of, None);
+        let shape = (layout.rows, layout.cols);
         if let Method::Mmse(mmse) = method {
             let formats = stored.into_iter().chain([backend.format()]);
             let headroom = formats.map(|it| mmse.headroom_db(it, shape, 1.0)).reduce(f64::min);
-            largest_norm = headroom.map(|db| 10f64.powf(db / 20.0));
-            resize(&mut matrix, shape.0 * shape.1, &Complex::ZERO)?;
+            snr_db = headroom.map(|headroom| (mmse.snr_db(), mmse.snr_db() + headroom));
         }
         let tolerance = backend.rank_tolerance_for(channels);
         let strict = tolerance.filter(|_| rank_tolerance(method).is_none()).map(|tolerance| {
             let method = Exact::auto().factors(FactorSet::R).rank_tolerance(tolerance);
-            "f64".parse().unwrap_or_else(|_| backend.clone()).worker(shape, &method.into())
+            plan(&"f64".parse().unwrap_or_else(|_| backend.clone()), shape, method.into())
         });
-        Ok(Self { channels, largest_norm, matrix, strict: strict.transpose()? })
+        Ok(Self { snr_db, strict: strict.transpose()? })
     }
 
-    /// Writes the `doubts` of the matrices of `range`, which had these `outcomes`.
-    pub fn find(
-        &mut self,
-        range: Range<usize>,
-        outcomes: &[Result<Outcome, Error>],
-        doubts: &mut [u8],
-    ) -> Result<(), Error> {
-        if let Some(strict) = &mut self.strict {
-            strict.load(self.channels, range.clone())?;
-            strict.run();
-        }
-        for (place, (index, doubts)) in range.zip(doubts).enumerate() {
-            *doubts = 0;
-            let Ok(Outcome { rank, .. }) = outcomes[place] else { continue };
-            if let Some(largest) = self.largest_norm {
-                self.channels.copy_to(index, &mut self.matrix);
-                let unit = largest.recip();
-                if self.matrix.iter().map(|z| (z * unit).norm_sqr()).sum::<f64>() > 1.0 {
-                    *doubts |= Doubt::NominalSinr as u8;
-                }
+    /// Writes the `doubts` of a group.
+    pub fn find(&self, results: &Results<'_>, doubts: &mut [u8]) -> Result<(), Error> {
+        let (job, outcomes) = (&results.job, results.outcomes());
+        doubts.fill(0);
+        if let Some((own, highest)) = self.snr_db {
+            let (snr_db, mut h) = (job.own_snr_db(), Vec::new());
+            resize(&mut h, results.layout.rows * results.layout.cols, &Complex::ZERO)?;
+            let unit = |snr_db: &f64| 10f64.powf((snr_db - highest) / 20.0);
+            let common = unit(snr_db.first().unwrap_or(&own));
+            for (place, index) in job.range.clone().enumerate() {
+                let unit = snr_db.get(place).map_or(common, unit);
+                job.channels.copy_to(index, &mut h);
+                let is_nominal = h.iter().map(|z| (z * unit).norm_sqr()).sum::<f64>() > 1.0;
+                doubts[place] |=
+                    Doubt::NominalSinr as u8 * u8::from(is_nominal && outcomes[place].is_ok());
             }
-            let strict = self.strict.as_ref().map(|it| it.store(place, &mut Output::new(), 0));
-            if strict.is_some_and(|it| it.is_ok_and(|strict| strict.rank < rank)) {
-                *doubts |= Doubt::RoundingStreams as u8;
+        }
+        if let Some(strict) = &self.strict {
+            let strict = strict.decompose(Job { snr_db: &[], ..job.clone() }, None)?;
+            for ((doubts, strict), ours) in doubts.iter_mut().zip(strict.outcomes()).zip(outcomes) {
+                let has_more =
+                    matches!((strict, ours), (Ok(strict), Ok(ours)) if strict.rank < ours.rank);
+                *doubts |= Doubt::RoundingStreams as u8 * u8::from(has_more);
             }
         }
         Ok(())

@@ -4,6 +4,7 @@
 mod backend;
 mod buffer;
 mod channels;
+mod computed;
 #[cfg(feature = "cordic")]
 mod cordic;
 mod doubt;
@@ -14,13 +15,15 @@ mod floating;
 pub mod front;
 mod output;
 mod plan;
+mod results;
+mod run;
 mod stack;
 mod status;
 mod worker;
 
 pub use backend::Backend;
 pub use buffer::{Buffer, EntriesMut};
-pub use channels::Channels;
+pub use channels::{Channels, Entries};
 pub use doubt::Doubt;
 pub use error::Error;
 pub use igmd_core::{
@@ -28,14 +31,18 @@ pub use igmd_core::{
 };
 pub use igmd_simd::Isa;
 pub use output::Output;
-pub use plan::{Group, Plan};
-pub use stack::{Entries, Stack};
+pub use plan::Plan;
+pub use run::Group;
+pub use stack::Stack;
 pub use status::Status;
 
 /// For the crates of this workspace alone. It may change in any version.
 #[doc(hidden)]
 pub mod plumbing {
+    pub use crate::computed::{Computed, Factors};
     pub use crate::expansion::Expansion;
-    pub use crate::floating::{Floating, FloatingWorker, Native};
-    pub use crate::worker::{Datapath, InLanes, Worker};
+    pub use crate::floating::{Floating, FloatingWorker};
+    pub use crate::plan::{group_size, plan};
+    pub use crate::results::Results;
+    pub use crate::worker::{Job, Worker};
 }

@@ -1,9 +1,10 @@
 //! The results that a caller wants, and where they go.
 
-use igmd_core::{Format, Gmd, MatrixRef, Outcome};
+use igmd_core::{Format, Matrix, Outcome};
 use igmd_simd::plumbing::Layout;
 
 use crate::buffer::{Buffer, EntriesMut};
+use crate::computed::{Computed, Factors};
 use crate::error::Error;
 use crate::status::Status;
 
@@ -108,7 +109,7 @@ impl<'a> Output<'a> {
             fits.map_err(|cause| Error::Layout { array, cause })?;
         }
         let cause = match &self.sinr {
-            Some(_) if !layout.is_ucd => Some("belongs to a UCD"),
+            Some(_) if layout.sinrs == 0 => Some("belongs to a UCD"),
             Some(sinr) if Some(sinr.len()) != count.checked_mul(layout.streams) => {
                 Some("needs one entry for each stream of each matrix")
             }
@@ -164,81 +165,71 @@ impl<'a> Output<'a> {
         Some([q?, r?, s?])
     }
 
-    /// Writes the SINRs of matrix `index`.
-    #[inline]
-    pub(crate) fn write_sinr(
-        &mut self,
-        index: usize,
-        values: impl ExactSizeIterator<Item = f64>,
-    ) -> Result<(), igmd_core::Error> {
-        let Some(sinr) = &mut self.sinr else { return Ok(()) };
-        for (to, value) in sinr[index * values.len()..].iter_mut().zip(values) {
-            *to = Some(value).filter(|x| x.is_finite()).ok_or(igmd_core::Error::SnrOutOfRange)?;
-        }
-        Ok(())
+    /// Whether it takes factors in decimal.
+    pub(crate) fn wants_text(&self) -> bool {
+        self.factors.iter().flatten().any(|buffer| buffer.format().is_none())
     }
 
-    /// Writes the factors of matrix `index`, whose parts are read by `value`, or by `digits` if
-    /// there is that and they need no scaling.
+    /// Writes the factors of matrix `index`. Buffers for decimals take its `text`, if there is that.
     #[inline(always)]
-    pub(crate) fn write_factors<T>(
+    pub(crate) fn write_factors(
         &mut self,
         index: usize,
-        (gmd, is_ucd): (&Gmd<MatrixRef<'_, T>>, bool),
-        value: impl Fn(&T) -> f64,
-        digits: Option<fn(&T) -> String>,
+        factors: &Factors<'_>,
+        text: Option<&[Matrix<String>; 3]>,
     ) -> Result<(), igmd_core::Error> {
-        let exponents = [is_ucd.then_some(-gmd.exponent), Some(gmd.exponent), None];
-        for (place, factor) in [gmd.q, gmd.r, gmd.s].into_iter().enumerate() {
-            let Some(buffer) = self.factors[place].as_mut().filter(|_| factor.cols() > 0) else {
+        let rank = factors.outcome.rank;
+        // Those of norm 1 always fit.
+        let checked_diagonals = [(!factors.sinr.is_empty()).then_some(0), Some(rank), None];
+        for (place, (factor, [first, second])) in factors.scales().into_iter().enumerate() {
+            let Some(buffer) = &mut self.factors[place] else { continue };
+            if let Some(text) = text.filter(|_| buffer.format().is_none()) {
+                buffer.write(index, text[place].as_ref(), |_| 0.0, String::clone);
                 continue;
-            };
-            let Some(exponent) = exponents[place] else {
-                buffer.write(index, factor, &value, digits);
-                continue;
-            };
-            // In two steps, since the power alone may lie outside the range.
-            let [first, second] = [exponent / 2, exponent - exponent / 2].map(|exponent| {
-                f64::from_bits(((exponent.clamp(-1022, 1023) + 1023) as u64) << 52)
-            });
-            let value = |x: &T| value(x) * first * second;
-            let digits = digits.filter(|_| exponent == 0);
-            let diagonal = if place == 1 { gmd.rank } else { 0 };
-            if gmd.rank > 0 && !buffer.holds(factor, diagonal, value, digits.is_some()) {
+            }
+            let value = |x: f64| x * first * second;
+            if rank > 0
+                && checked_diagonals[place].is_some_and(|it| !buffer.holds(factor, it, value))
+            {
                 return Err(igmd_core::Error::OutOfRange);
             }
-            buffer.write(index, factor, value, digits);
+            buffer.write(index, factor, |&x| value(x), |&x| format!("{:e}", value(x)));
         }
         Ok(())
     }
 
-    /// Writes all but the factors of matrix `index`, and clears those if it failed.
-    pub(crate) fn write_outcome(
+    /// Writes all but the factors, and clears those of the matrices that failed.
+    pub(crate) fn write_rest(
         &mut self,
-        index: usize,
-        layout: Layout,
-        outcome: &Result<Outcome, igmd_core::Error>,
-        overflows: u64,
+        Computed { layout, sinr, outcomes, tallies, .. }: &mut Computed,
     ) {
-        let (rank, sweeps, status) = match outcome {
-            Ok(outcome) => (outcome.rank, outcome.sweeps, Status::Decomposed),
-            Err(error) => {
-                for (buffer, shape) in self.factors.iter_mut().zip(layout.shapes()) {
-                    buffer.iter_mut().for_each(|buffer| buffer.clear(index, shape));
-                }
-                if let Some(sinr) = &mut self.sinr {
-                    sinr[index * layout.streams..][..layout.streams].fill(0.0);
-                }
-                (0, 0, Status::from(*error))
+        self.sinr.iter_mut().for_each(|to| to.copy_from_slice(sinr));
+        for (index, outcome) in outcomes.iter_mut().enumerate() {
+            let sinr =
+                self.sinr.as_mut().map(|all| &mut all[index * layout.sinrs..][..layout.sinrs]);
+            if sinr.as_ref().is_some_and(|sinr| !sinr.iter().all(|x| x.is_finite())) {
+                *outcome = Err(igmd_core::Error::SnrOutOfRange);
             }
-        };
-        for (counts, count) in [
-            (&mut self.rank, rank as u64),
-            (&mut self.sweeps, sweeps as u64),
-            (&mut self.overflows, overflows),
-        ] {
-            counts.iter_mut().for_each(|it| it[index] = u32::try_from(count).unwrap_or(u32::MAX));
+            let (rank, sweeps, status) = match *outcome {
+                Ok(Outcome { rank, sweeps, .. }) => (rank, sweeps, Status::Decomposed),
+                Err(error) => {
+                    for (buffer, shape) in self.factors.iter_mut().zip(layout.shapes()) {
+                        buffer.iter_mut().for_each(|buffer| buffer.clear(index, shape));
+                    }
+                    sinr.unwrap_or_default().fill(0.0);
+                    (0, 0, Status::from(error))
+                }
+            };
+            for (counts, count) in [
+                (&mut self.rank, rank as u64),
+                (&mut self.sweeps, sweeps as u64),
+                (&mut self.overflows, tallies.get(index).map_or(0, |tally| tally.overflows)),
+            ] {
+                counts
+                    .iter_mut()
+                    .for_each(|it| it[index] = u32::try_from(count).unwrap_or(u32::MAX));
+            }
+            self.status.iter_mut().for_each(|statuses| statuses[index] = status as u8);
         }
-        self.status.iter_mut().for_each(|statuses| statuses[index] = status as u8);
     }
 }

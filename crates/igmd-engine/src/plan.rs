@@ -1,77 +1,47 @@
-//! A method for many matrices, on several threads.
+//! A method for many matrices, and the one call that decomposes a group of them.
 
 use std::fmt;
 use std::num::NonZero;
-use std::ops::{ControlFlow, Range};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::thread;
+use std::sync::Mutex;
 
-use igmd_core::{Method, Outcome};
-use igmd_simd::Isa;
-use igmd_simd::plumbing::Layout;
+use igmd_core::{Error, Method};
+use igmd_simd::plumbing::{Layout, Width};
 
 use crate::backend::Backend;
-use crate::channels::Channels;
-use crate::doubt::Doubter;
-use crate::error::Error;
+use crate::computed::Computed;
 use crate::output::Output;
-use crate::worker::Worker;
+use crate::results::{Results, WorkSpace, lock};
+use crate::worker::{Job, Show};
 
 /// A backend and a method, for matrices of one shape. Threads may share it: each run borrows work
 /// space from a pool, and returns it.
 ///
 /// A matrix's result depends on neither the other matrices nor the threads.
 pub struct Plan {
-    backend: Backend,
+    pub(crate) backend: Backend,
+    pub(crate) method: Method,
+    pub(crate) layout: Layout,
+    pub(crate) threads: Option<NonZero<usize>>,
+    width: Width,
+    idle: Mutex<Vec<WorkSpace>>,
+}
+
+/// [`Plan::new`], with the core's error.
+pub fn plan(
+    backend: &Backend,
+    (rows, cols): (usize, usize),
     method: Method,
-    layout: Layout,
-    group_size: usize,
-    threads: Option<NonZero<usize>>,
-    idle: Mutex<Vec<Box<dyn Worker>>>,
+) -> Result<Plan, Error> {
+    let worker = backend.datapath.worker(rows, cols, &method)?;
+    let (layout, width) = (Layout::new(rows, cols, &method)?, worker.width());
+    let idle = Mutex::new(vec![(worker, Computed::new(layout))]);
+    Ok(Plan { backend: backend.clone(), method, layout, threads: None, width, idle })
 }
 
-/// Some consecutive matrices whose results have just been written.
-pub struct Group<'a> {
-    range: Range<usize>,
-    outcomes: &'a [Result<Outcome, igmd_core::Error>],
-    worker: &'a dyn Worker,
-    method: &'a Method,
-}
-
-impl Group<'_> {
-    /// Their indices.
-    pub fn range(&self) -> Range<usize> {
-        self.range.clone()
-    }
-
-    /// The outcome of each, or why it failed.
-    pub fn outcomes(&self) -> &[Result<Outcome, igmd_core::Error>] {
-        self.outcomes
-    }
-
-    #[doc(hidden)]
-    pub fn worker(&self) -> &dyn Worker {
-        self.worker
-    }
-
-    #[doc(hidden)]
-    pub fn method(&self) -> &Method {
-        self.method
-    }
-}
-
-/// Is shown each group; and whether it reads the factors that the group's worker keeps.
-type Watch<'a> = (&'a (dyn Fn(&Group<'_>) -> ControlFlow<()> + Sync), bool);
-
-/// The work that no thread has taken yet.
-struct Queue<'a> {
-    rest: Range<usize>,
-    output: Output<'a>,
-    failure: Option<Error>,
-}
-
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+/// How many matrices to give a worker at a time: whole registers of lanes, enough to outweigh the
+/// bookkeeping, and few enough to stay in the cache and to share a job among threads.
+pub fn group_size(Layout { rows, cols, .. }: Layout, Width { lanes, .. }: Width) -> usize {
+    ((1 << 12) / (rows * cols)).clamp(1, 8 * lanes).next_multiple_of(lanes)
 }
 
 impl Plan {
@@ -85,12 +55,8 @@ impl Plan {
         rows: usize,
         cols: usize,
         method: impl Into<Method>,
-    ) -> Result<Self, Error> {
-        let method = method.into();
-        let worker = backend.worker((rows, cols), &method)?;
-        let (layout, group_size) = (worker.layout(), worker.group_size());
-        let idle = Mutex::new(vec![worker]);
-        Ok(Self { backend: backend.clone(), method, layout, group_size, threads: None, idle })
+    ) -> Result<Self, crate::Error> {
+        Ok(plan(backend, (rows, cols), method.into())?)
     }
 
     /// Uses at most `threads`, the caller's included. The default, and 0, mean one for each core.
@@ -100,153 +66,59 @@ impl Plan {
         Self { threads: NonZero::new(threads), ..self }
     }
 
-    pub(crate) fn backend(&self) -> &Backend {
-        &self.backend
-    }
-
     /// The rows and columns of Q, R and S.
     pub fn shapes(&self) -> [(usize, usize); 3] {
         self.layout.shapes()
     }
 
-    /// The instruction set that `count` matrices run on.
+    /// How many matrices a thread takes at a time.
+    pub fn group_size(&self) -> usize {
+        group_size(self.layout, self.width)
+    }
+
+    /// Decomposes `job` on this thread. With an `output`, it writes the results there too, and may
+    /// then keep no factors.
     #[doc(hidden)]
-    pub fn isa_for(&self, count: usize) -> Result<Isa, Error> {
-        self.with_worker(|worker| Ok(worker.isa_for(count)))
+    pub fn decompose<'a>(
+        &'a self,
+        job: Job<'a>,
+        mut output: Option<&mut Output<'_>>,
+    ) -> Result<Results<'a>, Error> {
+        let mut is_written = false;
+        let mut results = self.with_worker(job, |job, (worker, computed)| {
+            worker.decompose(job, output.as_deref_mut(), computed).map(|it| is_written = it)
+        })?;
+        output.into_iter().for_each(|output| results.write(output, is_written));
+        Ok(results)
     }
 
-    /// Decomposes `channels` into `output`.
-    ///
-    /// # Errors
-    ///
-    /// Matrices or buffers that do not fit the plan, found before anything is written; or too
-    /// little memory. One matrix's failure is in its status.
-    pub fn run(&self, channels: &dyn Channels, output: Output<'_>) -> Result<(), Error> {
-        self.run_watching(channels, output, &|_| ControlFlow::Continue(()))
-    }
-
-    /// [`run`](Self::run), calling `watch` after each group of matrices, on the thread that
-    /// decomposed them. The caller's thread is one of those.
-    ///
-    /// # Errors
-    ///
-    /// Those of [`run`](Self::run), or [`Error::Stopped`] if `watch` breaks.
-    pub fn run_watching(
-        &self,
-        channels: &dyn Channels,
-        output: Output<'_>,
-        watch: &(dyn Fn(&Group<'_>) -> ControlFlow<()> + Sync),
-    ) -> Result<(), Error> {
-        self.run_groups(channels, output, (watch, false))
-    }
-
-    /// [`run_watching`](Self::run_watching), for a `watch` that reads the factors from [`Group::worker`].
+    /// [`decompose`](Self::decompose), showing the sweeps and keeping no factors.
     #[doc(hidden)]
-    pub fn run_keeping_factors(
-        &self,
-        channels: &dyn Channels,
-        output: Output<'_>,
-        watch: &(dyn Fn(&Group<'_>) -> ControlFlow<()> + Sync),
-    ) -> Result<(), Error> {
-        self.run_groups(channels, output, (watch, true))
+    pub fn watch<'a>(&'a self, job: Job<'a>, show: Show<'_>) -> Result<Results<'a>, Error> {
+        self.with_worker(job, |job, (worker, computed)| worker.watch(job, show, computed))
     }
 
-    fn run_groups(
-        &self,
-        channels: &dyn Channels,
-        output: Output<'_>,
-        watch: Watch<'_>,
-    ) -> Result<(), Error> {
-        let (expected, found) = ((self.layout.rows, self.layout.cols), channels.shape());
-        if expected != found && channels.count() > 0 {
-            return Err(igmd_core::Error::Shape { expected, found }.into());
-        }
-        let is_real = channels.is_real() && !self.backend.is_fixed_point();
-        output.check(channels.count(), self.layout, is_real)?;
-        let queue = Mutex::new(Queue { rest: 0..channels.count(), output, failure: None });
-        let work = || {
-            if let Err(error) =
-                self.with_worker(|worker| self.drain(worker, channels, &queue, watch))
-            {
-                lock(&queue).failure.get_or_insert(error);
-            }
-        };
-        let groups = channels.count().div_ceil(self.group_size);
-        // Asking for the cores takes longer than a small job.
-        let threads =
-            self.threads.or_else(|| (groups > 1).then(thread::available_parallelism)?.ok());
-        match threads.map_or(1, NonZero::get).min(groups) {
-            0 | 1 => work(),
-            threads => thread::scope(|scope| {
-                for _ in 1..threads {
-                    // If no more threads can start, fewer do the work.
-                    _ = thread::Builder::new().spawn_scoped(scope, work);
-                }
-                work();
-            }),
-        }
-        lock(&queue).failure.take().map_or(Ok(()), Err)
-    }
-
-    fn with_worker<T>(
-        &self,
-        work: impl FnOnce(&mut dyn Worker) -> Result<T, Error>,
-    ) -> Result<T, Error> {
+    fn with_worker<'a>(
+        &'a self,
+        job: Job<'a>,
+        work: impl FnOnce(&Job<'a>, &mut WorkSpace) -> Result<(), Error>,
+    ) -> Result<Results<'a>, Error> {
+        let Self { backend, method, layout, .. } = self;
         let idle = lock(&self.idle).pop();
-        let shape = (self.layout.rows, self.layout.cols);
-        let mut worker = idle.map_or_else(|| self.backend.worker(shape, &self.method), Ok)?;
-        let result = work(&mut *worker);
-        lock(&self.idle).push(worker);
-        result
-    }
-
-    fn drain(
-        &self,
-        worker: &mut dyn Worker,
-        channels: &dyn Channels,
-        queue: &Mutex<Queue<'_>>,
-        (watch, reads_factors): Watch<'_>,
-    ) -> Result<(), Error> {
-        let (mut outcomes, mut doubter) = (Vec::new(), None);
-        loop {
-            let (range, mut output) = {
-                let Queue { rest, output, failure } = &mut *lock(queue);
-                if failure.is_some() || rest.start == rest.end {
-                    return Ok(());
-                }
-                let range = rest.start..rest.start + rest.len().min(self.group_size);
-                rest.start = range.end;
-                (range.clone(), output.take(range.len(), self.layout, range.end == rest.end))
-            };
-            outcomes.clear();
-            if !reads_factors {
-                let written = worker.run_in_place((channels, range.clone()), &mut output)?;
-                outcomes.extend_from_slice(written.unwrap_or_default());
-            }
-            if outcomes.is_empty() {
-                worker.load(channels, range.clone())?;
-                worker.run();
-                outcomes.extend((0..range.len()).map(|it| worker.store(it, &mut output, it)));
-            }
-            for (place, outcome) in outcomes.iter().enumerate() {
-                output.write_outcome(place, self.layout, outcome, worker.overflows(place));
-            }
-            if let Some(doubts) = output.doubts.take() {
-                let doubter = match &mut doubter {
-                    Some(doubter) => doubter,
-                    None => doubter.insert(Doubter::new(
-                        (&self.backend, &self.method),
-                        channels,
-                        output.format(),
-                    )?),
-                };
-                doubter.find(range.clone(), &outcomes, doubts)?;
-            }
-            if watch(&Group { range, outcomes: &outcomes, worker, method: &self.method }).is_break()
-            {
-                return Err(Error::Stopped);
-            }
-        }
+        let new = || {
+            Ok((backend.datapath.worker(layout.rows, layout.cols, method)?, Computed::new(*layout)))
+        };
+        let mut work_space = idle.map_or_else(new, Ok)?;
+        work_space.1.reserve(job.range.len())?;
+        work(&job, &mut work_space)?;
+        Ok(Results {
+            backend,
+            method,
+            layout: *layout,
+            job,
+            idle: &self.idle,
+            work_space: Some(work_space),
+        })
     }
 }
 
@@ -257,11 +129,5 @@ impl fmt::Debug for Plan {
             .field("method", &self.method)
             .field("layout", &self.layout)
             .finish_non_exhaustive()
-    }
-}
-
-impl fmt::Debug for Group<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Group").field("range", &self.range).finish_non_exhaustive()
     }
 }

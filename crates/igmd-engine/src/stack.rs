@@ -2,36 +2,11 @@
 
 use std::ops::Range;
 
-use igmd_core::{Complex, FactorSet};
-use igmd_simd::plumbing::Layout;
+use igmd_core::Complex;
 
 use crate::buffer::is_packed_by_rows;
-use crate::channels::Channels;
+use crate::channels::{Channels, Entries};
 use crate::error::Error;
-use crate::front::extent;
-
-/// The memory of a [`Stack`]. A slice of any of these types converts to it.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-#[allow(missing_docs)]
-pub enum Entries<'a> {
-    F32(&'a [f32]),
-    F64(&'a [f64]),
-    C32(&'a [Complex<f32>]),
-    C64(&'a [Complex<f64>]),
-}
-
-macro_rules! entries_from {
-    ($($variant:ident: $entry:ty),+) => {$(
-        impl<'a> From<&'a [$entry]> for Entries<'a> {
-            fn from(entries: &'a [$entry]) -> Self {
-                Self::$variant(entries)
-            }
-        }
-    )+};
-}
-
-entries_from!(F32: f32, F64: f64, C32: Complex<f32>, C64: Complex<f64>);
 
 /// An array of shape (…, N, M) with any strides, as NumPy describes one. Its matrices are counted
 /// in C order over the leading axes.
@@ -85,27 +60,6 @@ impl<'a> Stack<'a> {
     #[must_use]
     pub fn rounded_to(self, stored_bits: u32) -> Self {
         Self { stored_bits, ..self }
-    }
-
-    /// Matrices that are stored one after another, each column by column.
-    #[doc(hidden)]
-    pub fn by_columns(
-        entries: &'a [Complex<f64>],
-        rows: usize,
-        cols: usize,
-    ) -> Result<Self, igmd_core::Error> {
-        let count = Layout { rows, cols, streams: 0, factors: FactorSet::R, is_ucd: false }
-            .count_in(entries)?;
-        let (leading, matrix) =
-            (vec![(count, (rows * cols) as isize)], [(rows, 1), (cols, rows as isize)]);
-        Ok(Self {
-            entries: entries.into(),
-            origin: 0,
-            count,
-            leading,
-            matrix,
-            stored_bits: f64::MANTISSA_DIGITS,
-        })
     }
 
     #[inline]
@@ -177,13 +131,19 @@ impl Channels for Stack<'_> {
     fn is_real(&self) -> bool {
         matches!(self.entries, Entries::F32(_) | Entries::F64(_))
     }
+}
 
-    fn copy_f32_to(&self, index: usize, to: &mut [Complex<f32>]) -> bool {
-        match self.entries {
-            Entries::F32(from) => self.copy(from, index, to, Complex::from),
-            Entries::C32(from) => self.copy(from, index, to, |z| z),
-            Entries::F64(_) | Entries::C64(_) => return false,
-        }
-        true
+/// How many entries of type `T` lie before an array's first, and how many it spans in all. `None` if
+/// they could not be addressed.
+pub fn extent<T>(shape: &[usize], strides: &[isize]) -> Option<(usize, usize)> {
+    if shape.contains(&0) {
+        return Some((0, 0));
     }
+    let (mut before, mut all) = (0, 1usize);
+    for (length, stride) in shape.iter().zip(strides) {
+        let span = (length - 1).checked_mul(stride.unsigned_abs())?;
+        all = all.checked_add(span)?;
+        before += if *stride < 0 { span } else { 0 };
+    }
+    (all <= isize::MAX as usize / size_of::<T>()).then_some((before, all))
 }

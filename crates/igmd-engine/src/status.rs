@@ -17,7 +17,7 @@ pub enum Status {
     Failed = 4,
     /// It cannot have the prescribed diagonal.
     Unreachable = 5,
-    /// The backend cannot span both the matrix and the noise of its UCD.
+    /// The backend cannot span both the matrix and the noise of its UCD, or its own SNR is not allowed.
     SnrOutOfRange = 6,
 }
 
@@ -27,7 +27,7 @@ impl From<igmd_core::Error> for Status {
             igmd_core::Error::NonFinite => Self::NonFinite,
             igmd_core::Error::RankDeficient => Self::RankDeficient,
             igmd_core::Error::OutOfRange => Self::OutOfRange,
-            igmd_core::Error::SnrOutOfRange => Self::SnrOutOfRange,
+            igmd_core::Error::SnrOutOfRange | igmd_core::Error::Snr(_) => Self::SnrOutOfRange,
             igmd_core::Error::Unreachable { .. } | igmd_core::Error::RankBelowDiagonal { .. } => {
                 Self::Unreachable
             }

@@ -1,8 +1,9 @@
-//! `run` may write f32 and f64 straight from the lanes. `run_keeping_factors` never does, so they must agree.
+//! `run` may write f32 and f64 straight from the lanes. A run whose watcher reads the factors never does, so they must agree.
 #![cfg(all(feature = "f64", feature = "f32"))]
 
 use std::ops::ControlFlow;
 
+use igmd_engine::plumbing::Job;
 use igmd_engine::{
     Buffer, Complex, Entries, EntriesMut, Exact, FactorSet, Method, Mmse, Output, Plan, Stack,
 };
@@ -55,7 +56,9 @@ where
         }
     }
     match is_watched {
-        true => plan.run_keeping_factors(&stack, output, &|_| ControlFlow::Continue(())).unwrap(),
+        true => {
+            plan.run_job(Job::new(&stack), output, (&|_| ControlFlow::Continue(()), true)).unwrap()
+        }
         false => plan.run(&stack, output).unwrap(),
     }
     format!("{:?}", (factors, sinr, status, rank))

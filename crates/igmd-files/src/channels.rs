@@ -7,7 +7,7 @@ use num_complex::Complex;
 
 use crate::error::Result;
 use crate::node::Document;
-use crate::plane::{Planes, Scalar, Window};
+use crate::plane::{Planes, Scalar};
 use crate::request::Request;
 use crate::select::{Layout, select};
 use crate::{formats, input};
@@ -20,6 +20,7 @@ pub struct Channels {
     per_array: usize,
     batch_shape: Vec<usize>,
     decimals: Option<Vec<(String, String)>>,
+    float_bits: Option<u32>,
     description: String,
     hints: Vec<String>,
 }
@@ -55,8 +56,10 @@ impl Channels {
         let (batch, layout) = select(document.variables, request, &mut hints)?;
         let arrays = batch.load(&mut hints)?.into_iter().map(|planes| layout.pair(planes));
         let inner_shape = layout.batch_shape();
+        let arrays: Vec<Planes> = arrays.collect::<Result<_>>()?;
         Ok(Self {
-            arrays: arrays.collect::<Result<_>>()?,
+            float_bits: arrays.iter().filter_map(Planes::float_bits).min(),
+            arrays,
             per_array: inner_shape.iter().product(),
             batch_shape: [batch.outer.as_slice(), &inner_shape].concat(),
             decimals: document.decimals.map(|stored| layout.arrange(stored)),
@@ -96,7 +99,10 @@ impl Channels {
     ///
     /// If `index` is not below [`len`](Self::len), or `out` does not hold rows × cols entries.
     pub fn copy_matrix(&self, index: usize, out: &mut [Complex<f64>]) {
-        let (planes, window) = self.locate(index, out.len());
+        assert!(index < self.len(), "no matrix {index} in a batch of {}", self.len());
+        assert_eq!(out.len(), self.rows() * self.cols(), "out must hold one matrix");
+        let planes = &self.arrays[index / self.per_array];
+        let window = self.layout.window(index % self.per_array);
         if planes.copy_pairs((window, Scalar::F64), out, f64::from_le_bytes)
             || planes.copy_pairs((window, Scalar::F32), out, |raw| f32::from_le_bytes(raw).into())
         {
@@ -106,19 +112,6 @@ impl Channels {
         if let Some(plane) = &planes.im {
             plane.copy(window, out, |slot, im| slot.im = im);
         }
-    }
-
-    /// [`copy_matrix`](Self::copy_matrix) for NumPy's complex64. Returns false for any other type.
-    #[doc(hidden)]
-    pub fn copy_single_matrix(&self, index: usize, out: &mut [Complex<f32>]) -> bool {
-        let (planes, window) = self.locate(index, out.len());
-        planes.copy_pairs((window, Scalar::F32), out, f32::from_le_bytes)
-    }
-
-    fn locate(&self, index: usize, entries: usize) -> (&Planes, Window) {
-        assert!(index < self.len(), "no matrix {index} in a batch of {}", self.len());
-        assert_eq!(entries, self.rows() * self.cols(), "out must hold one matrix");
-        (&self.arrays[index / self.per_array], self.layout.window(index % self.per_array))
     }
 
     /// For text input, every digit of the real and imaginary part of each entry, column by column.
@@ -134,7 +127,7 @@ impl Channels {
     /// The bits of significand of the type that the file stores, such as 24 for complex64. `None` for
     /// integers and text.
     pub fn float_bits(&self) -> Option<u32> {
-        self.arrays.iter().filter_map(Planes::float_bits).min().filter(|_| self.decimals.is_none())
+        self.float_bits.filter(|_| self.decimals.is_none())
     }
 
     /// One line on how the input was read: format, variable, shape, type and axes.

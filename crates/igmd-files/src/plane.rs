@@ -109,11 +109,11 @@ impl Planes {
     /// Copies the matrix of `window` in one pass, if its entries are pairs of little-endian
     /// `scalar`s of `N` bytes, as NumPy stores them.
     #[inline]
-    pub(crate) fn copy_pairs<T, const N: usize>(
+    pub(crate) fn copy_pairs<const N: usize>(
         &self,
         (window, scalar): (Window, Scalar),
-        out: &mut [Complex<T>],
-        decode: impl Fn([u8; N]) -> T,
+        out: &mut [Complex<f64>],
+        decode: impl Fn([u8; N]) -> f64,
     ) -> bool {
         let (re, encoding) = (&self.re, Encoding { scalar, big_endian: false });
         let is_paired = self.im.as_ref().is_some_and(|im| {

@@ -6,7 +6,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use igmd_core::{Complex, Error, MatrixRef, Method};
 use igmd_simd::Isa;
 use igmd_simd::Precision;
-use igmd_simd::plumbing::{F16, Group, Input, Layout, Output, Upcoming, Worker};
+use igmd_simd::plumbing::{F16, Group, Input, Layout, Links, Output, Upcoming, Worker};
 
 use crate::{Half, HalfFloat};
 
@@ -43,9 +43,9 @@ impl<T: HalfFloat> Precision for Sixteen<T> {
     fn worker(isa: Isa, rows: usize, cols: usize, method: &Method) -> Result<Worker<T>, Error> {
         let planner = |isa, rows, cols, method: &Method| -> Result<Box<dyn Group<T>>, Error> {
             let lanes = T::lanes(isa, rows, cols, method)?;
-            let [q, r, s, sinr] = Layout::new(rows, cols, method)?.entries().map(room_for_lanes);
-            let input = [room_for_lanes(rows * cols)?, room_for_lanes(1)?];
-            Ok(Box::new(Widening { lanes, input, factors: [q?, r?, s?, sinr?] }))
+            let [q, r, s] = Layout::new(rows, cols, method)?.entries().map(room_for_lanes);
+            let (matrices, links) = (room_for_lanes(rows * cols)?, Links::default());
+            Ok(Box::new(Widening { lanes, matrices, factors: [q?, r?, s?], links }))
         };
         // Both formats have the same lanes.
         Ok(Worker::new(Half::new(), rows, cols, method)?.with_lanes::<F16>(isa, planner))
@@ -55,8 +55,9 @@ impl<T: HalfFloat> Precision for Sixteen<T> {
 /// Gives 16-bit matrices to lanes that store them as f32.
 struct Widening {
     lanes: Box<dyn Group<f32>>,
-    input: [Vec<Complex<f32>>; 2],
-    factors: [Vec<Complex<f32>>; 4],
+    matrices: Vec<Complex<f32>>,
+    factors: [Vec<Complex<f32>>; 3],
+    links: Links<f32>,
 }
 
 /// Reserved when planning, where a lack of memory can still be an error.
@@ -74,18 +75,23 @@ fn room(buffer: &mut Vec<Complex<f32>>, length: usize) -> &mut [Complex<f32>] {
 }
 
 impl<T: HalfFloat> Group<T> for Widening {
-    fn run(&mut self, input: Input<'_, T>, output: &mut Output<'_, T>, upcoming: &Upcoming) {
-        let [matrices, noise] = &mut self.input;
-        let [matrices, noise] =
-            [(input.matrices, matrices), (input.noise, noise)].map(|(from, to)| {
-                let to = room(to, from.len());
-                T::widen_all(cast_slice(from), cast_slice_mut(to));
-                &*to
-            });
+    fn run(
+        &mut self,
+        input: Input<'_, T>,
+        output: &mut Output<'_, T>,
+        links: &mut Links<T>,
+        upcoming: &Upcoming,
+    ) {
+        let matrices = room(&mut self.matrices, input.matrices.len());
+        T::widen_all(cast_slice(input.matrices), cast_slice_mut(matrices));
+        self.links.noise.clear();
+        self.links.noise.extend(links.noise.iter().map(|noise| noise.map(T::widen)));
+        self.links.amplitudes.resize(links.amplitudes.len(), 0.0);
         let mut lengths = output.factors.iter().map(|factor| factor.len());
         let factors = self.factors.each_mut().map(|to| room(to, lengths.next().unwrap_or(0)));
-        let mut wide = Output { factors, outcomes: output.outcomes };
-        self.lanes.run(Input { matrices, noise, places: input.places }, &mut wide, upcoming);
+        let mut wide = Output { factors, sinr: &mut [], outcomes: output.outcomes };
+        self.lanes.run((&*matrices).into(), &mut wide, &mut self.links, upcoming);
+        T::round_all(&self.links.amplitudes, &mut links.amplitudes);
         for (from, to) in wide.factors.into_iter().zip(&mut output.factors) {
             T::round_all(cast_slice(from), cast_slice_mut(to));
         }

@@ -96,3 +96,11 @@ impl From<igmd_core::Error> for Error {
         Self::Decomposition(error)
     }
 }
+
+/// The names here are well formed, so only a feature can be lacking.
+pub(crate) fn backend_named(name: &str) -> Result<igmd_engine::Backend, Error> {
+    name.parse().map_err(|error| match error {
+        igmd_engine::Error::NotBuilt { feature } => Error::NotBuilt { feature },
+        _ => igmd_core::Error::UnsupportedFormat.into(),
+    })
+}

@@ -10,7 +10,6 @@ mod qam;
 mod random;
 mod rate;
 mod scheme;
-mod strength;
 
 pub use ber::{Curve, Point, Simulation};
 pub use design::{Candidate, Cost, Designs, Family, Requirement};
@@ -23,5 +22,3 @@ pub use mse::{Convergence, convergence, convergence_on};
 pub use qam::Qam;
 pub use rate::{Rates, capacity, rates};
 pub use scheme::Scheme;
-#[doc(hidden)]
-pub use strength::{Levels, levels, streams_above_noise};

@@ -1,16 +1,16 @@
 //! The Monte Carlo study of convergence.
 
-use igmd_core::{Exact, FactorSet, MatrixRef, Method, Plan};
-use igmd_engine::{Backend, Stack};
+use igmd_core::{Exact, FactorSet, Method};
+use igmd_engine::Backend;
+use igmd_engine::plumbing::{Job, plan};
 use igmd_simd::Native;
-use igmd_study::{Channels, SharedBackend, Subject};
-use rayon::prelude::*;
+use igmd_study::{Channels, SharedBackend, Subject, over_groups};
 
-use crate::error::Error;
+use crate::error::{Error, backend_named};
+use crate::scheme::Group;
 
-/// Channels in a group, whose sum one thread takes, and groups that are in memory together.
+/// The channels whose sum one thread takes. It does not depend on the CPU, so the rounding does not.
 const GROUP: usize = 32;
-const WAVE: usize = 64;
 
 /// How R's diagonal approaches σ̄.
 #[derive(Clone, Debug, PartialEq)]
@@ -63,61 +63,48 @@ pub fn convergence_on(
     method: &Method,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Convergence, Error> {
-    method.require_gmd()?;
+    if matches!(method, Method::Mmse(_)) || method.ratios().is_some() {
+        return Err(igmd_core::Error::WrongDecomposition.into());
+    }
     let (rows, cols) = channels.shape();
     let streams = method.streams_for(rows, cols)?;
     if channels.count() == 0 {
         return Err(Error::NoChannels);
     }
-    let exact = Plan::new(
-        Native::<f64>::new(),
-        rows,
-        cols,
-        Exact::auto().streams(streams).rank_tolerance(0.0).factors(FactorSet::R),
-    )?;
+    let exact = Exact::auto().streams(streams).rank_tolerance(0.0).factors(FactorSet::R);
+    let exact = plan(&backend_named("f64")?, (rows, cols), exact.into())?;
+    let plan = plan(backend, (rows, cols), method.clone().factors(FactorSet::R))?;
 
-    let group_sum = |start: usize| -> Result<Convergence, igmd_core::Error> {
-        let range = start..channels.count().min(start + GROUP);
-        let (entries, mut worker) = (
-            channels.entries(range.clone()),
-            backend.worker((rows, cols), &method.clone().factors(FactorSet::R))?,
-        );
-        worker.load(&Stack::by_columns(&entries, rows, cols)?, 0..range.len())?;
-        let (mut exact, mut sum) = (exact.clone(), Convergence::empty());
-        for (place, h) in entries.chunks_exact(rows * cols).enumerate() {
-            let Ok(truth) = MatrixRef::new(rows, cols, h).and_then(|h| exact.run(h)) else {
+    let group_sum = |job: Job<'_>| -> Result<Convergence, Error> {
+        let (group, mut watched) = (Group::read(&job), vec![Vec::new(); job.range.len()]);
+        let truths = exact.decompose(Job::new(&group), None)?;
+        let results = plan.watch(Job::new(&group), &mut |place, diagonal| {
+            watched[place].extend(diagonal.iter().map(|x| x.to(&Native::<f64>::new())));
+        })?;
+        let mut sum = Convergence { overflowed: results.overflowed(), ..Convergence::empty() };
+        for (place, diagonals) in watched.iter().enumerate() {
+            let (Ok(truth), Ok(outcome)) = (truths.get(place), results.outcomes()[place]) else {
                 continue;
             };
-            let mut diagonals: Vec<f64> = Vec::new();
-            let outcome = worker.watch(place, &mut |diagonal| {
-                diagonals.extend(diagonal.iter().map(|x| x.to(&Native::<f64>::new())));
-            });
-            sum.overflowed += usize::from(worker.overflows(place) > 0);
-            let Some(outcome) =
-                outcome.ok().filter(|outcome| outcome.rank == streams && truth.rank == streams)
-            else {
+            let (r, [first, second]) = truth.scales()[1];
+            let (unit, mean) = (f64::from(outcome.exponent).exp2(), r[(0, 0)].re * first * second);
+            if outcome.rank.min(truth.outcome.rank) < streams || !mean.is_finite() {
                 continue;
-            };
-            let (unit, mean) = (f64::from(outcome.exponent).exp2(), truth.r[(0, 0)].re);
+            }
             let mse = |diagonal: &[f64]| {
                 diagonal.iter().map(|x| (x * unit - mean).powi(2)).sum::<f64>() / streams as f64
             };
             sum.add(&Convergence {
                 mse: diagonals.chunks(streams).map(mse).collect(),
-                stages: stages_done(&diagonals, streams, backend.bits()),
+                stages: stages_done(diagonals, streams, backend.bits()),
                 channels: 1,
                 overflowed: 0,
             });
         }
-        progress(range.len());
         Ok(sum)
     };
     let mut total = Convergence::empty();
-    for wave in (0..channels.count()).step_by(GROUP * WAVE) {
-        let starts =
-            (wave..channels.count().min(wave + GROUP * WAVE)).into_par_iter().step_by(GROUP);
-        starts.map(group_sum).collect::<Result<Vec<_>, _>>()?.iter().for_each(|sum| total.add(sum));
-    }
+    over_groups((channels, GROUP), progress, group_sum, |sum| total.add(&sum))?;
     if total.channels == 0 {
         return Err(Error::NoUsableChannel);
     }

@@ -2,15 +2,15 @@
 
 use std::f64::consts::LN_2;
 
-use igmd_core::{Method, Mmse};
+use igmd_core::{FactorSet, Method, Mmse};
 use igmd_engine::Backend;
-use igmd_study::Channels;
-use rayon::prelude::*;
+use igmd_engine::plumbing::{Factors, Job, plan};
+use igmd_study::{Channels, over_groups};
 
 use crate::error::Error;
 use crate::link::{Transceiver, noise_amplitude};
 use crate::qam::Qam;
-use crate::scheme::{Group, Scheme, read};
+use crate::scheme::{Group, Scheme};
 
 /// Rates are summed as integers in this unit, so that the order of adding does not matter.
 const UNIT: f64 = 1.0 / (1u128 << 64) as f64;
@@ -85,15 +85,12 @@ pub fn capacity(
     snr_db: &[f64],
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Vec<f64>, Error> {
-    let rates = study(backend, channels, (&mmse.into(), snr_db), progress, &|group, add| {
-        for (point, &snr_db) in snr_db.iter().enumerate() {
-            let method = Method::from(mmse.at(snr_db)).factors(igmd_core::FactorSet::R);
-            let worker = group.decomposed(backend, &method)?;
-            for place in 0..group.count() {
-                add(place, point, read(&*worker, place).map(|(_, sinr)| sinr));
-            }
-        }
-        Ok(0)
+    let method = Method::from(mmse).factors(FactorSet::R);
+    let sinr = |it: Factors<'_>, _| it.sinr.iter().all(|x| x.is_finite()).then(|| it.sinr.to_vec());
+    let rates = study(backend, channels, (&method, snr_db), progress, &|group, add| {
+        group.decompose((backend, &method), snr_db, sinr, &mut |place, at, it| {
+            add(place, at.start, it)
+        })
     });
     Ok(rates?.adaptive_bits_per_use)
 }
@@ -101,7 +98,7 @@ pub fn capacity(
 /// Is given a channel's place in its group, the place of an SNR, and the streams' SINRs, if any.
 type Add<'a> = &'a mut dyn FnMut(usize, usize, Option<Vec<f64>>);
 /// Returns how many channels overflowed.
-type Measure<'a> = &'a (dyn Fn(Group<'_>, Add<'_>) -> Result<u64, Error> + Sync);
+type Measure<'a> = &'a (dyn Fn(&Group, Add<'_>) -> Result<usize, Error> + Sync);
 
 fn study(
     backend: &Backend,
@@ -116,19 +113,11 @@ fn study(
     if channels.count() == 0 {
         return Err(Error::NoChannels);
     }
-    let size = backend.worker(channels.shape(), method)?.group_size();
-    // The channels that are usable and that overflowed, and at each SNR the two rates and the failures.
-    let empty = || ([0; 2], vec![[0u128; 3]; snr_db.len()]);
-    let sum_group = |start: usize| {
-        let entries = channels.entries(start..channels.count().min(start + size));
-        let (group, (_, mut sums)) = (
-            Group {
-                entries: &entries,
-                shape: channels.shape(),
-                stored_bits: channels.stored_bits(),
-            },
-            empty(),
-        );
+    let size = plan(backend, channels.shape(), method.clone())?.group_size();
+    // At each SNR, the two rates and the failures.
+    let empty = || vec![[0u128; 3]; snr_db.len()];
+    let sum_group = |job: Job<'_>| -> Result<_, Error> {
+        let (group, mut sums) = (&Group::read(&job), empty());
         let is_usable: Vec<bool> =
             group.matrices().map(|h| h.as_slice().iter().all(|z| z.is_finite())).collect();
         let overflowed = measure(group, &mut |place, point, sinr| {
@@ -139,13 +128,12 @@ fn study(
             *common += rates().min().unwrap_or(0) * sinr.len() as u128;
             *adaptive += rates().sum::<u128>();
         })?;
-        progress(group.count());
-        Ok::<_, Error>(([is_usable.iter().filter(|&&it| it).count(), overflowed as usize], sums))
+        Ok((is_usable.iter().filter(|&&it| it).count(), overflowed, sums))
     };
-    let groups = (0..channels.count()).into_par_iter().step_by(size).map(sum_group);
-    let ([usable, overflowed], sums) = groups.try_reduce(empty, |mut x, y| {
-        x.1.as_flattened_mut().iter_mut().zip(y.1.as_flattened()).for_each(|(x, y)| *x += y);
-        Ok(([x.0[0] + y.0[0], x.0[1] + y.0[1]], x.1))
+    let (mut usable, mut overflowed, mut sums) = (0, 0, empty());
+    over_groups((channels, size), progress, sum_group, |more| {
+        (usable, overflowed) = (usable + more.0, overflowed + more.1);
+        sums.as_flattened_mut().iter_mut().zip(more.2.as_flattened()).for_each(|(x, y)| *x += y);
     })?;
     if usable == 0 {
         return Err(Error::NoUsableChannel);

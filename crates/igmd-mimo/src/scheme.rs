@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use igmd_core::plumbing::rank_tolerance;
-use igmd_core::{FactorSet, Gmd, Matrix, MatrixRef, Method, Ucd};
-use igmd_engine::plumbing::Worker;
-use igmd_engine::{Backend, Output, Stack};
+use igmd_core::{FactorSet, Gmd, Matrix, MatrixRef, Method, Mmse, Ucd};
+use igmd_engine::plumbing::{Factors, Job, plan};
+use igmd_engine::{Backend, Channels};
 use num_complex::Complex64 as C64;
 
 use crate::error::Error;
@@ -19,21 +19,12 @@ pub struct Scheme {
     transceiver: Transceiver,
 }
 
-/// Channels of one shape, one after another.
-#[derive(Clone, Copy)]
-pub(crate) struct Group<'a> {
-    pub entries: &'a [C64],
-    pub shape: (usize, usize),
-    /// See [`Channels::stored_bits`](igmd_engine::Channels::stored_bits).
-    pub stored_bits: Option<u32>,
-}
-
-/// Is given a channel's place in its group, some places in the list of SNRs, and the link that
-/// serves them, if the decomposition left a stream.
-pub(crate) type Visit<'a> = &'a mut dyn FnMut(usize, Range<usize>, Option<Link>);
+/// Is given a channel's place in its group, some places in the list of SNRs, and what serves them,
+/// unless the decomposition left nothing.
+pub(crate) type Visit<'a, T> = &'a mut dyn FnMut(usize, Range<usize>, Option<T>);
 
 impl Scheme {
-    /// `transceiver` on the factors from `method`. An [`Mmse`](igmd_core::Mmse) is designed anew at
+    /// `transceiver` on the factors from `method`. An [`Mmse`] is designed anew at
     /// each SNR of a study, in place of its own.
     pub fn new(method: impl Into<Method>, transceiver: Transceiver) -> Self {
         Self { method: method.into().factors(FactorSet::Qrs), transceiver }
@@ -44,86 +35,105 @@ impl Scheme {
     pub(crate) fn links(
         &self,
         backend: &Backend,
-        group: Group<'_>,
+        group: &Group,
         (qam, snr_db): (Qam, &[f64]),
         keeps_its_share: bool,
-        visit: Visit<'_>,
-    ) -> Result<u64, Error> {
-        let Method::Mmse(mmse) = &self.method else {
-            let worker = group.decomposed(backend, &self.method)?;
-            for place in 0..group.count() {
-                let link = read(&*worker, place).and_then(|(gmd, _)| {
-                    let shares = if keeps_its_share { gmd.r.cols() } else { gmd.rank };
-                    let Gmd { q, r, s, .. } = gmd.as_ref().cut_to_rank(|&x| x);
-                    Link::with_share(
-                        self.transceiver,
-                        qam,
-                        [&q, &r, &s].map(Matrix::as_ref),
-                        shares,
-                    )
-                    .ok()
-                });
-                visit(place, 0..snr_db.len(), link);
+        visit: Visit<'_, Link>,
+    ) -> Result<usize, Error> {
+        let is_dual =
+            matches!((&self.method, self.transceiver), (Method::Mmse(_), Transceiver::Thp));
+        let adjoints = is_dual.then(|| group.adjoints());
+        let link = |factors: Factors<'_>, point: usize| {
+            let [q, r, s] =
+                factors.scales().map(|(it, [first, second])| it.map(|x| x * first * second));
+            let mut gmd = Gmd::new(q, r, s, factors.outcome);
+            gmd.exponent = 0;
+            if !factors.sinr.is_empty() {
+                let ucd = Ucd::new(gmd, factors.sinr.to_vec());
+                return Link::from_ucd(self.transceiver, qam, snr_db[point], &ucd).ok();
             }
-            return Ok(
-                (0..group.count()).filter(|&place| worker.overflows(place) > 0).count() as u64
-            );
+            let shares = if keeps_its_share { gmd.r.cols() } else { gmd.rank };
+            let Gmd { q, r, s, .. } = gmd.as_ref().cut_to_rank(|&x| x);
+            Link::with_share(self.transceiver, qam, [&q, &r, &s].map(Matrix::as_ref), shares).ok()
         };
-        let adjoints: Vec<C64>;
-        let mut designed = group;
-        if self.transceiver == Transceiver::Thp {
-            adjoints = group.matrices().flat_map(adjoint_entries).collect();
-            designed = Group { entries: &adjoints, shape: (group.shape.1, group.shape.0), ..group };
-        }
-        for (point, &snr_db) in snr_db.iter().enumerate() {
-            let worker = designed.decomposed(backend, &mmse.at(snr_db).into())?;
-            for place in 0..group.count() {
-                let link = read(&*worker, place).and_then(|(factors, sinr)| {
-                    Link::from_ucd(self.transceiver, qam, snr_db, &Ucd::new(factors, sinr)).ok()
-                });
-                visit(place, point..point + 1, link);
-            }
-        }
-        Ok(0)
+        adjoints.as_ref().unwrap_or(group).decompose((backend, &self.method), snr_db, link, visit)
     }
 }
 
-impl<'a> Group<'a> {
-    pub fn count(self) -> usize {
-        self.entries.len() / (self.shape.0 * self.shape.1)
+/// Channels of one shape, in memory.
+pub(crate) struct Group {
+    entries: Vec<C64>,
+    shape: (usize, usize),
+    stored_bits: Option<u32>,
+}
+
+impl Group {
+    pub fn read(Job { channels, range, .. }: &Job<'_>) -> Self {
+        let (shape, stored_bits) = (channels.shape(), channels.stored_bits());
+        Self { entries: channels.entries(range.clone()), shape, stored_bits }
     }
 
-    pub fn matrices(self) -> impl Iterator<Item = MatrixRef<'a, f64>> {
+    pub fn matrices(&self) -> impl Iterator<Item = MatrixRef<'_, f64>> {
         let (rows, cols) = self.shape;
         self.entries.chunks_exact(rows * cols).flat_map(move |h| MatrixRef::new(rows, cols, h))
     }
 
-    /// Unless `method` has a rank tolerance, it gets one that allows for the channels' type.
-    pub fn decomposed(self, backend: &Backend, method: &Method) -> Result<Box<dyn Worker>, Error> {
-        let stack = Stack::by_columns(self.entries, self.shape.0, self.shape.1)?;
-        let stack = stack.rounded_to(self.stored_bits.unwrap_or(u32::MAX));
-        let tolerance = rank_tolerance(method).or(backend.rank_tolerance_for(&stack));
+    fn adjoints(&self) -> Self {
+        let (rows, cols) = self.shape;
+        let entries = self
+            .matrices()
+            .flat_map(|h| (0..rows * cols).map(move |at| h[(at / cols, at % cols)].conj()));
+        Self { entries: entries.collect(), shape: (cols, rows), ..*self }
+    }
+
+    /// Visits what `read` makes of each channel's factors: a UCD's at each SNR, and a GMD's once for all.
+    /// Unless `method` has a rank tolerance, it gets one that allows for the channels' type. Returns how
+    /// many channels overflowed.
+    pub fn decompose<T>(
+        &self,
+        (backend, method): (&Backend, &Method),
+        snr_db: &[f64],
+        read: impl Fn(Factors<'_>, usize) -> Option<T>,
+        visit: Visit<'_, T>,
+    ) -> Result<usize, Error> {
+        let tolerance = rank_tolerance(method).or(backend.rank_tolerance_for(self));
         let method = tolerance.into_iter().fold(method.clone(), Method::rank_tolerance);
-        let mut worker = backend.worker(self.shape, &method)?;
-        worker.load(&stack, 0..self.count())?;
-        worker.run();
-        Ok(worker)
+        let is_ucd = matches!(method, Method::Mmse(_));
+        let (plan, mut overflowed) = (plan(backend, self.shape, method)?, 0);
+        for point in 0..if is_ucd { snr_db.len() } else { 1 } {
+            let (mut job, mut points) = (Job::new(self), 0..snr_db.len());
+            if is_ucd {
+                Method::from(Mmse::new(snr_db[point])).streams_for(1, 1)?;
+                (job.snr_db, points) = (&snr_db[point..=point], point..point + 1);
+            }
+            let results = plan.decompose(job, None)?;
+            for place in 0..self.count() {
+                visit(
+                    place,
+                    points.clone(),
+                    results.get(place).ok().and_then(|it| read(it, point)),
+                );
+            }
+            overflowed += results.overflowed();
+        }
+        Ok(overflowed)
     }
 }
 
-fn adjoint_entries(h: MatrixRef<'_, f64>) -> impl Iterator<Item = C64> {
-    (0..h.rows()).flat_map(move |i| (0..h.cols()).map(move |j| h[(i, j)].conj()))
-}
+impl Channels for Group {
+    fn shape(&self) -> (usize, usize) {
+        self.shape
+    }
 
-/// The three factors in f64 and in the units of H, and a UCD's SINRs. `None` if the matrix failed.
-pub(crate) fn read(worker: &dyn Worker, place: usize) -> Option<(Gmd<Matrix<f64>>, Vec<f64>)> {
-    let layout = worker.layout();
-    let [mut q, mut r, mut s] =
-        layout.shapes().map(|(rows, cols)| Matrix::from_fn(rows, cols, |_, _| C64::ZERO));
-    let mut sinr = vec![0.0; layout.entries()[3]];
-    let mut output =
-        Output::new().q(q.as_mut_slice()).r(r.as_mut_slice()).s(s.as_mut_slice()).sinr(&mut sinr);
-    let mut outcome = worker.store(place, &mut output, 0).ok()?;
-    outcome.exponent = 0;
-    Some((Gmd::new(q, r, s, outcome), sinr))
+    fn count(&self) -> usize {
+        self.entries.len() / (self.shape.0 * self.shape.1)
+    }
+
+    fn copy_to(&self, index: usize, entries: &mut [C64]) {
+        entries.copy_from_slice(&self.entries[index * entries.len()..][..entries.len()]);
+    }
+
+    fn stored_bits(&self) -> Option<u32> {
+        self.stored_bits
+    }
 }

@@ -80,7 +80,9 @@ where
     DefaultAllocator: FactorAllocator<N, M>,
 {
     let method = method.into();
-    method.refuse_ucd()?;
+    if matches!(method, Method::Mmse(_)) {
+        return Err(Error::WrongDecomposition);
+    }
     let mut plan = Plan::new(Simba::<T>(PhantomData), h.nrows(), h.ncols(), method)?;
     plan.input_mut().iter_mut().zip(h.iter()).for_each(|(to, from)| *to = *from);
     plan.execute();

@@ -10,7 +10,7 @@ use igmd_core::{Complex, Error, Method};
 
 use crate::factors::Factors;
 use crate::isa::Isa;
-use crate::output::Output;
+use crate::output::{Input, Output};
 use crate::precision::{Channel, Precision};
 use crate::worker::Worker;
 
@@ -22,7 +22,6 @@ type Planner<T> = dyn Fn(Isa, usize, usize, &Method) -> Result<Worker<T>, Error>
 /// place in the batch, their number or that of the threads. Once [`Factors`] has grown to size, a run
 /// allocates nothing for a matrix.
 pub struct Batch<P: Precision> {
-    method: Method,
     #[cfg_attr(not(feature = "rayon"), allow(dead_code))]
     planner: Box<Planner<P::Scalar>>,
     /// One for each thread that has run so far; never empty.
@@ -65,19 +64,19 @@ impl<P: Precision> Batch<P> {
         if !isa.is_available() {
             return Err(Error::UnsupportedIsa);
         }
-        Ok(Self { workers: vec![planner(isa, rows, cols, &method)?], method, planner })
+        Ok(Self { workers: vec![planner(isa, rows, cols, &method)?], planner })
     }
 
     /// The instruction set of the lanes; [`Isa::Scalar`] where matrices are so large that one at a
     /// time is faster.
     pub fn isa(&self) -> Isa {
-        self.workers[0].isa_for(self.lanes())
+        self.workers[0].width.isa
     }
 
     /// How many matrices are decomposed together. Fewer take just as long, so a very few go one
     /// at a time instead.
     pub fn lanes(&self) -> usize {
-        self.workers[0].lanes()
+        self.workers[0].width.lanes
     }
 
     #[doc(hidden)]
@@ -86,10 +85,13 @@ impl<P: Precision> Batch<P> {
     }
 
     /// Decomposes `channels` into `factors`, on this thread.
+    ///
+    /// For a UCD with an SNR of its own for each matrix, give pairs of a matrix and its SNR in dB:
+    /// `matrices.iter().zip(snr_db).collect::<Vec<_>>()`. Each result has the bits of a run at that SNR
+    /// alone. An SNR that is not allowed, such as NaN, fails only its own matrix.
     pub fn run(&mut self, channels: &[impl Channel<P>], factors: &mut Factors<P>) {
         let worker = &mut self.workers[0];
-        gather(worker, channels, factors.prepare(worker.layout(), channels.len()));
-        factors.find_sinr(worker);
+        gather(worker, channels, factors.prepare(worker.layout, channels.len()));
     }
 
     /// [`run`](Self::run), for matrices stored one after another, each column by column.
@@ -102,9 +104,8 @@ impl<P: Precision> Batch<P> {
         entries: &[Complex<P::Scalar>],
         factors: &mut Factors<P>,
     ) -> Result<(), Error> {
-        let layout = self.workers[0].layout();
+        let layout = self.workers[0].layout;
         self.workers[0].run(entries.into(), factors.prepare(layout, layout.count_in(entries)?));
-        factors.find_sinr(&self.workers[0]);
         Ok(())
     }
 }
@@ -115,9 +116,9 @@ fn gather<P: Precision>(
     channels: &[impl Channel<P>],
     mut output: Output<'_, P::Scalar>,
 ) {
-    let (layout, lanes) = (worker.layout(), worker.lanes());
+    let (layout, lanes) = (worker.layout, worker.width.lanes);
     let (expected, size) = ((layout.rows, layout.cols), layout.rows * layout.cols);
-    let mut gathered = std::mem::take(&mut worker.gathered);
+    let (mut gathered, mut snr_db) = std::mem::take(&mut worker.gathered);
     gathered.resize(gathered.len().max(lanes.min(channels.len()) * size), Complex::default());
     let mut groups = channels.chunks(lanes);
     while let Some((group, mut output)) = groups.next().zip(output.take(lanes, layout)) {
@@ -127,15 +128,22 @@ fn gather<P: Precision>(
             }
         }
         let next = groups.clone().next().map_or(0..0, |next| span(next, size_of_val(&*gathered)));
-        worker.run_group(gathered[..group.len() * size].into(), &mut output, next);
+        snr_db.clear();
+        if let Some(own) = worker.snr_db() {
+            snr_db.extend(group.iter().map(|channel| channel.snr_db().unwrap_or(own)));
+        }
+        let input = Input { snr_db: &snr_db, ..gathered[..group.len() * size].into() };
+        worker.run_group(input, &mut output, next);
         for (channel, outcome) in group.iter().zip(output.outcomes.iter_mut()) {
             if channel.shape() != expected {
                 *outcome = Err(Error::Shape { expected, found: channel.shape() });
+            } else if layout.sinrs == 0 && channel.snr_db().is_some() {
+                *outcome = Err(Error::WrongDecomposition);
             }
         }
         output.zero_failures(layout, &Complex::default());
     }
-    worker.gathered = gathered;
+    worker.gathered = (gathered, snr_db);
 }
 
 /// Where the entries of `group` lie, if that is close together: matrices that were allocated one
@@ -151,8 +159,8 @@ fn span<P: Precision>(group: &[impl Channel<P>], bytes: usize) -> Range<usize> {
 impl<P: Precision> fmt::Debug for Batch<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Batch")
-            .field("method", &self.method)
-            .field("layout", &self.workers[0].layout())
+            .field("method", &self.workers[0].method)
+            .field("layout", &self.workers[0].layout)
             .field("isa", &self.isa())
             .finish()
     }

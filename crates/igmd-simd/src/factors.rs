@@ -7,7 +7,6 @@ use igmd_core::{Complex, Error, FactorSet, Gmd, MatrixRef, Outcome, Ucd};
 use crate::aligned::Aligned;
 use crate::output::{Layout, Output};
 use crate::precision::Precision;
-use crate::worker::Worker;
 
 /// The factors of every matrix of a batch, in three flat buffers that later runs reuse.
 ///
@@ -16,7 +15,7 @@ use crate::worker::Worker;
 /// that the method leaves out has no columns. A batch of UCDs has W and F in the places of Q and S.
 pub struct Factors<P: Precision> {
     layout: Layout,
-    buffers: [Aligned<Complex<P::Scalar>>; 4],
+    buffers: [Aligned<Complex<P::Scalar>>; 3],
     sinr: Vec<f64>,
     outcomes: Vec<Result<Outcome, Error>>,
 }
@@ -24,8 +23,7 @@ pub struct Factors<P: Precision> {
 impl<P: Precision> Factors<P> {
     /// No factors yet.
     pub fn new() -> Self {
-        let layout =
-            Layout { rows: 0, cols: 0, streams: 0, factors: FactorSet::Qrs, is_ucd: false };
+        let layout = Layout { rows: 0, cols: 0, streams: 0, factors: FactorSet::Qrs, sinrs: 0 };
         Self { layout, buffers: Default::default(), sinr: Vec::new(), outcomes: Vec::new() }
     }
 
@@ -49,21 +47,7 @@ impl<P: Precision> Factors<P> {
     ///
     /// If `index` is not below [`len`](Self::len).
     pub fn gmd(&self, index: usize) -> Result<Gmd<P::View<'_>>, Error> {
-        Ok(self.plain_gmd(index)?.map(P::view))
-    }
-
-    /// [`gmd`](Self::gmd) with the core's views, for code that is generic over backends.
-    ///
-    /// # Errors
-    ///
-    /// Why that matrix was not decomposed.
-    ///
-    /// # Panics
-    ///
-    /// If `index` is not below [`len`](Self::len).
-    #[doc(hidden)]
-    pub fn plain_gmd(&self, index: usize) -> Result<Gmd<MatrixRef<'_, P::Scalar>>, Error> {
-        self.factors(index, false)
+        Ok(self.factors(index, false)?.map(P::view))
     }
 
     /// The result for matrix `index` of a batch that was planned with an [`Mmse`](igmd_core::Mmse).
@@ -80,8 +64,12 @@ impl<P: Precision> Factors<P> {
         Ok(Ucd::new(factors.map(P::view), &self.sinr[index * streams..][..streams]))
     }
 
-    fn factors(&self, index: usize, is_ucd: bool) -> Result<Gmd<MatrixRef<'_, P::Scalar>>, Error> {
-        if is_ucd != self.layout.is_ucd {
+    fn factors(
+        &self,
+        index: usize,
+        wants_sinr: bool,
+    ) -> Result<Gmd<MatrixRef<'_, P::Scalar>>, Error> {
+        if wants_sinr != (self.layout.sinrs > 0) {
             return Err(Error::WrongDecomposition);
         }
         self.layout.view([self.q(), self.r(), self.s()], index, self.outcomes[index]?)
@@ -120,19 +108,16 @@ impl<P: Precision> Factors<P> {
     pub(crate) fn prepare(&mut self, layout: Layout, count: usize) -> Output<'_, P::Scalar> {
         self.layout = layout;
         self.outcomes.resize(count, Err(Error::Empty));
+        self.sinr.resize(count * layout.sinrs, 0.0);
         let mut lengths = layout.entries().into_iter().map(|entries| count * entries);
         Output {
             factors: self
                 .buffers
                 .each_mut()
                 .map(|buffer| buffer.reuse(lengths.next().unwrap_or(0))),
+            sinr: &mut self.sinr,
             outcomes: &mut self.outcomes,
         }
-    }
-
-    pub(crate) fn find_sinr(&mut self, worker: &Worker<P::Scalar>) {
-        self.sinr.clear();
-        worker.one_by_one.extend_sinr(&mut self.sinr, self.buffers[3].as_slice());
     }
 }
 

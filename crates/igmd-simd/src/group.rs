@@ -4,7 +4,8 @@ use std::borrow::Borrow;
 use std::marker::PhantomData;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
-use igmd_core::{Backend, Complex, Error, Method, Outcome, Plan, ScalarBackend, sinr};
+use igmd_core::plumbing::Link;
+use igmd_core::{Backend, Complex, Error, Method, Outcome, Plan, ScalarBackend};
 
 use crate::emulation::{Emulation, Plain};
 use crate::isa::Isa;
@@ -19,7 +20,27 @@ use crate::vector::Vector;
 /// A plan of the core whose backend is hidden.
 pub trait Group<T>: Send {
     /// Decomposes at least one matrix, and no more than fit the lanes.
-    fn run(&mut self, input: Input<'_, T>, output: &mut Output<'_, T>, upcoming: &Upcoming);
+    fn run(
+        &mut self,
+        input: Input<'_, T>,
+        output: &mut Output<'_, T>,
+        links: &mut Links<T>,
+        upcoming: &Upcoming,
+    );
+}
+
+/// What the UCDs of a group take and give beside their matrices. GMDs have neither.
+pub struct Links<T> {
+    /// Each one's [`Link::noise`].
+    pub noise: Vec<[T; 2]>,
+    /// Each one's [`Link::amplitudes`].
+    pub amplitudes: Vec<T>,
+}
+
+impl<T> Default for Links<T> {
+    fn default() -> Self {
+        Self { noise: Vec::new(), amplitudes: Vec::new() }
+    }
 }
 
 /// A group, or why it could not be planned.
@@ -28,11 +49,13 @@ pub type Planned<T> = Result<Box<dyn Group<T>>, Error>;
 /// Sees the number of sweeps done and R's diagonal.
 pub type Watch<'a, T> = &'a mut dyn FnMut(usize, &[T]);
 
-/// A group of one lane, whose sweeps can be watched.
-pub trait Watched<T>: Group<T> {
+/// A group of one lane, which can also compute with single numbers.
+pub trait Scalar<T>: Group<T> {
     fn watch(&mut self, matrix: &[Complex<T>], watch: Watch<'_, T>) -> Result<Outcome, Error>;
-    /// Appends the SINR of each of a UCD's `amplitudes`.
-    fn extend_sinr(&self, sinr: &mut Vec<f64>, amplitudes: &[Complex<T>]);
+    /// [`Link::noise_at`].
+    fn noise_at(&self, snr_db: f64, shift: i32) -> Result<[T; 2], Error>;
+    /// [`Link::write_sinr`] for matrices of so many `streams`.
+    fn write_sinr(&self, amplitudes: &[T], sinr: &mut [f64], streams: usize);
 }
 
 /// Plans `method` with one matrix in each lane of `isa`.
@@ -87,61 +110,73 @@ impl<T: Pod, B, F: Rounding, U: Unit> Group<T> for Packed<B, Lanes<F, U>>
 where
     B: Backend<Real: Pod + Send> + Borrow<Lanes<F, U>> + Send,
 {
-    fn run(&mut self, input: Input<'_, T>, output: &mut Output<'_, T>, upcoming: &Upcoming) {
-        let plan = &mut self.0;
-        let v = plan.backend().borrow().vector;
-        let spread = |from: &[Complex<T>], to: &mut [Complex<_>], places| {
+    fn run(
+        &mut self,
+        input: Input<'_, T>,
+        output: &mut Output<'_, T>,
+        links: &mut Links<T>,
+        upcoming: &Upcoming,
+    ) {
+        let (v, [of_h, of_factors @ ..]) = (self.0.backend().borrow().vector, input.places);
+        let spread = |from: &[T], to: &mut [B::Real], places| {
             v.vectorize(
                 #[inline(always)]
                 || pack(v, cast_slice(from), cast_slice_mut(to), places),
             );
         };
-        let [of_h, of_q, of_r, of_s] = input.places;
-        spread(input.matrices, plan.input_mut(), of_h);
-        if !input.noise.is_empty() {
-            spread(input.noise, plan.noise_mut(), &[]);
+        let collect = |from: &[B::Real], to: &mut [T], places| {
+            v.vectorize(
+                #[inline(always)]
+                || unpack(v, cast_slice(from), cast_slice_mut(to), places),
+            );
+        };
+        let plan = &mut self.0;
+        spread(cast_slice(input.matrices), cast_slice_mut(plan.input_mut()), of_h);
+        if let Some(link) = plan.link_mut() {
+            spread(links.noise.as_flattened(), &mut link.noise, &[]);
         }
         plan.backend().borrow().prefetcher.aim(upcoming);
         plan.execute();
-        let results = results(plan).into_iter().zip([of_q, of_r, of_s, &[]]);
-        for ((packed, places), factor) in results.zip(&mut output.factors) {
-            if factor.is_empty() {
-                continue;
+        for ((from, to), places) in plan.factors().iter().zip(&mut output.factors).zip(of_factors) {
+            if !to.is_empty() {
+                collect(cast_slice(from.as_slice()), cast_slice_mut(to), places);
             }
-            v.vectorize(
-                #[inline(always)]
-                || unpack(v, cast_slice(packed), cast_slice_mut(factor), places),
-            );
+        }
+        if let Some(link) = plan.link_mut() {
+            collect(&link.amplitudes, &mut links.amplitudes, &[]);
         }
         plan.write_outcomes(output.outcomes);
     }
-}
-
-/// What goes to [`Output::factors`].
-#[inline]
-fn results<B: Backend>(plan: &Plan<B>) -> [&[Complex<B::Real>]; 4] {
-    let [q, r, s] = plan.factors();
-    [q.as_slice(), r.as_slice(), s.as_slice(), plan.amplitudes()]
 }
 
 /// Takes any number of matrices.
 pub struct OneByOne<B: Backend>(pub Plan<B>);
 
 impl<B: Backend<Mask = bool, Real: Send> + Send> Group<B::Real> for OneByOne<B> {
-    fn run(&mut self, input: Input<'_, B::Real>, output: &mut Output<'_, B::Real>, _: &Upcoming) {
+    fn run(
+        &mut self,
+        input: Input<'_, B::Real>,
+        output: &mut Output<'_, B::Real>,
+        links: &mut Links<B::Real>,
+        _: &Upcoming,
+    ) {
         let plan = &mut self.0;
         for (index, matrix) in input.matrices.chunks_exact(plan.input_mut().len()).enumerate() {
-            let ([of_h, of_q, of_r, of_s], h) = (input.places, plan.input_mut());
+            let ([of_h, of_factors @ ..], h) = (input.places, plan.input_mut());
             h.clone_from_slice(matrix);
             of_h.iter().zip(matrix).for_each(|(&place, z)| h[place as usize] = z.clone());
-            if let Some(noise) = input.noise.get(index) {
-                plan.noise_mut().fill(noise.clone());
+            if let Some(link) = plan.link_mut() {
+                link.noise.clone_from(&links.noise[index]);
             }
             plan.execute();
+            if let Some(Link { amplitudes, .. }) = plan.link_mut() {
+                let to = &mut links.amplitudes[index * amplitudes.len()..];
+                to[..amplitudes.len()].clone_from_slice(amplitudes);
+            }
             // Adding zero makes −0 into +0, as `unpack` does.
             let (b, zero) = (plan.backend(), plan.backend().constant(0.0));
             let plus_zero = |z: &Complex<_>| Complex::new(b.add(&z.re, &zero), b.add(&z.im, &zero));
-            let results = results(plan).into_iter().zip([of_q, of_r, of_s, &[]]);
+            let results = plan.factors().map(|it| it.as_slice()).into_iter().zip(of_factors);
             for ((from, places), to) in results.zip(&mut output.factors) {
                 let to = to[index * from.len()..].iter_mut();
                 match places {
@@ -154,7 +189,7 @@ impl<B: Backend<Mask = bool, Real: Send> + Send> Group<B::Real> for OneByOne<B> 
     }
 }
 
-impl<B: ScalarBackend<Real: Send> + Send> Watched<B::Real> for OneByOne<B> {
+impl<B: ScalarBackend<Real: Send> + Send> Scalar<B::Real> for OneByOne<B> {
     fn watch(
         &mut self,
         matrix: &[Complex<B::Real>],
@@ -165,8 +200,14 @@ impl<B: ScalarBackend<Real: Send> + Send> Watched<B::Real> for OneByOne<B> {
         self.0.outcome(0)
     }
 
-    fn extend_sinr(&self, all: &mut Vec<f64>, amplitudes: &[Complex<B::Real>]) {
-        all.extend(amplitudes.iter().map(|z| sinr(z, |x| self.0.backend().to_f64(x))));
+    fn noise_at(&self, snr_db: f64, shift: i32) -> Result<[B::Real; 2], Error> {
+        Link::noise_at(self.0.backend(), snr_db, shift)
+    }
+
+    fn write_sinr(&self, amplitudes: &[B::Real], sinr: &mut [f64], streams: usize) {
+        for (amplitudes, sinr) in amplitudes.chunks(streams + 1).zip(sinr.chunks_mut(streams)) {
+            Link::write_sinr(self.0.backend(), amplitudes, sinr);
+        }
     }
 }
 

@@ -38,11 +38,11 @@ pub use precision::{Channel, Precision};
 #[doc(hidden)]
 pub mod plumbing {
     pub use crate::emulation::{Carrier, Emulation};
-    pub use crate::group::{Group, in_lanes};
+    pub use crate::group::{Group, Links, in_lanes};
     pub use crate::native::with_f16c;
     pub use crate::output::{Input, Layout, Output};
     pub use crate::prefetch::Upcoming;
     pub use crate::recent::Recent;
     pub use crate::rounding::{Bf16, F16, F32, F64, round_to_odd};
-    pub use crate::worker::Worker;
+    pub use crate::worker::{Width, Worker};
 }

@@ -10,28 +10,30 @@ pub struct Layout {
     pub cols: usize,
     pub streams: usize,
     pub factors: FactorSet,
-    pub is_ucd: bool,
+    /// The SINRs of each matrix: one for each stream of a UCD, and else none.
+    pub sinrs: usize,
 }
 
 impl Layout {
     /// That of `method` on matrices of this shape.
     pub fn new(rows: usize, cols: usize, method: &Method) -> Result<Self, Error> {
         let (streams, factors) = (method.streams_for(rows, cols)?, method.factor_set());
-        Ok(Self { rows, cols, streams, factors, is_ucd: method.refuse_ucd().is_err() })
+        let sinrs = if matches!(method, Method::Mmse(_)) { streams } else { 0 };
+        Ok(Self { rows, cols, streams, factors, sinrs })
     }
 
     /// Those of Q, R and S.
     #[inline]
     pub fn shapes(self) -> [(usize, usize); 3] {
-        let [q, s] = self.factors.columns(self.streams);
+        let [q, s] =
+            [self.factors.has_q(), self.factors.has_s()].map(|has| usize::from(has) * self.streams);
         [(self.rows, q), (self.streams, self.streams), (self.cols, s)]
     }
 
-    /// Those of each of [`Output::factors`].
+    /// The entries of Q, R and S.
     #[inline]
-    pub fn entries(self) -> [usize; 4] {
-        let [q, r, s] = self.shapes().map(|(rows, cols)| rows * cols);
-        [q, r, s, usize::from(self.is_ucd) * self.streams]
+    pub fn entries(self) -> [usize; 3] {
+        self.shapes().map(|(rows, cols)| rows * cols)
     }
 
     /// Matrix `index` of three buffers that hold many.
@@ -63,9 +65,10 @@ impl Layout {
 pub struct Input<'a, T> {
     /// Each column by column.
     pub matrices: &'a [Complex<T>],
-    /// Each one's [`Mmse::noise`](igmd_core::Mmse::noise). A worker that is never given any keeps its
-    /// method's.
-    pub noise: &'a [Complex<T>],
+    /// The SNR of each one's UCD, or one for all. If it is empty, they have that of the method.
+    pub snr_db: &'a [f64],
+    /// The power of two that each was divided by, if any. It is added to the result's exponent.
+    pub shifts: &'a [i32],
     /// For H, Q, R and S, if they are not column by column: the place that each stored entry has in
     /// that order. Only for numbers that are one lane wide.
     pub places: [&'a [u32]; 4],
@@ -74,16 +77,17 @@ pub struct Input<'a, T> {
 impl<'a, T> From<&'a [Complex<T>]> for Input<'a, T> {
     #[inline]
     fn from(matrices: &'a [Complex<T>]) -> Self {
-        Self { matrices, noise: &[], places: [&[]; 4] }
+        Self { matrices, snr_db: &[], shifts: &[], places: [&[]; 4] }
     }
 }
 
 /// Room for the results of some matrices.
 #[derive(Debug)]
 pub struct Output<'a, T> {
-    /// Their Q, their R and their S: one after another, each column by column. Then the
-    /// amplitudes of a UCD.
-    pub factors: [&'a mut [Complex<T>]; 4],
+    /// Their Q, their R and their S, or W, R and F: one after another, each column by column.
+    pub factors: [&'a mut [Complex<T>]; 3],
+    /// [`Layout::sinrs`] for each matrix.
+    pub sinr: &'a mut [f64],
     /// One for each matrix.
     pub outcomes: &'a mut [Result<Outcome, Error>],
 }
@@ -96,14 +100,14 @@ impl<T: Clone> Output<'_, T> {
         if count == 0 {
             return None;
         }
-        let [q, r, s, amplitudes] = &mut self.factors;
+        let [q, r, s] = &mut self.factors;
         Some(Self {
             factors: [
                 q.split_off_mut(..count * entries[0])?,
                 r.split_off_mut(..count * entries[1])?,
                 s.split_off_mut(..count * entries[2])?,
-                amplitudes.split_off_mut(..count * entries[3])?,
             ],
+            sinr: self.sinr.split_off_mut(..count * layout.sinrs)?,
             outcomes: self.outcomes.split_off_mut(..count)?,
         })
     }
@@ -114,6 +118,7 @@ impl<T: Clone> Output<'_, T> {
             for (factor, entries) in self.factors.iter_mut().zip(layout.entries()) {
                 factor[index * entries..][..entries].fill(zero.clone());
             }
+            self.sinr[index * layout.sinrs..][..layout.sinrs].fill(0.0);
         }
     }
 }

@@ -41,6 +41,30 @@ pub trait Channel<P: Precision> {
     fn address(&self) -> usize {
         0
     }
+
+    /// The SNR in dB for its UCD, in place of the method's.
+    fn snr_db(&self) -> Option<f64> {
+        None
+    }
+}
+
+/// A matrix, and the SNR in dB for its UCD.
+impl<P: Precision, C: Channel<P>> Channel<P> for (&C, f64) {
+    fn shape(&self) -> (usize, usize) {
+        self.0.shape()
+    }
+
+    fn copy_to(&self, entries: &mut [Complex<P::Scalar>]) {
+        self.0.copy_to(entries);
+    }
+
+    fn address(&self) -> usize {
+        self.0.address()
+    }
+
+    fn snr_db(&self) -> Option<f64> {
+        Some(self.1)
+    }
 }
 
 impl<P: Precision> Channel<P> for Matrix<P::Scalar> {

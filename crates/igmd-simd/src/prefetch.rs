@@ -17,7 +17,7 @@ pub struct Upcoming([Range<usize>; 5]);
 impl Upcoming {
     #[inline]
     pub(crate) fn new<T>(next_input: Range<usize>, output: &Output<'_, T>) -> Self {
-        let [q, r, s, _] = &output.factors;
+        let [q, r, s] = &output.factors;
         Self([next_input, addresses(q), addresses(r), addresses(s), addresses(output.outcomes)])
     }
 }

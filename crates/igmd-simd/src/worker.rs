@@ -7,7 +7,7 @@ use std::ops::Range;
 use igmd_core::{Complex, Error, Method, Outcome, Plan, ScalarBackend};
 
 use crate::emulation::Emulation;
-use crate::group::{Group, OneByOne, Planned, Watch, Watched, emulated_in_lanes};
+use crate::group::{Group, Links, OneByOne, Planned, Scalar, Watch, emulated_in_lanes};
 use crate::isa::Isa;
 use crate::lanes::REGISTERS;
 use crate::output::{Input, Layout, Output};
@@ -33,25 +33,40 @@ fn gain<F: Rounding>(Layout { rows, cols, .. }: Layout, is_native: bool) -> f64 
     }
 }
 
-/// A method, planned for one shape, with its backend and instruction set hidden.
-pub struct Worker<T> {
-    layout: Layout,
-    method: Method,
-    zero: Complex<T>,
-    pub(crate) one_by_one: Box<dyn Watched<T>>,
-    lanes: Option<Lanes<T>>,
-    /// Room for a caller to put matrices side by side.
-    pub(crate) gathered: Vec<Complex<T>>,
+/// How many matrices are decomposed together, and on what.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub struct Width {
+    pub lanes: usize,
+    /// The fewest matrices that are worth filling the lanes for.
+    pub fewest: usize,
+    pub isa: Isa,
 }
 
-struct Lanes<T> {
-    isa: Isa,
-    count: usize,
-    /// The fewest matrices that are worth filling them for.
-    fewest: usize,
-    planner: Box<LanePlanner<T>>,
+impl Width {
+    /// The instruction set that `count` matrices would run on.
+    pub fn isa_for(self, count: usize) -> Isa {
+        if count >= self.fewest { self.isa } else { Isa::Scalar }
+    }
+}
+
+/// A method, planned for one shape, with its backend and instruction set hidden.
+pub struct Worker<T> {
+    /// The shapes.
+    pub layout: Layout,
+    /// The lanes.
+    pub width: Width,
+    pub(crate) method: Method,
+    zero: Complex<T>,
+    one_by_one: Box<dyn Scalar<T>>,
+    planner: Option<Box<LanePlanner<T>>>,
     /// Planned when first needed: one large matrix must not pay for the memory of 32.
-    group: Option<Box<dyn Group<T>>>,
+    in_lanes: Option<Box<dyn Group<T>>>,
+    links: Links<T>,
+    /// The SNR and the shift that were last seen, and their noise, which takes long to find.
+    recent: Option<((f64, i32), [T; 2])>,
+    /// Room for a caller to put matrices and their SNRs side by side.
+    pub(crate) gathered: (Vec<Complex<T>>, Vec<f64>),
 }
 
 impl<T: Clone + Send> Worker<T> {
@@ -65,8 +80,12 @@ impl<T: Clone + Send> Worker<T> {
             method: method.clone(),
             zero: Complex::new(backend.constant(0.0), backend.constant(0.0)),
             one_by_one: Box::new(OneByOne(Plan::new(backend, rows, cols, method)?)),
-            lanes: None,
-            gathered: Vec::new(),
+            width: Width { lanes: 1, fewest: 1, isa: Isa::Scalar },
+            planner: None,
+            in_lanes: None,
+            links: Links::default(),
+            recent: None,
+            gathered: Default::default(),
         })
     }
 
@@ -96,43 +115,34 @@ impl<T: Clone + Send> Worker<T> {
         is_native: bool,
         planner: Box<LanePlanner<T>>,
     ) -> Self {
-        let count = REGISTERS * isa.register_bytes() / size_of::<F::Lane>();
-        let (gain, group) = (gain::<F>(self.layout, is_native), None);
-        let fewest = (count as f64 / gain).ceil() as usize;
-        let lanes = Lanes { isa, count, fewest, planner, group };
-        Self { lanes: (count > 0 && gain > 1.0).then_some(lanes), ..self }
-    }
-
-    /// The shapes.
-    pub fn layout(&self) -> Layout {
-        self.layout
-    }
-
-    /// The instruction set that `count` matrices would run on.
-    pub fn isa_for(&self, count: usize) -> Isa {
-        self.lanes.as_ref().filter(|lanes| count >= lanes.fewest).map_or(Isa::Scalar, |it| it.isa)
-    }
-
-    /// How many matrices are decomposed together.
-    pub fn lanes(&self) -> usize {
-        self.lanes.as_ref().map_or(1, |lanes| lanes.count)
+        let lanes = REGISTERS * isa.register_bytes() / size_of::<F::Lane>();
+        let gain = gain::<F>(self.layout, is_native);
+        let width = Width { lanes, fewest: (lanes as f64 / gain).ceil() as usize, isa };
+        if lanes > 0 && gain > 1.0 { Self { width, planner: Some(planner), ..self } } else { self }
     }
 
     /// Decomposes any number of matrices. Those that fail get factors of zero.
     pub fn run(&mut self, input: Input<'_, T>, mut output: Output<'_, T>) {
-        let (layout, lanes) = (self.layout, self.lanes());
-        let mut groups = input.matrices.chunks(lanes * layout.rows * layout.cols);
-        let mut noise = input.noise.chunks(lanes);
-        while let Some((group, mut output)) = groups.next().zip(output.take(lanes, layout)) {
-            let here = addresses(group);
-            let group = Input {
-                matrices: group,
-                noise: noise.next().unwrap_or_default(),
-                places: input.places,
-            };
+        let (layout, lanes) = (self.layout, self.width.lanes);
+        let mut groups = input.matrices.chunks(lanes * layout.rows * layout.cols).enumerate();
+        while let Some(((index, matrices), mut output)) =
+            groups.next().zip(output.take(lanes, layout))
+        {
+            let (first, here) = (index * lanes, addresses(matrices));
+            let snr_db = if input.snr_db.len() > 1 { &input.snr_db[first..] } else { input.snr_db };
+            let shifts = input.shifts.get(first..).unwrap_or_default();
+            let group = Input { matrices, snr_db, shifts, ..input };
             self.run_group(group, &mut output, here.end..here.end + here.len());
+            for (outcome, shift) in output.outcomes.iter_mut().zip(shifts) {
+                outcome.iter_mut().for_each(|outcome| outcome.exponent += shift);
+            }
             output.zero_failures(layout, &self.zero);
         }
+    }
+
+    /// The SNR of the method, if that gives a UCD.
+    pub fn snr_db(&self) -> Option<f64> {
+        if let Method::Mmse(mmse) = &self.method { Some(mmse.snr_db()) } else { None }
     }
 
     /// Decomposes one matrix, as [`Plan::execute_watching`] does.
@@ -140,25 +150,50 @@ impl<T: Clone + Send> Worker<T> {
         self.one_by_one.watch(matrix, watch)
     }
 
-    /// Decomposes up to [`lanes`](Self::lanes) matrices. The next lie at the addresses `next`.
+    /// Decomposes as many matrices as fit the lanes. The next lie at the addresses `next`.
     pub(crate) fn run_group(
         &mut self,
         input: Input<'_, T>,
         output: &mut Output<'_, T>,
         next: Range<usize>,
     ) {
-        let Layout { rows, cols, .. } = self.layout;
+        let (Layout { rows, cols, sinrs, .. }, count) = (self.layout, output.outcomes.len());
+        let refused = self.find_noise(&input, count);
         let mut group: &mut dyn Group<T> = &mut *self.one_by_one;
-        if let Some(lanes) = self.lanes.as_mut().filter(|it| output.outcomes.len() >= it.fewest) {
-            if lanes.group.is_none() {
+        if let Some(planner) = self.planner.as_ref().filter(|_| count >= self.width.fewest) {
+            if self.in_lanes.is_none() {
                 // Only memory can be lacking now, and one at a time needs no more.
-                lanes.group = (lanes.planner)(lanes.isa, rows, cols, &self.method).ok();
+                self.in_lanes = planner(self.width.isa, rows, cols, &self.method).ok();
             }
-            if let Some(lanes) = &mut lanes.group {
-                group = &mut **lanes;
+            if let Some(in_lanes) = &mut self.in_lanes {
+                group = &mut **in_lanes;
             }
         }
         let upcoming = Upcoming::new(next, output);
-        group.run(input, output, &upcoming);
+        group.run(input, output, &mut self.links, &upcoming);
+        if sinrs > 0 {
+            self.one_by_one.write_sinr(&self.links.amplitudes, output.sinr, sinrs);
+            refused.into_iter().for_each(|(place, error)| output.outcomes[place] = Err(error));
+        }
+    }
+
+    /// Fills `links` for `count` UCDs. Returns the places of those whose SNR is not allowed.
+    #[inline]
+    fn find_noise(&mut self, input: &Input<'_, T>, count: usize) -> Vec<(usize, Error)> {
+        let Some(own) = self.snr_db() else { return Vec::new() };
+        let (Links { noise, amplitudes }, mut refused) = (&mut self.links, Vec::new());
+        noise.resize(count, [self.zero.re.clone(), self.zero.re.clone()]);
+        amplitudes.resize(count * (self.layout.sinrs + 1), self.zero.re.clone());
+        for (place, noise) in noise.iter_mut().enumerate() {
+            let snr_db = input.snr_db.get(place).or(input.snr_db.first()).copied();
+            let key = (snr_db.unwrap_or(own), input.shifts.get(place).map_or(0, |&it| it));
+            if self.recent.as_ref().is_none_or(|recent| recent.0 != key) {
+                let found = self.one_by_one.noise_at(key.0, key.1);
+                self.recent =
+                    found.map_err(|it| refused.push((place, it))).ok().map(|it| (key, it));
+            }
+            self.recent.iter().for_each(|recent| noise.clone_from(&recent.1));
+        }
+        refused
     }
 }

@@ -4,11 +4,11 @@ use igmd_core::{
     Error, FactorSet, Gmd, Igmd, Init, Matrix, MatrixRef, Method, Omega, Outcome, ScalarBackend,
 };
 use igmd_engine::Backend;
-use igmd_engine::plumbing::Worker;
+use igmd_engine::plumbing::{Job, Results, plan};
 use rayon::prelude::*;
 
 use crate::reference::{exceeds_f64, with_reference};
-use crate::{Channels, DoubleDouble, Magnitude, SharedBackend, Subject, measure};
+use crate::{Channels, DoubleDouble, Magnitude, SharedBackend, Subject, measure, over_groups};
 
 /// The errors of one decomposition. [`measure`] defines them.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -76,37 +76,33 @@ fn accuracy_in<W: SharedBackend>(
     method: &Method,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Accuracy, Error> {
-    method.require_gmd()?;
-    let (shape, count) = (channels.shape(), channels.count());
-    let method = &method.clone().factors(FactorSet::Qrs);
-    let streams = method.streams_for(shape.0, shape.1)?;
-    let group = backend.worker(shape, method)?.group_size();
-    let measure_group = |start: usize| {
-        let (range, mut worker) = (start..count.min(start + group), backend.worker(shape, method)?);
-        worker.load(channels, range.clone())?;
-        worker.run();
-        let widen = |(place, index)| widened(w, &*worker, place, channels, index);
-        let results: Vec<_> = range.clone().enumerate().map(widen).collect();
-        let overflowed = (0..range.len()).filter(|&place| worker.overflows(place) > 0).count();
-        let sample = |result: Result<Measured<W::Real>, Error>| {
-            let (h, gmd) = result?;
-            let (h, gmd) = (h.as_ref(), gmd.as_ref());
-            Ok(Sample {
-                residual: measure::residual_for(w, h, &gmd, streams),
-                orthogonality: measure::orthogonality(w, &gmd),
-                spread: measure::spread(w, &gmd),
-                sigma_error: measure::sigma_error(w, h, &gmd),
-                outcome: gmd.outcome(),
-            })
-        };
-        // Measuring takes far longer than decomposing, and one group may be all that there is.
-        let samples: Vec<_> = results.into_par_iter().map(sample).collect();
-        progress(range.len());
-        Ok((samples, overflowed))
+    if matches!(method, Method::Mmse(_)) || method.ratios().is_some() {
+        return Err(Error::WrongDecomposition);
+    }
+    let plan = plan(backend, channels.shape(), method.clone().factors(FactorSet::Qrs))?;
+    let (streams, mut samples, mut overflowed) = (plan.shapes()[1].0, Vec::new(), 0);
+    let sample = |result: Result<Measured<W::Real>, Error>| {
+        let (h, gmd) = result?;
+        let (h, gmd) = (h.as_ref(), gmd.as_ref());
+        Ok(Sample {
+            residual: measure::residual_for(w, h, &gmd, streams),
+            orthogonality: measure::orthogonality(w, &gmd),
+            spread: measure::spread(w, &gmd),
+            sigma_error: measure::sigma_error(w, h, &gmd),
+            outcome: gmd.outcome(),
+        })
     };
-    let groups = (0..count).into_par_iter().step_by(group).map(measure_group);
-    let (samples, overflowed): (Vec<_>, Vec<_>) = groups.collect::<Result<_, Error>>()?;
-    Ok(Accuracy { samples: samples.concat(), streams, overflowed: overflowed.iter().sum() })
+    let measure_group = |job: Job<'_>| {
+        let (count, results) = (job.range.len(), plan.decompose(job, None)?);
+        let all: Vec<_> = (0..count).map(|place| widened(w, &results, place)).collect();
+        // Measuring takes far longer than decomposing, and one group may be all that there is.
+        Ok((results.overflowed(), all.into_par_iter().map(sample).collect::<Vec<_>>()))
+    };
+    over_groups((channels, plan.group_size()), progress, measure_group, |(count, more)| {
+        overflowed += count;
+        samples.extend(more);
+    })
+    .map(|()| Accuracy { samples, streams, overflowed })
 }
 
 /// H and its factors.
@@ -114,13 +110,11 @@ type Measured<T> = (Matrix<T>, Gmd<Matrix<T>>);
 
 pub(crate) fn widened<W: ScalarBackend>(
     w: &W,
-    worker: &dyn Worker,
+    results: &Results<'_>,
     place: usize,
-    channels: &dyn Channels,
-    index: usize,
 ) -> Result<Measured<W::Real>, Error> {
-    let gmd = worker.exact(place)?.map(|factor| factor.as_ref().map(|x| x.to(w)));
-    Ok((worker.given(channels, index).as_ref().map(|x| x.to(w)), gmd))
+    let (h, gmd) = results.exact(place)?;
+    Ok((h.as_ref().map(|x| x.to(w)), gmd.map(|factor| factor.as_ref().map(|x| x.to(w)))))
 }
 
 impl Accuracy {

@@ -3,8 +3,7 @@
 use igmd_core::{
     Backend as _, Complex, Error, FactorSet, Gmd, Matrix, MatrixRef, Outcome, ScalarBackend,
 };
-use igmd_engine::plumbing::InLanes;
-use igmd_engine::{Backend, Channels, Group};
+use igmd_engine::plumbing::Results;
 use igmd_simd::Native;
 use igmd_simd::plumbing::Layout;
 
@@ -26,34 +25,30 @@ pub struct Check {
     pub spread: Magnitude,
 }
 
-/// Checks each matrix of a `group` that `backend` has just decomposed, or says why it failed. The
-/// errors are measured in f64, unless the backend has more bits or keeps decimals.
-pub fn check(
-    backend: &Backend,
-    channels: &dyn Channels,
-    group: &Group<'_>,
-) -> Vec<Result<Check, Error>> {
-    let (worker, layout) = (group.worker(), group.worker().layout());
+/// Checks each matrix of a group, or says why it failed. The errors are measured in f64, unless the
+/// backend has more bits or keeps decimals.
+pub fn check(group: &Results<'_>) -> Vec<Result<Check, Error>> {
+    let &Results { backend, layout, .. } = group;
     let is_wide = backend.keeps_decimals() || exceeds_f64(backend);
     let alone = |place: usize| {
-        let index = group.range().start + place;
         if is_wide {
             // Without MPFR, double-double checks itself: its errors are then right in size only.
             let needs_more = cfg!(feature = "mp") || backend.bits() > DoubleDouble.format().bits();
             return with_reference!(backend.bits(), needs_more, |w| {
-                let (h, gmd) = widened(w, worker, place, channels, index)?;
+                let (h, gmd) = widened(w, group, place)?;
                 Ok(check_in(w, group, h.as_ref(), &gmd.as_ref()))
             });
         }
-        let h = channels.entries(index..index + 1);
+        let index = group.job.range.start + place;
+        let h = group.job.channels.entries(index..index + 1);
         let h = MatrixRef::new(layout.rows, layout.cols, &h)?;
-        Ok(check_in(&Native::<f64>::new(), group, h, &worker.rounded(place)?.as_ref()))
+        Ok(check_in(&Native::<f64>::new(), group, h, &group.get(place)?.as_gmd()))
     };
     let mut room = (!is_wide && group.outcomes().len() > 2).then(|| Room::new(layout));
     let mut checks = Vec::with_capacity(group.outcomes().len());
     for outcomes in group.outcomes().chunks(LANES) {
         let first = checks.len();
-        let found = room.as_mut().map_or([None; LANES], |room| room.check(channels, group, first));
+        let found = room.as_mut().map_or([None; LANES], |room| room.check(group, first));
         for (outcome, found) in outcomes.iter().zip(found) {
             checks.push(outcome.and_then(|_| found.map_or_else(|| alone(checks.len()), Ok)));
         }
@@ -62,8 +57,8 @@ pub fn check(
 }
 
 /// `None` if a factor was left out.
-fn residual_of(Layout { rows, cols, streams, factors, is_ucd }: Layout) -> Option<Residual> {
-    (factors == FactorSet::Qrs).then_some(match is_ucd {
+fn residual_of(Layout { rows, cols, streams, factors, sinrs }: Layout) -> Option<Residual> {
+    (factors == FactorSet::Qrs).then_some(match sinrs > 0 {
         true => Residual::Ucd,
         false if streams < rows.min(cols) => Residual::Partial,
         false => Residual::Whole,
@@ -73,12 +68,12 @@ fn residual_of(Layout { rows, cols, streams, factors, is_ucd }: Layout) -> Optio
 /// The spread of the diagonal whose entries `entry` gives, over the prescribed one if there is that.
 fn spread<W: ScalarBackend>(
     w: &W,
-    group: &Group<'_>,
+    group: &Results<'_>,
     rank: usize,
     entry: impl Fn(usize) -> W::Real,
 ) -> Magnitude {
-    let (layout, ratios) = (group.worker().layout(), group.method().ratios());
-    let streams = if layout.is_ucd && rank > 0 { layout.streams } else { rank };
+    let (layout, ratios) = (group.layout, group.method.ratios());
+    let streams = if rank > 0 { rank.max(layout.sinrs) } else { 0 };
     let over_ratio = |k: usize| match ratios {
         Some(ratios) => w.div(&entry(k), &w.constant(ratios[k] / ratios[0])),
         None => entry(k),
@@ -88,11 +83,11 @@ fn spread<W: ScalarBackend>(
 
 fn check_in<W: ScalarBackend>(
     w: &W,
-    group: &Group<'_>,
+    group: &Results<'_>,
     h: MatrixRef<'_, W::Real>,
     gmd: &Gmd<MatrixRef<'_, W::Real>>,
 ) -> Check {
-    let residual = residual_of(group.worker().layout());
+    let residual = residual_of(group.layout);
     Check {
         outcome: gmd.outcome(),
         residual: residual.map(|kind| measure::relative_residual(w, h, gmd, kind)),
@@ -103,8 +98,8 @@ fn check_in<W: ScalarBackend>(
 /// The memory for checking [`LANES`] matrices together.
 struct Room {
     one: Vec<Complex<f64>>,
-    h: InLanes,
-    factors: [InLanes; 3],
+    h: Matrix<[f64; LANES]>,
+    factors: [Matrix<[f64; LANES]>; 3],
 }
 
 impl Room {
@@ -116,21 +111,20 @@ impl Room {
 
     /// Checks the matrices from the place `first` on. `None` where one failed, or has a scale at
     /// which its squares could leave the range.
-    fn check(
-        &mut self,
-        channels: &dyn Channels,
-        group: &Group<'_>,
-        first: usize,
-    ) -> [Option<Check>; LANES] {
-        let (worker, mut checks) = (group.worker(), [None; LANES]);
-        let kind = residual_of(worker.layout());
+    fn check(&mut self, group: &Results<'_>, first: usize) -> [Option<Check>; LANES] {
+        let (kind, mut checks) = (residual_of(group.layout), [None; LANES]);
         for (lane, place) in (first..group.outcomes().len()).take(LANES).enumerate() {
-            let Ok(outcome) = worker.write_lane(place, lane, &mut self.factors) else { continue };
-            let r = &self.factors[1];
-            let spread = spread(&Native::<f64>::new(), group, outcome.rank, |k| r[(k, k)].re[lane]);
+            let Ok(gmd) = group.get(place).map(|factors| factors.as_gmd()) else { continue };
+            let outcome = gmd.outcome();
+            let spread = spread(&Native::<f64>::new(), group, outcome.rank, |k| gmd.r[(k, k)].re);
             checks[lane] = Some(Check { outcome, residual: None, spread });
             if kind.is_some() {
-                channels.copy_to(group.range().start + place, &mut self.one);
+                for (from, to) in [gmd.q, gmd.r, gmd.s].into_iter().zip(&mut self.factors) {
+                    for (from, to) in from.as_slice().iter().zip(to.as_mut_slice()) {
+                        (to.re[lane], to.im[lane]) = (from.re, from.im);
+                    }
+                }
+                group.job.channels.copy_to(group.job.range.start + place, &mut self.one);
                 let unit =
                     igmd_core::Backend::power_of_two(&Native::<f64>::new(), -outcome.exponent);
                 for (to, from) in self.h.as_mut_slice().iter_mut().zip(&self.one) {

@@ -2,11 +2,11 @@
 
 use igmd_core::{Error, FactorSet, Igmd, Method};
 use igmd_engine::Backend;
-use rayon::prelude::*;
+use igmd_engine::plumbing::{Job, plan};
 
 use crate::measure::spread_of;
 use crate::reference::{exceeds_f64, with_reference};
-use crate::{Channels, Magnitude, SharedBackend, Subject};
+use crate::{Channels, Magnitude, SharedBackend, Subject, over_groups};
 
 /// The median spread over `channels` at the start and after each sweep of `method`. A matrix that
 /// has stopped keeps its last spread; one that fails is left out.
@@ -53,19 +53,17 @@ fn spreads_in<W: SharedBackend>(
     channels: &dyn Channels,
     method: &Method,
 ) -> Result<Vec<Magnitude>, Error> {
-    let method = &method.clone().factors(FactorSet::R);
-    method.streams_for(channels.shape().0, channels.shape().1)?;
-    let history = |index: usize| {
-        let (mut worker, mut spreads) = (backend.worker(channels.shape(), method)?, Vec::new());
-        worker.load(channels, index..index + 1)?;
-        let outcome = worker.watch(0, &mut |diagonal| {
+    let (plan, mut histories) =
+        (plan(backend, channels.shape(), method.clone().factors(FactorSet::R))?, Vec::new());
+    let history = |job: Job<'_>| {
+        let mut spreads = Vec::new();
+        let results = plan.watch(job, &mut |_, diagonal| {
             let diagonal = diagonal.iter().map(|x| x.to(w));
             spreads.push(spread_of(w, diagonal.filter(|x| w.less(&w.constant(0.0), x))));
         });
-        Ok(if outcome.is_ok() { spreads } else { Vec::new() })
+        results.map(|results| results.outcomes()[0].map_or(Vec::new(), |_| spreads))
     };
-    let histories: Vec<Vec<Magnitude>> =
-        (0..channels.count()).into_par_iter().map(history).collect::<Result<_, Error>>()?;
+    over_groups((channels, 1), &|_| (), history, |history| histories.push(history))?;
     let longest = histories.iter().map(Vec::len).max().unwrap_or(0);
     let median = |sweep: usize| {
         Magnitude::median(histories.iter().filter_map(|h| h.get(sweep).or(h.last()).copied()))

@@ -4,6 +4,7 @@ mod accuracy;
 mod check;
 mod convergence;
 mod counting;
+mod groups;
 mod magnitude;
 pub mod measure;
 mod products;
@@ -18,6 +19,8 @@ pub use convergence::{spread_by_sweep, spread_by_sweep_on};
 #[doc(hidden)]
 pub use counting::operations_in;
 pub use counting::{Counting, Operations, operations};
+#[doc(hidden)]
+pub use groups::over_groups;
 pub use igmd_engine::Channels;
 pub use igmd_soft::DoubleDouble;
 pub use magnitude::Magnitude;

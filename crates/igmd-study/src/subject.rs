@@ -3,8 +3,9 @@
 use std::fmt;
 
 use igmd_core::{Complex, Error, Gmd, MatrixRef, Method, ScalarBackend};
-use igmd_engine::plumbing::{Floating, FloatingWorker, Worker};
-use igmd_engine::{Backend, Channels, Stack};
+use igmd_engine::plumbing::{Computed, Floating, FloatingWorker, Job, Worker, group_size};
+use igmd_engine::{Backend, Stack};
+use igmd_simd::plumbing::Layout;
 use igmd_simd::{Batch, Isa, Precision};
 
 /// A backend that threads can share. Every backend with those bounds is one.
@@ -32,7 +33,7 @@ impl<B: SharedBackend> Subject<B> {
 
     /// The backend.
     pub fn backend(&self) -> &B {
-        self.0.backend()
+        &self.0.backend
     }
 
     /// Plans `method` for matrices of `shape`.
@@ -45,14 +46,15 @@ impl<B: SharedBackend> Subject<B> {
         (rows, cols): (usize, usize),
         method: &Method,
     ) -> Result<Engine<B>, Error> {
-        self.0.plan(rows, cols, method).map(Engine)
+        let (worker, layout) = (self.0.plan(rows, cols, method)?, Layout::new(rows, cols, method)?);
+        Ok(Engine { worker, layout, computed: Computed::new(layout) })
     }
 }
 
 /// It is named for its type.
 impl<B: SharedBackend> From<&Subject<B>> for Backend {
     fn from(subject: &Subject<B>) -> Self {
-        Self::new(std::any::type_name::<B>(), subject.0.clone())
+        subject.0.clone().into()
     }
 }
 
@@ -75,18 +77,22 @@ impl<B: SharedBackend> fmt::Debug for Subject<B> {
 /// assert_eq!(f64::from(gmd.r[(0, 0)].re) * 2f64.powi(gmd.exponent), 2f64.powi(-300));
 /// # Ok::<(), igmd_core::Error>(())
 /// ```
-pub struct Engine<B: SharedBackend>(FloatingWorker<B>);
+pub struct Engine<B: SharedBackend> {
+    worker: FloatingWorker<B>,
+    layout: Layout,
+    computed: Computed,
+}
 
 impl<B: SharedBackend> Engine<B> {
     /// The instruction set that it runs on.
     pub fn isa(&self) -> Isa {
-        self.0.isa_for(self.0.lanes())
+        self.worker.width().isa
     }
 
     /// How many matrices to give it at a time: whole registers of lanes, enough to outweigh the
     /// planning, and few enough to share a job among threads.
     pub fn group_size(&self) -> usize {
-        self.0.group_size()
+        group_size(self.layout, self.worker.width())
     }
 
     /// Scales each matrix into the backend's range, rounds it and decomposes it. The matrices are
@@ -96,9 +102,13 @@ impl<B: SharedBackend> Engine<B> {
     ///
     /// [`Error::Length`] if `entries` does not divide into matrices.
     pub fn decompose(&mut self, entries: &[Complex<f64>]) -> Result<(), Error> {
-        let stack = Stack::by_columns(entries, self.0.layout().rows, self.0.layout().cols)?;
-        self.0.load(&stack, 0..stack.count())?;
-        self.0.run();
+        let (count, Layout { rows, cols, .. }) = (self.layout.count_in(entries)?, self.layout);
+        let strides = [rows * cols, 1, rows].map(|stride| stride as isize);
+        let stack =
+            Stack::new(entries, &[count, rows, cols], &strides).map_err(|_| Error::TooLarge)?;
+        self.computed.reserve(count)?;
+        self.worker.load(&Job::new(&stack))?;
+        self.worker.repeat(&mut self.computed);
         Ok(())
     }
 
@@ -112,14 +122,18 @@ impl<B: SharedBackend> Engine<B> {
     ///
     /// If there was no such matrix.
     pub fn gmd(&self, index: usize) -> Result<Gmd<MatrixRef<'_, B::Real>>, Error> {
-        self.0.gmd(index)
+        if self.layout.sinrs > 0 {
+            Err(Error::WrongDecomposition)
+        } else {
+            self.worker.gmd(index, &self.computed)
+        }
     }
 }
 
 impl<B: SharedBackend> fmt::Debug for Engine<B> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Engine")
-            .field("layout", &self.0.layout())
+            .field("layout", &self.layout)
             .field("isa", &self.isa())
             .finish_non_exhaustive()
     }

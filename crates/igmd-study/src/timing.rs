@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use igmd_core::{Complex, Error, Method};
 use igmd_engine::Backend;
+use igmd_engine::plumbing::{Job, plan};
 use igmd_simd::Isa;
 
 use crate::{Channels, SharedBackend, Subject};
@@ -67,39 +68,38 @@ pub fn timing_on(
     budget: Duration,
 ) -> Result<Timing, Error> {
     let (rows, cols) = channels.shape();
-    let mut worker = backend.worker((rows, cols), method)?;
+    let (plan, repeated) = (plan(backend, (rows, cols), method.clone())?, Repeated(channels));
     let most = channels.count().min(MOST_ENTRIES.div_ceil(rows * cols));
     if most == 0 {
         return Err(Error::Empty);
     }
-    let lanes = worker.lanes();
+    let first = |count| plan.decompose(Job { range: 0..count, ..Job::new(&repeated) }, None);
+    let lanes = first(0)?.width().lanes;
     let whole_lanes = match lanes * rows * cols <= MOST_REPEATED_ENTRIES {
         true => most.next_multiple_of(lanes),
         false if most < lanes => most,
         false => most / lanes * lanes,
     };
     let mut timed = whole_lanes.min(lanes);
-    loop {
-        worker.load(&Repeated(channels), 0..timed)?;
-        let start = Instant::now();
-        worker.run();
+    let mut results = loop {
+        let (start, results) = (Instant::now(), first(timed)?);
         if timed == whole_lanes || 2 * RUNS * start.elapsed() > budget {
-            break;
+            break results;
         }
         timed = whole_lanes.min(2 * timed);
-    }
+    };
 
     let (mut best, mut runs, first_start) = (Duration::MAX, 0, Instant::now());
     while runs < RUNS || first_start.elapsed() < budget / 2 {
         let start = Instant::now();
-        worker.run();
+        results.repeat();
         best = best.min(start.elapsed());
         runs += 1;
     }
     Ok(Timing {
         nanoseconds: best.as_secs_f64() * 1e9 / timed as f64,
         matrices: timed.min(most),
-        isa: worker.isa_for(timed),
+        isa: results.width().isa_for(timed),
     })
 }
 

@@ -13,6 +13,7 @@ pub mod rate;
 mod refusal;
 pub mod rounding;
 mod source;
+pub mod strength;
 pub mod words;
 
 pub use columns::{Cell, Columns};

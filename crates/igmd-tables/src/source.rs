@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use igmd_core::Complex;
 use igmd_engine::front::Named;
-use igmd_mimo::{Fading, Levels};
+use igmd_mimo::Fading;
 use igmd_study::Channels;
 
+use crate::strength::{Levels, levels};
 use crate::words::{grouped, matrices};
 use crate::{Observer, Refusal};
 
@@ -70,7 +71,7 @@ impl Source {
         if self.is_drawn() {
             return Ok(self);
         }
-        let Levels { each, all, .. } = igmd_mimo::levels(&self);
+        let Levels { each, all } = levels(&self);
         if !all.recip().is_normal() {
             return Err(Refusal::Data(
                 "no usable matrix: each is zero, or holds NaN or infinity".into(),

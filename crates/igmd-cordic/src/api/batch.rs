@@ -172,21 +172,8 @@ impl Batch {
         self.records[index].tally
     }
 
-    /// Makes [`uncut`](Self::uncut) give zeros beyond each matrix's rank.
-    #[doc(hidden)]
-    pub fn clear_lost_streams(&mut self) {
-        for (factor, (rows, cols)) in self.factors.iter_mut().zip(self.pipeline.shapes()) {
-            for (words, record) in factor.chunks_mut((rows * cols).max(1)).zip(&self.records) {
-                // R is triangular, so its lost rows lie in these columns too.
-                let kept = record.outcome.map_or(0, |outcome| outcome.rank.min(cols));
-                words[rows * kept..].fill(Complex::ZERO);
-            }
-        }
-    }
-
     /// The factors with all their streams, those beyond the rank too.
-    #[doc(hidden)]
-    pub fn uncut(&self, index: usize) -> Result<Gmd<MatrixRef<'_, i32>>, Error> {
+    pub(super) fn uncut(&self, index: usize) -> Result<Gmd<MatrixRef<'_, i32>>, Error> {
         let (outcome, shapes) = (self.records[index].outcome?, self.pipeline.shapes());
         let view = |factor: usize| {
             let (rows, cols) = shapes[factor];

@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use crate::{Backend, Complex, Error, FactorSet, Format, Init, Kernel, Omega};
+use crate::{Error, FactorSet, Format, Init, Kernel, Omega};
 
 /// Options that every method has.
 #[derive(Clone, Debug, PartialEq)]
@@ -230,9 +230,6 @@ pub struct Mmse {
 }
 
 impl Mmse {
-    /// No matrix of f64 needs more, to make up for its scale.
-    pub(crate) const MOST_DB: f64 = 9000.0;
-
     /// Water-filling at this SNR, min(N, M) streams, and [`Exact::paired`](crate::Exact::paired).
     pub fn new(snr_db: f64) -> Self {
         Self { snr_db, has_equal_power: false, levelling: Box::default() }
@@ -290,27 +287,14 @@ impl Mmse {
         10.0 * libm::log10(modes as f64 / 100.0) - 20.0 * rounding - self.snr_db
     }
 
-    /// The same at another SNR.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn at(&self, snr_db: f64) -> Self {
-        Self { snr_db, ..self.clone() }
+    /// The SNR in dB.
+    pub fn snr_db(&self) -> f64 {
+        self.snr_db
     }
 
-    /// Two numbers whose product is √ν / 2^`shift`. One could not hold it in f16.
-    #[doc(hidden)]
-    pub fn noise<B: Backend>(&self, b: &B, shift: i32) -> Complex<B::Real> {
-        // Beyond 3,000 dB the SNR leaves the range of f64, so those are taken out.
-        let (rest, steps) = (self.snr_db % 3000.0, (self.snr_db / 3000.0) as i32);
-        let [first, step] = [libm::pow(10.0, rest / 10.0), 1e300].map(libm::frexp);
-        let (fraction, exponent) =
-            (first.0 * libm::pow(step.0, steps.into()), first.1 + step.1 * steps);
-        let root = b.sqrt(&b.constant(libm::ldexp(fraction, exponent.rem_euclid(2))));
-        let exponent = -exponent.div_euclid(2) - shift;
-        Complex::new(
-            b.div(&b.power_of_two(exponent / 2), &root),
-            b.power_of_two(exponent - exponent / 2),
-        )
+    pub(crate) fn check_snr(snr_db: f64) -> Result<(), Error> {
+        // No matrix of f64 needs more, to make up for its scale.
+        if snr_db.abs() <= 9000.0 { Ok(()) } else { Err(Error::Snr(snr_db)) }
     }
 }
 
@@ -345,19 +329,6 @@ impl Method {
             Self::Igmd(igmd) => &mut igmd.options,
             Self::Mmse(mmse) => mmse.levelling.options_mut(),
         }
-    }
-
-    /// [`Error::WrongDecomposition`] if it gives a UCD.
-    #[doc(hidden)]
-    #[inline]
-    pub fn refuse_ucd(&self) -> Result<(), Error> {
-        if matches!(self, Self::Mmse(_)) { Err(Error::WrongDecomposition) } else { Ok(()) }
-    }
-
-    /// [`Error::WrongDecomposition`] unless it levels the diagonal of a plain GMD.
-    #[doc(hidden)]
-    pub fn require_gmd(&self) -> Result<(), Error> {
-        self.ratios().map_or(self.refuse_ucd(), |_| Err(Error::WrongDecomposition))
     }
 
     /// The factors that it computes.
@@ -403,14 +374,10 @@ impl Method {
         if most == 0 {
             return Err(Error::Empty);
         }
-        let levelling = match self {
-            Self::Mmse(Mmse { snr_db, .. }) if !(0.0..=Mmse::MOST_DB).contains(&snr_db.abs()) => {
-                return Err(Error::Snr(*snr_db));
-            }
-            Self::Mmse(mmse) => &mmse.levelling,
-            method => method,
+        let (levelling, is_gmd) = match self {
+            Self::Mmse(mmse) => (Mmse::check_snr(mmse.snr_db).map(|()| &*mmse.levelling)?, false),
+            Self::Exact(_) | Self::Igmd(_) => (self, true),
         };
-        let is_gmd = self.refuse_ucd().is_ok();
         if requested == 0 || (is_gmd && requested > most) {
             return Err(Error::Streams { requested, most });
         }

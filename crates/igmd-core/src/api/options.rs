@@ -92,9 +92,8 @@ impl FactorSet {
     }
 
     /// `streams` for each of Q and S that is among them, and else 0.
-    #[doc(hidden)]
     #[inline(always)]
-    pub fn columns(self, streams: usize) -> [usize; 2] {
+    pub(crate) fn columns(self, streams: usize) -> [usize; 2] {
         [usize::from(self.has_q()) * streams, usize::from(self.has_s()) * streams]
     }
 }

@@ -3,10 +3,10 @@
 use alloc::vec::Vec;
 
 use crate::api::matrix::filled;
+use crate::mmse::Link;
 use crate::pipeline::{Pipeline, Watch};
 use crate::{
-    Backend, Complex, Error, Gmd, Mask, Matrix, MatrixRef, Method, Outcome, ScalarBackend, Ucd,
-    Urv, sinr,
+    Backend, Complex, Error, Gmd, Mask, Matrix, MatrixRef, Method, Outcome, ScalarBackend, Ucd, Urv,
 };
 
 /// A backend, a method and the memory for one shape. Running it allocates nothing, unless the
@@ -62,7 +62,7 @@ impl<B: Backend> Plan<B> {
         method: Method,
     ) -> Result<Self, Error> {
         let pipeline = Pipeline::new(&backend, rows, cols, method)?;
-        let streams = pipeline.link.as_ref().map_or(0, |link| link.amplitudes.len());
+        let streams = pipeline.link.as_ref().map_or(0, Link::streams);
         Ok(Self { sinr: filled(streams, &0.0)?, pipeline, backend })
     }
 
@@ -77,18 +77,11 @@ impl<B: Backend> Plan<B> {
         self.pipeline.h.as_mut_slice()
     }
 
-    /// Each lane's [`Mmse::noise`](crate::Mmse::noise), if this is a UCD.
+    /// The noise and the signals of a UCD.
     #[doc(hidden)]
     #[inline]
-    pub fn noise_mut(&mut self) -> &mut [Complex<B::Real>] {
-        self.pipeline.link.as_mut().map_or(&mut [], |link| core::slice::from_mut(&mut link.noise))
-    }
-
-    /// What gives each stream's [`sinr`], if this is a UCD.
-    #[doc(hidden)]
-    #[inline]
-    pub fn amplitudes(&self) -> &[Complex<B::Real>] {
-        self.pipeline.link.as_ref().map_or(&[], |link| &link.amplitudes)
+    pub fn link_mut(&mut self) -> Option<&mut Link<B::Real>> {
+        self.pipeline.link.as_mut()
     }
 
     /// Checks that a matrix of this shape fits the plan.
@@ -209,12 +202,13 @@ impl<B: ScalarBackend> Plan<B> {
     }
 
     /// [`result`](Self::result), for a UCD.
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    ///
+    /// Why the matrix was not decomposed, or [`Error::WrongDecomposition`] if this is no UCD.
     pub fn ucd_result(&mut self) -> Result<Ucd<MatrixRef<'_, B::Real>, &[f64]>, Error> {
         let link = self.pipeline.link.as_ref().ok_or(Error::WrongDecomposition)?;
-        for (to, amplitudes) in self.sinr.iter_mut().zip(&link.amplitudes) {
-            *to = sinr(amplitudes, |x| self.backend.to_f64(x));
-        }
+        Link::write_sinr(&self.backend, &link.amplitudes, &mut self.sinr);
         let [w, r, f] = self.factors();
         Ok(Ucd::new(Gmd::new(w, r, f, self.outcome(0)?), &self.sinr))
     }

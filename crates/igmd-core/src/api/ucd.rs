@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::{Complex, Gmd, Outcome, Stop};
+use crate::{Gmd, Outcome, Stop};
 
 /// The uniform channel decomposition (Jiang, Li and Hager, 2005) of an N×M channel H: a transceiver
 /// whose L streams have one SINR ρ, and rates that sum to the capacity.
@@ -63,12 +63,4 @@ impl<M> Ucd<M, &[f64]> {
         let (outcome, sinr) = (self.outcome(), self.sinr.to_vec());
         Ucd::new(Gmd::new(self.w, self.r, self.f, outcome).map(convert), sinr)
     }
-}
-
-/// The SINR of a stream with these amplitudes of signal and noise.
-#[doc(hidden)]
-#[inline]
-pub fn sinr<T>(amplitudes: &Complex<T>, to_f64: impl Fn(&T) -> f64) -> f64 {
-    let (signal, noise) = (to_f64(&amplitudes.re), to_f64(&amplitudes.im));
-    if signal == 0.0 { 0.0 } else { (signal / noise) * (signal / noise) }
 }

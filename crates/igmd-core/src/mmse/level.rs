@@ -1,38 +1,44 @@
 //! The exact levelling of a UCD. Its stages work on the signals g, so that the streams get one SINR
 //! to full precision however loud the noise.
 
-use core::ops::Range;
-
 use super::other_leg;
 use crate::backend::num::{Direction, Num, Numbers, direction, hypot, select, sqrt_product};
-use crate::backend::vector::choose;
 use crate::pipeline::urv::Position;
-use crate::schedule::pair_off::Pairing;
+use crate::schedule::pair_off::{Pairing, Sides};
 use crate::stage::with_phase;
-use crate::{Backend, Complex, Mask, Urv};
+use crate::{Backend, Mask, Urv};
 
 /// [`mean_signal`] errs by up to L·ε, and each stage passes that on, so the last stream is off by L²·ε.
 /// Above 2 to this power, each stage aims at the mean of the streams that are left.
 const MOST_DRIFT: i32 = -13;
 
-/// Pairs off the first `streams` of a loaded SVD, whose totals d have the geometric mean `mean`.
+/// Pairs off the streams of a loaded SVD that have these `signals`, and whose totals d have the geometric mean `mean`.
 #[inline(never)]
 pub(crate) fn level<'b, B: Backend>(
     b: &'b B,
     urv: &mut Urv<B::Real>,
-    (pairing, streams): (Pairing, usize),
+    signals: &mut [B::Real],
+    pairing: Pairing,
     (mean, noise): (&Num<'b, B>, &Num<'b, B>),
     spare: &mut [B::Real],
 ) {
+    let streams = signals.len();
     let (mut wanted, active) =
-        vectorized!(b, (mean_signal(b, urv, streams, mean, noise), urv.has_stream(b, 0)));
+        vectorized!(b, (mean_signal(b, urv, signals, mean, noise), urv.has_stream(b, 0)));
     let drifts = 2 * streams.ilog2() as i32 + b.format().epsilon_exponent() > MOST_DRIFT;
     for k in 0..streams - 1 {
         if drifts {
-            wanted = mean_signal_near(b, urv, k..streams, (&wanted, noise), spare);
+            wanted = mean_signal_near(b, &signals[k..], (&wanted, noise), spare);
         }
-        pairing.bring(b, urv, k..streams, ((|z| &z.im, &wanted), mean), active, spare);
-        vectorized!(b, stage(b, urv, k, (&wanted, noise), active));
+        pairing.bring(
+            b,
+            urv,
+            k..streams,
+            (Sides { signals, middle: &wanted }, mean),
+            active,
+            spare,
+        );
+        vectorized!(b, stage(b, urv, (signals, k), (&wanted, noise), active));
     }
 }
 
@@ -44,7 +50,7 @@ pub(crate) fn level<'b, B: Backend>(
 fn mean_signal<'b, B: Backend>(
     b: &'b B,
     urv: &Urv<B::Real>,
-    streams: usize,
+    signals: &[B::Real],
     mean: &Num<'b, B>,
     noise: &Num<'b, B>,
 ) -> Num<'b, B> {
@@ -54,30 +60,29 @@ fn mean_signal<'b, B: Backend>(
         return difference;
     }
     // `share`² is the latest weight over the sum of all so far.
-    let (mut weighted, mut share) = (b.num(&urv.r[(0, 0)].im), b.lit(1.0));
-    for j in 1..streams {
+    let (mut weighted, mut share) = (b.num(&signals[0]), b.lit(1.0));
+    for (j, signal) in signals.iter().enumerate().skip(1) {
         let Direction { c, s } = direction(mean, &(share * urv.diagonal(b, j - 1)));
-        weighted = hypot(&(c * weighted), &(&s * b.num(&urv.r[(j, j)].im)));
+        weighted = hypot(&(c * weighted), &(&s * b.num(signal)));
         share = s;
     }
     select(cancels, &weighted, &difference)
 }
 
-/// The γ of the streams at `places`, to a few ε, from a `guess` that is near it.
+/// The γ of the streams with these `signals`, to a few ε, from a `guess` that is near it.
 ///
 /// A tree levels the streams two at a time, after padding them to a power of two with the guess. What
 /// the padding pulls the result towards the guess is then taken out, to first order.
 #[inline(never)]
 fn mean_signal_near<'b, B: Backend>(
     b: &'b B,
-    urv: &Urv<B::Real>,
-    places: Range<usize>,
+    signals: &[B::Real],
     (guess, noise): (&Num<'b, B>, &Num<'b, B>),
     tree: &mut [B::Real],
 ) -> Num<'b, B> {
-    let (count, leaves) = (places.len(), places.len().next_power_of_two());
+    let (count, leaves) = (signals.len(), signals.len().next_power_of_two());
     tree[count..leaves].fill(guess.value.clone());
-    tree.iter_mut().zip(places).for_each(|(leaf, k)| leaf.clone_from(&urv.r[(k, k)].im));
+    tree[..count].clone_from_slice(signals);
     vectorized!(b, {
         for nodes in (0..leaves.ilog2()).rev().map(|depth| 1 << depth) {
             for i in 0..nodes {
@@ -105,12 +110,12 @@ fn mean_of_two<'b, B: Backend>(g1: &Num<'b, B>, g2: &Num<'b, B>, noise: &Num<'b,
 fn stage<'b, B: Backend>(
     b: &'b B,
     urv: &mut Urv<B::Real>,
-    k: usize,
+    (signals, k): (&mut [B::Real], usize),
     (wanted, noise): (&Num<'b, B>, &Num<'b, B>),
     active: B::Mask,
 ) {
     let (d1, d2) = (urv.diagonal(b, k), urv.diagonal(b, k + 1));
-    let (g1, g2) = (b.num(&urv.r[(k, k)].im), b.num(&urv.r[(k + 1, k + 1)].im));
+    let (g1, g2) = (b.num(&signals[k]), b.num(&signals[k + 1]));
     let gamma = wanted.clamp_between(&g1, &g2);
     let (active, r) = (active & gamma.differs_from(&g1), hypot(&gamma, noise));
     b.prefetch();
@@ -124,13 +129,12 @@ fn stage<'b, B: Backend>(
     let spare = hypot(&(&right.s * &g1), &(&right.c * &g2));
     let rest = hypot(&(g1.max(&g2) * (g1.min(&g2) / &r)), &(spare * (noise / &r)));
 
-    for (place, re, im) in [
-        ((k, k), r, gamma),
-        ((k, k + 1), corner, b.lit(0.0)),
-        ((k + 1, k + 1), hypot(&rest, noise), rest),
-    ] {
-        urv.r[place] = choose(b, active, &Complex::new(re.value, im.value), &urv.r[place]);
+    for (place, entry) in [((k, k), r), ((k, k + 1), corner), ((k + 1, k + 1), hypot(&rest, noise))]
+    {
+        urv.r[place].re = b.select(active, &entry.value, &urv.r[place].re);
     }
+    signals[k] = select(active, &gamma, &g1).value;
+    signals[k + 1] = select(active, &rest, &g2).value;
     let phase = Direction { c: b.lit(1.0), s: b.lit(0.0) };
     let (left, right) =
         (with_phase(b, active, &left, &phase), with_phase(b, active, &right, &phase));

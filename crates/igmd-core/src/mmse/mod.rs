@@ -4,8 +4,7 @@
 //! the *total* d = √(g² + n²). Levelling diag(d) = Q̃·R·P̃ᵀ gives F = V·diag(√p)·P̃ and
 //! W = U·diag(g/d)·Q̃/r. So the stages work on U·diag(g/d), diag(d) and V·diag(√p) as on any GMD.
 //!
-//! At a low SNR, d has no digits left for g. So while the streams are levelled, R\[k,k\] holds d as
-//! its real part and g as its imaginary part.
+//! At a low SNR, d has no digits left for g. So the signals are kept beside R.
 
 pub(crate) mod level;
 mod power;
@@ -20,23 +19,50 @@ use crate::backend::vector::{
 };
 use crate::pipeline::report::Report;
 use crate::pipeline::scale::{Scale, add_exponent};
-use crate::{Backend, Complex, Error, Mask, Matrix, Mmse, Urv};
+use crate::{Backend, Complex, Error, Mask, Matrix, Mmse, ScalarBackend, Urv};
 
 /// What a pipeline needs for a UCD, beyond a GMD.
 #[derive(Clone, Debug)]
-pub(crate) struct Link<T> {
+pub struct Link<T> {
     has_equal_power: bool,
-    /// Each lane's [`Mmse::noise`].
-    pub noise: Complex<T>,
-    /// Each stream's signal and noise.
-    pub amplitudes: Vec<Complex<T>>,
+    /// Two factors of each lane's n. One number could not hold it in f16.
+    pub noise: [T; 2],
+    /// Each stream's g, and last n, in the units of the scaled matrix.
+    pub amplitudes: Vec<T>,
     /// Room for H·f.
     image: Vec<Complex<T>>,
 }
 
 impl<T: Clone> Link<T> {
+    /// The [`noise`](Self::noise) at this SNR, for a matrix that was divided by 2^`shift`.
+    pub fn noise_at<B: Backend<Real = T>>(b: &B, snr_db: f64, shift: i32) -> Result<[T; 2], Error> {
+        Mmse::check_snr(snr_db)?;
+        // Beyond 3,000 dB the SNR leaves the range of f64, so those are taken out.
+        let (rest, steps) = (snr_db % 3000.0, (snr_db / 3000.0) as i32);
+        let [first, step] = [libm::pow(10.0, rest / 10.0), 1e300].map(libm::frexp);
+        let (fraction, exponent) =
+            (first.0 * libm::pow(step.0, steps.into()), first.1 + step.1 * steps);
+        let root = b.sqrt(&b.constant(libm::ldexp(fraction, exponent.rem_euclid(2))));
+        let exponent = -exponent.div_euclid(2) - shift;
+        Ok([b.div(&b.power_of_two(exponent / 2), &root), b.power_of_two(exponent - exponent / 2)])
+    }
+
+    /// Writes each stream's SINR, from one matrix's [`amplitudes`](Self::amplitudes).
+    #[inline]
+    pub fn write_sinr<B: ScalarBackend<Real = T>>(b: &B, amplitudes: &[T], sinr: &mut [f64]) {
+        let noise = b.to_f64(&amplitudes[sinr.len()]);
+        for (sinr, signal) in sinr.iter_mut().zip(amplitudes.iter().map(|g| b.to_f64(g))) {
+            *sinr = if signal == 0.0 { 0.0 } else { (signal / noise) * (signal / noise) };
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn streams(&self) -> usize {
+        self.amplitudes.len() - 1
+    }
+
     #[inline(never)]
-    pub fn new<B: Backend<Real = T>>(
+    pub(crate) fn new<B: Backend<Real = T>>(
         b: &B,
         mmse: &Mmse,
         rows: usize,
@@ -44,8 +70,8 @@ impl<T: Clone> Link<T> {
     ) -> Result<Self, Error> {
         Ok(Self {
             has_equal_power: mmse.has_equal_power,
-            noise: mmse.noise(b, 0),
-            amplitudes: filled(streams, &real(b, 0.0))?,
+            noise: Self::noise_at(b, mmse.snr_db, 0)?,
+            amplitudes: filled(streams + 1, &b.constant(0.0))?,
             image: filled(rows, &real(b, 0.0))?,
         })
     }
@@ -54,15 +80,15 @@ impl<T: Clone> Link<T> {
     /// Lanes whose format cannot span the signal and the noise are emptied and reported; `by_gmd`
     /// says that the stages of the GMD, which span less, are to follow.
     #[inline(always)]
-    pub fn load<'b, B: Backend<Real = T>>(
-        &self,
+    pub(crate) fn load<'b, B: Backend<Real = T>>(
+        &mut self,
         b: &'b B,
         urv: &mut Urv<T>,
         (units, by_gmd): (&Scale<B>, bool),
         powers: &mut [T],
         report: &mut Report,
     ) -> Num<'b, B> {
-        let powers = &mut powers[..self.amplitudes.len()];
+        let powers = &mut powers[..self.streams()];
         let noise = b.own(units.scaled_product(b, &self.noise));
         let (least, most) = b.format().noise_exponents();
         let mut fits = b.two_to(least).lt(&noise) & noise.lt(&b.two_to(most));
@@ -80,7 +106,8 @@ impl<T: Clone> Link<T> {
                     *entry = scale(b, entry, &weight.value);
                 }
             }
-            urv.r[(k, k)] = Complex::new(total.value, signal.value);
+            urv.r[(k, k)] = Complex::new(total.value, b.constant(0.0));
+            self.amplitudes[k] = signal.value;
         }
         if by_gmd {
             let least = urv.diagonal(b, 0) * b.two_to(b.format().smallest_ratio_exponent());
@@ -89,7 +116,11 @@ impl<T: Clone> Link<T> {
         report.snr_out_of_range |= (has_signal & !fits).bits();
         if !(has_signal & fits).all() {
             keep_where(b, has_signal & fits, urv.r.as_mut_slice());
+            for signal in &mut self.amplitudes {
+                *signal = b.select(has_signal & fits, signal, &b.constant(0.0));
+            }
         }
+        self.amplitudes[powers.len()] = noise.value.clone();
         noise
     }
 
@@ -98,14 +129,14 @@ impl<T: Clone> Link<T> {
     /// Column k of R is as long as (H·f, n), so g² is both d² − n² and ‖H·f‖² less the squares above
     /// the diagonal. The form with the smaller terms loses fewer digits.
     #[inline(always)]
-    pub fn recover_signals<'b, B: Backend<Real = T>>(
+    pub(crate) fn recover_signals<'b, B: Backend<Real = T>>(
         &mut self,
         b: &'b B,
         urv: &mut Urv<T>,
         h: &Matrix<T>,
         noise: &Num<'b, B>,
     ) {
-        for k in 0..self.amplitudes.len() {
+        for k in 0..self.streams() {
             let total = urv.diagonal(b, k);
             let mut signal = other_leg(b, &total, noise);
             let is_weak = total.is_positive() & signal.lt(noise);
@@ -118,14 +149,14 @@ impl<T: Clone> Link<T> {
                 let is_better = is_weak & arriving.lt(noise);
                 signal = select(is_better, &other_leg(b, &arriving, &above), &signal);
             }
-            urv.r[(k, k)].im = signal.value;
+            self.amplitudes[k] = signal.value;
         }
     }
 
     /// Takes R to the units that it is reported in, and divides W by its diagonal.
     #[inline(always)]
-    pub fn finish<'b, B: Backend<Real = T>>(
-        &mut self,
+    pub(crate) fn finish<'b, B: Backend<Real = T>>(
+        &self,
         b: &'b B,
         urv: &mut Urv<T>,
         units: &Scale<B>,
@@ -133,10 +164,8 @@ impl<T: Clone> Link<T> {
         report: &mut Report,
     ) {
         let (has_signal, one, mut strongest) = (urv.has_stream(b, 0), b.lit(1.0), b.lit(0.0));
-        for (k, amplitudes) in self.amplitudes.iter_mut().enumerate() {
-            let signal = core::mem::replace(&mut urv.r[(k, k)].im, b.constant(0.0));
-            strongest = strongest.max(&b.num(&signal));
-            *amplitudes = Complex::new(signal, noise.value.clone());
+        for signal in &self.amplitudes[..self.streams()] {
+            strongest = strongest.max(&b.num(signal));
         }
         let mut total = hypot(&strongest, noise);
         let longest_equalizer = strongest / &total;
@@ -152,7 +181,7 @@ impl<T: Clone> Link<T> {
         let total = b.own(units.restored(b, &total.value));
         let mut fails = units.restore(b, &mut urv.r, report)
             | (longest_equalizer / total).lt(&b.smallest_normal());
-        for k in 0..self.amplitudes.len() {
+        for k in 0..self.streams() {
             let inverse = Complex::new((&one / urv.diagonal(b, k)).value, b.constant(0.0));
             fails = fails | !is_finite(b, &inverse);
             let inverse = b.select(has_signal, &inverse.re, &inverse.im);

@@ -152,7 +152,7 @@ impl<T: Clone> Pipeline<T> {
                 is_svd = self.finish_qr_start(b, unsure);
             }
         }
-        self.level(b, is_svd, (&scale, None), watch);
+        self.level(b, is_svd, &scale, None, watch);
         vectorized!(b, self.restore(b, &scale));
     }
 
@@ -162,7 +162,7 @@ impl<T: Clone> Pipeline<T> {
         self.reset();
         let scale = normalize(b, self.urv.r.as_mut_slice(), self.level, &mut self.report);
         self.sort_and_truncate(b);
-        self.level(b, b.every_lane(), (&scale, None), None);
+        self.level(b, b.every_lane(), &scale, None, None);
         vectorized!(b, self.restore(b, &scale));
     }
 
@@ -264,13 +264,14 @@ impl<T: Clone> Pipeline<T> {
         }
     }
 
-    /// Runs the schedule. A UCD gives its `noise`.
+    /// Runs the schedule. A UCD gives its noise and its signals.
     #[inline(never)]
     fn level<'b, B: Backend<Real = T>>(
         &mut self,
         b: &'b B,
         is_svd: B::Mask,
-        (scale, noise): (&Scale<B>, Option<&Num<'b, B>>),
+        scale: &Scale<B>,
+        ucd: Option<(&Num<'b, B>, &mut [T])>,
         mut watch: Watch<'_, T>,
     ) {
         let (kernel, streams) = (self.kernel, self.streams);
@@ -306,12 +307,19 @@ impl<T: Clone> Pipeline<T> {
         }
         if is_svd.any() {
             show(0, urv);
-            match (target, noise) {
+            match (target, ucd) {
                 (Some(target), _) => {
                     target.prescribe(b, urv, (kernel, cutoff.length.max(streams)), &mean, report);
                 }
-                (None, Some(noise)) => {
-                    mmse::level::level(b, urv, (pairing, streams), (&mean, noise), spare);
+                (None, Some((noise, signals))) => {
+                    mmse::level::level(
+                        b,
+                        urv,
+                        &mut signals[..streams],
+                        pairing,
+                        (&mean, noise),
+                        spare,
+                    );
                 }
                 (None, None) => {
                     pair_off(b, urv, (pairing, streams), kernel, &mean, is_svd, spare);

@@ -96,10 +96,10 @@ impl<B: Backend> Scale<B> {
 
     /// The product of the two parts of `factors`, from the units of H to those of the scaled matrix.
     #[inline(always)]
-    pub fn scaled_product(&self, b: &B, factors: &Entry<B>) -> B::Real {
+    pub fn scaled_product(&self, b: &B, factors: &[B::Real; 2]) -> B::Real {
         let boost = select(self.boosted, &b.two_to(boost(b)), &b.lit(1.0));
-        let first = b.num(&factors.re) * b.two_to(-self.lowered) / b.num(&self.unit);
-        (first * (b.num(&factors.im) * boost)).value
+        let first = b.num(&factors[0]) * b.two_to(-self.lowered) / b.num(&self.unit);
+        (first * (b.num(&factors[1]) * boost)).value
     }
 
     /// A level diagonal that lands among the subnormals could round to two values far apart, so

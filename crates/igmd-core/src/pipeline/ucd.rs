@@ -29,7 +29,7 @@ impl<T: Clone> Pipeline<T> {
             }
             noise
         });
-        self.level(b, b.every_lane(), (scale, Some(&noise)), watch);
+        self.level(b, b.every_lane(), scale, Some((&noise, &mut link.amplitudes)), watch);
         vectorized!(b, {
             if by_gmd {
                 link.recover_signals(b, &mut self.urv, &self.h, &noise);

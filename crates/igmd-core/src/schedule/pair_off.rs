@@ -6,7 +6,6 @@
 use core::ops::Range;
 
 use crate::backend::num::{Num, Numbers, select};
-use crate::backend::vector::Entry;
 use crate::pipeline::urv::Position;
 use crate::stage::kernel::Reach;
 use crate::stage::stage;
@@ -22,8 +21,27 @@ pub(crate) enum Pairing {
     Best,
 }
 
-/// The part of a diagonal entry that tells its side, and the value at which the sides meet.
-pub(crate) type Sides<'a, 'b, B> = (fn(&Entry<B>) -> &<B as Backend>::Real, &'a Num<'b, B>);
+/// What tells a stream's side.
+pub(crate) struct Sides<'a, 'b, B: Backend> {
+    /// Those of a UCD, which move with their streams. A GMD has none, and goes by R's diagonal.
+    pub signals: &'a mut [B::Real],
+    /// The value at which the sides meet.
+    pub middle: &'a Num<'b, B>,
+}
+
+impl<'b, B: Backend> Sides<'_, 'b, B> {
+    #[inline(always)]
+    fn size(&self, b: &'b B, urv: &Urv<B::Real>, k: usize) -> Num<'b, B> {
+        b.num(self.signals.get(k).unwrap_or(&urv.r[(k, k)].re))
+    }
+
+    #[inline(always)]
+    fn swap(&mut self, b: &B, mask: B::Mask, i: usize, j: usize) {
+        if let Ok([x, y]) = self.signals.get_disjoint_mut([i, j]) {
+            (*x, *y) = (b.select(mask, y, x), b.select(mask, x, y));
+        }
+    }
+}
 
 /// Levels the first `streams` of the diagonal of an SVD. For [`Pairing::Best`], `spare` has room for them.
 #[inline(always)]
@@ -37,7 +55,8 @@ pub(crate) fn pair_off<'b, B: Backend>(
     spare: &mut [B::Real],
 ) {
     for k in 0..streams - 1 {
-        let active = pairing.bring(b, urv, k..streams, ((|z| &z.re, mean), mean), active, spare);
+        let sides = Sides { signals: &mut [], middle: mean };
+        let active = pairing.bring(b, urv, k..streams, (sides, mean), active, spare);
         stage(b, urv, (kernel, Reach::Diagonal), Position::at(k), mean, active);
     }
 }
@@ -50,7 +69,7 @@ impl Pairing {
         b: &'b B,
         urv: &mut Urv<B::Real>,
         places: Range<usize>,
-        (sides, mean): (Sides<'_, 'b, B>, &Num<'b, B>),
+        (mut sides, mean): (Sides<'_, 'b, B>, &Num<'b, B>),
         active: B::Mask,
         spare: &mut [B::Real],
     ) -> B::Mask {
@@ -60,10 +79,10 @@ impl Pairing {
                 Self::First => bring_partner(b, urv, places, sides, active),
                 Self::Best => {
                     let nearness = &mut spare[places];
-                    find_nearness(b, urv, k, (sides, mean), nearness);
+                    find_nearness(b, urv, k, (&sides, mean), nearness);
                     let pair = best_pair(b, nearness);
                     for (place, value) in pair.iter().enumerate() {
-                        bring_value(b, urv, (k, place), nearness, value, active);
+                        bring_value(b, urv, &mut sides, (k, place), nearness, value, active);
                     }
                 }
             }
@@ -78,18 +97,20 @@ fn bring_partner<'b, B: Backend>(
     b: &'b B,
     urv: &mut Urv<B::Real>,
     Range { start: k, end }: Range<usize>,
-    (size, middle): Sides<'_, 'b, B>,
+    mut sides: Sides<'_, 'b, B>,
     active: B::Mask,
 ) {
-    let is_above = middle.lt(&b.num(size(&urv.r[(k, k)])));
-    let mut unpaired = active & same_side(is_above, middle, &b.num(size(&urv.r[(k + 1, k + 1)])));
+    let middle = sides.middle;
+    let is_above = middle.lt(&sides.size(b, urv, k));
+    let mut unpaired = active & same_side(is_above, middle, &sides.size(b, urv, k + 1));
     for j in k + 2..end {
         if !unpaired.any() {
             break;
         }
-        let is_opposite = !same_side(is_above, middle, &b.num(size(&urv.r[(j, j)])));
+        let is_opposite = !same_side(is_above, middle, &sides.size(b, urv, j));
         let found = unpaired & urv.has_stream(b, j) & is_opposite;
         urv.swap_streams(b, found, k + 1, j);
+        sides.swap(b, found, k + 1, j);
         unpaired = unpaired & !found;
     }
 }
@@ -105,13 +126,13 @@ fn find_nearness<'b, B: Backend>(
     b: &'b B,
     urv: &Urv<B::Real>,
     k: usize,
-    ((size, middle), mean): (Sides<'_, 'b, B>, &Num<'b, B>),
+    (sides, mean): (&Sides<'_, 'b, B>, &Num<'b, B>),
     nearness: &mut [B::Real],
 ) {
     for (j, nearness) in (k..).zip(nearness) {
         let d = urv.diagonal(b, j);
         let ratio = (d.min(mean) / d.max(mean)).max(&b.smallest_normal());
-        let signed = select(middle.lt(&b.num(size(&urv.r[(j, j)]))), &ratio, &-&ratio);
+        let signed = select(sides.middle.lt(&sides.size(b, urv, j)), &ratio, &-&ratio);
         *nearness = select(d.is_positive(), &signed, &b.lit(0.0)).value;
     }
 }
@@ -154,6 +175,7 @@ fn best_pair<'b, B: Backend>(b: &'b B, nearness: &[B::Real]) -> [Num<'b, B>; 2] 
 fn bring_value<'b, B: Backend>(
     b: &'b B,
     urv: &mut Urv<B::Real>,
+    sides: &mut Sides<'_, 'b, B>,
     (k, place): (usize, usize),
     nearness: &mut [B::Real],
     value: &Num<'b, B>,
@@ -165,6 +187,7 @@ fn bring_value<'b, B: Backend>(
         let found = missing & !value.differs_from(&b.num(nearness));
         if found.any() {
             urv.swap_streams_after(b, found, k, (k + place, k + j));
+            sides.swap(b, found, k + place, k + j);
             *nearness = b.select(found, &displaced.value, nearness);
             missing = missing & !found;
         }

@@ -1,19 +1,17 @@
 //! The short way of f32 and f64: from the caller's memory into the lanes, and from there straight into
 //! the caller's buffers. At 7×7, copying and checking each matrix takes twice as long as decomposing it.
 
-use std::ops::Range;
-
 use igmd_core::{Complex, Error, ScalarBackend};
 use igmd_simd::plumbing as simd;
 
 use super::FloatingWorker;
-use crate::worker::{Worker, resize};
-use crate::{Channels, Entries, EntriesMut, Output};
+use crate::computed::{Computed, resize};
+use crate::worker::Job;
+use crate::{Entries, EntriesMut, Output};
 
 /// How to find a backend's own type in a caller's memory.
 #[derive(Clone)]
 pub struct Native<T> {
-    pub(super) copy: fn(&dyn Channels, usize, &mut [Complex<T>]) -> bool,
     entries: fn(Entries<'_>) -> Option<&[Complex<T>]>,
     entries_mut: for<'a> fn(&'a mut EntriesMut<'_>) -> Option<&'a mut [Complex<T>]>,
 }
@@ -21,7 +19,6 @@ pub struct Native<T> {
 impl Native<f32> {
     /// For the backend `f32`.
     pub const F32: Self = Self {
-        copy: |from, index, to| from.copy_f32_to(index, to),
         entries: |entries| if let Entries::C32(own) = entries { Some(own) } else { None },
         entries_mut: |entries| if let EntriesMut::C32(own) = entries { Some(own) } else { None },
     };
@@ -30,10 +27,6 @@ impl Native<f32> {
 impl Native<f64> {
     /// For the backend `f64`.
     pub const F64: Self = Self {
-        copy: |from, index, to| {
-            from.copy_to(index, to);
-            true
-        },
         entries: |entries| if let Entries::C64(own) = entries { Some(own) } else { None },
         entries_mut: |entries| if let EntriesMut::C64(own) = entries { Some(own) } else { None },
     };
@@ -63,29 +56,29 @@ pub(super) fn is_moderate<B: ScalarBackend>(
     )
 }
 
-impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> FloatingWorker<B> {
+impl<B: ScalarBackend<Real: Send>> FloatingWorker<B> {
     /// Whether it could take the short way. If not, `output` may hold anything.
-    pub(super) fn run_natively(
+    pub(super) fn run_in_place(
         &mut self,
-        channels: &dyn Channels,
-        range: Range<usize>,
+        job: &Job<'_>,
         output: &mut Output<'_>,
+        Computed { layout, sinr, outcomes, .. }: &mut Computed,
     ) -> Result<bool, Error> {
-        let (layout, count) = (self.layout(), range.len());
-        let is_worth_it = self.lanes() > 1 && count >= self.lanes() && self.has_moderate_noise();
+        let (lanes, count, snr_db) = (self.lanes.width.lanes, job.range.len(), job.own_snr_db());
+        // Noise within 2^±30 leaves R and W of a moderate matrix in range.
+        let has_moderate_noise =
+            snr_db.iter().chain(&self.lanes.snr_db()).all(|it| it.abs() < 180.0);
+        let is_worth_it = lanes > 1 && count >= lanes && has_moderate_noise;
         let Some(native) = self.floating.native.clone().filter(|_| is_worth_it) else {
             return Ok(false);
         };
-        let Some([q, r, s]) = output.packed(count, layout, native.entries_mut) else {
+        let Some([q, r, s]) = output.packed(count, *layout, native.entries_mut) else {
             return Ok(false);
         };
-        let lent = channels.packed(range.clone());
+        let lent = job.channels.packed(job.range.clone());
         let lent = lent.and_then(|(all, is_by_rows)| Some(((native.entries)(all)?, is_by_rows)));
-        if lent.is_some() {
-            self.reserve(count)?;
-            self.scale_noise();
-        } else {
-            self.load(channels, range)?;
+        if lent.is_none() {
+            self.load(job)?;
             if self.shifts.iter().any(|&shift| shift != 0) {
                 return Ok(false);
             }
@@ -96,31 +89,15 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> FloatingWorke
         let are_by_rows = [is_by_rows, q.1, r.1, s.1];
         let places =
             [0, 1, 2, 3].map(|it| if are_by_rows[it] { &self.by_rows[it][..] } else { &[] });
-        self.lanes.run(
-            simd::Input { matrices, noise: &self.noise, places },
-            simd::Output {
-                factors: [q.0, r.0, s.0, &mut self.factors[3]],
-                outcomes: &mut self.outcomes,
-            },
-        );
+        let input = simd::Input { matrices, snr_db, shifts: &[], places };
+        self.lanes.run(input, simd::Output { factors: [q.0, r.0, s.0], sinr, outcomes });
         // Only now are the matrices in the cache.
-        if lent.is_some()
-            && !is_moderate(&self.floating.backend, matrices, layout.rows * layout.cols)
-        {
-            return Ok(false);
-        }
-        Ok(!layout.is_ucd || (0..count).all(|place| self.store_sinr(place, output, place).is_ok()))
-    }
-
-    /// Within 2^±30, it leaves R and W of a moderate matrix in range.
-    fn has_moderate_noise(&self) -> bool {
-        let b = &self.floating.backend;
-        let noise = self.mmse.as_ref().map(|mmse| mmse.noise(b, 0));
-        noise.is_none_or(|z| (1e-9..1e9).contains(&(b.to_f64(&z.re) * b.to_f64(&z.im))))
+        Ok(lent.is_none()
+            || is_moderate(&self.floating.backend, matrices, layout.rows * layout.cols))
     }
 
     fn find_places(&mut self) -> Result<(), Error> {
-        let (layout, [q, r, s]) = (self.layout(), self.layout().shapes());
+        let (layout, [q, r, s]) = (self.lanes.layout, self.lanes.layout.shapes());
         for (places, (rows, cols)) in
             self.by_rows.iter_mut().zip([(layout.rows, layout.cols), q, r, s])
         {

@@ -19,8 +19,8 @@ impl EntryType {
     /// The type for the factors of such matrices: their own, unless it would lose some of what `plan`
     /// computes.
     pub fn of_factors(self, plan: &Plan) -> Self {
-        let is_single = self.is_single() && plan.backend().bits() <= f32::MANTISSA_DIGITS;
-        let is_real = matches!(self, Self::F32 | Self::F64) && !plan.backend().is_fixed_point();
+        let is_single = self.is_single() && plan.backend.bits() <= f32::MANTISSA_DIGITS;
+        let is_real = matches!(self, Self::F32 | Self::F64) && !plan.backend.is_fixed_point();
         match (is_real, is_single) {
             (true, true) => Self::F32,
             (true, false) => Self::F64,
@@ -28,19 +28,4 @@ impl EntryType {
             (false, false) => Self::C64,
         }
     }
-}
-
-/// How many entries of type `T` lie before an array's first, and how many it spans in all. `None` if
-/// they could not be addressed.
-pub fn extent<T>(shape: &[usize], strides: &[isize]) -> Option<(usize, usize)> {
-    if shape.contains(&0) {
-        return Some((0, 0));
-    }
-    let (mut before, mut all) = (0, 1usize);
-    for (length, stride) in shape.iter().zip(strides) {
-        let span = (length - 1).checked_mul(stride.unsigned_abs())?;
-        all = all.checked_add(span)?;
-        before += if *stride < 0 { span } else { 0 };
-    }
-    (all <= isize::MAX as usize / size_of::<T>()).then_some((before, all))
 }

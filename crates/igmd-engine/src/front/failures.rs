@@ -4,8 +4,9 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::plan::lock;
-use crate::{Channels, Error, Group, Output, Plan};
+use crate::results::{Results, lock};
+use crate::worker::Job;
+use crate::{Error, Output, Plan};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Failures {
@@ -20,13 +21,13 @@ impl Failures {
     /// [`Plan::run`], until `is_stopped`.
     pub fn of_run(
         plan: &Plan,
-        channels: &dyn Channels,
+        job: Job<'_>,
         output: Output<'_>,
         is_stopped: &AtomicBool,
     ) -> Result<Option<Self>, Error> {
         let all = Mutex::new(None);
-        let watch = |group: &Group<'_>| {
-            for (index, outcome) in group.range().zip(group.outcomes()) {
+        let watch = |group: &Results<'_>| {
+            for (index, outcome) in group.job.range.clone().zip(group.outcomes()) {
                 let &Err(cause) = outcome else { continue };
                 let (this, mut all) = (Self { count: 0, first: index, cause }, lock(&all));
                 let known = all.unwrap_or(this);
@@ -38,7 +39,7 @@ impl Failures {
                 false => ControlFlow::Continue(()),
             }
         };
-        plan.run_watching(channels, output, &watch)?;
+        plan.run_job(job, output, (&watch, false))?;
         Ok(*lock(&all))
     }
 }

@@ -11,8 +11,9 @@ mod names;
 mod options;
 pub mod parse;
 
-pub use self::arrays::{EntryType, extent};
+pub use self::arrays::EntryType;
 pub use self::environment::with_default_floats;
 pub use self::failures::Failures;
 pub use self::names::{MethodName, Named};
 pub use self::options::{Options, Stage, ucd};
+pub use crate::stack::extent;

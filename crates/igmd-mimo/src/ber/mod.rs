@@ -6,8 +6,8 @@ pub(crate) mod traffic;
 
 use igmd_core::Method;
 use igmd_engine::Backend;
-use igmd_study::{Channels, SharedBackend, Subject};
-use rayon::prelude::*;
+use igmd_engine::plumbing::{Job, plan};
+use igmd_study::{Channels, SharedBackend, Subject, over_groups};
 
 use self::tally::Tally;
 pub use self::tally::{Curve, Point};
@@ -87,26 +87,17 @@ impl Simulation {
             .map(|scheme| scheme.method.streams_for(rows, cols))
             .collect::<Result<Vec<_>, _>>()?;
         self.check(channels)?;
-        let empty = vec![Tally::new(self.snr_db.len()); schemes.len()];
-        let group = backend.worker((rows, cols), &Method::default())?.group_size();
+        let size = plan(backend, (rows, cols), Method::default())?.group_size();
         let noise: Vec<f64> = self.snr_db.iter().copied().map(noise_amplitude).collect();
+        let empty = || vec![Tally::new(self.snr_db.len()); schemes.len()];
+        let sent = (self.qam, self.vectors, streams.iter().copied().max().unwrap_or(0));
 
-        let tally_group = |start: usize| -> Result<Vec<Tally>, Error> {
-            let range = start..channels.count().min(start + group);
-            let entries = channels.entries(range.clone());
-            let (group, most) = (
-                Group {
-                    entries: &entries,
-                    shape: (rows, cols),
-                    stored_bits: channels.stored_bits(),
-                },
-                streams.iter().max(),
-            );
-            let sent = (self.qam, self.vectors, most.copied().unwrap_or(0));
-            let traffic = range.clone().zip(group.matrices());
+        let tally_group = |job: Job<'_>| -> Result<Vec<Tally>, Error> {
+            let group = &Group::read(&job);
+            let traffic = job.range.zip(group.matrices());
             let traffic: Vec<_> =
                 traffic.map(|(index, h)| Traffic::new(self.seed, index, sent, h)).collect();
-            let mut tallies = empty.clone();
+            let mut tallies = empty();
             for ((scheme, &streams), tally) in schemes.iter().zip(&streams).zip(&mut tallies) {
                 // Each channel's errors, and whether it lost streams.
                 let mut counts = vec![(Vec::new(), false); traffic.len()];
@@ -127,19 +118,17 @@ impl Simulation {
                             (Noise::OnAntennas, &noise[points]),
                         ));
                     },
-                )?;
+                )? as u64;
                 for ((errors, lost), _) in counts.iter().zip(&traffic).filter(|it| it.1.is_some()) {
                     tally.add(errors, *lost);
                 }
             }
-            progress(range.len());
             Ok(tallies)
         };
-        let tallies =
-            (0..channels.count()).into_par_iter().step_by(group).map(tally_group).try_reduce(
-                || empty.clone(),
-                |x, y| Ok(x.into_iter().zip(y).map(|(x, y)| x.merge(&y)).collect()),
-            )?;
+        let mut tallies = empty();
+        over_groups((channels, size), progress, tally_group, |more| {
+            tallies.iter_mut().zip(&more).for_each(|(tally, more)| tally.merge(more));
+        })?;
 
         let bits = |streams: usize| (self.vectors * streams) as u64 * u64::from(self.qam.bits());
         tallies

@@ -70,12 +70,11 @@ impl Tally {
         self.errors.iter_mut().zip(errors).for_each(|(ours, &count)| ours.add(Errors::of(count)));
     }
 
-    pub fn merge(mut self, other: &Self) -> Self {
+    pub fn merge(&mut self, other: &Self) {
         self.channels += other.channels;
         self.short_of_streams += other.short_of_streams;
         self.overflowed += other.overflowed;
         self.errors.iter_mut().zip(&other.errors).for_each(|(ours, &theirs)| ours.add(theirs));
-        self
     }
 
     pub fn curve(&self, snr_db: &[f64], bits_per_channel: u64) -> Result<Curve, Error> {

@@ -2,6 +2,7 @@
 
 use igmd_core::{Format, Matrix, Method};
 use igmd_engine::Backend;
+use igmd_engine::plumbing::{Job, plan};
 use igmd_study::Operations;
 
 use crate::error::Error;
@@ -49,11 +50,10 @@ impl Cost {
         sample: &Vec<Matrix<f64>>,
         method: &Method,
     ) -> Result<Self, Error> {
-        let mut worker = backend.worker((sample[0].rows(), sample[0].cols()), method)?;
-        worker.load(sample, 0..sample.len())?;
-        worker.run();
-        let done = (0..sample.len()).filter(|&place| worker.rounded(place).is_ok());
-        let costs: Vec<_> = done.map(|place| worker.costs(place)).collect();
+        let plan = plan(backend, (sample[0].rows(), sample[0].cols()), method.clone())?;
+        let results = plan.decompose(Job::new(sample), None)?;
+        let done = results.tallies().iter().zip(results.outcomes()).filter(|it| it.1.is_ok());
+        let costs: Vec<_> = done.map(|(tally, _)| tally.costs).collect();
         if costs.is_empty() {
             return Err(igmd_core::Error::RankDeficient.into());
         }

@@ -2,12 +2,12 @@
 
 use igmd_core::Method;
 use igmd_engine::Backend;
-use igmd_study::Channels;
-use rayon::prelude::*;
+use igmd_engine::plumbing::{Job, plan};
+use igmd_study::{Channels, over_groups};
 
-use super::{Requirement, backend};
+use super::Requirement;
 use crate::ber::traffic::{Noise, Traffic};
-use crate::error::Error;
+use crate::error::{Error, backend_named};
 use crate::link::{Transceiver, noise_amplitude};
 use crate::scheme::{Group, Scheme};
 
@@ -36,7 +36,6 @@ pub(super) struct Trial<'a> {
     exact: [f64; BLOCKS + 1],
 }
 
-#[derive(Clone)]
 struct Counts {
     bits: [u64; BLOCKS],
     /// At each SNR, the wrong bits of each block, and last the sum of each channel's square.
@@ -63,7 +62,7 @@ impl<'a> Trial<'a> {
         let mut trial =
             Self { requirement, channels, seed, vectors, snr_db: Vec::new(), exact: [0.0; _] };
 
-        let (f64, loss) = (backend("f64")?, requirement.max_loss);
+        let (f64, loss) = (backend_named("f64")?, requirement.max_loss);
         let grids: [Vec<f64>; 3] = [
             (-5..=30).map(|step| 4.0 * f64::from(step)).collect(),
             (-6..=6).map(|step| 0.5 * f64::from(step)).collect(),
@@ -125,18 +124,18 @@ impl<'a> Trial<'a> {
 
     fn count(&self, backend: &Backend, method: &Method) -> Result<Counts, Error> {
         let (&Self { channels, seed, vectors, .. }, qam) = (self, self.requirement.qam);
-        let (shape, scheme) = (channels.shape(), Scheme::new(method, Transceiver::Thp));
-        let (size, streams) =
-            (backend.worker(shape, method)?.group_size(), method.streams_for(shape.0, shape.1)?);
+        let (scheme, plan) = (
+            Scheme::new(method, Transceiver::Thp),
+            plan(backend, channels.shape(), method.clone())?,
+        );
+        let (size, streams) = (plan.group_size(), plan.shapes()[1].0);
         let noise: Vec<f64> = self.snr_db.iter().copied().map(noise_amplitude).collect();
         let empty = || Counts { bits: [0; _], errors: vec![[0; _]; noise.len()] };
-        let count_group = |start: usize| {
-            let entries = channels.entries(start..channels.count().min(start + size));
-            let (group, mut counts) =
-                (Group { entries: &entries, shape, stored_bits: channels.stored_bits() }, empty());
+        let count_group = |job: Job<'_>| {
+            let (group, mut counts) = (&Group::read(&job), empty());
             let matrices: Vec<_> = group.matrices().collect();
             scheme.links(backend, group, (qam, &self.snr_db), true, &mut |place, _, link| {
-                let (index, sent) = (start + place, (qam, vectors, streams));
+                let (index, sent) = (job.range.start + place, (qam, vectors, streams));
                 let Some(traffic) = Traffic::new(seed, index, sent, matrices[place]) else {
                     return;
                 };
@@ -150,15 +149,11 @@ impl<'a> Trial<'a> {
             })?;
             Ok::<_, Error>(counts)
         };
-        let groups = (0..channels.count()).into_par_iter().step_by(size).map(count_group);
-        let counts = groups.try_reduce(empty, |mut x, y| {
-            x.bits.iter_mut().zip(y.bits).for_each(|(x, y)| *x += y);
-            x.errors
-                .as_flattened_mut()
-                .iter_mut()
-                .zip(y.errors.as_flattened())
-                .for_each(|(x, y)| *x += y);
-            Ok(x)
+        let mut counts = empty();
+        over_groups((channels, size), &|_| (), count_group, |more| {
+            counts.bits.iter_mut().zip(more.bits).for_each(|(x, y)| *x += y);
+            let errors = counts.errors.as_flattened_mut().iter_mut();
+            errors.zip(more.errors.as_flattened()).for_each(|(x, y)| *x += y);
         })?;
         if counts.bits == [0; BLOCKS] { Err(Error::NoUsableChannel) } else { Ok(counts) }
     }

@@ -145,7 +145,7 @@ impl Requirement {
     /// with other bits and noise, on `fresh`, which may be the same channels if there are no others.
     /// The search takes it that more bits and sweeps never do harm. It runs on the current rayon pool,
     /// and tells `progress` of each backend before it is simulated. `igmd-engine` must have the
-    /// features `f64`, `soft` and `cordic`.
+    /// features `soft` and `cordic`.
     ///
     /// # Errors
     ///
@@ -193,12 +193,4 @@ impl Requirement {
         let igmd = Igmd::new(init, omega).sweeps(sweeps).kernel(Kernel::Fused);
         self.streams.into_iter().fold(igmd, Igmd::streams).into()
     }
-}
-
-/// The names here are well formed, so only a feature can be lacking.
-fn backend(name: &str) -> Result<Backend, Error> {
-    name.parse().map_err(|error| match error {
-        igmd_engine::Error::NotBuilt { feature } => Error::NotBuilt { feature },
-        _ => igmd_core::Error::UnsupportedFormat.into(),
-    })
 }

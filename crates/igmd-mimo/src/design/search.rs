@@ -8,8 +8,8 @@ use igmd_core::{Init, Matrix, MatrixRef, Omega};
 use igmd_engine::Backend;
 use igmd_study::Channels;
 
-use super::{Candidate, Cost, Family, Requirement, Trial, backend};
-use crate::error::Error;
+use super::{Candidate, Cost, Family, Requirement, Trial};
+use crate::error::{Error, backend_named};
 
 /// The sweeps that are tried first. Those between two of them follow by bisection.
 const SWEEPS: [usize; 7] = [1, 2, 4, 8, 16, 32, 64];
@@ -89,7 +89,7 @@ impl<'a> Search<'a> {
     /// Each start and rule, with the sweeps that it needs in f64 and a few more.
     fn iterations(&self) -> Result<Vec<Iteration>, Error> {
         let (Requirement { inits, omegas, max_loss, .. }, mut all) = (self.requirement, Vec::new());
-        let (f64, (rows, cols)) = (backend("f64")?, self.sample.shape());
+        let (f64, (rows, cols)) = (backend_named("f64")?, self.sample.shape());
         for &init in inits {
             for omega in omegas {
                 let method = |sweeps| self.requirement.method(Some(&(init, omega.clone(), sweeps)));
@@ -196,8 +196,8 @@ impl<'a> Search<'a> {
     ) -> Result<Option<Candidate>, Error> {
         let method = self.requirement.method(iteration.as_ref());
         let backend = match family {
-            Family::Float => backend(&format!("e{}m{}", width.0, width.1))?,
-            Family::Cordic => backend(&format!("cordic:{}:{}", width.0, width.1))?,
+            Family::Float => backend_named(&format!("e{}m{}", width.0, width.1))?,
+            Family::Cordic => backend_named(&format!("cordic:{}:{}", width.0, width.1))?,
         };
         let cost = match family {
             Family::Float => Cost::of_float(width, &self.sample, &method),

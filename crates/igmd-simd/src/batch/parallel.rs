@@ -34,7 +34,7 @@ impl<P: Precision> Batch<P> {
         entries: &[Complex<P::Scalar>],
         factors: &mut Factors<P>,
     ) -> Result<(), Error> {
-        let layout = self.workers[0].layout();
+        let layout = self.workers[0].layout;
         let size = layout.rows * layout.cols;
         self.share_out(layout.count_in(entries)?, factors, |worker, share, output| {
             worker.run(entries[share.start * size..share.end * size].into(), output);
@@ -48,13 +48,14 @@ impl<P: Precision> Batch<P> {
         factors: &mut Factors<P>,
         run: impl Fn(&mut Worker<P::Scalar>, Range<usize>, Output<'_, P::Scalar>) + Sync,
     ) {
-        let (layout, isa) = (self.workers[0].layout(), self.isa());
+        let (layout, isa) = (self.workers[0].layout, self.isa());
         let share =
             (ENTRIES_PER_SHARE / (layout.rows * layout.cols)).max(1).next_multiple_of(self.lanes());
         let threads = rayon::current_num_threads().min(count.div_ceil(share));
         // Only memory can be lacking now, and then fewer threads share the work.
+        let method = (self.workers.len() < threads).then(|| self.workers[0].method.clone());
         let more = (self.workers.len()..threads)
-            .flat_map(|_| (self.planner)(isa, layout.rows, layout.cols, &self.method));
+            .filter_map(|_| (self.planner)(isa, layout.rows, layout.cols, method.as_ref()?).ok());
         self.workers.extend(more);
 
         let queue = Mutex::new((0, factors.prepare(layout, count)));
@@ -70,6 +71,5 @@ impl<P: Precision> Batch<P> {
                 run(worker, matrices, output);
             }
         });
-        factors.find_sinr(&self.workers[0]);
     }
 }

@@ -16,11 +16,14 @@ fn run<T: Copy + Default>(
     for group in matrices.chunks(entries[0] * 32 / size_of::<T>()) {
         let count = group.len() / entries[0];
         let mut factors =
-            [entries[1], entries[2], entries[3], 0].map(|n| vec![Complex::default(); count * n]);
+            [entries[1], entries[2], entries[3]].map(|n| vec![Complex::default(); count * n]);
         let mut outcomes = vec![Err(Error::Empty); count];
-        let mut output =
-            Output { factors: factors.each_mut().map(|f| &mut f[..]), outcomes: &mut outcomes };
-        plan.run(group.into(), &mut output, &Upcoming::default());
+        let mut output = Output {
+            factors: factors.each_mut().map(|f| &mut f[..]),
+            sinr: &mut [],
+            outcomes: &mut outcomes,
+        };
+        plan.run(group.into(), &mut output, &mut Links::default(), &Upcoming::default());
         assert!(outcomes.iter().all(Result::is_ok));
         all.iter_mut().zip(factors).for_each(|(all, factor)| all.extend(factor));
     }

@@ -33,7 +33,7 @@ fn weak_streams(rows: &[Row], source: &Source, stage: Stage) -> Option<String> {
         return None;
     }
     let sent = stage.streams.unwrap_or(source.shape().0.min(source.shape().1));
-    let strong = igmd_mimo::streams_above_noise(&source.at_most(SAMPLE), best.snr_db);
+    let strong = crate::strength::streams_above_noise(&source.at_most(SAMPLE), best.snr_db).ok()?;
     let fewer =
         if strong > 0 { format!("`streams` {strong} or fewer, or ") } else { String::new() };
     (strong < sent).then(|| {

@@ -9,7 +9,8 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 use igmd_engine::front::Options;
-use igmd_engine::{Backend, Channels, FactorSet, Group, Output, Plan};
+use igmd_engine::plumbing::{Job, Results};
+use igmd_engine::{Backend, Channels, FactorSet, Isa, Output, Plan};
 use igmd_files::Destination;
 use igmd_tables::words::matrices;
 
@@ -87,7 +88,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let (rows, cols) = file.shape();
     limits::check_work((rows, cols), &method, &args.backend)?;
     let plan = Plan::new(&args.backend, rows, cols, method)?.threads(rayon::current_num_threads());
-    let (isa, [_, (streams, _), _]) = (plan.isa_for(file.count())?, plan.shapes());
+    let [_, (streams, _), _] = plan.shapes();
 
     let kept = match (&destination, args.backend.keeps_decimals()) {
         (None, _) => (file.count() == 1 && rows.max(cols).max(streams) <= LARGEST_PRINTED)
@@ -104,7 +105,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         args.backend.is_fixed_point().then(|| arrays::zeros(file.count())).transpose()?;
     let output = overflows.iter_mut().fold(output, |output, counts| output.overflows(counts));
     let mut doubts = arrays::zeros(file.count())?;
-    let summary = decompose(&plan, &args.backend, &file, output.doubts(&mut doubts))?;
+    let (summary, isa) = decompose(&plan, &file, output.doubts(&mut doubts))?;
     summary.check(args.strict, file.0.batch_shape())?;
     summary::warn_of(&doubts, file.0.batch_shape());
     if let (Some(destination), Some(factors)) = (&destination, &factors) {
@@ -128,20 +129,17 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     }
 }
 
-fn decompose(
-    plan: &Plan,
-    backend: &Backend,
-    file: &File,
-    output: Output<'_>,
-) -> Result<Summary, Failure> {
-    let (summary, progress) =
-        (Mutex::new(Summary::default()), Progress::new("decomposing", file.count()));
-    plan.run_keeping_factors(file, output, &|group: &Group<'_>| {
-        let results = igmd_study::check(backend, file, group);
-        let mut summary = summary.lock().unwrap_or_else(PoisonError::into_inner);
-        group.range().zip(results).for_each(|(index, result)| summary.add(index, result));
-        progress.advance(group.range().len());
+fn decompose(plan: &Plan, file: &File, output: Output<'_>) -> Result<(Summary, Isa), Failure> {
+    let found = Mutex::new((Summary::default(), Isa::Scalar));
+    let progress = Progress::new("decomposing", file.count());
+    let check = |group: &Results<'_>| {
+        let checks = igmd_study::check(group);
+        let (summary, isa) = &mut *found.lock().unwrap_or_else(PoisonError::into_inner);
+        group.job.range.clone().zip(checks).for_each(|(index, check)| summary.add(index, check));
+        *isa = group.width().isa_for(file.count());
+        progress.advance(group.job.range.len());
         ControlFlow::Continue(())
-    })?;
-    Ok(summary.into_inner().unwrap_or_else(PoisonError::into_inner))
+    };
+    plan.run_job(Job::new(file), output, (&check, true))?;
+    Ok(found.into_inner().unwrap_or_else(PoisonError::into_inner))
 }

@@ -1,0 +1,116 @@
+//! What a plan found for one group of matrices.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use igmd_core::{Backend as _, Complex, Error, Gmd, Matrix, Method, Outcome};
+use igmd_simd::Native;
+use igmd_simd::plumbing::{Layout, Width};
+
+use crate::backend::Backend;
+use crate::computed::{Computed, Factors, Tally};
+use crate::expansion::Expansion;
+use crate::output::Output;
+use crate::worker::{Job, Worker};
+
+pub(crate) type WorkSpace = (Box<dyn Worker>, Computed);
+
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// It borrows work space from its plan until it is dropped. A `place` counts from the job's first matrix.
+#[allow(missing_docs)]
+pub struct Results<'a> {
+    pub backend: &'a Backend,
+    pub method: &'a Method,
+    pub layout: Layout,
+    pub job: Job<'a>,
+    pub(crate) idle: &'a Mutex<Vec<WorkSpace>>,
+    pub(crate) work_space: Option<WorkSpace>,
+}
+
+const IS_HELD: &str = "only dropping returns the work space";
+
+impl Results<'_> {
+    fn parts(&self) -> &WorkSpace {
+        self.work_space.as_ref().expect(IS_HELD)
+    }
+
+    /// The outcome of each matrix, or why it failed.
+    pub fn outcomes(&self) -> &[Result<Outcome, Error>] {
+        &self.parts().1.outcomes
+    }
+
+    /// The factors of one matrix, or why it failed.
+    #[inline]
+    pub fn get(&self, place: usize) -> Result<Factors<'_>, Error> {
+        self.parts().1.get(place)
+    }
+
+    /// One for each matrix, if the backend is in fixed point.
+    pub fn tallies(&self) -> &[Tally] {
+        &self.parts().1.tallies
+    }
+
+    /// How many matrices overflowed a word.
+    pub fn overflowed(&self) -> usize {
+        self.tallies().iter().filter(|tally| tally.overflows > 0).count()
+    }
+
+    /// The lanes that they ran in.
+    pub fn width(&self) -> Width {
+        self.parts().0.width()
+    }
+
+    /// A matrix before it was rounded, and its factors, with every digit that the backend reads and computes.
+    pub fn exact(
+        &self,
+        place: usize,
+    ) -> Result<(Matrix<Expansion>, Gmd<Matrix<Expansion>>), Error> {
+        let ((worker, computed), gmd) = (self.parts(), self.get(place)?.as_gmd());
+        let gmd = match worker.exact(place, computed) {
+            Some([q, r, s]) => Gmd::new(q, r, s, gmd.outcome()),
+            None => gmd.map(|factor| factor.map(|&x| x.into())),
+        };
+        let (channels, index) = (self.job.channels, self.job.range.start + place);
+        let (h, Layout { rows, cols, .. }) = (channels.entries(index..index + 1), self.layout);
+        let text = self.backend.datapath.decimals().zip(channels.decimals_of(index));
+        let entry = |at: usize| match text {
+            Some((it, text)) => Complex::new(it.parse(&text[at].0), it.parse(&text[at].1)),
+            None => Complex::new(h[at].re.into(), h[at].im.into()),
+        };
+        Ok((Matrix::from_fn(rows, cols, |i, j| entry(j * rows + i)), gmd))
+    }
+
+    /// See [`Worker::repeat`].
+    pub fn repeat(&mut self) {
+        let (worker, computed) = self.work_space.as_mut().expect(IS_HELD);
+        worker.repeat(computed);
+    }
+
+    /// Writes the results to `output`, which may have the factors already. A matrix that does not fit fails.
+    pub(crate) fn write(&mut self, output: &mut Output<'_>, has_factors: bool) {
+        let (worker, computed) = self.work_space.as_mut().expect(IS_HELD);
+        let decimals = self.backend.datapath.decimals().filter(|_| output.wants_text());
+        for place in 0..if has_factors { 0 } else { self.job.range.len() } {
+            let Ok(factors) = computed.get(place) else { continue };
+            let text = decimals.and_then(|decimals| {
+                Some(
+                    worker.exact(place, computed)?.map(|it| it.as_ref().map(|x| decimals.print(x))),
+                )
+            });
+            let written = Native::<f64>::new().vectorize(
+                #[inline(always)]
+                || output.write_factors(place, &factors, text.as_ref()),
+            );
+            computed.outcomes[place] = written.map(|()| factors.outcome);
+        }
+        output.write_rest(computed);
+    }
+}
+
+impl Drop for Results<'_> {
+    fn drop(&mut self) {
+        lock(self.idle).extend(self.work_space.take());
+    }
+}

@@ -1,20 +1,19 @@
 //! Backend names and options, as the C library is given them.
 #![no_main]
 
+use igmd_engine::front::table::{BACKEND, DECOMPOSE, STREAMS, SWEEPS};
 use igmd_engine::front::{EntryType, Options};
 use igmd_engine::{Backend, Complex, Output, Stack};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let mut options = Options::default();
-    for (name, value) in text.split_whitespace().filter_map(|pair| pair.split_once('=')) {
-        _ = options.set(name, value);
-    }
-    if let Some(backend) = &options.backend {
-        assert_eq!(backend.to_string().parse::<Backend>().as_ref(), Ok(backend));
-    }
+    let pairs = text.split_whitespace().filter_map(|pair| pair.split_once('='));
+    let Ok(options) = Options::new(DECOMPOSE, pairs) else { return };
+    let backend = options.value(&BACKEND);
+    assert_eq!(backend.to_string().parse::<Backend>(), Ok(backend));
     // More only takes longer.
-    options.sweeps = options.sweeps.map(|sweeps| sweeps % 8);
-    options.stage.streams = options.stage.streams.map(|streams| streams % 8);
+    if options.get(&SWEEPS).max(options.get(&STREAMS)) >= Some(8) {
+        return;
+    }
     let Ok(plan) = options.plan((3, 2), EntryType::F64) else { return };
     let h = Stack::new(&[4.0f64, 1.0, -2.0, 0.5, 1.0, 3.0][..], &[3, 2], &[2, 1]).unwrap();
     let mut r = [Complex::<f64>::ZERO; 64];

@@ -8,7 +8,7 @@ use std::ffi::{CStr, c_char, c_int};
 use std::ptr;
 use std::sync::atomic::AtomicBool;
 
-use igmd_engine::front::{EntryType, Failures, Options, limits};
+use igmd_engine::front::{EntryType, Failures, Options, limits, table};
 use igmd_engine::plumbing::Job;
 use igmd_engine::{Error, Output, Plan};
 
@@ -81,12 +81,9 @@ pub unsafe extern "C" fn igmd_plan_new(
 
 fn plan_for(shape: (usize, usize), text: &str) -> Result<Plan, Failure> {
     limits::check_shape(shape).map_err(|cause| Failure::new(igmd_status::IGMD_BAD_SHAPE, cause))?;
-    let mut options = Options::default();
-    for pair in text.split_whitespace() {
-        let lacks_value = || Error::Option(format!("'{pair}' is not of the form name=value"));
-        let (name, value) = pair.split_once('=').ok_or_else(lacks_value)?;
-        options.set(name, value)?;
-    }
+    let lacks_value = |pair| Error::Option(format!("'{pair}' is not of the form name=value"));
+    let pairs = text.split_whitespace().map(|it| it.split_once('=').ok_or_else(|| lacks_value(it)));
+    let options = Options::new(table::DECOMPOSE, pairs.collect::<Result<Vec<_>, _>>()?)?;
     Ok(options.plan(shape, EntryType::C64)?)
 }
 

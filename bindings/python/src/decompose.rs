@@ -2,6 +2,7 @@
 
 use std::sync::atomic::AtomicBool;
 
+use igmd_engine::front::table::{BACKEND, DECOMPOSE, SNR_DB, SWEEPS};
 use igmd_engine::front::{Failures, Options, with_default_floats};
 use igmd_engine::plumbing::Job;
 use igmd_engine::{Buffer, Channels, Doubt, Error, Output, Plan};
@@ -36,8 +37,8 @@ pub fn decompose(h: &Bound<'_, PyUntypedArray>, texts: Texts) -> PyResult<Result
 }
 
 fn run(h: &Bound<'_, PyUntypedArray>, texts: Texts) -> PyResult<Results> {
-    let (py, input, mut options) = (h.py(), Input::new(h)?, Options::default());
-    texts.iter().try_for_each(|(name, text)| options.set(name, text)).map_err(raise)?;
+    let (py, input) = (h.py(), Input::new(h)?);
+    let options = Options::new(DECOMPOSE, texts).map_err(raise)?;
     let plan = options.plan(input.stack().shape(), input.entry_type).map_err(raise)?;
     let side = plan.shapes().iter().fold(0, |side, shape| shape.0.max(side));
     let has_brief_groups = has_brief_groups(&options, side);
@@ -48,7 +49,10 @@ fn run(h: &Bound<'_, PyUntypedArray>, texts: Texts) -> PyResult<Results> {
     let [rank, sweeps, overflows] = [(); 3].map(|()| Blank::new(py, leading, &[]));
     let mut call = Call {
         factors: [q?, r?, s?],
-        sinr: options.snr_db.map(|_| Blank::new(py, leading, &[plan.shapes()[1].0])).transpose()?,
+        sinr: options
+            .has(&SNR_DB)
+            .then(|| Blank::new(py, leading, &[plan.shapes()[1].0]))
+            .transpose()?,
         counts: [rank?, sweeps?, overflows?],
         status: Blank::new(py, leading, &[])?,
         doubts: Blank::new(py, leading, &[])?,
@@ -86,8 +90,8 @@ fn run(h: &Bound<'_, PyUntypedArray>, texts: Texts) -> PyResult<Results> {
 /// Whether a group of matrices with this longer `side` surely ends within about a second.
 fn has_brief_groups(options: &Options, side: usize) -> bool {
     side <= if options.is_iteration() { 16 } else { 64 }
-        && options.sweeps.is_none_or(|sweeps| sweeps <= 1000)
-        && options.backend.as_ref().is_none_or(|it| it.bits() <= 64 && !it.keeps_decimals())
+        && options.get(&SWEEPS).is_none_or(|sweeps| sweeps <= 1000)
+        && options.get(&BACKEND).is_none_or(|it| it.bits() <= 64 && !it.keeps_decimals())
 }
 
 impl Call {

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
+use igmd_engine::front::parse::within;
+use igmd_tables::table::THREADS;
 
-use crate::args::parse;
 use crate::commands::{ber, compare, convergence, decompose, design, paper, rate, vectors};
 use crate::limits;
 
@@ -29,8 +30,7 @@ Exit status: 0 on success, 1 on bad data, 2 on bad usage."
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
-    /// Threads to use [default: one for each core]
-    #[arg(long, global = true, value_name = "N", value_parser = parse::within(1, limits::THREADS))]
+    #[arg(long, global = true, value_name = "N", help = THREADS.about.help, value_parser = within::<1, { limits::THREADS }>)]
     pub threads: Option<usize>,
 }
 

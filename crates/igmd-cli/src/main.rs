@@ -7,7 +7,6 @@ mod console;
 mod failure;
 mod folder;
 mod limits;
-mod normalize;
 mod plot;
 mod signals;
 mod source;
@@ -15,14 +14,18 @@ mod table;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{ArgMatches, CommandFactory, FromArgMatches};
+use igmd_tables::table::{BER, DECOMPOSE, DESIGN, RATE};
 
 use crate::cli::{Cli, Command};
+use crate::commands::{ber, compare, convergence, decompose, design, paper, rate, vectors};
 use crate::failure::Failure;
 
 fn main() -> ExitCode {
     signals::watch();
-    let result = run(Cli::parse());
+    let matches = Cli::command().get_matches();
+    let result =
+        run(Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()), &matches);
     signals::wait_if_ending();
     let (message, code) = match result {
         Ok(()) => return ExitCode::SUCCESS,
@@ -35,21 +38,22 @@ fn main() -> ExitCode {
     ExitCode::from(code)
 }
 
-fn run(cli: Cli) -> Result<(), Failure> {
+fn run(cli: Cli, matches: &ArgMatches) -> Result<(), Failure> {
     rayon::ThreadPoolBuilder::new()
         .num_threads(cli.threads.unwrap_or(0))
         .build_global()
         .map_err(|error| Failure::Data(format!("cannot start the threads: {error}")))?;
 
+    let options = |table| args::read(table, matches.subcommand().map_or(matches, |it| it.1));
     match cli.command {
-        Command::Decompose(args) => commands::decompose::run(&args),
-        Command::Compare(args) => commands::compare::run(&args),
-        Command::Convergence(args) => commands::convergence::run(&args),
-        Command::Ber(args) => commands::ber::run(&args),
-        Command::Rate(args) => commands::rate::run(&args),
-        Command::Design(args) => commands::design::run(&args),
-        Command::Vectors(args) => commands::vectors::run(&args),
-        Command::Paper(args) => commands::paper::run(&args),
+        Command::Decompose(args) => decompose::run(&args, &options(DECOMPOSE)?),
+        Command::Compare(args) => compare::run(&args, &options(compare::TABLE)?),
+        Command::Convergence(args) => convergence::run(&args, &options(convergence::TABLE)?),
+        Command::Ber(args) => ber::run(&args, &options(BER)?),
+        Command::Rate(args) => rate::run(&args, &options(RATE)?),
+        Command::Design(args) => design::run(&args, &options(DESIGN)?),
+        Command::Vectors(args) => vectors::run(&args, &options(vectors::TABLE)?),
+        Command::Paper(args) => paper::run(&args, &options(paper::TABLE)?),
         Command::Info { file } => console::say(igmd_files::info(&file)?),
     }
 }

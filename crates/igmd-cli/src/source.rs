@@ -3,16 +3,16 @@
 use std::path::Path;
 
 use igmd_core::Complex;
+use igmd_engine::front::Options;
 use igmd_mimo::Fading;
 use igmd_study::Channels;
+use igmd_tables::table::{CHANNELS, SEED};
 use igmd_tables::words::grouped;
 use igmd_tables::{Source, limits};
 
-use crate::args::{ReadArgs, SourceArgs};
+use crate::args::{DEFAULT_SIZE, ReadArgs, SourceArgs};
 use crate::console;
 use crate::failure::Failure;
-
-pub const DEFAULT_SIZE: (usize, usize) = (7, 7);
 
 pub fn read(path: &Path, args: &ReadArgs) -> Result<igmd_files::Channels, Failure> {
     let selection = igmd_files::Selection {
@@ -56,20 +56,21 @@ impl Channels for File {
 
 /// Without `--channels`, `drawn` says how many to draw, and `read` how many at most to take from a file.
 pub fn open(
-    args: &SourceArgs,
+    (args, options): (&SourceArgs, &Options),
     drawn: fn((usize, usize)) -> usize,
     read: fn((usize, usize)) -> usize,
 ) -> Result<Source, Failure> {
+    let (channels, seed) = (options.get(&CHANNELS), options.value(&SEED));
     if let Some(path) = &args.input {
         let file = File(self::read(path, &args.read)?);
-        let (most, origin) = (args.channels.unwrap_or(read(file.shape())), file.0.description());
+        let (most, origin) = (channels.unwrap_or(read(file.shape())), file.0.description());
         let (all, origin) = (file.count(), format!(", from {origin}"));
         let taken = format!(" (spread over {}; see --channels){origin}", grouped(all));
         return Ok(Source::given(file, most, if most < all { taken } else { origin }));
     }
     let shape = args.size.unwrap_or(DEFAULT_SIZE);
     let mut fading =
-        Fading::rayleigh(shape.0, shape.1, args.channels.unwrap_or(drawn(shape)))?.seed(args.seed);
+        Fading::rayleigh(shape.0, shape.1, channels.unwrap_or(drawn(shape)))?.seed(seed);
     let mut model = "Rayleigh".to_owned();
     if let Some(factor) = args.rician {
         (fading, model) = (fading.rician(factor)?, format!("Rician with factor {factor}"));
@@ -78,5 +79,10 @@ pub fn open(
         fading = fading.correlated(receive, transmit)?;
         model += &format!(", correlated by {receive} and {transmit}");
     }
-    Ok(Source::drawn(fading, format!("{model}, seed {}", args.seed)))
+    Ok(Source::drawn(fading, format!("{model}, seed {seed}")))
+}
+
+/// [`open`], for the studies that take a whole file, or else draw 10,000 channels.
+pub fn open_all(args: &SourceArgs, options: &Options) -> Result<Source, Failure> {
+    open((args, options), |_| 10_000, |_| usize::MAX)
 }

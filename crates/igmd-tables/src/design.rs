@@ -1,9 +1,10 @@
 //! `design`: every arithmetic that the search tried.
 
-use igmd_engine::front::Named;
-use igmd_mimo::{Candidate, Designs, Family};
+use igmd_engine::front::{Named, Options};
+use igmd_mimo::{Candidate, Designs, Family, Qam, Requirement};
 
-use crate::{Cell, Columns, affordable};
+use crate::table::{INIT, MAX_LOSS, OMEGA, QAM, SEED, STREAMS, TARGET_BER};
+use crate::{Cell, Columns, Refusal, affordable};
 
 /// Of 7×7. Smaller matrices get up to four times as many, and larger ones down to `FEWEST`.
 const CHANNELS: usize = 10_000;
@@ -15,6 +16,22 @@ pub fn channels((rows, cols): (usize, usize)) -> usize {
         entries @ ..=49 => (CHANNELS * 49 / entries).min(4 * CHANNELS),
         _ => affordable(CHANNELS, (rows, cols)).max(FEWEST),
     }
+}
+
+/// The table's defaults are the library's:
+///
+/// ```
+/// let options = igmd_engine::front::Options::new(igmd_tables::table::DESIGN, [("qam", "4")]).unwrap();
+/// let expected = igmd_mimo::Requirement::new(igmd_mimo::Qam::new(4).unwrap());
+/// assert_eq!(igmd_tables::design::requirement(&options).unwrap(), expected);
+/// ```
+pub fn requirement(options: &Options) -> Result<Requirement, Refusal> {
+    let requirement = Requirement::new(Qam::new(options.value(&QAM))?)
+        .target_ber(options.value(&TARGET_BER))
+        .max_loss(options.value(&MAX_LOSS))
+        .iterations(&options.list(&INIT), &options.list(&OMEGA))
+        .seed(options.value(&SEED));
+    Ok(options.get(&STREAMS).into_iter().fold(requirement, Requirement::streams))
 }
 
 pub fn family_name(family: Family) -> &'static str {

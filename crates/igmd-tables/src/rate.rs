@@ -1,14 +1,15 @@
 //! `rate`: the rates of the UCD, the GMD and the iteration, beside the capacity.
 
-use igmd_core::{Exact, Init, Method, Mmse, Omega};
+use igmd_core::{Exact, Method, Mmse};
 use igmd_engine::Backend;
-use igmd_engine::front::ucd;
+use igmd_engine::front::Options;
 use igmd_study::Channels;
 
-use crate::grid::has;
+use crate::iterations::has;
 use crate::lists::{distinct, rising};
+use crate::table::{BACKEND, SNRS, STREAMS};
 use crate::words::matrices;
-use crate::{Cell, Columns, Grid, Iteration, Observer, Refusal, Source, limits};
+use crate::{Cell, Columns, Iteration, Observer, Refusal, Source, limits};
 
 pub struct Row {
     pub scheme: &'static str,
@@ -29,35 +30,39 @@ impl Row {
     }
 }
 
-fn schemes(
-    grid: &Grid,
-    (rows, cols): (usize, usize),
-) -> Vec<(&'static str, Option<Iteration>, Method)> {
-    let mut stage = grid.stage;
-    let mut schemes = vec![("ucd", None, ucd(0.0, grid.equal_power, stage.exact(Exact::auto())))];
+type Scheme = (&'static str, Option<Iteration>, Method);
+
+fn schemes(options: &Options, (rows, cols): (usize, usize), backend: &Backend) -> Vec<Scheme> {
     // Only the UCD can send more streams than min(N, M).
-    stage.streams = stage.streams.map(|streams| streams.min(rows).min(cols));
-    schemes.push(("gmd", None, stage.exact(Exact::auto()).into()));
-    for iteration in grid.iterations(&[Init::InterleavedSvd], &[Omega::Geometric], &[1, 4]) {
-        let method = iteration.method(stage);
-        schemes.push(("igmd", Some(iteration), method));
-    }
-    schemes
+    let most = options.get(&STREAMS).unwrap_or(rows).min(rows).min(cols);
+    let exact = options.applied_to(Exact::auto());
+    let exact =
+        [("ucd", None, options.ucd(0.0, exact.clone())), ("gmd", None, exact.streams(most))];
+    let iterations = Iteration::all(options, (rows, cols), backend).into_iter();
+    let iterations =
+        iterations.map(|it| ("igmd", Some(it.clone()), it.method(options).streams(most)));
+    exact.into_iter().chain(iterations).collect()
 }
 
-pub fn check(grid: &Grid, shape: (usize, usize)) -> Result<(), Refusal> {
-    for (_, _, method) in schemes(grid, shape) {
-        grid.backends.iter().try_for_each(|it| limits::check_work(shape, &method, it))?;
+pub fn check(options: &Options, shape: (usize, usize)) -> Result<(), Refusal> {
+    for backend in &options.list(&BACKEND) {
+        schemes(options, shape, backend)
+            .iter()
+            .try_for_each(|it| limits::check_work(shape, &it.2, backend))?;
     }
     Ok(())
 }
 
 /// The two capacities come first.
-pub fn run(grid: &Grid, source: &Source, observer: &dyn Observer) -> Result<Vec<Row>, Refusal> {
-    check(grid, source.shape())?;
-    let (backends, schemes) = (distinct(&grid.backends), schemes(grid, source.shape()));
-    let (snr, total) =
-        (rising(&grid.snr_db), source.count() * (2 + backends.len() * schemes.len()));
+pub fn run(
+    options: &Options,
+    source: &Source,
+    observer: &dyn Observer,
+) -> Result<Vec<Row>, Refusal> {
+    check(options, source.shape())?;
+    let (backends, snr) = (distinct(&options.list(&BACKEND)), rising(&options.list(&SNRS)));
+    let schemes = schemes(options, source.shape(), &backends[0]);
+    let total = source.count() * (2 + backends.len() * schemes.len());
     let progress = observer.progress("decomposing".into(), total);
     let (mut rows, f64, filled) = (Vec::new(), "f64".parse()?, Mmse::new(0.0));
     for (scheme, mmse) in
@@ -93,8 +98,8 @@ pub fn run(grid: &Grid, source: &Source, observer: &dyn Observer) -> Result<Vec<
     Ok(rows)
 }
 
-pub fn columns(grid: &Grid, rows: &[Row]) -> Columns {
-    let snr = rising(&grid.snr_db);
+pub fn columns(options: &Options, rows: &[Row]) -> Columns {
+    let snr = rising(&options.list(&SNRS));
     let cells = |row: &Row, point: usize| {
         let [backend, scheme, init, omega, sweeps] = row.cells();
         let [common, adaptive] =

@@ -2,28 +2,19 @@
 
 use std::sync::Arc;
 
-use igmd_core::Complex;
-use igmd_engine::front::Named;
+use igmd_core::{Complex, Exact, FactorSet};
+use igmd_engine::front::Options;
+use igmd_engine::{Doubt, Output, Plan};
 use igmd_mimo::Fading;
 use igmd_study::Channels;
 
 use crate::strength::{Levels, levels};
+use crate::table::{BACKEND, NORMALIZE, Normalize, RANK_TOL};
 use crate::words::{grouped, matrices};
 use crate::{Observer, Refusal};
 
 /// This far below the mean power, a matrix is as good as absent from an MSE and rules a BER.
 const FAINT_DB: f64 = 20.0;
-
-/// One gain for all matrices, or one for each.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Normalize {
-    All,
-    Each,
-}
-
-impl Named for Normalize {
-    const NAMES: &'static [(&'static str, Self)] = &[("all", Self::All), ("each", Self::Each)];
-}
 
 /// As many matrices as take the work of `count` matrices of 7×7.
 pub fn affordable(count: usize, (rows, cols): (usize, usize)) -> usize {
@@ -67,7 +58,7 @@ impl Source {
     }
 
     /// With entries of unit mean power, as drawn ones have already.
-    pub fn normalized(self, how: Normalize, observer: &dyn Observer) -> Result<Self, Refusal> {
+    pub fn normalized(self, options: &Options, observer: &dyn Observer) -> Result<Self, Refusal> {
         if self.is_drawn() {
             return Ok(self);
         }
@@ -83,7 +74,7 @@ impl Source {
         if let Some(count) = count(&|level| !level.is_finite()) {
             observer.warn(format!("skipped {} with NaN or infinity", matrices(count)));
         }
-        Ok(match how {
+        Ok(match options.value(&NORMALIZE) {
             Normalize::All => {
                 if let Some(count) = count(&|level| level == 0.0) {
                     observer.warn(format!(
@@ -111,6 +102,30 @@ impl Source {
                 self.divided(each, "each at unit power")
             }
         })
+    }
+
+    /// [`normalized`](Self::normalized), for a study of links. If a backend will take its rank tolerance
+    /// from the channels' type, the description says so, and a warning tells if that drops a stream.
+    pub fn for_links(self, options: &Options, observer: &dyn Observer) -> Result<Self, Refusal> {
+        let source = self.normalized(options, observer)?;
+        let tolerance = options.list(&BACKEND).iter().find_map(|it| it.rank_tolerance_for(&source));
+        let Some(tolerance) = tolerance.filter(|_| !options.has(&RANK_TOL)) else {
+            return Ok(source);
+        };
+        let ((rows, cols), mut doubts) = (source.shape(), vec![0; source.count]);
+        let wider = if source.stored_bits() < Some(f64::MANTISSA_DIGITS) { "f64" } else { "dd" };
+        let plan = Plan::new(&wider.parse()?, rows, cols, Exact::auto().factors(FactorSet::R))?;
+        plan.threads(1).run(&source, Output::new().doubts(&mut doubts))?;
+        if let count @ 1.. = Doubt::RoundingStreams.among(&doubts).count() {
+            observer.warn(format!(
+                "in {}, some streams are no stronger than the rounding errors of the input's type, so \
+                 the rank tolerance of {tolerance:.1e} drops them",
+                matrices(count)
+            ));
+        }
+        let origin =
+            format!("{}; rank tolerance {tolerance:.1e} for the input's type", source.origin);
+        Ok(Self { origin, ..source })
     }
 
     /// The same matrices, each divided by its entry of `divisors`.

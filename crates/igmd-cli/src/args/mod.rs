@@ -1,10 +1,8 @@
 //! The flags that commands share.
 
-mod grid;
-mod method;
+mod flags;
 pub mod parse;
 mod source;
 
-pub use self::grid::GridArgs;
-pub use self::method::{MethodArgs, StageArgs};
-pub use self::source::{ReadArgs, SourceArgs};
+pub use self::flags::{flags, read};
+pub use self::source::{DEFAULT_SIZE, ReadArgs, SourceArgs};

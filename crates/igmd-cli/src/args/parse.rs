@@ -1,23 +1,12 @@
 //! The values of flags.
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use igmd_engine::front::Named;
-pub use igmd_engine::front::parse::within;
+use igmd_engine::front::parse::within;
 use igmd_engine::{Backend, Error};
 
 use crate::limits;
 
-pub fn named<T: Named>() -> impl TypedValueParser<Value = T> {
-    named_if(|_| true)
-}
-
-pub fn named_if<T: Named>(is_allowed: fn(T) -> bool) -> impl TypedValueParser<Value = T> {
-    let allowed = T::NAMES.iter().filter(|choice| is_allowed(choice.1.clone()));
-    PossibleValuesParser::new(allowed.map(|choice| choice.0)).try_map(|it| T::named(&it))
-}
-
 pub fn bits(text: &str) -> Result<u32, String> {
-    within(limits::LEAST_BITS, limits::BITS)(text).map(|bits| bits as u32)
+    within::<{ limits::LEAST_BITS }, { limits::BITS }>(text).map(|bits| bits as u32)
 }
 
 /// The name of a backend, even of one that this build lacks.
@@ -31,7 +20,7 @@ pub fn backend_name(text: &str) -> Result<String, Error> {
 pub fn size(text: &str) -> Result<(usize, usize), String> {
     let (rows, cols) = text.split_once(['x', 'X', '×']).unwrap_or((text, text));
     let side = |text| {
-        within(1, limits::SIDE)(text)
+        within::<1, { limits::SIDE }>(text)
             .map_err(|error| format!("give K or NxM; for each side {error}"))
     };
     let shape = (side(rows)?, side(cols)?);

@@ -3,9 +3,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use igmd_engine::front::Options;
+use igmd_tables::table::{NORMALIZE, Normalize};
 
 use super::parse;
-use crate::limits;
+
+pub const DEFAULT_SIZE: (usize, usize) = (7, 7);
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading INPUT")]
@@ -40,12 +43,6 @@ pub struct SourceArgs {
     /// Receive × transmit antennas of the drawn channels [default: 7]
     #[arg(long, value_name = "K|NxM", value_parser = parse::size, conflicts_with = "input", help_heading = "Channels")]
     pub size: Option<(usize, usize)>,
-    /// How many channels to draw, or to take evenly from INPUT
-    #[arg(long, value_name = "N", value_parser = parse::within(1, limits::CHANNELS), help_heading = "Channels")]
-    pub channels: Option<usize>,
-    /// The seed of all that is random
-    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Channels")]
-    pub seed: u64,
     /// Kronecker correlation of neighbouring antennas, for both sides or for each
     #[arg(long, value_name = "RX[,TX]", value_parser = parse::correlation, conflicts_with = "input", allow_hyphen_values = true, help_heading = "Channels")]
     pub correlation: Option<(f64, f64)>,
@@ -60,4 +57,36 @@ pub struct SourceArgs {
     pub rician: Option<f64>,
     #[command(flatten)]
     pub read: ReadArgs,
+}
+
+impl SourceArgs {
+    /// The flags that choose the same channels again, for a shell. The count and the seed are left out.
+    pub fn flags(&self, options: &Options) -> Vec<String> {
+        let SourceArgs { input, size, correlation, rician, read } = self;
+        let is_plain =
+            |text: &str| text.chars().all(|it| it.is_alphanumeric() || "_-./,=".contains(it));
+        let quoted = |text: String| {
+            if is_plain(&text) { text } else { format!("'{}'", text.replace('\'', "'\\''")) }
+        };
+        let shape = read.shape.iter().map(isize::to_string).reduce(|x, y| format!("{x},{y}"));
+        let flags = [
+            (
+                "size",
+                size.or(input.is_none().then_some(DEFAULT_SIZE))
+                    .map(|(rows, cols)| format!("{rows}x{cols}")),
+            ),
+            ("correlation", correlation.map(|(receive, transmit)| format!("{receive},{transmit}"))),
+            ("rician", rician.map(|factor| factor.to_string())),
+            ("var", read.var.clone()),
+            ("imag", read.imag.clone()),
+            ("shape", shape),
+            ("axes", read.axes.map(|(row, col)| format!("{row},{col}"))),
+            ("complex-axis", read.complex_axis.map(|axis| axis.to_string())),
+            ("normalize", (options.value(&NORMALIZE) == Normalize::Each).then(|| "each".into())),
+        ];
+        let flags = flags
+            .into_iter()
+            .filter_map(|(flag, value)| Some(format!("--{flag} {}", quoted(value?))));
+        input.iter().map(|path| quoted(path.display().to_string())).chain(flags).collect()
+    }
 }

@@ -2,51 +2,47 @@
 
 use std::path::PathBuf;
 
-use igmd_engine::front::{Named, Stage};
-use igmd_engine::{Backend, Init, Method, Omega};
+use igmd_engine::front::parse::within;
+use igmd_engine::front::{self, Key, Named, Options};
+use igmd_engine::{Init, Method, Omega};
 use igmd_study::Channels;
-use igmd_tables::lists::distinct;
+use igmd_tables::table::{BACKEND, COMMON, INIT, NORMALIZE, OMEGA, STUDY};
 use igmd_tables::words::matrices;
-use igmd_tables::{Observer, Source};
+use igmd_tables::{Iteration, Observer, Source};
 
-use crate::args::{StageArgs, parse};
+use crate::args::{SourceArgs, flags};
 use crate::console::{self, Console, Progress, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
-use crate::limits;
-use crate::normalize::NormalizedArgs;
 use crate::plot::{Axis, Plot, Series, Style};
 use crate::table::Table;
+use crate::{limits, source};
+
+const SWEEPS: Key<usize> = Key::new(
+    ["sweeps", "N", "10"],
+    within::<0, { limits::FOLLOWED_SWEEPS }>,
+    "The sweeps to follow",
+);
+pub const TABLE: front::Table = &[
+    &[
+        INIT.list().with("", "The starts [default: all; the SVD ones if --streams drops any]"),
+        OMEGA.list().with("am,gm,hm", "The rules Ω"),
+    ],
+    &[SWEEPS.one(), BACKEND.one(), NORMALIZE.one()],
+    COMMON,
+    STUDY,
+];
 
 pub const MSE_LABEL: &str = "MSE of the diagonal (unit-variance channel)";
 
 #[derive(clap::Args)]
+#[command(args = flags(TABLE))]
 pub struct Args {
     /// Save mse.csv and plots in this folder
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
-    /// The arithmetic: f64, f32, f16, bf16, eEmM, dd, mp:BITS or cordic:W
-    #[arg(long, default_value = "f64")]
-    backend: Backend,
     #[command(flatten)]
-    channels: NormalizedArgs,
-    /// The starts [default: all; the SVD ones if --streams drops any]
-    #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Method", value_parser = parse::named::<Init>())]
-    init: Vec<Init>,
-    /// The rules Ω
-    #[arg(
-        long,
-        value_name = "LIST",
-        value_delimiter = ',',
-        default_value = "am,gm,hm",
-        help_heading = "Method", value_parser = parse::named::<Omega>()
-    )]
-    omega: Vec<Omega>,
-    /// The sweeps to follow
-    #[arg(long, value_name = "N", default_value_t = 10, value_parser = parse::within(0, limits::FOLLOWED_SWEEPS), help_heading = "Method")]
-    sweeps: usize,
-    #[command(flatten)]
-    stage: StageArgs,
+    source: SourceArgs,
 }
 
 pub struct Curve {
@@ -55,43 +51,27 @@ pub struct Curve {
     pub mse: Vec<f64>,
 }
 
-pub fn run(args: &Args) -> Result<(), Failure> {
-    let source = args.channels.open()?;
-    limits::check_work(source.shape(), &Method::default(), &args.backend)?;
-    let mut folder = Folder::of_study(args.output.as_deref(), &args.channels.source)?;
-    let stage = args.stage.into();
-    let inits = match args.init.is_empty() {
-        true => igmd_tables::inits(stage, source.shape(), &args.backend),
-        false => distinct(&args.init),
-    };
-    let curves =
-        curves(&args.backend, &source, (&inits, &distinct(&args.omega)), args.sweeps, stage)?;
+pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
+    let (source, backend) = (source::open_all(&args.source, options)?, options.value(&BACKEND));
+    let source = source.normalized(options, &Console)?;
+    limits::check_work(source.shape(), &Method::default(), &backend)?;
+    let mut folder = Folder::of_study(args.output.as_deref(), &args.source)?;
+    let curves = curves(options, &source)?;
     folder.as_mut().map(|folder| save(folder, &curves, source.shape())).transpose()?;
-    say(format_args!("{}; backend {}\n\n{}", source.description(), args.backend, report(&curves)))?;
+    say(format_args!("{}; backend {backend}\n\n{}", source.description(), report(&curves)))?;
     folder.map_or(Ok(()), |folder| say(folder.summary()))
 }
 
-pub fn curves(
-    backend: &Backend,
-    source: &Source,
-    (inits, omegas): (&[Init], &[Omega]),
-    sweeps: usize,
-    stage: Stage,
-) -> Result<Vec<Curve>, Failure> {
-    let progress = Progress::new("sweeping", source.count() * inits.len() * omegas.len());
-    let (mut curves, mut fewest) = (Vec::new(), source.count());
-    let mut overflowed = 0;
-    for &init in inits {
-        for omega in omegas {
-            let study = igmd_mimo::convergence_on(
-                backend,
-                source,
-                &stage.igmd(init, omega).sweeps(sweeps).into(),
-                &progress.counter(),
-            )?;
-            (fewest, overflowed) = (fewest.min(study.channels), overflowed.max(study.overflowed));
-            curves.push(Curve { init, omega: omega.clone(), mse: study.mse });
-        }
+pub fn curves(options: &Options, source: &Source) -> Result<Vec<Curve>, Failure> {
+    let backend = &options.value(&BACKEND);
+    let iterations = Iteration::all(options, source.shape(), backend);
+    let progress = Progress::new("sweeping", source.count() * iterations.len());
+    let (mut curves, mut fewest, mut overflowed) = (Vec::new(), source.count(), 0);
+    for it in iterations {
+        let study =
+            igmd_mimo::convergence_on(backend, source, &it.method(options), &progress.counter())?;
+        (fewest, overflowed) = (fewest.min(study.channels), overflowed.max(study.overflowed));
+        curves.push(Curve { init: it.init, omega: it.omega, mse: study.mse });
     }
     drop(progress);
     Console.warn_of_overflows(backend, overflowed);

@@ -2,63 +2,57 @@
 
 use std::path::PathBuf;
 
-use igmd_engine::front::{Named, Stage};
-use igmd_engine::{Backend, Exact, Init, Omega};
+use igmd_engine::Exact;
+use igmd_engine::front::{self, Named, Options};
 use igmd_mimo::Fading;
 use igmd_study::Channels;
-use igmd_tables::ber::{Ber, RULES_OF_THE_PAPER, SchemeName};
-use igmd_tables::{Grid, Source};
+use igmd_tables::table::{BACKEND, BER, CHANNELS, QAM, SEED};
+use igmd_tables::{Source, ber};
 
 use super::ber::output;
 use super::convergence::{self, MSE_LABEL};
-use crate::args::parse;
+use crate::args::flags;
 use crate::console::{Console, Progress, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
-use crate::limits;
 use crate::plot::{Axis, Plot, Series, Style};
 use crate::table::Table;
 
 const SIZE: usize = 7;
-const QAM: u32 = 16;
-const SWEEPS: usize = 10;
-const VECTORS: usize = 32;
+const SNR_DB: &str = "10,12,14,16,18,20,22,24,26,28,30";
 /// The exact methods end some thirty decades down, far off the plot.
 const LOWEST_PLOTTED_MSE: f64 = 3e-7;
 
+pub const TABLE: front::Table =
+    &[&[CHANNELS.one().with("10000", "How many channels to draw"), SEED.one()]];
+
 #[derive(clap::Args)]
+#[command(args = flags(TABLE))]
 pub struct Args {
     /// The folder for the figures and their CSV
     #[arg(short, long, value_name = "DIR", default_value = "igmd-paper")]
     output: PathBuf,
-    /// How many channels to draw
-    #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = parse::within(1, limits::CHANNELS))]
-    channels: usize,
-    /// The seed of all that is random
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
 }
 
-pub fn run(args: &Args) -> Result<(), Failure> {
-    let mut folder = Folder::new(&args.output, None)?;
-    let source = Source::drawn(
-        Fading::rayleigh(SIZE, SIZE, args.channels)?.seed(args.seed),
-        format!("Rayleigh, seed {}", args.seed),
-    );
-    let backend: Backend = "f64".parse()?;
+/// The defaults of `convergence` and `ber` are the paper's.
+pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
+    let (mut folder, seed) = (Folder::new(&args.output, None)?, options.value(&SEED));
+    let fading = Fading::rayleigh(SIZE, SIZE, options.value(&CHANNELS))?.seed(seed);
+    let source = Source::drawn(fading, format!("Rayleigh, seed {seed}"));
 
-    let methods = (&Init::all()[..], &RULES_OF_THE_PAPER[..]);
-    let curves = convergence::curves(&backend, &source, methods, SWEEPS, Stage::default())?;
+    let curves = convergence::curves(&Options::new::<&str>(convergence::TABLE, [])?, &source)?;
     convergence::save(&mut folder, &curves, source.shape())?;
 
-    let snr_db = (5..=15).map(|step| f64::from(2 * step)).collect();
-    let grid = Grid { backends: vec![backend.clone()], snr_db, ..Grid::default() };
-    let schemes = vec![SchemeName::IgmdThp, SchemeName::GmdThp];
-    let study = Ber { grid, schemes, method: None, qam: QAM, vectors: VECTORS, seed: args.seed };
-    let rows = study.run(&source, &Console)?;
-    output::save(&mut folder, &rows, source.shape(), QAM)?;
+    let links =
+        Options::new(BER, [("snr_db", SNR_DB), ("vectors", "32"), ("seed", &seed.to_string())])?;
+    output::save(
+        &mut folder,
+        &ber::run(&links, &source, &Console)?,
+        source.shape(),
+        links.value(&QAM),
+    )?;
 
-    save_stages(&mut folder, &backend, &source)?;
+    save_stages(&mut folder, &source)?;
     say(format_args!(
         "{}\n\n{}\n{}",
         source.description(),
@@ -68,14 +62,10 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 }
 
 /// Every rule and both exact methods from the QR start, by the number of stages.
-fn save_stages(folder: &mut Folder, backend: &Backend, source: &Source) -> Result<(), Failure> {
-    let iterations = convergence::curves(
-        backend,
-        source,
-        (&[Init::Qr], &Omega::all()),
-        SWEEPS,
-        Stage::default(),
-    )?;
+fn save_stages(folder: &mut Folder, source: &Source) -> Result<(), Failure> {
+    let options =
+        Options::new(convergence::TABLE, [("init", "qr"), ("omega", "am,gm,hm,relaxed")])?;
+    let (iterations, backend) = (convergence::curves(&options, source)?, &options.value(&BACKEND));
     let by_sweep = |curve: convergence::Curve| {
         let stages = (0..).map(|sweeps| (sweeps * (SIZE - 1)) as f64);
         (curve.omega.name().into(), stages.zip(curve.mse).collect())

@@ -2,51 +2,44 @@
 
 use std::path::PathBuf;
 
-use igmd_engine::front::Named;
+use igmd_engine::front::{Named, Options};
 use igmd_study::Channels;
+use igmd_tables::Iteration;
 use igmd_tables::lists::{place, rising};
 use igmd_tables::rate::{self, Row};
-use igmd_tables::{Iteration, rounding};
+use igmd_tables::table::{RATE, SNRS};
 
-use crate::args::GridArgs;
+use crate::args::{SourceArgs, flags};
 use crate::console::{Console, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
-use crate::normalize::NormalizedArgs;
 use crate::plot::{Axis, Plot, Series, Style};
+use crate::source;
 use crate::table::Table;
 
 #[derive(clap::Args)]
-#[command(
-    mut_arg("snr", |it| it.default_value("-10,-5,0,5,10,15,20,25,30")),
-    mut_arg("init", |it| it.default_value("interleaved-svd")),
-    mut_arg("omega", |it| it.default_value("gm")),
-    mut_arg("sweeps", |it| it.default_value("1,4"))
-)]
+#[command(args = flags(RATE))]
 pub struct Args {
     /// Save rate.csv and rate.svg in this folder
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    channels: NormalizedArgs,
-    #[command(flatten)]
-    grid: GridArgs,
+    source: SourceArgs,
 }
 
-pub fn run(args: &Args) -> Result<(), Failure> {
-    let grid = args.grid.grid();
-    let (snr, source) = (rising(&grid.snr_db), args.channels.open()?);
-    rate::check(&grid, source.shape())?;
-    let mut folder = Folder::of_study(args.output.as_deref(), &args.channels.source)?;
+pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
+    let (snr, source) = (rising(&options.list(&SNRS)), source::open_all(&args.source, options)?);
+    rate::check(options, source.shape())?;
+    let source = source.for_links(options, &Console)?;
+    let mut folder = Folder::of_study(args.output.as_deref(), &args.source)?;
 
-    let rounding = rounding::remark(&source, &grid.backends, grid.stage, &Console)?;
-    let rows = rate::run(&grid, &source, &Console)?;
+    let rows = rate::run(options, &source, &Console)?;
     if let Some(folder) = &mut folder {
-        folder.save_table("rate", &rate::columns(&grid, &rows).into())?;
+        folder.save_table("rate", &rate::columns(options, &rows).into())?;
         folder.save_plot("rate", &plot(&rows, &snr, source.shape()))?;
     }
     say(format_args!(
-        "{}{rounding}\n\nMean bits per channel use, with one rate on all streams:\n\n{}",
+        "{}\n\nMean bits per channel use, with one rate on all streams:\n\n{}",
         source.description(),
         table(&rows, &snr)
     ))?;

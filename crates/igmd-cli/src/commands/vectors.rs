@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 
 use igmd_cordic::{Batch, Cordic};
+use igmd_engine::front::{Options, Table};
 use igmd_study::Channels;
 use igmd_tables::Observer;
+use igmd_tables::table::{CHOICE, COMMON, STUDY, SWEEPS};
 use igmd_tables::words::matrices;
 
-use crate::args::{MethodArgs, SourceArgs};
+use crate::args::{SourceArgs, flags};
 use crate::console::{self, Console, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
@@ -16,7 +18,10 @@ use crate::source;
 
 const DEFAULT_CHANNELS: usize = 16;
 
+pub const TABLE: Table = &[CHOICE, COMMON, STUDY];
+
 #[derive(clap::Args)]
+#[command(args = flags(TABLE))]
 pub struct Args {
     /// Save the hex files and manifest.json in this folder
     #[arg(short, long, value_name = "DIR")]
@@ -26,14 +31,11 @@ pub struct Args {
     backend: Cordic,
     #[command(flatten)]
     source: SourceArgs,
-    #[command(flatten)]
-    method: MethodArgs,
 }
 
-pub fn run(args: &Args) -> Result<(), Failure> {
-    let options = args.method.options();
+pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
     let method = options.method()?;
-    let source = source::open(&args.source, |_| DEFAULT_CHANNELS, |_| DEFAULT_CHANNELS)?;
+    let source = source::open((&args.source, options), |_| DEFAULT_CHANNELS, |_| DEFAULT_CHANNELS)?;
     let ((rows, cols), count) = (source.shape(), source.count());
     let streams = method.streams_for(rows, cols)?;
     // The input, the start and the factors, and R after each stage.
@@ -45,7 +47,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let most_stages = |sweeps: usize| {
         if options.is_iteration() { sweeps * (streams - 1) } else { streams * (streams - 1) / 2 }
     };
-    check_size(count * most_stages(options.sweeps.unwrap_or(0)))?;
+    check_size(count * most_stages(options.get(&SWEEPS).unwrap_or(0)))?;
     let mut batch = Batch::new(args.backend, rows, cols, method)?;
     let mut folder = Folder::new(&args.output, args.source.input.as_deref())?;
 

@@ -6,14 +6,17 @@
 mod arrays;
 mod environment;
 mod failures;
+mod key;
 pub mod limits;
 mod names;
 mod options;
 pub mod parse;
+pub mod table;
 
 pub use self::arrays::EntryType;
 pub use self::environment::with_default_floats;
 pub use self::failures::Failures;
-pub use self::names::{MethodName, Named};
-pub use self::options::{Options, Stage, ucd};
+pub use self::key::{About, Key, Row, Table};
+pub use self::names::Named;
+pub use self::options::Options;
 pub use crate::stack::extent;

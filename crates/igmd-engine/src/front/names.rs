@@ -25,46 +25,25 @@ pub trait Named: Clone + PartialEq + Send + Sync + 'static {
     /// The choice of that name, or the names to choose from.
     fn named(name: &str) -> Result<Self, String> {
         let choice = Self::NAMES.iter().find(|choice| choice.0 == name.trim());
-        choice.map(|(_, choice)| choice.clone()).ok_or_else(|| {
-            let names: Vec<_> = Self::NAMES.iter().map(|choice| choice.0).collect();
-            format!("use one of {}", names.join(", "))
-        })
+        let refusal = || format!("use one of {}", Self::names().join(", "));
+        choice.map(|(_, choice)| choice.clone()).ok_or_else(refusal)
+    }
+
+    /// Every name.
+    fn names() -> Vec<&'static str> {
+        Self::NAMES.iter().map(|choice| choice.0).collect()
     }
 }
 
 /// An exact method, or the iteration.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum MethodName {
-    Auto,
-    Direct,
-    Balance,
-    Svd,
-    Igmd,
-    Paired,
-}
-
-impl MethodName {
-    /// `None` for the iteration.
-    pub fn exact(self) -> Option<Exact> {
-        Some(match self {
-            Self::Auto => Exact::auto(),
-            Self::Direct => Exact::direct(),
-            Self::Balance => Exact::balance(),
-            Self::Svd => Exact::svd(),
-            Self::Paired => Exact::paired(),
-            Self::Igmd => return None,
-        })
-    }
-}
-
-impl Named for MethodName {
+impl Named for Option<Exact> {
     const NAMES: &'static [(&'static str, Self)] = &[
-        ("auto", Self::Auto),
-        ("direct", Self::Direct),
-        ("balance", Self::Balance),
-        ("svd", Self::Svd),
-        ("igmd", Self::Igmd),
-        ("paired", Self::Paired),
+        ("auto", Some(Exact::auto())),
+        ("direct", Some(Exact::direct())),
+        ("balance", Some(Exact::balance())),
+        ("svd", Some(Exact::svd())),
+        ("igmd", None),
+        ("paired", Some(Exact::paired())),
     ];
 }
 

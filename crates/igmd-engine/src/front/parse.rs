@@ -2,22 +2,9 @@
 
 use crate::{Backend, Error};
 
-/// The value of the option `name`.
-pub fn option<T>(
-    (name, text): (&str, &str),
-    parse: impl FnOnce(&str) -> Result<T, String>,
-) -> Result<T, Error> {
-    parse(text).map_err(|allowed| {
-        let more = if text.chars().count() > 60 { "…" } else { "" };
-        Error::Option(format!("`{name}` is '{text:.60}{more}': {allowed}"))
-    })
-}
-
-pub fn within(least: usize, most: usize) -> impl Fn(&str) -> Result<usize, String> + Clone {
-    move |text| {
-        let value = text.trim().parse().ok().filter(|value| (least..=most).contains(value));
-        value.ok_or_else(|| format!("a whole number from {least} to {most} is allowed"))
-    }
+pub fn within<const LEAST: usize, const MOST: usize>(text: &str) -> Result<usize, String> {
+    let value = text.trim().parse().ok().filter(|value| (LEAST..=MOST).contains(value));
+    value.ok_or_else(|| format!("a whole number from {LEAST} to {MOST} is allowed"))
 }
 
 pub fn backend(name: &str) -> Result<Backend, String> {
@@ -34,11 +21,4 @@ pub fn flag(text: &str) -> Result<bool, String> {
         "false" | "False" | "0" => Ok(false),
         _ => Err("use true or false".into()),
     }
-}
-
-/// Values with commas between.
-pub fn list<T>(
-    parse: impl Fn(&str) -> Result<T, String>,
-) -> impl Fn(&str) -> Result<Vec<T>, String> {
-    move |text| text.split(',').map(&parse).collect()
 }

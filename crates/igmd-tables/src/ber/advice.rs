@@ -1,11 +1,12 @@
 //! Why a curve says little, and what to try.
 
 use igmd_engine::Backend;
-use igmd_engine::front::Stage;
+use igmd_engine::front::Options;
 use igmd_study::Channels;
 
 use super::Row;
 use crate::lists::distinct_by;
+use crate::table::STREAMS;
 use crate::words::{grouped, matrices};
 use crate::{Observer, Source};
 
@@ -14,9 +15,9 @@ const USELESS_BER: f64 = 0.1;
 /// Enough channels for a median.
 const SAMPLE: usize = 101;
 
-pub fn advise(rows: &[Row], source: &Source, stage: Stage, observer: &dyn Observer) {
+pub fn advise(rows: &[Row], source: &Source, options: &Options, observer: &dyn Observer) {
     let warn = |text| observer.warn(text);
-    weak_streams(rows, source, stage).into_iter().for_each(warn);
+    weak_streams(rows, source, options).into_iter().for_each(warn);
     for Row { backend, .. } in distinct_by(rows, |row| row.backend.clone()) {
         lost_streams(rows, backend).into_iter().for_each(warn);
         let own = rows.iter().filter(|row| row.backend == *backend);
@@ -26,13 +27,13 @@ pub fn advise(rows: &[Row], source: &Source, stage: Stage, observer: &dyn Observ
     no_errors(rows).into_iter().for_each(warn);
 }
 
-fn weak_streams(rows: &[Row], source: &Source, stage: Stage) -> Option<String> {
+fn weak_streams(rows: &[Row], source: &Source, options: &Options) -> Option<String> {
     let highest = rows.iter().filter_map(|row| row.curve.points.last());
     let best = highest.min_by(|x, y| x.ber().total_cmp(&y.ber()))?;
     if best.ber() < USELESS_BER {
         return None;
     }
-    let sent = stage.streams.unwrap_or(source.shape().0.min(source.shape().1));
+    let sent = options.get(&STREAMS).unwrap_or(source.shape().0.min(source.shape().1));
     let strong = crate::strength::streams_above_noise(&source.at_most(SAMPLE), best.snr_db).ok()?;
     let fewer =
         if strong > 0 { format!("`streams` {strong} or fewer, or ") } else { String::new() };

@@ -1,31 +1,19 @@
 //! `ber`: the bit error rate of each link.
 
 mod advice;
-mod links;
 
-use igmd_core::{Exact, Omega};
+use igmd_core::{Exact, Init, Omega};
 use igmd_engine::Backend;
-use igmd_engine::front::{MethodName, ucd};
-use igmd_mimo::{Curve, Point, Qam, Simulation};
+use igmd_engine::front::{Named, Options};
+use igmd_mimo::{Curve, Point, Qam, Simulation, Transceiver};
 use igmd_study::Channels;
 
 pub use self::advice::advise;
-pub use self::links::{Link, SchemeName};
+use crate::iterations::has;
 use crate::lists::{distinct, place, rising};
-use crate::{Cell, Columns, Grid, Observer, Refusal, Source, inits, limits};
-
-pub const RULES_OF_THE_PAPER: [Omega; 3] = [Omega::Arithmetic, Omega::Geometric, Omega::Harmonic];
-const DEFAULT_SWEEPS: [usize; 4] = [0, 1, 2, 4];
-
-pub struct Ber {
-    pub grid: Grid,
-    pub schemes: Vec<SchemeName>,
-    /// Of the schemes with an exact GMD or UCD.
-    pub method: Option<MethodName>,
-    pub qam: u32,
-    pub vectors: usize,
-    pub seed: u64,
-}
+use crate::schemes::{Basis, Scheme};
+use crate::table::*;
+use crate::{Cell, Columns, Iteration, Observer, Refusal, Source, limits};
 
 pub struct Row {
     pub backend: Backend,
@@ -33,72 +21,109 @@ pub struct Row {
     pub curve: Curve,
 }
 
-impl Ber {
-    pub fn check(&self, shape: (usize, usize)) -> Result<(), Refusal> {
-        let Self { grid, schemes, .. } = self;
-        let describes_iteration = grid.inits.len() + grid.omegas.len() + grid.sweeps.len() > 0;
-        if describes_iteration && !schemes.contains(&SchemeName::IgmdThp) {
-            return Err(Refusal::Usage(
-                "`init`, `omega` and `sweeps` belong to igmd-thp, which `schemes` leaves out"
-                    .into(),
-            ));
-        }
-        let is_ucd = |scheme| matches!(scheme, &SchemeName::UcdThp | &SchemeName::UcdVblast);
-        if grid.equal_power && !schemes.iter().any(is_ucd) {
-            return Err(Refusal::Usage(
-                "`equal_power` belongs to ucd-thp and ucd-vblast, which `schemes` leaves out"
-                    .into(),
-            ));
-        }
-        let is_exact = |scheme| !matches!(scheme, &SchemeName::IgmdThp | &SchemeName::SvdLinear);
-        if self.method.is_some_and(|it| it.exact().is_none() || !schemes.iter().any(is_exact)) {
-            return Err(Refusal::Usage(
-                "`method` is the exact method of the gmd and ucd `schemes`; the iteration is the \
-                 scheme igmd-thp"
-                    .into(),
-            ));
-        }
-        Qam::new(self.qam)?;
-        let mut largest = grid.stage.exact(Exact::auto()).into();
-        if schemes.iter().all(is_ucd) {
-            largest = ucd(0.0, false, largest);
-        }
-        Ok(grid.backends.iter().try_for_each(|it| limits::check_work(shape, &largest, it))?)
-    }
+/// A scheme, with its iteration if it is built on one.
+#[derive(Clone, PartialEq)]
+pub struct Link {
+    pub scheme: Scheme,
+    pub iteration: Option<Iteration>,
+}
 
-    pub fn run(&self, source: &Source, observer: &dyn Observer) -> Result<Vec<Row>, Refusal> {
-        self.check(source.shape())?;
-        let simulation = Simulation::new(Qam::new(self.qam)?, &rising(&self.grid.snr_db));
-        let (simulation, mut rows) = (simulation.vectors(self.vectors).seed(self.seed), Vec::new());
-        for backend in distinct(&self.grid.backends) {
-            let (links, mut differing) = (self.links(source.shape(), &backend), Vec::new());
-            let places: Vec<_> =
-                links.iter().map(|link| place(&mut differing, link.canonical())).collect();
-            let chosen = || self.method.and_then(MethodName::exact);
-            let schemes: Vec<_> =
-                differing.iter().map(|link| link.scheme(&self.grid, chosen(), &backend)).collect();
-            let progress = observer.progress(format!("simulating {backend}"), source.count());
-            let curves = simulation.run_on(&backend, source, &schemes, &progress)?;
-            rows.extend(links.into_iter().zip(places).map(|(link, place)| Row {
-                backend: backend.clone(),
-                link,
-                curve: curves[place].clone(),
-            }));
-        }
-        Ok(rows)
-    }
-
-    fn links(&self, shape: (usize, usize), backend: &Backend) -> Vec<Link> {
-        let inits = inits(self.grid.stage, shape, backend);
-        let iterations = self.grid.iterations(&inits, &RULES_OF_THE_PAPER, &DEFAULT_SWEEPS);
-        let links = |scheme| match scheme {
-            SchemeName::IgmdThp => {
-                iterations.iter().map(|it| Link { scheme, iteration: Some(it.clone()) }).collect()
+impl Link {
+    /// With the exact method that was chosen, or else the best for the link that `backend` has.
+    fn simulated(&self, options: &Options, backend: &Backend) -> igmd_mimo::Scheme {
+        let Scheme(basis, transceiver) = self.scheme;
+        let pairs = transceiver == Transceiver::Vblast && has(backend, Exact::paired());
+        let best = if pairs { Exact::paired() } else { Exact::auto() };
+        let exact = options.applied_to(options.get(&METHOD).flatten().unwrap_or(best));
+        let svd = Iteration { init: Init::Svd, omega: Omega::Geometric, sweeps: 0 };
+        let method = match basis {
+            Basis::Iteration | Basis::Svd => {
+                self.iteration.as_ref().unwrap_or(&svd).method(options)
             }
-            _ => vec![Link { scheme, iteration: None }],
+            Basis::Gmd => exact,
+            // The simulation sets the SNR.
+            Basis::Ucd => options.ucd(0.0, exact),
         };
-        distinct(&self.schemes).into_iter().flat_map(links).collect()
+        igmd_mimo::Scheme::new(method, transceiver)
     }
+
+    /// Without sweeps the rule has no effect, so one rule stands for all.
+    pub fn canonical(&self) -> Self {
+        let mut link = self.clone();
+        if let Some(iteration @ Iteration { sweeps: 0, .. }) = &mut link.iteration {
+            iteration.omega = Omega::Arithmetic;
+        }
+        link
+    }
+
+    /// The columns scheme, init, omega and sweeps.
+    pub fn cells(&self) -> [Cell; 4] {
+        let [init, omega, sweeps] = Iteration::cells(self.iteration.as_ref());
+        [Cell::word(self.scheme.name()), init, omega, sweeps]
+    }
+}
+
+pub fn check(options: &Options, shape: (usize, usize)) -> Result<(), Refusal> {
+    let bases: Vec<Basis> = options.list(&SCHEMES).iter().map(|scheme| scheme.0).collect();
+    let refuse = |cause: &str| Err(Refusal::Usage(cause.into()));
+    if options.implies_iteration() && !bases.contains(&Basis::Iteration) {
+        return refuse(
+            "`init`, `omega` and `sweeps` belong to igmd-thp, which `schemes` leaves out",
+        );
+    }
+    if options.get(&EQUAL_POWER) == Some(true) && !bases.contains(&Basis::Ucd) {
+        return refuse(
+            "`equal_power` belongs to ucd-thp and ucd-vblast, which `schemes` leaves out",
+        );
+    }
+    let has_exact = bases.contains(&Basis::Gmd) || bases.contains(&Basis::Ucd);
+    if options.get(&METHOD).is_some_and(|exact| exact.is_none() || !has_exact) {
+        return refuse(
+            "`method` is the exact method of the gmd and ucd `schemes`; the iteration is the scheme igmd-thp",
+        );
+    }
+    Qam::new(options.value(&QAM))?;
+    let mut largest = options.applied_to(Exact::auto());
+    if bases.iter().all(|&basis| basis == Basis::Ucd) {
+        largest = options.ucd(0.0, largest);
+    }
+    Ok(options.list(&BACKEND).iter().try_for_each(|it| limits::check_work(shape, &largest, it))?)
+}
+
+pub fn run(
+    options: &Options,
+    source: &Source,
+    observer: &dyn Observer,
+) -> Result<Vec<Row>, Refusal> {
+    check(options, source.shape())?;
+    let simulation = Simulation::new(Qam::new(options.value(&QAM))?, &rising(&options.list(&SNRS)));
+    let simulation = simulation.vectors(options.value(&VECTORS)).seed(options.value(&SEED));
+    let mut rows = Vec::new();
+    for backend in distinct(&options.list(&BACKEND)) {
+        let iterations = Iteration::all(options, source.shape(), &backend);
+        let mut links = Vec::new();
+        for scheme in distinct(&options.list(&SCHEMES)) {
+            match scheme.0 == Basis::Iteration {
+                true => links.extend(
+                    iterations.iter().map(|it| Link { scheme, iteration: Some(it.clone()) }),
+                ),
+                false => links.push(Link { scheme, iteration: None }),
+            }
+        }
+        let mut differing = Vec::new();
+        let places: Vec<_> =
+            links.iter().map(|link| place(&mut differing, link.canonical())).collect();
+        let schemes: Vec<_> = differing.iter().map(|it| it.simulated(options, &backend)).collect();
+        let progress = observer.progress(format!("simulating {backend}"), source.count());
+        let curves = simulation.run_on(&backend, source, &schemes, &progress)?;
+        let row = |(link, place): (_, usize)| Row {
+            backend: backend.clone(),
+            link,
+            curve: curves[place].clone(),
+        };
+        rows.extend(links.into_iter().zip(places).map(row));
+    }
+    Ok(rows)
 }
 
 pub fn columns(rows: &[Row]) -> Columns {

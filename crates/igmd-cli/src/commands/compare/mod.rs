@@ -8,12 +8,14 @@ mod target;
 use std::path::PathBuf;
 
 use igmd_engine::Backend;
+use igmd_engine::front::{Options, Table};
 use igmd_study::Channels;
 use igmd_tables::lists::distinct;
+use igmd_tables::table::{CHOICE, COMMON, STUDY};
 use igmd_tables::{affordable, compare};
 
 use self::rows::table;
-use crate::args::{MethodArgs, SourceArgs, parse};
+use crate::args::{SourceArgs, flags, parse};
 use crate::console::{self, Console, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
@@ -22,7 +24,10 @@ use crate::source;
 const DEFAULT_BACKENDS: [&str; 6] = ["bf16", "f16", "f32", "f64", "mp:128", "mp:256"];
 const MOST_DEFAULT_MP_WORK: usize = 64 * 64 * 64;
 
+pub const TABLE: Table = &[CHOICE, COMMON, STUDY];
+
 #[derive(clap::Args)]
+#[command(args = flags(TABLE))]
 pub struct Args {
     /// Save compare.csv and three plots in this folder
     #[arg(short, long, value_name = "DIR")]
@@ -42,14 +47,12 @@ pub struct Args {
     ops: bool,
     #[command(flatten)]
     source: SourceArgs,
-    #[command(flatten)]
-    method: MethodArgs,
 }
 
-pub fn run(args: &Args) -> Result<(), Failure> {
-    let options = args.method.options();
+pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
     let method = options.method()?;
-    let source = source::open(&args.source, |shape| affordable(1000, shape), compare::channels)?;
+    let source =
+        source::open((&args.source, options), |shape| affordable(1000, shape), compare::channels)?;
     let streams = method.streams_for(source.shape().0, source.shape().1)?;
     let backends = backends(args, source.shape())?;
     compare::check(&source, &backends, &method)?;
@@ -65,7 +68,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         )?;
         folder.save_plot(
             "spread-vs-sweeps",
-            &plots::spread_against_sweeps(&rows, &source, &options)?,
+            &plots::spread_against_sweeps(&rows, &source, options)?,
         )?;
     }
     say(format_args!(
@@ -81,10 +84,10 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         )?;
     }
     if let Some(target) = args.target_error {
-        say(target::report(target, &rows, &source, &options)?)?;
+        say(target::report(target, &rows, &source, options)?)?;
     }
     if args.ops {
-        let table = operations::table(&source.at_most(affordable(100, source.shape())), &options)?;
+        let table = operations::table(&source.at_most(affordable(100, source.shape())), options)?;
         folder.as_mut().map(|folder| folder.save_table("operations", &table)).transpose()?;
         say(format_args!("\nReal operations per matrix, and of one Ω alone:\n\n{table}"))?;
     }

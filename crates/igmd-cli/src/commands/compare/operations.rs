@@ -1,14 +1,15 @@
 //! `--ops`: the hardware cost of each method.
 
-use igmd_core::{Backend, Kernel, Omega};
-use igmd_engine::front::{MethodName, Named, Options, Stage};
+use igmd_core::{Backend, Exact, Igmd, Kernel, Method, Omega};
+use igmd_engine::front::{Named, Options};
 use igmd_study::{Channels, Counting, Operations};
+use igmd_tables::table::{INIT, SWEEPS};
 
 use crate::failure::Failure;
 use crate::table::Table;
 
 /// The paper's setting, unless the flags give another.
-const SWEEPS: usize = 4;
+const PAPERS_SWEEPS: usize = 4;
 
 pub fn table(channels: &dyn Channels, args: &Options) -> Result<Table, Failure> {
     let mut table = Table::new(
@@ -30,26 +31,28 @@ pub fn table(channels: &dyn Channels, args: &Options) -> Result<Table, Failure> 
             .map(|count| format!("{count:.0}"));
         table.push(words.map(String::from).into_iter().chain(counts));
     };
-    let (init, _) = args.start_and_rule();
-    let sweeps = args.sweeps.unwrap_or(SWEEPS);
-
+    let (init, sweeps) = (args.value(&INIT), args.get(&SWEEPS).unwrap_or(PAPERS_SWEEPS));
+    let count = |method: Method, kernel| {
+        igmd_study::operations(channels, &args.applied_to(method).kernel(kernel))
+    };
+    let iteration = |omega: &Omega, sweeps| Igmd::new(init, omega.clone()).sweeps(sweeps).into();
     for kernel in Kernel::all() {
-        let stage = Stage { kernel: Some(kernel), ..args.stage };
-        let exact = MethodName::NAMES.iter().filter(|it| it.1 != MethodName::Auto);
-        for (method, exact) in exact.filter_map(|it| Some((it.0, it.1.exact()?))) {
+        for exact in Option::<Exact>::all().into_iter().flatten().filter(|it| *it != Exact::auto())
+        {
             push(
-                [method, "", "", kernel.name(), ""],
-                igmd_study::operations(channels, &stage.exact(exact).into())?,
+                [Some(exact.clone()).name(), "", "", kernel.name(), ""],
+                count(exact.into(), kernel)?,
             );
         }
         for omega in &Omega::all() {
-            let count =
-                igmd_study::operations(channels, &stage.igmd(init, omega).sweeps(sweeps).into())?;
+            let count = count(iteration(omega, sweeps), kernel)?;
             push(["igmd", init.name(), omega.name(), kernel.name(), &sweeps.to_string()], count);
         }
     }
-    let start = args.stage.igmd(init, &Omega::Arithmetic).sweeps(0);
-    push(["igmd", init.name(), "", "", "0"], igmd_study::operations(channels, &start.into())?);
+    push(
+        ["igmd", init.name(), "", "", "0"],
+        count(iteration(&Omega::Arithmetic, 0), Kernel::Paper)?,
+    );
     for omega in &Omega::all() {
         let counting = Counting::default();
         counting.omega(omega, &2.0, &1.0, &0.5);

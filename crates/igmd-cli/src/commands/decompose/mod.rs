@@ -10,13 +10,14 @@ use std::sync::{Mutex, PoisonError};
 
 use igmd_engine::front::Options;
 use igmd_engine::plumbing::{Job, Results};
-use igmd_engine::{Backend, Channels, FactorSet, Isa, Output, Plan};
+use igmd_engine::{Channels, Isa, Output, Plan};
 use igmd_files::Destination;
+use igmd_tables::table::{BACKEND, DECOMPOSE, DIAGONAL, EQUAL_POWER, SNR_DB};
 use igmd_tables::words::matrices;
 
 use self::arrays::Kept;
 use self::summary::Summary;
-use crate::args::{MethodArgs, ReadArgs, parse};
+use crate::args::{ReadArgs, flags};
 use crate::console::{Progress, say};
 use crate::failure::Failure;
 use crate::limits;
@@ -26,83 +27,56 @@ use crate::source::{self, File};
 const LARGEST_PRINTED: usize = 16;
 
 #[derive(clap::Args)]
+#[command(args = flags(DECOMPOSE), mut_arg("equal_power", |it| it.requires("snr_db")))]
 pub struct Args {
     /// A .npy, .npz, .mat, HDF5 or text file, or - for standard input
     input: PathBuf,
     /// Save Q, R, S, rank, sweeps and status as .npz, .mat or .json
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// The arithmetic: f64, f32, f16, bf16, eEmM, dd, mp:BITS or cordic:W
-    #[arg(long, default_value = "f64")]
-    backend: Backend,
-    /// The factors to compute: a transmitter needs rs, and a receiver qr
-    #[arg(long, default_value = "qrs", value_parser = parse::named::<FactorSet>())]
-    factors: FactorSet,
     /// Fail if any matrix cannot be decomposed, rather than skip it
     #[arg(long)]
     strict: bool,
-    /// Give the MMSE form for this SNR in dB, in the input's own units: F, W, R and each stream's sinr
-    #[arg(long, value_name = "SNR_DB", allow_hyphen_values = true)]
-    ucd: Option<f64>,
-    /// Give the UCD equal power in place of water-filling
-    #[arg(long, requires = "ucd")]
-    equal_power: bool,
-    /// Give R a diagonal in these ratios, one for each stream (the GTD)
-    #[arg(long, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true)]
-    diagonal: Vec<f64>,
-    #[command(flatten)]
-    method: MethodArgs,
     #[command(flatten)]
     read: ReadArgs,
 }
 
-impl Args {
-    fn options(&self) -> Options {
-        Options {
-            factors: Some(self.factors),
-            diagonal: Some(self.diagonal.clone()).filter(|ratios| !ratios.is_empty()),
-            snr_db: self.ucd,
-            equal_power: self.equal_power,
-            ..self.method.options()
-        }
+fn label(options: &Options) -> String {
+    let mut label = options.label();
+    if options.has(&DIAGONAL) {
+        label += &format!(", diagonal {:?}", options.list(&DIAGONAL));
     }
-
-    fn label(&self) -> String {
-        let mut label = self.options().label();
-        if !self.diagonal.is_empty() {
-            label += &format!(", diagonal {:?}", self.diagonal);
-        }
-        if let Some(snr_db) = self.ucd {
-            let power = if self.equal_power { "equal power" } else { "water-filling" };
-            label += &format!(", in a UCD for {snr_db} dB with {power}");
-        }
-        label
+    if let Some(snr_db) = options.get(&SNR_DB) {
+        let power = if options.has(&EQUAL_POWER) { "equal power" } else { "water-filling" };
+        label += &format!(", in a UCD for {snr_db} dB with {power}");
     }
+    label
 }
 
-pub fn run(args: &Args) -> Result<(), Failure> {
-    let method = args.options().method()?;
+pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
+    let (backend, method) = (options.value(&BACKEND), options.method()?);
     let destination =
         args.output.as_deref().map(|path| Destination::new(path, Some(&args.input))).transpose()?;
     let file = File(source::read(&args.input, &args.read)?);
     let (rows, cols) = file.shape();
-    limits::check_work((rows, cols), &method, &args.backend)?;
-    let plan = Plan::new(&args.backend, rows, cols, method)?.threads(rayon::current_num_threads());
+    limits::check_work((rows, cols), &method, &backend)?;
+    let plan = Plan::new(&backend, rows, cols, method)?.threads(rayon::current_num_threads());
     let [_, (streams, _), _] = plan.shapes();
 
-    let kept = match (&destination, args.backend.keeps_decimals()) {
+    let kept = match (&destination, backend.keeps_decimals()) {
         (None, _) => (file.count() == 1 && rows.max(cols).max(streams) <= LARGEST_PRINTED)
             .then_some(Kept::Double),
         (Some(destination), true) if destination.keeps_every_digit() => Some(Kept::Decimal),
-        (_, false) if args.backend.bits() <= f32::MANTISSA_DIGITS => Some(Kept::Single),
+        (_, false) if backend.bits() <= f32::MANTISSA_DIGITS => Some(Kept::Single),
         _ => Some(Kept::Double),
     };
     let mut factors = kept.map(|kept| arrays::allocate(&plan, &file, kept)).transpose()?;
-    let mut sinr = args.ucd.map(|_| arrays::zeros(file.count() * streams)).transpose()?;
+    let mut sinr =
+        options.has(&SNR_DB).then(|| arrays::zeros(file.count() * streams)).transpose()?;
     let output = factors.as_mut().map(|factors| arrays::output(&plan, factors)).unwrap_or_default();
     let output = sinr.iter_mut().fold(output, |output, sinr| output.sinr(sinr));
     let mut overflows =
-        args.backend.is_fixed_point().then(|| arrays::zeros(file.count())).transpose()?;
+        backend.is_fixed_point().then(|| arrays::zeros(file.count())).transpose()?;
     let output = overflows.iter_mut().fold(output, |output, counts| output.overflows(counts));
     let mut doubts = arrays::zeros(file.count())?;
     let (summary, isa) = decompose(&plan, &file, output.doubts(&mut doubts))?;
@@ -117,8 +91,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         matrices(file.count()),
         file.0.description()
     ))?;
-    say(format_args!("backend   {}, {isa}", args.backend))?;
-    say(format_args!("method    {}", args.label()))?;
+    say(format_args!("backend   {backend}, {isa}"))?;
+    say(format_args!("method    {}", label(options)))?;
     say(&summary)?;
     overflows.iter().try_for_each(|counts| say(print::overflows(counts)))?;
     sinr.iter().try_for_each(|sinr| say(print::sinr_range(sinr, streams)))?;

@@ -1,13 +1,14 @@
 //! Designs as answers, as CSV and as a plot.
 
-use igmd_engine::front::Named;
+use igmd_engine::front::{Named, Options};
 use igmd_mimo::{Candidate, Designs, Family};
 use igmd_study::Channels;
 use igmd_tables::Source;
 use igmd_tables::design::{family_name, method};
+use igmd_tables::table::{MAX_LOSS, QAM, SEED, STREAMS, TARGET_BER};
 use igmd_tables::words::grouped;
 
-use super::Args;
+use crate::args::SourceArgs;
 use crate::plot::{Axis, Plot, Series, Style};
 use crate::table::Table;
 
@@ -29,14 +30,15 @@ fn of_kind(designs: &Designs, kind: (Family, bool)) -> impl Iterator<Item = &Can
     designs.candidates.iter().filter(move |it| (it.family, it.iteration.is_some()) == kind)
 }
 
-pub fn report(designs: &Designs, args: &Args, source: &Source, rounding: &str) -> String {
+pub fn report(designs: &Designs, args: (&SourceArgs, &Options), source: &Source) -> String {
+    let options = args.1;
     let header = ["cheapest", "backend", "method", "sweeps", "loss (dB)", "SNR (dB)", "adder bits"];
     let (mut table, mut notes) = (Table::new(3, header), Vec::new());
     let mut commands = String::new();
     for kind in KINDS {
         let Some(answer) = designs.answer(kind.0, kind.1) else {
             table.push([&kind_name(kind), "none", "", "", "", "", ""]);
-            notes.push(format!("\n{}: {}", kind_name(kind), why_none(designs, kind, args)));
+            notes.push(format!("\n{}: {}", kind_name(kind), why_none(designs, kind, options)));
             continue;
         };
         let figures = [
@@ -62,18 +64,18 @@ pub fn report(designs: &Designs, args: &Args, source: &Source, rounding: &str) -
     }
     format!(
         "{table}\n{}\n\nFor {}-QAM under THP and a bit error rate of {:e} within {} dB of the exact GMD in f64, \
-         which needs {:.2} dB.\n{}{rounding}; {} designs simulated.",
+         which needs {:.2} dB.\n{}; {} designs simulated.",
         notes.concat().replacen("\n\n", "\n", usize::from(notes.len() == 1)),
-        args.qam,
-        args.target_ber,
-        args.max_loss,
+        options.value(&QAM),
+        options.value(&TARGET_BER),
+        options.value(&MAX_LOSS),
         designs.exact_snr_db,
         source.description(),
         designs.candidates.len()
     )
 }
 
-fn why_none(designs: &Designs, kind: (Family, bool), args: &Args) -> String {
+fn why_none(designs: &Designs, kind: (Family, bool), options: &Options) -> String {
     let any_retried = of_kind(designs, kind).any(|it| it.retried);
     let nearest = of_kind(designs, kind)
         .filter(|it| it.retried == any_retried)
@@ -87,7 +89,7 @@ fn why_none(designs: &Designs, kind: (Family, bool), args: &Args) -> String {
         }
         Some(it) if it.loss_db.is_infinite() => "nothing meets the target, or comes near it".into(),
         Some(Candidate { backend, loss_db, loss_ci_db, .. }) => {
-            let verdict = match loss_db - loss_ci_db > args.max_loss {
+            let verdict = match loss_db - loss_ci_db > options.value(&MAX_LOSS) {
                 true => "nothing meets the target",
                 false => "the channels are too few to tell",
             };
@@ -97,7 +99,12 @@ fn why_none(designs: &Designs, kind: (Family, bool), args: &Args) -> String {
 }
 
 /// An `igmd ber` on the channels of the second run, for an answer or for the exact GMD in f64.
-fn command(answer: Option<&Candidate>, designs: &Designs, args: &Args, source: &Source) -> String {
+fn command(
+    answer: Option<&Candidate>,
+    designs: &Designs,
+    (args, options): (&SourceArgs, &Options),
+    source: &Source,
+) -> String {
     let link = match answer.and_then(|it| it.iteration.as_ref()) {
         Some((init, omega, sweeps)) => {
             let (init, omega) = (init.name(), omega.name());
@@ -107,26 +114,26 @@ fn command(answer: Option<&Candidate>, designs: &Designs, args: &Args, source: &
     };
     format!(
         "igmd ber {} --channels {} --vectors {} --seed {} --qam {}{} --snr={:.2} --backend {} --schemes {link}",
-        args.channels.flags().join(" "),
+        args.flags(options).join(" "),
         source.count(),
         designs.vectors,
-        args.channels.source.seed.wrapping_add(1),
-        args.qam,
-        args.streams.map(|streams| format!(" --streams {streams}")).unwrap_or_default(),
+        options.value(&SEED).wrapping_add(1),
+        options.value(&QAM),
+        options.get(&STREAMS).map(|streams| format!(" --streams {streams}")).unwrap_or_default(),
         answer.map_or(designs.exact_snr_db, |it| it.snr_db),
         answer.map_or("f64".into(), |it| it.backend.to_string())
     )
 }
 
 /// Every design near the answers is an open marker, and each answer a filled one.
-pub fn plot(designs: &Designs, args: &Args, (rows, cols): (usize, usize)) -> Plot {
+pub fn plot(designs: &Designs, options: &Options, (rows, cols): (usize, usize)) -> Plot {
     let point = |it: &Candidate| (it.cost.adder_bits / 1e3, it.loss_db);
     let answers = KINDS.iter().filter_map(|kind| designs.answer(kind.0, kind.1));
     let dearest = answers.map(|it| it.cost.adder_bits).reduce(f64::max).unwrap_or(f64::INFINITY);
     let (mut series, mut costs) = (Vec::new(), Vec::new());
     for (index, kind) in KINDS.into_iter().enumerate() {
         let shown = of_kind(designs, kind).filter(|it| {
-            it.loss_db <= SHOWN * args.max_loss && it.cost.adder_bits <= 1.5 * dearest
+            it.loss_db <= SHOWN * options.value(&MAX_LOSS) && it.cost.adder_bits <= 1.5 * dearest
         });
         let points: Vec<_> = shown.map(point).collect();
         costs.extend(points.iter().map(|point| point.0));
@@ -140,10 +147,10 @@ pub fn plot(designs: &Designs, args: &Args, (rows, cols): (usize, usize)) -> Plo
         series.push(Series::scattered(label, Style::nth(index).filled(), vec![point(answer)]));
     }
     let ends = [f64::min, f64::max].map(|end| costs.iter().copied().reduce(end));
-    let limit = ends.into_iter().flatten().map(|cost| (cost, args.max_loss)).collect();
+    let limit = ends.into_iter().flatten().map(|cost| (cost, options.value(&MAX_LOSS))).collect();
     series.push(Series::new("affordable".into(), Style { marker: 4, color: 4, dash: 2 }, limit));
     Plot {
-        title: format!("Loss against cost, {rows}×{cols}, {}-QAM", args.qam),
+        title: format!("Loss against cost, {rows}×{cols}, {}-QAM", options.value(&QAM)),
         x: Axis::linear("thousands of adder bits per matrix"),
         y: Axis::linear("loss (dB)"),
         series,

@@ -1,0 +1,105 @@
+//! The options of the studies: each one's name, default, choices and help.
+
+use igmd_engine::front::parse::{number, within};
+pub use igmd_engine::front::table::*;
+use igmd_engine::front::{Key, Named, Row, Table};
+
+use crate::limits;
+use crate::schemes::Scheme;
+
+pub const SNRS: Key<f64> = Key::new(
+    ["snr_db", "DB", ""],
+    snr,
+    "Total transmit power over the noise power at one antenna, in dB",
+);
+pub const SCHEMES: Key<Scheme> =
+    Key::named(["schemes", "igmd-thp,gmd-thp"], "The links to simulate");
+pub const QAM: Key<u32> =
+    Key::new(["qam", "M", "16"], qam, "The order of the QAM: 4, 16, 64 or 256");
+pub const VECTORS: Key<usize> = Key::new(
+    ["vectors", "N", "16"],
+    within::<1, { limits::VECTORS }>,
+    "Symbol vectors sent over each channel",
+);
+pub const TARGET_BER: Key<f64> =
+    Key::new(["target_ber", "X", "0.001"], number, "The bit error rate that the link must reach");
+pub const MAX_LOSS: Key<f64> = Key::new(
+    ["max_loss", "DB", "0.2"],
+    number,
+    "The SNR that can be afforded beyond what the exact GMD in f64 needs, in dB",
+);
+pub const CHANNELS: Key<usize> = Key::new(
+    ["channels", "N", ""],
+    within::<1, { limits::CHANNELS }>,
+    "How many channels to draw, or to take evenly from INPUT",
+);
+pub const SEED: Key<u64> = Key::new(["seed", "N", "0"], seed, "The seed of all that is random");
+pub const NORMALIZE: Key<Normalize> = Key::named(
+    ["normalize", "all"],
+    "Scale INPUT to entries of unit mean power: all matrices by one gain, or each by its own",
+);
+
+/// Those of every study.
+pub const STUDY: &[Row] = &[CHANNELS.one(), SEED.one(), THREADS.one()];
+/// Those of the studies that try each backend at each SNR.
+const LINK: &[Row] = &[BACKEND.list(), EQUAL_POWER.one(), NORMALIZE.one()];
+
+pub const COMPARE: Table = &[&[BACKEND.list()], CHOICE, COMMON, STUDY];
+pub const BER: Table = &[
+    &[
+        SCHEMES.list(),
+        QAM.one(),
+        VECTORS.one(),
+        SNRS.list().with("0,4,8,12,16,20,24,28", SNRS.about.help),
+        METHOD.one().with("", "The exact method of the gmd and ucd schemes [default: paired; auto for gmd-thp and in CORDIC]"),
+        INIT.list().with("", "The starts of igmd-thp [default: all; the SVD ones if --streams drops any]"),
+        OMEGA.list().with("am,gm,hm", "The rules Ω of igmd-thp"),
+        SWEEPS.list().with("0,1,2,4", "The sweeps of igmd-thp; 0 is THP on the start alone"),
+    ],
+    LINK,
+    COMMON,
+    STUDY,
+];
+pub const RATE: Table = &[
+    &[SNRS.list().with("-10,-5,0,5,10,15,20,25,30", SNRS.about.help)],
+    &[INIT.list(), OMEGA.list(), SWEEPS.list().with("1,4", "The sweeps of the iteration")],
+    LINK,
+    COMMON,
+    STUDY,
+];
+pub const DESIGN: Table = &[
+    &[TARGET_BER.one(), MAX_LOSS.one(), QAM.one(), NORMALIZE.one()],
+    &[
+        INIT.list().with("", "The starts to try [default: all but svd]"),
+        OMEGA.list().with("", "The rules Ω to try [default: all]"),
+        STREAMS.one().with("", "Keep only the L strongest streams"),
+    ],
+    STUDY,
+];
+
+/// One gain for all matrices, or one for each.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Normalize {
+    All,
+    Each,
+}
+
+impl Named for Normalize {
+    const NAMES: &'static [(&'static str, Self)] = &[("all", Self::All), ("each", Self::Each)];
+}
+
+fn snr(text: &str) -> Result<f64, String> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|snr| (-100.0..=400.0).contains(snr))
+        .ok_or_else(|| "give numbers from -100 to 400 with commas between, such as 10,15,20".into())
+}
+
+fn qam(text: &str) -> Result<u32, String> {
+    text.parse().map_err(|_| "use 4, 16, 64 or 256".into())
+}
+
+fn seed(text: &str) -> Result<u64, String> {
+    text.parse().map_err(|_| "a whole number from 0 to 2⁶⁴ − 1 is allowed".into())
+}

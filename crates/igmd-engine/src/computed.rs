@@ -7,6 +7,8 @@ use igmd_simd::plumbing::Layout;
 pub struct Computed {
     pub(crate) layout: Layout,
     pub(crate) factors: [Vec<Complex<f64>>; 3],
+    /// Whether the factors went straight to the output instead.
+    pub(crate) is_in_place: bool,
     pub(crate) sinr: Vec<f64>,
     pub(crate) outcomes: Vec<Result<Outcome, Error>>,
     /// Floating point has none.
@@ -64,7 +66,7 @@ impl Computed {
     /// For no matrices yet.
     pub fn new(layout: Layout) -> Self {
         let (factors, sinr, outcomes, tallies) = Default::default();
-        Self { layout, factors, sinr, outcomes, tallies }
+        Self { layout, factors, is_in_place: false, sinr, outcomes, tallies }
     }
 
     /// Makes room for the outcomes and the SINRs of `count` matrices.

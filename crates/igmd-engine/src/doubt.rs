@@ -10,7 +10,7 @@ use crate::channels::Channels;
 use crate::computed::resize;
 use crate::plan::{Plan, plan};
 use crate::results::Results;
-use crate::worker::Job;
+use crate::worker::{Job, Mode};
 
 /// The bits of a `doubts` array. A bit keeps its meaning in every version.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -100,7 +100,7 @@ impl Doubter {
             }
         }
         if let Some(strict) = &self.strict {
-            let strict = strict.decompose(Job { snr_db: &[], ..job.clone() }, None)?;
+            let strict = strict.decompose(Job { snr_db: &[], ..job.clone() }, Mode::Keep)?;
             for ((doubts, strict), ours) in doubts.iter_mut().zip(strict.outcomes()).zip(outcomes) {
                 let has_more =
                     matches!((strict, ours), (Ok(strict), Ok(ours)) if strict.rank < ours.rank);

@@ -44,5 +44,5 @@ pub mod plumbing {
     pub use crate::floating::{Floating, FloatingWorker};
     pub use crate::plan::{group_size, plan};
     pub use crate::results::Results;
-    pub use crate::worker::{Job, Worker};
+    pub use crate::worker::{Job, Mode, Worker};
 }

@@ -9,9 +9,8 @@ use igmd_simd::plumbing::{Layout, Width};
 
 use crate::backend::Backend;
 use crate::computed::Computed;
-use crate::output::Output;
 use crate::results::{Results, WorkSpace, lock};
-use crate::worker::{Job, Show};
+use crate::worker::{Job, Mode};
 
 /// A backend and a method, for matrices of one shape. Threads may share it: each run borrows work
 /// space from a pool, and returns it.
@@ -27,15 +26,15 @@ pub struct Plan {
 }
 
 /// [`Plan::new`], with the core's error.
-pub fn plan(
-    backend: &Backend,
-    (rows, cols): (usize, usize),
-    method: Method,
-) -> Result<Plan, Error> {
-    let worker = backend.datapath.worker(rows, cols, &method)?;
-    let (layout, width) = (Layout::new(rows, cols, &method)?, worker.width());
-    let idle = Mutex::new(vec![(worker, Computed::new(layout))]);
+pub fn plan(backend: &Backend, shape: (usize, usize), method: Method) -> Result<Plan, Error> {
+    let layout = Layout::new(shape.0, shape.1, &method)?;
+    let first = work_space(backend, layout, &method)?;
+    let (width, idle) = (first.0.width(), Mutex::new(vec![first]));
     Ok(Plan { backend: backend.clone(), method, layout, threads: None, width, idle })
+}
+
+fn work_space(backend: &Backend, layout: Layout, method: &Method) -> Result<WorkSpace, Error> {
+    Ok((backend.datapath.worker(layout.rows, layout.cols, method)?, Computed::new(layout)))
 }
 
 /// How many matrices to give a worker at a time: whole registers of lanes, enough to outweigh the
@@ -76,49 +75,21 @@ impl Plan {
         group_size(self.layout, self.width)
     }
 
-    /// Decomposes `job` on this thread. With an `output`, it writes the results there too, and may
-    /// then keep no factors.
+    /// Decomposes `job` on this thread. Every matrix of every front end and study comes this way.
     #[doc(hidden)]
-    pub fn decompose<'a>(
-        &'a self,
-        job: Job<'a>,
-        mut output: Option<&mut Output<'_>>,
-    ) -> Result<Results<'a>, Error> {
-        let mut is_written = false;
-        let mut results = self.with_worker(job, |job, (worker, computed)| {
-            worker.decompose(job, output.as_deref_mut(), computed).map(|it| is_written = it)
-        })?;
-        output.into_iter().for_each(|output| results.write(output, is_written));
+    pub fn decompose<'a>(&'a self, job: Job<'a>, mut mode: Mode) -> Result<Results<'a>, Error> {
+        let Self { backend, method, layout, idle, .. } = self;
+        let pooled = lock(idle).pop();
+        let (mut worker, mut computed) =
+            pooled.map_or_else(|| work_space(backend, *layout, method), Ok)?;
+        computed.reserve(job.range.len())?;
+        worker.run(&job, &mut mode, &mut computed)?;
+        let work_space = Some((worker, computed));
+        let mut results = Results { backend, method, layout: *layout, job, idle, work_space };
+        if let Mode::Write(output) = mode {
+            results.write(output);
+        }
         Ok(results)
-    }
-
-    /// [`decompose`](Self::decompose), showing the sweeps and keeping no factors.
-    #[doc(hidden)]
-    pub fn watch<'a>(&'a self, job: Job<'a>, show: Show<'_>) -> Result<Results<'a>, Error> {
-        self.with_worker(job, |job, (worker, computed)| worker.watch(job, show, computed))
-    }
-
-    fn with_worker<'a>(
-        &'a self,
-        job: Job<'a>,
-        work: impl FnOnce(&Job<'a>, &mut WorkSpace) -> Result<(), Error>,
-    ) -> Result<Results<'a>, Error> {
-        let Self { backend, method, layout, .. } = self;
-        let idle = lock(&self.idle).pop();
-        let new = || {
-            Ok((backend.datapath.worker(layout.rows, layout.cols, method)?, Computed::new(*layout)))
-        };
-        let mut work_space = idle.map_or_else(new, Ok)?;
-        work_space.1.reserve(job.range.len())?;
-        work(&job, &mut work_space)?;
-        Ok(Results {
-            backend,
-            method,
-            layout: *layout,
-            job,
-            idle: &self.idle,
-            work_space: Some(work_space),
-        })
     }
 }
 

@@ -12,6 +12,7 @@ use crate::expansion::Expansion;
 use crate::output::Output;
 use crate::worker::{Job, Worker};
 
+type Exact = Matrix<Expansion>;
 pub(crate) type WorkSpace = (Box<dyn Worker>, Computed);
 
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -63,10 +64,7 @@ impl Results<'_> {
     }
 
     /// A matrix before it was rounded, and its factors, with every digit that the backend reads and computes.
-    pub fn exact(
-        &self,
-        place: usize,
-    ) -> Result<(Matrix<Expansion>, Gmd<Matrix<Expansion>>), Error> {
+    pub fn exact(&self, place: usize) -> Result<(Exact, Gmd<Exact>), Error> {
         let ((worker, computed), gmd) = (self.parts(), self.get(place)?.as_gmd());
         let gmd = match worker.exact(place, computed) {
             Some([q, r, s]) => Gmd::new(q, r, s, gmd.outcome()),
@@ -89,16 +87,13 @@ impl Results<'_> {
     }
 
     /// Writes the results to `output`, which may have the factors already. A matrix that does not fit fails.
-    pub(crate) fn write(&mut self, output: &mut Output<'_>, has_factors: bool) {
+    pub(crate) fn write(&mut self, output: &mut Output<'_>) {
         let (worker, computed) = self.work_space.as_mut().expect(IS_HELD);
         let decimals = self.backend.datapath.decimals().filter(|_| output.wants_text());
-        for place in 0..if has_factors { 0 } else { self.job.range.len() } {
+        for place in 0..if computed.is_in_place { 0 } else { self.job.range.len() } {
             let Ok(factors) = computed.get(place) else { continue };
-            let text = decimals.and_then(|decimals| {
-                Some(
-                    worker.exact(place, computed)?.map(|it| it.as_ref().map(|x| decimals.print(x))),
-                )
-            });
+            let exact = decimals.and_then(|it| Some((it, worker.exact(place, computed)?)));
+            let text = exact.map(|(to, all)| all.map(|it| it.as_ref().map(|x| to.print(x))));
             let written = Native::<f64>::new().vectorize(
                 #[inline(always)]
                 || output.write_factors(place, &factors, text.as_ref()),

@@ -14,7 +14,7 @@ use crate::error::Error;
 use crate::output::Output;
 use crate::plan::Plan;
 use crate::results::{Results, lock};
-use crate::worker::Job;
+use crate::worker::{Job, Mode};
 
 /// Some consecutive matrices whose results have just been written.
 pub struct Group<'a> {
@@ -129,9 +129,10 @@ impl Plan {
                 (range.clone(), output.take(range.len(), self.layout, range.end == rest.end))
             };
             let group = Job { range, ..job.clone() };
-            let mut results = self.decompose(group, (!reads_factors).then_some(&mut output))?;
+            let mode = if reads_factors { Mode::Keep } else { Mode::Write(&mut output) };
+            let mut results = self.decompose(group, mode)?;
             if reads_factors {
-                results.write(&mut output, false);
+                results.write(&mut output);
             }
             if let Some((doubter, doubts)) = doubter.zip(output.doubts) {
                 doubter.find(&results, doubts)?;

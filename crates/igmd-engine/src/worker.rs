@@ -33,8 +33,16 @@ impl<'a> Job<'a> {
     }
 }
 
-/// Is shown a matrix's place in its job, and R's diagonal: at the start, and after each sweep.
-pub type Show<'a> = &'a mut dyn FnMut(usize, &[Expansion]);
+/// What becomes of a job's factors.
+pub enum Mode<'a, 'b> {
+    /// They are kept, for reading.
+    Keep,
+    /// They go to this output, with all other results. If it is the faster way, they are not kept.
+    Write(&'a mut Output<'b>),
+    /// They are not kept. This is shown each matrix's place and R's diagonal: at the start, and after
+    /// each sweep.
+    Watch(&'a mut dyn FnMut(usize, &[Expansion])),
+}
 
 /// An arithmetic that can decompose matrices.
 pub trait Datapath: Send + Sync {
@@ -67,20 +75,11 @@ pub trait Worker: Send {
     /// Its lanes.
     fn width(&self) -> Width;
 
-    /// Rounds the matrices to the backend's format, whatever their scale, and decomposes them. Returns
-    /// true if it wrote the factors straight to `output`, and so kept none.
-    fn decompose(
-        &mut self,
-        job: &Job<'_>,
-        output: Option<&mut Output<'_>>,
-        to: &mut Computed,
-    ) -> Result<bool, Error>;
+    /// Rounds the matrices to the backend's format, whatever their scale, and decomposes them.
+    fn run(&mut self, job: &Job, mode: &mut Mode, to: &mut Computed) -> Result<(), Error>;
 
     /// Decomposes the same matrices again, without rounding or converting. This is what a study times.
     fn repeat(&mut self, to: &mut Computed);
-
-    /// Decomposes the matrices in turn, and keeps no factors.
-    fn watch(&mut self, job: &Job<'_>, show: Show<'_>, to: &mut Computed) -> Result<(), Error>;
 
     /// The factors of one matrix, unless f64 holds all their digits.
     fn exact(&self, _place: usize, _of: &Computed) -> Option<[Matrix<Expansion>; 3]> {

@@ -2,7 +2,7 @@
 
 use igmd_core::{Exact, FactorSet, Method};
 use igmd_engine::Backend;
-use igmd_engine::plumbing::{Job, plan};
+use igmd_engine::plumbing::{Expansion, Job, Mode, plan};
 use igmd_simd::Native;
 use igmd_study::{Channels, SharedBackend, Subject, over_groups};
 
@@ -77,10 +77,11 @@ pub fn convergence_on(
 
     let group_sum = |job: Job<'_>| -> Result<Convergence, Error> {
         let (group, mut watched) = (Group::read(&job), vec![Vec::new(); job.range.len()]);
-        let truths = exact.decompose(Job::new(&group), None)?;
-        let results = plan.watch(Job::new(&group), &mut |place, diagonal| {
+        let truths = exact.decompose(Job::new(&group), Mode::Keep)?;
+        let mut show = |place: usize, diagonal: &[Expansion]| {
             watched[place].extend(diagonal.iter().map(|x| x.to(&Native::<f64>::new())));
-        })?;
+        };
+        let results = plan.decompose(Job::new(&group), Mode::Watch(&mut show))?;
         let mut sum = Convergence { overflowed: results.overflowed(), ..Convergence::empty() };
         for (place, diagonals) in watched.iter().enumerate() {
             let (Ok(truth), Ok(outcome)) = (truths.get(place), results.outcomes()[place]) else {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use igmd_core::plumbing::rank_tolerance;
 use igmd_core::{FactorSet, Gmd, Matrix, MatrixRef, Method, Mmse, Ucd};
-use igmd_engine::plumbing::{Factors, Job, plan};
+use igmd_engine::plumbing::{Factors, Job, Mode, plan};
 use igmd_engine::{Backend, Channels};
 use num_complex::Complex64 as C64;
 
@@ -106,7 +106,7 @@ impl Group {
                 Method::from(Mmse::new(snr_db[point])).streams_for(1, 1)?;
                 (job.snr_db, points) = (&snr_db[point..=point], point..point + 1);
             }
-            let results = plan.decompose(job, None)?;
+            let results = plan.decompose(job, Mode::Keep)?;
             for place in 0..self.count() {
                 visit(
                     place,

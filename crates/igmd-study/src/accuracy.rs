@@ -4,7 +4,7 @@ use igmd_core::{
     Error, FactorSet, Gmd, Igmd, Init, Matrix, MatrixRef, Method, Omega, Outcome, ScalarBackend,
 };
 use igmd_engine::Backend;
-use igmd_engine::plumbing::{Job, Results, plan};
+use igmd_engine::plumbing::{Job, Mode, Results, plan};
 use rayon::prelude::*;
 
 use crate::reference::{exceeds_f64, with_reference};
@@ -93,7 +93,7 @@ fn accuracy_in<W: SharedBackend>(
         })
     };
     let measure_group = |job: Job<'_>| {
-        let (count, results) = (job.range.len(), plan.decompose(job, None)?);
+        let (count, results) = (job.range.len(), plan.decompose(job, Mode::Keep)?);
         let all: Vec<_> = (0..count).map(|place| widened(w, &results, place)).collect();
         // Measuring takes far longer than decomposing, and one group may be all that there is.
         Ok((results.overflowed(), all.into_par_iter().map(sample).collect::<Vec<_>>()))

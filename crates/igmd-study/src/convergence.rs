@@ -2,7 +2,7 @@
 
 use igmd_core::{Error, FactorSet, Igmd, Method};
 use igmd_engine::Backend;
-use igmd_engine::plumbing::{Job, plan};
+use igmd_engine::plumbing::{Expansion, Job, Mode, plan};
 
 use crate::measure::spread_of;
 use crate::reference::{exceeds_f64, with_reference};
@@ -57,10 +57,11 @@ fn spreads_in<W: SharedBackend>(
         (plan(backend, channels.shape(), method.clone().factors(FactorSet::R))?, Vec::new());
     let history = |job: Job<'_>| {
         let mut spreads = Vec::new();
-        let results = plan.watch(job, &mut |_, diagonal| {
+        let mut show = |_, diagonal: &[Expansion]| {
             let diagonal = diagonal.iter().map(|x| x.to(w));
             spreads.push(spread_of(w, diagonal.filter(|x| w.less(&w.constant(0.0), x))));
-        });
+        };
+        let results = plan.decompose(job, Mode::Watch(&mut show));
         results.map(|results| results.outcomes()[0].map_or(Vec::new(), |_| spreads))
     };
     over_groups((channels, 1), &|_| (), history, |history| histories.push(history))?;

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use igmd_core::{Complex, Error, Method};
 use igmd_engine::Backend;
-use igmd_engine::plumbing::{Job, plan};
+use igmd_engine::plumbing::{Job, Mode, plan};
 use igmd_simd::Isa;
 
 use crate::{Channels, SharedBackend, Subject};
@@ -73,7 +73,7 @@ pub fn timing_on(
     if most == 0 {
         return Err(Error::Empty);
     }
-    let first = |count| plan.decompose(Job { range: 0..count, ..Job::new(&repeated) }, None);
+    let first = |count| plan.decompose(Job { range: 0..count, ..Job::new(&repeated) }, Mode::Keep);
     let lanes = first(0)?.width().lanes;
     let whole_lanes = match lanes * rows * cols <= MOST_REPEATED_ENTRIES {
         true => most.next_multiple_of(lanes),

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use igmd_core::{Complex, FactorSet, Igmd, Init, Omega};
-use igmd_engine::plumbing::Job;
+use igmd_engine::plumbing::{Job, Mode};
 use igmd_engine::{Channels, Error, Plan};
 use igmd_study::over_groups;
 
@@ -21,7 +21,7 @@ pub fn streams_above_noise(channels: &dyn Channels, snr_db: f64) -> Result<usize
     let svd = Igmd::new(Init::Svd, Omega::Geometric).sweeps(0).factors(FactorSet::R);
     let (plan, mut counts) = (Plan::new(&"f64".parse()?, rows, cols, svd)?, Vec::new());
     let count_group = |job: Job<'_>| {
-        let (count, results) = (job.range.len(), plan.decompose(job, None)?);
+        let (count, results) = (job.range.len(), plan.decompose(job, Mode::Keep)?);
         let strong = (0..count).flat_map(|place| results.get(place)).map(|svd| {
             let (r, [first, second]) = svd.scales()[1];
             let power = |k: usize| (r[(k, k)].re * first * second).powi(2);

@@ -12,8 +12,7 @@ pub use self::native::Native;
 use self::native::is_moderate;
 use crate::computed::{Computed, resize};
 use crate::expansion::Expansion;
-use crate::output::Output;
-use crate::worker::{Datapath, Decimals, Job, Show, Worker};
+use crate::worker::{Datapath, Decimals, Job, Mode, Worker};
 
 type Planned<T> = Result<simd::Worker<T>, Error>;
 type Planner<T> = dyn Fn(Isa, usize, usize, &Method) -> Planned<T> + Send + Sync;
@@ -177,16 +176,27 @@ impl<B: ScalarBackend<Real: Send> + Send> Worker for FloatingWorker<B> {
         self.lanes.width
     }
 
-    fn decompose(
-        &mut self,
-        job: &Job<'_>,
-        output: Option<&mut Output<'_>>,
-        to: &mut Computed,
-    ) -> Result<bool, Error> {
-        if output.map_or(Ok(false), |output| self.run_in_place(job, output, to))? {
-            return Ok(true);
+    fn run(&mut self, job: &Job, mode: &mut Mode, to: &mut Computed) -> Result<(), Error> {
+        to.is_in_place = match mode {
+            Mode::Write(output) => self.run_in_place(job, output, to)?,
+            Mode::Keep | Mode::Watch(_) => false,
+        };
+        if to.is_in_place {
+            return Ok(());
         }
         self.load(job)?;
+        if let Mode::Watch(show) = mode {
+            let (b, mut seen) = (&self.floating.backend, Vec::new());
+            for (place, matrix) in self.input.chunks_exact(self.unrounded.len()).enumerate() {
+                to.outcomes[place] = self.lanes.watch(matrix, &mut |_, diagonal| {
+                    seen.clear();
+                    seen.extend(diagonal.iter().map(|x| Expansion::of(b, x)));
+                    show(place, &seen);
+                });
+                to.outcomes[place].iter_mut().for_each(|it| it.exponent += self.shifts[place]);
+            }
+            return Ok(());
+        }
         self.repeat(to);
         let b = &self.floating.backend;
         for (from, to) in self.factors.iter().zip(&mut to.factors) {
@@ -200,7 +210,7 @@ impl<B: ScalarBackend<Real: Send> + Send> Worker for FloatingWorker<B> {
                 },
             );
         }
-        Ok(false)
+        Ok(())
     }
 
     fn repeat(&mut self, Computed { sinr, outcomes, .. }: &mut Computed) {
@@ -208,20 +218,6 @@ impl<B: ScalarBackend<Real: Send> + Send> Worker for FloatingWorker<B> {
         let input =
             simd::Input { snr_db: &self.snr_db, shifts: &self.shifts, ..self.input[..].into() };
         self.lanes.run(input, simd::Output { factors, sinr, outcomes });
-    }
-
-    fn watch(&mut self, job: &Job<'_>, show: Show<'_>, to: &mut Computed) -> Result<(), Error> {
-        self.load(job)?;
-        let (b, mut seen) = (&self.floating.backend, Vec::new());
-        for (place, matrix) in self.input.chunks_exact(self.unrounded.len()).enumerate() {
-            to.outcomes[place] = self.lanes.watch(matrix, &mut |_, diagonal| {
-                seen.clear();
-                seen.extend(diagonal.iter().map(|x| Expansion::of(b, x)));
-                show(place, &seen);
-            });
-            to.outcomes[place].iter_mut().for_each(|it| it.exponent += self.shifts[place]);
-        }
-        Ok(())
     }
 
     fn exact(&self, place: usize, of: &Computed) -> Option<[Matrix<Expansion>; 3]> {

@@ -2,7 +2,7 @@
 
 use igmd_core::{Format, Matrix, Method};
 use igmd_engine::Backend;
-use igmd_engine::plumbing::{Job, plan};
+use igmd_engine::plumbing::{Job, Mode, plan};
 use igmd_study::Operations;
 
 use crate::error::Error;
@@ -51,7 +51,7 @@ impl Cost {
         method: &Method,
     ) -> Result<Self, Error> {
         let plan = plan(backend, (sample[0].rows(), sample[0].cols()), method.clone())?;
-        let results = plan.decompose(Job::new(sample), None)?;
+        let results = plan.decompose(Job::new(sample), Mode::Keep)?;
         let done = results.tallies().iter().zip(results.outcomes()).filter(|it| it.1.is_ok());
         let costs: Vec<_> = done.map(|(tally, _)| tally.costs).collect();
         if costs.is_empty() {

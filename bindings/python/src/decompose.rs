@@ -67,7 +67,7 @@ fn run(h: &Bound<'_, PyUntypedArray>, texts: Texts) -> PyResult<Results> {
             let mut run = |channels: &dyn Channels| call.run(channels, &loan.is_stopped);
             // Lanes can read the caller's memory in place only while it is held.
             let held = if has_brief_groups { loan.hold(|stack| run(stack)) } else { None };
-            (held.unwrap_or_else(|| run(&*loan)), call)
+            (held.unwrap_or_else(|| run(&loan)), call)
         })?
     };
     let failed = failures.map_err(raise)?.map(|it| (it.count, it.first, it.cause.to_string()));

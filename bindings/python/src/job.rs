@@ -14,13 +14,16 @@ use crate::arrays::Input;
 
 const BETWEEN_CHECKS: Duration = Duration::from_millis(50);
 
-/// The caller's matrices, until the call ends. From then on they read as NaN.
+/// The caller's matrices, until the call ends.
+#[derive(Clone)]
 pub struct Loan {
-    stack: RwLock<Option<Stack<'static>>>,
+    stack: Arc<RwLock<Option<Stack<'static>>>>,
     shape: (usize, usize),
     count: usize,
     stored_bits: Option<u32>,
-    pub is_stopped: AtomicBool,
+    pub is_stopped: Arc<AtomicBool>,
+    /// Whether a read after that unwinds its thread, rather than give NaN. A study has no other way to stop.
+    pub ends_its_reader: bool,
 }
 
 impl Loan {
@@ -46,8 +49,11 @@ impl Channels for Loan {
     }
 
     fn copy_to(&self, index: usize, entries: &mut [Complex<f64>]) {
-        if self.hold(|stack| stack.copy_to(index, entries)).is_none() {
-            entries.fill(f64::NAN.into());
+        match self.hold(|stack| stack.copy_to(index, entries)) {
+            // Unlike a panic, this prints nothing. Nobody waits for the thread any more.
+            None if self.ends_its_reader => std::panic::resume_unwind(Box::new(())),
+            None => entries.fill(f64::NAN.into()),
+            Some(()) => {}
         }
     }
 
@@ -67,19 +73,20 @@ impl Channels for Loan {
 pub fn interruptible<T: Send + 'static>(
     py: Python<'_>,
     input: &Input,
-    work: impl FnOnce(Arc<Loan>) -> T + Send + 'static,
+    work: impl FnOnce(Loan) -> T + Send + 'static,
 ) -> PyResult<T> {
     let stack = input.stack();
-    let loan = Arc::new(Loan {
+    let loan = Loan {
         shape: stack.shape(),
         count: stack.count(),
         stored_bits: stack.stored_bits(),
         // SAFETY: the loan is revoked before this function returns.
         #[allow(unsafe_code)]
-        stack: RwLock::new(Some(unsafe { input.unbounded() })),
-        is_stopped: AtomicBool::new(false),
-    });
-    let lent = Arc::clone(&loan);
+        stack: Arc::new(RwLock::new(Some(unsafe { input.unbounded() }))),
+        is_stopped: Arc::default(),
+        ends_its_reader: false,
+    };
+    let lent = loan.clone();
     let result = wait_for(py, move || work(lent));
     py.detach(|| loan.revoke());
     result

@@ -1,10 +1,9 @@
 //! `compare`, `ber`, `rate` and `design`.
 
-use std::panic::resume_unwind;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use igmd_engine::front::{Options, with_default_floats};
-use igmd_engine::{Channels, Complex, Method};
+use igmd_engine::{Channels, Method};
 use igmd_tables::lists::distinct;
 use igmd_tables::table::{BACKEND, BER, CHANNELS, COMPARE, DESIGN, RATE, THREADS};
 use igmd_tables::{Cell, Columns, Observer, Refusal, Source, ber, compare, design, limits, rate};
@@ -29,9 +28,10 @@ pub fn study(
 ) -> PyResult<(&'static str, Rows)> {
     let py = h.py();
     let (columns, Warnings(warnings)) = with_default_floats(|| {
-        interruptible(py, &Input::new(h)?, move |loan| {
+        interruptible(py, &Input::new(h)?, move |mut loan| {
+            loan.ends_its_reader = true;
             let warnings = Warnings::default();
-            (run(&name, Stoppable(loan), texts, &warnings), warnings)
+            (run(&name, loan, texts, &warnings), warnings)
         })
     })?;
     for warning in warnings.into_inner().unwrap_or_else(PoisonError::into_inner) {
@@ -51,12 +51,7 @@ pub fn study(
 
 type Study = fn(&Options, Source, &Warnings) -> Result<Columns, Refusal>;
 
-fn run(
-    name: &str,
-    channels: Stoppable,
-    texts: Texts,
-    warnings: &Warnings,
-) -> Result<Columns, Refusal> {
+fn run(name: &str, channels: Loan, texts: Texts, warnings: &Warnings) -> Result<Columns, Refusal> {
     let shape = channels.shape();
     limits::check_shape(shape).map_err(Refusal::Data)?;
     Method::default().streams_for(shape.0, shape.1)?;
@@ -112,29 +107,5 @@ struct Warnings(Mutex<Vec<String>>);
 impl Observer for Warnings {
     fn warn(&self, text: String) {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).push(text);
-    }
-}
-
-/// Every study reads its channels as it goes, so this is where any of them can be ended.
-struct Stoppable(Arc<Loan>);
-
-impl Channels for Stoppable {
-    fn shape(&self) -> (usize, usize) {
-        self.0.shape()
-    }
-
-    fn count(&self) -> usize {
-        self.0.count()
-    }
-
-    fn copy_to(&self, index: usize, entries: &mut [Complex<f64>]) {
-        if self.0.hold(|stack| stack.copy_to(index, entries)).is_none() {
-            // Unlike a panic, this prints nothing. Nobody waits for the thread any more.
-            resume_unwind(Box::new(()));
-        }
-    }
-
-    fn stored_bits(&self) -> Option<u32> {
-        self.0.stored_bits()
     }
 }

@@ -26,6 +26,8 @@ pub fn affordable(count: usize, (rows, cols): (usize, usize)) -> usize {
 pub struct Source {
     all: Arc<dyn Channels + Send>,
     count: usize,
+    /// What each is divided by, once they are normalised.
+    divisors: Option<Arc<[f64]>>,
     /// The end of the description.
     origin: String,
     /// The model, if they are drawn.
@@ -35,12 +37,12 @@ pub struct Source {
 impl Source {
     /// At `most` so many of `all`.
     pub fn given(all: impl Channels + Send + 'static, most: usize, origin: String) -> Self {
-        Self { count: most.min(all.count()), all: Arc::new(all), origin, fading: None }
+        let count = most.min(all.count());
+        Self { all: Arc::new(all), count, divisors: None, origin, fading: None }
     }
 
     pub fn drawn(channels: Fading, model: String) -> Self {
-        let origin = format!(", {model}");
-        Self { count: channels.count(), all: Arc::new(channels), origin, fading: Some(channels) }
+        Self { fading: Some(channels), ..Self::given(channels, usize::MAX, format!(", {model}")) }
     }
 
     pub fn is_drawn(&self) -> bool {
@@ -54,7 +56,10 @@ impl Source {
     }
 
     pub fn at_most(&self, count: usize) -> Self {
-        Self { count: self.count.min(count), ..self.clone() }
+        match self.divisors {
+            Some(_) => Self::given(self.clone(), count, self.origin.clone()),
+            None => Self { count: self.count.min(count), ..self.clone() },
+        }
     }
 
     /// With entries of unit mean power, as drawn ones have already.
@@ -131,7 +136,7 @@ impl Source {
     /// The same matrices, each divided by its entry of `divisors`.
     fn divided(self, divisors: Vec<f64>, remark: &str) -> Self {
         let origin = format!("{}, {remark}", self.origin);
-        Self { count: self.count, all: Arc::new(Divided(self, divisors)), origin, fading: None }
+        Self { divisors: Some(divisors.into()), origin, ..self }
     }
 
     /// One from each of `count` equal stretches. The place in the stretch varies, since a fixed
@@ -162,30 +167,12 @@ impl Channels for Source {
 
     fn copy_to(&self, index: usize, entries: &mut [Complex<f64>]) {
         self.all.copy_to(self.index_in_all(index), entries);
+        if let Some(divisors) = &self.divisors {
+            entries.iter_mut().for_each(|entry| *entry /= divisors[index]);
+        }
     }
 
     fn stored_bits(&self) -> Option<u32> {
         self.all.stored_bits()
-    }
-}
-
-struct Divided(Source, Vec<f64>);
-
-impl Channels for Divided {
-    fn shape(&self) -> (usize, usize) {
-        self.0.shape()
-    }
-
-    fn count(&self) -> usize {
-        self.0.count()
-    }
-
-    fn copy_to(&self, index: usize, entries: &mut [Complex<f64>]) {
-        self.0.copy_to(index, entries);
-        entries.iter_mut().for_each(|entry| *entry /= self.1[index]);
-    }
-
-    fn stored_bits(&self) -> Option<u32> {
-        self.0.stored_bits()
     }
 }

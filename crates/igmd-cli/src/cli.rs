@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
 use igmd_engine::front::parse::within;
-use igmd_tables::table::THREADS;
+use igmd_tables::table::{BER, DESIGN, RATE, THREADS};
 
-use crate::commands::{ber, compare, convergence, decompose, design, paper, rate, vectors};
+use crate::args::{StudyArgs, flags};
+use crate::commands::{compare, convergence, decompose, paper, vectors};
 use crate::limits;
 
 /// The geometric mean decomposition H = Q·R·Sᴴ, which splits a MIMO channel into streams of equal SNR
@@ -45,35 +46,33 @@ Examples:
   printf '1+2i, 3\\n-i, 4\\n' | igmd decompose - --init vbqr --omega hm --sweeps 4")]
     Decompose(decompose::Args),
     /// Compare the accuracy and the cost of number formats
-    #[command(after_help = "\
+    #[command(args = flags(compare::TABLE), after_help = "\
 Examples:
   igmd compare -o study
   igmd compare channels.npy --bits 8,10,12,16,24 --target-error 1e-3
   igmd compare --size 4 --ops")]
     Compare(compare::Args),
     /// Show how the diagonal converges, for each start and rule
-    #[command(
-        after_help = "Example:\n  igmd convergence --size 4 --sweeps 20 --omega gm,relaxed -o mse"
-    )]
-    Convergence(convergence::Args),
+    #[command(args = flags(convergence::TABLE), after_help = "Example:\n  igmd convergence --size 4 --sweeps 20 --omega gm,relaxed -o mse")]
+    Convergence(StudyArgs),
     /// Simulate the bit error rate of links built on the decomposition
-    #[command(after_help = "\
+    #[command(args = flags(BER), after_help = "\
 Examples:
   igmd ber --size 4x4 --qam 64 --init vbqr --omega gm --sweeps 0,1,4 -o ber
   igmd ber channels.npy --schemes gmd-thp,ucd-thp --backend bf16,f16,f64 --snr 10,20,30,40")]
-    Ber(ber::Args),
+    Ber(StudyArgs),
     /// Compare the rates of the UCD, the GMD and the iteration with the capacity
-    #[command(after_help = "\
+    #[command(args = flags(RATE), after_help = "\
 Examples:
   igmd rate --size 4 --correlation 0.7 -o rate
   igmd rate channels.npy --backend f16,f64 --snr 0,20,40,60")]
-    Rate(rate::Args),
+    Rate(StudyArgs),
     /// Find the cheapest float format and CORDIC design that reach a bit error rate
-    #[command(after_help = "\
+    #[command(args = flags(DESIGN), after_help = "\
 Examples:
   igmd design --size 4 --qam 256 -o design
   igmd design channels.npy --target-ber 1e-2 --max-loss 0.5 --init qr --omega gm")]
-    Design(design::Args),
+    Design(StudyArgs),
     /// Write test vectors of the CORDIC datapath, as hex files for $readmemh
     #[command(after_help = "\
 Examples:

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::args::SourceArgs;
+use crate::args::StudyArgs;
 use crate::console;
 use crate::failure::Failure;
 use crate::plot::Plot;
@@ -27,8 +27,8 @@ impl Folder {
     }
 
     /// The folder of a study, if one was asked for.
-    pub fn of_study(path: Option<&Path>, source: &SourceArgs) -> Result<Option<Self>, Failure> {
-        path.map(|path| Self::new(path, source.input.as_deref())).transpose()
+    pub fn of_study(StudyArgs { output, source }: &StudyArgs) -> Result<Option<Self>, Failure> {
+        output.as_ref().map(|path| Self::new(path, source.input.as_deref())).transpose()
     }
 
     pub fn save_table(&mut self, name: &str, table: &Table) -> Result<(), Failure> {

@@ -37,6 +37,15 @@ pub struct ReadArgs {
 }
 
 #[derive(Args)]
+pub struct StudyArgs {
+    /// Save the CSV file and the plots in this folder
+    #[arg(short, long, value_name = "DIR")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub source: SourceArgs,
+}
+
+#[derive(Args)]
 pub struct SourceArgs {
     /// Your own channels, in any file that `decompose` reads [default: draw channels]
     pub input: Option<PathBuf>,

@@ -1,7 +1,5 @@
 //! `igmd convergence`.
 
-use std::path::PathBuf;
-
 use igmd_engine::front::parse::within;
 use igmd_engine::front::{self, Key, Named, Options};
 use igmd_engine::{Init, Method, Omega};
@@ -10,7 +8,7 @@ use igmd_tables::table::{BACKEND, COMMON, INIT, NORMALIZE, OMEGA, STUDY};
 use igmd_tables::words::matrices;
 use igmd_tables::{Iteration, Observer, Source};
 
-use crate::args::{SourceArgs, flags};
+use crate::args::StudyArgs;
 use crate::console::{self, Console, Progress, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
@@ -35,27 +33,17 @@ pub const TABLE: front::Table = &[
 
 pub const MSE_LABEL: &str = "MSE of the diagonal (unit-variance channel)";
 
-#[derive(clap::Args)]
-#[command(args = flags(TABLE))]
-pub struct Args {
-    /// Save mse.csv and plots in this folder
-    #[arg(short, long, value_name = "DIR")]
-    output: Option<PathBuf>,
-    #[command(flatten)]
-    source: SourceArgs,
-}
-
 pub struct Curve {
     pub init: Init,
     pub omega: Omega,
     pub mse: Vec<f64>,
 }
 
-pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
+pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
     let (source, backend) = (source::open_all(&args.source, options)?, options.value(&BACKEND));
     let source = source.normalized(options, &Console)?;
     limits::check_work(source.shape(), &Method::default(), &backend)?;
-    let mut folder = Folder::of_study(args.output.as_deref(), &args.source)?;
+    let mut folder = Folder::of_study(args)?;
     let curves = curves(options, &source)?;
     folder.as_mut().map(|folder| save(folder, &curves, source.shape())).transpose()?;
     say(format_args!("{}; backend {backend}\n\n{}", source.description(), report(&curves)))?;

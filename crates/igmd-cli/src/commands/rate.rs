@@ -1,15 +1,13 @@
 //! `igmd rate`.
 
-use std::path::PathBuf;
-
 use igmd_engine::front::{Named, Options};
 use igmd_study::Channels;
 use igmd_tables::Iteration;
 use igmd_tables::lists::{place, rising};
 use igmd_tables::rate::{self, Row};
-use igmd_tables::table::{RATE, SNRS};
+use igmd_tables::table::SNRS;
 
-use crate::args::{SourceArgs, flags};
+use crate::args::StudyArgs;
 use crate::console::{Console, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
@@ -17,21 +15,11 @@ use crate::plot::{Axis, Plot, Series, Style};
 use crate::source;
 use crate::table::Table;
 
-#[derive(clap::Args)]
-#[command(args = flags(RATE))]
-pub struct Args {
-    /// Save rate.csv and rate.svg in this folder
-    #[arg(short, long, value_name = "DIR")]
-    output: Option<PathBuf>,
-    #[command(flatten)]
-    source: SourceArgs,
-}
-
-pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
+pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
     let (snr, source) = (rising(&options.list(&SNRS)), source::open_all(&args.source, options)?);
     rate::check(options, source.shape())?;
     let source = source.for_links(options, &Console)?;
-    let mut folder = Folder::of_study(args.output.as_deref(), &args.source)?;
+    let mut folder = Folder::of_study(args)?;
 
     let rows = rate::run(options, &source, &Console)?;
     if let Some(folder) = &mut folder {

@@ -2,34 +2,22 @@
 
 pub mod output;
 
-use std::path::PathBuf;
-
 use igmd_engine::front::{Named, Options};
 use igmd_study::Channels;
 use igmd_tables::ber;
-use igmd_tables::table::{BER, METHOD, QAM, VECTORS};
+use igmd_tables::table::{METHOD, QAM, VECTORS};
 
-use crate::args::{SourceArgs, flags};
+use crate::args::StudyArgs;
 use crate::console::{Console, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
 use crate::source;
 
-#[derive(clap::Args)]
-#[command(args = flags(BER))]
-pub struct Args {
-    /// Save ber.csv and plots in this folder
-    #[arg(short, long, value_name = "DIR")]
-    output: Option<PathBuf>,
-    #[command(flatten)]
-    source: SourceArgs,
-}
-
-pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
+pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
     let (source, qam) = (source::open_all(&args.source, options)?, options.value(&QAM));
     ber::check(options, source.shape())?;
     let source = source.for_links(options, &Console)?;
-    let mut folder = Folder::of_study(args.output.as_deref(), &args.source)?;
+    let mut folder = Folder::of_study(args)?;
 
     let rows = ber::run(options, &source, &Console)?;
     ber::advise(&rows, &source, options, &Console);

@@ -5,8 +5,6 @@ mod plots;
 mod rows;
 mod target;
 
-use std::path::PathBuf;
-
 use igmd_engine::Backend;
 use igmd_engine::front::{Options, Table};
 use igmd_study::Channels;
@@ -15,7 +13,7 @@ use igmd_tables::table::{CHOICE, COMMON, STUDY};
 use igmd_tables::{affordable, compare};
 
 use self::rows::table;
-use crate::args::{SourceArgs, flags, parse};
+use crate::args::{StudyArgs, parse};
 use crate::console::{self, Console, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
@@ -27,11 +25,7 @@ const MOST_DEFAULT_MP_WORK: usize = 64 * 64 * 64;
 pub const TABLE: Table = &[CHOICE, COMMON, STUDY];
 
 #[derive(clap::Args)]
-#[command(args = flags(TABLE))]
 pub struct Args {
-    /// Save compare.csv and three plots in this folder
-    #[arg(short, long, value_name = "DIR")]
-    output: Option<PathBuf>,
     /// The backends [default: bf16,f16,f32,f64,mp:128,mp:256, unless --bits is given]
     #[arg(long, alias = "backend", value_name = "LIST", value_delimiter = ',', value_parser = parse::backend_name)]
     backends: Vec<String>,
@@ -46,17 +40,20 @@ pub struct Args {
     #[arg(long)]
     ops: bool,
     #[command(flatten)]
-    source: SourceArgs,
+    study: StudyArgs,
 }
 
 pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
     let method = options.method()?;
-    let source =
-        source::open((&args.source, options), |shape| affordable(1000, shape), compare::channels)?;
+    let source = source::open(
+        (&args.study.source, options),
+        |shape| affordable(1000, shape),
+        compare::channels,
+    )?;
     let streams = method.streams_for(source.shape().0, source.shape().1)?;
     let backends = backends(args, source.shape())?;
     compare::check(&source, &backends, &method)?;
-    let mut folder = Folder::of_study(args.output.as_deref(), &args.source)?;
+    let mut folder = Folder::of_study(&args.study)?;
 
     let rows = compare::run(&source, &backends, &method, &Console)?;
     if let Some(folder) = &mut folder {

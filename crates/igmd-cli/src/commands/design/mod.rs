@@ -3,34 +3,23 @@
 mod output;
 
 use std::cell::Cell;
-use std::path::PathBuf;
 
 use igmd_engine::front::Options;
 use igmd_study::Channels;
 use igmd_tables::design;
-use igmd_tables::table::{DESIGN, SEED};
+use igmd_tables::table::SEED;
 
-use crate::args::{SourceArgs, flags};
+use crate::args::StudyArgs;
 use crate::console::{Console, Progress, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
 use crate::source;
 
-#[derive(clap::Args)]
-#[command(args = flags(DESIGN))]
-pub struct Args {
-    /// Save design.csv and design.svg in this folder
-    #[arg(short, long, value_name = "DIR")]
-    output: Option<PathBuf>,
-    #[command(flatten)]
-    source: SourceArgs,
-}
-
-pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
+pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
     let requirement = design::requirement(options)?;
     let source = source::open((&args.source, options), design::channels, design::channels)?;
     let source = source.for_links(options, &Console)?;
-    let mut folder = Folder::of_study(args.output.as_deref(), &args.source)?;
+    let mut folder = Folder::of_study(args)?;
 
     let (progress, runs) = (Progress::new("searching", 0), Cell::new(0));
     let fresh = source.redrawn(options.value(&SEED).wrapping_add(1));

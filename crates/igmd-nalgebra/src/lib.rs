@@ -18,6 +18,8 @@ pub use plan::Plan;
 pub use single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with, ucd};
 pub use {nalgebra, simba};
 
+type Real = f32;
+
 /// The f32 backend, for code that is generic over backends. `Nalgebra::new()` makes one. What it
 /// is an alias of may change.
 pub type Nalgebra = igmd_simd::Native<f32>;

@@ -1,9 +1,10 @@
 //! One matrix at a time, without allocation.
 
 use igmd_core::{Complex, Error, Gmd, Method, Ucd};
+use igmd_simd::Native;
 use nalgebra::{DMatrixView, Dim, Matrix, RawStorage};
 
-use crate::Nalgebra;
+use super::Real;
 use crate::convert::{copy_columns, view};
 
 /// A method and the memory for one shape.
@@ -19,7 +20,7 @@ use crate::convert::{copy_columns, view};
 /// # Ok::<(), igmd_nalgebra::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Plan(igmd_core::Plan<Nalgebra>);
+pub struct Plan(igmd_core::Plan<Native<Real>>);
 
 impl Plan {
     /// Plans `method` for matrices of `rows` × `cols`.
@@ -28,7 +29,7 @@ impl Plan {
     ///
     /// An empty shape, or an option that is invalid in itself or for the shape.
     pub fn new(rows: usize, cols: usize, method: impl Into<Method>) -> Result<Self, Error> {
-        igmd_core::Plan::new(Nalgebra::new(), rows, cols, method).map(Self)
+        igmd_core::Plan::new(Native::<Real>::new(), rows, cols, method).map(Self)
     }
 
     /// Decomposes `h`, and lends the factors, which hold zeros beyond the rank.
@@ -37,12 +38,13 @@ impl Plan {
     ///
     /// [`Error::Shape`], or why `h` was not decomposed.
     #[inline]
-    pub fn run<T: Copy + Into<Complex<f32>>, N: Dim, M: Dim>(
+    pub fn run<T: Copy + Into<Complex<Real>>, N: Dim, M: Dim>(
         &mut self,
         h: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
-    ) -> Result<Gmd<DMatrixView<'_, Complex<f32>>>, Error> {
+    ) -> Result<Gmd<DMatrixView<'_, Complex<Real>>>, Error> {
         self.0.check_shape(h.nrows(), h.ncols())?;
-        execute(&mut self.0, h);
+        copy_columns(h, self.0.input_mut());
+        self.0.execute();
         Ok(self.0.result()?.map(view))
     }
 
@@ -52,22 +54,13 @@ impl Plan {
     ///
     /// Those of [`igmd_core::Plan::run_ucd`].
     #[inline]
-    pub fn run_ucd<T: Copy + Into<Complex<f32>>, N: Dim, M: Dim>(
+    pub fn run_ucd<T: Copy + Into<Complex<Real>>, N: Dim, M: Dim>(
         &mut self,
         h: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
-    ) -> Result<Ucd<DMatrixView<'_, Complex<f32>>, &[f64]>, Error> {
+    ) -> Result<Ucd<DMatrixView<'_, Complex<Real>>, &[f64]>, Error> {
         self.0.check_shape(h.nrows(), h.ncols())?;
-        execute(&mut self.0, h);
+        copy_columns(h, self.0.input_mut());
+        self.0.execute();
         Ok(self.0.ucd_result()?.map(view))
     }
-}
-
-/// Decomposes `h`, which has the plan's shape.
-#[inline]
-pub(crate) fn execute<T: Copy + Into<Complex<f32>>, N: Dim, M: Dim>(
-    plan: &mut igmd_core::Plan<Nalgebra>,
-    h: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
-) {
-    copy_columns(h, plan.input_mut());
-    Nalgebra::execute(plan);
 }

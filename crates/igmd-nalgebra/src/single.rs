@@ -1,18 +1,18 @@
 //! One matrix in one call.
 
 use igmd_core::{Complex, Error, Exact, Method, Mmse, Ucd};
+use igmd_simd::Native;
 use igmd_simd::plumbing::Recent;
 use nalgebra::{DMatrix, DefaultAllocator, Dim, DimMin, Matrix, RawStorage};
 
-use crate::Nalgebra;
-use crate::convert::{FactorAllocator, OwnedGmd, from_core, to_core, view};
-use crate::plan::execute;
+use super::{OwnedGmd, Real};
+use crate::convert::{FactorAllocator, copy_columns, from_core, to_core, view};
 
-/// The exact GMD of `h`, by the fastest method. The entries may be `f32` or `Complex<f32>`.
+/// The exact GMD of `h`, by the fastest method. The entries may be real or complex.
 ///
 /// # Errors
 ///
-/// [`Error::Empty`], [`Error::NonFinite`], or [`Error::OutOfRange`] if R does not fit in f32.
+/// [`Error::Empty`], [`Error::NonFinite`], or [`Error::OutOfRange`] if R does not fit their type.
 ///
 /// ```
 /// use igmd_nalgebra::{Complex, nalgebra::DMatrix};
@@ -22,7 +22,7 @@ use crate::plan::execute;
 /// assert!((gmd.q * gmd.r * gmd.s.adjoint() - h).norm() < 1e-4);
 /// # Ok::<(), igmd_nalgebra::Error>(())
 /// ```
-pub fn gmd<T: Copy + Into<Complex<f32>>, N: DimMin<M>, M: Dim>(
+pub fn gmd<T: Copy + Into<Complex<Real>>, N: DimMin<M>, M: Dim>(
     h: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
 ) -> Result<OwnedGmd<N, M>, Error>
 where
@@ -45,15 +45,16 @@ where
 /// assert_eq!(strongest.r.map(|z| z.re), Matrix2::new(4.0, 0.0, 0.0, 0.0));
 /// # Ok::<(), igmd_nalgebra::Error>(())
 /// ```
-pub fn gmd_with<T: Copy + Into<Complex<f32>>, N: DimMin<M>, M: Dim>(
+pub fn gmd_with<T: Copy + Into<Complex<Real>>, N: DimMin<M>, M: Dim>(
     h: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
     method: impl Into<Method>,
 ) -> Result<OwnedGmd<N, M>, Error>
 where
     DefaultAllocator: FactorAllocator<N, M>,
 {
-    Nalgebra::with_plan(h.shape(), method.into(), |plan| {
-        execute(plan, h);
+    Native::<Real>::with_plan(h.shape(), method.into(), |plan| {
+        copy_columns(h, plan.input_mut());
+        plan.execute();
         plan.result().map(from_core)
     })
 }
@@ -74,15 +75,15 @@ where
 /// assert_eq!(seen, [[3.0, 1.0], [2.0, 1.5]]);
 /// # Ok::<(), igmd_nalgebra::Error>(())
 /// ```
-pub fn gmd_watching<T: Copy + Into<Complex<f32>>, N: DimMin<M>, M: Dim>(
+pub fn gmd_watching<T: Copy + Into<Complex<Real>>, N: DimMin<M>, M: Dim>(
     h: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
     method: impl Into<Method>,
-    watch: impl FnMut(usize, &[f32]),
+    watch: impl FnMut(usize, &[Real]),
 ) -> Result<OwnedGmd<N, M>, Error>
 where
     DefaultAllocator: FactorAllocator<N, M>,
 {
-    igmd_core::gmd_watching(Nalgebra::new(), to_core(h).as_ref(), method, watch)
+    igmd_core::gmd_watching(Native::<Real>::new(), to_core(h).as_ref(), method, watch)
         .map(|gmd| from_core(gmd.as_ref()))
 }
 
@@ -102,9 +103,9 @@ where
 /// assert!((gmd.r[(0, 0)].re - 2.0).abs() < 1e-5);
 /// # Ok::<(), igmd_nalgebra::Error>(())
 /// ```
-pub fn gmd_from_svd<T: Copy + Into<Complex<f32>>, N: DimMin<M>, M: Dim, K: Dim, L: Dim>(
+pub fn gmd_from_svd<T: Copy + Into<Complex<Real>>, N: DimMin<M>, M: Dim, K: Dim, L: Dim>(
     u: &Matrix<T, N, K, impl RawStorage<T, N, K>>,
-    sigma: &[f32],
+    sigma: &[Real],
     v: &Matrix<T, M, L, impl RawStorage<T, M, L>>,
     method: impl Into<Method>,
 ) -> Result<OwnedGmd<N, M>, Error>
@@ -112,7 +113,7 @@ where
     DefaultAllocator: FactorAllocator<N, M>,
 {
     igmd_core::gmd_from_svd(
-        Nalgebra::new(),
+        Native::<Real>::new(),
         to_core(u).as_ref(),
         sigma,
         to_core(v).as_ref(),
@@ -135,7 +136,7 @@ where
 /// assert!((gmd.r[(0, 0)].re - 2.0).abs() < 1e-5);
 /// # Ok::<(), igmd_nalgebra::Error>(())
 /// ```
-pub fn gmd_from_qr<T: Copy + Into<Complex<f32>>, N: DimMin<M>, M: Dim, K: Dim, L: Dim>(
+pub fn gmd_from_qr<T: Copy + Into<Complex<Real>>, N: DimMin<M>, M: Dim, K: Dim, L: Dim>(
     q: &Matrix<T, N, K, impl RawStorage<T, N, K>>,
     r: &Matrix<T, L, M, impl RawStorage<T, L, M>>,
     method: impl Into<Method>,
@@ -143,7 +144,7 @@ pub fn gmd_from_qr<T: Copy + Into<Complex<f32>>, N: DimMin<M>, M: Dim, K: Dim, L
 where
     DefaultAllocator: FactorAllocator<N, M>,
 {
-    igmd_core::gmd_from_qr(Nalgebra::new(), to_core(q).as_ref(), to_core(r).as_ref(), method)
+    igmd_core::gmd_from_qr(Native::<Real>::new(), to_core(q).as_ref(), to_core(r).as_ref(), method)
         .map(|gmd| from_core(gmd.as_ref()))
 }
 
@@ -160,12 +161,13 @@ where
 /// assert!(ucd.f.shape() == (2, 3) && (ucd.sinr[0] - ucd.sinr[2]).abs() < 1e-4);
 /// # Ok::<(), igmd_nalgebra::Error>(())
 /// ```
-pub fn ucd<T: Copy + Into<Complex<f32>>, N: Dim, M: Dim>(
+pub fn ucd<T: Copy + Into<Complex<Real>>, N: Dim, M: Dim>(
     h: &Matrix<T, N, M, impl RawStorage<T, N, M>>,
     mmse: &Mmse,
-) -> Result<Ucd<DMatrix<Complex<f32>>>, Error> {
-    Nalgebra::with_plan(h.shape(), mmse.into(), |plan| {
-        execute(plan, h);
+) -> Result<Ucd<DMatrix<Complex<Real>>>, Error> {
+    Native::<Real>::with_plan(h.shape(), mmse.into(), |plan| {
+        copy_columns(h, plan.input_mut());
+        plan.execute();
         Ok(plan.ucd_result()?.into_owned(|factor| view(factor).into_owned()))
     })
 }

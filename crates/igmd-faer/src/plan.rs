@@ -63,5 +63,5 @@ impl Plan {
 #[inline]
 pub(crate) fn execute<T: Entry>(plan: &mut igmd_core::Plan<Faer>, h: MatRef<'_, T>) {
     copy_columns(h, plan.input_mut());
-    Faer::execute(plan);
+    plan.execute();
 }

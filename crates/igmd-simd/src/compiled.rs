@@ -1,6 +1,6 @@
 //! The core in f32 and f64, compiled here once for every crate that asks for it.
 
-use igmd_core::{Error, Method, Plan};
+use igmd_core::{Error, Method};
 
 use crate::{Isa, Native, plumbing};
 
@@ -8,12 +8,6 @@ macro_rules! compiled {
     ($feature:literal, $float:ty, $lanes:ty) => {
         #[cfg(feature = $feature)]
         impl Native<$float> {
-            #[doc(hidden)]
-            #[inline(never)]
-            pub fn execute(plan: &mut Plan<Self>) {
-                plan.execute();
-            }
-
             #[doc(hidden)]
             #[inline(never)]
             pub fn worker(

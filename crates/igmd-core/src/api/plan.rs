@@ -107,6 +107,8 @@ impl<B: Backend> Plan<B> {
         self.execute_with(Some(&mut watch));
     }
 
+    /// Out of line, so that a dependent reuses the copy that its backend's crate has compiled.
+    #[inline(never)]
     fn execute_with(&mut self, watch: Watch<'_, B::Real>) {
         let Self { backend, pipeline, .. } = self;
         vectorized!(backend, pipeline.run(backend, watch));

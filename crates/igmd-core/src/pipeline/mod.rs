@@ -64,6 +64,7 @@ pub(crate) struct Pipeline<T> {
 
 impl<T: Clone> Pipeline<T> {
     /// Everything but [`reserve_svd`](Self::reserve_svd).
+    #[inline(never)]
     pub fn new<B: Backend<Real = T>>(
         b: &B,
         rows: usize,

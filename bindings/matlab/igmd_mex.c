@@ -1,7 +1,8 @@
-/* [Q, R, S, info, findings, sinr] = igmd_mex(H, options)
+/* [Q, R, S, info, findings, sinr] = igmd_mex(H, options, snr_db)
  *
  * H is a full single or double array of pages, and options is the text that igmd_plan_new reads. findings
- * has three elements: the pages that failed, and those with each doubt. Only a UCD has sinr.
+ * has three elements: the pages that failed, and those with each doubt. Only a UCD has sinr, and may have
+ * snr_db: a double for each page.
  *
  * stamp = igmd_mex() gives IGMD_BUILD, by which igmd.build knows which file is loaded.
  *
@@ -120,7 +121,7 @@ static mxArray *describe(igmd_status status, const igmd_report *report, const ui
 
 void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arguments[]) {
     const char *names[] = {"rank", "sweeps", "overflows", "status"};
-    const mxArray *h = inputs == 2 ? arguments[0] : NULL;
+    const mxArray *h = inputs == 2 || inputs == 3 ? arguments[0] : NULL;
     igmd_input input = {NULL, 0, 0, 0, 0, 0};
     igmd_output output;
     igmd_factors factors;
@@ -129,6 +130,7 @@ void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arg
     size_t rows, cols, pages;
     uint8_t *doubts;
     char *options;
+    const double *snr_db = NULL;
     void *entries;
 
     if (inputs == 0 && outputs == 1) {
@@ -169,8 +171,14 @@ void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arg
     if (outputs == 6) output.sinr = (double *)entries_of(results[5] = new_pages(h, factors.streams, 1, mxDOUBLE_CLASS, 0));
 
     pages = input.length / (rows * cols);
+    if (inputs == 3) {
+        const mxArray *given = arguments[2];
+        if (!mxIsDouble(given) || mxIsSparse(given) || mxGetNumberOfElements(given) != pages)
+            mexErrMsgIdAndTxt("igmd:badInput", "call igmd.ucd");
+        snr_db = (const double *)mxGetData(given);
+    }
     doubts = (uint8_t *)mxMalloc(pages + 1);
-    status = igmd_run_with(plan, pages, &input, &output, doubts, &report);
+    status = igmd_run_with(plan, pages, &input, snr_db, &output, doubts, &report);
     free_plan();
     if (status < 0) mexErrMsgIdAndTxt(identifier(status), "%s", report.message);
     move_parts(results[0], output.q.data, 0);

@@ -159,6 +159,17 @@ impl Memory {
         Ok(Stack::new(entries, &shape, &strides)?)
     }
 
+    /// Empty if `data` is null. Else it must have `count` entries.
+    pub unsafe fn snr_db<'a>(
+        &mut self,
+        data: *const f64,
+        count: usize,
+    ) -> Result<&'a [f64], Failure> {
+        let length = if data.is_null() { 0 } else { count };
+        // SAFETY: that promise, and `claim`.
+        Ok(unsafe { &*self.claim((data.cast_mut(), length), "snr_db")? })
+    }
+
     /// Each array of `to` must be as long as is said of it.
     pub unsafe fn output<'a>(
         &mut self,

@@ -143,20 +143,27 @@ pub unsafe extern "C" fn igmd_run(
     report: *mut igmd_report,
 ) -> igmd_status {
     // SAFETY: the same promises.
-    unsafe { igmd_run_with(plan, count, h, output, ptr::null_mut(), report) }
+    unsafe { igmd_run_with(plan, count, h, ptr::null(), output, ptr::null_mut(), report) }
 }
 
-/// igmd_run, which also writes each matrix's igmd_doubt bits to `doubts`, unless that is NULL. If the
-/// backend has more bits than H's type, finding them takes a second decomposition, of R alone.
+/// igmd_run, with two more arrays. Each may be NULL.
+///
+/// `snr_db` gives each matrix of a UCD its own SNR, in place of the plan's. Each result has the bits of
+/// a run at that SNR alone. An SNR that is NaN or beyond ±9,000 fails only its own matrix, with
+/// IGMD_SNR_OUT_OF_RANGE.
+///
+/// `doubts` gets each matrix's igmd_doubt bits. If the backend has more bits than H's type, finding
+/// them takes a second decomposition, of R alone.
 ///
 /// # Safety
 ///
-/// As for igmd_run, and `doubts` is NULL or has `count` entries.
+/// As for igmd_run, and each of the two is NULL or has `count` entries.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn igmd_run_with(
     plan: *const igmd_plan,
     count: usize,
     h: *const igmd_input,
+    snr_db: *const f64,
     output: *const igmd_output,
     doubts: *mut u8,
     report: *mut igmd_report,
@@ -171,7 +178,8 @@ pub unsafe extern "C" fn igmd_run_with(
         let output = unsafe { memory.output(&output, count, streams) }?;
         let output =
             unsafe { memory.wanted((doubts, count), "doubts") }?.fold(output, Output::doubts);
-        let failures = Failures::of_run(plan, Job::new(&stack), output, &AtomicBool::new(false))?;
+        let job = Job { snr_db: unsafe { memory.snr_db(snr_db, count) }?, ..Job::new(&stack) };
+        let failures = Failures::of_run(plan, job, output, &AtomicBool::new(false))?;
         failures.map_or(Ok(()), |failures| Err(failures.into()))
     };
     unsafe { guarded(report, work) }

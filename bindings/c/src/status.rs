@@ -23,7 +23,7 @@ pub enum igmd_status {
     IGMD_FAILED = 4,
     /// It cannot have the prescribed diagonal.
     IGMD_UNREACHABLE = 5,
-    /// The backend cannot span both the matrix and the noise of its UCD.
+    /// The backend cannot span both the matrix and the noise of its UCD, or its own SNR is not allowed.
     IGMD_SNR_OUT_OF_RANGE = 6,
     /// A pointer that is needed is NULL.
     IGMD_NULL_POINTER = -1,

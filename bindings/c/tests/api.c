@@ -144,13 +144,31 @@ static void doubts_are_told(void) {
         igmd_output output = {.s = {cases[i].has_f ? f : NULL, 8 * cases[i].has_f, IGMD_F32, 0, 0, 0}};
         uint8_t doubts[] = {9, 9};
         CHECK(igmd_plan_new(2, 2, cases[i].options, &plan, &report) == IGMD_OK);
-        CHECK(igmd_run_with(plan, 2, &input, &output, doubts, &report) == IGMD_OK);
+        CHECK(igmd_run_with(plan, 2, &input, NULL, &output, doubts, &report) == IGMD_OK);
         CHECK(memcmp(doubts, cases[i].doubts, 2) == 0);
-        SAYS(igmd_run_with(plan, 2, &input, &output, (uint8_t *)channels, &report), IGMD_BAD_ARRAY, "overlaps");
+        SAYS(igmd_run_with(plan, 2, &input, NULL, &output, (uint8_t *)channels, &report), IGMD_BAD_ARRAY, "overlaps");
         igmd_plan_free(plan);
     }
     CHECK(strstr(igmd_doubt_message(IGMD_NOMINAL_SINR), "1 dB") && strstr(igmd_doubt_message(3), "unknown"));
     CHECK(strstr(igmd_doubt_message(IGMD_ROUNDING_STREAMS), "rank_tol"));
+}
+
+static void each_matrix_has_its_own_snr(void) {
+    static double snr_db[COUNT];
+    igmd_plan *plan = plan_of("snr_db=0");
+    igmd_output output = into(&second);
+    for (int m = 0; m < COUNT; m++) snr_db[m] = m % 2 ? 7.5 : -3;
+    snr_db[200] = NAN;
+    SAYS(igmd_run_with(plan, COUNT, &whole, snr_db, &output, NULL, &report), IGMD_SNR_OUT_OF_RANGE, "NaN");
+    CHECK(report.failed == 1 && report.first == 200 && second.status[200] == IGMD_SNR_OUT_OF_RANGE);
+    CHECK(run("snr_db=7.5", whole, into(&first)) == IGMD_OK);
+    int alike = 0;
+    for (int m = 0; m < COUNT; m++) alike += (memcmp(first.q[m], second.q[m], sizeof first.q[m]) == 0) == m % 2;
+    CHECK(alike == COUNT);
+    igmd_plan_free(plan);
+    plan = plan_of("");
+    SAYS(igmd_run_with(plan, COUNT, &whole, snr_db, &output, NULL, &report), IGMD_BAD_ARRAY, "UCD");
+    igmd_plan_free(plan);
 }
 
 static void bad_plans_are_refused(void) {
@@ -304,6 +322,7 @@ int main(int count, char **arguments) {
         a_real_ucd_and_its_shapes();
         a_bad_matrix_fails_alone();
         doubts_are_told();
+        each_matrix_has_its_own_snr();
         bad_plans_are_refused();
         bad_arrays_are_refused_and_left_alone();
         threads_share_a_plan();

@@ -6,14 +6,16 @@ function [F, W, sinr, R, info] = ucd(H, varargin)
 %   [F, W, sinr] = igmd.ucd(U, S, V, L, alpha, waterfill)
 %
 %   H is N-by-M or N-by-M-by-pages. snr_db is the total transmit power, which is 1, over the noise power
-%   at one receive antenna. For L streams, each precoder F is M-by-L, each MMSE equaliser W is N-by-L,
+%   at one receive antenna. It is one number, or has one for each page; a NaN among those fails only
+%   its own page. For L streams, each precoder F is M-by-L, each MMSE equaliser W is N-by-L,
 %   sinr is L-by-1, as a ratio, and R is L-by-L and upper triangular.
 %
 %   Send F*u and receive z = W'*y. Detect the last stream first: from z(k) take R(k,j)/R(k,k)*u(j) for
 %   each j > k, and divide by the bias sinr(k)/(1 + sinr(k)).
 %
 %   info and the options are those of igmd.gmd, with W for Q and F for P. Status 6 means that the backend
-%   cannot span both the page and the noise. The method 'auto' means 'paired'. CORDIC has no UCD. Also:
+%   cannot span both the page and the noise, or that its SNR is not allowed.
+%   The method 'auto' means 'paired'. CORDIC has no UCD. Also:
 %     'streams'      L, by default min(N, M); it may be more than the antennas
 %     'equal_power'  true gives each singular value that is used the same power, in place of water-filling
 %
@@ -29,8 +31,8 @@ function [F, W, sinr, R, info] = ucd(H, varargin)
 %   See also igmd.gmd.
 
 if nargin == 2 || (nargin > 2 && igmd.internal.is_text(varargin{2}))
-    if ~igmd.internal.is_number(varargin{1})
-        error('igmd:badInput', 'snr_db must be one finite, real number');
+    if ~igmd.internal.is_number(varargin{1}) && ~is_one_for_each_page(varargin{1}, size(H))
+        error('igmd:badInput', 'snr_db must be one finite, real number, or have a real number for each page');
     end
     [W, R, F, info, sinr] = igmd.internal.decompose(H, varargin{1}, varargin(2:end));
 elseif nargin <= 6 && nargin >= 5 && nargout <= 3
@@ -38,6 +40,12 @@ elseif nargin <= 6 && nargin >= 5 && nargout <= 3
 else
     error('igmd:badInput', 'call igmd.ucd(H, snr_db), or [F, W, sinr] = igmd.ucd(U, S, V, L, alpha, waterfill)');
 end
+end
+
+function answer = is_one_for_each_page(snr_db, sizes)
+[pages, own] = deal(sizes(3:end), size(snr_db));
+answer = isnumeric(snr_db) && isreal(snr_db) && numel(snr_db) > 1 && numel(snr_db) == prod(pages) ...
+    && (isvector(snr_db) || isequal(own(own ~= 1), pages(pages ~= 1)));
 end
 
 function [F, W, sinr] = from_svd(U, S, V, L, alpha, waterfill)

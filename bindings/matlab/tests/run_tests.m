@@ -3,7 +3,7 @@ function run_tests
 
 tests = {@pages_give_a_gmd_in_their_own_class, @any_numbers_will_do, @options_reach_the_library, ...
     @a_bad_page_fails_alone, @the_form_of_gmd_m, @rank_and_scale_of_a_given_svd, @a_ucd_reaches_the_capacity, ...
-    @the_form_of_ucd_m, @doubts_are_warnings, ...
+    @each_page_has_its_own_snr, @the_form_of_ucd_m, @doubts_are_warnings, ...
     @errors_have_identifiers, @calls_leak_nothing, @help_and_the_example_work};
 failed = 0;
 for k = 1:numel(tests)
@@ -164,6 +164,19 @@ assert(isequal({size(F), size(W), size(sinr), size(R)}, {[3, 5, 2], [4, 5, 2], [
 assert(isequal(info.rank(:), [3; 3]));
 near(measured_sinr(H(:, :, 2), F(:, :, 2), W(:, :, 2), 0.1), sinr(:, :, 2), 1e-13);
 near(sum(log2(1 + sinr(:, :, 2))), sum(log2(1 + svd(H(:, :, 2)).^2 * 10 / 3)), 1e-14);
+end
+
+function each_page_has_its_own_snr
+[H, snr_db] = deal(channels(3, 2, 20, 3), reshape(1:60, 20, 3) / 7);
+for given = {snr_db, snr_db(:), reshape(snr_db, 1, 1, 20, 3)}
+    [F, ~, sinr] = igmd.ucd(H, given{1});
+    [alone, ~, its_sinr] = igmd.ucd(H(:, :, 47), snr_db(47));
+    assert(isequal(F(:, :, 47), alone) && isequal(sinr(:, :, 47), its_sinr));
+end
+refuses('igmd:badInput', 'each page', @() igmd.ucd(H, snr_db'));
+refuses('igmd:badInput', 'each page', @() igmd.ucd(H, 1:20));
+snr_db(9) = NaN;
+warns('igmd:snrOutOfRange', '1 of 60 pages, the first being H(:, :, 9)', @() igmd.ucd(H, snr_db));
 end
 
 function the_form_of_ucd_m

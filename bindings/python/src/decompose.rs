@@ -6,8 +6,8 @@ use igmd_engine::front::table::{BACKEND, DECOMPOSE, SNR_DB, SWEEPS};
 use igmd_engine::front::{Failures, Options, with_default_floats};
 use igmd_engine::plumbing::Job;
 use igmd_engine::{Buffer, Channels, Doubt, Error, Output, Plan};
-use numpy::PyUntypedArray;
 use numpy::prelude::*;
+use numpy::{PyReadonlyArray1, PyUntypedArray};
 use pyo3::prelude::*;
 
 use crate::arrays::{Blank, Factor, Input};
@@ -21,6 +21,8 @@ type Finding = (usize, usize, String);
 
 struct Call {
     plan: Plan,
+    /// For each matrix, or else empty.
+    snr_db: Vec<f64>,
     factors: [Factor; 3],
     sinr: Option<Blank<f64>>,
     counts: [Blank<u32>; 3],
@@ -32,11 +34,16 @@ struct Call {
 type Results = (Arrays, Option<Finding>, Vec<Finding>, usize);
 
 #[pyfunction]
-pub fn decompose(h: &Bound<'_, PyUntypedArray>, texts: Texts) -> PyResult<Results> {
-    with_default_floats(|| run(h, texts))
+pub fn decompose(
+    h: &Bound<'_, PyUntypedArray>,
+    texts: Texts,
+    snr_db: Option<PyReadonlyArray1<'_, f64>>,
+) -> PyResult<Results> {
+    let snr_db = snr_db.map_or(Ok(Vec::new()), |each| each.to_vec())?;
+    with_default_floats(|| run(h, texts, snr_db))
 }
 
-fn run(h: &Bound<'_, PyUntypedArray>, texts: Texts) -> PyResult<Results> {
+fn run(h: &Bound<'_, PyUntypedArray>, texts: Texts, snr_db: Vec<f64>) -> PyResult<Results> {
     let (py, input) = (h.py(), Input::new(h)?);
     let options = Options::new(DECOMPOSE, texts).map_err(raise)?;
     let plan = options.plan(input.stack().shape(), input.entry_type).map_err(raise)?;
@@ -57,6 +64,7 @@ fn run(h: &Bound<'_, PyUntypedArray>, texts: Texts) -> PyResult<Results> {
         status: Blank::new(py, leading, &[])?,
         doubts: Blank::new(py, leading, &[])?,
         plan,
+        snr_db,
     };
     // One group is spared the start of a thread.
     let (failures, mut call) = if has_brief_groups && input.stack().count() <= 4096 / (side * side)
@@ -111,6 +119,11 @@ impl Call {
             output = factor.entries().map(in_c_order).into_iter().fold(output, add);
         }
         let output = output.status(self.status.entries()).doubts(self.doubts.entries());
-        Failures::of_run(&self.plan, Job::new(channels), output, is_stopped)
+        Failures::of_run(
+            &self.plan,
+            Job { snr_db: &self.snr_db, ..Job::new(channels) },
+            output,
+            is_stopped,
+        )
     }
 }

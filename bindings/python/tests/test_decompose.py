@@ -384,3 +384,27 @@ def test_an_sinr_is_within_a_decibel_or_gives_a_warning(channels, backend, too_h
             noise = 10 ** (-snr_db / 10) * (abs(w) ** 2).sum(axis=-2)
             assert abs(10 * np.log10(abs(diagonals(gains)) ** 2 / (left.sum(axis=-1) + noise) / sinr)).max() < 1
     assert not were_told[0] and were_told[-1] and were_told == sorted(were_told)
+
+
+@pytest.mark.parametrize(("dtype", "backend"), [("D", None), ("F", None), ("D", "f16"), ("D", "e7m12"), ("D", "dd")])
+@pytest.mark.parametrize("shape", [(3, 200), (3, 1), (200,), (1, 1)])
+def test_each_matrix_has_its_own_snr(channels, dtype, backend, shape):
+    h, snr_db = channels(3, 200, 3, 2).astype(dtype), np.resize([-7.5, 3, 12.25, 12.25], shape)
+    result = igmd.ucd(h, snr_db, backend=backend)
+    for value in np.unique(snr_db):
+        alone, where = igmd.ucd(h, value, backend=backend), np.broadcast_to(snr_db, (3, 200)) == value
+        assert all(x[where].tobytes() == y[where].tobytes() for x, y in zip(result, alone, strict=True))
+
+
+def test_a_bad_snr_fails_alone_and_a_bad_shape_is_refused(channels):
+    h, snr_db = channels(70, 2, 2), np.ma.masked_equal(np.arange(70), 0).astype(float)
+    snr_db[[5, 69]] = np.nan, np.inf
+    with pytest.warns(RuntimeWarning, match="3 of 70 matrices.*the SNR is NaN"):
+        result = igmd.ucd(h, snr_db)
+    assert np.flatnonzero(result.status).tolist() == [0, 5, 69] and not (result.sinr[5].any() or result.F[5].any())
+    assert result.W[6].tobytes() == igmd.ucd(h[6], 6).W.tobytes()
+    with pytest.warns(RuntimeWarning, match=r"1 of 2 matrices, the first being H\[1\].*1 dB"):
+        igmd.ucd(h[:2], [10, 400])
+    for bad in (np.ones(69), np.ones((2, 70)), np.ones(70, complex)):
+        with pytest.raises(ValueError, match="snr_db"):
+            igmd.ucd(h, bad)

@@ -405,3 +405,30 @@ fn mp_has_the_sinr_to_its_own_precision() {
     let expected = number(81.0 * 6.0).sqrt() - 1u32;
     assert!(ucd.unwrap().sinr.into_iter().all(|sinr| (sinr - &expected).abs() < 1e-87));
 }
+
+#[test]
+fn a_batch_takes_an_snr_for_each_matrix() {
+    use igmd_half::{Batch, Factors, f16};
+    let channels: Vec<_> =
+        (0..3000).map(|seed| round::<crate::backends::F16>(&rayleigh((3, 2), seed))).collect();
+    let snr_db = |index: usize| [-7.5, 3.0, f64::NAN, 12.25, 12.25][index % 5];
+    let pairs: Vec<_> = channels.iter().zip((0..).map(snr_db)).collect();
+    let run = |method: Method, count: usize| {
+        let mut factors = Factors::new();
+        Batch::<f16>::new(3, 2, method).unwrap().par_run(&pairs[..count], &mut factors);
+        factors
+    };
+    for count in [1, 5, 3000] {
+        let factors = run(Mmse::new(0.0).into(), count);
+        for (index, &(h, snr_db)) in pairs[..count].iter().enumerate() {
+            let alone = igmd_half::ucd(h.as_ref(), &Mmse::new(snr_db));
+            match (factors.ucd(index), alone) {
+                (Ok(ours), Ok(alone)) => assert_eq!(ours.into_owned(|it| it.map(|&x| x)), alone),
+                (ours, _) => {
+                    assert!(matches!(ours, Err(Error::Snr(x)) if x.is_nan() && snr_db.is_nan()))
+                }
+            }
+        }
+    }
+    assert_eq!(run(Method::default(), 1).outcomes(), [Err(Error::WrongDecomposition)]);
+}

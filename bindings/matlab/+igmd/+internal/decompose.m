@@ -15,8 +15,10 @@ if isa(H, 'single')
 end
 if isempty(snr_db)
     [Q, R, S, info, findings] = igmd.internal.igmd_mex(H, options);
-else
+elseif isscalar(snr_db)
     [Q, R, S, info, findings, sinr] = igmd.internal.igmd_mex(H, sprintf('%s snr_db=%.17g', options, snr_db));
+else
+    [Q, R, S, info, findings, sinr] = igmd.internal.igmd_mex(H, [options ' snr_db=0'], full(double(snr_db)));
 end
 % Arithmetic on integer classes would round and saturate.
 info = struct('rank', double(info.rank), 'sweeps', double(info.sweeps), ...

@@ -31,6 +31,20 @@ def as_channels(h: ArrayLike) -> NDArray[Any]:
     return array
 
 
+def as_snr_of_each(snr_db: Any, leading: tuple[int, ...]) -> NDArray[np.float64] | None:
+    """In the order of the matrices. None if it is one value, which goes with the options."""
+    shape = () if isinstance(snr_db, (int, float)) else np.shape(snr_db)
+    if shape in ((), (1,)):
+        return None
+    values = as_numbers(snr_db, "snr_db")
+    if values.dtype.kind == "c":
+        raise ValueError("snr_db must hold real numbers")
+    try:
+        return np.broadcast_to(values, leading).astype(np.float64, order="C").reshape(-1)
+    except ValueError:
+        raise ValueError(f"snr_db has the shape {shape}, which does not broadcast to H's {leading}") from None
+
+
 def as_svd(U: ArrayLike, s: ArrayLike, Vh: ArrayLike) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     """The thin U, diag(s) and the thin V. The middle one has max(N, M) rows, so that it has the rank
     tolerance of H. It holds NaN where any of the three does."""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import Factors, Init, Kernel, Method, Omega, as_channels, as_svd, as_texts
+from ._arguments import Factors, Init, Kernel, Method, Omega, as_channels, as_snr_of_each, as_svd, as_texts
 from ._results import Gmd, Ucd
 
 
@@ -156,7 +156,7 @@ def gmd_from_svd(
 
 def ucd(
     H: ArrayLike,
-    snr_db: SupportsFloat,
+    snr_db: SupportsFloat | ArrayLike,
     *,
     streams: int | None = None,
     equal_power: bool = False,
@@ -179,9 +179,9 @@ def ucd(
     ----------
     H : (…, N, M) array_like
         Channels from M transmit to N receive antennas. They are not normalised.
-    snr_db : float
-        The total transmit power over the noise power at one receive antenna, in dB. For an
-        SNR of its own for each matrix, scale the matrices.
+    snr_db : float or (…) array_like
+        The total transmit power over the noise power at one receive antenna, in dB. An array is
+        broadcast to H's leading axes, and a NaN in it fails only its own matrix.
     streams : int, default min(N, M)
         The streams to send. They may be more than the rank, and more than the antennas.
     equal_power : bool, default False
@@ -207,14 +207,18 @@ def ucd(
     >>> u.F.shape, ((1 + u.sinr) ** 2).round(9)  # (1 + 16/2)·(1 + 4/2)
     ((2, 2), array([27., 27.]))
     """
-    (W, R, F), sinr, (rank, swept, _, status) = _decompose(H, as_texts(locals(), "snr_db"), strict)
+    arguments = locals().copy()
+    h = as_channels(H)
+    each = as_snr_of_each(snr_db, h.shape[:-2])
+    texts = as_texts(arguments if each is None else {**arguments, "snr_db": 0}, "snr_db")
+    (W, R, F), sinr, (rank, swept, _, status) = _decompose(h, texts, strict, each)
     return Ucd(F, W, sinr, R, rank, swept, status)
 
 
 def _decompose(
-    h: ArrayLike, texts: list[tuple[str, str]], strict: bool
+    h: ArrayLike, texts: list[tuple[str, str]], strict: bool, snr_db: NDArray[Any] | None = None
 ) -> tuple[list[NDArray[Any]], NDArray[Any], list[Any]]:
-    (factors, sinr, counts, status), failed, doubted, overflowed = _native.decompose(as_channels(h), texts)
+    (factors, sinr, counts, status), failed, doubted, overflowed = _native.decompose(as_channels(h), texts, snr_db)
     if failed:
         what = f"cannot decompose {_described(failed, status)}"
         if strict:

@@ -24,7 +24,7 @@ class Status(IntEnum):
     UNREACHABLE = 5
     """It cannot have the prescribed diagonal."""
     SNR_OUT_OF_RANGE = 6
-    """The backend cannot span both the matrix and the noise of its UCD."""
+    """The backend cannot span both the matrix and the noise of its UCD, or its own SNR is not allowed."""
 
 
 _Self = TypeVar("_Self", bound="_Result")

@@ -40,7 +40,7 @@ typedef enum igmd_status {
    */
   IGMD_UNREACHABLE = 5,
   /*
-   The backend cannot span both the matrix and the noise of its UCD.
+   The backend cannot span both the matrix and the noise of its UCD, or its own SNR is not allowed.
    */
   IGMD_SNR_OUT_OF_RANGE = 6,
   /*
@@ -331,16 +331,23 @@ enum igmd_status igmd_run(const struct igmd_plan *plan,
                           struct igmd_report *report);
 
 /*
- igmd_run, which also writes each matrix's igmd_doubt bits to `doubts`, unless that is NULL. If the
- backend has more bits than H's type, finding them takes a second decomposition, of R alone.
+ igmd_run, with two more arrays. Each may be NULL.
+
+ `snr_db` gives each matrix of a UCD its own SNR, in place of the plan's. Each result has the bits of
+ a run at that SNR alone. An SNR that is NaN or beyond ±9,000 fails only its own matrix, with
+ IGMD_SNR_OUT_OF_RANGE.
+
+ `doubts` gets each matrix's igmd_doubt bits. If the backend has more bits than H's type, finding
+ them takes a second decomposition, of R alone.
 
  # Safety
 
- As for igmd_run, and `doubts` is NULL or has `count` entries.
+ As for igmd_run, and each of the two is NULL or has `count` entries.
  */
 enum igmd_status igmd_run_with(const struct igmd_plan *plan,
                                size_t count,
                                const struct igmd_input *h,
+                               const double *snr_db,
                                const struct igmd_output *output,
                                uint8_t *doubts,
                                struct igmd_report *report);

@@ -11,8 +11,8 @@ use crate::stage::kernel::Reach;
 use crate::stage::stage;
 use crate::{Backend, Format, Kernel, Mask, Urv};
 
-/// The weakest stream may give way by this many times the [`rounding`] times σ₁, or with few bits times
-/// ‖H‖_F. That is at most half of the limit on the residual.
+/// The weakest stream may give way by this many times σ₁ times the [`rounding`]. That is at most half of
+/// the bound on the residual.
 const MOST_YIELDED: f64 = 5.0;
 
 /// The diagonal that is wanted, over its geometric mean.
@@ -85,13 +85,16 @@ impl<T: Clone> Target<T> {
         let (streams, one) = (self.ratios.len(), b.lit(1.0));
         let mut weakest = urv.diagonal(b, streams - 1);
         let rounding = b.lit(rounding(b.format(), length, streams)) * b.epsilon();
-        let mut size = urv.diagonal(b, 0);
+        let mut room = &rounding * urv.diagonal(b, 0);
         if b.format().has_few_bits() && !b.format().truncates {
+            // Here the limit on the residual grows only with √n.
+            let mut norm = urv.diagonal(b, 0);
             for k in 1..streams {
-                size = hypot(&size, &urv.diagonal(b, k));
+                norm = hypot(&norm, &urv.diagonal(b, k));
             }
+            room = room.min(&(b.lit(libm::sqrt(length as f64)) * b.epsilon() * norm));
         }
-        let yielded = b.lit(MOST_YIELDED) * &rounding * size;
+        let yielded = b.lit(MOST_YIELDED) * room;
         let most_overshoot = (yielded / &weakest).min(&b.lit(0.5)) / b.lit(streams as f64);
 
         let (mut active, mut worst) = (weakest.is_positive(), b.lit(0.0));
@@ -127,7 +130,7 @@ fn rounding(format: Format, length: usize, streams: usize) -> f64 {
         (true, _) => (4 * length) as f64,
         // Here n·ε would let targets pass that are far out of reach. Long sums are halved, so a
         // long side adds little.
-        (false, true) => libm::sqrt(length as f64).min((streams + 2) as f64),
+        (false, true) => length.min(streams + 2) as f64,
         (false, false) => length as f64,
     }
 }

@@ -61,15 +61,14 @@ def test_python_has_the_options_defaults_and_choices(function, command, lacks):
         if default and parameter.default is not None:
             assert ",".join(map(str, np.atleast_1d(parameter.default))) == default, name
         if hinted := literals(parameter.annotation):
-            assert set(hinted) == set(choices) - ({"igmd"} if (command, name) == ("ber", "method") else set()), name
+            assert set(hinted) == set(choices), name
 
 
 @pytest.mark.parametrize(("function", "command"), [(igmd.gmd, "decompose"), (igmd.ber, "ber")])
 def test_python_s_help_names_the_choices(function, command):
     for name, (default, choices) in table(command).items():
         if paragraph := re.search(rf"^ *{name} : .*(\n {{8}}.*| *\n {{4}}(?!\w+[ ,]).*)*", function.__doc__, re.MULTILINE):
-            exact = [choice for choice in choices if choice != "igmd"]
-            assert_describes(paragraph[0], default if command == "decompose" else None, exact)
+            assert_describes(paragraph[0], default if command == "decompose" else None, choices)
 
 
 @pytest.mark.parametrize(

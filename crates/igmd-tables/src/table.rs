@@ -1,5 +1,6 @@
 //! The options of the studies: each one's name, default, choices and help.
 
+use igmd_engine::Exact;
 use igmd_engine::front::parse::{number, within};
 pub use igmd_engine::front::table::*;
 use igmd_engine::front::{Key, Named, Row, Table};
@@ -51,7 +52,7 @@ pub const BER: Table = &[
         QAM.one(),
         VECTORS.one(),
         SNRS.list().with("0,4,8,12,16,20,24,28", SNRS.about.help),
-        METHOD.one().with("", "The exact method of the gmd and ucd schemes [default: paired; auto for gmd-thp and in CORDIC]"),
+        exact_only(METHOD.one()).with("", "The exact method of the gmd and ucd schemes [default: paired; auto for gmd-thp and in CORDIC]"),
         INIT.list().with("", "The starts of igmd-thp [default: all; the SVD ones if --streams drops any]"),
         OMEGA.list().with("am,gm,hm", "The rules Ω of igmd-thp"),
         SWEEPS.list().with("0,1,2,4", "The sweeps of igmd-thp; 0 is THP on the start alone"),
@@ -76,6 +77,12 @@ pub const DESIGN: Table = &[
     ],
     STUDY,
 ];
+
+const fn exact_only(mut row: Row) -> Row {
+    row.about.choices =
+        || Option::<Exact>::all().iter().filter(|it| it.is_some()).map(Named::name).collect();
+    row
+}
 
 /// One gain for all matrices, or one for each.
 #[derive(Clone, Copy, PartialEq)]

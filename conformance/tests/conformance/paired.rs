@@ -8,15 +8,17 @@ use crate::backends::{F32, F64, Tested};
 use crate::bounds::round;
 use crate::matrices::{diagonal, rayleigh, to_faer};
 
-/// With four values left, two pairs are equally good, and rounding must not choose.
 #[test]
-fn f32_and_f64_take_the_same_pairs() {
-    for (size, seed) in [4, 5, 8].into_iter().flat_map(|size| (0..100).map(move |it| (size, it))) {
+fn it_takes_the_pairs_of_gmd_m_in_f32_and_f64() {
+    for (size, seed) in [2, 5, 16].into_iter().flat_map(|size| (0..30).map(move |it| (size, it))) {
         let (h, method) = (rayleigh((size, size), seed), Exact::paired().into());
-        let ours = F32::gmd_with(round::<F32>(&h).as_ref(), &method).unwrap().s;
-        let theirs = F64::gmd_with(h.as_ref(), &method).unwrap().s;
-        let distance = (to_faer(&ours.as_ref().map(|&x| x.into())) - to_faer(&theirs)).norm_max();
-        assert!(distance < 0.01, "{size}×{size}, seed {seed}: {distance}");
+        let single = F32::gmd_with(round::<F32>(&h).as_ref(), &method).unwrap().r;
+        let expected = by_the_farthest(&to_faer(&h).singular_values().unwrap());
+        for r in [single.as_ref().map(|&x| x.into()), F64::gmd_with(h.as_ref(), &method).unwrap().r]
+        {
+            let mut entries = r.as_slice().iter().zip(expected.as_slice());
+            assert!(entries.all(|(x, y)| (x.norm() - y.norm()).abs() < 0.01), "{size}, {seed}");
+        }
     }
 }
 

@@ -106,10 +106,10 @@ impl Exact {
 
     /// The GMD for a V-BLAST receiver, which passes a wrong decision on through the entries above R's
     /// diagonal. This method leaves few large entries there. On Rayleigh channels,
-    /// [`auto`](Self::auto) has about 1.3 times its bit errors at 4×4, and 2.8 times at 16×16. With THP,
+    /// [`auto`](Self::auto) has about 1.3 times its bit errors at 4×4, and 2.7 times at 16×16. With THP,
     /// all methods are equally good.
     ///
-    /// It is [`svd`](Self::svd), but each stage takes the pair whose product is nearest σ̄².
+    /// It is [`svd`](Self::svd), but each stage takes the partner that is farthest from σ̄, as Hager's gmd.m does.
     pub const fn paired() -> Self {
         Self::new(Choice::Paired)
     }

@@ -30,14 +30,7 @@ pub(crate) fn level<'b, B: Backend>(
         if drifts {
             wanted = mean_signal_near(b, &signals[k..], (&wanted, noise), spare);
         }
-        pairing.bring(
-            b,
-            urv,
-            k..streams,
-            (Sides { signals, middle: &wanted }, mean),
-            active,
-            spare,
-        );
+        pairing.bring(b, urv, k..streams, Sides { signals, middle: &wanted }, active);
         vectorized!(b, stage(b, urv, (signals, k), (&wanted, noise), active));
     }
 }

@@ -51,7 +51,7 @@ pub(crate) struct Pipeline<T> {
     column: Vec<Complex<T>>,
     /// Room for K numbers, or for the tree of their mean.
     numbers: Vec<T>,
-    /// As much again, for pairing off.
+    /// As much again, for a UCD.
     spare: Vec<T>,
     excess: Vec<Excess<T>>,
     target: Option<Target<T>>,
@@ -95,7 +95,7 @@ impl<T: Clone> Pipeline<T> {
         let target = method.ratios().map(|ratios| Target::new(b, ratios, &mut urv, &mut numbers));
         let route = Route::new(b, rows, cols, method);
         let boundaries = if let Schedule::Balance = route.schedule { size - 1 } else { 0 };
-        let spare = if let Schedule::PairOff(_) = route.schedule { numbers.len() } else { 0 };
+        let spare = if link.is_some() { numbers.len() } else { 0 };
         let has_detour = (route.start == Start::QrOrSvd && B::Mask::LANES > 1) || streams > size;
         let (requested, length) = (options.rank_tolerance, rows.max(cols));
         Ok(Self {
@@ -323,7 +323,7 @@ impl<T: Clone> Pipeline<T> {
                     );
                 }
                 (None, None) => {
-                    pair_off(b, urv, (pairing, streams), kernel, &mean, is_svd, spare);
+                    pair_off(b, urv, (pairing, streams), kernel, &mean, is_svd);
                 }
             }
             show(1, urv);

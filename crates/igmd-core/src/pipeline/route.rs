@@ -50,9 +50,9 @@ impl Route {
         let (start, schedule) = match method {
             Method::Exact(_) if has_target => (Start::Svd, Schedule::Prescribe),
             Method::Exact(exact) => match exact.choice {
-                Choice::Paired => from_svd(Pairing::Best),
+                Choice::Paired => from_svd(Pairing::Farthest),
                 Choice::Svd => from_svd(Pairing::First),
-                Choice::Auto if is_ucd => from_svd(Pairing::Best),
+                Choice::Auto if is_ucd => from_svd(Pairing::Farthest),
                 Choice::Auto | Choice::Direct | Choice::Balance if takes_svd => {
                     from_svd(Pairing::First)
                 }

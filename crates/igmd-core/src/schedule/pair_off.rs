@@ -11,14 +11,13 @@ use crate::stage::kernel::Reach;
 use crate::stage::stage;
 use crate::{Backend, Kernel, Mask, Urv};
 
-/// Which two values a stage takes.
+/// Which value from the other side a stage takes to the one that the last stage left.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Pairing {
-    /// The next one, and the first on the other side.
+    /// The first in the present order.
     First,
-    /// The two whose product is nearest σ̄². Later stages then barely turn the second, so R has few
-    /// large entries to pass a wrong decision on.
-    Best,
+    /// The farthest from σ̄. R then has few large entries to pass a wrong decision on.
+    Farthest,
 }
 
 /// What tells a stream's side.
@@ -43,7 +42,7 @@ impl<'b, B: Backend> Sides<'_, 'b, B> {
     }
 }
 
-/// Levels the first `streams` of the diagonal of an SVD. For [`Pairing::Best`], `spare` has room for them.
+/// Levels the first `streams` of the diagonal of an SVD.
 #[inline(always)]
 pub(crate) fn pair_off<'b, B: Backend>(
     b: &'b B,
@@ -52,39 +51,30 @@ pub(crate) fn pair_off<'b, B: Backend>(
     kernel: Kernel,
     mean: &Num<'b, B>,
     active: B::Mask,
-    spare: &mut [B::Real],
 ) {
     for k in 0..streams - 1 {
         let sides = Sides { signals: &mut [], middle: mean };
-        let active = pairing.bring(b, urv, k..streams, (sides, mean), active, spare);
+        let active = pairing.bring(b, urv, k..streams, sides, active);
         stage(b, urv, (kernel, Reach::Diagonal), Position::at(k), mean, active);
     }
 }
 
 impl Pairing {
-    /// Brings a pair to the first two of `places`. Returns the lanes of `active` that have two streams there.
+    /// Brings a partner to the second of `places`. Returns the lanes of `active` that have two streams there.
     #[inline(never)]
     pub fn bring<'b, B: Backend>(
         self,
         b: &'b B,
         urv: &mut Urv<B::Real>,
         places: Range<usize>,
-        (mut sides, mean): (Sides<'_, 'b, B>, &Num<'b, B>),
+        sides: Sides<'_, 'b, B>,
         active: B::Mask,
-        spare: &mut [B::Real],
     ) -> B::Mask {
         vectorized!(b, {
-            let (k, active) = (places.start, active & urv.has_stream(b, places.start + 1));
+            let active = active & urv.has_stream(b, places.start + 1);
             match self {
-                Self::First => bring_partner(b, urv, places, sides, active),
-                Self::Best => {
-                    let nearness = &mut spare[places];
-                    find_nearness(b, urv, k, (&sides, mean), nearness);
-                    let pair = best_pair(b, nearness);
-                    for (place, value) in pair.iter().enumerate() {
-                        bring_value(b, urv, &mut sides, (k, place), nearness, value, active);
-                    }
-                }
+                Self::First => bring_first(b, urv, places, sides, active),
+                Self::Farthest => bring_farthest(b, urv, places, sides, active),
             }
             active
         })
@@ -93,7 +83,7 @@ impl Pairing {
 
 /// Brings to the second of `places` the first stream that is not on the side of the first.
 #[inline(always)]
-fn bring_partner<'b, B: Backend>(
+fn bring_first<'b, B: Backend>(
     b: &'b B,
     urv: &mut Urv<B::Real>,
     Range { start: k, end }: Range<usize>,
@@ -120,76 +110,27 @@ fn same_side<'b, B: Backend>(is_above: B::Mask, mean: &Num<'b, B>, entry: &Num<'
     (is_above & mean.lt(entry)) | (!is_above & entry.lt(mean))
 }
 
-/// For each value d from place k on: σ̄/d above σ̄, −d/σ̄ below it, and 0 beyond the rank.
+/// Brings to the second of `places` the smallest stream if the first is above the middle, and else the largest.
 #[inline(always)]
-fn find_nearness<'b, B: Backend>(
-    b: &'b B,
-    urv: &Urv<B::Real>,
-    k: usize,
-    (sides, mean): (&Sides<'_, 'b, B>, &Num<'b, B>),
-    nearness: &mut [B::Real],
-) {
-    for (j, nearness) in (k..).zip(nearness) {
-        let d = urv.diagonal(b, j);
-        let ratio = (d.min(mean) / d.max(mean)).max(&b.smallest_normal());
-        let signed = select(sides.middle.lt(&sides.size(b, urv, j)), &ratio, &-&ratio);
-        *nearness = select(d.is_positive(), &signed, &b.lit(0.0)).value;
-    }
-}
-
-/// The positive and the negative entry of `nearness` that are most alike in size. Zeros if rounding has
-/// left one side empty.
-///
-/// With two values on each side, a pair and the other two are equally good. Rounding must not
-/// decide, or two backends would give different factors. The inner pair has 3% fewer bit errors.
-#[inline(always)]
-fn best_pair<'b, B: Backend>(b: &'b B, nearness: &[B::Real]) -> [Num<'b, B>; 2] {
-    let (zero, one, two) = (b.lit(0.0), b.lit(1.0), b.lit(2.0));
-    let (mut above, mut below) = (zero.clone(), zero.clone());
-    for x in nearness {
-        above = above + select(b.num(x).is_positive(), &one, &zero);
-        below = below + select(b.num(x).lt(&zero), &one, &zero);
-    }
-    let is_tie = !(above.differs_from(&two) | below.differs_from(&two));
-
-    let (mut best, mut pair) = (zero.clone(), [zero.clone(), zero]);
-    for x in nearness {
-        let x = b.num(x);
-        let is_above = x.is_positive();
-        if !is_above.any() {
-            continue;
-        }
-        for y in nearness {
-            let (y, size) = (b.num(y), -&b.num(y));
-            let likeness = x.min(&size) / select(is_tie, &one, &x.max(&size));
-            let is_better = is_above & best.lt(&likeness);
-            best = select(is_better, &likeness, &best);
-            pair = [select(is_better, &x, &pair[0]), select(is_better, &y, &pair[1])];
-        }
-    }
-    pair
-}
-
-/// Brings the stream whose nearness is `value`, unless that is 0, to place k + `place`.
-#[inline(always)]
-fn bring_value<'b, B: Backend>(
+fn bring_farthest<'b, B: Backend>(
     b: &'b B,
     urv: &mut Urv<B::Real>,
-    sides: &mut Sides<'_, 'b, B>,
-    (k, place): (usize, usize),
-    nearness: &mut [B::Real],
-    value: &Num<'b, B>,
+    Range { start: k, end }: Range<usize>,
+    mut sides: Sides<'_, 'b, B>,
     active: B::Mask,
 ) {
-    let displaced = b.num(&nearness[place]);
-    let mut missing = active & value.abs().is_positive() & value.differs_from(&displaced);
-    for (j, nearness) in nearness.iter_mut().enumerate().skip(place + 1) {
-        let found = missing & !value.differs_from(&b.num(nearness));
-        if found.any() {
-            urv.swap_streams_after(b, found, k, (k + place, k + j));
-            sides.swap(b, found, k + place, k + j);
-            *nearness = b.select(found, &displaced.value, nearness);
-            missing = missing & !found;
-        }
+    let is_above = sides.middle.lt(&sides.size(b, urv, k));
+    let mut farthest = sides.size(b, urv, k + 1);
+    for j in k + 2..end {
+        let size = sides.size(b, urv, j);
+        let is_farther = urv.has_stream(b, j) & same_side(!is_above, &farthest, &size);
+        farthest = select(is_farther, &size, &farthest);
+    }
+    let mut missing = active & farthest.differs_from(&sides.size(b, urv, k + 1));
+    for j in k + 2..end {
+        let found = missing & !farthest.differs_from(&sides.size(b, urv, j));
+        urv.swap_streams(b, found, k + 1, j);
+        sides.swap(b, found, k + 1, j);
+        missing = missing & !found;
     }
 }

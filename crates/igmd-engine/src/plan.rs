@@ -86,7 +86,7 @@ impl Plan {
         worker.run(&job, &mut mode, &mut computed)?;
         let work_space = Some((worker, computed));
         let mut results = Results { backend, method, layout: *layout, job, idle, work_space };
-        if let Mode::Write(output) = mode {
+        if let Mode::Write(output, _) = mode {
             results.write(output);
         }
         Ok(results)

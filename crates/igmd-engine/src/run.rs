@@ -129,11 +129,7 @@ impl Plan {
                 (range.clone(), output.take(range.len(), self.layout, range.end == rest.end))
             };
             let group = Job { range, ..job.clone() };
-            let mode = if reads_factors { Mode::Keep } else { Mode::Write(&mut output) };
-            let mut results = self.decompose(group, mode)?;
-            if reads_factors {
-                results.write(&mut output);
-            }
+            let results = self.decompose(group, Mode::Write(&mut output, reads_factors))?;
             if let Some((doubter, doubts)) = doubter.zip(output.doubts) {
                 doubter.find(&results, doubts)?;
             }

@@ -37,8 +37,8 @@ impl<'a> Job<'a> {
 pub enum Mode<'a, 'b> {
     /// They are kept, for reading.
     Keep,
-    /// They go to this output, with all other results. If it is the faster way, they are not kept.
-    Write(&'a mut Output<'b>),
+    /// They go to this output, with all other results, and are kept too if the flag says so.
+    Write(&'a mut Output<'b>, bool),
     /// They are not kept. This is shown each matrix's place and R's diagonal: at the start, and after
     /// each sweep.
     Watch(&'a mut dyn FnMut(usize, &[Expansion])),

@@ -1,9 +1,6 @@
-//! `run` may write f32 and f64 straight from the lanes. A run whose watcher reads the factors never does, so they must agree.
+//! `run` may write f32 and f64 straight from the lanes. Into buffers with gaps it never does, so they must agree.
 #![cfg(all(feature = "f64", feature = "f32"))]
 
-use std::ops::ControlFlow;
-
-use igmd_engine::plumbing::Job;
 use igmd_engine::{
     Buffer, Complex, Entries, EntriesMut, Exact, FactorSet, Method, Mmse, Output, Plan, Stack,
 };
@@ -27,7 +24,7 @@ fn results<T: Copy + std::fmt::Debug>(
     plan: &Plan,
     (case, is_ucd): (Case, bool),
     round: fn(f64) -> T,
-    is_watched: bool,
+    has_gaps: bool,
 ) -> String
 where
     for<'a> &'a [Complex<T>]: Into<Entries<'a>>,
@@ -43,7 +40,8 @@ where
     let of_h = strides(case.shape, by_rows[0]).map(|stride| stride as isize);
     let stack = Stack::new(&h[..], &[count, rows, cols], &of_h).unwrap();
 
-    let mut factors = plan.shapes().map(|(rows, cols)| vec![h[0]; count * rows * cols]);
+    let spacing = |(rows, cols): (usize, usize)| rows * cols + usize::from(has_gaps && cols > 0);
+    let mut factors = plan.shapes().map(|shape| vec![h[0]; count * spacing(shape)]);
     let (mut status, mut rank) = (vec![9; count], vec![9; count]);
     let mut sinr = vec![9.0; count * plan.shapes()[1].0];
     let mut output = Output::new().status(&mut status).rank(&mut rank);
@@ -52,15 +50,15 @@ where
         factors.iter_mut().zip(plan.shapes()).zip([Output::q, Output::r, Output::s])
     {
         if !factor.is_empty() {
-            output = add(output, Buffer::strided(&mut factor[..], strides(shape, by_rows[1])));
+            let [_, down, across] = strides(shape, by_rows[1]);
+            output = add(output, Buffer::strided(&mut factor[..], [spacing(shape), down, across]));
         }
     }
-    match is_watched {
-        true => {
-            plan.run_job(Job::new(&stack), output, (&|_| ControlFlow::Continue(()), true)).unwrap()
-        }
-        false => plan.run(&stack, output).unwrap(),
-    }
+    plan.run(&stack, output).unwrap();
+    let factors = factors.iter().zip(plan.shapes()).map(|(all, shape)| {
+        all.chunks(spacing(shape).max(1)).map(|it| &it[..shape.0 * shape.1]).collect::<Vec<_>>()
+    });
+    let factors: Vec<_> = factors.collect();
     format!("{:?}", (factors, sinr, status, rank))
 }
 

@@ -178,7 +178,7 @@ impl<B: ScalarBackend<Real: Send> + Send> Worker for FloatingWorker<B> {
 
     fn run(&mut self, job: &Job, mode: &mut Mode, to: &mut Computed) -> Result<(), Error> {
         to.is_in_place = match mode {
-            Mode::Write(output) => self.run_in_place(job, output, to)?,
+            Mode::Write(output, keeps) => self.run_in_place(job, output, *keeps, to)?,
             Mode::Keep | Mode::Watch(_) => false,
         };
         if to.is_in_place {
@@ -198,19 +198,7 @@ impl<B: ScalarBackend<Real: Send> + Send> Worker for FloatingWorker<B> {
             return Ok(());
         }
         self.repeat(to);
-        let b = &self.floating.backend;
-        for (from, to) in self.factors.iter().zip(&mut to.factors) {
-            resize(to, from.len(), &Complex::ZERO)?;
-            b.vectorize(
-                #[inline(always)]
-                || {
-                    for (to, from) in to.iter_mut().zip(from) {
-                        *to = Complex::new(b.to_f64(&from.re), b.to_f64(&from.im));
-                    }
-                },
-            );
-        }
-        Ok(())
+        widen(&self.floating.backend, self.factors.each_ref().map(|it| &it[..]), &mut to.factors)
     }
 
     fn repeat(&mut self, Computed { sinr, outcomes, .. }: &mut Computed) {
@@ -226,4 +214,23 @@ impl<B: ScalarBackend<Real: Send> + Send> Worker for FloatingWorker<B> {
         let Gmd { q, r, s, .. } = self.gmd(place, of).ok().filter(|_| is_wide)?;
         Some([q, r, s].map(|factor| factor.map(|x| Expansion::of(b, x))))
     }
+}
+
+fn widen<B: ScalarBackend>(
+    b: &B,
+    from: [&[Complex<B::Real>]; 3],
+    to: &mut [Vec<Complex<f64>>; 3],
+) -> Result<(), Error> {
+    for (from, to) in from.into_iter().zip(to) {
+        resize(to, from.len(), &Complex::ZERO)?;
+        b.vectorize(
+            #[inline(always)]
+            || {
+                for (to, from) in to.iter_mut().zip(from) {
+                    *to = Complex::new(b.to_f64(&from.re), b.to_f64(&from.im));
+                }
+            },
+        );
+    }
+    Ok(())
 }

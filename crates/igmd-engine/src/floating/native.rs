@@ -62,7 +62,8 @@ impl<B: ScalarBackend<Real: Send>> FloatingWorker<B> {
         &mut self,
         job: &Job<'_>,
         output: &mut Output<'_>,
-        Computed { layout, sinr, outcomes, .. }: &mut Computed,
+        keeps: bool,
+        Computed { layout, factors, sinr, outcomes, .. }: &mut Computed,
     ) -> Result<bool, Error> {
         let (lanes, count, snr_db) = (self.lanes.width.lanes, job.range.len(), job.own_snr_db());
         // Noise within 2^±30 leaves R and W of a moderate matrix in range.
@@ -72,7 +73,10 @@ impl<B: ScalarBackend<Real: Send>> FloatingWorker<B> {
         let Some(native) = self.floating.native.clone().filter(|_| is_worth_it) else {
             return Ok(false);
         };
-        let Some([q, r, s]) = output.packed(count, *layout, native.entries_mut) else {
+        let Some([q, r, s]) = output
+            .packed(count, *layout, native.entries_mut)
+            .filter(|all| !keeps || all.iter().all(|it| !it.1))
+        else {
             return Ok(false);
         };
         let lent = job.channels.packed(job.range.clone());
@@ -91,6 +95,9 @@ impl<B: ScalarBackend<Real: Send>> FloatingWorker<B> {
             [0, 1, 2, 3].map(|it| if are_by_rows[it] { &self.by_rows[it][..] } else { &[] });
         let input = simd::Input { matrices, snr_db, shifts: &[], places };
         self.lanes.run(input, simd::Output { factors: [q.0, r.0, s.0], sinr, outcomes });
+        if keeps {
+            super::widen(&self.floating.backend, [q.0, r.0, s.0], factors)?;
+        }
         // Only now are the matrices in the cache.
         Ok(lent.is_none()
             || is_moderate(&self.floating.backend, matrices, layout.rows * layout.cols))

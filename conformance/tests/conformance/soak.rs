@@ -4,7 +4,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use igmd_core::{Error, Exact, Igmd, Init, Matrix, MatrixRef, Method, Ucd};
 use igmd_simd::Isa;
-use igmd_simd::plumbing::Layout;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
@@ -220,11 +219,7 @@ macro_rules! batched {
             $plan(channels[0].rows(), channels[0].cols(), method.clone(), Isa::best())
                 .unwrap()
                 .run(channels, &mut factors);
-            let layout = Layout::new(channels[0].rows(), channels[0].cols(), method).unwrap();
-            let all = [factors.q(), factors.r(), factors.s()];
-            for (index, outcome) in factors.outcomes().iter().enumerate() {
-                visit(index, outcome.and_then(|outcome| layout.view(all, index, outcome)));
-            }
+            (0..channels.len()).for_each(|index| visit(index, factors.plain_gmd(index)));
         }
     };
 }

@@ -47,7 +47,13 @@ impl<P: Precision> Factors<P> {
     ///
     /// If `index` is not below [`len`](Self::len).
     pub fn gmd(&self, index: usize) -> Result<Gmd<P::View<'_>>, Error> {
-        Ok(self.factors(index, false)?.map(P::view))
+        Ok(self.plain_gmd(index)?.map(P::view))
+    }
+
+    /// [`gmd`](Self::gmd) with the core's views, for code that is generic over backends.
+    #[doc(hidden)]
+    pub fn plain_gmd(&self, index: usize) -> Result<Gmd<MatrixRef<'_, P::Scalar>>, Error> {
+        self.factors(index, false)
     }
 
     /// The result for matrix `index` of a batch that was planned with an [`Mmse`](igmd_core::Mmse).

@@ -16,6 +16,7 @@ pub struct Native<T> {
     entries_mut: for<'a> fn(&'a mut EntriesMut<'_>) -> Option<&'a mut [Complex<T>]>,
 }
 
+#[cfg(feature = "f32")]
 impl Native<f32> {
     /// For the backend `f32`.
     pub const F32: Self = Self {
@@ -24,6 +25,7 @@ impl Native<f32> {
     };
 }
 
+#[cfg(feature = "f64")]
 impl Native<f64> {
     /// For the backend `f64`.
     pub const F64: Self = Self {

@@ -14,8 +14,8 @@ function [F, W, sinr, R, info] = ucd(H, varargin)
 %   each j > k, and divide by the bias sinr(k)/(1 + sinr(k)).
 %
 %   info and the options are those of igmd.gmd, with W for Q and F for P. Status 6 means that the backend
-%   cannot span both the page and the noise, or that its SNR is not allowed.
-%   The method 'auto' means 'paired'. CORDIC has no UCD. Also:
+%   cannot span both the page and the noise, or that its SNR is not allowed. A warning says if rounding may
+%   put sinr off by more than 1 dB. The method 'auto' means 'paired'. CORDIC has no UCD. Also:
 %     'streams'      L, by default min(N, M); it may be more than the antennas
 %     'equal_power'  true gives each singular value that is used the same power, in place of water-filling
 %

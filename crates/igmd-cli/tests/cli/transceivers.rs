@@ -123,8 +123,7 @@ fn vblast_takes_paired_unless_told_otherwise() {
             ["", &format!(" --method {default}"), &format!(" --method {other}")]
                 .map(|method| errors(&format!("--schemes {link}{method}")));
         assert_eq!(unnamed, named, "{link}");
-        assert_eq!(other > 1.1 * named, link == "gmd-vblast", "{link}: {other} against {named}");
-        assert_eq!(other == named, default == "direct", "{link}");
+        assert_eq!(other > 1.1 * named, default == "paired", "{link}: {other} against {named}");
     }
     for (flags, cause) in [
         ("--method igmd", "paired"),

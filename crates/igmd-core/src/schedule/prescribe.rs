@@ -85,16 +85,15 @@ impl<T: Clone> Target<T> {
         let (streams, one) = (self.ratios.len(), b.lit(1.0));
         let mut weakest = urv.diagonal(b, streams - 1);
         let rounding = b.lit(rounding(b.format(), length, streams)) * b.epsilon();
-        let mut room = &rounding * urv.diagonal(b, 0);
+        let mut yielded = b.lit(MOST_YIELDED) * &rounding * urv.diagonal(b, 0);
         if b.format().has_few_bits() && !b.format().truncates {
-            // Here the limit on the residual grows only with √n.
+            // Here the limit on the residual is only 10√n·ε, and rounding needs the rest of that.
             let mut norm = urv.diagonal(b, 0);
             for k in 1..streams {
                 norm = hypot(&norm, &urv.diagonal(b, k));
             }
-            room = room.min(&(b.lit(libm::sqrt(length as f64)) * b.epsilon() * norm));
+            yielded = yielded.min(&(b.lit(7.0 * libm::sqrt(length as f64)) * b.epsilon() * norm));
         }
-        let yielded = b.lit(MOST_YIELDED) * room;
         let most_overshoot = (yielded / &weakest).min(&b.lit(0.5)) / b.lit(streams as f64);
 
         let (mut active, mut worst) = (weakest.is_positive(), b.lit(0.0));

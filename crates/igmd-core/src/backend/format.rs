@@ -86,8 +86,13 @@ impl Format {
     /// # Ok::<(), igmd_core::Error>(())
     /// ```
     pub fn rank_tolerance(self, rows: usize, cols: usize) -> f64 {
-        let length = if self.has_few_bits() { 1 } else { rows.max(cols) };
-        libm::ldexp(length as f64, self.epsilon_exponent())
+        libm::ldexp(self.negligible_epsilons(rows.max(cols)), self.epsilon_exponent())
+    }
+
+    /// The default rank tolerance over ε, for a matrix whose longer side is n = `length`. With few
+    /// bits, n·ε would drop real streams.
+    pub(crate) const fn negligible_epsilons(self, length: usize) -> f64 {
+        if self.has_few_bits() { 1.0 } else { length as f64 }
     }
 
     pub(crate) const fn is_supported(self) -> bool {

@@ -27,9 +27,7 @@ impl Cutoff {
     pub fn tolerance<'b, B: Backend>(&self, b: &'b B) -> Num<'b, B> {
         let tolerance = match self.requested {
             Some(tolerance) => b.lit(tolerance),
-            // With so few bits, n·ε would drop real streams.
-            None if b.format().has_few_bits() => b.epsilon(),
-            None => self.n_epsilon(b),
+            None => b.lit(b.format().negligible_epsilons(self.length)) * b.epsilon(),
         };
         tolerance.max(&b.two_to(b.format().smallest_ratio_exponent()))
     }

@@ -40,6 +40,29 @@ impl<'b, B: Backend> Sides<'_, 'b, B> {
             (*x, *y) = (b.select(mask, y, x), b.select(mask, x, y));
         }
     }
+
+    /// In the lanes of `active`, brings to the first of `places` the first stream of that `size`. The
+    /// rows from `done` on have only their diagonal.
+    #[inline(always)]
+    pub fn bring(
+        &mut self,
+        b: &'b B,
+        urv: &mut Urv<B::Real>,
+        (done, places): (usize, Range<usize>),
+        size: &Num<'b, B>,
+        active: B::Mask,
+    ) {
+        let first = places.start;
+        let mut missing = active & size.differs_from(&self.size(b, urv, first));
+        for j in first + 1..places.end {
+            let found = missing & !size.differs_from(&self.size(b, urv, j));
+            if found.any() {
+                urv.swap_streams_after(b, found, done, (first, j));
+                self.swap(b, found, first, j);
+                missing = missing & !found;
+            }
+        }
+    }
 }
 
 /// Levels the first `streams` of the diagonal of an SVD.
@@ -126,11 +149,5 @@ fn bring_farthest<'b, B: Backend>(
         let is_farther = urv.has_stream(b, j) & same_side(!is_above, &farthest, &size);
         farthest = select(is_farther, &size, &farthest);
     }
-    let mut missing = active & farthest.differs_from(&sides.size(b, urv, k + 1));
-    for j in k + 2..end {
-        let found = missing & !farthest.differs_from(&sides.size(b, urv, j));
-        urv.swap_streams(b, found, k + 1, j);
-        sides.swap(b, found, k + 1, j);
-        missing = missing & !found;
-    }
+    sides.bring(b, urv, (0, k + 1..end), &farthest, active);
 }

@@ -7,6 +7,7 @@ use crate::pipeline::report::Report;
 use crate::pipeline::urv::Position;
 use crate::schedule::excess::Excess;
 use crate::schedule::mean::geometric_mean;
+use crate::schedule::pair_off::Sides;
 use crate::stage::kernel::Reach;
 use crate::stage::stage;
 use crate::{Backend, Format, Kernel, Mask, Urv};
@@ -150,20 +151,18 @@ fn bring_nearest<'b, B: Backend>(
     wanted: &Num<'b, B>,
     side: Side,
 ) {
-    let first = places.start;
-    let mut nearest = urv.diagonal(b, first);
+    let mut nearest = urv.diagonal(b, places.start);
     for j in places.clone().skip(1) {
         let entry = urv.diagonal(b, j);
         let (low, high) = (nearest.min(&entry), nearest.max(&entry));
         let takes_high = if side == Side::Above { low.lt(wanted) } else { !wanted.lt(&high) };
         nearest = select(takes_high, &high, &low);
     }
-    let mut missing = nearest.differs_from(&urv.diagonal(b, first));
-    for j in places.skip(1) {
-        let found = missing & !nearest.differs_from(&urv.diagonal(b, j));
-        if found.any() {
-            urv.swap_streams_after(b, found, done, (first, j));
-            missing = missing & !found;
-        }
-    }
+    Sides { signals: &mut [], middle: wanted }.bring(
+        b,
+        urv,
+        (done, places),
+        &nearest,
+        b.every_lane(),
+    );
 }

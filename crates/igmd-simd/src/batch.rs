@@ -24,6 +24,7 @@ type Planner<T> = dyn Fn(Isa, usize, usize, &Method) -> Result<Worker<T>, Error>
 pub struct Batch<P: Precision> {
     #[cfg_attr(not(feature = "rayon"), allow(dead_code))]
     planner: Box<Planner<P::Scalar>>,
+    method: Method,
     /// One for each thread that has run so far; never empty.
     workers: Vec<Worker<P::Scalar>>,
 }
@@ -64,7 +65,7 @@ impl<P: Precision> Batch<P> {
         if !isa.is_available() {
             return Err(Error::UnsupportedIsa);
         }
-        Ok(Self { workers: vec![planner(isa, rows, cols, &method)?], planner })
+        Ok(Self { workers: vec![planner(isa, rows, cols, &method)?], planner, method })
     }
 
     /// The instruction set of the lanes; [`Isa::Scalar`] where matrices are so large that one at a
@@ -159,7 +160,7 @@ fn span<P: Precision>(group: &[impl Channel<P>], bytes: usize) -> Range<usize> {
 impl<P: Precision> fmt::Debug for Batch<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Batch")
-            .field("method", &self.workers[0].method)
+            .field("method", &self.method)
             .field("layout", &self.workers[0].layout)
             .field("isa", &self.isa())
             .finish()

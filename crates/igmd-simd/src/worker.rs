@@ -56,7 +56,7 @@ pub struct Worker<T> {
     pub layout: Layout,
     /// The lanes.
     pub width: Width,
-    pub(crate) method: Method,
+    method: Method,
     zero: Complex<T>,
     one_by_one: Box<dyn Scalar<T>>,
     planner: Option<Box<LanePlanner<T>>>,

@@ -53,9 +53,8 @@ impl<P: Precision> Batch<P> {
             (ENTRIES_PER_SHARE / (layout.rows * layout.cols)).max(1).next_multiple_of(self.lanes());
         let threads = rayon::current_num_threads().min(count.div_ceil(share));
         // Only memory can be lacking now, and then fewer threads share the work.
-        let method = (self.workers.len() < threads).then(|| self.workers[0].method.clone());
         let more = (self.workers.len()..threads)
-            .filter_map(|_| (self.planner)(isa, layout.rows, layout.cols, method.as_ref()?).ok());
+            .filter_map(|_| (self.planner)(isa, layout.rows, layout.cols, &self.method).ok());
         self.workers.extend(more);
 
         let queue = Mutex::new((0, factors.prepare(layout, count)));

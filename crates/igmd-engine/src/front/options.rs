@@ -58,15 +58,20 @@ impl Options {
         self.given.iter().rfind(|given| given.0 == about.name).map_or_else(default, |it| &it.1)
     }
 
-    pub fn list<T>(&self, key: &Key<T>) -> Vec<T> {
+    fn values<T>(&self, key: &Key<T>) -> impl Iterator<Item = T> {
         Some(self.text(key))
             .filter(|text| !text.is_empty())
-            .map_or(Vec::new(), |it| key.values(it).collect())
+            .into_iter()
+            .flat_map(|it| key.values(it))
+    }
+
+    pub fn list<T>(&self, key: &Key<T>) -> Vec<T> {
+        self.values(key).collect()
     }
 
     /// `None` if it has no default and is not given.
     pub fn get<T>(&self, key: &Key<T>) -> Option<T> {
-        self.list(key).pop()
+        self.values(key).last()
     }
 
     /// The value of an option that has a default.

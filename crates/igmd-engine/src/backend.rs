@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use igmd_core::{Format, ScalarBackend};
+use igmd_core::{Format, Method, ScalarBackend};
 
 use crate::channels::Channels;
 use crate::error::Error;
@@ -40,15 +40,11 @@ macro_rules! entry {
 const ENTRIES: [Entry; 8] = [
     entry!("f64", "f64", |_| {
         type F64 = igmd_simd::Native<f64>;
-        let mut floating = Floating::in_lanes(F64::new(), F64::worker);
-        floating.native = Some(Native::F64);
-        Ok(Backend::new("f64", floating))
+        Ok(Backend::new("f64", Floating::in_lanes(F64::new(), F64::worker).native(Native::F64)))
     }),
     entry!("f32", "f32", |_| {
         type F32 = igmd_simd::Native<f32>;
-        let mut floating = Floating::in_lanes(F32::new(), F32::worker);
-        floating.native = Some(Native::F32);
-        Ok(Backend::new("f32", floating))
+        Ok(Backend::new("f32", Floating::in_lanes(F32::new(), F32::worker).native(Native::F32)))
     }),
     entry!("f16", "half", |_| {
         use igmd_half::{Batch, Half, f16};
@@ -69,10 +65,9 @@ const ENTRIES: [Entry; 8] = [
             Err(_) => mp.constant(f64::NAN),
         };
         let print = |mp: &Mp, x: &crate::expansion::Expansion| format!("{:e}", x.to(mp));
-        let (mut mp, own_and_wider) =
-            (Floating::new(Mp::new(bits)?), [Mp::new(bits)?, Mp::new(bits + 64)?]);
-        mp.text = Some(crate::floating::Text { parse, print, own_and_wider });
-        Ok(Backend::new(format!("mp:{bits}"), mp))
+        let own_and_wider = [Mp::new(bits)?, Mp::new(bits + 64)?];
+        let text = crate::floating::Text { parse, print, own_and_wider };
+        Ok(Backend::new(format!("mp:{bits}"), Floating::new(Mp::new(bits)?).text(text)))
     }),
     entry!("eEmM", "soft", |widths| {
         let format = format!("e{widths}").parse::<igmd_soft::SoftFloat>();
@@ -93,7 +88,7 @@ const ENTRIES: [Entry; 8] = [
 #[cfg(feature = "soft")]
 fn soft_batch<F: igmd_soft::Emulated>(
     format: F,
-) -> impl Fn(usize, usize, igmd_core::Method) -> Result<igmd_simd::Batch<F>, igmd_core::Error> {
+) -> impl Fn(usize, usize, Method) -> Result<igmd_simd::Batch<F>, igmd_core::Error> {
     move |rows, cols, method| igmd_soft::Batch::new(format, rows, cols, method).map(Into::into)
 }
 
@@ -124,10 +119,13 @@ impl Backend {
         self.datapath.format()
     }
 
-    /// The rank tolerance that drops the rounding errors of `channels`, if this backend's default
-    /// would count them as streams. That happens when it has more bits than
+    /// The rank tolerance that drops the rounding errors of `channels`, if `method` would count them
+    /// as streams. That happens when it sets no tolerance itself, and this backend has more bits than
     /// [they were stored in](Channels::stored_bits).
-    pub fn rank_tolerance_for(&self, channels: &dyn Channels) -> Option<f64> {
+    pub fn rank_tolerance_for(&self, method: &Method, channels: &dyn Channels) -> Option<f64> {
+        if igmd_core::plumbing::rank_tolerance(method).is_some() {
+            return None;
+        }
         let (bits, (rows, cols)) =
             (channels.stored_bits().filter(|&bits| bits < self.bits())?, channels.shape());
         let tolerance = Format::new(bits, 0, 0).rank_tolerance(rows, cols);

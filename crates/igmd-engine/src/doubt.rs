@@ -3,7 +3,6 @@
 use std::ffi::CStr;
 use std::fmt;
 
-use igmd_core::plumbing::rank_tolerance;
 use igmd_core::{Complex, Error, Exact, FactorSet, Format, Method};
 
 use crate::channels::Channels;
@@ -21,7 +20,7 @@ pub enum Doubt {
     /// [`Mmse::headroom_db`](crate::Mmse::headroom_db).
     NominalSinr = 1,
     /// Some streams are no stronger than the input's rounding errors: see
-    /// [`rank_tolerance_for`](crate::Backend::rank_tolerance_for). A method that sets its own rank tolerance never has this doubt.
+    /// [`rank_tolerance_for`](crate::Backend::rank_tolerance_for).
     RoundingStreams = 2,
 }
 
@@ -74,8 +73,7 @@ impl Doubter {
             let headroom = formats.map(|it| mmse.headroom_db(it, shape, 1.0)).reduce(f64::min);
             snr_db = headroom.map(|headroom| (mmse.snr_db(), mmse.snr_db() + headroom));
         }
-        let tolerance = backend.rank_tolerance_for(channels);
-        let strict = tolerance.filter(|_| rank_tolerance(method).is_none()).map(|tolerance| {
+        let strict = backend.rank_tolerance_for(method, channels).map(|tolerance| {
             let method = Exact::auto().factors(FactorSet::R).rank_tolerance(tolerance);
             plan(&"f64".parse().unwrap_or_else(|_| backend.clone()), shape, method.into())
         });

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use igmd_core::plumbing::rank_tolerance;
 use igmd_core::{FactorSet, Gmd, Matrix, MatrixRef, Method, Mmse, Ucd};
 use igmd_engine::plumbing::{Factors, Job, Mode, plan};
 use igmd_engine::{Backend, Channels};
@@ -96,7 +95,7 @@ impl Group {
         read: impl Fn(Factors<'_>, usize) -> Option<T>,
         visit: Visit<'_, T>,
     ) -> Result<usize, Error> {
-        let tolerance = rank_tolerance(method).or(backend.rank_tolerance_for(self));
+        let tolerance = backend.rank_tolerance_for(method, self);
         let method = tolerance.into_iter().fold(method.clone(), Method::rank_tolerance);
         let is_ucd = matches!(method, Method::Mmse(_));
         let (plan, mut overflowed) = (plan(backend, self.shape, method)?, 0);

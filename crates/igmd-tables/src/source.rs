@@ -9,7 +9,7 @@ use igmd_mimo::Fading;
 use igmd_study::Channels;
 
 use crate::strength::{Levels, levels};
-use crate::table::{BACKEND, NORMALIZE, Normalize, RANK_TOL};
+use crate::table::{BACKEND, NORMALIZE, Normalize};
 use crate::words::{grouped, matrices};
 use crate::{Observer, Refusal};
 
@@ -113,14 +113,14 @@ impl Source {
     /// from the channels' type, the description says so, and a warning tells if that drops a stream.
     pub fn for_links(self, options: &Options, observer: &dyn Observer) -> Result<Self, Refusal> {
         let source = self.normalized(options, observer)?;
-        let tolerance = options.list(&BACKEND).iter().find_map(|it| it.rank_tolerance_for(&source));
-        let Some(tolerance) = tolerance.filter(|_| !options.has(&RANK_TOL)) else {
-            return Ok(source);
-        };
+        let (method, backends) = (options.applied_to(Exact::auto()), options.list(&BACKEND));
+        let tolerance = backends.iter().find_map(|it| it.rank_tolerance_for(&method, &source));
+        let Some(tolerance) = tolerance else { return Ok(source) };
         let ((rows, cols), mut doubts) = (source.shape(), vec![0; source.count]);
         let wider = if source.stored_bits() < Some(f64::MANTISSA_DIGITS) { "f64" } else { "dd" };
         let plan = Plan::new(&wider.parse()?, rows, cols, Exact::auto().factors(FactorSet::R))?;
-        plan.threads(1).run(&source, Output::new().doubts(&mut doubts))?;
+        plan.threads(rayon::current_num_threads())
+            .run(&source, Output::new().doubts(&mut doubts))?;
         if let count @ 1.. = Doubt::RoundingStreams.among(&doubts).count() {
             observer.warn(format!(
                 "in {}, some streams are no stronger than the rounding errors of the input's type, so \

@@ -23,10 +23,8 @@ pub struct Floating<B: ScalarBackend> {
     /// The backend.
     pub backend: B,
     planner: Arc<Planner<B::Real>>,
-    /// Takes matrices of its own type as they are, with no rounding or scaling.
-    pub(crate) native: Option<Native<B::Real>>,
-    /// Reads and writes text without passing through f64. The range must need no scaling.
-    pub(crate) text: Option<Text<B>>,
+    native: Option<Native<B::Real>>,
+    text: Option<Text<B>>,
 }
 
 #[derive(Clone)]
@@ -72,6 +70,18 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Floating<B> {
         planner: impl Fn(Isa, usize, usize, &Method) -> Planned<B::Real> + Send + Sync + 'static,
     ) -> Self {
         Self { backend, planner: Arc::new(planner), native: None, text: None }
+    }
+
+    /// Takes matrices of its own type as they are, with no rounding or scaling.
+    #[cfg(any(feature = "f64", feature = "f32"))]
+    pub(crate) fn native(self, native: Native<B::Real>) -> Self {
+        Self { native: Some(native), ..self }
+    }
+
+    /// Reads and writes text without passing through f64. The range must need no scaling.
+    #[cfg(feature = "mp")]
+    pub(crate) fn text(self, text: Text<B>) -> Self {
+        Self { text: Some(text), ..self }
     }
 
     /// [`Datapath::worker`], with its type.

@@ -211,3 +211,17 @@ fn batches_use_the_widest_instruction_set() {
         Some(Error::UnsupportedIsa)
     );
 }
+
+/// From K = 128 on, a single matrix postpones the rotations of R's rows. Lanes never do.
+#[test]
+fn a_large_matrix_has_the_bits_of_the_lanes() {
+    for (size, method) in
+        [127, 128].into_iter().flat_map(|it| [(it, Exact::direct()), (it, Exact::balance())])
+    {
+        let mut batch = igmd_nalgebra::Batch::new(size, size, method).unwrap();
+        let channels = vec![round::<F32>(&matrices::rayleigh((size, size), 1)); batch.lanes()];
+        let [many, one] =
+            [&channels[..], &channels[..1]].map(|it| bits::<F32, _>(&run(&mut batch, it)));
+        assert!(one[0].is_ok() && many[0] == one[0], "{size}");
+    }
+}

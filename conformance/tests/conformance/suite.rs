@@ -66,6 +66,7 @@ fn bounds_hold_on_larger_matrices<T: Tested>() {
     }
     if T::SLOWNESS == 1 {
         check::<T>("Rayleigh", &rayleigh((70, 70), 1), &Method::default());
+        check::<T>("Rayleigh", &rayleigh((133, 131), 1), &Method::default());
         check::<T>("ones", &Matrix::from_fn(64, 256, |_, _| 1.99.into()), &Method::default());
     }
 }

@@ -100,7 +100,7 @@ fn in_groups_of<T: Part, const N: usize>(
             &mut group.split_off_mut(..length).unwrap_or_default()[row..][..=v.len()]
         });
         let mut sums = [[zero; 2]; N];
-        let mut ends = [zero; N];
+        let (mut starts, mut ends) = ([zero; N], [zero; N]);
         for (i, &v) in blocks.iter().enumerate() {
             let [re, im, _] = T::shuffled(v3, v);
             for (sums, y) in sums.iter_mut().zip(&ys) {
@@ -120,19 +120,23 @@ fn in_groups_of<T: Part, const N: usize>(
                     [Complex::new(weight.im, -weight.im); 4],
                 ],
             );
+            starts[c] = updated(v3, ys[c][1..].as_chunks().0[0], factors[c], blocks[0]);
             ends[c] = updated(v3, end, factors[c], last);
         }
+        // A store is twice as fast if it is aligned, so the blocks between the first and the last are.
+        let skip = ys[0][1..].as_ptr().align_offset(32) % 4;
         // Columns may lie 4 KiB apart, and then a load waits for another's store. So the loads go first.
-        for (i, &v) in blocks.iter().enumerate() {
+        for (i, &v) in v[skip..].as_chunks().0.iter().enumerate() {
             let mut new = ends;
             for c in 0..N {
-                new[c] = updated(v3, ys[c][1..].as_chunks().0[i], factors[c], v);
+                new[c] = updated(v3, ys[c][1 + skip..].as_chunks().0[i], factors[c], v);
             }
             for (y, new) in ys.iter_mut().zip(new) {
-                y[1..].as_chunks_mut().0[i] = new;
+                y[1 + skip..].as_chunks_mut().0[i] = new;
             }
         }
-        for (y, end) in ys.into_iter().zip(ends) {
+        for ((y, start), end) in ys.into_iter().zip(starts).zip(ends) {
+            y[1..].as_chunks_mut().0[0] = start;
             y[v.len() - 3..].as_chunks_mut().0[0] = end;
         }
     }

@@ -1,6 +1,11 @@
 //! The factorisation that every method works on.
 
+use alloc::vec::Vec;
+
 use crate::{Complex, Error, FactorSet, Matrix};
+
+/// Measured: from this K on, a walk along two rows of R no longer stays in the cache.
+pub(crate) const POSTPONES_FROM: usize = 128;
 
 /// A factorisation H = Q·R·Sᴴ on its way to the GMD: the paper's Ũ, R̃ and Ṽ at the start.
 ///
@@ -15,6 +20,8 @@ pub struct Urv<T> {
     pub(crate) orientation: Orientation,
     /// Q or S may be work space alone, and then holds nothing of meaning.
     pub(crate) wanted: FactorSet,
+    /// The row k, the c and the s of each rotation that [`catch_up`](Self::catch_up) has still to apply.
+    pub(crate) postponed: Vec<(usize, T, Complex<T>)>,
 }
 
 /// The starts work on a tall matrix: H, or Hᴴ if H is wide. So one of Q and S is the *long*
@@ -46,12 +53,16 @@ impl<T: Clone> Urv<T> {
         wanted: FactorSet,
         zero: &Complex<T>,
     ) -> Result<Self, Error> {
+        let mut postponed = Vec::new();
+        let most = if size < POSTPONES_FROM { 0 } else { size };
+        postponed.try_reserve_exact(most).map_err(|_| Error::OutOfMemory)?;
         Ok(Self {
             q: Matrix::filled(rows, size, zero)?,
             r: Matrix::filled(size, size, zero)?,
             s: Matrix::filled(cols, size, zero)?,
             orientation: Orientation::of(rows, cols),
             wanted,
+            postponed,
         })
     }
 

@@ -23,7 +23,7 @@ use crate::schedule::{balance::balance, excess::Excess, prescribe::Target};
 use crate::schedule::{direct::direct, iterate::iterate, mean::geometric_mean};
 use crate::start::order::{interleave, sort};
 use crate::start::qr::qr;
-use crate::start::rank::{Cutoff, is_surely_full};
+use crate::start::rank::{Cutoff, PANEL, is_surely_full};
 use crate::start::reflection::Reflection;
 use crate::start::svd::{Svd, fix_phases};
 use crate::start::vblast::{Ordering, reorder};
@@ -48,7 +48,8 @@ pub(crate) struct Pipeline<T> {
     pub cut_r: Option<Matrix<T>>,
     pub report: Report,
     reflections: Vec<Reflection<T>>,
-    column: Vec<Complex<T>>,
+    /// Room for a [`PANEL`] of R's columns.
+    columns: Vec<Complex<T>>,
     /// Room for K numbers, or for the tree of their mean.
     numbers: Vec<T>,
     /// As much again, for a UCD.
@@ -106,7 +107,7 @@ impl<T: Clone> Pipeline<T> {
             cut_r: (streams < size).then(|| Matrix::filled(streams, streams, &zero)).transpose()?,
             report: Report::new(B::Mask::LANES),
             reflections: Reflection::list(size, &zero)?,
-            column: filled(size, &zero)?,
+            columns: filled(PANEL * size, &zero)?,
             spare: filled(spare, &zero.re)?,
             excess: filled(boundaries, &Excess::new(zero.re.clone(), zero.re.clone()))?,
             ordering: (route.start == Start::Vbqr)
@@ -149,7 +150,7 @@ impl<T: Clone> Pipeline<T> {
             Start::QrOrSvd | Start::Qr | Start::Vbqr => {
                 qr(b, &self.h, &mut self.urv, &mut self.reflections);
                 let tolerance = self.cutoff.tolerance(b);
-                let unsure = !is_surely_full(b, &self.urv.r, &tolerance, &mut self.column);
+                let unsure = !is_surely_full(b, &self.urv.r, &tolerance, &mut self.columns);
                 is_svd = self.finish_qr_start(b, unsure);
             }
         }
@@ -226,7 +227,7 @@ impl<T: Clone> Pipeline<T> {
     /// For an SVD from elsewhere.
     #[inline(never)]
     fn sort_and_truncate<B: Backend<Real = T>>(&mut self, b: &B) {
-        let (urv, sigma) = (&mut self.urv, &mut self.numbers[..self.column.len()]);
+        let (urv, sigma) = (&mut self.urv, &mut self.numbers[..self.h.rows().min(self.h.cols())]);
         vectorized!(b, {
             for (k, sigma) in sigma.iter_mut().enumerate() {
                 *sigma = urv.diagonal(b, k).value;
@@ -253,8 +254,8 @@ impl<T: Clone> Pipeline<T> {
                 is_full = is_full | b.num(&svd.values()[last]).is_positive();
             }
         }
-        if let Self { ordering: Some(ordering), h, urv, column, reflections, .. } = self {
-            reorder(b, h, urv, ordering, column, reflections);
+        if let Self { ordering: Some(ordering), h, urv, columns, reflections, .. } = self {
+            reorder(b, h, urv, ordering, &mut columns[..=last], reflections);
         }
         for k in 0..=last {
             is_full = is_full & self.urv.has_stream(b, k);

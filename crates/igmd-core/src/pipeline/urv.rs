@@ -2,6 +2,7 @@
 
 use core::ops::Range;
 
+use crate::api::urv::POSTPONES_FROM;
 use crate::backend::num::{Num, Numbers, select};
 use crate::backend::vector::{Entry, Unitary, choose, real, swap_where};
 use crate::{Backend, Mask, Matrix, Urv};
@@ -14,25 +15,27 @@ pub(crate) struct Position {
     /// The rows of the short factor outside which its columns k and k + 1 are zero. It starts as
     /// the identity, and each sweep widens its band by one.
     pub band: Option<Range<usize>>,
+    /// Whether the sweep goes up, and so ends with [`Urv::catch_up`].
+    goes_up: bool,
 }
 
 impl Position {
     /// With nothing known of the short factor.
     #[inline(always)]
     pub fn at(k: usize) -> Self {
-        Self { k, band: None }
+        Self { k, band: None, goes_up: false }
     }
 
     /// In an upward sweep from a QR start, after `sweeps` such sweeps.
     #[inline(always)]
     pub fn going_up(k: usize, sweeps: usize, size: usize) -> Self {
-        Self { k, band: Some(k.saturating_sub(sweeps)..size) }
+        Self { k, band: Some(k.saturating_sub(sweeps)..size), goes_up: true }
     }
 
     /// In a downward sweep from a QR start, after `sweeps` such sweeps.
     #[inline(always)]
     pub fn going_down(k: usize, sweeps: usize, size: usize) -> Self {
-        Self { k, band: Some(0..size.min(k + 2 + sweeps)) }
+        Self { k, band: Some(0..size.min(k + 2 + sweeps)), goes_up: false }
     }
 }
 
@@ -149,7 +152,7 @@ impl<T: Clone> Urv<T> {
     pub(crate) fn rotate<B: Backend<Real = T>>(
         &mut self,
         b: &B,
-        Position { k, band }: Position,
+        Position { k, band, goes_up }: Position,
         left: &Unitary<B>,
         right: &Unitary<B>,
     ) {
@@ -159,10 +162,10 @@ impl<T: Clone> Urv<T> {
         right.rotate_columns(b, &mut x[..k], &mut y[..k]);
 
         let on_rows = left.conj(b);
-        for j in k + 2..size {
-            if let [x, y] = &mut self.r.column_mut(j)[k..k + 2] {
-                on_rows.rotate(b, x, y);
-            }
+        if B::Mask::LANES == 1 && goes_up && size >= POSTPONES_FROM {
+            self.postponed.push((k, on_rows.c, on_rows.s));
+        } else {
+            rotate_rows(b, &mut self.r, &on_rows, k, k + 2..size);
         }
 
         let (mut q_rows, mut s_rows) = (0..self.q.rows(), 0..self.s.rows());
@@ -178,6 +181,43 @@ impl<T: Clone> Urv<T> {
         if self.wanted.has_s() {
             let (x, y) = self.s.columns_mut(k, k + 1);
             right.rotate_columns(b, &mut x[s_rows.clone()], &mut y[s_rows]);
+        }
+    }
+
+    /// An upward sweep never returns to the columns on its right. So in a large R, the rotations of
+    /// their rows wait for its end, and then take a few columns at a time. This changes no result.
+    #[inline(always)]
+    pub(crate) fn catch_up<B: Backend<Real = T>>(&mut self, b: &B) {
+        if B::Mask::LANES > 1 || self.postponed.is_empty() {
+            return;
+        }
+        // As many columns as the cache holds side by side, whatever their distance.
+        const WIDTH: usize = 8;
+        let (size, mut rotations) = (self.size(), &self.postponed[..]);
+        for end in (1..=size).rev().step_by(WIDTH) {
+            rotations = &rotations[rotations.partition_point(|it| it.0 + 2 >= end)..];
+            for (k, c, s) in rotations {
+                let theta = Unitary { c: c.clone(), s: s.clone() };
+                rotate_rows(b, &mut self.r, &theta, *k, end.saturating_sub(WIDTH).max(k + 2)..end);
+            }
+        }
+        self.postponed.clear();
+    }
+}
+
+/// Rotates rows k and k + 1 within `columns`.
+#[inline(always)]
+fn rotate_rows<B: Backend>(
+    b: &B,
+    r: &mut Matrix<B::Real>,
+    theta: &Unitary<B>,
+    k: usize,
+    columns: Range<usize>,
+) {
+    let (rows, entries) = (r.rows(), r.as_mut_slice());
+    for j in columns {
+        if let [x, y] = &mut entries[j * rows + k..][..2] {
+            theta.rotate(b, x, y);
         }
     }
 }

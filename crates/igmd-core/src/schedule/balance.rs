@@ -55,6 +55,7 @@ pub(crate) fn balance<'b, B: Backend>(
             excess[k].multiply(b, stays_open, &(omega / a));
             is_level &= !stays_open.any();
         }
+        urv.catch_up(b);
         watch(sweeps + 1, urv);
         if is_level {
             break;

@@ -35,6 +35,7 @@ pub(crate) fn direct<'b, B: Backend>(
             let position = Position::going_up(k, top, size);
             stage_in_line(b, urv, (kernel, Reach::Diagonal), position, mean, active);
         }
+        urv.catch_up(b);
         watch(top + 1, urv);
     }
 }

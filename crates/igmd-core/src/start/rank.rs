@@ -1,14 +1,18 @@
 //! The numerical rank: proving from a QR that it is full, or reading it from an SVD.
 
+use core::ops::Range;
+
 use crate::backend::num::{Num, Numbers, hypot};
 use crate::backend::vector::{
     Entry, divide, magnitude, norm, real, squared_norm, subtract_multiple,
 };
-use crate::{Backend, Complex, Mask, Matrix};
+use crate::{Backend, Mask, Matrix};
 
 /// The values that the default tolerance drops may together have this many times its size. That
 /// is half of the bound on the residual.
 const MOST_DROPPED: f64 = 5.0;
+/// The columns of R⁻¹ that share one pass over R.
+pub(crate) const PANEL: usize = 4;
 
 /// Which singular values count as zero.
 #[derive(Clone, Copy, Debug)]
@@ -66,26 +70,29 @@ impl Cutoff {
 ///
 /// A healthy diagonal proves nothing (Kahan's matrix has one), so this bounds the condition number
 /// by ‖R‖_F·‖R⁻¹‖_F: first with an O(K²) overestimate of the inverse, then with the inverse itself.
-/// NaN and infinity from a singular R fail the comparisons.
+/// NaN and infinity from a singular R fail the comparisons. `room` holds a [`PANEL`] of columns.
 #[inline(always)]
 pub(crate) fn is_surely_full<'b, B: Backend>(
     b: &'b B,
     r: &Matrix<B::Real>,
     tolerance: &Num<'b, B>,
-    column: &mut [Entry<B>],
+    room: &mut [Entry<B>],
 ) -> B::Mask {
     let one = b.lit(1.0);
     // The margin covers the rounding errors of the two norms.
     let threshold = b.lit(1.25) * tolerance * frobenius_norm(b, r);
-    let is_full = squared_inverse_bound(b, r, &threshold, column).lt(&one);
+    let is_full = squared_inverse_bound(b, r, &threshold, &mut room[..r.cols()]).lt(&one);
     if is_full.all() {
         return is_full;
     }
     vectorized!(b, {
         let mut sum = b.lit(0.0);
-        for j in 0..r.cols() {
-            inverse_column(b, r, &threshold, &mut column[..=j]);
-            sum = sum + squared_norm(b, &column[..=j]);
+        for first in (0..r.cols()).step_by(PANEL) {
+            let end = r.cols().min(first + PANEL);
+            inverse_columns(b, r, &threshold, first..end, room);
+            for (j, column) in (first..end).zip(room.chunks_exact(end)) {
+                sum = sum + squared_norm(b, &column[..=j]);
+            }
         }
         is_full | sum.lt(&one)
     })
@@ -127,19 +134,24 @@ fn squared_inverse_bound<'b, B: Backend>(
     total
 }
 
-/// Column j of factor · R⁻¹, down to its diagonal, where `x` has j + 1 entries.
+/// Writes some `columns` of factor · R⁻¹ to `room`, each with `columns.end` entries.
 #[inline(always)]
-pub(crate) fn inverse_column<B: Backend>(
+pub(crate) fn inverse_columns<B: Backend>(
     b: &B,
     r: &Matrix<B::Real>,
     factor: &Num<'_, B>,
-    x: &mut [Entry<B>],
+    Range { start, end }: Range<usize>,
+    room: &mut [Entry<B>],
 ) {
-    x.fill(real(b, 0.0));
-    x[x.len() - 1] = Complex::new(factor.value.clone(), b.constant(0.0));
-    for i in (0..x.len()).rev() {
-        let (above, rest) = x.split_at_mut(i);
-        rest[0] = divide(b, &rest[0], &r[(i, i)].re);
-        subtract_multiple(b, above, &rest[0], &r.column(i)[..i]);
+    room[..(end - start) * end].fill(real(b, 0.0));
+    for i in (0..end).rev() {
+        for j in start.max(i)..end {
+            let (above, rest) = room[(j - start) * end..].split_at_mut(i);
+            if i == j {
+                rest[0].re = factor.value.clone();
+            }
+            rest[0] = divide(b, &rest[0], &r[(i, i)].re);
+            subtract_multiple(b, above, &rest[0], &r.column(i)[..i]);
+        }
     }
 }

@@ -11,7 +11,7 @@ use crate::backend::vector::{
 };
 use crate::pipeline::urv::set_identity;
 use crate::start::qr::{mirror, qr};
-use crate::start::rank::inverse_column;
+use crate::start::rank::inverse_columns;
 use crate::start::reflection::Reflection;
 use crate::{Backend, Complex, Error, Mask, Matrix, Urv};
 
@@ -84,7 +84,7 @@ fn transposed_inverse<B: Backend>(
     let factor = sqrt_product(&low, &high).max(&b.smallest_normal()).binade();
     inverse.as_mut_slice().fill(real(b, 0.0));
     for j in 0..urv.size() {
-        inverse_column(b, &urv.r, &factor, &mut column[..=j]);
+        inverse_columns(b, &urv.r, &factor, j..j + 1, column);
         for (i, entry) in column[..=j].iter().enumerate() {
             inverse[(j, i)] = entry.clone();
         }

@@ -18,4 +18,5 @@ mod soak;
 mod soft;
 mod steps;
 mod suite;
+mod two_by_two;
 mod ucd;

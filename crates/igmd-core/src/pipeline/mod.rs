@@ -6,6 +6,7 @@
 pub(crate) mod report;
 mod route;
 pub(crate) mod scale;
+mod two_by_two;
 mod ucd;
 pub(crate) mod urv;
 
@@ -14,6 +15,7 @@ use alloc::vec::Vec;
 use self::report::Report;
 use self::route::{Route, Schedule, Start};
 use self::scale::{Scale, level_for, normalize};
+use self::two_by_two::two_by_two;
 use crate::api::matrix::filled;
 use crate::backend::num::{Num, Numbers};
 use crate::backend::vector::{keep_where, real};
@@ -97,7 +99,8 @@ impl<T: Clone> Pipeline<T> {
         let route = Route::new(b, rows, cols, method);
         let boundaries = if let Schedule::Balance = route.schedule { size - 1 } else { 0 };
         let spare = if link.is_some() { numbers.len() } else { 0 };
-        let has_detour = (route.start == Start::QrOrSvd && B::Mask::LANES > 1) || streams > size;
+        let may_detour = matches!(route.start, Start::QrOrSvd | Start::TwoByTwo);
+        let has_detour = (may_detour && B::Mask::LANES > 1) || streams > size;
         let (requested, length) = (options.rank_tolerance, rows.max(cols));
         Ok(Self {
             kernel: options.kernel,
@@ -136,7 +139,7 @@ impl<T: Clone> Pipeline<T> {
 
     /// Decomposes `self.h`.
     #[inline(always)]
-    pub fn run<B: Backend<Real = T>>(&mut self, b: &B, watch: Watch<'_, T>) {
+    pub fn run<B: Backend<Real = T>>(&mut self, b: &B, mut watch: Watch<'_, T>) {
         self.reset();
         let scale = normalize(b, self.h.as_mut_slice(), self.level, &mut self.report);
         if self.link.is_some() {
@@ -147,6 +150,12 @@ impl<T: Clone> Pipeline<T> {
             Start::Svd | Start::InterleavedSvd | Start::ReversedSvd => {
                 self.start_from_svd(b, is_svd)
             }
+            Start::TwoByTwo => {
+                is_svd = !vectorized!(b, self.run_two_by_two(b, &scale, &mut watch));
+                if is_svd.any() {
+                    self.start_from_svd(b, is_svd);
+                }
+            }
             Start::QrOrSvd | Start::Qr | Start::Vbqr => {
                 qr(b, &self.h, &mut self.urv, &mut self.reflections);
                 let tolerance = self.cutoff.tolerance(b);
@@ -154,7 +163,9 @@ impl<T: Clone> Pipeline<T> {
                 is_svd = self.finish_qr_start(b, unsure);
             }
         }
-        self.level(b, is_svd, &scale, None, watch);
+        if self.route.start != Start::TwoByTwo || is_svd.any() {
+            self.level(b, is_svd, &scale, None, watch);
+        }
         vectorized!(b, self.restore(b, &scale));
     }
 
@@ -173,6 +184,28 @@ impl<T: Clone> Pipeline<T> {
         let is_iteration = matches!(self.route.schedule, Schedule::Iterate(_));
         self.report
             .reset(self.cutoff.streams, if is_iteration { Stop::SweepLimit } else { Stop::Exact });
+    }
+
+    /// Returns the lanes that it has finished.
+    #[inline(always)]
+    fn run_two_by_two<B: Backend<Real = T>>(
+        &mut self,
+        b: &B,
+        scale: &Scale<B>,
+        watch: &mut Watch<'_, T>,
+    ) -> B::Mask {
+        two_by_two(
+            b,
+            self.h.as_slice(),
+            &mut self.urv,
+            &self.cutoff.tolerance(b),
+            #[inline(always)]
+            |done, [a, d]| {
+                if let Some(watch) = watch {
+                    watch(done, &[scale.restored(b, &a.value), scale.restored(b, &d.value)]);
+                }
+            },
+        )
     }
 
     /// Settles the lanes whose rank the QR left `unsure`. Returns those that now hold an SVD.

@@ -2,7 +2,7 @@
 
 use crate::api::method::Choice;
 use crate::schedule::pair_off::Pairing;
-use crate::{Backend, Igmd, Init, Method};
+use crate::{Backend, Igmd, Init, Kernel, Method};
 
 /// Measured: from this K on, the stages that `balance` spares outweigh its dearer ones.
 const BALANCE_FROM: usize = 4;
@@ -23,6 +23,8 @@ pub(crate) enum Start {
     ReversedSvd,
     /// A matrix that the QR does not prove to have full rank takes the SVD, and is paired off.
     QrOrSvd,
+    /// As `QrOrSvd`, but a 2×2 matrix of full rank needs no schedule after it.
+    TwoByTwo,
     /// A matrix of less than full rank fails.
     Qr,
     /// As `Qr`, in V-BLAST order.
@@ -42,6 +44,11 @@ impl Route {
     pub fn new<B: Backend>(b: &B, rows: usize, cols: usize, method: Method) -> Self {
         let takes_svd = method.needs_svd(rows, cols);
         let has_target = method.ratios().is_some();
+        // The closed form takes no care of a short range, or of few bits.
+        let format = b.format();
+        let has_closed_form = (rows, cols) == (2, 2)
+            && method.options().kernel == Kernel::Fused
+            && (format.has_subnormals && !format.is_narrow() && !format.has_few_bits());
         let (method, is_ucd) = match method {
             Method::Mmse(mmse) => (*mmse.levelling, true),
             Method::Exact(_) | Method::Igmd(_) => (method, false),
@@ -57,6 +64,9 @@ impl Route {
                     from_svd(Pairing::First)
                 }
                 Choice::Auto if b.prefers_svd(rows, cols) => from_svd(Pairing::First),
+                Choice::Auto if has_closed_form => {
+                    (Start::TwoByTwo, Schedule::PairOff(Pairing::First))
+                }
                 Choice::Auto if rows.min(cols) < BALANCE_FROM => (Start::QrOrSvd, Schedule::Direct),
                 Choice::Direct => (Start::QrOrSvd, Schedule::Direct),
                 Choice::Auto | Choice::Balance => (Start::QrOrSvd, Schedule::Balance),

@@ -97,7 +97,13 @@ fn copy_slice<F, T: Copy + Into<Complex<F>>, N: Dim, M: Dim>(
     matrix: &Matrix<T, N, M, impl RawStorage<T, N, M> + IsContiguous>,
     entries: &mut [Complex<F>],
 ) {
-    for (to, &from) in entries[..matrix.len()].iter_mut().zip(matrix.as_slice()) {
+    // The compiler moves a block as one register only if it is read before any of it is written.
+    let (blocks, rest) = matrix.as_slice().as_chunks::<4>();
+    let (to_blocks, to_rest) = entries[..matrix.len()].as_chunks_mut::<4>();
+    for (to, &[a, b, c, d]) in to_blocks.iter_mut().zip(blocks) {
+        *to = [a.into(), b.into(), c.into(), d.into()];
+    }
+    for (to, &from) in to_rest.iter_mut().zip(rest) {
         *to = from.into();
     }
 }

@@ -1,11 +1,11 @@
-//! What an arithmetic that is no [`Backend`](crate::Backend) shares with the core: the orders of
+//! What an arithmetic that is no [`Backend`] shares with the core: the orders of
 //! stages, the stopping rules, and the options of a method. Not for users.
 
 use crate::api::method::Choice;
 pub use crate::mmse::Link;
 pub use crate::schedule::direct::direct_passes;
 pub use crate::schedule::iterate::{Iteration, Stopping, Tolerance};
-use crate::{Exact, Igmd, Init, Method, Omega};
+use crate::{Backend, Exact, Igmd, Init, Method, Omega, Plan};
 
 /// Whether `direct` was asked for, or the choice left open.
 pub fn allows_direct(exact: &Exact) -> bool {
@@ -20,6 +20,13 @@ pub fn start_and_rule(igmd: &Igmd) -> (Init, &Omega) {
 /// The rank tolerance, if one was given.
 pub fn rank_tolerance(method: &Method) -> Option<f64> {
     method.options().rank_tolerance
+}
+
+/// Whether each matrix of the last run was zero, not finite, or had its largest part within about
+/// 2^±40. In f32 and f64, no factor of such a matrix comes near the ends of the range.
+#[inline]
+pub fn has_moderate_scale<B: Backend>(plan: &Plan<B>) -> bool {
+    plan.pipeline.report.extreme == 0
 }
 
 /// The w of [`Omega::Relaxed`].

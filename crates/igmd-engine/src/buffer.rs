@@ -31,11 +31,25 @@ macro_rules! entries_from {
 
 entries_from!(F32: f32, F64: f64, C32: Complex<f32>, C64: Complex<f64>, Decimal: (String, String));
 
+/// Evaluates `$work` with `$all` as the slice of `$entries`, whatever its type.
+macro_rules! of_any_type {
+    ($entries:expr, |$all:ident| $work:expr) => {
+        match $entries {
+            EntriesMut::F32($all) => $work,
+            EntriesMut::F64($all) => $work,
+            EntriesMut::C32($all) => $work,
+            EntriesMut::C64($all) => $work,
+            EntriesMut::Decimal($all) => $work,
+        }
+    };
+}
+pub(crate) use of_any_type;
+
 /// Room for one factor of every matrix. Made from a slice alone, it holds them one after another,
 /// each column by column.
 #[derive(Debug)]
 pub struct Buffer<'a> {
-    entries: EntriesMut<'a>,
+    pub(crate) entries: EntriesMut<'a>,
     /// From matrix to matrix, from row to row and from column to column.
     strides: Option<[usize; 3]>,
 }
@@ -48,19 +62,16 @@ impl<'a, T: Into<EntriesMut<'a>>> From<T> for Buffer<'a> {
 
 impl<'a> Buffer<'a> {
     /// Entry (i, j) of matrix m goes to `entries[m * strides[0] + i * strides[1] + j * strides[2]]`,
-    /// and what lies between is left alone. Each matrix must end before the next begins.
+    /// and what lies between is left alone. Any strides will do that give each entry a place of its own.
+    ///
+    /// The strides `[1, count, rows * count]` put the matrices on the inmost axis, as a radio's resource
+    /// grid has its subcarriers. For small matrices that is the fastest layout.
     pub fn strided(entries: impl Into<EntriesMut<'a>>, strides: [usize; 3]) -> Self {
         Self { entries: entries.into(), strides: Some(strides) }
     }
 
     fn len(&self) -> usize {
-        match &self.entries {
-            EntriesMut::F32(entries) => entries.len(),
-            EntriesMut::F64(entries) => entries.len(),
-            EntriesMut::C32(entries) => entries.len(),
-            EntriesMut::C64(entries) => entries.len(),
-            EntriesMut::Decimal(entries) => entries.len(),
-        }
+        of_any_type!(&self.entries, |all| all.len())
     }
 
     /// `None` for decimals.
@@ -72,8 +83,10 @@ impl<'a> Buffer<'a> {
         }
     }
 
-    fn strides(&self, (rows, cols): (usize, usize)) -> [usize; 3] {
-        self.strides.unwrap_or([rows * cols, 1, rows])
+    /// A stride beyond the memory belongs to an axis of length 1, and is cut so that it cannot overflow.
+    pub(crate) fn strides(&self, (rows, cols): (usize, usize)) -> [usize; 3] {
+        let strides = self.strides.unwrap_or([rows * cols, 1, rows]);
+        strides.map(|stride| stride.min(self.len()))
     }
 
     /// Why `count` matrices of `shape` do not fit, if they do not.
@@ -89,37 +102,39 @@ impl<'a> Buffer<'a> {
         if !is_real && matches!(self.entries, EntriesMut::F32(_) | EntriesMut::F64(_)) {
             return Err("must be complex, unless H is real and the backend is in floating point");
         }
-        let [next, down, across] = self.strides(shape);
-        let mut axes = [(down, shape.0), (across, shape.1), (next, count)];
-        axes[..2].sort_unstable();
-        let mut extent = 1usize;
-        for (stride, length) in axes.into_iter().filter(|axis| axis.1 > 1) {
-            if stride < extent {
-                return Err("has entries or matrices that overlap or interleave");
-            }
-            extent = extent.saturating_add(stride.saturating_mul(length - 1));
+        let strides = self.strides.unwrap_or([shape.0 * shape.1, 1, shape.0]);
+        let lengths = [count, shape.0, shape.1];
+        if count > 0 && last_place(strides, lengths) >= self.len() {
+            return Err("reaches beyond its memory");
         }
-        if count > 0 && extent > self.len() { Err("reaches beyond its memory") } else { Ok(()) }
+        if count > 0 && overlap(strides, lengths) {
+            Err("has entries or matrices that overlap")
+        } else {
+            Ok(())
+        }
     }
 
-    /// Takes off the first `count` matrices.
-    pub(crate) fn take(&mut self, count: usize, shape: (usize, usize), is_last: bool) -> Self {
-        let end = if is_last { self.len() } else { count * self.strides(shape)[0] };
-        let entries = match &mut self.entries {
-            EntriesMut::F32(rest) => rest.split_off_mut(..end).unwrap_or_default().into(),
-            EntriesMut::F64(rest) => rest.split_off_mut(..end).unwrap_or_default().into(),
-            EntriesMut::C32(rest) => rest.split_off_mut(..end).unwrap_or_default().into(),
-            EntriesMut::C64(rest) => rest.split_off_mut(..end).unwrap_or_default().into(),
-            EntriesMut::Decimal(rest) => rest.split_off_mut(..end).unwrap_or_default().into(),
-        };
+    /// Whether a matrix begins before the one before it ends.
+    pub(crate) fn interleaves(&self, shape: (usize, usize)) -> bool {
+        let strides = self.strides(shape);
+        strides[0] <= last_place(strides, [1, shape.0, shape.1])
+    }
+
+    /// The room for the matrices from `first` on.
+    pub(crate) fn starting_at(&mut self, first: usize, shape: (usize, usize)) -> Buffer<'_> {
+        let start = first * self.strides(shape)[0];
+        let entries = of_any_type!(&mut self.entries, |all| (&mut all[start..]).into());
+        Buffer { entries, strides: self.strides }
+    }
+
+    /// Takes off the first `count` matrices, which must not [interleave](Self::interleaves).
+    pub(crate) fn take(&mut self, count: usize, shape: (usize, usize)) -> Self {
+        let end = self.len().min(count * self.strides(shape)[0]);
+        let entries = of_any_type!(&mut self.entries, |rest| rest
+            .split_off_mut(..end)
+            .unwrap_or_default()
+            .into());
         Self { entries, strides: self.strides }
-    }
-
-    /// Its entries, if its matrices have no gaps; and whether they lie row by row.
-    pub(crate) fn packed(&mut self, shape: (usize, usize)) -> Option<(&mut EntriesMut<'a>, bool)> {
-        let [next, within @ ..] = self.strides(shape);
-        let is_by_rows = is_packed_by_rows(shape, within).filter(|_| next == shape.0 * shape.1)?;
-        Some((&mut self.entries, is_by_rows))
     }
 
     /// Whether the parts of `factor`, passed through `value`, are finite in this type, and neither all
@@ -169,19 +184,43 @@ impl<'a> Buffer<'a> {
 
     /// Writes zeros for matrix `index`.
     pub(crate) fn clear(&mut self, index: usize, (rows, cols): (usize, usize)) {
-        let zeros = vec![Complex::new((), ()); rows * cols];
-        if let Ok(zeros) = MatrixRef::new(rows, cols, &zeros) {
-            self.write(index, zeros, |()| 0.0, |()| "0".into());
+        let [next, down, across] = self.strides((rows, cols));
+        for (i, j) in (0..cols).flat_map(|j| (0..rows).map(move |i| (i, j))) {
+            let place = index * next + i * down + j * across;
+            match &mut self.entries {
+                EntriesMut::Decimal(all) => all[place] = ("0".into(), "0".into()),
+                entries => of_any_type!(entries, |all| all[place] = Default::default()),
+            }
         }
     }
 }
 
-/// Whether a matrix lies row by row, or else column by column. `None` if neither, or with gaps.
-pub(crate) fn is_packed_by_rows((rows, cols): (usize, usize), strides: [usize; 2]) -> Option<bool> {
-    let has = |[down, across]: [usize; 2]| {
-        (rows == 1 || strides[0] == down) && (cols == 1 || strides[1] == across)
-    };
-    if has([1, rows]) { Some(false) } else { has([cols, 1]).then_some(true) }
+/// That of the last entry of an array whose axes are not empty.
+fn last_place(strides: [usize; 3], lengths: [usize; 3]) -> usize {
+    let spans = [0, 1, 2].map(|axis| strides[axis].saturating_mul(lengths[axis] - 1));
+    spans.into_iter().fold(0, usize::saturating_add)
+}
+
+/// Whether two entries of an array share a place.
+fn overlap(strides: [usize; 3], lengths: [usize; 3]) -> bool {
+    let mut axes = [0, 1, 2].map(|axis| (strides[axis] as i128, lengths[axis] as i128 - 1));
+    axes.sort_unstable();
+    let mut long = axes.into_iter().filter(|axis| axis.1 > 0);
+    if long
+        .try_fold(0, |last, (stride, most)| (stride > last).then_some(last + stride * most))
+        .is_some()
+    {
+        return false;
+    }
+    // The axes are not nested. Then some steps along the two shorter ones may equal some along the third.
+    axes.sort_unstable_by_key(|axis| axis.1);
+    let [(first, most_first), (second, most_second), (third, most_third)] = axes;
+    let is_reached = |distance: i128| distance % third == 0 && distance.abs() / third <= most_third;
+    third == 0
+        || (0..=most_first).any(|i| {
+            (-most_second..=most_second)
+                .any(|j| (i, j) != (0, 0) && is_reached(i * first + j * second))
+        })
 }
 
 #[inline(always)]

@@ -54,9 +54,10 @@ pub trait Channels: Sync {
         None
     }
 
-    /// The complex matrices of `range`, if they lie one after another; and whether row by row.
+    /// The matrices of `range`, if they lie evenly in memory: the entries from the first on, and the
+    /// strides from matrix to matrix, from row to row and from column to column.
     #[doc(hidden)]
-    fn packed(&self, _range: Range<usize>) -> Option<(Entries<'_>, bool)> {
+    fn strided(&self, _range: Range<usize>) -> Option<(Entries<'_>, [usize; 3])> {
         None
     }
 

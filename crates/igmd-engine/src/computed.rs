@@ -85,8 +85,12 @@ impl Computed {
     }
 }
 
+pub(crate) fn reserve<T>(values: &mut Vec<T>, length: usize) -> Result<(), Error> {
+    values.try_reserve(length.saturating_sub(values.len())).map_err(|_| Error::OutOfMemory)
+}
+
 pub(crate) fn resize<T: Clone>(values: &mut Vec<T>, length: usize, value: &T) -> Result<(), Error> {
-    values.try_reserve(length.saturating_sub(values.len())).map_err(|_| Error::OutOfMemory)?;
+    reserve(values, length)?;
     values.resize(length, value.clone());
     Ok(())
 }

@@ -17,8 +17,10 @@ mod output;
 mod plan;
 mod results;
 mod run;
+mod shared;
 mod stack;
 mod status;
+mod threads;
 mod worker;
 
 pub use backend::Backend;

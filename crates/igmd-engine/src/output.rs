@@ -1,9 +1,11 @@
 //! The results that a caller wants, and where they go.
 
+use std::ops::Range;
+
 use igmd_core::{Format, Matrix, Outcome};
 use igmd_simd::plumbing::Layout;
 
-use crate::buffer::{Buffer, EntriesMut};
+use crate::buffer::Buffer;
 use crate::computed::{Computed, Factors};
 use crate::error::Error;
 use crate::status::Status;
@@ -18,7 +20,7 @@ use crate::status::Status;
 /// A UCD writes W, R and F, each in the units of H, to the buffers of Q, R and S.
 #[derive(Debug, Default)]
 pub struct Output<'a> {
-    factors: [Option<Buffer<'a>>; 3],
+    pub(crate) factors: [Option<Buffer<'a>>; 3],
     sinr: Option<&'a mut [f64]>,
     rank: Option<&'a mut [u32]>,
     sweeps: Option<&'a mut [u32]>,
@@ -131,12 +133,31 @@ impl<'a> Output<'a> {
         }
     }
 
-    /// Takes off the first `count` matrices.
-    pub(crate) fn take(&mut self, count: usize, layout: Layout, is_last: bool) -> Self {
+    /// The room for the matrices of `range`.
+    pub(crate) fn part(&mut self, range: Range<usize>, layout: Layout) -> Output<'_> {
+        fn part<'b, T>(all: &'b mut Option<&mut [T]>, range: &Range<usize>) -> Option<&'b mut [T]> {
+            Some(&mut all.as_mut()?[range.clone()])
+        }
+        let mut shapes = layout.shapes().into_iter();
+        Output {
+            factors: self.factors.each_mut().map(|buffer| {
+                let shape = shapes.next()?;
+                Some(buffer.as_mut()?.starting_at(range.start, shape))
+            }),
+            sinr: part(&mut self.sinr, &(range.start * layout.sinrs..range.end * layout.sinrs)),
+            rank: part(&mut self.rank, &range),
+            sweeps: part(&mut self.sweeps, &range),
+            overflows: part(&mut self.overflows, &range),
+            status: part(&mut self.status, &range),
+            doubts: part(&mut self.doubts, &range),
+        }
+    }
+
+    /// Takes off the first `count` matrices, for another thread. They must not interleave.
+    pub(crate) fn take(&mut self, count: usize, layout: Layout) -> Self {
         let shapes = layout.shapes();
         Self {
-            factors: [0, 1, 2]
-                .map(|i| Some(self.factors[i].as_mut()?.take(count, shapes[i], is_last))),
+            factors: [0, 1, 2].map(|i| Some(self.factors[i].as_mut()?.take(count, shapes[i]))),
             sinr: self.sinr.as_mut().and_then(|rest| rest.split_off_mut(..count * layout.streams)),
             rank: self.rank.as_mut().and_then(|rest| rest.split_off_mut(..count)),
             sweeps: self.sweeps.as_mut().and_then(|rest| rest.split_off_mut(..count)),
@@ -144,25 +165,6 @@ impl<'a> Output<'a> {
             status: self.status.as_mut().and_then(|rest| rest.split_off_mut(..count)),
             doubts: self.doubts.as_mut().and_then(|rest| rest.split_off_mut(..count)),
         }
-    }
-
-    /// The room for `count` of each factor, and whether it is row by row. `None` unless each that is
-    /// computed has no gaps, and entries that `own` knows.
-    pub(crate) fn packed<T>(
-        &mut self,
-        count: usize,
-        layout: Layout,
-        own: for<'b> fn(&'b mut EntriesMut<'_>) -> Option<&'b mut [T]>,
-    ) -> Option<[(&mut [T], bool); 3]> {
-        let mut shapes = layout.shapes().into_iter();
-        let [q, r, s] = self.factors.each_mut().map(|buffer| match shapes.next()? {
-            (_, 0) => Some(Default::default()),
-            (rows, cols) => {
-                let (entries, is_by_rows) = buffer.as_mut()?.packed((rows, cols))?;
-                Some((&mut own(entries)?[..count * rows * cols], is_by_rows))
-            }
-        });
-        Some([q?, r?, s?])
     }
 
     /// Whether it takes factors in decimal.
@@ -203,33 +205,40 @@ impl<'a> Output<'a> {
         &mut self,
         Computed { layout, sinr, outcomes, tallies, .. }: &mut Computed,
     ) {
-        self.sinr.iter_mut().for_each(|to| to.copy_from_slice(sinr));
-        for (index, outcome) in outcomes.iter_mut().enumerate() {
-            let sinr =
-                self.sinr.as_mut().map(|all| &mut all[index * layout.sinrs..][..layout.sinrs]);
-            if sinr.as_ref().is_some_and(|sinr| !sinr.iter().all(|x| x.is_finite())) {
-                *outcome = Err(igmd_core::Error::SnrOutOfRange);
-            }
-            let (rank, sweeps, status) = match *outcome {
-                Ok(Outcome { rank, sweeps, .. }) => (rank, sweeps, Status::Decomposed),
-                Err(error) => {
-                    for (buffer, shape) in self.factors.iter_mut().zip(layout.shapes()) {
-                        buffer.iter_mut().for_each(|buffer| buffer.clear(index, shape));
-                    }
-                    sinr.unwrap_or_default().fill(0.0);
-                    (0, 0, Status::from(error))
+        if let Some(to) = &mut self.sinr {
+            to.copy_from_slice(sinr);
+            for (outcome, sinr) in outcomes.iter_mut().zip(to.chunks_exact_mut(layout.sinrs)) {
+                if !sinr.iter().all(|x| x.is_finite()) {
+                    *outcome = Err(igmd_core::Error::SnrOutOfRange);
                 }
-            };
-            for (counts, count) in [
-                (&mut self.rank, rank as u64),
-                (&mut self.sweeps, sweeps as u64),
-                (&mut self.overflows, tallies.get(index).map_or(0, |tally| tally.overflows)),
-            ] {
-                counts
-                    .iter_mut()
-                    .for_each(|it| it[index] = u32::try_from(count).unwrap_or(u32::MAX));
+                if outcome.is_err() {
+                    sinr.fill(0.0);
+                }
             }
-            self.status.iter_mut().for_each(|statuses| statuses[index] = status as u8);
         }
+        self.status.iter_mut().for_each(|all| all.fill(Status::Decomposed as u8));
+        for (index, outcome) in outcomes.iter().enumerate() {
+            let &Err(error) = outcome else { continue };
+            for (buffer, shape) in self.factors.iter_mut().zip(layout.shapes()) {
+                buffer.iter_mut().for_each(|buffer| buffer.clear(index, shape));
+            }
+            self.status.iter_mut().for_each(|all| all[index] = Status::from(error) as u8);
+        }
+        let each = |count: fn(&Outcome) -> usize| {
+            outcomes.iter().map(move |it| it.as_ref().map_or(0, count) as u64)
+        };
+        write_counts(&mut self.rank, each(|it| it.rank));
+        write_counts(&mut self.sweeps, each(|it| it.sweeps));
+        write_counts(
+            &mut self.overflows,
+            tallies.iter().map(|it| it.overflows).chain(std::iter::repeat(0)),
+        );
+    }
+}
+
+#[inline(always)]
+fn write_counts(to: &mut Option<&mut [u32]>, counts: impl Iterator<Item = u64>) {
+    for (to, count) in to.as_deref_mut().unwrap_or_default().iter_mut().zip(counts) {
+        *to = u32::try_from(count).unwrap_or(u32::MAX);
     }
 }

@@ -21,7 +21,7 @@ pub struct Plan {
     pub(crate) method: Method,
     pub(crate) layout: Layout,
     pub(crate) threads: Option<NonZero<usize>>,
-    width: Width,
+    pub(crate) width: Width,
     idle: Mutex<Vec<WorkSpace>>,
 }
 
@@ -58,8 +58,10 @@ impl Plan {
         Ok(plan(backend, (rows, cols), method.into())?)
     }
 
-    /// Uses at most `threads`, the caller's included. The default, and 0, mean one for each core.
-    /// They live no longer than a run.
+    /// Uses at most `threads`, the caller's included. They live no longer than a run.
+    ///
+    /// The default, and 0, mean one for each half millisecond of work, and at most one for each core.
+    /// So a short run stays on the caller's thread.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: NonZero::new(threads), ..self }

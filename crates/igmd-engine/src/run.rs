@@ -1,10 +1,7 @@
-//! A whole stack of matrices, dealt to threads a group at a time.
+//! A whole stack of matrices, a group at a time.
 
 use std::fmt;
-use std::num::NonZero;
 use std::ops::{ControlFlow, Range};
-use std::sync::Mutex;
-use std::thread;
 
 use igmd_core::Outcome;
 
@@ -13,7 +10,7 @@ use crate::doubt::Doubter;
 use crate::error::Error;
 use crate::output::Output;
 use crate::plan::Plan;
-use crate::results::{Results, lock};
+use crate::results::Results;
 use crate::worker::{Job, Mode};
 
 /// Some consecutive matrices whose results have just been written.
@@ -36,13 +33,6 @@ impl Group<'_> {
 
 /// Is shown each group; and whether it reads the group's factors.
 type Watch<'a> = (&'a (dyn Fn(&Results<'_>) -> ControlFlow<()> + Sync), bool);
-
-/// The work that no thread has taken yet.
-struct Queue<'a> {
-    rest: Range<usize>,
-    output: Output<'a>,
-    failure: Option<Error>,
-}
 
 impl Plan {
     /// Decomposes `channels` into `output`.
@@ -75,7 +65,12 @@ impl Plan {
 
     /// [`run_watching`](Self::run_watching), for a job of all its channels.
     #[doc(hidden)]
-    pub fn run_job(&self, job: Job<'_>, output: Output<'_>, watch: Watch<'_>) -> Result<(), Error> {
+    pub fn run_job(
+        &self,
+        job: Job<'_>,
+        output: Output<'_>,
+        (watch, reads_factors): Watch<'_>,
+    ) -> Result<(), Error> {
         let (channels, count) = (job.channels, job.range.len());
         let (expected, found) = ((self.layout.rows, self.layout.cols), channels.shape());
         if expected != found && count > 0 {
@@ -88,55 +83,14 @@ impl Plan {
         let doubter =
             output.doubts.is_some().then(|| Doubter::new(self, channels, output.format()));
         let doubter = doubter.transpose()?;
-        let queue = Mutex::new(Queue { rest: job.range.clone(), output, failure: None });
-        let work = || {
-            if let Err(error) = self.drain(&job, &queue, doubter.as_ref(), watch) {
-                lock(&queue).failure.get_or_insert(error);
-            }
-        };
-        let groups = count.div_ceil(self.group_size());
-        // Asking for the cores takes longer than a small job.
-        let threads =
-            self.threads.or_else(|| (groups > 1).then(thread::available_parallelism)?.ok());
-        match threads.map_or(1, NonZero::get).min(groups) {
-            0 | 1 => work(),
-            threads => thread::scope(|scope| {
-                for _ in 1..threads {
-                    // If no more threads can start, fewer do the work.
-                    _ = thread::Builder::new().spawn_scoped(scope, work);
-                }
-                work();
-            }),
-        }
-        lock(&queue).failure.take().map_or(Ok(()), Err)
-    }
-
-    fn drain(
-        &self,
-        job: &Job<'_>,
-        queue: &Mutex<Queue<'_>>,
-        doubter: Option<&Doubter>,
-        (watch, reads_factors): Watch<'_>,
-    ) -> Result<(), Error> {
-        loop {
-            let (range, mut output) = {
-                let Queue { rest, output, failure } = &mut *lock(queue);
-                if failure.is_some() || rest.start == rest.end {
-                    return Ok(());
-                }
-                let range = rest.start..rest.start + rest.len().min(self.group_size());
-                rest.start = range.end;
-                (range.clone(), output.take(range.len(), self.layout, range.end == rest.end))
-            };
+        self.deal(count, output, &|range, mut output| {
             let group = Job { range, ..job.clone() };
             let results = self.decompose(group, Mode::Write(&mut output, reads_factors))?;
-            if let Some((doubter, doubts)) = doubter.zip(output.doubts) {
+            if let Some((doubter, doubts)) = doubter.as_ref().zip(output.doubts) {
                 doubter.find(&results, doubts)?;
             }
-            if watch(&results).is_break() {
-                return Err(Error::Stopped);
-            }
-        }
+            if watch(&results).is_break() { Err(Error::Stopped) } else { Ok(()) }
+        })
     }
 }
 

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use igmd_core::Complex;
 
-use crate::buffer::is_packed_by_rows;
 use crate::channels::{Channels, Entries};
 use crate::error::Error;
 
@@ -16,8 +15,11 @@ pub struct Stack<'a> {
     /// The place of the entry whose indices are all 0.
     origin: usize,
     count: usize,
-    /// The length and the stride of each leading axis, and of the rows and the columns.
-    leading: Vec<(usize, isize)>,
+    /// The length and the stride of the last leading axis, joined with those that continue it.
+    run: (usize, isize),
+    /// Those of the other leading axes, from the last to the first.
+    outer: Vec<(usize, isize)>,
+    /// Those of the rows and the columns.
     matrix: [(usize, isize); 2],
     stored_bits: u32,
 }
@@ -35,12 +37,13 @@ impl<'a> Stack<'a> {
         strides: &[isize],
     ) -> Result<Self, Error> {
         let refuse = |cause| Error::Layout { array: "H", cause };
-        let axes: Vec<_> = shape.iter().copied().zip(strides.iter().copied()).collect();
-        let (leading, &matrix) = axes
-            .split_last_chunk()
-            .filter(|_| shape.len() == strides.len())
-            .ok_or(refuse("needs two or more axes, and a stride for each"))?;
-        let count = leading.iter().try_fold(1usize, |count, axis| count.checked_mul(axis.0));
+        let (Some((leading, &[rows, cols])), Some((steps, &[down, across]))) = (
+            shape.split_last_chunk(),
+            strides.split_last_chunk().filter(|_| shape.len() == strides.len()),
+        ) else {
+            return Err(refuse("needs two or more axes, and a stride for each"));
+        };
+        let count = leading.iter().try_fold(1usize, |count, &length| count.checked_mul(length));
         let count = count.ok_or(refuse("has more matrices than can be counted"))?;
 
         let entries = entries.into();
@@ -52,7 +55,16 @@ impl<'a> Stack<'a> {
         };
         let fitting = extent::<f32>(shape, strides).filter(|&(_, all)| all <= length);
         let (origin, _) = fitting.ok_or(refuse("reaches beyond its memory"))?;
-        Ok(Self { entries, origin, count, leading: leading.to_vec(), matrix, stored_bits })
+
+        let axes = leading.iter().copied().zip(steps.iter().copied()).rev();
+        let mut axes = axes.filter(|axis| count > 0 && axis.0 > 1).peekable();
+        let mut run = axes.next().unwrap_or((1, 0));
+        while let Some(axis) = axes.next_if(|axis| axis.1 as i128 == run.0 as i128 * run.1 as i128)
+        {
+            run.0 *= axis.0;
+        }
+        let (outer, matrix) = (axes.collect(), [(rows, down), (cols, across)]);
+        Ok(Self { entries, origin, count, run, outer, matrix, stored_bits })
     }
 
     /// Says that the entries came from a narrower type, with so many
@@ -62,19 +74,20 @@ impl<'a> Stack<'a> {
         Self { stored_bits, ..self }
     }
 
+    /// The place of the first entry of a matrix.
     #[inline]
-    fn copy<S: Copy, T>(
-        &self,
-        from: &[S],
-        mut index: usize,
-        to: &mut [T],
-        convert: impl Fn(S) -> T,
-    ) {
+    fn start_of(&self, mut index: usize) -> usize {
         let mut start = self.origin;
-        for &(length, stride) in self.leading.iter().rev() {
+        for &(length, stride) in [&self.run].into_iter().chain(&self.outer) {
             start = start.wrapping_add_signed((index % length) as isize * stride);
             index /= length;
         }
+        start
+    }
+
+    #[inline]
+    fn copy<S: Copy, T>(&self, from: &[S], index: usize, to: &mut [T], convert: impl Fn(S) -> T) {
+        let mut start = self.start_of(index);
         let [(rows, down), (cols, across)] = self.matrix;
         if down == 1 && across == rows as isize {
             let from = &from[start..][..rows * cols];
@@ -115,17 +128,20 @@ impl Channels for Stack<'_> {
         Some(self.stored_bits)
     }
 
-    fn packed(&self, range: Range<usize>) -> Option<(Entries<'_>, bool)> {
-        let [(rows, down), (cols, across)] = self.matrix;
-        let is_by_rows = is_packed_by_rows((rows, cols), [down, across].map(|it| it as usize))?;
-        let mut axes = self.leading.iter().rev().filter(|axis| axis.0 > 1);
-        axes.try_fold(rows * cols, |next, axis| (axis.1 == next as isize).then(|| next * axis.0))?;
-        let range = range.start * rows * cols..range.end * rows * cols;
-        match self.entries {
-            Entries::C32(all) => Some((Entries::C32(&all[range]), is_by_rows)),
-            Entries::C64(all) => Some((Entries::C64(&all[range]), is_by_rows)),
-            Entries::F32(_) | Entries::F64(_) => None,
+    fn strided(&self, range: Range<usize>) -> Option<(Entries<'_>, [usize; 3])> {
+        if range.start % self.run.0 + range.len() > self.run.0 {
+            return None;
         }
+        let [next, down, across] = [self.run, self.matrix[0], self.matrix[1]]
+            .map(|(length, stride)| usize::try_from(if length > 1 { stride } else { 0 }).ok());
+        let start = self.start_of(range.start);
+        let entries = match self.entries {
+            Entries::F32(all) => all[start..].into(),
+            Entries::F64(all) => all[start..].into(),
+            Entries::C32(all) => all[start..].into(),
+            Entries::C64(all) => all[start..].into(),
+        };
+        Some((entries, [next?, down?, across?]))
     }
 
     fn is_real(&self) -> bool {

@@ -210,7 +210,7 @@ fn what_does_not_fit_is_refused() {
 
     let (plan, stack) = (plan("f64", (2, 2)), Stack::new(h, &[2, 2, 2], &[4, 2, 1]).unwrap());
     let mut s = [C64::I; 8];
-    for strides in [[4, 1, 1], [3, 1, 2], [1, 2, 4], [5, 1, 2], [usize::MAX, 1, 2], [4, 0, 1]] {
+    for strides in [[4, 1, 1], [3, 1, 2], [1, 2, 3], [5, 1, 2], [usize::MAX, 1, 2], [4, 0, 1]] {
         let output = Output::new().s(Buffer::strided(&mut s[..], strides));
         assert_eq!(array(plan.run(&stack, output)), "S", "{strides:?}");
     }

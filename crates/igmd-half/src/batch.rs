@@ -6,7 +6,9 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use igmd_core::{Complex, Error, MatrixRef, Method};
 use igmd_simd::Isa;
 use igmd_simd::Precision;
-use igmd_simd::plumbing::{F16, Group, Input, Layout, Links, Output, Upcoming, Worker};
+use igmd_simd::plumbing::{
+    Entries, F16, Group, Layout, Links, Output, Source, Strided, Upcoming, Worker,
+};
 
 use crate::{Half, HalfFloat};
 
@@ -43,17 +45,19 @@ impl<T: HalfFloat> Precision for Sixteen<T> {
     fn worker(isa: Isa, rows: usize, cols: usize, method: &Method) -> Result<Worker<T>, Error> {
         let planner = |isa, rows, cols, method: &Method| -> Result<Box<dyn Group<T>>, Error> {
             let lanes = T::lanes(isa, rows, cols, method)?;
-            let [q, r, s] = Layout::new(rows, cols, method)?.entries().map(room_for_lanes);
+            let layout = Layout::new(rows, cols, method)?;
+            let [q, r, s] = layout.entries().map(room_for_lanes);
             let (matrices, links) = (room_for_lanes(rows * cols)?, Links::default());
-            Ok(Box::new(Widening { lanes, matrices, factors: [q?, r?, s?], links }))
+            Ok(Box::new(Widening { lanes, layout, matrices, factors: [q?, r?, s?], links }))
         };
         // Both formats have the same lanes.
         Ok(Worker::new(Half::new(), rows, cols, method)?.with_lanes::<F16>(isa, planner))
     }
 }
 
-/// Gives 16-bit matrices to lanes that store them as f32.
+/// Gives 16-bit matrices to lanes that store them as f32. The matrices are complex, and follow one another.
 struct Widening {
+    layout: Layout,
     lanes: Box<dyn Group<f32>>,
     matrices: Vec<Complex<f32>>,
     factors: [Vec<Complex<f32>>; 3],
@@ -77,23 +81,32 @@ fn room(buffer: &mut Vec<Complex<f32>>, length: usize) -> &mut [Complex<f32>] {
 impl<T: HalfFloat> Group<T> for Widening {
     fn run(
         &mut self,
-        input: Input<'_, T>,
+        matrices: Source<'_, T>,
         output: &mut Output<'_, T>,
         links: &mut Links<T>,
         upcoming: &Upcoming,
-    ) {
-        let matrices = room(&mut self.matrices, input.matrices.len());
-        T::widen_all(cast_slice(input.matrices), cast_slice_mut(matrices));
+    ) -> bool {
+        let (layout, count) = (self.layout, output.outcomes.len());
+        let Entries::Complex(narrow) = matrices.entries else {
+            unreachable!("only f32 and f64 are real")
+        };
+        let wide = room(&mut self.matrices, count * layout.rows * layout.cols);
+        T::widen_all(cast_slice(&narrow[..wide.len()]), cast_slice_mut(wide));
         self.links.noise.clear();
         self.links.noise.extend(links.noise.iter().map(|noise| noise.map(T::widen)));
         self.links.amplitudes.resize(links.amplitudes.len(), 0.0);
-        let mut lengths = output.factors.iter().map(|factor| factor.len());
-        let factors = self.factors.each_mut().map(|to| room(to, lengths.next().unwrap_or(0)));
-        let mut wide = Output { factors, sinr: &mut [], outcomes: output.outcomes };
-        self.lanes.run((&*matrices).into(), &mut wide, &mut self.links, upcoming);
+        let ([q, r, s], entries) = (&mut self.factors, layout.entries().map(|n| count * n));
+        let [q, r, s] = [room(q, entries[0]), room(r, entries[1]), room(s, entries[2])];
+        let mut results =
+            Output { factors: layout.packed([q, r, s]), sinr: &mut [], outcomes: output.outcomes };
+        let wide = Strided::packed(&*wide, (layout.rows, layout.cols));
+        let is_moderate = self.lanes.run(wide, &mut results, &mut self.links, upcoming);
         T::round_all(&self.links.amplitudes, &mut links.amplitudes);
-        for (from, to) in wide.factors.into_iter().zip(&mut output.factors) {
-            T::round_all(cast_slice(from), cast_slice_mut(to));
+        for (from, to) in [q, r, s].into_iter().zip(&mut output.factors) {
+            if let Entries::Complex(to) = &mut to.entries {
+                T::round_all(cast_slice(from), cast_slice_mut(&mut to[..from.len()]));
+            }
         }
+        is_moderate
     }
 }

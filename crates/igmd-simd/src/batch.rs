@@ -92,7 +92,9 @@ impl<P: Precision> Batch<P> {
     /// alone. An SNR that is not allowed, such as NaN, fails only its own matrix.
     pub fn run(&mut self, channels: &[impl Channel<P>], factors: &mut Factors<P>) {
         let worker = &mut self.workers[0];
-        gather(worker, channels, factors.prepare(worker.layout, channels.len()));
+        for all in factors.shares(worker.layout, channels.len(), usize::MAX) {
+            gather(worker, channels, all);
+        }
     }
 
     /// [`run`](Self::run), for matrices stored one after another, each column by column.
@@ -106,7 +108,9 @@ impl<P: Precision> Batch<P> {
         factors: &mut Factors<P>,
     ) -> Result<(), Error> {
         let layout = self.workers[0].layout;
-        self.workers[0].run(entries.into(), factors.prepare(layout, layout.count_in(entries)?));
+        for mut all in factors.shares(layout, layout.count_in(entries)?, usize::MAX) {
+            self.workers[0].run(Input::packed(entries, layout), &mut all);
+        }
         Ok(())
     }
 }
@@ -121,19 +125,20 @@ fn gather<P: Precision>(
     let (expected, size) = ((layout.rows, layout.cols), layout.rows * layout.cols);
     let (mut gathered, mut snr_db) = std::mem::take(&mut worker.gathered);
     gathered.resize(gathered.len().max(lanes.min(channels.len()) * size), Complex::default());
-    let mut groups = channels.chunks(lanes);
-    while let Some((group, mut output)) = groups.next().zip(output.take(lanes, layout)) {
+    let mut groups = channels.chunks(lanes).enumerate();
+    while let Some((index, group)) = groups.next() {
+        let mut output = output.part(index * lanes..index * lanes + group.len(), layout);
         for (channel, entries) in group.iter().zip(gathered.chunks_exact_mut(size)) {
             if channel.shape() == expected {
                 channel.copy_to(entries);
             }
         }
-        let next = groups.clone().next().map_or(0..0, |next| span(next, size_of_val(&*gathered)));
+        let next = groups.clone().next().map_or(0..0, |next| span(next.1, size_of_val(&*gathered)));
         snr_db.clear();
         if let Some(own) = worker.snr_db() {
             snr_db.extend(group.iter().map(|channel| channel.snr_db().unwrap_or(own)));
         }
-        let input = Input { snr_db: &snr_db, ..gathered[..group.len() * size].into() };
+        let input = Input { snr_db: &snr_db, ..Input::packed(&gathered, layout) };
         worker.run_group(input, &mut output, next);
         for (channel, outcome) in group.iter().zip(output.outcomes.iter_mut()) {
             if channel.shape() != expected {

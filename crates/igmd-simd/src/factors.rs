@@ -111,19 +111,28 @@ impl<P: Precision> Factors<P> {
         &self.sinr
     }
 
-    pub(crate) fn prepare(&mut self, layout: Layout, count: usize) -> Output<'_, P::Scalar> {
+    /// Makes room for `count` matrices, and lends it for a `share` of them at a time.
+    pub(crate) fn shares(
+        &mut self,
+        layout: Layout,
+        count: usize,
+        share: usize,
+    ) -> impl Iterator<Item = Output<'_, P::Scalar>> {
         self.layout = layout;
         self.outcomes.resize(count, Err(Error::Empty));
         self.sinr.resize(count * layout.sinrs, 0.0);
-        let mut lengths = layout.entries().into_iter().map(|entries| count * entries);
-        Output {
-            factors: self
-                .buffers
-                .each_mut()
-                .map(|buffer| buffer.reuse(lengths.next().unwrap_or(0))),
-            sinr: &mut self.sinr,
-            outcomes: &mut self.outcomes,
-        }
+        let ([q, r, s], [of_q, of_r, of_s]) = (&mut self.buffers, layout.entries());
+        let mut rest = [(q, of_q), (r, of_r), (s, of_s)].map(|(all, n)| (all.reuse(count * n), n));
+        let mut sinr = &mut self.sinr[..];
+        self.outcomes.chunks_mut(share.max(1)).map(move |outcomes| {
+            let count = outcomes.len();
+            let factors = rest.each_mut().map(|(rest, n)| rest.split_off_mut(..count * *n));
+            Output {
+                factors: layout.packed(factors.map(Option::unwrap_or_default)),
+                sinr: sinr.split_off_mut(..count * layout.sinrs).unwrap_or_default(),
+                outcomes,
+            }
+        })
     }
 }
 

@@ -4,29 +4,29 @@ use std::borrow::Borrow;
 use std::marker::PhantomData;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
-use igmd_core::plumbing::Link;
+use igmd_core::plumbing::{Link, has_moderate_scale};
 use igmd_core::{Backend, Complex, Error, Method, Outcome, Plan, ScalarBackend};
 
 use crate::emulation::{Emulation, Plain};
 use crate::isa::Isa;
 use crate::lanes::Lanes;
-use crate::output::{Input, Output};
-use crate::pack::{pack, unpack};
+use crate::output::Output;
+use crate::pack::{Arrangement, Packing};
 use crate::prefetch::{Prefetcher, Upcoming};
 use crate::rounding::Rounding;
+use crate::strided::{Entries, Source, Strided};
 use crate::unit::{self, Unit};
-use crate::vector::Vector;
 
 /// A plan of the core whose backend is hidden.
 pub trait Group<T>: Send {
-    /// Decomposes at least one matrix, and no more than fit the lanes.
+    /// Decomposes at least one matrix, and no more than fit the lanes. Returns [`has_moderate_scale`].
     fn run(
         &mut self,
-        input: Input<'_, T>,
+        matrices: Source<'_, T>,
         output: &mut Output<'_, T>,
         links: &mut Links<T>,
         upcoming: &Upcoming,
-    );
+    ) -> bool;
 }
 
 /// What the UCDs of a group take and give beside their matrices. GMDs have neither.
@@ -99,12 +99,39 @@ fn on<F: Rounding, E: Emulation, U: Unit>(
     method: &Method,
 ) -> Planned<E::Number<F::Lane>> {
     let lanes = Lanes::<F, U> { vector: F::vector(unit), prefetcher: Prefetcher::default() };
-    let plan = Plan::new(emulation.on(lanes), rows, cols, method)?;
-    Ok(Box::new(Packed::<_, Lanes<F, U>>(plan, PhantomData)))
+    let mut plan = Plan::new(emulation.on(lanes), rows, cols, method)?;
+    let (of_entries, of_reals) = (Packing::new::<F::Vector<U>, _>, Packing::new::<F::Vector<U>, _>);
+    let [q, r, s] = plan.factors().map(|factor| of_entries(factor.as_slice()));
+    let link = plan.link_mut().map(|link| [&link.noise[..], &link.amplitudes]);
+    let [noise, amplitudes] = link.unwrap_or_default().map(of_reals);
+    let packings = [of_entries(plan.input_mut())?, noise?, amplitudes?, q?, r?, s?];
+    let lanes = PhantomData::<Lanes<F, U>>;
+    Ok(Box::new(Packed { plan, shape: (rows, cols), packings, lanes }))
 }
 
 /// A plan whose numbers are made of the registers of `L`.
-struct Packed<B: Backend, L>(Plan<B>, PhantomData<L>);
+struct Packed<B: Backend, L> {
+    plan: Plan<B>,
+    shape: (usize, usize),
+    /// Of H, a UCD's noise and amplitudes, and the three factors.
+    packings: [Packing; 6],
+    lanes: PhantomData<L>,
+}
+
+/// That of `matrices`, whose real numbers take `width` lanes each.
+#[inline]
+fn arrangement<C, R>(matrices: &Strided<C, R>, shape: (usize, usize), width: usize) -> Arrangement {
+    let stored = if let Entries::Real(_) = matrices.entries { width } else { 2 * width };
+    let [next, down, across] = matrices.strides;
+    let strides = [next * stored, down * stored, across * stored];
+    Arrangement { shape, strides, widths: [stored, 2 * width] }
+}
+
+/// That of `length` numbers for each matrix, one after another.
+#[inline]
+fn plain(length: usize) -> Arrangement {
+    Arrangement { shape: (1, 1), strides: [length, 0, 0], widths: [length; 2] }
+}
 
 impl<T: Pod, B, F: Rounding, U: Unit> Group<T> for Packed<B, Lanes<F, U>>
 where
@@ -112,59 +139,64 @@ where
 {
     fn run(
         &mut self,
-        input: Input<'_, T>,
+        matrices: Source<'_, T>,
         output: &mut Output<'_, T>,
         links: &mut Links<T>,
         upcoming: &Upcoming,
-    ) {
-        let (v, [of_h, of_factors @ ..]) = (self.0.backend().borrow().vector, input.places);
-        let spread = |from: &[T], to: &mut [B::Real], places| {
-            v.vectorize(
-                #[inline(always)]
-                || pack(v, cast_slice(from), cast_slice_mut(to), places),
-            );
+    ) -> bool {
+        let Self {
+            plan, shape, packings: [of_h, of_noise, of_amplitudes, of_factors @ ..], ..
+        } = self;
+        let (v, count) = (plan.backend().borrow().vector, output.outcomes.len());
+        let width = size_of::<T>() / size_of::<F::Lane>();
+        let h = match matrices.entries {
+            Entries::Complex(all) => cast_slice(all),
+            Entries::Real(all) => cast_slice(all),
         };
-        let collect = |from: &[B::Real], to: &mut [T], places| {
-            v.vectorize(
-                #[inline(always)]
-                || unpack(v, cast_slice(from), cast_slice_mut(to), places),
-            );
-        };
-        let plan = &mut self.0;
-        spread(cast_slice(input.matrices), cast_slice_mut(plan.input_mut()), of_h);
+        let h = (h, count, arrangement(&matrices, *shape, width));
+        of_h.pack(v, h, cast_slice_mut(plan.input_mut()));
         if let Some(link) = plan.link_mut() {
-            spread(links.noise.as_flattened(), &mut link.noise, &[]);
+            let noise = (cast_slice(&links.noise), count, plain(2 * width));
+            of_noise.pack(v, noise, cast_slice_mut(&mut link.noise));
         }
         plan.backend().borrow().prefetcher.aim(upcoming);
         plan.execute();
-        for ((from, to), places) in plan.factors().iter().zip(&mut output.factors).zip(of_factors) {
+        for ((from, to), packing) in plan.factors().iter().zip(&mut output.factors).zip(of_factors)
+        {
+            let arrangement = arrangement(to, (from.rows(), from.cols()), width);
+            let to: &mut [F::Lane] = match &mut to.entries {
+                Entries::Complex(all) => cast_slice_mut(all),
+                Entries::Real(all) => cast_slice_mut(all),
+            };
             if !to.is_empty() {
-                collect(cast_slice(from.as_slice()), cast_slice_mut(to), places);
+                packing.unpack(v, cast_slice(from.as_slice()), (to, count, arrangement));
             }
         }
-        if let Some(link) = plan.link_mut() {
-            collect(&link.amplitudes, &mut links.amplitudes, &[]);
+        if let Some(Link { amplitudes, .. }) = plan.link_mut() {
+            let to =
+                (cast_slice_mut(&mut links.amplitudes), count, plain(amplitudes.len() * width));
+            of_amplitudes.unpack(v, cast_slice(amplitudes), to);
         }
         plan.write_outcomes(output.outcomes);
+        has_moderate_scale(plan)
     }
 }
 
-/// Takes any number of matrices.
-pub struct OneByOne<B: Backend>(pub Plan<B>);
+/// A plan for matrices of so many rows. It takes any number of them.
+pub struct OneByOne<B: Backend>(pub Plan<B>, pub usize);
 
 impl<B: Backend<Mask = bool, Real: Send> + Send> Group<B::Real> for OneByOne<B> {
     fn run(
         &mut self,
-        input: Input<'_, B::Real>,
+        matrices: Source<'_, B::Real>,
         output: &mut Output<'_, B::Real>,
         links: &mut Links<B::Real>,
         _: &Upcoming,
-    ) {
-        let plan = &mut self.0;
-        for (index, matrix) in input.matrices.chunks_exact(plan.input_mut().len()).enumerate() {
-            let ([of_h, of_factors @ ..], h) = (input.places, plan.input_mut());
-            h.clone_from_slice(matrix);
-            of_h.iter().zip(matrix).for_each(|(&place, z)| h[place as usize] = z.clone());
+    ) -> bool {
+        let Self(plan, rows) = self;
+        let (zero, mut are_moderate) = (plan.backend().constant(0.0), true);
+        for (index, outcome) in output.outcomes.iter_mut().enumerate() {
+            matrices.starting_at(index).read(*rows, plan.input_mut(), &zero);
             if let Some(link) = plan.link_mut() {
                 link.noise.clone_from(&links.noise[index]);
             }
@@ -174,18 +206,16 @@ impl<B: Backend<Mask = bool, Real: Send> + Send> Group<B::Real> for OneByOne<B> 
                 to[..amplitudes.len()].clone_from_slice(amplitudes);
             }
             // Adding zero makes −0 into +0, as `unpack` does.
-            let (b, zero) = (plan.backend(), plan.backend().constant(0.0));
+            let b = plan.backend();
             let plus_zero = |z: &Complex<_>| Complex::new(b.add(&z.re, &zero), b.add(&z.im, &zero));
-            let results = plan.factors().map(|it| it.as_slice()).into_iter().zip(of_factors);
-            for ((from, places), to) in results.zip(&mut output.factors) {
-                let to = to[index * from.len()..].iter_mut();
-                match places {
-                    [] => to.zip(from).for_each(|(to, from)| *to = plus_zero(from)),
-                    _ => to.zip(places).for_each(|(to, &it)| *to = plus_zero(&from[it as usize])),
-                }
+            for (from, to) in plan.factors().iter().zip(&mut output.factors) {
+                let shape = (from.rows(), from.cols());
+                to.starting_at(index).write(shape, |place| plus_zero(&from.as_slice()[place]));
             }
-            output.outcomes[index] = plan.outcome(0);
+            *outcome = plan.outcome(0);
+            are_moderate &= has_moderate_scale(plan);
         }
+        are_moderate
     }
 }
 

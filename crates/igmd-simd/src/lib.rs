@@ -24,6 +24,7 @@ mod recent;
 #[cfg(target_arch = "x86_64")]
 mod reflect;
 mod rounding;
+mod strided;
 mod unit;
 mod vector;
 mod worker;
@@ -44,5 +45,6 @@ pub mod plumbing {
     pub use crate::prefetch::Upcoming;
     pub use crate::recent::Recent;
     pub use crate::rounding::{Bf16, F16, F32, F64, round_to_odd};
+    pub use crate::strided::{Entries, Source, Strided, Target};
     pub use crate::worker::{Width, Worker};
 }

@@ -1,6 +1,10 @@
 //! The memory that some matrices come from, and that their results go to.
 
+use std::ops::Range;
+
 use igmd_core::{Complex, Error, FactorSet, Gmd, MatrixRef, Method, Outcome};
+
+use crate::strided::{Source, Strided, Target};
 
 /// The shape of the matrices, and the columns of their factors.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +40,17 @@ impl Layout {
         self.shapes().map(|(rows, cols)| rows * cols)
     }
 
+    /// Room for Q, R and S: one matrix after another, each column by column.
+    #[inline]
+    pub fn packed<T>(self, [q, r, s]: [&mut [Complex<T>]; 3]) -> [Target<'_, T>; 3] {
+        let shapes = self.shapes();
+        [
+            Strided::packed(q, shapes[0]),
+            Strided::packed(r, shapes[1]),
+            Strided::packed(s, shapes[2]),
+        ]
+    }
+
     /// Matrix `index` of three buffers that hold many.
     #[inline]
     pub fn view<T>(
@@ -60,32 +75,30 @@ impl Layout {
     }
 }
 
-/// Some matrices, stored one after another.
+/// Some matrices, and what else a run must know of them.
 #[derive(Clone, Copy, Debug)]
 pub struct Input<'a, T> {
-    /// Each column by column.
-    pub matrices: &'a [Complex<T>],
+    /// As many as the output has outcomes.
+    pub matrices: Source<'a, T>,
     /// The SNR of each one's UCD, or one for all. If it is empty, they have that of the method.
     pub snr_db: &'a [f64],
     /// The power of two that each was divided by, if any. It is added to the result's exponent.
     pub shifts: &'a [i32],
-    /// For H, Q, R and S, if they are not column by column: the place that each stored entry has in
-    /// that order. Only for numbers that are one lane wide.
-    pub places: [&'a [u32]; 4],
 }
 
-impl<'a, T> From<&'a [Complex<T>]> for Input<'a, T> {
+impl<'a, T> Input<'a, T> {
+    /// Matrices that lie one after another, each column by column.
     #[inline]
-    fn from(matrices: &'a [Complex<T>]) -> Self {
-        Self { matrices, snr_db: &[], shifts: &[], places: [&[]; 4] }
+    pub fn packed(entries: &'a [Complex<T>], Layout { rows, cols, .. }: Layout) -> Self {
+        Self { matrices: Strided::packed(entries, (rows, cols)), snr_db: &[], shifts: &[] }
     }
 }
 
 /// Room for the results of some matrices.
 #[derive(Debug)]
 pub struct Output<'a, T> {
-    /// Their Q, their R and their S, or W, R and F: one after another, each column by column.
-    pub factors: [&'a mut [Complex<T>]; 3],
+    /// Their Q, their R and their S, or W, R and F.
+    pub factors: [Target<'a, T>; 3],
     /// [`Layout::sinrs`] for each matrix.
     pub sinr: &'a mut [f64],
     /// One for each matrix.
@@ -93,30 +106,26 @@ pub struct Output<'a, T> {
 }
 
 impl<T: Clone> Output<'_, T> {
-    /// Takes off the first `count` matrices, or all that are left.
+    /// The room for the matrices of `range`.
     #[inline]
-    pub(crate) fn take(&mut self, count: usize, layout: Layout) -> Option<Self> {
-        let (count, entries) = (count.min(self.outcomes.len()), layout.entries());
-        if count == 0 {
-            return None;
-        }
+    pub(crate) fn part(&mut self, range: Range<usize>, layout: Layout) -> Output<'_, T> {
         let [q, r, s] = &mut self.factors;
-        Some(Self {
+        Output {
             factors: [
-                q.split_off_mut(..count * entries[0])?,
-                r.split_off_mut(..count * entries[1])?,
-                s.split_off_mut(..count * entries[2])?,
+                q.starting_at(range.start),
+                r.starting_at(range.start),
+                s.starting_at(range.start),
             ],
-            sinr: self.sinr.split_off_mut(..count * layout.sinrs)?,
-            outcomes: self.outcomes.split_off_mut(..count)?,
-        })
+            sinr: &mut self.sinr[range.start * layout.sinrs..range.end * layout.sinrs],
+            outcomes: &mut self.outcomes[range],
+        }
     }
 
     #[inline]
     pub(crate) fn zero_failures(&mut self, layout: Layout, zero: &Complex<T>) {
         for (index, _) in self.outcomes.iter().enumerate().filter(|(_, outcome)| outcome.is_err()) {
-            for (factor, entries) in self.factors.iter_mut().zip(layout.entries()) {
-                factor[index * entries..][..entries].fill(zero.clone());
+            for (factor, shape) in self.factors.iter_mut().zip(layout.shapes()) {
+                factor.starting_at(index).write(shape, |_| zero.clone());
             }
             self.sinr[index * layout.sinrs..][..layout.sinrs].fill(0.0);
         }

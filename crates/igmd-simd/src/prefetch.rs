@@ -7,8 +7,11 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use crate::output::Output;
+use crate::strided::{Entries, Source, Target};
 
 const LINE: usize = 64;
+/// More would not stay in the cache until it is needed.
+const MOST_BYTES: usize = 1 << 22;
 
 /// The memory that a batch is about to touch. A group may prefetch it.
 #[derive(Clone, Debug, Default)]
@@ -17,13 +20,29 @@ pub struct Upcoming([Range<usize>; 5]);
 impl Upcoming {
     #[inline]
     pub(crate) fn new<T>(next_input: Range<usize>, output: &Output<'_, T>) -> Self {
-        let [q, r, s] = &output.factors;
-        Self([next_input, addresses(q), addresses(r), addresses(s), addresses(output.outcomes)])
+        let ([q, r, s], count) = (&output.factors, output.outcomes.len());
+        let of = |factor: &Target<'_, T>| addresses(&factor.as_source(), count);
+        let outcomes = output.outcomes.as_ptr_range();
+        Self([next_input, of(q), of(r), of(s), outcomes.start.addr()..outcomes.end.addr()])
     }
 }
 
-pub fn addresses<T>(slice: &[T]) -> Range<usize> {
-    slice.as_ptr().addr()..slice.as_ptr().addr() + size_of_val(slice)
+/// Those from the start of the first matrix to the start of matrix `count`.
+#[inline]
+pub fn addresses<T>(matrices: &Source<'_, T>, count: usize) -> Range<usize> {
+    let (start, bytes, size) = match matrices.entries {
+        Entries::Complex(all) => (all.as_ptr().addr(), size_of_val(all), 2 * size_of::<T>()),
+        Entries::Real(all) => (all.as_ptr().addr(), size_of_val(all), size_of::<T>()),
+    };
+    start..start + bytes.min(count * matrices.strides[0] * size).min(MOST_BYTES)
+}
+
+/// Fetches as much again as `numbers`, from a line after them.
+#[inline(always)]
+pub fn prefetch_after<T>(numbers: &[T]) {
+    for offset in (0..size_of_val(numbers)).step_by(LINE) {
+        prefetch(numbers.as_ptr_range().end.addr() + offset + LINE);
+    }
 }
 
 #[derive(Default)]
@@ -44,8 +63,10 @@ impl Prefetcher {
     pub fn aim(&self, Upcoming(regions): &Upcoming) {
         let steps = (self.steps.take() * 7).div_ceil(8).max(1);
         let rounds = regions.iter().map(Range::len).max().unwrap_or(0) / LINE + 1;
-        self.strides
-            .set(regions.each_ref().map(|region| (region.start, region.len().div_ceil(rounds))));
+        // One division serves all regions: a small matrix would notice five.
+        let share = u64::from(u32::MAX / rounds as u32) + 1;
+        let stride = |region: &Range<usize>| ((region.len() as u64 * share) >> 32) as usize + 1;
+        self.strides.set(regions.each_ref().map(|region| (region.start, stride(region))));
         self.next_round.set(0);
         self.rounds.set(rounds);
         self.rounds_per_step.set(rounds.div_ceil(steps));

@@ -31,10 +31,6 @@ pub trait Vector: Copy + Send + 'static {
     fn not(self, x: Self::Flags) -> Self::Flags;
     fn bits(self, x: Self::Flags) -> u64;
     fn zip(self, x: Self::Register, y: Self::Register, round: u32) -> [Self::Register; 2];
-    /// Loads fewer values than there are lanes.
-    fn load_partial(self, values: &[Self::Lane]) -> Self::Register;
-    /// Stores fewer values than there are lanes.
-    fn store_partial(self, values: &mut [Self::Lane], x: Self::Register);
 }
 
 /// `$ours` is pulp's `$theirs`, on our register type.
@@ -50,7 +46,7 @@ macro_rules! forward {
 macro_rules! vector {
     (
         $name:ident: $lane:ty, $register:ident, $flags:ident,
-        [$splat:ident, $less:ident, $select:ident, $load:ident, $store:ident],
+        [$splat:ident, $less:ident, $select:ident],
         [$both:ident, $either:ident, $not:ident, $bits:ident, $zip:ident],
         $($forwarded:tt)+
     ) => {
@@ -115,23 +111,13 @@ macro_rules! vector {
             fn zip(self, x: Self::Register, y: Self::Register, round: u32) -> [Self::Register; 2] {
                 self.0.$zip(x, y, round)
             }
-
-            #[inline(always)]
-            fn load_partial(self, values: &[$lane]) -> Self::Register {
-                cast(self.0.simd().$load(values))
-            }
-
-            #[inline(always)]
-            fn store_partial(self, values: &mut [$lane], x: Self::Register) {
-                self.0.simd().$store(values, cast(x));
-            }
         }
     };
 }
 
 vector! {
     Singles: f32, F32s, m32s,
-    [splat_f32s, less_than_f32s, select_u32s, partial_load_f32s, partial_store_f32s],
+    [splat_f32s, less_than_f32s, select_u32s],
     [and_m32s, or_m32s, not_m32s, bits32, zip32],
     add = add_f32s(x, y);
     sub = sub_f32s(x, y);
@@ -147,7 +133,7 @@ vector! {
 
 vector! {
     Doubles: f64, F64s, m64s,
-    [splat_f64s, less_than_f64s, select_u64s, partial_load_f64s, partial_store_f64s],
+    [splat_f64s, less_than_f64s, select_u64s],
     [and_m64s, or_m64s, not_m64s, bits64, zip64],
     add = add_f64s(x, y);
     sub = sub_f64s(x, y);

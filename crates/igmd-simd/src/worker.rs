@@ -79,7 +79,7 @@ impl<T: Clone + Send> Worker<T> {
             layout: Layout::new(rows, cols, method)?,
             method: method.clone(),
             zero: Complex::new(backend.constant(0.0), backend.constant(0.0)),
-            one_by_one: Box::new(OneByOne(Plan::new(backend, rows, cols, method)?)),
+            one_by_one: Box::new(OneByOne(Plan::new(backend, rows, cols, method)?, rows)),
             width: Width { lanes: 1, fewest: 1, isa: Isa::Scalar },
             planner: None,
             in_lanes: None,
@@ -121,23 +121,25 @@ impl<T: Clone + Send> Worker<T> {
         if lanes > 0 && gain > 1.0 { Self { width, planner: Some(planner), ..self } } else { self }
     }
 
-    /// Decomposes any number of matrices. Those that fail get factors of zero.
-    pub fn run(&mut self, input: Input<'_, T>, mut output: Output<'_, T>) {
-        let (layout, lanes) = (self.layout, self.width.lanes);
-        let mut groups = input.matrices.chunks(lanes * layout.rows * layout.cols).enumerate();
-        while let Some(((index, matrices), mut output)) =
-            groups.next().zip(output.take(lanes, layout))
-        {
-            let (first, here) = (index * lanes, addresses(matrices));
+    /// Decomposes any number of matrices. Those that fail get factors of zero. Returns whether all
+    /// [have a moderate scale](igmd_core::plumbing::has_moderate_scale).
+    pub fn run(&mut self, input: Input<'_, T>, output: &mut Output<'_, T>) -> bool {
+        let (layout, lanes, count) = (self.layout, self.width.lanes, output.outcomes.len());
+        let mut are_moderate = true;
+        for first in (0..count).step_by(lanes) {
+            let matrices = input.matrices.starting_at(first);
             let snr_db = if input.snr_db.len() > 1 { &input.snr_db[first..] } else { input.snr_db };
             let shifts = input.shifts.get(first..).unwrap_or_default();
-            let group = Input { matrices, snr_db, shifts, ..input };
-            self.run_group(group, &mut output, here.end..here.end + here.len());
+            let mut output = output.part(first..count.min(first + lanes), layout);
+            let here = addresses(&matrices, lanes);
+            let next = here.end..here.end + here.len();
+            are_moderate &= self.run_group(Input { matrices, snr_db, shifts }, &mut output, next);
             for (outcome, shift) in output.outcomes.iter_mut().zip(shifts) {
                 outcome.iter_mut().for_each(|outcome| outcome.exponent += shift);
             }
             output.zero_failures(layout, &self.zero);
         }
+        are_moderate
     }
 
     /// The SNR of the method, if that gives a UCD.
@@ -156,7 +158,7 @@ impl<T: Clone + Send> Worker<T> {
         input: Input<'_, T>,
         output: &mut Output<'_, T>,
         next: Range<usize>,
-    ) {
+    ) -> bool {
         let (Layout { rows, cols, sinrs, .. }, count) = (self.layout, output.outcomes.len());
         let refused = self.find_noise(&input, count);
         let mut group: &mut dyn Group<T> = &mut *self.one_by_one;
@@ -170,11 +172,12 @@ impl<T: Clone + Send> Worker<T> {
             }
         }
         let upcoming = Upcoming::new(next, output);
-        group.run(input, output, &mut self.links, &upcoming);
+        let are_moderate = group.run(input.matrices, output, &mut self.links, &upcoming);
         if sinrs > 0 {
             self.one_by_one.write_sinr(&self.links.amplitudes, output.sinr, sinrs);
             refused.into_iter().for_each(|(place, error)| output.outcomes[place] = Err(error));
         }
+        are_moderate
     }
 
     /// Fills `links` for `count` UCDs. Returns the places of those whose SNR is not allowed.

@@ -60,6 +60,9 @@ pub(crate) fn normalize<B: Backend>(
     }
 
     let binade = largest.binade();
+    if !b.format().keeps_exponent {
+        report.extreme = (binade.lt(&b.two_to(-40)) | b.two_to(39).lt(&binade)).bits();
+    }
     // For the largest binade, a level below 1 makes the factor subnormal.
     let first = if b.format().has_subnormals { level } else { level.max(1) };
     multiply(b, entries, &(b.two_to(first) / &binade).value);

@@ -92,7 +92,7 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Floating<B> {
         method: &Method,
     ) -> Result<FloatingWorker<B>, Error> {
         let lanes = (self.planner)(Isa::best(), rows, cols, method)?;
-        let (unrounded, input, shifts, snr_db, factors, by_rows) = Default::default();
+        let (unrounded, input, shifts, snr_db, factors) = Default::default();
         Ok(FloatingWorker {
             floating: self.clone(),
             lanes,
@@ -101,7 +101,6 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Floating<B> {
             input,
             shifts,
             factors,
-            by_rows,
         })
     }
 }
@@ -131,8 +130,6 @@ pub struct FloatingWorker<B: ScalarBackend> {
     shifts: Vec<i32>,
     snr_db: Vec<f64>,
     factors: [Vec<Complex<B::Real>>; 3],
-    /// [`simd::Input::places`] for matrices that lie row by row; empty until needed.
-    by_rows: [Vec<u32>; 4],
 }
 
 impl<B: ScalarBackend<Real: Send>> FloatingWorker<B> {
@@ -173,7 +170,7 @@ impl<B: ScalarBackend<Real: Send>> FloatingWorker<B> {
                     *to = Complex::new(b.constant(from.re), b.constant(from.im));
                 }
             }
-            if text.is_none() && !(is_own_type && is_moderate(b, to, size)) {
+            if text.is_none() && !(is_own_type && is_moderate(b, to)) {
                 *shift = b.quantize(&self.unrounded, to);
             }
         }
@@ -211,11 +208,11 @@ impl<B: ScalarBackend<Real: Send> + Send> Worker for FloatingWorker<B> {
         widen(&self.floating.backend, self.factors.each_ref().map(|it| &it[..]), &mut to.factors)
     }
 
-    fn repeat(&mut self, Computed { sinr, outcomes, .. }: &mut Computed) {
-        let factors = self.factors.each_mut().map(|factor| &mut factor[..]);
-        let input =
-            simd::Input { snr_db: &self.snr_db, shifts: &self.shifts, ..self.input[..].into() };
-        self.lanes.run(input, simd::Output { factors, sinr, outcomes });
+    fn repeat(&mut self, Computed { layout, sinr, outcomes, .. }: &mut Computed) {
+        let factors = layout.packed(self.factors.each_mut().map(|factor| &mut factor[..]));
+        let input = simd::Input::packed(&self.input, *layout);
+        let input = simd::Input { snr_db: &self.snr_db, shifts: &self.shifts, ..input };
+        self.lanes.run(input, &mut simd::Output { factors, sinr, outcomes });
     }
 
     fn exact(&self, place: usize, of: &Computed) -> Option<[Matrix<Expansion>; 3]> {

@@ -2,58 +2,60 @@
 //! the caller's buffers. At 7×7, copying and checking each matrix takes twice as long as decomposing it.
 
 use igmd_core::{Complex, Error, ScalarBackend};
-use igmd_simd::plumbing as simd;
+use igmd_simd::plumbing::{self as simd, Layout, Source, Strided, Target};
 
 use super::FloatingWorker;
-use crate::computed::{Computed, resize};
+use crate::computed::{Computed, reserve};
 use crate::worker::Job;
 use crate::{Entries, EntriesMut, Output};
+
+type Own<'a, T> = Option<simd::Entries<&'a [Complex<T>], &'a [T]>>;
+type OwnMut<'a, T> = Option<simd::Entries<&'a mut [Complex<T>], &'a mut [T]>>;
 
 /// How to find a backend's own type in a caller's memory.
 #[derive(Clone)]
 pub struct Native<T> {
-    entries: fn(Entries<'_>) -> Option<&[Complex<T>]>,
-    entries_mut: for<'a> fn(&'a mut EntriesMut<'_>) -> Option<&'a mut [Complex<T>]>,
+    entries: fn(Entries<'_>) -> Own<'_, T>,
+    entries_mut: for<'a> fn(&'a mut EntriesMut<'_>) -> OwnMut<'a, T>,
 }
 
-#[cfg(feature = "f32")]
-impl Native<f32> {
-    /// For the backend `f32`.
-    pub const F32: Self = Self {
-        entries: |entries| if let Entries::C32(own) = entries { Some(own) } else { None },
-        entries_mut: |entries| if let EntriesMut::C32(own) = entries { Some(own) } else { None },
+macro_rules! native {
+    ($feature:literal, $float:ty, $real:ident, $complex:ident) => {
+        #[cfg(feature = $feature)]
+        impl Native<$float> {
+            /// For the backend of that name.
+            pub const $real: Self = Self {
+                entries: |entries| match entries {
+                    Entries::$complex(own) => Some(simd::Entries::Complex(own)),
+                    Entries::$real(own) => Some(simd::Entries::Real(own)),
+                    _ => None,
+                },
+                entries_mut: |entries| match entries {
+                    EntriesMut::$complex(own) => Some(simd::Entries::Complex(own)),
+                    EntriesMut::$real(own) => Some(simd::Entries::Real(own)),
+                    _ => None,
+                },
+            };
+        }
     };
 }
 
-#[cfg(feature = "f64")]
-impl Native<f64> {
-    /// For the backend `f64`.
-    pub const F64: Self = Self {
-        entries: |entries| if let Entries::C64(own) = entries { Some(own) } else { None },
-        entries_mut: |entries| if let EntriesMut::C64(own) = entries { Some(own) } else { None },
-    };
-}
+native!("f32", f32, F32, C32);
+native!("f64", f64, F64, C64);
 
-/// Whether the largest part of each matrix of `size` entries lies within 2^±40. Then no factor needs
-/// scaling to stay in range, nor a check that it did.
+/// Whether the largest part of `matrix` lies within 2^±40. Then no factor needs scaling to stay in
+/// range, nor a check that it did.
 #[inline]
-pub(super) fn is_moderate<B: ScalarBackend>(
-    b: &B,
-    matrices: &[Complex<B::Real>],
-    size: usize,
-) -> bool {
+pub(super) fn is_moderate<B: ScalarBackend>(b: &B, matrix: &[Complex<B::Real>]) -> bool {
     b.vectorize(
         #[inline(always)]
         || {
-            let ([low, high], mut all_are) = ([-40, 40].map(|power| b.power_of_two(power)), true);
-            for matrix in matrices.chunks(size) {
-                let parts = |z: &Complex<_>| [b.abs(&z.re), b.abs(&z.im)];
-                all_are &= matrix.iter().flat_map(parts).any(|x| b.less(&low, &x));
+            let ([low, high], mut is_low) = ([-40, 40].map(|power| b.power_of_two(power)), true);
+            for z in matrix {
+                is_low &= b.less(&b.abs(&z.re), &high) & b.less(&b.abs(&z.im), &high);
             }
-            for z in matrices {
-                all_are &= b.less(&b.abs(&z.re), &high) & b.less(&b.abs(&z.im), &high);
-            }
-            all_are
+            let parts = |z: &Complex<_>| [b.abs(&z.re), b.abs(&z.im)];
+            is_low && matrix.iter().flat_map(parts).any(|x| b.less(&low, &x))
         },
     )
 }
@@ -65,58 +67,78 @@ impl<B: ScalarBackend<Real: Send>> FloatingWorker<B> {
         job: &Job<'_>,
         output: &mut Output<'_>,
         keeps: bool,
-        Computed { layout, factors, sinr, outcomes, .. }: &mut Computed,
+        Computed { layout, factors: kept, sinr, outcomes, .. }: &mut Computed,
     ) -> Result<bool, Error> {
-        let (lanes, count, snr_db) = (self.lanes.width.lanes, job.range.len(), job.own_snr_db());
+        let snr_db = job.own_snr_db();
         // Noise within 2^±30 leaves R and W of a moderate matrix in range.
         let has_moderate_noise =
             snr_db.iter().chain(&self.lanes.snr_db()).all(|it| it.abs() < 180.0);
-        let is_worth_it = lanes > 1 && count >= lanes && has_moderate_noise;
+        // A matrix too large for the lanes would not notice the copies, and must not run twice.
+        let is_worth_it = self.lanes.width.lanes > 1 && has_moderate_noise;
         let Some(native) = self.floating.native.clone().filter(|_| is_worth_it) else {
             return Ok(false);
         };
-        let Some([q, r, s]) = output
-            .packed(count, *layout, native.entries_mut)
-            .filter(|all| !keeps || all.iter().all(|it| !it.1))
-        else {
-            return Ok(false);
-        };
-        let lent = job.channels.packed(job.range.clone());
-        let lent = lent.and_then(|(all, is_by_rows)| Some(((native.entries)(all)?, is_by_rows)));
+        let mut shapes = layout.shapes().into_iter();
+        let targets = output.factors.each_mut().map(|buffer| {
+            let shape = shapes.next()?;
+            let Some(buffer) = buffer else {
+                return (!keeps || shape.1 == 0).then(|| Strided::packed(&mut [][..], shape));
+            };
+            let strides = buffer.strides(shape);
+            Some(Strided { entries: (native.entries_mut)(&mut buffer.entries)?, strides })
+        });
+        let [Some(q), Some(r), Some(s)] = targets else { return Ok(false) };
+
+        self.reserve_long_way(job.range.len(), kept)?;
+        let lent = job.channels.strided(job.range.clone());
+        let lent = lent
+            .and_then(|(all, strides)| Some(Source { entries: (native.entries)(all)?, strides }));
         if lent.is_none() {
             self.load(job)?;
             if self.shifts.iter().any(|&shift| shift != 0) {
                 return Ok(false);
             }
         }
-        self.find_places()?;
-
-        let (matrices, is_by_rows) = lent.unwrap_or((&self.input, false));
-        let are_by_rows = [is_by_rows, q.1, r.1, s.1];
-        let places =
-            [0, 1, 2, 3].map(|it| if are_by_rows[it] { &self.by_rows[it][..] } else { &[] });
-        let input = simd::Input { matrices, snr_db, shifts: &[], places };
-        self.lanes.run(input, simd::Output { factors: [q.0, r.0, s.0], sinr, outcomes });
+        let loaded = simd::Input::packed(&self.input, *layout);
+        let input = simd::Input { matrices: lent.unwrap_or(loaded.matrices), snr_db, ..loaded };
+        let mut results = simd::Output { factors: [q, r, s], sinr, outcomes };
+        let are_moderate = self.lanes.run(input, &mut results);
         if keeps {
-            super::widen(&self.floating.backend, [q.0, r.0, s.0], factors)?;
+            let Some(factors) = packed(&results.factors, *layout, job.range.len()) else {
+                return Ok(false);
+            };
+            super::widen(&self.floating.backend, factors, kept)?;
         }
-        // Only now are the matrices in the cache.
-        Ok(lent.is_none()
-            || is_moderate(&self.floating.backend, matrices, layout.rows * layout.cols))
+        Ok(are_moderate)
     }
 
-    fn find_places(&mut self) -> Result<(), Error> {
-        let (layout, [q, r, s]) = (self.lanes.layout, self.lanes.layout.shapes());
-        for (places, (rows, cols)) in
-            self.by_rows.iter_mut().zip([(layout.rows, layout.cols), q, r, s])
-        {
-            if places.is_empty() {
-                resize(places, rows * cols, &0)?;
-                for (entry, place) in places.iter_mut().enumerate() {
-                    *place = (entry % cols * rows + entry / cols) as u32;
-                }
-            }
+    /// Any later run may meet an extreme scale, and a warm run must not allocate.
+    fn reserve_long_way(
+        &mut self,
+        count: usize,
+        kept: &mut [Vec<Complex<f64>>; 3],
+    ) -> Result<(), Error> {
+        let layout = self.lanes.layout;
+        for ((own, kept), entries) in self.factors.iter_mut().zip(kept).zip(layout.entries()) {
+            reserve(own, count * entries)?;
+            reserve(kept, count * entries)?;
         }
-        Ok(())
+        reserve(&mut self.unrounded, layout.rows * layout.cols)?;
+        reserve(&mut self.input, count * layout.rows * layout.cols)?;
+        reserve(&mut self.shifts, count)
     }
+}
+
+/// The entries of `count` of each factor, if they are complex and lie as [`Computed`] keeps them.
+fn packed<'a, T>(
+    factors: &'a [Target<'_, T>; 3],
+    layout: Layout,
+    count: usize,
+) -> Option<[&'a [Complex<T>]; 3]> {
+    let [q, r, s] = [0, 1, 2].map(|it| {
+        let (Target { entries, strides }, (rows, cols)) = (&factors[it], layout.shapes()[it]);
+        let simd::Entries::Complex(all) = entries else { return None };
+        (*strides == [rows * cols, 1, rows]).then(|| &all[..count * rows * cols])
+    });
+    Some([q?, r?, s?])
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::{Batch, gather};
 use crate::factors::Factors;
-use crate::output::Output;
+use crate::output::{Input, Output};
 use crate::precision::{Channel, Precision};
 use crate::worker::Worker;
 
@@ -36,8 +36,8 @@ impl<P: Precision> Batch<P> {
     ) -> Result<(), Error> {
         let layout = self.workers[0].layout;
         let size = layout.rows * layout.cols;
-        self.share_out(layout.count_in(entries)?, factors, |worker, share, output| {
-            worker.run(entries[share.start * size..share.end * size].into(), output);
+        self.share_out(layout.count_in(entries)?, factors, |worker, share, mut output| {
+            worker.run(Input::packed(&entries[share.start * size..], layout), &mut output);
         });
         Ok(())
     }
@@ -57,17 +57,11 @@ impl<P: Precision> Batch<P> {
             .filter_map(|_| (self.planner)(isa, layout.rows, layout.cols, &self.method).ok());
         self.workers.extend(more);
 
-        let queue = Mutex::new((0, factors.prepare(layout, count)));
-        let next = || {
-            let (first, rest) = &mut *queue.lock().unwrap_or_else(PoisonError::into_inner);
-            let output = rest.take(share, layout)?;
-            let matrices = *first..*first + output.outcomes.len();
-            *first = matrices.end;
-            Some((matrices, output))
-        };
+        let queue = Mutex::new(factors.shares(layout, count, share).enumerate());
+        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
         self.workers.par_iter_mut().for_each(|worker| {
-            while let Some((matrices, output)) = next() {
-                run(worker, matrices, output);
+            while let Some((index, output)) = next() {
+                run(worker, index * share..index * share + output.outcomes.len(), output);
             }
         });
     }

@@ -4,26 +4,32 @@ use igmd_core::{Exact, Igmd, Init, Omega};
 
 use super::*;
 use crate::Native;
+use crate::output::Layout;
 use crate::rounding::{F32, F64};
 use crate::unit::Portable;
 
 fn run<T: Copy + Default>(
     plan: &mut dyn Group<T>,
     matrices: &[Complex<T>],
-    entries: [usize; 4],
+    layout: Layout,
 ) -> Vec<Vec<Complex<T>>> {
+    let shape = (layout.rows, layout.cols);
     let mut all = vec![Vec::new(); 3];
-    for group in matrices.chunks(entries[0] * 32 / size_of::<T>()) {
-        let count = group.len() / entries[0];
-        let mut factors =
-            [entries[1], entries[2], entries[3]].map(|n| vec![Complex::default(); count * n]);
+    for group in matrices.chunks(shape.0 * shape.1 * 32 / size_of::<T>()) {
+        let count = group.len() / (shape.0 * shape.1);
+        let mut factors = layout.entries().map(|n| vec![Complex::default(); count * n]);
         let mut outcomes = vec![Err(Error::Empty); count];
         let mut output = Output {
-            factors: factors.each_mut().map(|f| &mut f[..]),
+            factors: layout.packed(factors.each_mut().map(|f| &mut f[..])),
             sinr: &mut [],
             outcomes: &mut outcomes,
         };
-        plan.run(group.into(), &mut output, &mut Links::default(), &Upcoming::default());
+        plan.run(
+            Strided::packed(group, shape),
+            &mut output,
+            &mut Links::default(),
+            &Upcoming::default(),
+        );
         assert!(outcomes.iter().all(Result::is_ok));
         all.iter_mut().zip(factors).for_each(|(all, factor)| all.extend(factor));
     }
@@ -39,15 +45,14 @@ where
         [Exact::auto().into(), Igmd::new(Init::InterleavedSvd, Omega::Relaxed).into()];
     for method in methods {
         for (rows, cols) in [(1, 1), (5, 3), (3, 5)] {
-            let size = rows.min(cols);
-            let entries = [rows * cols, rows * size, size * size, cols * size];
+            let layout = Layout::new(rows, cols, &method).unwrap();
             let part = |i: usize| backend.constant(((i * i) as f64).sin());
             let matrices: Vec<_> =
-                (0..7 * entries[0]).map(|i| Complex::new(part(2 * i), part(2 * i + 1))).collect();
+                (0..7 * rows * cols).map(|i| Complex::new(part(2 * i), part(2 * i + 1))).collect();
             let mut lanes =
                 on::<F, _, _>(Plain, Portable(pulp::Scalar128b), (rows, cols), &method).unwrap();
-            let mut scalar = OneByOne(Plan::new(backend, rows, cols, &method).unwrap());
-            assert_eq!(run(&mut *lanes, &matrices, entries), run(&mut scalar, &matrices, entries));
+            let mut scalar = OneByOne(Plan::new(backend, rows, cols, &method).unwrap(), rows);
+            assert_eq!(run(&mut *lanes, &matrices, layout), run(&mut scalar, &matrices, layout));
         }
     }
 }

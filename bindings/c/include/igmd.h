@@ -157,7 +157,8 @@ typedef struct igmd_factors {
  data[m * matrix_stride + i * row_stride + j * col_stride].
 
  With all strides 0, they lie one after another, each column by column; else none may be 0. With a
- negative one, `data` is still the lowest address, as in the BLAS.
+ negative one, `data` is still the lowest address, as in the BLAS. For small matrices the fastest
+ layout has a matrix_stride of 1, as a resource grid with its subcarriers on the inmost axis.
  */
 typedef struct igmd_input {
   /*
@@ -187,8 +188,8 @@ typedef struct igmd_input {
 } igmd_input;
 
 /*
- Room for one factor of every matrix, laid out as an igmd_input. Each matrix must end before the
- next begins, and what lies between entries is left alone.
+ Room for one factor of every matrix, laid out as an igmd_input. Any strides will do that give each
+ entry a place of its own. What lies between entries is left alone.
  */
 typedef struct igmd_buffer {
   /*
@@ -280,7 +281,7 @@ extern "C" {
    factors      qrs (default), rs, qr or r
    snr_db       make it a UCD for this SNR, with W in the place of Q, and F in that of S
    equal_power  true or false (default): in a UCD, in place of water-filling
-   threads      the most that a run uses; by default one for each core
+   threads      the most that a run uses; by default as many as pay, up to one for each core
 
  # Safety
 
@@ -318,6 +319,9 @@ enum igmd_status igmd_plan_factors(const struct igmd_plan *plan,
  Returns IGMD_OK if all were. A positive status is that of the first matrix that failed:
  such a matrix gets zeros, and the others their factors. A negative one refuses the call, and
  nothing was written unless it is IGMD_OUT_OF_MEMORY or IGMD_INTERNAL_ERROR.
+
+ For real time, plan with threads=1 and make one call beforehand with the same count, types and
+ strides. Later calls then allocate no memory in f64, f32 and f16.
 
  # Safety
 

@@ -27,7 +27,8 @@ pub enum igmd_type {
 /// data[m * matrix_stride + i * row_stride + j * col_stride].
 ///
 /// With all strides 0, they lie one after another, each column by column; else none may be 0. With a
-/// negative one, `data` is still the lowest address, as in the BLAS.
+/// negative one, `data` is still the lowest address, as in the BLAS. For small matrices the fastest
+/// layout has a matrix_stride of 1, as a resource grid with its subcarriers on the inmost axis.
 #[repr(C)]
 pub struct igmd_input {
     /// The entries.
@@ -44,8 +45,8 @@ pub struct igmd_input {
     pub col_stride: isize,
 }
 
-/// Room for one factor of every matrix, laid out as an igmd_input. Each matrix must end before the
-/// next begins, and what lies between entries is left alone.
+/// Room for one factor of every matrix, laid out as an igmd_input. Any strides will do that give each
+/// entry a place of its own. What lies between entries is left alone.
 #[repr(C)]
 pub struct igmd_buffer {
     /// NULL, with a length of 0, if the factor is not wanted.
@@ -104,7 +105,11 @@ pub fn entry_type(code: c_int, array: &'static str) -> Result<EntryType, Error> 
 
 /// The addresses of the arrays that one call has been given so far.
 #[derive(Default)]
-pub struct Memory(Vec<Range<usize>>);
+pub struct Memory {
+    /// Room for every array of igmd_run_with.
+    claimed: [Range<usize>; 11],
+    count: usize,
+}
 
 impl Memory {
     fn claim<T>(
@@ -123,10 +128,11 @@ impl Memory {
         if !data.is_aligned() {
             return Err(refuse("is not aligned for its type").into());
         }
-        if self.0.iter().any(|other| other.start < end && start < other.end) {
+        if self.claimed.iter().any(|other| other.start < end && start < other.end) {
             return Err(refuse("overlaps another array").into());
         }
-        self.0.push(start..end);
+        self.claimed[self.count] = start..end;
+        self.count += 1;
         Ok(ptr::slice_from_raw_parts_mut(data, length))
     }
 

@@ -54,7 +54,7 @@ pub struct igmd_factors {
 ///   factors      qrs (default), rs, qr or r
 ///   snr_db       make it a UCD for this SNR, with W in the place of Q, and F in that of S
 ///   equal_power  true or false (default): in a UCD, in place of water-filling
-///   threads      the most that a run uses; by default one for each core
+///   threads      the most that a run uses; by default as many as pay, up to one for each core
 ///
 /// # Safety
 ///
@@ -129,6 +129,9 @@ pub unsafe extern "C" fn igmd_plan_factors(
 /// Returns IGMD_OK if all were. A positive status is that of the first matrix that failed:
 /// such a matrix gets zeros, and the others their factors. A negative one refuses the call, and
 /// nothing was written unless it is IGMD_OUT_OF_MEMORY or IGMD_INTERNAL_ERROR.
+///
+/// For real time, plan with threads=1 and make one call beforehand with the same count, types and
+/// strides. Later calls then allocate no memory in f64, f32 and f16.
 ///
 /// # Safety
 ///

@@ -1,6 +1,7 @@
 //! How a call ends.
 
 use std::ffi::{c_char, c_int};
+use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use igmd_engine::front::{Failures, with_default_floats};
@@ -94,12 +95,13 @@ pub struct Failure {
     status: igmd_status,
     failed: usize,
     first: usize,
-    message: String,
+    /// It is put into words only in the report, so that a matrix that fails allocates nothing.
+    cause: Error,
 }
 
 impl Failure {
     pub fn new(status: igmd_status, message: String) -> Self {
-        Self { status, failed: 0, first: 0, message }
+        Self { status, failed: 0, first: 0, cause: Error::Option(message) }
     }
 }
 
@@ -112,7 +114,7 @@ impl From<Error> for Failure {
             Error::Decomposition(OutOfMemory) => igmd_status::IGMD_OUT_OF_MEMORY,
             _ => igmd_status::IGMD_BAD_OPTION,
         };
-        Self::new(status, error.to_string())
+        Self { status, failed: 0, first: 0, cause: error }
     }
 }
 
@@ -126,7 +128,7 @@ impl From<Failures> for Failure {
             Status::SnrOutOfRange => igmd_status::IGMD_SNR_OUT_OF_RANGE,
             _ => igmd_status::IGMD_FAILED,
         };
-        Self { status, failed: count, first, message: cause.to_string() }
+        Self { status, failed: count, first, cause: cause.into() }
     }
 }
 
@@ -136,7 +138,7 @@ pub unsafe fn guarded(
     report: *mut igmd_report,
     work: impl FnOnce() -> Result<(), Failure>,
 ) -> igmd_status {
-    let Failure { status, failed, first, message: text } = match with_default_floats(|| {
+    let Failure { status, failed, first, cause } = match with_default_floats(|| {
         catch_unwind(AssertUnwindSafe(work))
     }) {
         Ok(Ok(())) => Failure::new(igmd_status::IGMD_OK, String::new()),
@@ -144,9 +146,12 @@ pub unsafe fn guarded(
         Err(_) => Failure::new(igmd_status::IGMD_INTERNAL_ERROR, "igmd failed internally".into()),
     };
     if !report.is_null() {
-        let mut message = [0; _];
-        let fitting = (0..message.len()).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0);
-        message.iter_mut().zip(text[..fitting].bytes()).for_each(|(to, from)| *to = from as c_char);
+        // The last byte stays zero, as does a character that is cut.
+        let mut text = [0; 512];
+        _ = write!(&mut text[..511], "{cause}");
+        let whole = str::from_utf8(&text).map_or_else(|cut| cut.valid_up_to(), str::len);
+        text[whole..].fill(0);
+        let message = text.map(|byte| byte as c_char);
         // SAFETY: the caller's promise.
         unsafe { report.write(igmd_report { failed, first, message }) };
     }

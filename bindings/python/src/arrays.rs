@@ -1,18 +1,18 @@
 //! NumPy's memory, for threads that do not hold the GIL.
 //!
-//! Each type here owns a reference to its array, which keeps the memory.
+//! Each type here owns a reference to its array, which keeps the memory; only an `out` array is borrowed.
 #![allow(unsafe_code)]
 
+use std::ffi::c_int;
 use std::slice;
 
 use igmd_core::Format;
 use igmd_engine::front::{EntryType, extent};
-use igmd_engine::{Complex, Entries, EntriesMut, Stack};
+use igmd_engine::{Buffer, Channels, Complex, Entries, EntriesMut, Stack};
 use numpy::prelude::*;
-use numpy::{Element, PyArrayDyn, PyUntypedArray};
+use numpy::{Element, PY_ARRAY_API, PyArrayDyn, PyUntypedArray};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
 use pyo3::types::PyTuple;
 
 use crate::raise;
@@ -80,64 +80,109 @@ pub struct Blank<T: 'static> {
 }
 
 impl<T: Element> Blank<T> {
-    /// Of the shape `leading`, then `trailing`.
-    pub fn new(py: Python<'_>, leading: &[usize], trailing: &[usize]) -> PyResult<Self> {
-        // rust-numpy's own constructors panic where this raises MemoryError.
-        static EMPTY: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
-        let shape = PyTuple::new(py, [leading, trailing].concat())?;
-        let array = EMPTY.import(py, "numpy", "empty")?.call1((shape, numpy::dtype::<T>(py)))?;
-        let typed = array.cast::<PyArrayDyn<T>>()?;
+    pub fn new(py: Python<'_>, shape: &[usize]) -> PyResult<Self> {
+        // SAFETY: NumPy only reads the shape, and takes over the dtype. rust-numpy's own constructors
+        // make the same call, but panic where this raises MemoryError.
+        let array = unsafe {
+            let (axes, dtype) = (shape.len() as c_int, numpy::dtype::<T>(py).into_dtype_ptr());
+            let array =
+                PY_ARRAY_API.PyArray_Empty(py, axes, shape.as_ptr().cast_mut().cast(), dtype, 0);
+            Bound::from_owned_ptr_or_err(py, array)?.cast_into_unchecked::<PyArrayDyn<T>>()
+        };
         // SAFETY: the array is contiguous and aligned, and `owner` is the only reference to it. Its
         // entries are numbers, for which any bits will do, and each is written before it is read.
-        let entries = unsafe { slice::from_raw_parts_mut(typed.data(), typed.len()) };
-        Ok(Self { entries, owner: array.unbind() })
+        let entries = unsafe { slice::from_raw_parts_mut(array.data(), array.len()) };
+        Ok(Self { entries, owner: array.into_any().unbind() })
     }
 
     pub fn entries(&mut self) -> &mut [T] {
         self.entries
     }
 
-    pub fn into_array(self) -> Py<PyAny> {
-        self.owner
+    /// One without axes becomes a NumPy scalar.
+    pub fn into_array(self, py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
+        // SAFETY: `owner` is an array, and NumPy takes over the reference.
+        unsafe {
+            let returned = PY_ARRAY_API.PyArray_Return(py, self.owner.into_ptr().cast());
+            Bound::from_owned_ptr_or_err(py, returned)
+        }
     }
 }
 
-/// A [`Blank`] whose type is chosen at run time.
+/// Room for one factor of every matrix.
 pub struct Factor {
-    entries: Option<EntriesMut<'static>>,
-    owner: Py<PyAny>,
+    buffer: Option<Buffer<'static>>,
+    /// `None` if the memory is the caller's.
+    owner: Option<Py<PyAny>>,
 }
 
 impl Factor {
-    pub fn new(
+    /// A new array of `shape`, unless the matrices can go straight to `out`.
+    ///
+    /// # Safety
+    ///
+    /// If `may_lend`, then `out` outlives the use of the buffer, and shares no memory with other arrays.
+    pub unsafe fn new(
         py: Python<'_>,
-        of: EntryType,
-        leading: &[usize],
-        shape: [usize; 2],
+        (of, shape): (EntryType, &[usize]),
+        out: Option<&Bound<'_, PyUntypedArray>>,
+        may_lend: bool,
     ) -> PyResult<Self> {
-        match of {
-            EntryType::F32 => Blank::<f32>::new(py, leading, &shape).map(Self::from),
-            EntryType::F64 => Blank::<f64>::new(py, leading, &shape).map(Self::from),
-            EntryType::C32 => Blank::<Complex<f32>>::new(py, leading, &shape).map(Self::from),
-            EntryType::C64 => Blank::<Complex<f64>>::new(py, leading, &shape).map(Self::from),
+        let new = match of {
+            EntryType::F32 => Self::of::<f32>,
+            EntryType::F64 => Self::of::<f64>,
+            EntryType::C32 => Self::of::<Complex<f32>>,
+            EntryType::C64 => Self::of::<Complex<f64>>,
+        };
+        // SAFETY: the same promise.
+        unsafe { new(py, shape, out, may_lend) }
+    }
+
+    unsafe fn of<T: Element + 'static>(
+        py: Python<'_>,
+        shape: &[usize],
+        out: Option<&Bound<'_, PyUntypedArray>>,
+        may_lend: bool,
+    ) -> PyResult<Self>
+    where
+        &'static mut [T]: Into<EntriesMut<'static>>,
+    {
+        if let Some(out) = out {
+            let Some(typed) = out.cast::<PyArrayDyn<T>>().ok().filter(|_| out.shape() == shape)
+            else {
+                let (dtype, shape) = (numpy::dtype::<T>(py), PyTuple::new(py, shape)?);
+                let (found, its_shape) = (out.dtype(), PyTuple::new(py, out.shape())?);
+                return Err(PyValueError::new_err(format!(
+                    "out has a {found} array of shape {its_shape} for a {dtype} factor of shape {shape}"
+                )));
+            };
+            if let Some((length, strides)) = even_strides(out).filter(|_| may_lend) {
+                // SAFETY: the caller's promise. The array is aligned, and starts at its lowest address.
+                let entries = unsafe { slice::from_raw_parts_mut(typed.data(), length) };
+                return Ok(Self { buffer: Some(Buffer::strided(entries, strides)), owner: None });
+            }
         }
+        let Blank { entries, owner } = Blank::<T>::new(py, shape)?;
+        let (rows, cols) = (shape[shape.len() - 2], shape[shape.len() - 1]);
+        let buffer =
+            (!entries.is_empty()).then(|| Buffer::strided(entries, [rows * cols, cols, 1]));
+        Ok(Self { buffer, owner: Some(owner) })
     }
 
-    /// Lends them once. `None` if there are none.
-    pub fn entries(&mut self) -> Option<EntriesMut<'_>> {
-        self.entries.take()
+    /// Lends it once. `None` if the factor has no entries.
+    pub fn buffer(&mut self) -> Option<Buffer<'_>> {
+        self.buffer.take()
     }
 
-    pub fn into_array(self) -> Py<PyAny> {
+    pub fn into_array(self) -> Option<Py<PyAny>> {
         self.owner
     }
 }
 
-impl<T> From<Blank<T>> for Factor
-where
-    &'static mut [T]: Into<EntriesMut<'static>>,
-{
-    fn from(Blank { entries, owner }: Blank<T>) -> Self {
-        Self { entries: (!entries.is_empty()).then(|| entries.into()), owner }
-    }
+/// The entries that `array` spans and its three strides, if it is aligned, not empty and has such strides.
+fn even_strides(array: &Bound<'_, PyUntypedArray>) -> Option<(usize, [usize; 3])> {
+    let input = Input::new(array).ok().filter(|_| !array.is_empty())?;
+    let (count, (rows, cols)) = (input.stack.count(), input.stack.shape());
+    let (_, [next, down, across]) = input.stack.strided(0..count)?;
+    Some(((count - 1) * next + (rows - 1) * down + (cols - 1) * across + 1, [next, down, across]))
 }

@@ -1,27 +1,35 @@
 //! `gmd` and `ucd`.
 
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use igmd_engine::front::table::{BACKEND, DECOMPOSE, SNR_DB, SWEEPS};
-use igmd_engine::front::{Failures, Options, with_default_floats};
+use igmd_engine::front::{EntryType, Failures, with_default_floats};
 use igmd_engine::plumbing::Job;
-use igmd_engine::{Buffer, Channels, Doubt, Error, Output, Plan};
+use igmd_engine::{Channels, Doubt, Error, Output};
 use numpy::prelude::*;
 use numpy::{PyReadonlyArray1, PyUntypedArray};
 use pyo3::prelude::*;
+use pyo3::types::PyFloat;
 
 use crate::arrays::{Blank, Factor, Input};
 use crate::job::interruptible;
+use crate::plans::{Planned, planned};
 use crate::{Texts, raise};
 
-/// The three factors; the SINRs; rank, sweeps and overflows; and status.
-type Arrays = ([Py<PyAny>; 3], Option<Py<PyAny>>, [Py<PyAny>; 3], Py<PyAny>);
+type Array<'py> = Bound<'py, PyAny>;
+/// The three factors, but for those that went to `out`; then the SINRs, rank, sweeps, overflows and status.
+type Arrays<'py> =
+    ([Option<Py<PyAny>>; 3], Option<Array<'py>>, Array<'py>, Array<'py>, Array<'py>, Array<'py>);
 /// How many matrices have something in common, the index of the first, and what it is.
 type Finding = (usize, usize, String);
+/// What failed, what may mislead, and how many matrices overflowed a word.
+type Findings = (Option<Finding>, Vec<Finding>, usize);
+/// The caller's arrays for the factors, and whether each lies apart from all other arrays.
+type Out<'py> = [Option<(Bound<'py, PyUntypedArray>, bool)>; 3];
 
 struct Call {
-    plan: Plan,
-    /// For each matrix, or else empty.
+    planned: Arc<Planned>,
+    /// For each matrix, for all, or else empty.
     snr_db: Vec<f64>,
     factors: [Factor; 3],
     sinr: Option<Blank<f64>>,
@@ -30,79 +38,79 @@ struct Call {
     doubts: Blank<u8>,
 }
 
-/// The arrays, what failed, what may mislead, and how many matrices overflowed a word.
-type Results = (Arrays, Option<Finding>, Vec<Finding>, usize);
-
 #[pyfunction]
-pub fn decompose(
-    h: &Bound<'_, PyUntypedArray>,
+pub fn decompose<'py>(
+    h: &Bound<'py, PyUntypedArray>,
     texts: Texts,
-    snr_db: Option<PyReadonlyArray1<'_, f64>>,
-) -> PyResult<Results> {
-    let snr_db = snr_db.map_or(Ok(Vec::new()), |each| each.to_vec())?;
-    with_default_floats(|| run(h, texts, snr_db))
-}
-
-fn run(h: &Bound<'_, PyUntypedArray>, texts: Texts, snr_db: Vec<f64>) -> PyResult<Results> {
-    let (py, input) = (h.py(), Input::new(h)?);
-    let options = Options::new(DECOMPOSE, texts).map_err(raise)?;
-    let plan = options.plan(input.stack().shape(), input.entry_type).map_err(raise)?;
-    let side = plan.shapes().iter().fold(0, |side, shape| shape.0.max(side));
-    let has_brief_groups = has_brief_groups(&options, side);
-
-    let (leading, entry_type) =
-        (&h.shape()[..h.ndim() - 2].to_vec(), input.entry_type.of_factors(&plan));
-    let [q, r, s] = plan.shapes().map(|shape| Factor::new(py, entry_type, leading, shape.into()));
-    let [rank, sweeps, overflows] = [(); 3].map(|()| Blank::new(py, leading, &[]));
-    let mut call = Call {
-        factors: [q?, r?, s?],
-        sinr: options
-            .has(&SNR_DB)
-            .then(|| Blank::new(py, leading, &[plan.shapes()[1].0]))
-            .transpose()?,
-        counts: [rank?, sweeps?, overflows?],
-        status: Blank::new(py, leading, &[])?,
-        doubts: Blank::new(py, leading, &[])?,
-        plan,
-        snr_db,
-    };
-    // One group is spared the start of a thread.
-    let (failures, mut call) = if has_brief_groups && input.stack().count() <= 4096 / (side * side)
-    {
-        (py.detach(|| call.run(input.stack(), &AtomicBool::new(false))), call)
-    } else {
-        interruptible(py, &input, move |loan| {
-            let mut run = |channels: &dyn Channels| call.run(channels, &loan.is_stopped);
-            // Lanes can read the caller's memory in place only while it is held.
-            let held = if has_brief_groups { loan.hold(|stack| run(stack)) } else { None };
-            (held.unwrap_or_else(|| run(&loan)), call)
-        })?
-    };
-    let failed = failures.map_err(raise)?.map(|it| (it.count, it.first, it.cause.to_string()));
-    let doubts = call.doubts.entries();
-    let doubted = Doubt::ALL.iter().filter_map(|doubt| {
-        let first = doubt.among(doubts).next()?;
-        Some((doubt.among(doubts).count(), first, doubt.to_string()))
-    });
-    let doubted = doubted.collect();
-    let overflowed = call.counts[2].entries().iter().filter(|&&count| count > 0).count();
-    let arrays = (
-        call.factors.map(Factor::into_array),
-        call.sinr.map(Blank::into_array),
-        call.counts.map(Blank::into_array),
-        call.status.into_array(),
-    );
-    Ok((arrays, failed, doubted, overflowed))
-}
-
-/// Whether a group of matrices with this longer `side` surely ends within about a second.
-fn has_brief_groups(options: &Options, side: usize) -> bool {
-    side <= if options.is_iteration() { 16 } else { 64 }
-        && options.get(&SWEEPS).is_none_or(|sweeps| sweeps <= 1000)
-        && options.get(&BACKEND).is_none_or(|it| it.bits() <= 64 && !it.keeps_decimals())
+    snr_db: Option<&Array<'py>>,
+    out: Option<Out<'py>>,
+) -> PyResult<(Arrays<'py>, Option<Findings>)> {
+    with_default_floats(|| {
+        let snr_db = match snr_db {
+            None => Vec::new(),
+            Some(one) if one.is_instance_of::<PyFloat>() => vec![one.extract()?],
+            Some(each) => each.extract::<PyReadonlyArray1<'_, f64>>()?.to_vec()?,
+        };
+        let input = Input::new(h)?;
+        let planned = planned(input.stack().shape(), input.entry_type, texts).map_err(raise)?;
+        let out = out.unwrap_or_default();
+        let call = Call::new(h, input.entry_type.of_factors(&planned.plan), planned, snr_db, &out)?;
+        let (failures, call) = call.run_on(h.py(), &input)?;
+        call.into_results(h.py(), failures.map_err(raise)?)
+    })
 }
 
 impl Call {
+    fn new(
+        h: &Bound<'_, PyUntypedArray>,
+        entry_type: EntryType,
+        planned: Arc<Planned>,
+        snr_db: Vec<f64>,
+        out: &Out<'_>,
+    ) -> PyResult<Self> {
+        let (py, mut shape, axes) = (h.py(), h.shape().to_vec(), h.ndim() - 2);
+        let mut factor = |place: usize| {
+            (shape[axes], shape[axes + 1]) = planned.plan.shapes()[place];
+            let may_lend = planned.has_brief_groups && matches!(out[place], Some((_, true)));
+            // SAFETY: with brief groups, the work has ended when `run_on` returns or raises.
+            #[allow(unsafe_code)]
+            unsafe {
+                Factor::new(py, (entry_type, &shape), out[place].as_ref().map(|it| &it.0), may_lend)
+            }
+        };
+        let factors = [factor(0)?, factor(1)?, factor(2)?];
+        shape[axes] = planned.plan.shapes()[1].0;
+        let each = &shape[..axes];
+        Ok(Self {
+            sinr: planned.is_ucd.then(|| Blank::new(py, &shape[..=axes])).transpose()?,
+            counts: [Blank::new(py, each)?, Blank::new(py, each)?, Blank::new(py, each)?],
+            status: Blank::new(py, each)?,
+            doubts: Blank::new(py, each)?,
+            planned,
+            snr_db,
+            factors,
+        })
+    }
+
+    fn run_on(
+        mut self,
+        py: Python<'_>,
+        input: &Input,
+    ) -> PyResult<(Result<Option<Failures>, Error>, Self)> {
+        let Planned { has_brief_groups, side, .. } = *self.planned;
+        // One group is spared the start of a thread.
+        if has_brief_groups && input.stack().count() <= 4096 / (side * side) {
+            return Ok((py.detach(|| self.run(input.stack(), &AtomicBool::new(false))), self));
+        }
+        interruptible(py, input, move |loan| {
+            let mut run = |channels: &dyn Channels| self.run(channels, &loan.is_stopped);
+            // Lanes can work in the caller's memory only while it is held.
+            let ran =
+                if has_brief_groups { loan.hold(|stack| run(stack)) } else { Some(run(&loan)) };
+            (ran.unwrap_or(Err(Error::Stopped)), self)
+        })
+    }
+
     fn run(
         &mut self,
         channels: &dyn Channels,
@@ -111,19 +119,36 @@ impl Call {
         let [rank, sweeps, overflows] = self.counts.each_mut().map(Blank::entries);
         let mut output = Output::new().rank(rank).sweeps(sweeps).overflows(overflows);
         output = self.sinr.iter_mut().map(Blank::entries).fold(output, Output::sinr);
-        let shapes = self.plan.shapes();
-        for ((factor, (rows, cols)), add) in
-            self.factors.iter_mut().zip(shapes).zip([Output::q, Output::r, Output::s])
-        {
-            let in_c_order = |entries| Buffer::strided(entries, [rows * cols, cols, 1]);
-            output = factor.entries().map(in_c_order).into_iter().fold(output, add);
-        }
+        let [q, r, s] = self.factors.each_mut().map(|factor| factor.buffer().into_iter());
+        output = s.fold(r.fold(q.fold(output, Output::q), Output::r), Output::s);
         let output = output.status(self.status.entries()).doubts(self.doubts.entries());
-        Failures::of_run(
-            &self.plan,
-            Job { snr_db: &self.snr_db, ..Job::new(channels) },
-            output,
-            is_stopped,
-        )
+        let job = Job { snr_db: &self.snr_db, ..Job::new(channels) };
+        Failures::of_run(&self.planned.plan, job, output, is_stopped)
+    }
+
+    fn into_results(
+        mut self,
+        py: Python<'_>,
+        failures: Option<Failures>,
+    ) -> PyResult<(Arrays<'_>, Option<Findings>)> {
+        let failed = failures.map(|it| (it.count, it.first, it.cause.to_string()));
+        let doubts = self.doubts.entries();
+        let doubted = Doubt::ALL.iter().filter_map(|doubt| {
+            let first = doubt.among(doubts).next()?;
+            Some((doubt.among(doubts).count(), first, doubt.to_string()))
+        });
+        let doubted: Vec<_> = doubted.collect();
+        let overflowed = self.counts[2].entries().iter().filter(|&&count| count > 0).count();
+        let has_findings = failed.is_some() || !doubted.is_empty() || overflowed > 0;
+        let [rank, sweeps, overflows] = self.counts.map(|counts| counts.into_array(py));
+        let arrays = (
+            self.factors.map(Factor::into_array),
+            self.sinr.map(|sinr| sinr.into_array(py)).transpose()?,
+            rank?,
+            sweeps?,
+            overflows?,
+            self.status.into_array(py)?,
+        );
+        Ok((arrays, has_findings.then_some((failed, doubted, overflowed))))
     }
 }

@@ -3,6 +3,7 @@
 mod arrays;
 mod decompose;
 mod job;
+mod plans;
 mod studies;
 
 use igmd_tables::Refusal;

@@ -408,3 +408,63 @@ def test_a_bad_snr_fails_alone_and_a_bad_shape_is_refused(channels):
     for bad in (np.ones(69), np.ones((2, 70)), np.ones(70, complex)):
         with pytest.raises(ValueError, match="snr_db"):
             igmd.ucd(h, bad)
+
+
+OUT_LAYOUTS = {
+    "by rows": lambda x: x,
+    "matrices inmost": np.asfortranarray,
+    "with gaps": lambda x: np.repeat(x, 2, axis=-1)[..., ::2],
+    "reversed": lambda x: x[::-1, :, ::-1],
+    "leading axes swapped": lambda x: x.swapaxes(0, 1).copy().swapaxes(0, 1),
+}
+
+
+@pytest.mark.parametrize("layout", OUT_LAYOUTS)
+@pytest.mark.parametrize(("shape", "dtype"), [((3, 900, 4, 3), "F"), ((2, 3, 2, 2), "d"), ((2, 2, 65, 2), "D")])
+@pytest.mark.parametrize("function", [igmd.gmd, lambda h, **options: igmd.ucd(h, 10, **options)])
+def test_out_takes_the_factors_in_any_layout(channels, layout, shape, dtype, function):
+    h = (channels(*shape).real if dtype == "d" else channels(*shape)).astype(dtype)
+    expected = function(h)
+    names = [name for name in expected._fields if name != "sinr"]
+    out = tuple(OUT_LAYOUTS[layout](np.full_like(getattr(expected, name), 9)) for name in names)
+    result = function(h, out=out, threads=2)
+    assert all(getattr(result, name) is given for name, given in zip(names, out, strict=True))
+    assert_same(result, expected)
+    assert_same(function(h, out=(None, out[1], None)), expected)
+
+
+def test_out_may_be_the_input_or_share_an_array(channels):
+    h, joint = channels(50, 3, 3), np.empty((50, 3, 6), complex)
+    expected = igmd.gmd(h)
+    assert_same(igmd.gmd(h, out=(h, joint[..., :3], joint[..., 3:])), expected)
+
+
+def test_an_out_that_does_not_fit_is_refused_and_left_alone():
+    h, good = np.eye(2), np.full((2, 2), 9.0)
+    for out, error, words in [
+        (good, TypeError, "tuple of three"),
+        ((good, [[0, 0], [0, 0]], None), TypeError, "NumPy arrays"),
+        ((good, np.broadcast_to(0.0, (2, 2)), None), TypeError, "can be written"),
+        ((good, good, None), ValueError, "overlap"),
+        ((good, np.lib.stride_tricks.as_strided(np.zeros(3), (2, 2), (8, 8)), None), ValueError, "overlap"),
+        ((good, np.zeros((2, 2), "f"), None), ValueError, "float32 array"),
+        ((good, None, np.zeros((2, 3))), ValueError, r"shape \(2, 3\)"),
+    ]:
+        with pytest.raises(error, match=words):
+            igmd.gmd(h, out=out)
+    assert np.all(good == 9)
+
+
+def test_a_call_is_not_changed_by_those_before_it(channels):
+    h = channels(17, 17)
+    calls = [
+        *(lambda x=x: igmd.gmd(x) for x in (h[:4, :4], h[:4, :4].astype("F"), h[:4, :4].real, h[:4, :3], h[1:, 1:], h)),
+        *(lambda sweeps=sweeps: igmd.gmd(h[:4, :4], sweeps=sweeps) for sweeps in (1, 2)),
+        *(lambda snr=snr: igmd.ucd(h[:4, :4], snr) for snr in (0, 10.5, np.float32(3))),
+    ]
+    expected = [call() for call in calls]
+    assert [result.sweeps for result in expected[6:8]] == [1, 2]
+    assert expected[8].sinr[0] < expected[10].sinr[0] < expected[9].sinr[0]
+    for first, second in itertools.product(range(len(calls)), repeat=2):
+        calls[first]()
+        assert_same(calls[second](), expected[second])

@@ -1,8 +1,10 @@
 """A user's array and options, in the forms that the native half reads."""
 
+import math
 import operator
 from collections.abc import Sequence
 from enum import Enum
+from itertools import combinations
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -16,7 +18,9 @@ Init: TypeAlias = Literal["svd", "interleaved-svd", "qr", "vbqr"]
 Omega: TypeAlias = Literal["am", "gm", "hm", "relaxed"]
 Kernel: TypeAlias = Literal["paper", "fused"]
 Factors: TypeAlias = Literal["qrs", "rs", "qr", "r"]
+Out: TypeAlias = tuple[NDArray[Any] | None, NDArray[Any] | None, NDArray[Any] | None]
 
+_NO_OPTIONS = frozenset(("H", "U", "s", "Vh", "out", "strict"))
 _READABLE = frozenset(np.dtype(code) for code in "fdFD")
 _NUMBERS = frozenset((bool, int, float, complex, *(np.dtype(code).type for code in "fdFD")))
 
@@ -26,14 +30,17 @@ def as_channels(h: ArrayLike) -> NDArray[Any]:
     array = as_numbers(h, "H")
     if array.ndim < 2:
         raise ValueError(f"H has the shape {array.shape}; it must be (…, N, M)")
-    if not array.flags.aligned or (not array.flags.forc and any(s % array.itemsize for s in array.strides)):
+    flags = array.flags
+    if not flags.aligned or (not flags.forc and any(s % array.itemsize for s in array.strides)):
         return array.copy()
     return array
 
 
-def as_snr_of_each(snr_db: Any, leading: tuple[int, ...]) -> NDArray[np.float64] | None:
-    """In the order of the matrices. None if it is one value, which goes with the options."""
-    shape = () if isinstance(snr_db, (int, float)) else np.shape(snr_db)
+def as_snr(snr_db: Any, leading: tuple[int, ...]) -> float | NDArray[np.float64] | None:
+    """One value, or one for each matrix in their order. None if it must be checked with the options."""
+    if type(snr_db) is int or (type(snr_db) in (float, np.float64) and math.isfinite(snr_db)):
+        return float(snr_db) if abs(snr_db) < 1000 else None
+    shape = np.shape(snr_db)
     if shape in ((), (1,)):
         return None
     values = as_numbers(snr_db, "snr_db")
@@ -43,6 +50,18 @@ def as_snr_of_each(snr_db: Any, leading: tuple[int, ...]) -> NDArray[np.float64]
         return np.broadcast_to(values, leading).astype(np.float64, order="C").reshape(-1)
     except ValueError:
         raise ValueError(f"snr_db has the shape {shape}, which does not broadcast to H's {leading}") from None
+
+
+def as_out(out: Any, names: str, h: NDArray[Any]) -> list[tuple[NDArray[Any], bool] | None]:
+    """Each array of `out`, and whether it lies apart from the others and from H."""
+    if not isinstance(out, (tuple, list)) or len(out) != 3:
+        raise TypeError(f"out must be a tuple of three arrays, for {names}; each may be None")
+    arrays = [array for array in out if array is not None]
+    if not all(isinstance(array, np.ndarray) and array.flags.writeable for array in arrays):
+        raise TypeError("out must hold NumPy arrays that can be written, or None")
+    if any(np.shares_memory(x, y) for x, y in combinations(arrays, 2)):
+        raise ValueError("out has arrays that overlap")
+    return [None if x is None else (x, sum(np.may_share_memory(x, y) for y in (h, *arrays)) == 1) for x in out]
 
 
 def as_svd(U: ArrayLike, s: ArrayLike, Vh: ArrayLike) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
@@ -90,11 +109,11 @@ def _unmasked(given: Any) -> Any:
 
 def as_texts(arguments: dict[str, Any], *needed: str) -> list[tuple[str, str]]:
     """The options among a function's `locals()`. None means the default, unless one is `needed`."""
-    return [
-        (name, value if type(value) is str else _text(value))
-        for name, value in arguments.items()
-        if (value is not None or name in needed) and name not in ("H", "U", "s", "Vh", "strict")
-    ]
+    texts = [(name, "None") for name in needed if arguments[name] is None] if needed else []
+    for name, value in arguments.items():
+        if value is not None and name not in _NO_OPTIONS:
+            texts.append((name, str(value) if type(value) in (str, int, float) else _text(value)))
+    return texts
 
 
 def _text(value: Any) -> str:

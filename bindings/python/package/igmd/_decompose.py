@@ -1,14 +1,16 @@
 """The GMD and the UCD."""
 
 import warnings
-from typing import Any, SupportsFloat
+from typing import Any, SupportsFloat, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import Factors, Init, Kernel, Method, Omega, as_channels, as_snr_of_each, as_svd, as_texts
+from ._arguments import Factors, Init, Kernel, Method, Omega, Out, as_channels, as_out, as_snr, as_svd, as_texts
 from ._results import Gmd, Ucd
+
+_Finding: TypeAlias = tuple[int, int, str]
 
 
 def gmd(
@@ -26,6 +28,7 @@ def gmd(
     factors: Factors | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    out: Out | None = None,
     strict: bool = False,
 ) -> Gmd:
     """The geometric mean decomposition H = Q·R·Sᴴ, in which R's diagonal entries are equal.
@@ -59,8 +62,11 @@ def gmd(
     backend : str, optional
         The arithmetic: "f64", "f32", "f16", "bf16", a float such as "e6m9", "dd", "cordic:W", or
         "mp:BITS" if built with it. By default float32 and complex64 run in f32, and the rest in f64.
-    threads : int, default one for each core
+    threads : int, default as many as pay, up to one for each core
         The result does not depend on them.
+    out : tuple of three arrays, optional
+        Write Q, R and S to these, which may have any strides. Each must have its factor's shape and
+        dtype, or be None.
     strict : bool, default False
         Raise if a matrix cannot be decomposed, rather than warn and give it a status and zeros.
 
@@ -97,8 +103,13 @@ def gmd(
     >>> igmd.gmd([H, H.T], init="qr", omega="am", sweeps=1, backend="f16").sweeps
     array([1, 1], dtype=uint32)
     """
-    (Q, R, S), _, counts = _decompose(H, as_texts(locals()), strict)
-    return Gmd(Q, R, S, *counts)
+    texts = as_texts(locals())
+    arrays, _, rank, swept, overflows, status = _decompose(as_channels(H), texts, strict, None, out)
+    # A small matrix would notice the cost of Gmd(...).
+    gmd = tuple.__new__(Gmd, arrays)
+    gmd.Q, gmd.R, gmd.S = arrays
+    gmd.rank, gmd.sweeps, gmd.overflows, gmd.status = rank, swept, overflows, status
+    return gmd
 
 
 def gmd_from_svd(
@@ -149,7 +160,7 @@ def gmd_from_svd(
     if texts.get("method", "auto") == "auto" and texts.keys().isdisjoint(("init", "omega", "sweeps", "tol")):
         texts["method"] = "paired"
     u, sigma, v = _native.with_default_floats(lambda: as_svd(U, s, Vh))
-    (left, R, right), _, counts = _decompose(sigma, list(texts.items()), strict)
+    (left, R, right), _, *counts = _decompose(sigma, list(texts.items()), strict)
     Q, S = _native.with_default_floats(lambda: (u @ left[..., : u.shape[-1], :], v @ right))
     return Gmd(Q, R, S, *counts)
 
@@ -171,6 +182,7 @@ def ucd(
     factors: Factors | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    out: Out | None = None,
     strict: bool = False,
 ) -> Ucd:
     """The uniform channel decomposition: streams of one SINR, whose rates sum to the capacity.
@@ -189,6 +201,8 @@ def ucd(
     method, init, omega, sweeps, tol, kernel, rank_tol, diagonal, factors, backend, threads, strict
         As in `gmd`, with W for Q and F for S. Here "auto" means "paired". An iteration or a
         prescribed diagonal leaves each stream its own SINR. CORDIC has no UCD.
+    out : tuple of three arrays, optional
+        Write F, W and R to these, as in `gmd`.
 
     Returns
     -------
@@ -207,33 +221,52 @@ def ucd(
     >>> u.F.shape, ((1 + u.sinr) ** 2).round(9)  # (1 + 16/2)·(1 + 4/2)
     ((2, 2), array([27., 27.]))
     """
-    arguments = locals().copy()
+    texts = as_texts({**locals(), "snr_db": None, "equal_power": None if equal_power is False else equal_power})
     h = as_channels(H)
-    each = as_snr_of_each(snr_db, h.shape[:-2])
-    texts = as_texts(arguments if each is None else {**arguments, "snr_db": 0}, "snr_db")
-    (W, R, F), sinr, (rank, swept, _, status) = _decompose(h, texts, strict, each)
+    snr = as_snr(snr_db, h.shape[:-2])
+    texts += as_texts({"snr_db": snr_db}, "snr_db") if snr is None else [("snr_db", "0")]
+    (W, R, F), sinr, rank, swept, _, status = _decompose(h, texts, strict, snr, out)
     return Ucd(F, W, sinr, R, rank, swept, status)
 
 
 def _decompose(
-    h: ArrayLike, texts: list[tuple[str, str]], strict: bool, snr_db: NDArray[Any] | None = None
-) -> tuple[list[NDArray[Any]], NDArray[Any], list[Any]]:
-    (factors, sinr, counts, status), failed, doubted, overflowed = _native.decompose(as_channels(h), texts, snr_db)
+    h: NDArray[Any],
+    texts: list[tuple[str, str]],
+    strict: bool,
+    snr_db: float | NDArray[Any] | None = None,
+    out: Out | None = None,
+) -> tuple[list[NDArray[Any]], Any, Any, Any, Any, Any]:
+    if out is None:
+        arrays, findings = _native.decompose(h, texts, snr_db, None)
+    else:
+        is_ucd = "snr_db" in dict(texts)
+        given = as_out(out, "F, W and R" if is_ucd else "Q, R and S", h)
+        given = given[1:] + given[:1] if is_ucd else given
+        arrays, findings = _native.decompose(h, texts, snr_db, given)
+        for place, lent in enumerate(given):
+            if lent:
+                if arrays[0][place] is not None:
+                    np.copyto(lent[0], arrays[0][place])
+                arrays[0][place] = lent[0]
+    if findings:
+        _report(*findings, arrays[-1], strict)
+    return arrays
+
+
+def _report(failed: _Finding | None, doubted: list[_Finding], overflowed: int, status: Any, strict: bool) -> None:
     if failed:
         what = f"cannot decompose {_described(failed, status)}"
         if strict:
             raise np.linalg.LinAlgError(what)
-        warnings.warn(f"{what} (its factors are zero; see .status)", RuntimeWarning, stacklevel=3)
+        warnings.warn(f"{what} (its factors are zero; see .status)", RuntimeWarning, stacklevel=4)
     for doubt in doubted:
-        warnings.warn(f"in {_described(doubt, status)}", RuntimeWarning, stacklevel=3)
+        warnings.warn(f"in {_described(doubt, status)}", RuntimeWarning, stacklevel=4)
     if overflowed:
         what = f"{overflowed} of {status.size} matrices overflowed a word (see .overflows)"
-        warnings.warn(what, RuntimeWarning, stacklevel=3)
-    counts.append(status)
-    return factors, sinr, counts if status.ndim else [count[()] for count in counts]
+        warnings.warn(what, RuntimeWarning, stacklevel=4)
 
 
-def _described(finding: tuple[int, int, str], status: NDArray[Any]) -> str:
+def _described(finding: _Finding, status: NDArray[Any]) -> str:
     count, first, cause = finding
     if not status.ndim:
         return f"H: {cause}"

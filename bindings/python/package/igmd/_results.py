@@ -39,8 +39,10 @@ class _Result(tuple[NDArray[Any], ...]):
     __dataclass_fields__: ClassVar[dict[str, Any]]
 
     def __new__(cls: type[_Self], *values: Any, **named: Any) -> _Self:  # noqa: PYI019 (Self needs Python 3.11)
+        if len(values) >= len(cls._fields):
+            return tuple.__new__(cls, values[: len(cls._fields)])
         given = dict(zip(cls._fields, values, strict=False), **named)
-        return super().__new__(cls, (given.get(name, _UNKNOWN) for name in cls._fields))
+        return tuple.__new__(cls, (given.get(name, _UNKNOWN) for name in cls._fields))
 
     def __iter__(self) -> Iterator[NDArray[Any]]:
         return (getattr(self, name) for name in self._fields)

@@ -4,59 +4,20 @@
  * has three elements: the pages that failed, and those with each doubt. Only a UCD has sinr, and may have
  * snr_db: a double for each page.
  *
- * stamp = igmd_mex() gives IGMD_BUILD, by which igmd.build knows which file is loaded.
+ * [Q, R, P] = igmd_mex('gmd', U, S, V, ...) and [F, W, sinr] = igmd_mex('ucd', U, S, V, ...) are the forms of
+ * gmd.m and ucd.m.
  *
- * This uses the API with separate real and imaginary parts, which every MATLAB and Octave has. */
-#include <igmd.h>
-#include <string.h>
-
-#include "mex.h"
-
-#if defined(MX_HAS_INTERLEAVED_COMPLEX) && MX_HAS_INTERLEAVED_COMPLEX
-#error "build this with mex -R2017b"
-#endif
+ * stamp = igmd_mex() gives IGMD_BUILD, by which igmd.build knows which file is loaded. */
+#include "given_svd.h"
+#include "library.h"
 
 #ifndef IGMD_BUILD
 #define IGMD_BUILD 0
 #endif
 
-/* An error leaves mexFunction without a return, so the next call frees the plan. */
-static igmd_plan *plan;
-
-static void free_plan(void) {
-    igmd_plan_free(plan);
-    plan = NULL;
-}
-
-static const char *identifier(igmd_status status) {
-    switch (status) {
-    case IGMD_NON_FINITE: return "igmd:nonFinite";
-    case IGMD_RANK_DEFICIENT: return "igmd:rankDeficient";
-    case IGMD_OUT_OF_RANGE: return "igmd:outOfRange";
-    case IGMD_UNREACHABLE: return "igmd:unreachable";
-    case IGMD_SNR_OUT_OF_RANGE: return "igmd:snrOutOfRange";
-    case IGMD_BAD_OPTION: return "igmd:badOption";
-    case IGMD_BAD_SHAPE: return "igmd:badShape";
-    case IGMD_OUT_OF_MEMORY: return "igmd:outOfMemory";
-    default: return "igmd:failed";
-    }
-}
-
 static int is_complex(int type) { return type == IGMD_C32 || type == IGMD_C64; }
 
 static mxClassID class_of(int type) { return type == IGMD_F32 || type == IGMD_C32 ? mxSINGLE_CLASS : mxDOUBLE_CLASS; }
-
-/* An array of rows × cols, with the pages of h. */
-static mxArray *new_pages(const mxArray *h, size_t rows, size_t cols, mxClassID class_id, int has_imaginary) {
-    mwSize axes = mxGetNumberOfDimensions(h), *size = (mwSize *)mxMalloc(axes * sizeof(mwSize));
-    mxArray *pages;
-    memcpy(size, mxGetDimensions(h), axes * sizeof(mwSize));
-    size[0] = (mwSize)rows;
-    size[1] = (mwSize)cols;
-    pages = mxCreateNumericArray(axes, size, class_id, has_imaginary ? mxCOMPLEX : mxREAL);
-    mxFree(size);
-    return pages;
-}
 
 /* Its own entries if it is real; else room for them in pairs, which is freed with the call. */
 static void *entries_of(const mxArray *array) {
@@ -103,7 +64,7 @@ static void add_finding(mxArray *findings, int place, const char *name, const ch
     mxSetField(findings, place, "first", mxCreateDoubleScalar((double)first + 1));
 }
 
-static mxArray *describe(igmd_status status, const igmd_report *report, const uint8_t *doubts, size_t pages) {
+static mxArray *describe(igmd_status status, const igmd_report *report, const uint8_t *doubts, size_t length) {
     const char *names[] = {"identifier", "message", "count", "first"};
     const char *identifiers[] = {"igmd:nominalSinr", "igmd:roundingStreams"};
     const int kinds[] = {IGMD_NOMINAL_SINR, IGMD_ROUNDING_STREAMS};
@@ -111,7 +72,7 @@ static mxArray *describe(igmd_status status, const igmd_report *report, const ui
     int kind;
     add_finding(findings, 0, identifier(status), report->message, report->failed, report->first);
     for (kind = 0; kind < 2; kind++) {
-        size_t page = pages, count = 0, first = 0;
+        size_t page = length, count = 0, first = 0;
         while (page-- > 0)
             if (doubts[page] & kinds[kind]) count++, first = page;
         add_finding(findings, 1 + kind, identifiers[kind], igmd_doubt_message(kinds[kind]), count, first);
@@ -127,7 +88,7 @@ void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arg
     igmd_factors factors;
     igmd_report report;
     igmd_status status;
-    size_t rows, cols, pages;
+    size_t rows, cols, count, length;
     uint8_t *doubts;
     char *options;
     const double *snr_db = NULL;
@@ -137,20 +98,20 @@ void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arg
         results[0] = mxCreateDoubleScalar(IGMD_BUILD);
         return;
     }
+    if (inputs >= 4 && outputs == 3 && mxIsChar(arguments[0]) && !mxIsEmpty(arguments[0])) {
+        (mxGetChars(arguments[0])[0] == 'g' ? gmd_of_svd : ucd_of_svd)(results, inputs - 1, arguments + 1);
+        return;
+    }
     if (!h || outputs < 5 || outputs > 6 || !(mxIsSingle(h) || mxIsDouble(h)) || mxIsSparse(h) || !mxIsChar(arguments[1]))
         mexErrMsgIdAndTxt("igmd:badInput", "call igmd.gmd or igmd.ucd");
-    /* Octave 7 loses the block of the dimensions if it splits the parts after handing that out. */
-    if (mxIsComplex(h)) mxGetImagData(h);
-    rows = mxGetDimensions(h)[0];
-    cols = mxGetDimensions(h)[1];
+    rows = dimensions(h)[0];
+    cols = dimensions(h)[1];
     input.type = mxIsSingle(h) ? (mxIsComplex(h) ? IGMD_C32 : IGMD_F32) : (mxIsComplex(h) ? IGMD_C64 : IGMD_F64);
 
-    mexAtExit(free_plan);
-    free_plan();
-    options = mxArrayToString(arguments[1]);
-    status = igmd_plan_new(rows, cols, options, &plan, &report);
-    mxFree(options);
-    if (status != IGMD_OK) mexErrMsgIdAndTxt(identifier(status), "%s", report.message);
+    length = mxGetNumberOfElements(arguments[1]) + 1;
+    options = (char *)mxCalloc(length, 1);
+    mxGetString(arguments[1], options, (mwSize)length);
+    make_plan(rows, cols, options);
     igmd_plan_factors(plan, input.type, &factors);
 
     input.data = entries = entries_of(h);
@@ -170,19 +131,19 @@ void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arg
     output.sinr = NULL;
     if (outputs == 6) output.sinr = (double *)entries_of(results[5] = new_pages(h, factors.streams, 1, mxDOUBLE_CLASS, 0));
 
-    pages = input.length / (rows * cols);
+    count = input.length / (rows * cols);
     if (inputs == 3) {
         const mxArray *given = arguments[2];
-        if (!mxIsDouble(given) || mxIsSparse(given) || mxGetNumberOfElements(given) != pages)
+        if (!mxIsDouble(given) || mxIsSparse(given) || mxGetNumberOfElements(given) != count)
             mexErrMsgIdAndTxt("igmd:badInput", "call igmd.ucd");
         snr_db = (const double *)mxGetData(given);
     }
-    doubts = (uint8_t *)mxMalloc(pages + 1);
-    status = igmd_run_with(plan, pages, &input, snr_db, &output, doubts, &report);
+    doubts = (uint8_t *)mxMalloc(count + 1);
+    status = igmd_run_with(plan, count, &input, snr_db, &output, doubts, &report);
     free_plan();
     if (status < 0) mexErrMsgIdAndTxt(identifier(status), "%s", report.message);
     move_parts(results[0], output.q.data, 0);
     move_parts(results[1], output.r.data, 0);
     move_parts(results[2], output.s.data, 0);
-    results[4] = describe(status, &report, doubts, pages);
+    results[4] = describe(status, &report, doubts, count);
 }

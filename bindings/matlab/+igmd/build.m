@@ -36,7 +36,9 @@ mkdir(work);
 cleanup = onCleanup(@() leave(work, before));
 copyfile(library, fullfile(work, name));
 copyfile(fullfile(bindings, 'c', 'include', 'igmd.h'), work);
-copyfile(fullfile(bindings, 'matlab', 'igmd_mex.c'), work);
+for source = {'igmd_mex.c', 'library.h', 'given_svd.h'}
+    copyfile(fullfile(bindings, 'matlab', source{1}), work);
+end
 cd(work);
 stamp = round(now * 864e5);
 mex(api{:}, '-I.', sprintf('-DIGMD_BUILD=%.1f', stamp), 'igmd_mex.c', name, system_libraries{:});

@@ -29,7 +29,7 @@ function [Q, R, P, info] = gmd(H, varargin)
 %     'factors'   'qrs' (default), 'rs', 'qr' or 'r', where s is P; the others have no columns
 %     'backend'   the arithmetic: 'f64', 'f32', 'f16', 'bf16', 'dd', a float such as 'e6m9', or
 %                 fixed point such as 'cordic:16'
-%     'threads'   the most to use; by default one for each core
+%     'threads'   the most to use; by default as many as pay, up to one for each core
 %     'strict'    true makes a page that cannot be decomposed an error
 %
 %   igmd.gmd(U, S, V, tol) has the signature of Hager's gmd.m, for a given SVD, and uses 'paired'.
@@ -49,28 +49,9 @@ if nargin == 0
 elseif nargin == 1 || igmd.internal.is_text(varargin{1})
     [Q, R, P, info] = igmd.internal.decompose(H, '', varargin);
 elseif nargin <= 4 && nargin >= 3 && nargout <= 3
-    [Q, R, P] = from_svd(H, varargin{:});
+    igmd.internal.require_mex();
+    [Q, R, P] = igmd.internal.igmd_mex('gmd', H, varargin{:});
 else
     error('igmd:badInput', 'call igmd.gmd(H, name, value, ...), or [Q, R, P] = igmd.gmd(U, S, V, tol), which has no options');
-end
-end
-
-function [Q, R, P] = from_svd(U, S, V, tol)
-[Q, sigma, P, relative, precision] = igmd.internal.sorted_svd(U, S, V);
-if nargin > 3
-    if ~igmd.internal.is_number(tol) || tol < 0
-        error('igmd:badInput', 'tol must be a real number that is not negative');
-    end
-    sigma(sigma < tol) = 0;
-    relative = 0;
-end
-R = zeros(size(S), precision);
-for page = 1:size(sigma, 2)
-    [left, triangle, right, info] = igmd.internal.decompose(diag(sigma(:, page)), '', ...
-        {'method', 'paired', 'rank_tol', relative, 'strict', true});
-    k = 1:info.rank;
-    Q(:, k, page) = Q(:, k, page) * left(k, k);
-    R(k, k, page) = triangle(k, k);
-    P(:, k, page) = P(:, k, page) * right(k, k);
 end
 end

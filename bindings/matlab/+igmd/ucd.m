@@ -36,7 +36,8 @@ if nargin == 2 || (nargin > 2 && igmd.internal.is_text(varargin{2}))
     end
     [W, R, F, info, sinr] = igmd.internal.decompose(H, varargin{1}, varargin(2:end));
 elseif nargin <= 6 && nargin >= 5 && nargout <= 3
-    [F, W, sinr] = from_svd(H, varargin{:});
+    igmd.internal.require_mex();
+    [F, W, sinr] = igmd.internal.igmd_mex('ucd', H, varargin{:});
 else
     error('igmd:badInput', 'call igmd.ucd(H, snr_db), or [F, W, sinr] = igmd.ucd(U, S, V, L, alpha, waterfill)');
 end
@@ -46,32 +47,4 @@ function answer = is_one_for_each_page(snr_db, sizes)
 [pages, own] = deal(sizes(3:end), size(snr_db));
 answer = isnumeric(snr_db) && isreal(snr_db) && numel(snr_db) > 1 && numel(snr_db) == prod(pages) ...
     && (isvector(snr_db) || isequal(own(own ~= 1), pages(pages ~= 1)));
-end
-
-function [F, W, sinr] = from_svd(U, S, V, L, alpha, waterfill)
-if nargin < 6
-    waterfill = true;
-end
-if ~(all(cellfun(@igmd.internal.is_number, {L, alpha, waterfill})) && any(L == 1:2048) && alpha > 0)
-    error('igmd:badInput', 'L must be a whole number from 1 to 2048, alpha positive, and waterfill true or false');
-end
-[U, sigma, V, relative, precision] = igmd.internal.sorted_svd(U, S, V);
-sizes = size(S);
-[L, k, options] = deal(double(L), 1:size(sigma, 1), {'rank_tol', relative, 'strict', true});
-F = zeros([size(V, 1), L, sizes(3:end)], precision);
-W = zeros([size(U, 1), L, sizes(3:end)], precision);
-sinr = zeros([1, 1, sizes(3:end)]);
-for page = 1:size(sigma, 2)
-    [Sigma, power] = deal(diag(sigma(:, page)), L);
-    if ~waterfill
-        [~, ~, ~, info] = igmd.internal.decompose(Sigma, '', [options, {'factors', 'r'}]);
-        power = max(1, min(info.rank, L));
-    end
-    % The library's total power is 1.
-    [left, ~, right, ~, each] = igmd.internal.decompose(Sigma, 10 * (log10(power) - log10(double(alpha))), ...
-        [options, {'streams', L, 'equal_power', ~waterfill}]);
-    F(:, :, page) = V(:, k, page) * right * sqrt(power);
-    W(:, :, page) = U(:, k, page) * left / sqrt(power);
-    sinr(page) = each(1);
-end
 end

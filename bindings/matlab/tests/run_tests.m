@@ -72,6 +72,13 @@ for convert = {@int8, @logical, @sparse, @complex}
     [~, R] = igmd.gmd(convert{1}([1, 1; 0, 1]));
     assert(isequal(R, expected) && isa(R, 'double'));
 end
+for convert = {@int8, @sparse, @complex}
+    [U, S, V] = deal(convert{1}([0, 1; 1, 0]), convert{1}([1, 0; 0, 4]), [true, false; false, true]);
+    [Q, R, P] = igmd.gmd(U, S, V, int8(1));
+    check_gmd([0, 4; 1, 0], Q, R, P, 2, 8 * eps);
+    [~, ~, sinr] = igmd.ucd(U, S, V, int8(2), single(1), false);
+    near(sinr, sqrt(17 * 2) - 1, 8 * eps);
+end
 [~, R] = igmd.gmd(diag([4, 1]));
 near(diag(R), [2; 2], eps);
 [~, R] = igmd.gmd(3:4);
@@ -212,6 +219,9 @@ warns('', '', @() igmd.gmd(H, 'backend', 'f64', 'rank_tol', 0));
 warns('', '', @() igmd.gmd(H));
 warns('igmd:nominalSinr', '1 dB', @() igmd.ucd(H(:, :, 1), 160, 'strict', true));
 warns('', '', @() igmd.ucd(H, 80));
+I = single(eye(4));
+warns('igmd:nominalSinr', '1 dB', @() igmd.ucd(I, I, I, 4, 1e-16));
+warns('', '', @() igmd.ucd(I, I, I, 4, 1e-8));
 end
 
 function errors_have_identifiers
@@ -229,6 +239,7 @@ refuses('igmd:badShape', 'no rows', @() igmd.gmd([]));
 refuses('igmd:badShape', 'too large', @() igmd.gmd(ones(4097, 1)));
 refuses('igmd:badShape', 'a column for each', @() igmd.gmd([1; 0], I, I));
 refuses('igmd:badInput', 'cell', @() igmd.gmd({I}));
+refuses('igmd:badInput', 'V', @() igmd.gmd(I, I, {I}));
 refuses('igmd:badInput', 'missing', @() igmd.gmd());
 refuses('igmd:badInput', 'no options', @() igmd.gmd(I, I));
 refuses('igmd:badInput', 'diagonal', @() igmd.gmd(I, ones(2), I));
@@ -252,6 +263,8 @@ pages_in_use = zeros(1, 2);
 for pass = 1:2
     for call = 1:20000
         [~, ~, ~, ~, ~] = igmd.internal.igmd_mex([call, 1i], 'threads=1');
+        [~, ~, ~] = igmd.internal.igmd_mex('gmd', 1i, call, 1i);
+        [~, ~, ~] = igmd.internal.igmd_mex('ucd', 1i, call, 1i, 1, 1, 0);
     end
     sizes = sscanf(fileread('/proc/self/statm'), '%d');
     pages_in_use(pass) = sizes(2);

@@ -1,13 +1,7 @@
 function [Q, R, S, info, sinr] = decompose(H, snr_db, pairs)
 % The GMD of each page, or with an SNR its UCD. pairs holds the options' names and values in turn.
 
-persistent is_built
-if isempty(is_built)
-    if ~exist(fullfile(fileparts(mfilename('fullpath')), ['igmd_mex.' mexext]), 'file')
-        error('igmd:notBuilt', 'the MEX file is not built yet; run igmd.build');
-    end
-    is_built = true;
-end
+igmd.internal.require_mex();
 H = igmd.internal.as_floats(H, 'H');
 [options, is_strict] = as_text(pairs);
 if isa(H, 'single')

@@ -1,0 +1,64 @@
+/* What both calling forms need of the C library and of the MEX API. */
+#ifndef LIBRARY_H
+#define LIBRARY_H
+
+#include <igmd.h>
+#include <string.h>
+
+#include "mex.h"
+
+/* The API with separate real and imaginary parts is the one that every MATLAB and Octave has. */
+#if defined(MX_HAS_INTERLEAVED_COMPLEX) && MX_HAS_INTERLEAVED_COMPLEX
+#error "build this with mex -R2017b"
+#endif
+
+/* An error leaves mexFunction without a return, so the next call frees the plan. */
+static igmd_plan *plan;
+
+static void free_plan(void) {
+    igmd_plan_free(plan);
+    plan = NULL;
+}
+
+static const char *identifier(igmd_status status) {
+    switch (status) {
+    case IGMD_NON_FINITE: return "igmd:nonFinite";
+    case IGMD_RANK_DEFICIENT: return "igmd:rankDeficient";
+    case IGMD_OUT_OF_RANGE: return "igmd:outOfRange";
+    case IGMD_UNREACHABLE: return "igmd:unreachable";
+    case IGMD_SNR_OUT_OF_RANGE: return "igmd:snrOutOfRange";
+    case IGMD_BAD_OPTION: return "igmd:badOption";
+    case IGMD_BAD_SHAPE: return "igmd:badShape";
+    case IGMD_OUT_OF_MEMORY: return "igmd:outOfMemory";
+    default: return "igmd:failed";
+    }
+}
+
+static void make_plan(size_t rows, size_t cols, const char *options) {
+    igmd_report report;
+    igmd_status status;
+    mexAtExit(free_plan);
+    free_plan();
+    status = igmd_plan_new(rows, cols, options, &plan, &report);
+    if (status != IGMD_OK) mexErrMsgIdAndTxt(identifier(status), "%s", report.message);
+}
+
+/* Octave 7 loses the block of the dimensions if it splits the parts after handing that out. */
+static const mwSize *dimensions(const mxArray *array) {
+    if (mxIsComplex(array)) mxGetImagData(array);
+    return mxGetDimensions(array);
+}
+
+/* An array of rows × cols, with the pages of h. */
+static mxArray *new_pages(const mxArray *h, size_t rows, size_t cols, mxClassID class_id, int has_imaginary) {
+    mwSize axes = mxGetNumberOfDimensions(h), *size = (mwSize *)mxMalloc(axes * sizeof(mwSize));
+    mxArray *pages;
+    memcpy(size, mxGetDimensions(h), axes * sizeof(mwSize));
+    size[0] = (mwSize)rows;
+    size[1] = (mwSize)cols;
+    pages = mxCreateNumericArray(axes, size, class_id, has_imaginary ? mxCOMPLEX : mxREAL);
+    mxFree(size);
+    return pages;
+}
+
+#endif

@@ -33,8 +33,11 @@ pub use peers::{Peer, peer};
 pub type Shape = (usize, usize);
 
 /// The shapes that are benchmarked.
-pub const SHAPES: [Shape; 10] =
-    [(2, 2), (3, 3), (4, 4), (7, 7), (8, 8), (16, 16), (64, 64), (256, 256), (64, 4), (16, 64)];
+#[rustfmt::skip]
+pub const SHAPES: [Shape; 12] = [
+    (2, 2), (3, 3), (4, 4), (7, 7), (8, 8), (16, 16), (64, 64), (256, 256),
+    (64, 4), (4, 64), (2, 32), (16, 64),
+];
 
 /// Work that is ready to be timed: its input is drawn and its memory planned.
 pub struct Workload {

@@ -1,4 +1,4 @@
-//! The GMD of a 2×2 matrix in closed form: the factors of `direct`, in a third of its operations.
+//! The GMD of a 2×2 matrix in closed form: the factors of `direct`, without its reflections and its mean.
 
 use crate::backend::num::{Num, Numbers, direction, hypot, polar};
 use crate::backend::vector::{Entry, add_dot, conj, negate, product, real, scale, squared_norm};

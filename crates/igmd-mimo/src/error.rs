@@ -6,7 +6,7 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Error {
-    /// The QAM order is not 4, 16, 64 or 256.
+    /// The QAM order is not 4, 16, 64, 256, 1024 or 4096.
     QamOrder(u32),
     /// There are no channels.
     NoChannels,
@@ -44,13 +44,22 @@ pub enum Error {
         /// Its cargo feature.
         feature: &'static str,
     },
+    /// The code rate is not between 0 and 1.
+    CodeRate(f64),
+    /// The error of the transmitter's channel, in dB, is NaN or too large for f64.
+    CsiError(f64),
+    /// The symbols of 1024-QAM and 4096-QAM do not fit a `u8`.
+    WideSymbols,
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::QamOrder(order) => {
-                write!(f, "{order}-QAM is not supported; use 4, 16, 64 or 256")
+                write!(
+                    f,
+                    "{order}-QAM is not supported; use 4, 16, 64 or 256, or Wi-Fi's 1024 or 4096"
+                )
             }
             Self::NoChannels => write!(f, "0 channels asked for; at least 1 is needed"),
             Self::NoUsableChannel => write!(f, "none of the channels could be used"),
@@ -82,6 +91,11 @@ impl fmt::Display for Error {
                 f,
                 "the channels are too few to tell: it takes 20, and 300 errors at the target that 10 of them share"
             ),
+            Self::CodeRate(x) => write!(f, "the code rate is {x}; it must be above 0 and below 1"),
+            Self::CsiError(x) => {
+                write!(f, "the CSI error is {x} dB; it must be a number below 6000")
+            }
+            Self::WideSymbols => write!(f, "a symbol above 256-QAM does not fit a byte"),
             Self::NotBuilt { feature } => {
                 write!(f, "igmd-engine was built without the feature {feature}")
             }

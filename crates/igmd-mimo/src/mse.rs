@@ -7,7 +7,7 @@ use igmd_simd::Native;
 use igmd_study::{Channels, SharedBackend, Subject, over_groups};
 
 use crate::error::{Error, backend_named};
-use crate::scheme::Group;
+use crate::group::Group;
 
 /// The channels whose sum one thread takes. It does not depend on the CPU, so the rounding does not.
 const GROUP: usize = 32;

@@ -9,7 +9,7 @@ use crate::error::Error;
 ///
 /// ```
 /// let qam = igmd_mimo::Qam::new(16)?;
-/// assert_eq!(qam.demodulate(qam.modulate(0b1011) * 1.1), 0b1011);
+/// assert_eq!(qam.nearest(qam.point(0b1011) * 1.1), 0b1011);
 /// # Ok::<(), igmd_mimo::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,17 +21,24 @@ pub struct Qam {
 }
 
 impl Qam {
+    pub(crate) const MOST_BITS: u32 = 12;
+
     /// The constellation of `order` points.
     ///
     /// # Errors
     ///
-    /// [`Error::QamOrder`] unless `order` is 4, 16, 64 or 256.
+    /// [`Error::QamOrder`] unless `order` is 4, 16, 64, 256, 1024 or 4096.
     pub fn new(order: u32) -> Result<Self, Error> {
-        if ![4, 16, 64, 256].contains(&order) {
+        if ![4, 16, 64, 256, 1024, 4096].contains(&order) {
             return Err(Error::QamOrder(order));
         }
-        let step = (6.0 / f64::from(order - 1)).sqrt();
-        Ok(Self { axis_bits: order.ilog2() / 2, step, per_step: step.recip() })
+        Ok(Self::of_bits(order.ilog2()))
+    }
+
+    /// For an even number. With none, it has the one point 0.
+    pub(crate) fn of_bits(bits: u32) -> Self {
+        let step = (6.0 / f64::from((1 << bits) - 1).max(1.0)).sqrt();
+        Self { axis_bits: bits / 2, step, per_step: step.recip() }
     }
 
     /// The number of points.
@@ -46,10 +53,9 @@ impl Qam {
 
     /// The point of `symbol`. Bits above [`bits`](Self::bits) are ignored.
     #[inline]
-    pub fn modulate(self, symbol: u8) -> C64 {
-        let amplitude = |gray: u8| {
-            let gray = gray & self.top_level();
-            let level = gray ^ gray >> 1 ^ gray >> 2 ^ gray >> 3;
+    pub fn point(self, symbol: u16) -> C64 {
+        let amplitude = |gray: u16| {
+            let level = [1, 2, 4].into_iter().fold(gray & self.top_level(), |x, by| x ^ x >> by);
             (f64::from(level) - f64::from(self.top_level()) / 2.0) * self.step
         };
         C64::new(amplitude(symbol >> self.axis_bits), amplitude(symbol))
@@ -57,15 +63,32 @@ impl Qam {
 
     /// The symbol of the nearest point.
     #[inline]
-    pub fn demodulate(self, z: C64) -> u8 {
+    pub fn nearest(self, z: C64) -> u16 {
         // The cast saturates below 0, and truncates above.
-        self.label(z, |steps| (steps as u8).min(self.top_level()))
+        self.label(z, |steps| (steps as u16).min(self.top_level()))
     }
 
-    /// The symbol of the nearest point, with the constellation repeated over the plane.
+    #[inline]
+    pub(crate) fn nearest_copy(self, z: C64) -> u16 {
+        self.label(z, |steps| floor(steps) as u16 & self.top_level())
+    }
+
+    /// [`point`](Self::point), for up to 256-QAM.
+    #[inline]
+    pub fn modulate(self, symbol: u8) -> C64 {
+        self.point(symbol.into())
+    }
+
+    /// The lowest 8 bits of [`nearest`](Self::nearest), which up to 256-QAM are all.
+    #[inline]
+    pub fn demodulate(self, z: C64) -> u8 {
+        self.nearest(z) as u8
+    }
+
+    /// [`demodulate`](Self::demodulate), with the constellation repeated over the plane.
     #[inline]
     pub fn demodulate_modulo(self, z: C64) -> u8 {
-        self.label(z, |steps| floor(steps) as u8 & self.top_level())
+        self.nearest_copy(z) as u8
     }
 
     /// `z`, shifted by whole periods into the square around the constellation.
@@ -78,24 +101,36 @@ impl Qam {
     }
 
     #[inline]
-    fn top_level(self) -> u8 {
+    pub(crate) fn top_level(self) -> u16 {
         (1 << self.axis_bits) - 1
     }
 
-    /// `level` maps the distance from the constellation's lower edge, in steps, to a level.
+    pub(crate) fn step(self) -> f64 {
+        self.step
+    }
+
+    /// The distance of `x` from the constellation's lower edge, in steps.
     #[inline]
-    fn label(self, z: C64, level: impl Fn(f64) -> u8) -> u8 {
-        let gray = |x: f64| {
-            let level = level(x * self.per_step + f64::from(self.top_level() + 1) / 2.0);
-            level ^ level >> 1
-        };
+    pub(crate) fn steps(self, x: f64) -> f64 {
+        x * self.per_step + f64::from(self.top_level() + 1) / 2.0
+    }
+
+    #[inline]
+    pub(crate) fn gray(level: u16) -> u16 {
+        level ^ level >> 1
+    }
+
+    /// `level` maps [`steps`](Self::steps) to a level.
+    #[inline]
+    fn label(self, z: C64, level: impl Fn(f64) -> u16) -> u16 {
+        let gray = |x: f64| Self::gray(level(self.steps(x)));
         gray(z.re) << self.axis_bits | gray(z.im)
     }
 }
 
 /// `f64::floor` is a library call on baseline x86-64.
 #[inline]
-fn floor(x: f64) -> i64 {
+pub(crate) fn floor(x: f64) -> i64 {
     let truncated = x as i64;
     truncated.saturating_sub(i64::from(x < truncated as f64))
 }

@@ -9,9 +9,11 @@ use rand_distr::{Distribution, StandardNormal};
 
 /// Keeps the channels independent of what is sent through them, even under one seed.
 #[derive(Clone, Copy)]
+#[repr(u64)]
 pub enum Purpose {
     Fading,
     Traffic,
+    CsiError = 1 << 63,
 }
 
 pub fn generator(seed: u64, purpose: Purpose, channel: usize) -> ChaCha8Rng {

@@ -8,9 +8,10 @@ use igmd_engine::plumbing::{Factors, Job, plan};
 use igmd_study::{Channels, over_groups};
 
 use crate::error::Error;
+use crate::group::Group;
 use crate::link::{Transceiver, noise_amplitude};
 use crate::qam::Qam;
-use crate::scheme::{Group, Scheme};
+use crate::scheme::Scheme;
 
 /// Rates are summed as integers in this unit, so that the order of adding does not matter.
 const UNIT: f64 = 1.0 / (1u128 << 64) as f64;

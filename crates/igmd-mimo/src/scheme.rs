@@ -1,32 +1,76 @@
 //! From a group of channels to the links that a backend builds on them.
 
-use std::ops::Range;
-
-use igmd_core::{FactorSet, Gmd, Matrix, MatrixRef, Method, Mmse, Ucd};
-use igmd_engine::plumbing::{Factors, Job, Mode, plan};
+use igmd_core::{FactorSet, Gmd, Matrix, Method, Ucd};
+use igmd_engine::plumbing::Factors;
 use igmd_engine::{Backend, Channels};
-use num_complex::Complex64 as C64;
 
 use crate::error::Error;
-use crate::link::{Link, Transceiver};
+use crate::group::{Group, Visit};
+use crate::link::{Fit, Link, Shares, Transceiver};
 use crate::qam::Qam;
 
 /// A decomposition and the link that is built on it.
+///
+/// ```
+/// use igmd_core::{Exact, Igmd, Init, Omega};
+/// use igmd_mimo::{Scheme, Transceiver::Vblast};
+///
+/// let gmd_linear = Scheme::new(Exact::paired(), Vblast).linear();
+/// let mmse_vblast = Scheme::new(Exact::auto(), Vblast).unprecoded();
+/// let mmse_linear = mmse_vblast.linear();
+/// let svd_loaded = Scheme::new(Igmd::new(Init::Svd, Omega::Geometric).sweeps(0), Vblast).bit_loaded();
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scheme {
     pub(crate) method: Method,
     transceiver: Transceiver,
+    precoder: Precoder,
+    is_linear: bool,
 }
 
-/// Is given a channel's place in its group, some places in the list of SNRs, and what serves them,
-/// unless the decomposition left nothing.
-pub(crate) type Visit<'a, T> = &'a mut dyn FnMut(usize, Range<usize>, Option<T>);
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Precoder {
+    Factors,
+    BitLoaded,
+    None,
+}
 
 impl Scheme {
     /// `transceiver` on the factors from `method`. An [`Mmse`] is designed anew at
     /// each SNR of a study, in place of its own.
     pub fn new(method: impl Into<Method>, transceiver: Transceiver) -> Self {
-        Self { method: method.into().factors(FactorSet::Qrs), transceiver }
+        let method = method.into().factors(FactorSet::Qrs);
+        Self { method, transceiver, precoder: Precoder::Factors, is_linear: false }
+    }
+
+    /// Sends each stream from one of the first antennas, at equal power. The method then only sets
+    /// how many. V-BLAST cancels by MMSE, and decides the strongest stream first.
+    #[must_use]
+    pub fn unprecoded(self) -> Self {
+        Self { precoder: Precoder::None, ..self }
+    }
+
+    /// Sends as many bits in all, but deals them by R's diagonal: from 0 to 12 to a stream, with the
+    /// power that gives all received constellations one distance. It has no effect on a UCD.
+    #[must_use]
+    pub fn bit_loaded(self) -> Self {
+        Self { precoder: Precoder::BitLoaded, ..self }
+    }
+
+    /// Replaces V-BLAST by the unbiased linear MMSE receiver.
+    #[must_use]
+    pub fn linear(self) -> Self {
+        Self { is_linear: true, ..self }
+    }
+
+    /// How the receiver is fitted to the true channel, unless it comes from the factors.
+    pub(crate) fn fit(&self, has_csi_error: bool) -> Option<Fit> {
+        match self.method {
+            _ if self.is_linear => Some(Fit::Linear),
+            _ if self.precoder == Precoder::None => Some(Fit::Sorted),
+            Method::Mmse(_) => has_csi_error.then_some(Fit::Mmse),
+            _ => has_csi_error.then_some(Fit::ZeroForcing),
+        }
     }
 
     /// Visits every channel at every SNR. A stream that a GMD loses `keeps_its_share` of the power,
@@ -39,6 +83,13 @@ impl Scheme {
         keeps_its_share: bool,
         visit: Visit<'_, Link>,
     ) -> Result<usize, Error> {
+        if self.precoder == Precoder::None {
+            let shape @ (rows, cols) = group.shape();
+            let streams = self.method.streams_for(rows, cols)?;
+            let link = Link::unprecoded(self.transceiver, qam, shape, streams)?;
+            (0..group.count()).for_each(|place| visit(place, 0..snr_db.len(), Some(link.clone())));
+            return Ok(0);
+        }
         let is_dual =
             matches!((&self.method, self.transceiver), (Method::Mmse(_), Transceiver::Thp));
         let adjoints = is_dual.then(|| group.adjoints());
@@ -51,88 +102,12 @@ impl Scheme {
                 let ucd = Ucd::new(gmd, factors.sinr.to_vec());
                 return Link::from_ucd(self.transceiver, qam, snr_db[point], &ucd).ok();
             }
-            let shares = if keeps_its_share { gmd.r.cols() } else { gmd.rank };
+            let count = if keeps_its_share { gmd.r.cols() } else { gmd.rank };
+            let is_loaded = self.precoder == Precoder::BitLoaded;
+            let shares = if is_loaded { Shares::Loaded(count) } else { Shares::Equal(count) };
             let Gmd { q, r, s, .. } = gmd.as_ref().cut_to_rank(|&x| x);
-            Link::with_share(self.transceiver, qam, [&q, &r, &s].map(Matrix::as_ref), shares).ok()
+            Link::with_shares(self.transceiver, qam, [&q, &r, &s].map(Matrix::as_ref), shares).ok()
         };
         adjoints.as_ref().unwrap_or(group).decompose((backend, &self.method), snr_db, link, visit)
-    }
-}
-
-/// Channels of one shape, in memory.
-pub(crate) struct Group {
-    entries: Vec<C64>,
-    shape: (usize, usize),
-    stored_bits: Option<u32>,
-}
-
-impl Group {
-    pub fn read(Job { channels, range, .. }: &Job<'_>) -> Self {
-        let (shape, stored_bits) = (channels.shape(), channels.stored_bits());
-        Self { entries: channels.entries(range.clone()), shape, stored_bits }
-    }
-
-    pub fn matrices(&self) -> impl Iterator<Item = MatrixRef<'_, f64>> {
-        let (rows, cols) = self.shape;
-        self.entries.chunks_exact(rows * cols).flat_map(move |h| MatrixRef::new(rows, cols, h))
-    }
-
-    fn adjoints(&self) -> Self {
-        let (rows, cols) = self.shape;
-        let entries = self
-            .matrices()
-            .flat_map(|h| (0..rows * cols).map(move |at| h[(at / cols, at % cols)].conj()));
-        Self { entries: entries.collect(), shape: (cols, rows), ..*self }
-    }
-
-    /// Visits what `read` makes of each channel's factors: a UCD's at each SNR, and a GMD's once for all.
-    /// Unless `method` has a rank tolerance, it gets one that allows for the channels' type. Returns how
-    /// many channels overflowed.
-    pub fn decompose<T>(
-        &self,
-        (backend, method): (&Backend, &Method),
-        snr_db: &[f64],
-        read: impl Fn(Factors<'_>, usize) -> Option<T>,
-        visit: Visit<'_, T>,
-    ) -> Result<usize, Error> {
-        let tolerance = backend.rank_tolerance_for(method, self);
-        let method = tolerance.into_iter().fold(method.clone(), Method::rank_tolerance);
-        let is_ucd = matches!(method, Method::Mmse(_));
-        let (plan, mut overflowed) = (plan(backend, self.shape, method)?, 0);
-        for point in 0..if is_ucd { snr_db.len() } else { 1 } {
-            let (mut job, mut points) = (Job::new(self), 0..snr_db.len());
-            if is_ucd {
-                Method::from(Mmse::new(snr_db[point])).streams_for(1, 1)?;
-                (job.snr_db, points) = (&snr_db[point..=point], point..point + 1);
-            }
-            let results = plan.decompose(job, Mode::Keep)?;
-            for place in 0..self.count() {
-                visit(
-                    place,
-                    points.clone(),
-                    results.get(place).ok().and_then(|it| read(it, point)),
-                );
-            }
-            overflowed += results.overflowed();
-        }
-        Ok(overflowed)
-    }
-}
-
-impl Channels for Group {
-    fn shape(&self) -> (usize, usize) {
-        self.shape
-    }
-
-    fn count(&self) -> usize {
-        self.entries.len() / (self.shape.0 * self.shape.1)
-    }
-
-    fn copy_to(&self, index: usize, entries: &mut [C64]) {
-        entries.copy_from_slice(&self.entries[index * entries.len()..][..entries.len()]);
-    }
-
-    fn stored_bits(&self) -> Option<u32> {
-        self.stored_bits
     }
 }

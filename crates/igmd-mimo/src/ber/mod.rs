@@ -4,6 +4,9 @@ mod interval;
 mod tally;
 pub(crate) mod traffic;
 
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
 use igmd_core::Method;
 use igmd_engine::Backend;
 use igmd_engine::plumbing::{Job, plan};
@@ -11,11 +14,13 @@ use igmd_study::{Channels, SharedBackend, Subject, over_groups};
 
 use self::tally::Tally;
 pub use self::tally::{Curve, Point};
-use self::traffic::{Noise, Traffic};
+use self::traffic::{Noise, Setting, Traffic};
 use crate::error::Error;
-use crate::link::noise_amplitude;
+use crate::group::Group;
+use crate::link::{Cancel, Link, noise_amplitude};
 use crate::qam::Qam;
-use crate::scheme::{Group, Scheme};
+use crate::scheme::Scheme;
+use crate::target::Target;
 
 /// Sends random bits over each channel: modulated, precoded with the computed factors, through the
 /// true H, with noise added, and detected.
@@ -31,13 +36,17 @@ pub struct Simulation {
     snr_db: Vec<f64>,
     vectors: usize,
     seed: u64,
+    target: Target,
+    cancel: Cancel,
+    csi_error_db: Option<f64>,
 }
 
 impl Simulation {
     /// 32 symbol vectors for each channel at each of `snr_db`, with the seed 0. An infinite SNR
     /// means no noise, and no UCD can be designed for it.
     pub fn new(qam: Qam, snr_db: &[f64]) -> Self {
-        Self { qam, snr_db: snr_db.to_vec(), vectors: 32, seed: 0 }
+        let (snr_db, target, cancel) = (snr_db.to_vec(), Target::DEFAULT, Cancel::Hard);
+        Self { qam, snr_db, vectors: 32, seed: 0, target, cancel, csi_error_db: None }
     }
 
     /// Sets the symbol vectors that are sent over each channel.
@@ -52,13 +61,42 @@ impl Simulation {
         Self { seed, ..self }
     }
 
+    /// Sets the bit error rate for which each curve has the [SNR that it needs](Curve::needed): from
+    /// 10⁻⁹ to 0.2, and by default 10⁻³. It replaces a code rate.
+    #[must_use]
+    pub fn target_ber(self, target_ber: f64) -> Self {
+        Self { target: Target::Ber(target_ber), ..self }
+    }
+
+    /// Also measures each point's [`gmi`](Point::gmi). The SNR that a curve needs is then that at which
+    /// `gmi` is this part of the bits sent, so that a good code of this rate works.
+    #[must_use]
+    pub fn code_rate(self, code_rate: f64) -> Self {
+        Self { target: Target::CodeRate(code_rate), ..self }
+    }
+
+    /// Sets what V-BLAST feeds back.
+    #[must_use]
+    pub fn cancel(self, cancel: Cancel) -> Self {
+        Self { cancel, ..self }
+    }
+
+    /// Gives the transmitter H + E, where E has Gaussian entries whose power is so many dB above 1.
+    ///
+    /// The receiver knows the true channel behind the precoder, and is fitted to that in f64. A
+    /// zero-forcing scheme stays one, so a vanishing error gives the results of a perfect channel.
+    #[must_use]
+    pub fn csi_error(self, power_db: f64) -> Self {
+        Self { csi_error_db: Some(power_db), ..self }
+    }
+
     /// A curve for each of `schemes`, decomposed in the arithmetic of `subject`; the link itself is
     /// in f64. Channels that hold NaN or infinity are skipped. Runs on the current rayon pool, and
     /// tells `progress` of each group of channels done.
     ///
     /// # Errors
     ///
-    /// No usable channels, no vectors, a bad SNR, or a method that is invalid for the shape.
+    /// No usable channels, no vectors, a bad SNR, target or CSI error, or a method that is invalid for the shape.
     pub fn run<B: SharedBackend>(
         &self,
         subject: &Subject<B>,
@@ -88,57 +126,88 @@ impl Simulation {
             .collect::<Result<Vec<_>, _>>()?;
         self.check(channels)?;
         let size = plan(backend, (rows, cols), Method::default())?.group_size();
-        let noise: Vec<f64> = self.snr_db.iter().copied().map(noise_amplitude).collect();
-        let empty = || vec![Tally::new(self.snr_db.len()); schemes.len()];
-        let sent = (self.qam, self.vectors, streams.iter().copied().max().unwrap_or(0));
+        let &Self { seed, qam, vectors, cancel, target, .. } = self;
+        let most = streams.iter().copied().max().unwrap_or(0);
+        let setting =
+            Setting { seed, qam, vectors, streams: most, noise: Noise::OnAntennas, cancel };
 
-        let tally_group = |job: Job<'_>| -> Result<Vec<Tally>, Error> {
-            let group = &Group::read(&job);
+        // Tallies are too large to wait for their turn, and their order does not matter.
+        let tallies = Mutex::new(vec![Tally::new(self.snr_db.len(), target); schemes.len()]);
+        let tally_group = |job: Job<'_>| -> Result<(), Error> {
+            let (group, first) = (&Group::read(&job), job.range.start);
             let traffic = job.range.zip(group.matrices());
             let traffic: Vec<_> =
-                traffic.map(|(index, h)| Traffic::new(self.seed, index, sent, h)).collect();
-            let mut tallies = empty();
-            for ((scheme, &streams), tally) in schemes.iter().zip(&streams).zip(&mut tallies) {
-                // Each channel's errors, and whether it lost streams.
-                let mut counts = vec![(Vec::new(), false); traffic.len()];
-                tally.overflowed += scheme.links(
-                    backend,
-                    group,
-                    (self.qam, &self.snr_db),
-                    true,
-                    &mut |place, points, link| {
-                        let (Some(traffic), (errors, lost)) = (&traffic[place], &mut counts[place])
-                        else {
-                            return;
-                        };
-                        *lost |= link.as_ref().is_none_or(|link| link.streams() < streams);
-                        errors.extend(traffic.errors(
-                            link.as_ref(),
-                            streams,
-                            (Noise::OnAntennas, &noise[points]),
-                        ));
-                    },
-                )? as u64;
-                for ((errors, lost), _) in counts.iter().zip(&traffic).filter(|it| it.1.is_some()) {
-                    tally.add(errors, *lost);
-                }
+                traffic.map(|(index, h)| Traffic::new(setting, index, h)).collect();
+            let estimate =
+                self.csi_error_db.map(|db| group.estimated(noise_amplitude(-db), seed, first));
+            for (place, scheme) in schemes.iter().enumerate() {
+                let known = estimate.as_ref().unwrap_or(group);
+                let tally = self.tally(backend, (scheme, streams[place]), known, &traffic)?;
+                tallies.lock().unwrap_or_else(PoisonError::into_inner)[place].merge(&tally);
             }
-            Ok(tallies)
+            Ok(())
         };
-        let mut tallies = empty();
-        over_groups((channels, size), progress, tally_group, |more| {
-            tallies.iter_mut().zip(&more).for_each(|(tally, more)| tally.merge(more));
-        })?;
+        over_groups((channels, size), progress, tally_group, |()| ())?;
 
-        let bits = |streams: usize| (self.vectors * streams) as u64 * u64::from(self.qam.bits());
+        let sent = |streams: usize| [vectors as u64, streams as u64 * u64::from(qam.bits())];
+        let tallies = tallies.into_inner().unwrap_or_else(PoisonError::into_inner);
         tallies
             .iter()
             .zip(streams)
-            .map(|(tally, streams)| tally.curve(&self.snr_db, bits(streams)))
+            .map(|(it, streams)| it.curve(&self.snr_db, target, sent(streams)))
             .collect()
     }
 
+    /// One scheme on one group, whose channels the transmitter takes to be `known`.
+    fn tally(
+        &self,
+        backend: &Backend,
+        (scheme, streams): (&Scheme, usize),
+        known: &Group,
+        traffic: &[Option<Traffic<'_>>],
+    ) -> Result<Tally, Error> {
+        let noise: Vec<f64> = self.snr_db.iter().copied().map(noise_amplitude).collect();
+        let mut tally = Tally::new(noise.len(), self.target);
+        // Each channel's errors, and whether it lost streams.
+        let mut counts = vec![(Vec::new(), false); traffic.len()];
+        let (fit, bits) =
+            (scheme.fit(self.csi_error_db.is_some()), streams * self.qam.bits() as usize);
+        let overflowed = scheme.links(
+            backend,
+            known,
+            (self.qam, &self.snr_db),
+            true,
+            &mut |place, points, link| {
+                let (Some(traffic), (errors, lost)) = (&traffic[place], &mut counts[place]) else {
+                    return;
+                };
+                let mut send = |link: Option<Link>, points: Range<usize>| {
+                    *lost |= link.as_ref().is_none_or(|link| link.bits() < bits);
+                    let ratios = tally.ratios.get_mut(points.clone()).unwrap_or_default();
+                    errors.extend(traffic.errors(link.as_ref(), streams, &noise[points], ratios));
+                };
+                match (fit, link) {
+                    (Some(fit), Some(link)) => {
+                        points.for_each(|at| {
+                            send(link.fitted(traffic.h, noise[at], fit), at..at + 1)
+                        });
+                    }
+                    (_, link) => send(link, points),
+                }
+            },
+        )?;
+        tally.overflowed = overflowed as u64;
+        for ((errors, lost), _) in counts.iter().zip(traffic).filter(|it| it.1.is_some()) {
+            tally.add(errors, *lost);
+        }
+        Ok(tally)
+    }
+
     fn check(&self, channels: &dyn Channels) -> Result<(), Error> {
+        self.target.check()?;
+        if let Some(db) = self.csi_error_db.filter(|db| db.is_nan() || *db >= 6000.0) {
+            return Err(Error::CsiError(db));
+        }
         match self.snr_db.iter().find(|snr| !(-100.0..).contains(*snr)) {
             Some(&snr) => Err(Error::Snr(snr)),
             None if self.vectors == 0 => Err(Error::NoVectors),

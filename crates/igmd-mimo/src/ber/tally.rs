@@ -2,6 +2,8 @@
 
 use super::interval::Errors;
 use crate::error::Error;
+use crate::gmi::Ratios;
+use crate::target::{Needed, Target};
 
 /// The bit errors of one scheme.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,6 +17,8 @@ pub struct Curve {
     pub short_of_streams: u64,
     /// Those that overflowed a word of a fixed-point backend.
     pub overflowed: u64,
+    /// The SNR for the simulation's code rate, or else for its target bit error rate.
+    pub needed: Needed,
 }
 
 /// The bit errors at one SNR.
@@ -36,6 +40,9 @@ pub struct Point {
     pub ci_low: f64,
     /// The upper end of the interval: without errors, all that is known of the rate.
     pub ci_high: f64,
+    /// With a [code rate](crate::Simulation::code_rate): the generalised mutual information, in bits per
+    /// channel use. One long binary code over all streams and channels can reach that rate.
+    pub gmi: Option<f64>,
 }
 
 impl Point {
@@ -52,15 +59,18 @@ pub struct Tally {
     pub overflowed: u64,
     /// At each SNR.
     errors: Vec<Errors>,
+    /// At each SNR, if there is a code.
+    pub ratios: Vec<Ratios>,
 }
 
 impl Tally {
-    pub fn new(points: usize) -> Self {
+    pub fn new(points: usize, target: Target) -> Self {
         Self {
             channels: 0,
             short_of_streams: 0,
             overflowed: 0,
             errors: vec![Errors::default(); points],
+            ratios: vec![Ratios::default(); if target.is_coded() { points } else { 0 }],
         }
     }
 
@@ -75,15 +85,23 @@ impl Tally {
         self.short_of_streams += other.short_of_streams;
         self.overflowed += other.overflowed;
         self.errors.iter_mut().zip(&other.errors).for_each(|(ours, &theirs)| ours.add(theirs));
+        self.ratios.iter_mut().zip(&other.ratios).for_each(|(ours, theirs)| ours.merge(theirs));
     }
 
-    pub fn curve(&self, snr_db: &[f64], bits_per_channel: u64) -> Result<Curve, Error> {
+    /// Each channel carried so many `vectors` of so many `bits`.
+    pub fn curve(
+        &self,
+        snr_db: &[f64],
+        target: Target,
+        [vectors, bits]: [u64; 2],
+    ) -> Result<Curve, Error> {
         if self.channels == 0 {
             return Err(Error::NoUsableChannel);
         }
+        let (bits_per_channel, uses) = (vectors * bits, (vectors * self.channels) as f64);
         let interval = |errors: &Errors| errors.interval(self.channels, bits_per_channel);
         let all = || snr_db.iter().zip(&self.errors);
-        let point = |(&snr_db, errors): (&f64, &Errors)| {
+        let point = |(place, (&snr_db, errors)): (usize, (&f64, &Errors))| {
             let (ci_low, mut ci_high) = interval(errors);
             if errors.sum == 0 {
                 // Less noise makes no more errors, so a bound at a lower SNR holds here too.
@@ -91,10 +109,17 @@ impl Tally {
                 ci_high = noisier.map(|(_, errors)| interval(errors).1).fold(ci_high, f64::min);
             }
             let bits = self.channels * bits_per_channel;
-            Point { snr_db, bits, errors: errors.sum, ci_low, ci_high }
+            let gmi = self.ratios.get(place).map(|it| it.information(it.best_factor()) / uses);
+            Point { snr_db, bits, errors: errors.sum, ci_low, ci_high, gmi }
+        };
+        let points: Vec<Point> = all().enumerate().map(point).collect();
+        let margin = |point: &Point| match point.gmi {
+            Some(gmi) => target.allowed_loss() - (1.0 - gmi / bits as f64),
+            None => (target.allowed_loss() / point.ber()).ln(),
         };
         Ok(Curve {
-            points: all().map(point).collect(),
+            needed: Needed::of(points.iter().map(|it| (it.snr_db, margin(it))).collect()),
+            points,
             channels: self.channels,
             short_of_streams: self.short_of_streams,
             overflowed: self.overflowed,

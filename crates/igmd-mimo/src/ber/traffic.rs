@@ -7,7 +7,8 @@ use num_complex::Complex64 as C64;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::link::{Link, multiply};
+use crate::gmi::Ratios;
+use crate::link::{Cancel, Link, multiply};
 use crate::qam::Qam;
 use crate::random::{Purpose, gaussian, generator};
 
@@ -20,27 +21,35 @@ pub enum Noise {
     OnStreams,
 }
 
+/// What is the same for all channels.
+#[derive(Clone, Copy)]
+pub struct Setting {
+    pub seed: u64,
+    pub qam: Qam,
+    pub vectors: usize,
+    /// The most that any scheme sends.
+    pub streams: usize,
+    pub noise: Noise,
+    pub cancel: Cancel,
+}
+
 pub struct Traffic<'a> {
-    h: &'a [C64],
-    rows: usize,
-    /// `width` for each vector, of which a scheme sends the first few.
-    symbols: Vec<u8>,
+    setting: Setting,
+    pub h: MatrixRef<'a, f64>,
+    /// `width` for each vector, of which a scheme sends the first few, and of each its lowest bits.
+    symbols: Vec<u16>,
     width: usize,
     /// Of unit variance: N for each vector.
     noise: Vec<C64>,
 }
 
 impl<'a> Traffic<'a> {
-    /// So many `vectors` of at least `streams` symbols. `None` if `h` holds NaN or infinity.
-    pub fn new(
-        seed: u64,
-        channel: usize,
-        (qam, vectors, streams): (Qam, usize, usize),
-        h: MatrixRef<'a, f64>,
-    ) -> Option<Self> {
+    /// `None` if `h` holds NaN or infinity.
+    pub fn new(setting: Setting, channel: usize, h: MatrixRef<'a, f64>) -> Option<Self> {
         if !h.as_slice().iter().all(|z| z.is_finite()) {
             return None;
         }
+        let Setting { seed, vectors, streams, .. } = setting;
         let (mut generator, size) =
             (generator(seed, Purpose::Traffic, channel), h.rows().min(h.cols()));
         let width = streams.max(size);
@@ -48,63 +57,76 @@ impl<'a> Traffic<'a> {
         let mut draw = |generator: &mut ChaCha8Rng, streams: Range<usize>| {
             for symbol in symbols.chunks_exact_mut(width).flat_map(|all| &mut all[streams.clone()])
             {
-                *symbol = (generator.next_u32() % qam.order()) as u8;
+                *symbol = generator.next_u32() as u16;
             }
         };
         // The streams that only a UCD has come last, so that they change no other scheme's traffic.
         draw(&mut generator, 0..size);
         let noise = (0..vectors * h.rows()).map(|_| gaussian(&mut generator)).collect();
         draw(&mut generator, size..width);
-        Some(Self { h: h.as_slice(), rows: h.rows(), symbols, width, noise })
+        Some(Self { setting, h, symbols, width, noise })
     }
 
-    /// The wrong bits at each SNR, on `streams` streams. Those that `link` lacks decide 0.
+    /// The wrong bits at each noise amplitude, of those of so many `streams`. The bits that `link` does not
+    /// carry are decided as 0. Unless `ratios` is empty, it gets those of the others, for each amplitude.
     pub fn errors(
         &self,
         link: Option<&Link>,
         streams: usize,
-        (place, noise_amplitudes): (Noise, &[f64]),
+        amplitudes: &[f64],
+        ratios: &mut [Ratios],
     ) -> Vec<u64> {
-        let (cols, carried) = (self.h.len() / self.rows, link.map_or(0, Link::streams));
-        let [mut u, mut signal, mut noise, mut z] = [(); 4].map(|()| vec![C64::ZERO; carried]);
-        let (mut x, mut y, mut decided) =
-            (vec![C64::ZERO; cols], vec![C64::ZERO; self.rows], vec![0; streams]);
-        let gains = link.filter(|_| matches!(place, Noise::OnStreams)).map(Link::noise_gains);
-        let mut errors = vec![0; noise_amplitudes.len()];
-
-        for (sent, unit_noise) in
-            self.symbols.chunks_exact(self.width).zip(self.noise.chunks_exact(self.rows))
-        {
-            if let Some(link) = link {
-                link.precode(sent, &mut u, &mut x);
-                multiply(self.h, &x, &mut y);
-                // The equaliser is linear, so it need not run again for each SNR.
-                link.equalize(&y, &mut signal);
-                match &gains {
-                    None => link.equalize(unit_noise, &mut noise),
-                    Some(gains) => {
-                        noise
-                            .iter_mut()
-                            .zip(unit_noise)
-                            .zip(gains)
-                            .for_each(|((to, n), gain)| *to = n * gain);
-                    }
-                }
-            }
-            for (errors, amplitude) in errors.iter_mut().zip(noise_amplitudes) {
-                if let Some(link) = link {
-                    for ((z, signal), noise) in z.iter_mut().zip(&signal).zip(&noise) {
-                        *z = signal + noise * amplitude;
-                    }
-                    link.decide(&mut z, &mut decided);
-                }
-                *errors += decided
-                    .iter()
-                    .zip(sent)
-                    .map(|(x, y)| u64::from((x ^ y).count_ones()))
-                    .sum::<u64>();
-            }
+        let (carried, bits) = link.map_or((0, 0), |link| (link.streams(), link.bits()));
+        let lost = streams * self.setting.qam.bits() as usize - bits;
+        let guessed = self.symbols.chunks_exact(self.width).flat_map(|sent| {
+            let sent = &sent[carried..streams];
+            (0..lost).filter(|bit| sent[bit % sent.len()] >> (bit / sent.len()) & 1 == 1)
+        });
+        let mut errors = vec![guessed.count() as u64; amplitudes.len()];
+        if let Some(link) = link {
+            self.send(link, amplitudes, &mut errors, ratios);
         }
         errors
+    }
+
+    fn send(&self, link: &Link, amplitudes: &[f64], errors: &mut [u64], ratios: &mut [Ratios]) {
+        let Self { setting, h, .. } = self;
+        let [mut u, mut signal, mut noise, mut z] =
+            [(); 4].map(|()| vec![C64::ZERO; link.streams()]);
+        let [mut x, mut y] = [h.cols(), h.rows()].map(|length| vec![C64::ZERO; length]);
+        let mut decided = vec![0; link.streams()];
+        let gains = matches!(setting.noise, Noise::OnStreams).then(|| link.noise_gains());
+        let demappers = if ratios.is_empty() { Vec::new() } else { link.demappers(*h, amplitudes) };
+
+        for (sent, unit_noise) in
+            self.symbols.chunks_exact(self.width).zip(self.noise.chunks_exact(h.rows()))
+        {
+            link.precode(sent, &mut u, &mut x);
+            multiply(h.as_slice(), &x, &mut y);
+            // The equaliser is linear, so it need not run again for each SNR.
+            link.equalize(&y, &mut signal);
+            match &gains {
+                None => link.equalize(unit_noise, &mut noise),
+                Some(gains) => {
+                    noise
+                        .iter_mut()
+                        .zip(unit_noise)
+                        .zip(gains)
+                        .for_each(|((to, n), gain)| *to = n * gain);
+                }
+            }
+            for (point, amplitude) in amplitudes.iter().enumerate() {
+                for ((z, signal), noise) in z.iter_mut().zip(&signal).zip(&noise) {
+                    *z = signal + noise * amplitude;
+                }
+                link.decide(&mut z, (&mut u, setting.cancel), &mut decided);
+                errors[point] += link.wrong_bits(&decided, sent);
+                for ((demapper, &z), &sent) in
+                    demappers.get(point).into_iter().flatten().zip(&z).zip(sent)
+                {
+                    demapper.add(z, sent, &mut ratios[point]);
+                }
+            }
+        }
     }
 }

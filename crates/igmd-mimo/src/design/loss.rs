@@ -6,10 +6,12 @@ use igmd_engine::plumbing::{Job, plan};
 use igmd_study::{Channels, over_groups};
 
 use super::Requirement;
-use crate::ber::traffic::{Noise, Traffic};
+use crate::ber::traffic::{Noise, Setting, Traffic};
 use crate::error::{Error, backend_named};
-use crate::link::{Transceiver, noise_amplitude};
-use crate::scheme::{Group, Scheme};
+use crate::gmi::Ratios;
+use crate::group::Group;
+use crate::link::{Cancel, Transceiver, noise_amplitude};
+use crate::scheme::Scheme;
 
 /// The interval is the jackknife's over so many stretches of channels. Neighbours in a file may be
 /// alike, so the channels themselves would make it too narrow.
@@ -21,6 +23,8 @@ const ERRORS: f64 = 3000.0;
 const VECTORS: f64 = 16.0;
 /// They are not raised beyond so many bits in all, which is ten times the work of a usual search.
 const MOST_BITS: f64 = 5e7;
+/// With a code every bit tells something, so that this many are enough.
+const CODED_BITS: f64 = 5e5;
 const FEWEST_ERRORS: f64 = 300.0;
 /// With the errors in fewer channels, those that were not drawn could well decide otherwise.
 const FEWEST_SHARING: f64 = 10.0;
@@ -40,6 +44,23 @@ struct Counts {
     bits: [u64; BLOCKS],
     /// At each SNR, the wrong bits of each block, and last the sum of each channel's square.
     errors: Vec<[u128; BLOCKS + 1]>,
+    /// With a code: for each block, at each SNR.
+    ratios: [Vec<Ratios>; BLOCKS],
+}
+
+impl Counts {
+    /// Each block's wrong bits at one SNR, or with a code the information that its bits lose.
+    fn losses(&self, point: usize) -> [f64; BLOCKS] {
+        if self.ratios[0].is_empty() {
+            return std::array::from_fn(|block| self.errors[point][block] as f64);
+        }
+        let mut all = Ratios::default();
+        self.ratios.iter().for_each(|block| all.merge(&block[point]));
+        let s = all.best_factor();
+        std::array::from_fn(|block| {
+            self.bits[block] as f64 - self.ratios[block][point].information(s)
+        })
+    }
 }
 
 impl<'a> Trial<'a> {
@@ -52,11 +73,12 @@ impl<'a> Trial<'a> {
         let ((rows, cols), exact) = (channels.shape(), requirement.method(None));
         let bits =
             exact.streams_for(rows, cols)? * requirement.qam.bits() as usize * channels.count();
-        let wanted = (ERRORS / requirement.target_ber).min(MOST_BITS);
-        let vectors = (wanted / bits as f64).clamp(VECTORS, 10_000.0) as usize;
-        if (vectors * bits) as f64 * requirement.target_ber < FEWEST_ERRORS
-            || channels.count() < BLOCKS
-        {
+        let (is_coded, allowed) =
+            (requirement.target.is_coded(), requirement.target.allowed_loss());
+        let (wanted, fewest) = if is_coded { (CODED_BITS, 1.0) } else { (0.0, VECTORS) };
+        let wanted = (ERRORS / allowed).clamp(wanted, MOST_BITS);
+        let vectors = (wanted / bits as f64).clamp(fewest, 10_000.0) as usize;
+        if (vectors * bits) as f64 * allowed < FEWEST_ERRORS || channels.count() < BLOCKS {
             return Err(Error::TooFewChannels);
         }
         let mut trial =
@@ -101,16 +123,14 @@ impl<'a> Trial<'a> {
     }
 
     /// Where the logarithm of the rate crosses the target, as for `exact`.
-    fn needed(&self, Counts { bits, errors }: &Counts) -> [f64; BLOCKS + 1] {
+    fn needed(&self, counts: &Counts) -> [f64; BLOCKS + 1] {
+        let errors: Vec<_> = (0..self.snr_db.len()).map(|point| counts.losses(point)).collect();
         std::array::from_fn(|left_out| {
             let kept = || (0..BLOCKS).filter(|&block| block != left_out);
-            let allowed =
-                kept().map(|block| bits[block] as f64).sum::<f64>() * self.requirement.target_ber;
+            let allowed = kept().map(|block| counts.bits[block] as f64).sum::<f64>()
+                * self.requirement.target.allowed_loss();
             let excess = |point: usize| {
-                (kept()
-                    .map(|block| errors[point][block] as f64)
-                    .sum::<f64>()
-                    .max(allowed.min(1.0) / 2.0)
+                (kept().map(|block| errors[point][block]).sum::<f64>().max(allowed.min(1.0) / 2.0)
                     / allowed)
                     .ln()
             };
@@ -130,18 +150,24 @@ impl<'a> Trial<'a> {
         );
         let (size, streams) = (plan.group_size(), plan.shapes()[1].0);
         let noise: Vec<f64> = self.snr_db.iter().copied().map(noise_amplitude).collect();
-        let empty = || Counts { bits: [0; _], errors: vec![[0; _]; noise.len()] };
+        let setting =
+            Setting { seed, qam, vectors, streams, noise: Noise::OnStreams, cancel: Cancel::Hard };
+        let coded = if self.requirement.target.is_coded() { noise.len() } else { 0 };
+        let empty = || Counts {
+            bits: [0; _],
+            errors: vec![[0; _]; noise.len()],
+            ratios: std::array::from_fn(|_| vec![Ratios::default(); coded]),
+        };
         let count_group = |job: Job<'_>| {
             let (group, mut counts) = (&Group::read(&job), empty());
             let matrices: Vec<_> = group.matrices().collect();
             scheme.links(backend, group, (qam, &self.snr_db), true, &mut |place, _, link| {
-                let (index, sent) = (job.range.start + place, (qam, vectors, streams));
-                let Some(traffic) = Traffic::new(seed, index, sent, matrices[place]) else {
-                    return;
-                };
+                let index = job.range.start + place;
+                let Some(traffic) = Traffic::new(setting, index, matrices[place]) else { return };
                 let block = (index as u128 * BLOCKS as u128 / channels.count() as u128) as usize;
                 counts.bits[block] += (vectors * streams) as u64 * u64::from(qam.bits());
-                let errors = traffic.errors(link.as_ref(), streams, (Noise::OnStreams, &noise));
+                let errors =
+                    traffic.errors(link.as_ref(), streams, &noise, &mut counts.ratios[block]);
                 for (sums, errors) in counts.errors.iter_mut().zip(errors) {
                     sums[block] += u128::from(errors);
                     sums[BLOCKS] += u128::from(errors).pow(2);
@@ -154,6 +180,8 @@ impl<'a> Trial<'a> {
             counts.bits.iter_mut().zip(more.bits).for_each(|(x, y)| *x += y);
             let errors = counts.errors.as_flattened_mut().iter_mut();
             errors.zip(more.errors.as_flattened()).for_each(|(x, y)| *x += y);
+            let ratios = counts.ratios.iter_mut().flatten();
+            ratios.zip(more.ratios.iter().flatten()).for_each(|(x, y)| x.merge(y));
         })?;
         if counts.bits == [0; BLOCKS] { Err(Error::NoUsableChannel) } else { Ok(counts) }
     }

@@ -13,8 +13,9 @@ use self::loss::Trial;
 use self::search::Search;
 use crate::error::Error;
 use crate::qam::Qam;
+use crate::target::Target;
 
-/// What a THP link must achieve: a bit error rate, at an SNR that is at most so much above what the
+/// What a THP link must achieve: a bit error rate or a code rate, at an SNR that is at most so much above what the
 /// exact GMD in f64 needs.
 ///
 /// ```
@@ -31,7 +32,7 @@ use crate::qam::Qam;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Requirement {
     qam: Qam,
-    target_ber: f64,
+    target: Target,
     max_loss: f64,
     streams: Option<usize>,
     seed: u64,
@@ -100,13 +101,20 @@ impl Requirement {
     pub fn new(qam: Qam) -> Self {
         let inits = vec![Init::Qr, Init::Vbqr, Init::InterleavedSvd];
         let omegas = vec![Omega::Geometric, Omega::Relaxed, Omega::Arithmetic, Omega::Harmonic];
-        Self { qam, target_ber: 1e-3, max_loss: 0.2, streams: None, seed: 0, inits, omegas }
+        Self { qam, target: Target::DEFAULT, max_loss: 0.2, streams: None, seed: 0, inits, omegas }
     }
 
     /// Sets the bit error rate, from 10⁻⁹ to 0.2.
     #[must_use]
     pub fn target_ber(self, target_ber: f64) -> Self {
-        Self { target_ber, ..self }
+        Self { target: Target::Ber(target_ber), ..self }
+    }
+
+    /// In place of a bit error rate: a good code of this rate must work, as the link's
+    /// [`gmi`](crate::Point::gmi) shows.
+    #[must_use]
+    pub fn code_rate(self, code_rate: f64) -> Self {
+        Self { target: Target::CodeRate(code_rate), ..self }
     }
 
     /// Sets the loss that can be afforded, from 0.01 to 10 dB.
@@ -149,7 +157,7 @@ impl Requirement {
     ///
     /// # Errors
     ///
-    /// [`Error::TargetBer`], [`Error::MaxLoss`], [`Error::TargetOutOfReach`],
+    /// [`Error::TargetBer`], [`Error::CodeRate`], [`Error::MaxLoss`], [`Error::TargetOutOfReach`],
     /// [`Error::TooFewChannels`], no usable channels, or a number of streams that the shape lacks or
     /// no start can give.
     pub fn search(
@@ -158,9 +166,7 @@ impl Requirement {
         fresh: &dyn Channels,
         progress: &dyn Fn(&Backend),
     ) -> Result<Designs, Error> {
-        if !(1e-9..=0.2).contains(&self.target_ber) {
-            return Err(Error::TargetBer(self.target_ber));
-        }
+        self.target.check()?;
         if !(0.01..=10.0).contains(&self.max_loss) {
             return Err(Error::MaxLoss(self.max_loss));
         }

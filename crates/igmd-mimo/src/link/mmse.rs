@@ -44,8 +44,9 @@ impl Link {
             true => (sinr[k] / (1.0 + sinr[k])).into(),
             false => r[(k, j)] / r[(k, k)].re,
         };
+        let qams = vec![qam; streams];
         let link = match transceiver {
-            Transceiver::Vblast => Self::unbiased(transceiver, qam, f.clone(), w.as_ref(), gain),
+            Transceiver::Vblast => Self::unbiased(transceiver, qams, f.clone(), w.as_ref(), gain),
             Transceiver::Thp => {
                 let (shrink, last) = (transceiver.amplitude(qam), streams - 1);
                 let noise = super::noise_amplitude(snr_db);
@@ -55,7 +56,7 @@ impl Link {
                     Matrix::from_fn(w.rows(), streams, |i, k| w[(i, last - k)] * scales[last - k]);
                 let receiver = Matrix::from_fn(f.rows(), streams, |i, k| f[(i, last - k)]);
                 let gain = |k: usize, j: usize| gain(last - j, last - k).conj() * scales[last - j];
-                Self::unbiased(transceiver, qam, precoder, receiver.as_ref(), gain)
+                Self::unbiased(transceiver, qams, precoder, receiver.as_ref(), gain)
             }
         };
         let parts = [&link.precoder, &link.equalizer, &link.interference].map(Matrix::as_slice);

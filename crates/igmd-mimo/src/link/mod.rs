@@ -4,11 +4,15 @@
 //! above R's diagonal, which one end or the other cancels, from the last stream to the first. A UCD
 //! has the same form, with a bias on each stream and some interference left as noise.
 
+mod fit;
+mod loading;
 mod mmse;
 
 use igmd_core::{Matrix, MatrixRef};
 use num_complex::Complex64 as C64;
 
+pub(crate) use self::fit::Fit;
+use crate::demapper::Demapper;
 use crate::error::Error;
 use crate::qam::Qam;
 
@@ -27,8 +31,29 @@ pub enum Transceiver {
 impl Transceiver {
     /// What brings its symbols to a nominal power of 1.
     fn amplitude(self, qam: Qam) -> f64 {
-        if self == Self::Thp { (1.0 - f64::from(qam.order()).recip()).sqrt() } else { 1.0 }
+        let folds = self == Self::Thp && qam.bits() > 0;
+        if folds { (1.0 - f64::from(qam.order()).recip()).sqrt() } else { 1.0 }
     }
+}
+
+/// What a V-BLAST receiver subtracts for the streams that it has already decided.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Cancel {
+    /// Its own decisions, so that errors propagate.
+    #[default]
+    Hard,
+    /// The true symbols, as if each stream had a codeword of its own that was decoded first.
+    Ideal,
+}
+
+/// How the power and the bits of so many streams are shared among those that a decomposition has found.
+#[derive(Clone, Copy)]
+pub(crate) enum Shares {
+    /// Each gets one stream's.
+    Equal(usize),
+    /// By bit loading.
+    Loaded(usize),
 }
 
 /// Both ends of a link, with a nominal total power of 1.
@@ -49,7 +74,8 @@ impl Transceiver {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Link {
     transceiver: Transceiver,
-    qam: Qam,
+    /// One for each stream.
+    qams: Vec<Qam>,
     /// S, times the amplitude of a stream.
     precoder: Matrix<f64>,
     /// Qᴴ, with each row divided by its stream's gain.
@@ -72,15 +98,27 @@ impl Link {
         r: MatrixRef<'_, f64>,
         s: MatrixRef<'_, f64>,
     ) -> Result<Self, Error> {
-        Self::with_share(transceiver, qam, [q, r, s], r.cols())
+        Self::with_shares(transceiver, qam, [q, r, s], Shares::Equal(r.cols()))
     }
 
-    /// Each stream gets 1/`shares` of the power.
-    pub(crate) fn with_share(
+    /// One stream on each of the first transmit antennas. Its receiver has yet to be [fitted](Self::fitted).
+    pub(crate) fn unprecoded(
+        transceiver: Transceiver,
+        qam: Qam,
+        (rows, cols): (usize, usize),
+        streams: usize,
+    ) -> Result<Self, Error> {
+        let identity =
+            |rows| Matrix::from_fn(rows, streams, |i, k| f64::from(u8::from(i == k)).into());
+        let [q, r, s] = [rows, streams, cols].map(identity);
+        Self::new(transceiver, qam, q.as_ref(), r.as_ref(), s.as_ref())
+    }
+
+    pub(crate) fn with_shares(
         transceiver: Transceiver,
         qam: Qam,
         [q, r, s]: [MatrixRef<'_, f64>; 3],
-        shares: usize,
+        shares: Shares,
     ) -> Result<Self, Error> {
         let streams = r.cols();
         let fits = [q.cols(), r.rows(), s.cols()] == [streams; 3]
@@ -95,16 +133,25 @@ impl Link {
         if !(fits && is_finite && (0..streams).all(is_triangular_at)) {
             return Err(Error::Factors);
         }
-        let amplitude = transceiver.amplitude(qam) / (shares as f64).sqrt();
-        Ok(Self::unbiased(transceiver, qam, s.map(|x| x * amplitude), q, |k, j| {
-            r[(k, j)] * amplitude
-        }))
+        let stream = |(qam, root): (Qam, f64)| (qam, transceiver.amplitude(qam) / root);
+        let (qams, amplitudes): (Vec<_>, Vec<_>) = match shares {
+            Shares::Equal(count) => {
+                vec![stream((qam, (count as f64).sqrt())); streams].into_iter().unzip()
+            }
+            Shares::Loaded(count) => {
+                let gains: Vec<f64> = (0..streams).map(|k| r[(k, k)].re).collect();
+                let loads = loading::load(qam, count, &gains).into_iter();
+                loads.map(|(qam, power)| stream((qam, power.recip().sqrt()))).unzip()
+            }
+        };
+        let precoder = Matrix::from_fn(s.rows(), streams, |i, k| s[(i, k)] * amplitudes[k]);
+        Ok(Self::unbiased(transceiver, qams, precoder, q, |k, j| r[(k, j)] * amplitudes[j]))
     }
 
     /// Output k of the `receiver` gets `gain(k, j)` of each stream j ≥ k.
     fn unbiased(
         transceiver: Transceiver,
-        qam: Qam,
+        qams: Vec<Qam>,
         precoder: Matrix<f64>,
         receiver: MatrixRef<'_, f64>,
         gain: impl Fn(usize, usize) -> C64,
@@ -116,7 +163,7 @@ impl Link {
         let known = |j, k| if j < k { C64::ZERO } else { over_gain(gain(k, j), k) };
         Self {
             transceiver,
-            qam,
+            qams,
             precoder,
             equalizer: Matrix::from_fn(streams, receiver.rows(), |k, i| {
                 over_gain(receiver[(i, k)].conj(), k)
@@ -125,8 +172,8 @@ impl Link {
         }
     }
 
-    /// Each stream's SINR over the true `h` as a function of the noise amplitude, for symbols of unit
-    /// variance and right decisions.
+    /// Each stream's SINR over the true `h` as a function of the noise amplitude, for right
+    /// decisions.
     pub(crate) fn sinr_over(&self, h: MatrixRef<'_, f64>) -> impl Fn(f64) -> Vec<f64> + use<> {
         let streams = self.streams();
         let (mut y, mut z) = (vec![C64::ZERO; h.rows()], vec![C64::ZERO; streams]);
@@ -136,8 +183,9 @@ impl Link {
         for (j, column) in self.precoder.as_slice().chunks_exact(h.cols()).enumerate() {
             multiply(h.as_slice(), column, &mut y);
             self.equalize(&y, &mut z);
+            let power = self.transceiver.amplitude(self.qams[j]).powi(-2);
             for (k, z) in z.iter().enumerate() {
-                parts[k][1] += (z - self.interference[(j, k)]).norm_sqr();
+                parts[k][1] += power * (z - self.interference[(j, k)]).norm_sqr();
             }
         }
         parts.iter_mut().zip(self.noise_gains()).for_each(|(part, gain)| part[2] = gain);
@@ -148,6 +196,27 @@ impl Link {
             };
             parts.iter().map(sinr).collect()
         }
+    }
+
+    /// For each noise amplitude, one for each stream.
+    pub(crate) fn demappers(&self, h: MatrixRef<'_, f64>, noise: &[f64]) -> Vec<Vec<Demapper>> {
+        let (sinr, repeats) = (self.sinr_over(h), self.transceiver == Transceiver::Thp);
+        let demapper = |(&qam, sinr)| Demapper::new(qam, repeats, sinr);
+        noise
+            .iter()
+            .map(|&noise| self.qams.iter().zip(sinr(noise)).map(demapper).collect())
+            .collect()
+    }
+
+    /// Those of one symbol on each stream.
+    pub(crate) fn bits(&self) -> usize {
+        self.qams.iter().map(|qam| qam.bits() as usize).sum()
+    }
+
+    #[inline]
+    pub(crate) fn wrong_bits(&self, decided: &[u16], sent: &[u16]) -> u64 {
+        let wrong = |k: usize| u32::from(decided[k] ^ sent[k]) & (self.qams[k].order() - 1);
+        (0..decided.len()).map(|k| u64::from(wrong(k).count_ones())).sum()
     }
 
     /// The amplitude at each output of noise of unit variance.
@@ -165,12 +234,13 @@ impl Link {
     ///
     /// # Errors
     ///
-    /// [`Error::Length`] unless there is a symbol for each stream.
+    /// [`Error::Length`] unless there is a symbol for each stream, or [`Error::WideSymbols`].
     pub fn transmit(&self, symbols: &[u8]) -> Result<Vec<C64>, Error> {
-        check_length(self.streams(), symbols)?;
+        self.check(self.streams(), symbols)?;
+        let symbols: Vec<u16> = symbols.iter().map(|&symbol| symbol.into()).collect();
         let (mut u, mut x) =
             (vec![C64::ZERO; self.streams()], vec![C64::ZERO; self.precoder.rows()]);
-        self.precode(symbols, &mut u, &mut x);
+        self.precode(&symbols, &mut u, &mut x);
         Ok(x)
     }
 
@@ -178,20 +248,29 @@ impl Link {
     ///
     /// # Errors
     ///
-    /// [`Error::Length`] unless there is a value for each antenna.
+    /// [`Error::Length`] unless there is a value for each antenna, or [`Error::WideSymbols`].
     pub fn receive(&self, y: &[C64]) -> Result<Vec<u8>, Error> {
-        check_length(self.equalizer.cols(), y)?;
+        self.check(self.equalizer.cols(), y)?;
         let (mut z, mut symbols) = (vec![C64::ZERO; self.streams()], vec![0; self.streams()]);
         self.equalize(y, &mut z);
-        self.decide(&mut z, &mut symbols);
-        Ok(symbols)
+        let mut points = z.clone();
+        self.decide(&mut z, (&mut points, Cancel::Hard), &mut symbols);
+        Ok(symbols.into_iter().map(|symbol| symbol as u8).collect())
     }
 
-    pub(crate) fn precode(&self, symbols: &[u8], u: &mut [C64], x: &mut [C64]) {
-        for k in (0..self.streams()).rev() {
-            u[k] = self.qam.modulate(symbols[k]);
+    fn check<T>(&self, expected: usize, values: &[T]) -> Result<(), Error> {
+        match values.len() {
+            found if found != expected => Err(Error::Length { expected, found }),
+            _ if self.qams[0].bits() > u8::BITS => Err(Error::WideSymbols),
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn precode(&self, symbols: &[u16], u: &mut [C64], x: &mut [C64]) {
+        for (k, qam) in self.qams.iter().enumerate().rev() {
+            u[k] = qam.point(symbols[k]);
             if self.transceiver == Transceiver::Thp {
-                u[k] = self.qam.modulo(u[k] - self.interference_on(k, u));
+                u[k] = qam.modulo(u[k] - self.interference_on(k, u));
             }
         }
         multiply(self.precoder.as_slice(), u, x);
@@ -201,15 +280,23 @@ impl Link {
         multiply(self.equalizer.as_slice(), y, z);
     }
 
-    /// Overwrites `z`.
+    /// Leaves each symbol's estimate in `z`. `points` holds those that were sent, or is overwritten.
     #[inline]
-    pub(crate) fn decide(&self, z: &mut [C64], symbols: &mut [u8]) {
-        for k in (0..z.len()).rev() {
+    pub(crate) fn decide(
+        &self,
+        z: &mut [C64],
+        (points, cancel): (&mut [C64], Cancel),
+        symbols: &mut [u16],
+    ) {
+        for (k, qam) in self.qams.iter().enumerate().rev() {
             match self.transceiver {
-                Transceiver::Thp => symbols[k] = self.qam.demodulate_modulo(z[k]),
+                Transceiver::Thp => symbols[k] = qam.nearest_copy(z[k]),
                 Transceiver::Vblast => {
-                    symbols[k] = self.qam.demodulate(z[k] - self.interference_on(k, z));
-                    z[k] = self.qam.modulate(symbols[k]);
+                    z[k] -= self.interference_on(k, points);
+                    symbols[k] = qam.nearest(z[k]);
+                    if cancel == Cancel::Hard {
+                        points[k] = qam.point(symbols[k]);
+                    }
                 }
             }
         }
@@ -235,14 +322,6 @@ pub(crate) fn multiply(a: &[C64], x: &[C64], y: &mut [C64]) {
 fn length<'a>(x: impl Iterator<Item = &'a C64> + Clone) -> f64 {
     let largest = x.clone().fold(f64::MIN_POSITIVE, |most, z| most.max(z.l1_norm()));
     largest * x.map(|z| (z / largest).norm_sqr()).sum::<f64>().sqrt()
-}
-
-fn check_length<T>(expected: usize, values: &[T]) -> Result<(), Error> {
-    if values.len() == expected {
-        Ok(())
-    } else {
-        Err(Error::Length { expected, found: values.len() })
-    }
 }
 
 /// At one receive antenna, for a total transmit power of 1.

@@ -1,7 +1,9 @@
 //! The search for a word length.
 
 use igmd_core::{Exact, Init, Omega};
-use igmd_mimo::{Designs, Fading, Family, Qam, Requirement, Scheme, Simulation, Transceiver};
+use igmd_mimo::{
+    Designs, Fading, Family, Needed, Qam, Requirement, Scheme, Simulation, Transceiver,
+};
 
 fn search(seed: u64) -> Designs {
     let channels = Fading::rayleigh(3, 2, 600).unwrap();
@@ -62,4 +64,25 @@ fn the_interval_holds_the_loss() {
         }
     }
     assert!(seen >= 8 && 5 * held >= 4 * seen, "{held} of {seen}: {truths:?}");
+}
+
+#[test]
+fn a_coded_design_has_the_loss_that_a_longer_simulation_shows() {
+    let (qam, channels) = (Qam::new(256).unwrap(), Fading::rayleigh(3, 2, 600).unwrap());
+    let requirement = Requirement::new(qam).code_rate(0.75).max_loss(0.3);
+    let requirement = requirement.iterations(&[Init::Qr], &[Omega::Geometric]);
+    let designs = requirement.search(&channels, &channels.seed(1), &|_| ()).unwrap();
+    let snr = [-0.5, 0.0, 0.5, 1.0].map(|offset| designs.exact_snr_db + offset);
+    let simulation = Simulation::new(qam, &snr).code_rate(0.75).vectors(200).seed(7);
+    let needed = |backend| {
+        let scheme = [Scheme::new(Exact::auto(), Transceiver::Thp)];
+        match simulation.run_on(backend, &channels.seed(1), &scheme, &|_| ()).unwrap()[0].needed {
+            Needed::Snr(snr) => snr,
+            other => panic!("{other:?}"),
+        }
+    };
+    let (answer, f64) = (designs.answer(Family::Float, false).unwrap(), "f64".parse().unwrap());
+    assert!((needed(&f64) - designs.exact_snr_db).abs() < 0.1, "{}", designs.exact_snr_db);
+    let loss = needed(&answer.backend) - needed(&f64);
+    assert!(loss > 0.02 && (loss - answer.loss_db).abs() < 0.05, "{loss}: {answer:?}");
 }

@@ -1,6 +1,7 @@
 //! Channels, links and the two studies.
 
 mod channels;
+mod coded;
 mod design;
 mod intervals;
 mod links;

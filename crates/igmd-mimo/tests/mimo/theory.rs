@@ -26,3 +26,24 @@ pub fn thp_axis_errors(snr: f64) -> (f64, f64) {
     };
     (moment(1), moment(2) - moment(1).powi(2))
 }
+
+/// The sum of each bit's mutual information in Gaussian noise, by the midpoint rule. THP repeats the
+/// constellation, and scales it down to its nominal power.
+pub fn awgn_gmi(order: u32, snr_db: f64, is_thp: bool) -> f64 {
+    let (levels, m) = (order.isqrt() as i32, f64::from(order));
+    let sharpness = 10f64.powf(snr_db / 10.0) * 6.0 / if is_thp { m } else { m - 1.0 };
+    let (all, margin) = if is_thp { (-8 * levels..9 * levels, 0) } else { (0..levels, 8 * levels) };
+    let of_bit = |x: f64, bit: u32| {
+        let mut densities = [0.0; 2];
+        for level in all.clone() {
+            let own = level.rem_euclid(levels);
+            let density = (-sharpness * (x - f64::from(level)).powi(2)).exp();
+            densities[((own ^ own >> 1) >> bit & 1) as usize] += density;
+        }
+        let sum = densities[0] + densities[1];
+        densities.iter().filter(|&&it| it > 0.0).map(|it| it * (2.0 * it / sum).log2()).sum::<f64>()
+    };
+    let places = (-10 * margin..10 * (levels + margin)).map(|tenth| f64::from(tenth) / 10.0);
+    let sum: f64 = places.flat_map(|x| (0..levels.ilog2()).map(move |bit| of_bit(x, bit))).sum();
+    2.0 * sum / 10.0 * (sharpness / std::f64::consts::PI).sqrt() / f64::from(levels)
+}

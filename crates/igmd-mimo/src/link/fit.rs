@@ -1,0 +1,112 @@
+//! Receivers that are fitted to G = H·F, the channel behind the precoder, as pilots show it.
+//!
+//! The MMSE ones come from the QR of G stacked on √ν·I, where ν is the noise power.
+
+use igmd_core::{Gmd, Igmd, Init, Matrix, MatrixRef, Omega};
+use igmd_simd::Native;
+use num_complex::Complex64 as C64;
+
+use super::{Link, Transceiver, length};
+
+/// What a fitted receiver does about the streams that are not cancelled.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Fit {
+    /// It nulls them, as a GMD's Q does.
+    ZeroForcing,
+    /// It weighs them against the noise, as a UCD's W does.
+    Mmse,
+    /// The same, and V-BLAST decides the strongest stream first.
+    Sorted,
+    /// The same, and V-BLAST cancels nothing.
+    Linear,
+}
+
+impl Link {
+    /// The same transmitter, with a receiver for the true `h` and this `noise` amplitude. If the link was
+    /// designed for `h` by the same `fit`, nothing changes. `None` if there is neither signal nor noise.
+    pub(crate) fn fitted(&self, h: MatrixRef<'_, f64>, noise: f64, fit: Fit) -> Option<Self> {
+        let g = product(h, self.precoder.as_ref());
+        let nulling = (fit == Fit::ZeroForcing).then(|| qr(&g, Init::Qr, None)).flatten();
+        // The floor keeps the stack's rank full. THP's signal is stronger than its symbols.
+        let noise = noise.max(1e-14 * length(g.as_slice().iter()));
+        let noise = noise * self.transceiver.amplitude(self.qams[0]);
+        let stacked = Matrix::from_fn(g.rows() + g.cols(), g.cols(), |i, j| match i < g.rows() {
+            true => g[(i, j)],
+            false => if i - g.rows() == j { noise } else { 0.0 }.into(),
+        });
+        let mmse = |init| qr(&stacked, init, Some(0.0));
+        match (self.transceiver, fit) {
+            (Transceiver::Thp, _) => Some(self.aiming(&g, &mmse(Init::Qr)?, nulling.as_ref())),
+            (_, Fit::Sorted) => Some(self.cancelling(&g, &mmse(Init::Vbqr)?)),
+            (_, Fit::ZeroForcing | Fit::Mmse) if self.has_interference() => {
+                Some(self.cancelling(&g, &nulling.or_else(|| mmse(Init::Qr))?))
+            }
+            _ => {
+                let own = |j, k| if j == k { self.interference[(k, k)] } else { C64::ZERO };
+                let interference = Matrix::from_fn(g.cols(), g.cols(), own);
+                Some(Self { interference, ..self.clone() }.aiming(&g, &mmse(Init::Qr)?, None))
+            }
+        }
+    }
+
+    fn has_interference(&self) -> bool {
+        let streams = self.streams();
+        (0..streams).any(|k| (k + 1..streams).any(|j| self.interference[(j, k)] != C64::ZERO))
+    }
+
+    /// V-BLAST through the first rows of Q, with the streams in the order of the permutation S.
+    fn cancelling(&self, g: &Matrix<f64>, Gmd { q, s, .. }: &Gmd<Matrix<f64>>) -> Self {
+        let [g, precoder] = [g, &self.precoder].map(|it| product(it.as_ref(), s.as_ref()));
+        let receiver = Matrix::from_fn(g.rows(), g.cols(), |i, k| q[(i, k)]);
+        let gain = |k, j| (0..g.rows()).map(|i| q[(i, k)].conj() * g[(i, j)]).sum();
+        Self::unbiased(self.transceiver, self.qams.clone(), precoder, receiver.as_ref(), gain)
+    }
+
+    /// The receiver whose output k comes nearest to row k of B·u, where B is the unit triangle of known
+    /// interference, and has a gain of 1 for stream k.
+    ///
+    /// A zero-forcing link starts from its `nulling` receiver and corrects only what misses B, so that it
+    /// gains nothing from an error in the transmitter's channel.
+    fn aiming(
+        &self,
+        g: &Matrix<f64>,
+        mmse: &Gmd<Matrix<f64>>,
+        nulling: Option<&Gmd<Matrix<f64>>>,
+    ) -> Self {
+        let (rows, streams) = (g.rows(), g.cols());
+        // (GᴴG + ν·I)⁻¹·Gᴴ = R⁻¹·Qᴴ.
+        let mut inverse = Matrix::from_fn(streams, rows, |k, i| mmse.q[(i, k)].conj());
+        for x in inverse.as_mut_slice().chunks_exact_mut(streams) {
+            for k in (0..streams).rev() {
+                let later: C64 = (k + 1..streams).map(|j| mmse.r[(k, j)] * x[j]).sum();
+                x[k] = (x[k] - later) / mmse.r[(k, k)].re;
+            }
+        }
+        let start = Matrix::from_fn(streams, rows, |k, i| {
+            nulling.map_or(C64::ZERO, |it| it.q[(i, k)].conj() / it.r[(k, k)].re)
+        });
+        let [reached, passed] = [&start, &inverse].map(|it| product(it.as_ref(), g.as_ref()));
+        let mut miss =
+            Matrix::from_fn(streams, streams, |k, j| self.interference[(j, k)] - reached[(k, j)]);
+        let mut interference = self.interference.clone();
+        for k in 0..streams {
+            let gained: C64 = (0..streams).map(|j| miss[(k, j)] * passed[(j, k)]).sum();
+            let bias = (miss[(k, k)] - gained) / passed[(k, k)].re;
+            if bias.is_finite() { miss[(k, k)] += bias } else { interference[(k, k)] = C64::ZERO }
+        }
+        let correction = product(miss.as_ref(), inverse.as_ref());
+        let equalizer = Matrix::from_fn(streams, rows, |k, i| start[(k, i)] + correction[(k, i)]);
+        Self { equalizer, interference, ..self.clone() }
+    }
+}
+
+/// A = Q·R·Sᴴ with a permutation S, unless A lacks full rank.
+fn qr(a: &Matrix<f64>, order: Init, rank_tolerance: Option<f64>) -> Option<Gmd<Matrix<f64>>> {
+    let start = Igmd::new(order, Omega::Geometric).sweeps(0);
+    let start = rank_tolerance.into_iter().fold(start, Igmd::rank_tolerance);
+    igmd_core::gmd_with(Native::<f64>::new(), a.as_ref(), start).ok()
+}
+
+fn product(a: MatrixRef<'_, f64>, b: MatrixRef<'_, f64>) -> Matrix<f64> {
+    Matrix::from_fn(a.rows(), b.cols(), |i, j| (0..a.cols()).map(|k| a[(i, k)] * b[(k, j)]).sum())
+}

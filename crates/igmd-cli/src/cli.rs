@@ -59,6 +59,7 @@ Examples:
     #[command(args = flags(BER), after_help = "\
 Examples:
   igmd ber --size 4x4 --qam 64 --init vbqr --omega gm --sweeps 0,1,4 -o ber
+  igmd ber --size 4 --qam 64 --code-rate 3/4 --schemes gmd-thp,ucd-thp,svd-loaded,mmse-linear --csi-error -20
   igmd ber channels.npy --schemes gmd-thp,ucd-thp --backend bf16,f16,f64 --snr 10,20,30,40")]
     Ber(StudyArgs),
     /// Compare the rates of the UCD, the GMD and the iteration with the capacity
@@ -67,10 +68,11 @@ Examples:
   igmd rate --size 4 --correlation 0.7 -o rate
   igmd rate channels.npy --backend f16,f64 --snr 0,20,40,60")]
     Rate(StudyArgs),
-    /// Find the cheapest float format and CORDIC design that reach a bit error rate
+    /// Find the cheapest float format and CORDIC design that reach a bit error rate or a code rate
     #[command(args = flags(DESIGN), after_help = "\
 Examples:
   igmd design --size 4 --qam 256 -o design
+  igmd design --size 4 --qam 64 --code-rate 3/4
   igmd design channels.npy --target-ber 1e-2 --max-loss 0.5 --init qr --omega gm")]
     Design(StudyArgs),
     /// Write test vectors of the CORDIC datapath, as hex files for $readmemh

@@ -3,12 +3,14 @@
 use igmd_engine::front::{Named, Options};
 use igmd_mimo::{Candidate, Designs, Family, Qam, Requirement};
 
-use crate::table::{INIT, MAX_LOSS, OMEGA, QAM, SEED, STREAMS, TARGET_BER};
+use crate::table::{INIT, MAX_LOSS, OMEGA, QAM, SEED, STREAMS, TARGET_BER, coded};
 use crate::{Cell, Columns, Refusal, affordable};
 
 /// Of 7×7. Smaller matrices get up to four times as many, and larger ones down to `FEWEST`.
 const CHANNELS: usize = 10_000;
 const FEWEST: usize = 500;
+/// About how many a search runs.
+pub const SIMULATIONS: usize = 200;
 
 /// How many to draw, or at most to take from a user's, by default.
 pub fn channels((rows, cols): (usize, usize)) -> usize {
@@ -31,6 +33,7 @@ pub fn requirement(options: &Options) -> Result<Requirement, Refusal> {
         .max_loss(options.value(&MAX_LOSS))
         .iterations(&options.list(&INIT), &options.list(&OMEGA))
         .seed(options.value(&SEED));
+    let requirement = coded(options)?.into_iter().fold(requirement, Requirement::code_rate);
     Ok(options.get(&STREAMS).into_iter().fold(requirement, Requirement::streams))
 }
 

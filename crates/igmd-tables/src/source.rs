@@ -28,6 +28,8 @@ pub struct Source {
     count: usize,
     /// What each is divided by, once they are normalised.
     divisors: Option<Arc<[f64]>>,
+    /// The root mean square of the entries, for a study of links.
+    level: f64,
     /// The end of the description.
     origin: String,
     /// The model, if they are drawn.
@@ -38,7 +40,7 @@ impl Source {
     /// At `most` so many of `all`.
     pub fn given(all: impl Channels + Send + 'static, most: usize, origin: String) -> Self {
         let count = most.min(all.count());
-        Self { all: Arc::new(all), count, divisors: None, origin, fading: None }
+        Self { all: Arc::new(all), count, divisors: None, level: 1.0, origin, fading: None }
     }
 
     pub fn drawn(channels: Fading, model: String) -> Self {
@@ -62,7 +64,11 @@ impl Source {
         }
     }
 
-    /// With entries of unit mean power, as drawn ones have already.
+    pub fn power_db(&self) -> f64 {
+        20.0 * self.level.log10()
+    }
+
+    /// With entries of unit mean power, as drawn ones have already, unless the options say none.
     pub fn normalized(self, options: &Options, observer: &dyn Observer) -> Result<Self, Refusal> {
         if self.is_drawn() {
             return Ok(self);
@@ -80,13 +86,19 @@ impl Source {
             observer.warn(format!("skipped {} with NaN or infinity", matrices(count)));
         }
         Ok(match options.value(&NORMALIZE) {
-            Normalize::All => {
+            kind @ (Normalize::All | Normalize::None) => {
                 if let Some(count) = count(&|level| level == 0.0) {
                     observer.warn(format!(
                         "nothing gets through {} of zeros, which count as lost; leave them out, or \
                          set `normalize` to each, which skips them",
                         matrices(count)
                     ));
+                }
+                if kind == Normalize::None {
+                    let power = 20.0 * all.log10();
+                    let origin =
+                        format!("{}, as they are, with a mean power of {power:.1} dB", self.origin);
+                    return Ok(Self { origin, level: all, ..self });
                 }
                 if let Some(count) = count(&|level| 20.0 * (all / level).log10() > FAINT_DB) {
                     observer.warn(format!(

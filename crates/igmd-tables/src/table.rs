@@ -3,10 +3,11 @@
 use igmd_engine::Exact;
 use igmd_engine::front::parse::{number, within};
 pub use igmd_engine::front::table::*;
-use igmd_engine::front::{Key, Named, Row, Table};
+use igmd_engine::front::{Key, Named, Options, Row, Table};
+use igmd_mimo::Cancel;
 
-use crate::limits;
 use crate::schemes::Scheme;
+use crate::{Refusal, limits};
 
 pub const SNRS: Key<f64> = Key::new(
     ["snr_db", "DB", ""],
@@ -16,14 +17,31 @@ pub const SNRS: Key<f64> = Key::new(
 pub const SCHEMES: Key<Scheme> =
     Key::named(["schemes", "igmd-thp,gmd-thp"], "The links to simulate");
 pub const QAM: Key<u32> =
-    Key::new(["qam", "M", "16"], qam, "The order of the QAM: 4, 16, 64 or 256");
+    Key::new(["qam", "M", "16"], qam, "The order of the QAM: 4, 16, 64, 256, 1024 or 4096");
 pub const VECTORS: Key<usize> = Key::new(
     ["vectors", "N", "16"],
     within::<1, { limits::VECTORS }>,
     "Symbol vectors sent over each channel",
 );
-pub const TARGET_BER: Key<f64> =
-    Key::new(["target_ber", "X", "0.001"], number, "The bit error rate that the link must reach");
+pub const TARGET_BER: Key<f64> = Key::new(
+    ["target_ber", "X", "0.001"],
+    target_ber,
+    "The bit error rate that the link must reach",
+);
+pub const CODE_RATE: Key<f64> = Key::new(
+    ["code_rate", "X", ""],
+    code_rate,
+    "In place of --target-ber: the rate of a long binary code that must work, such as 0.75 or 3/4",
+);
+pub const CANCEL: Key<Feedback> = Key::named(
+    ["cancel", "hard"],
+    "What V-BLAST feeds back: its own decisions, or the true symbols, as with a codeword on each stream",
+);
+pub const CSI_ERROR: Key<f64> = Key::new(
+    ["csi_error", "DB", ""],
+    csi_error,
+    "The transmitter knows H with an error of this power, in dB relative to H's mean power, such as -20",
+);
 pub const MAX_LOSS: Key<f64> = Key::new(
     ["max_loss", "DB", "0.2"],
     number,
@@ -37,7 +55,7 @@ pub const CHANNELS: Key<usize> = Key::new(
 pub const SEED: Key<u64> = Key::new(["seed", "N", "0"], seed, "The seed of all that is random");
 pub const NORMALIZE: Key<Normalize> = Key::named(
     ["normalize", "all"],
-    "Scale INPUT to entries of unit mean power: all matrices by one gain, or each by its own",
+    "Scale INPUT to entries of unit mean power: all matrices by one gain, each by its own, or none",
 );
 
 /// Those of every study.
@@ -51,6 +69,10 @@ pub const BER: Table = &[
         SCHEMES.list(),
         QAM.one(),
         VECTORS.one(),
+        TARGET_BER.one(),
+        CODE_RATE.one(),
+        CANCEL.one(),
+        CSI_ERROR.one(),
         SNRS.list().with("0,4,8,12,16,20,24,28", SNRS.about.help),
         exact_only(METHOD.one()).with("", "The exact method of the gmd and ucd schemes [default: paired; auto for gmd-thp and in CORDIC]"),
         INIT.list().with("", "The starts of igmd-thp [default: all; the SVD ones if --streams drops any]"),
@@ -69,7 +91,7 @@ pub const RATE: Table = &[
     STUDY,
 ];
 pub const DESIGN: Table = &[
-    &[TARGET_BER.one(), MAX_LOSS.one(), QAM.one(), NORMALIZE.one()],
+    &[TARGET_BER.one(), CODE_RATE.one(), MAX_LOSS.one(), QAM.one(), NORMALIZE.one()],
     &[
         INIT.list().with("", "The starts to try [default: all but svd]"),
         OMEGA.list().with("", "The rules Ω to try [default: all]"),
@@ -84,15 +106,52 @@ const fn exact_only(mut row: Row) -> Row {
     row
 }
 
-/// One gain for all matrices, or one for each.
+/// One gain for all matrices, one for each, or none.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Normalize {
     All,
     Each,
+    None,
 }
 
 impl Named for Normalize {
-    const NAMES: &'static [(&'static str, Self)] = &[("all", Self::All), ("each", Self::Each)];
+    const NAMES: &'static [(&'static str, Self)] =
+        &[("all", Self::All), ("each", Self::Each), ("none", Self::None)];
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Feedback(pub Cancel);
+
+impl Named for Feedback {
+    const NAMES: &'static [(&'static str, Self)] =
+        &[("hard", Self(Cancel::Hard)), ("ideal", Self(Cancel::Ideal))];
+}
+
+/// The code rate, if the target is one.
+pub fn coded(options: &Options) -> Result<Option<f64>, Refusal> {
+    match options.get(&CODE_RATE) {
+        Some(_) if options.has(&TARGET_BER) => {
+            Err(Refusal::Usage("give either `code_rate` or `target_ber`, not both".into()))
+        }
+        code_rate => Ok(code_rate),
+    }
+}
+
+fn target_ber(text: &str) -> Result<f64, String> {
+    let rate = number(text).ok().filter(|rate| (1e-9..=0.2).contains(rate));
+    rate.ok_or_else(|| "it must be from 1e-9 to 0.2".into())
+}
+
+fn code_rate(text: &str) -> Result<f64, String> {
+    let (top, bottom) = text.split_once('/').unwrap_or((text, "1"));
+    let rate = number(top).and_then(|top| Ok(top / number(bottom)?)).ok();
+    rate.filter(|&rate| 0.0 < rate && rate < 1.0)
+        .ok_or_else(|| "give a rate above 0 and below 1, such as 0.75 or 3/4".into())
+}
+
+fn csi_error(text: &str) -> Result<f64, String> {
+    let power = number(text).ok().filter(|&db| db <= 40.0);
+    power.ok_or_else(|| "give a number of dB up to 40, such as -20".into())
 }
 
 fn snr(text: &str) -> Result<f64, String> {
@@ -104,7 +163,7 @@ fn snr(text: &str) -> Result<f64, String> {
 }
 
 fn qam(text: &str) -> Result<u32, String> {
-    text.parse().map_err(|_| "use 4, 16, 64 or 256".into())
+    text.parse().map_err(|_| "use 4, 16, 64 or 256, or Wi-Fi's 1024 or 4096".into())
 }
 
 fn seed(text: &str) -> Result<u64, String> {

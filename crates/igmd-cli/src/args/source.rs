@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use igmd_engine::front::Options;
+use igmd_engine::front::{Named, Options};
 use igmd_tables::table::{NORMALIZE, Normalize};
 
 use super::parse;
@@ -91,7 +91,12 @@ impl SourceArgs {
             ("shape", shape),
             ("axes", read.axes.map(|(row, col)| format!("{row},{col}"))),
             ("complex-axis", read.complex_axis.map(|axis| axis.to_string())),
-            ("normalize", (options.value(&NORMALIZE) == Normalize::Each).then(|| "each".into())),
+            (
+                "normalize",
+                Some(options.value(&NORMALIZE))
+                    .filter(|&it| it != Normalize::All)
+                    .map(|it| it.name().into()),
+            ),
         ];
         let flags = flags
             .into_iter()

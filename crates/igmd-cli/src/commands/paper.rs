@@ -6,7 +6,7 @@ use igmd_engine::Exact;
 use igmd_engine::front::{self, Named, Options};
 use igmd_mimo::Fading;
 use igmd_study::Channels;
-use igmd_tables::table::{BACKEND, BER, CHANNELS, QAM, SEED};
+use igmd_tables::table::{BACKEND, BER, CHANNELS, SEED};
 use igmd_tables::{Source, ber};
 
 use super::ber::output;
@@ -45,12 +45,7 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
 
     let links =
         Options::new(BER, [("snr_db", SNR_DB), ("vectors", "32"), ("seed", &seed.to_string())])?;
-    output::save(
-        &mut folder,
-        &ber::run(&links, &source, &Console)?,
-        source.shape(),
-        links.value(&QAM),
-    )?;
+    output::save(&mut folder, &ber::run(&links, &source, &Console)?, source.shape(), &links)?;
 
     save_stages(&mut folder, &source)?;
     say(format_args!(

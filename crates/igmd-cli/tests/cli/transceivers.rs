@@ -177,3 +177,46 @@ fn the_rounding_errors_of_complex64_are_no_streams() {
         assert_eq!(run.err.contains("set --rank-tol"), is_told, "{flags}: {}", run.err);
     }
 }
+
+#[test]
+fn ber_with_a_code_adds_gmi_and_ranks_the_schemes() {
+    let folder = folder();
+    let link = "ber --size 4 --channels 300 --snr 4,8,10 --schemes gmd-thp,svd-loaded,ucd-vblast";
+    let out = succeed(folder.path(), &format!("{link} --code-rate 1/2 --cancel ideal -o coded"));
+    let ranking: Vec<_> =
+        out.split("a code of rate 0.5:").nth(1).unwrap().lines().skip(3).collect();
+    assert!(ranking[0].starts_with("ucd-vblast") && ranking[0].contains(" 6."), "{out}");
+    assert!(
+        ranking[2].starts_with("gmd-thp") && ranking[2].ends_with("not reached at 10 dB"),
+        "{out}"
+    );
+    assert!(out.contains("ideal cancellation") && folder.path().join("coded/gmi.svg").exists());
+
+    assert!(succeed(folder.path(), &format!("{link} -o plain")).contains("hard cancellation"));
+    let [coded, plain] =
+        ["coded", "plain"].map(|name| csv(folder.path().join(name).join("ber.csv")));
+    assert_eq!(coded[0], [&plain[0][..], &["gmi".into()]].concat());
+    // Only V-BLAST feeds anything back.
+    for (coded, plain) in coded.iter().zip(&plain) {
+        assert_eq!(coded[..11] == plain[..], coded[0] != "ucd-vblast", "{coded:?}");
+    }
+}
+
+#[test]
+fn a_link_that_cannot_be_built_is_refused_before_any_work() {
+    let folder = folder();
+    for (args, cause) in [
+        ("ber --code-rate 1", "above 0 and below 1"),
+        ("ber --code-rate nan", "above 0 and below 1"),
+        ("design --code-rate 0/0", "above 0 and below 1"),
+        ("ber --code-rate 0.5 --target-ber 0.1", "--code-rate or --target-ber"),
+        ("ber --target-ber 0.3", "1e-9 to 0.2"),
+        ("ber --csi-error nan", "up to 40"),
+        ("ber --size 2x4 --streams 3 --schemes mmse-linear,ucd-thp", "1 to 2"),
+        ("ber --backend f64,cordic:16 --schemes ucd-thp", "CORDIC"),
+    ] {
+        let run = igmd(folder.path(), &format!("{args} --channels 1000000000 -o out"));
+        assert!(run.code == 2 && run.err.contains(cause), "{args}: {}", run.err);
+        assert!(!folder.path().join("out").exists());
+    }
+}

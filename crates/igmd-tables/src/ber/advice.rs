@@ -6,7 +6,7 @@ use igmd_study::Channels;
 
 use super::Row;
 use crate::lists::distinct_by;
-use crate::table::STREAMS;
+use crate::table::{CODE_RATE, STREAMS};
 use crate::words::{grouped, matrices};
 use crate::{Observer, Source};
 
@@ -17,14 +17,16 @@ const SAMPLE: usize = 101;
 
 pub fn advise(rows: &[Row], source: &Source, options: &Options, observer: &dyn Observer) {
     let warn = |text| observer.warn(text);
-    weak_streams(rows, source, options).into_iter().for_each(warn);
+    // A code works at error rates that would be useless without it, and needs no errors to be measured.
+    let is_uncoded = !options.has(&CODE_RATE);
+    weak_streams(rows, source, options).into_iter().filter(|_| is_uncoded).for_each(warn);
     for Row { backend, .. } in distinct_by(rows, |row| row.backend.clone()) {
         lost_streams(rows, backend).into_iter().for_each(warn);
         let own = rows.iter().filter(|row| row.backend == *backend);
         let most = own.map(|row| row.curve.overflowed).max().unwrap_or(0);
         observer.warn_of_overflows(backend, most as usize);
     }
-    no_errors(rows).into_iter().for_each(warn);
+    no_errors(rows).into_iter().filter(|_| is_uncoded).for_each(warn);
 }
 
 fn weak_streams(rows: &[Row], source: &Source, options: &Options) -> Option<String> {

@@ -1,16 +1,18 @@
 //! `ber`: the bit error rate of each link.
 
 mod advice;
+mod ranking;
 
-use igmd_core::{Exact, Init, Omega};
-use igmd_engine::Backend;
+use igmd_core::{Exact, Init, Method, Omega};
 use igmd_engine::front::{Named, Options};
+use igmd_engine::{Backend, Plan};
 use igmd_mimo::{Curve, Point, Qam, Simulation, Transceiver};
 use igmd_study::Channels;
 
 pub use self::advice::advise;
+pub use self::ranking::{ranked, summary};
 use crate::iterations::has;
-use crate::lists::{distinct, place, rising};
+use crate::lists::{distinct, distinct_by, place, rising};
 use crate::schemes::{Basis, Scheme};
 use crate::table::*;
 use crate::{Cell, Columns, Iteration, Observer, Refusal, Source, limits};
@@ -30,21 +32,41 @@ pub struct Link {
 
 impl Link {
     /// With the exact method that was chosen, or else the best for the link that `backend` has.
-    fn simulated(&self, options: &Options, backend: &Backend) -> igmd_mimo::Scheme {
-        let Scheme(basis, transceiver) = self.scheme;
-        let pairs = transceiver == Transceiver::Vblast && has(backend, Exact::paired());
+    fn method(&self, options: &Options, backend: &Backend) -> Method {
+        let pairs = self.scheme.transceiver == Transceiver::Vblast && has(backend, Exact::paired());
         let best = if pairs { Exact::paired() } else { Exact::auto() };
         let exact = options.applied_to(options.get(&METHOD).flatten().unwrap_or(best));
         let svd = Iteration { init: Init::Svd, omega: Omega::Geometric, sweeps: 0 };
-        let method = match basis {
-            Basis::Iteration | Basis::Svd => {
+        match self.scheme.basis {
+            Basis::Iteration | Basis::Svd | Basis::LoadedSvd => {
                 self.iteration.as_ref().unwrap_or(&svd).method(options)
             }
-            Basis::Gmd => exact,
+            Basis::Gmd | Basis::Antennas => exact,
             // The simulation sets the SNR.
             Basis::Ucd => options.ucd(0.0, exact),
+        }
+    }
+
+    fn simulated(&self, options: &Options, backend: &Backend) -> igmd_mimo::Scheme {
+        let scheme = igmd_mimo::Scheme::new(self.method(options, backend), self.scheme.transceiver);
+        let scheme = match self.scheme.basis {
+            Basis::LoadedSvd => scheme.bit_loaded(),
+            Basis::Antennas => scheme.unprecoded(),
+            _ => scheme,
         };
-        igmd_mimo::Scheme::new(method, transceiver)
+        if self.scheme.is_linear { scheme.linear() } else { scheme }
+    }
+
+    /// Each scheme, and igmd-thp with each iteration.
+    fn all(options: &Options, shape: (usize, usize), backend: &Backend) -> Vec<Self> {
+        let iterations: Vec<_> =
+            Iteration::all(options, shape, backend).into_iter().map(Some).collect();
+        let links = |scheme: Scheme| {
+            let own =
+                if scheme.basis == Basis::Iteration { iterations.clone() } else { vec![None] };
+            own.into_iter().map(move |iteration| Self { scheme, iteration })
+        };
+        distinct(&options.list(&SCHEMES)).into_iter().flat_map(links).collect()
     }
 
     /// Without sweeps the rule has no effect, so one rule stands for all.
@@ -64,7 +86,7 @@ impl Link {
 }
 
 pub fn check(options: &Options, shape: (usize, usize)) -> Result<(), Refusal> {
-    let bases: Vec<Basis> = options.list(&SCHEMES).iter().map(|scheme| scheme.0).collect();
+    let bases: Vec<Basis> = options.list(&SCHEMES).iter().map(|scheme| scheme.basis).collect();
     let refuse = |cause: &str| Err(Refusal::Usage(cause.into()));
     if options.implies_iteration() && !bases.contains(&Basis::Iteration) {
         return refuse(
@@ -83,11 +105,21 @@ pub fn check(options: &Options, shape: (usize, usize)) -> Result<(), Refusal> {
         );
     }
     Qam::new(options.value(&QAM))?;
+    coded(options)?;
     let mut largest = options.applied_to(Exact::auto());
     if bases.iter().all(|&basis| basis == Basis::Ucd) {
         largest = options.ucd(0.0, largest);
     }
-    Ok(options.list(&BACKEND).iter().try_for_each(|it| limits::check_work(shape, &largest, it))?)
+    for backend in options.list(&BACKEND) {
+        limits::check_work(shape, &largest, &backend)?;
+        let links = Link::all(options, shape, &backend);
+        for link in distinct_by(&links, |it| (it.scheme, it.iteration.as_ref().map(|it| it.init))) {
+            if link.scheme.basis != Basis::Antennas {
+                Plan::new(&backend, shape.0, shape.1, link.method(options, &backend))?;
+            }
+        }
+    }
+    Ok(())
 }
 
 pub fn run(
@@ -98,18 +130,14 @@ pub fn run(
     check(options, source.shape())?;
     let simulation = Simulation::new(Qam::new(options.value(&QAM))?, &rising(&options.list(&SNRS)));
     let simulation = simulation.vectors(options.value(&VECTORS)).seed(options.value(&SEED));
+    let simulation =
+        simulation.target_ber(options.value(&TARGET_BER)).cancel(options.value(&CANCEL).0);
+    let simulation = coded(options)?.into_iter().fold(simulation, Simulation::code_rate);
+    let csi_error = options.get(&CSI_ERROR).map(|db| db + source.power_db());
+    let simulation = csi_error.into_iter().fold(simulation, Simulation::csi_error);
     let mut rows = Vec::new();
     for backend in distinct(&options.list(&BACKEND)) {
-        let iterations = Iteration::all(options, source.shape(), &backend);
-        let mut links = Vec::new();
-        for scheme in distinct(&options.list(&SCHEMES)) {
-            match scheme.0 == Basis::Iteration {
-                true => links.extend(
-                    iterations.iter().map(|it| Link { scheme, iteration: Some(it.clone()) }),
-                ),
-                false => links.push(Link { scheme, iteration: None }),
-            }
-        }
+        let links = Link::all(options, source.shape(), &backend);
         let mut differing = Vec::new();
         let places: Vec<_> =
             links.iter().map(|link| place(&mut differing, link.canonical())).collect();
@@ -137,11 +165,14 @@ pub fn columns(rows: &[Row]) -> Columns {
             Cell::scientific(point.ci_high, 6),
             Cell::word(&row.backend),
         ];
-        row.link.cells().into_iter().chain(numbers).collect()
+        let gmi = point.gmi.map(|gmi| Cell::fixed(gmi, 6));
+        row.link.cells().into_iter().chain(numbers).chain(gmi).collect()
     };
+    let names = "scheme,init,omega,sweeps,snr_db,ber,bits,errors,ci_low,ci_high,backend,gmi";
+    let is_coded = rows.iter().flat_map(|row| &row.curve.points).any(|point| point.gmi.is_some());
     let rows = rows.iter().flat_map(|row| row.curve.points.iter().map(|point| cells(row, point)));
     Columns {
-        names: "scheme,init,omega,sweeps,snr_db,ber,bits,errors,ci_low,ci_high,backend",
+        names: if is_coded { names } else { names.trim_end_matches(",gmi") },
         rows: rows.collect(),
     }
 }

@@ -1,6 +1,7 @@
 //! `igmd ber`.
 
 pub mod output;
+pub mod summary;
 
 use igmd_engine::front::{Named, Options};
 use igmd_study::Channels;
@@ -21,13 +22,18 @@ pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
 
     let rows = ber::run(options, &source, &Console)?;
     ber::advise(&rows, &source, options, &Console);
-    folder.as_mut().map(|folder| output::save(folder, &rows, source.shape(), qam)).transpose()?;
+    if let Some(folder) = &mut folder {
+        output::save(folder, &rows, source.shape(), options)?;
+        folder.save_table("summary", &ber::summary(&rows).into())?;
+    }
     say(format_args!(
-        "{}; {qam}-QAM, {} vectors each{}\n\n{}",
+        "{}; {qam}-QAM, {} vectors each{}{}\n\n{}\n\n{}",
         source.description(),
         options.value(&VECTORS),
         options.get(&METHOD).map(|it| format!("; method {}", it.name())).unwrap_or_default(),
-        output::report(&rows)
+        summary::assumptions(&rows, options, "; "),
+        output::report(&rows),
+        summary::report(&rows, options)
     ))?;
     folder.map_or(Ok(()), |folder| say(folder.summary()))
 }

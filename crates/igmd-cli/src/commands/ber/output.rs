@@ -1,12 +1,14 @@
 //! Bit error rates as a table, as CSV and as plots.
 
 use igmd_engine::Init;
-use igmd_engine::front::Named;
+use igmd_engine::front::{Named, Options};
 use igmd_mimo::Point;
 use igmd_tables::Iteration;
 use igmd_tables::ber::{self, Row};
 use igmd_tables::lists::{distinct_by, place};
+use igmd_tables::table::{CODE_RATE, QAM, VECTORS};
 
+use super::summary;
 use crate::failure::Failure;
 use crate::folder::Folder;
 use crate::plot::{Axis, Plot, Series, Style};
@@ -18,6 +20,23 @@ fn distinct(rows: &[Row]) -> impl Iterator<Item = &Row> {
 }
 
 pub fn report(rows: &[Row]) -> String {
+    let rates = table(rows, |point| match point.errors {
+        0 => format!("<{:.1e}", point.ci_high),
+        _ => format!("{:.2e}", point.ber()),
+    });
+    let mut report = format!(
+        "Bit error rate; where there was no error, < gives the upper end of the 95% interval:\n\n{rates}"
+    );
+    if rows.iter().flat_map(|row| &row.curve.points).any(|point| point.gmi.is_some()) {
+        let gmi = table(rows, |point| format!("{:.2}", point.gmi.unwrap_or_default()));
+        report += &format!(
+            "\n\nBits per channel use that one long binary code can reach (gmi):\n\n{gmi}"
+        );
+    }
+    report
+}
+
+fn table(rows: &[Row], cell: fn(&Point) -> String) -> Table {
     let snr = rows
         .iter()
         .take(1)
@@ -28,31 +47,22 @@ pub fn report(rows: &[Row]) -> String {
         ["backend", "scheme", "init", "omega", "sweeps"].map(String::from).into_iter().chain(snr),
     );
     for Row { backend, link, curve } in distinct(rows) {
-        let rate = |point: &Point| {
-            if point.errors == 0 {
-                format!("<{:.1e}", point.ci_high)
-            } else {
-                format!("{:.2e}", point.ber())
-            }
-        };
         let mut words = link.cells().map(|cell| cell.to_string());
         if words[3] == "0" {
             words[2].clear();
         }
         table.push(
-            [backend.to_string()].into_iter().chain(words).chain(curve.points.iter().map(rate)),
+            [backend.to_string()].into_iter().chain(words).chain(curve.points.iter().map(cell)),
         );
     }
-    format!(
-        "Bit error rate; where there was no error, < gives the upper end of the 95% interval:\n\n{table}"
-    )
+    table
 }
 
 pub fn save(
     folder: &mut Folder,
     rows: &[Row],
     shape: (usize, usize),
-    qam: u32,
+    options: &Options,
 ) -> Result<(), Failure> {
     folder.save_table("ber", &ber::columns(rows).into())?;
 
@@ -62,26 +72,53 @@ pub fn save(
         .into_iter()
         .filter(|&init| rows.iter().any(|row| init_of(row) == Some(init)))
         .collect();
-    let title = format!("{}×{}, {qam}-QAM", shape.0, shape.1);
-    for &init in &inits {
-        let shown: Vec<&Row> =
-            distinct(rows).filter(|row| init_of(row).is_none_or(|own| own == init)).collect();
-        folder.save_plot(
-            &format!("ber-{}", init.name()),
-            &plot(format!("THP from the {} start, {title}", init.name()), &shown),
-        )?;
-    }
-    if inits.is_empty() {
-        folder.save_plot(
-            "ber",
-            &plot(format!("Bit errors, {title}"), &distinct(rows).collect::<Vec<_>>()),
-        )?;
+    let assumptions = summary::assumptions(rows, options, ", ");
+    let title = format!("{}×{}, {}-QAM{assumptions}", shape.0, shape.1, options.value(&QAM));
+    for init in inits.iter().map(Some).chain(inits.is_empty().then_some(None)) {
+        let shown: Vec<&Row> = distinct(rows)
+            .filter(|row| init_of(row).is_none_or(|own| Some(&own) == init))
+            .collect();
+        let suffix = init.map(|init| format!("-{}", init.name())).unwrap_or_default();
+        let titled = |what: &str| match init {
+            Some(init) => format!("THP from the {} start, {title}", init.name()),
+            None => format!("{what}, {title}"),
+        };
+        let errors = plot(titled("Bit errors"), Axis::log("bit error rate"), &shown, bit_errors);
+        folder.save_plot(&format!("ber{suffix}"), &errors)?;
+        if let Some(code_rate) = options.get(&CODE_RATE) {
+            let axis = Axis::linear("gmi (bits per channel use)");
+            let mut coded = plot(titled("Coded rates"), axis, &shown, coded_rates);
+            let uses = shown[0].curve.channels * options.value(&VECTORS) as u64;
+            let needed = |it: &Point| (it.snr_db, code_rate * (it.bits / uses) as f64);
+            let points = &shown[0].curve.points;
+            let line = points.first().into_iter().chain(points.last()).map(needed).collect();
+            let style = Style { dash: 2, ..Style::nth(shown.len()) };
+            coded.series.push(Series::new(summary::target(options), style, line));
+            folder.save_plot(&format!("gmi{suffix}"), &coded)?;
+        }
     }
     Ok(())
 }
 
+type Curve = fn(String, Style, &[Point]) -> Series;
+
+fn bit_errors(label: String, style: Style, points: &[Point]) -> Series {
+    let mut series =
+        Series::new(label, style, points.iter().map(|it| (it.snr_db, it.ber().log10())).collect());
+    // Later bounds would only repeat the first, and one above the curve would look like a rise.
+    let (empty, measured): (Vec<&Point>, Vec<&Point>) =
+        points.iter().partition(|it| it.errors == 0);
+    let bound = empty.first().filter(|bound| measured.iter().all(|it| bound.ci_high < it.ber()));
+    series.upper_bound = bound.map(|point| (point.snr_db, point.ci_high.log10()));
+    series
+}
+
+fn coded_rates(label: String, style: Style, points: &[Point]) -> Series {
+    Series::new(label, style, points.iter().filter_map(|it| Some((it.snr_db, it.gmi?))).collect())
+}
+
 /// The marker tells the rule or scheme and the backend; the line tells the sweeps.
-fn plot(title: String, rows: &[&Row]) -> Plot {
+fn plot(title: String, y: Axis, rows: &[&Row], curve: Curve) -> Plot {
     let has_one_backend = rows.iter().all(|row| row.backend == rows[0].backend);
     let mut sweep_counts: Vec<usize> =
         rows.iter().filter_map(|row| Some(row.link.iteration.as_ref()?.sweeps)).collect();
@@ -109,21 +146,7 @@ fn plot(title: String, rows: &[&Row]) -> Plot {
         };
         let marker = place(&mut families, (family, row.backend.clone()));
         let label = if has_one_backend { label } else { format!("{label}, {}", row.backend) };
-        let points =
-            row.curve.points.iter().map(|point| (point.snr_db, point.ber().log10())).collect();
-        let mut series = Series::new(label, Style { marker, color: marker, dash }, points);
-        // Later bounds would only repeat the first, and one above the curve would look like a rise.
-        let (empty, measured): (Vec<&Point>, Vec<&Point>) =
-            row.curve.points.iter().partition(|point| point.errors == 0);
-        let bound =
-            empty.first().filter(|bound| measured.iter().all(|point| bound.ci_high < point.ber()));
-        series.upper_bound = bound.map(|point| (point.snr_db, point.ci_high.log10()));
-        series
+        curve(label, Style { marker, color: marker, dash }, &row.curve.points)
     };
-    Plot {
-        title,
-        x: Axis::linear("SNR (dB)"),
-        y: Axis::log("bit error rate"),
-        series: rows.iter().map(series).collect(),
-    }
+    Plot { title, x: Axis::linear("SNR (dB)"), y, series: rows.iter().map(series).collect() }
 }

@@ -25,7 +25,8 @@ pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
     let fresh = source.redrawn(options.value(&SEED).wrapping_add(1));
     let designs = requirement.search(&source, &fresh, &|backend| {
         runs.set(runs.get() + 1);
-        progress.show(format_args!("simulation {} of about 200, in {backend}", runs.get()));
+        let (done, all) = (runs.get(), design::SIMULATIONS);
+        progress.show(format_args!("simulation {done} of about {all}, in {backend}"));
     })?;
     drop(progress);
 

@@ -5,10 +5,11 @@ use igmd_mimo::{Candidate, Designs, Family};
 use igmd_study::Channels;
 use igmd_tables::Source;
 use igmd_tables::design::{family_name, method};
-use igmd_tables::table::{MAX_LOSS, QAM, SEED, STREAMS, TARGET_BER};
+use igmd_tables::table::{CODE_RATE, MAX_LOSS, QAM, SEED, STREAMS};
 use igmd_tables::words::grouped;
 
 use crate::args::SourceArgs;
+use crate::commands::ber::summary;
 use crate::plot::{Axis, Plot, Series, Style};
 use crate::table::Table;
 
@@ -63,11 +64,11 @@ pub fn report(designs: &Designs, args: (&SourceArgs, &Options), source: &Source)
         ));
     }
     format!(
-        "{table}\n{}\n\nFor {}-QAM under THP and a bit error rate of {:e} within {} dB of the exact GMD in f64, \
+        "{table}\n{}\n\nFor {}-QAM under THP and {} within {} dB of the exact GMD in f64, \
          which needs {:.2} dB.\n{}; {} designs simulated.",
         notes.concat().replacen("\n\n", "\n", usize::from(notes.len() == 1)),
         options.value(&QAM),
-        options.value(&TARGET_BER),
+        summary::target(options),
         options.value(&MAX_LOSS),
         designs.exact_snr_db,
         source.description(),
@@ -113,13 +114,14 @@ fn command(
         None => "gmd-thp".into(),
     };
     format!(
-        "igmd ber {} --channels {} --vectors {} --seed {} --qam {}{} --snr={:.2} --backend {} --schemes {link}",
+        "igmd ber {} --channels {} --vectors {} --seed {} --qam {}{}{} --snr={:.2} --backend {} --schemes {link}",
         args.flags(options).join(" "),
         source.count(),
         designs.vectors,
         options.value(&SEED).wrapping_add(1),
         options.value(&QAM),
         options.get(&STREAMS).map(|streams| format!(" --streams {streams}")).unwrap_or_default(),
+        options.get(&CODE_RATE).map(|rate| format!(" --code-rate {rate}")).unwrap_or_default(),
         answer.map_or(designs.exact_snr_db, |it| it.snr_db),
         answer.map_or("f64".into(), |it| it.backend.to_string())
     )

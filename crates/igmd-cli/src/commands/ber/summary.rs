@@ -1,0 +1,47 @@
+//! The last lines of `ber`: which link needs the least SNR.
+
+use igmd_engine::front::{Named, Options};
+use igmd_tables::ber::{Row, ranked};
+use igmd_tables::lists::distinct_by;
+use igmd_tables::table::{CANCEL, CODE_RATE, CSI_ERROR, TARGET_BER};
+
+use crate::table::Table;
+
+pub fn target(options: &Options) -> String {
+    match options.get(&CODE_RATE) {
+        Some(rate) => format!("a code of rate {}", (1e4 * rate).round() / 1e4),
+        None => format!("a bit error rate of {:e}", options.value(&TARGET_BER)),
+    }
+}
+
+/// What the results rest on, each after the `separator`.
+pub fn assumptions(rows: &[Row], options: &Options, separator: &str) -> String {
+    let cancels = rows.iter().any(|row| row.link.scheme.cancels());
+    let all = [
+        cancels.then(|| format!("{separator}{} cancellation", options.value(&CANCEL).name())),
+        options.get(&CSI_ERROR).map(|db| format!("{separator}CSI error {db} dB")),
+    ];
+    all.into_iter().flatten().collect()
+}
+
+/// One line for each scheme and backend. The best iteration stands for all.
+pub fn report(rows: &[Row], options: &Options) -> String {
+    let (ranked, mut table) = (ranked(rows), Table::new(2, ["scheme", "backend", "SNR"]));
+    for row in distinct_by(&ranked, |row| (row.link.scheme, row.backend.clone())) {
+        let [scheme, init, omega, sweeps] = row.link.cells();
+        let name = match &row.link.iteration {
+            Some(it) if it.sweeps == 0 => format!("{scheme} (best: {init}, no sweeps)"),
+            Some(_) => format!("{scheme} (best: {init}, {sweeps} × {omega})"),
+            None => scheme.to_string(),
+        };
+        let snr = row.needed().map_or_else(|bound| bound, |snr| format!("{snr:.1} dB"));
+        table.push([name, row.backend.to_string(), snr]);
+    }
+    let remark = match options.has(&CODE_RATE) {
+        true => "",
+        false => {
+            "\n\nA code can change this order: try --code-rate, with svd-loaded among the --schemes."
+        }
+    };
+    format!("The SNR that is needed for {}:\n\n{table}{remark}", target(options))
+}

@@ -54,7 +54,7 @@ def assert_describes(paragraph, default, choices):
 )
 def test_python_has_the_options_defaults_and_choices(function, command, lacks):
     rows, parameters = table(command), inspect.signature(function).parameters
-    assert parameters.keys() - {"H", "U", "s", "Vh", "out", "strict"} == rows.keys() - lacks
+    assert parameters.keys() - {"H", "U", "s", "Vh", "out", "strict", "progress"} == rows.keys() - lacks
     for name in rows.keys() - lacks:
         (default, choices), parameter = rows[name], parameters[name]
         assert re.search(rf"^ *(\w+, )*{name}\b", function.__doc__, re.MULTILINE), name

@@ -102,7 +102,7 @@ impl Call {
         if has_brief_groups && input.stack().count() <= 4096 / (side * side) {
             return Ok((py.detach(|| self.run(input.stack(), &AtomicBool::new(false))), self));
         }
-        interruptible(py, input, move |loan| {
+        interruptible(py, input, &|| Ok(()), move |loan| {
             let mut run = |channels: &dyn Channels| self.run(channels, &loan.is_stopped);
             // Lanes can work in the caller's memory only while it is held.
             let ran =

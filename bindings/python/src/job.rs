@@ -66,13 +66,14 @@ impl Channels for Loan {
     }
 }
 
-/// Runs `work` on a thread of its own, while this one watches for signals.
+/// Runs `work` on a thread of its own, while this one watches for signals and calls `meanwhile`.
 ///
 /// One large matrix cannot be stopped half way. So after a signal the work loses its input, is told to
 /// stop, and is left to end by itself.
 pub fn interruptible<T: Send + 'static>(
     py: Python<'_>,
     input: &Input,
+    meanwhile: &dyn Fn() -> PyResult<()>,
     work: impl FnOnce(Loan) -> T + Send + 'static,
 ) -> PyResult<T> {
     let stack = input.stack();
@@ -87,13 +88,14 @@ pub fn interruptible<T: Send + 'static>(
         ends_its_reader: false,
     };
     let lent = loan.clone();
-    let result = wait_for(py, move || work(lent));
+    let result = wait_for(py, meanwhile, move || work(lent));
     py.detach(|| loan.revoke());
     result
 }
 
 fn wait_for<T: Send + 'static>(
     py: Python<'_>,
+    meanwhile: &dyn Fn() -> PyResult<()>,
     work: impl FnOnce() -> T + Send + 'static,
 ) -> PyResult<T> {
     let (is_running, mut has_ended) = mpsc::channel::<()>();
@@ -109,5 +111,6 @@ fn wait_for<T: Send + 'static>(
             return thread.join().map_err(|_| PyRuntimeError::new_err("igmd failed internally"));
         }
         py.check_signals()?;
+        meanwhile()?;
     }
 }

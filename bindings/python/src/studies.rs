@@ -1,6 +1,6 @@
 //! `compare`, `ber`, `rate` and `design`.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use igmd_engine::front::{Options, with_default_floats};
 use igmd_engine::{Channels, Method};
@@ -15,29 +15,36 @@ use crate::arrays::Input;
 use crate::job::{Loan, interruptible};
 use crate::{Texts, raise};
 
-type Rows = Vec<Vec<Py<PyAny>>>;
+/// The names of the columns, and the rows.
+type Table = (&'static str, Vec<Vec<Py<PyAny>>>);
 
-/// Returns the names of the columns, and the rows. It calls `warn` even if it then fails, since a
-/// warning may say why.
+/// Returns the study's tables. It calls `warn` even if it then fails, since a warning may say why. While
+/// it runs, it calls `show` with the name of the job and the part of it that is done.
 #[pyfunction]
 pub fn study(
     name: String,
     h: &Bound<'_, PyUntypedArray>,
     texts: Texts,
     warn: &Bound<'_, PyAny>,
-) -> PyResult<(&'static str, Rows)> {
-    let py = h.py();
-    let (columns, Warnings(warnings)) = with_default_floats(|| {
-        interruptible(py, &Input::new(h)?, move |mut loan| {
+    show: &Bound<'_, PyAny>,
+) -> PyResult<Vec<Table>> {
+    let (py, log) = (h.py(), Log::default());
+    let meanwhile = || show.call1(log.latest()).map(drop);
+    let shared = log.clone();
+    let tables = with_default_floats(|| {
+        interruptible(py, &Input::new(h)?, &meanwhile, move |mut loan| {
             loan.ends_its_reader = true;
-            let warnings = Warnings::default();
-            (run(&name, loan, texts, &warnings), warnings)
+            run(&name, loan, texts, &shared)
         })
     })?;
-    for warning in warnings.into_inner().unwrap_or_else(PoisonError::into_inner) {
+    let warnings = std::mem::take(&mut log.lock().warnings);
+    for warning in warnings {
         warn.call1((warning,))?;
     }
-    let Columns { names, rows } = columns.map_err(raise)?;
+    tables.map_err(raise)?.into_iter().map(|columns| table(py, columns)).collect()
+}
+
+fn table(py: Python<'_>, Columns { names, rows }: Columns) -> PyResult<Table> {
     let value = |cell| match cell {
         Cell::Word(word) => word.into_py_any(py),
         Cell::Count(Some(count)) => count.into_py_any(py),
@@ -49,40 +56,35 @@ pub fn study(
     Ok((names, rows.collect::<PyResult<_>>()?))
 }
 
-type Study = fn(&Options, Source, &Warnings) -> Result<Columns, Refusal>;
+type Study = fn(&Options, Source, &Log) -> Result<Vec<Columns>, Refusal>;
 
-fn run(name: &str, channels: Loan, texts: Texts, warnings: &Warnings) -> Result<Columns, Refusal> {
+fn run(name: &str, channels: Loan, texts: Texts, log: &Log) -> Result<Vec<Columns>, Refusal> {
     let shape = channels.shape();
     limits::check_shape(shape).map_err(Refusal::Data)?;
     Method::default().streams_for(shape.0, shape.1)?;
     let (table, most, study): (_, _, Study) = match name {
-        "compare" => (COMPARE, compare::channels(shape), |options, source, warnings| {
-            let rows = compare::run(
-                &source,
-                &distinct(&options.list(&BACKEND)),
-                &options.method()?,
-                warnings,
-            )?;
-            Ok(compare::columns(&rows, &options.label()))
+        "compare" => (COMPARE, compare::channels(shape), |options, source, log| {
+            let rows =
+                compare::run(&source, &distinct(&options.list(&BACKEND)), &options.method()?, log)?;
+            Ok(vec![compare::columns(&rows, &options.label())])
         }),
-        "ber" => (BER, usize::MAX, |options, source, warnings| {
+        "ber" => (BER, usize::MAX, |options, source, log| {
             ber::check(options, source.shape())?;
-            let source = source.for_links(options, warnings)?;
-            let rows = ber::run(options, &source, warnings)?;
-            ber::advise(&rows, &source, options, warnings);
-            Ok(ber::columns(&rows))
+            let source = source.for_links(options, log)?;
+            let rows = ber::run(options, &source, log)?;
+            ber::advise(&rows, &source, options, log);
+            Ok(vec![ber::columns(&rows), ber::summary(&rows)])
         }),
-        "rate" => (RATE, usize::MAX, |options, source, warnings| {
+        "rate" => (RATE, usize::MAX, |options, source, log| {
             rate::check(options, source.shape())?;
-            Ok(rate::columns(
-                options,
-                &rate::run(options, &source.for_links(options, warnings)?, warnings)?,
-            ))
+            let rows = rate::run(options, &source.for_links(options, log)?, log)?;
+            Ok(vec![rate::columns(options, &rows)])
         }),
-        "design" => (DESIGN, design::channels(shape), |options, source, warnings| {
+        "design" => (DESIGN, design::channels(shape), |options, source, log| {
             let (requirement, source) =
-                (design::requirement(options)?, source.for_links(options, warnings)?);
-            Ok(design::columns(&requirement.search(&source, &source, &|_| ())?))
+                (design::requirement(options)?, source.for_links(options, log)?);
+            let progress = log.progress("searching".into(), design::SIMULATIONS);
+            Ok(vec![design::columns(&requirement.search(&source, &source, &|_| progress(1))?)])
         }),
         _ => return Err(Refusal::Usage(format!("there is no study {name}"))),
     };
@@ -96,16 +98,42 @@ fn run(name: &str, channels: Loan, texts: Texts, warnings: &Warnings) -> Result<
     rayon::ThreadPoolBuilder::new()
         .num_threads(options.get(&THREADS).unwrap_or(0))
         .build_scoped(rayon::ThreadBuilder::run, |pool| {
-            pool.install(|| study(&options, source, warnings))
+            pool.install(|| study(&options, source, log))
         })
         .map_err(|error| Refusal::Memory(format!("cannot start the threads: {error}")))?
 }
 
-#[derive(Default)]
-struct Warnings(Mutex<Vec<String>>);
+/// What the study's threads tell the caller's.
+#[derive(Clone, Default)]
+struct Log(Arc<Mutex<Heard>>);
 
-impl Observer for Warnings {
+#[derive(Default)]
+struct Heard {
+    warnings: Vec<String>,
+    label: String,
+    done: usize,
+    total: usize,
+}
+
+impl Log {
+    fn lock(&self) -> MutexGuard<'_, Heard> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn latest(&self) -> (String, f64) {
+        let heard = self.lock();
+        (heard.label.clone(), heard.done as f64 / heard.total.max(1) as f64)
+    }
+}
+
+impl Observer for Log {
     fn warn(&self, text: String) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(text);
+        self.lock().warnings.push(text);
+    }
+
+    fn progress(&self, label: String, total: usize) -> Box<dyn Fn(usize) + Sync> {
+        let (heard, log) = (&mut *self.lock(), self.clone());
+        (heard.label, heard.done, heard.total) = (label, 0, total);
+        Box::new(move |count| log.lock().done += count)
     }
 }

@@ -1,3 +1,6 @@
+import io
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -44,7 +47,11 @@ def test_ber_warns_and_is_the_same_on_any_threads(channels):
         (igmd.ber, {"snr_db": None}, "-100 to 400"),
         (igmd.ber, {"vectors": 10**6}, "1 to 10000"),
         (igmd.ber, {"seed": -1}, "whole number"),
-        (igmd.rate, {"normalize": "none"}, "all, each"),
+        (igmd.rate, {"normalize": "some"}, "all, each, none"),
+        (igmd.ber, {"code_rate": 1}, "above 0 and below 1"),
+        (igmd.ber, {"code_rate": 0.5, "target_ber": 0.01}, "not both"),
+        (igmd.ber, {"schemes": "mmse-linear", "streams": 3}, "1 to 2"),
+        (igmd.design, {"code_rate": 0}, "above 0 and below 1"),
         (igmd.rate, {"channels": 0}, "from 1"),
         (igmd.design, {"target_ber": 0}, "1e-9 to 0.2"),
         (igmd.design, {}, "too few"),
@@ -85,3 +92,32 @@ def test_the_rank_tolerance_allows_for_the_type_of_h(channels):
     with pytest.warns(RuntimeWarning, match=r"in 50 matrices.*rank tolerance of 4\.8e-7"):
         assert gmd_rate() == pytest.approx(gmd_rate(backend="f32"), rel=1e-5)
     assert gmd_rate(rank_tol=1e-15) < 1e-3 * gmd_rate(backend="f32")
+
+
+def test_a_code_adds_gmi_and_ranks_the_links(channels):
+    options = {"schemes": ["gmd-thp", "mmse-linear", "svd-loaded"], "snr_db": [4, 8, 10], "csi_error": -20}
+    rows = pickle.loads(pickle.dumps(igmd.ber(channels(300, 4, 4), code_rate=0.5, **options)))
+    assert list(pd.DataFrame(rows))[-2:] == ["backend", "gmi"]
+    summary = pd.DataFrame(rows.summary)
+    assert summary.scheme.tolist() == ["svd-loaded", "mmse-linear", "gmd-thp"]
+    assert summary.needed_snr_db[0] == pytest.approx(7.3, abs=0.3)
+    assert np.isnan(summary.needed_snr_db[2]) and summary.note[2] == "not reached at 10 dB"
+
+
+def test_path_loss_counts_without_normalising(channels):
+    h = channels(100, 2, 2)
+    h /= np.sqrt(np.mean(abs(h) ** 2))
+    options = {"schemes": ["ucd-thp", "mmse-vblast"], "code_rate": 0.5, "csi_error": -10}
+    faint = igmd.ber(1e-5 * h, normalize="none", snr_db=110, **options)
+    assert faint["gmi"] == pytest.approx(igmd.ber(h, snr_db=10, **options)["gmi"], abs=1e-3)
+
+
+@pytest.mark.parametrize(("is_terminal", "progress", "is_shown"), [(1, None, 1), (0, None, 0), (1, False, 0), (0, True, 1)])
+def test_progress_is_shown_on_a_terminal_or_if_asked_for(channels, monkeypatch, is_terminal, progress, is_shown):
+    stream = io.StringIO()
+    stream.isatty = lambda: is_terminal
+    monkeypatch.setattr("sys.stderr", stream)
+    monkeypatch.setattr("igmd._progress._QUIET_SECONDS", 0)
+    igmd.ber(channels(500, 4, 4), code_rate=0.5, sweeps=1, threads=1, progress=progress)
+    text = stream.getvalue()
+    assert text.startswith("\rsimulating f64: ") and text.endswith(" \r") if is_shown else not text

@@ -20,7 +20,7 @@ Kernel: TypeAlias = Literal["paper", "fused"]
 Factors: TypeAlias = Literal["qrs", "rs", "qr", "r"]
 Out: TypeAlias = tuple[NDArray[Any] | None, NDArray[Any] | None, NDArray[Any] | None]
 
-_NO_OPTIONS = frozenset(("H", "U", "s", "Vh", "out", "strict"))
+_NO_OPTIONS = frozenset(("H", "U", "s", "Vh", "out", "strict", "progress"))
 _READABLE = frozenset(np.dtype(code) for code in "fdFD")
 _NUMBERS = frozenset((bool, int, float, complex, *(np.dtype(code).type for code in "fdFD")))
 

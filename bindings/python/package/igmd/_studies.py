@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Sequence
-from functools import partial
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -10,8 +9,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arguments import ExactMethod, Init, Kernel, Method, Omega, as_channels, as_texts
+from ._progress import progress_line
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
+
+
+class BerColumns(Columns):
+    """The columns that `ber` returns, with the ranking of its links in `summary`."""
+
+    summary: Columns
 
 
 def compare(
@@ -28,6 +34,7 @@ def compare(
     rank_tol: float | None = None,
     channels: int | None = None,
     threads: int | None = None,
+    progress: bool | None = None,
 ) -> Columns:
     """The accuracy and the time of the GMD in each backend.
 
@@ -41,6 +48,8 @@ def compare(
         As in `gmd`. Times are for one thread.
     channels : int, optional
         How many to take, evenly from H. By default at most 5,000, and fewer above 7×7.
+    progress : bool, optional
+        As in `ber`.
 
     Returns
     -------
@@ -56,7 +65,7 @@ def compare(
     >>> igmd.compare(H, backend=["f16", "f32"])["residual_max"] < 1e-5
     array([False,  True])
     """
-    return _study("compare", H, as_texts(locals(), "backend"))
+    return _study("compare", H, as_texts(locals(), "backend"), progress)[0]
 
 
 def ber(
@@ -67,6 +76,10 @@ def ber(
     backend: str | Sequence[str] = "f64",
     qam: int = 16,
     vectors: int = 16,
+    target_ber: float | None = None,
+    code_rate: float | None = None,
+    cancel: Literal["hard", "ideal"] = "hard",
+    csi_error: float | None = None,
     equal_power: bool = False,
     method: ExactMethod | None = None,
     init: str | Sequence[str] | None = None,
@@ -75,12 +88,13 @@ def ber(
     kernel: Kernel | None = None,
     streams: int | None = None,
     rank_tol: float | None = None,
-    normalize: Literal["all", "each"] = "all",
+    normalize: Literal["all", "each", "none"] = "all",
     channels: int | None = None,
     seed: int = 0,
     threads: int | None = None,
-) -> Columns:
-    """The simulated bit error rate of links that are built on the decomposition.
+    progress: bool | None = None,
+) -> BerColumns:
+    """The simulated bit error rate, or coded rate, of links with and without the decomposition.
 
     Parameters
     ----------
@@ -89,13 +103,23 @@ def ber(
     snr_db : array_like
         The total transmit power over the noise power at one antenna, in dB, from −100 to 400.
     schemes : str or list of str
-        Any of "igmd-thp", "gmd-thp", "gmd-vblast", "svd-linear", "ucd-thp" and "ucd-vblast".
+        Any of "igmd-thp", "gmd-thp", "gmd-vblast", "gmd-linear", "ucd-thp" and "ucd-vblast", or the
+        rivals "svd-linear", "svd-loaded" (with bit loading), "mmse-linear" and "mmse-vblast" (no precoder).
     backend : str or list of str
         The arithmetic of the decomposition, named as in `gmd`. The link itself is in f64.
-    qam : {4, 16, 64, 256}
+    qam : {4, 16, 64, 256, 1024, 4096}
         The order of the constellation.
     vectors : int
         The symbol vectors that are sent over each channel.
+    target_ber : float, default 0.001
+        The bit error rate for which the summary gives each link's SNR.
+    code_rate : float, optional
+        In its place, the rate of a long binary code, between 0 and 1. It adds the column gmi: the
+        bits per channel use that such a code can reach.
+    cancel : {"hard", "ideal"}
+        What V-BLAST feeds back: its own decisions, or the true symbols, as with a codeword on each stream.
+    csi_error : float, optional
+        The transmitter knows H with an error of this power, in dB relative to H's mean power.
     equal_power : bool
         Give the UCD schemes equal power in place of water-filling.
     method : {"auto", "direct", "balance", "svd", "paired"}, optional
@@ -106,18 +130,24 @@ def ber(
         0, 1, 2 and 4 sweeps.
     kernel, streams, rank_tol, threads
         As in `gmd`.
-    normalize : {"all", "each"}
-        Scale H to entries of unit mean power: all matrices by one gain, or each by its own.
+    normalize : {"all", "each", "none"}
+        Scale H to entries of unit mean power: all matrices by one gain, or each by its own. With
+        "none", H keeps its path loss.
     channels : int, default all
         How many to take, evenly from H.
     seed : int
         Of the bits and the noise, which are the same for every row.
+    progress : bool, optional
+        Whether a long run shows its progress on standard error. By default it does on a terminal and
+        in a notebook.
 
     Returns
     -------
     dict of arrays
         A row for each link and SNR, for ``pandas.DataFrame``: scheme, init, omega, sweeps, snr_db,
-        ber, bits, errors, ci_low and ci_high (a 95% interval), and backend.
+        ber, bits, errors, ci_low and ci_high (a 95% interval), backend, and with a code gmi.
+        Its attribute ``summary`` has a row for each link, the best first: scheme, init, omega, sweeps,
+        backend, needed_snr_db and note. If that SNR lies outside `snr_db`, it is NaN and note says so.
 
     Examples
     --------
@@ -126,8 +156,16 @@ def ber(
     >>> rows = igmd.ber(H, snr_db=16, schemes=["gmd-thp", "ucd-thp"])
     >>> str(rows["scheme"][rows["ber"].argmin()])
     'ucd-thp'
+
+    With a code of rate ½, the SVD with bit loading is ahead:
+
+    >>> igmd.ber(H, schemes=["gmd-thp", "svd-loaded"], code_rate=0.5).summary["scheme"].tolist()
+    ['svd-loaded', 'gmd-thp']
     """
-    return _study("ber", H, as_texts(locals(), "snr_db", "backend", "normalize"))
+    rows, summary = _study("ber", H, as_texts(locals(), "snr_db", "backend", "normalize"), progress)
+    columns = BerColumns(rows)
+    columns.summary = summary
+    return columns
 
 
 def rate(
@@ -142,15 +180,18 @@ def rate(
     kernel: Kernel | None = None,
     streams: int | None = None,
     rank_tol: float | None = None,
-    normalize: Literal["all", "each"] = "all",
+    normalize: Literal["all", "each", "none"] = "all",
     channels: int | None = None,
     threads: int | None = None,
+    progress: bool | None = None,
 ) -> Columns:
     """The mean rates of the UCD, the GMD and the iteration, beside the capacity.
 
     Parameters
     ----------
-    H, snr_db, backend, equal_power, init, omega, sweeps, kernel, streams, rank_tol, normalize, channels, threads
+    H, snr_db, backend, equal_power, init, omega, sweeps, kernel, streams, rank_tol
+        As in `ber`.
+    normalize, channels, threads, progress
         As in `ber`.
 
     Returns
@@ -167,24 +208,26 @@ def rate(
     >>> np.allclose(bits["ucd"], bits["capacity"]), bool(bits["gmd"] < bits["ucd"])
     (True, True)
     """
-    return _study("rate", H, as_texts(locals(), "snr_db", "backend", "normalize"))
+    return _study("rate", H, as_texts(locals(), "snr_db", "backend", "normalize"), progress)[0]
 
 
 def design(
     H: ArrayLike,
     *,
-    target_ber: float = 1e-3,
+    target_ber: float | None = None,
+    code_rate: float | None = None,
     max_loss: float = 0.2,
     qam: int = 16,
     init: str | Sequence[str] | None = None,
     omega: str | Sequence[str] | None = None,
     streams: int | None = None,
-    normalize: Literal["all", "each"] = "all",
+    normalize: Literal["all", "each", "none"] = "all",
     channels: int | None = None,
     seed: int = 0,
     threads: int | None = None,
+    progress: bool | None = None,
 ) -> Columns:
-    """The cheapest float format and CORDIC design with which a THP link reaches a bit error rate.
+    """The cheapest float format and CORDIC design with which a THP link reaches a bit error rate or a code rate.
 
     It simulates about 200 designs, which takes up to a minute.
 
@@ -192,15 +235,17 @@ def design(
     ----------
     H : (…, N, M) array_like
         The channels. It takes hundreds to tell designs apart.
-    target_ber : float
+    target_ber : float, default 0.001
         The bit error rate to reach, from 1e-9 to 0.2.
+    code_rate : float, optional
+        In its place, the rate of a long binary code that must work.
     max_loss : float
         The SNR that can be afforded beyond what the exact GMD in f64 needs, from 0.01 to 10 dB.
     init, omega : one or a list, optional
         The starts and rules to try: by default all but the start "svd".
     channels : int, optional
         How many to take, evenly from H. By default at most 10,000 of 7×7.
-    qam, streams, normalize, seed, threads
+    qam, streams, normalize, seed, threads, progress
         As in `ber`.
 
     Returns
@@ -218,10 +263,18 @@ def design(
     >>> rows["family"][rows["answer"]].tolist()
     ['float', 'float', 'cordic', 'cordic']
     """
-    return _study("design", H, as_texts(locals(), "normalize"))
+    return _study("design", H, as_texts(locals(), "normalize"), progress)[0]
 
 
-def _study(name: str, h: ArrayLike, texts: list[tuple[str, str]]) -> Columns:
-    warn = partial(warnings.warn, category=RuntimeWarning, stacklevel=3)
-    names, rows = _native.study(name, as_channels(h), texts, warn)
-    return {name: np.array([row[place] for row in rows]) for place, name in enumerate(names.split(","))}
+def _study(name: str, h: ArrayLike, texts: list[tuple[str, str]], progress: bool | None) -> list[Columns]:
+    heard: list[str] = []
+    try:
+        with progress_line(progress) as show:
+            tables = _native.study(name, as_channels(h), texts, heard.append, show)
+    finally:
+        for warning in heard:
+            warnings.warn(warning, RuntimeWarning, stacklevel=3)
+    return [
+        {name: np.array([row[place] for row in rows]) for place, name in enumerate(names.split(","))}
+        for names, rows in tables
+    ]

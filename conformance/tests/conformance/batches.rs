@@ -72,17 +72,26 @@ fn share<T>(all: &[T], index: usize, count: usize) -> &[T] {
     &all[index * all.len() / count..(index + 1) * all.len() / count]
 }
 
-/// The UCD on each of its routes, and a prescribed diagonal that some matrices cannot reach.
-pub fn beyond_the_gmd((rows, cols): Shape) -> [Method; 6] {
+/// The UCD on each of its routes, and a prescribed diagonal that some matrices cannot reach, and two users.
+pub fn beyond_the_gmd((rows, cols): Shape) -> Vec<Method> {
     let ratios: Vec<f64> = (0..rows.min(cols)).map(|k| (1 + 2 * k % 3) as f64).collect();
-    [
+    let mut all = vec![
         Mmse::new(10.0).into(),
         Mmse::new(-20.0).equal_power().streams(8).into(),
         Mmse::new(0.0).streams(1).into(),
         Mmse::new(0.0).method(Igmd::new(Init::Vbqr, Omega::Harmonic).sweeps(2)).into(),
         Mmse::new(20.0).method(Exact::auto().diagonal(&ratios)).into(),
         Exact::auto().diagonal(&ratios).into(),
-    ]
+    ];
+    if (2..=cols).contains(&rows) {
+        let methods = [
+            Exact::balance().into(),
+            Igmd::new(Init::Qr, Omega::Relaxed).into(),
+            Mmse::new(10.0).into(),
+        ];
+        all.extend(methods.map(|it: Method| it.users(&[rows / 2, rows - rows / 2])));
+    }
+    all
 }
 
 fn run<P: Precision>(batch: &mut Batch<P>, channels: &[Matrix<P::Scalar>]) -> Factors<P> {

@@ -20,3 +20,4 @@ mod steps;
 mod suite;
 mod two_by_two;
 mod ucd;
+mod users;

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use igmd_core::{Error, Exact, Igmd, Init, Matrix, MatrixRef, Method, Ucd};
+use igmd_core::{Error, Exact, Igmd, Init, Matrix, MatrixRef, Method, Mmse, Ucd};
 use igmd_simd::Isa;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -11,9 +11,9 @@ use rayon::prelude::*;
 use crate::backends::{Bf16, Cheap, Dd, E6m9, F16, F32, F64, Real, Rug, Tested, soft_batch};
 use crate::batches::Planner;
 use crate::bounds::{INITS, KERNELS, OMEGAS, ratios, round};
-use crate::matrices::{Shape, degenerate, mixed, scaled_to};
+use crate::matrices::{Shape, degenerate, mixed, rayleigh, scaled_to};
 use crate::ucd::Setting;
-use crate::{gtd, soft, ucd};
+use crate::{gtd, soft, ucd, users};
 
 fn any_method(random: &mut ChaCha8Rng, may_converge: bool) -> (Method, bool) {
     let (kernel, init) = (KERNELS[random.random_range(0..2)], INITS[random.random_range(0..4)]);
@@ -212,6 +212,54 @@ fn soak_ucd<T: Tested, P: igmd_simd::Precision<Scalar = Real<T>>>(
     });
 }
 
+/// Users of 1 to 4 antennas, of whom one is up to 60 dB below the others.
+fn soak_users<T: Tested>(name: &str, groups: usize, is_mmse: bool) {
+    let count = AtomicUsize::new(0);
+    report(name, groups, &count, |seed| {
+        let mut random = ChaCha8Rng::seed_from_u64(seed as u64);
+        let users: Vec<usize> =
+            (0..random.random_range(1..=4)).map(|_| random.random_range(1..=4)).collect();
+        let rows = users.iter().sum::<usize>();
+        let shape = (rows, rows + random.random_range(0..3));
+        let igmd = Igmd::new(Init::Qr, OMEGAS[seed % 4].clone()).sweeps(seed % 7);
+        let methods: [Method; 3] = [Exact::direct().into(), Exact::balance().into(), igmd.into()];
+        let method = methods[seed % 3].clone().kernel(KERNELS[seed / 12 % 2]).users(&users);
+        let one = |index: usize| {
+            let h = match index % 2 {
+                0 => rayleigh(shape, random.random()),
+                _ => scaled_to(&mixed(shape, &mut random, T::epsilon(), T::RANGE), 1.5),
+            };
+            let h = users::with_far_user(
+                &h,
+                &users,
+                index % users.len(),
+                10f64.powf(random.random_range(-3.0..0.0)),
+            );
+            let ratios = if is_mmse {
+                users::mmse_ratios::<T>(
+                    &h,
+                    &users,
+                    &Mmse::new(random.random_range(-10.0..30.0)).method(&method),
+                )
+            } else {
+                let h = round::<T>(&h);
+                T::gmd_with(h.as_ref(), &method).map(|gmd| users::ratios::<T>(&h, &users, &gmd))
+            };
+            match ratios {
+                Ok(ratios) => {
+                    assert!(ratios.iter().all(|&it| it <= 1.0), "seed {seed}, {index}: {ratios:?}")
+                }
+                Err(error) => assert!(
+                    error == Error::RankDeficient || (is_mmse && error == Error::SnrOutOfRange)
+                ),
+            }
+            count.fetch_add(usize::from(ratios.is_ok()), Ordering::Relaxed);
+            ratios.unwrap_or_default()
+        };
+        (0..50).map(one).fold([0.0; 3], larger)
+    });
+}
+
 macro_rules! batched {
     ($plan:expr) => {
         |channels, method, visit| {
@@ -284,4 +332,18 @@ fn bounds_hold_beyond_the_gmd() {
     soak_ucd::<Dd, _>("dd", 40, soft_batch::<Dd>);
     soak_ucd::<F32, _>("f32", 80_000, igmd_nalgebra::Batch::with_isa);
     soak_ucd::<F64, _>("f64", 20_000, igmd_faer::Batch::with_isa);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn bounds_hold_for_several_users() {
+    for (is_mmse, columns) in
+        [(false, "GMDs | residual | orthogonality | spread"), (true, "UCDs | SINR | power | rates")]
+    {
+        println!("\n| several users | {columns} |");
+        soak_users::<Bf16>("bf16", 1000, is_mmse);
+        soak_users::<F16>("f16", 1000, is_mmse);
+        soak_users::<F32>("f32", 10_000, is_mmse);
+        soak_users::<F64>("f64", 4000, is_mmse);
+    }
 }

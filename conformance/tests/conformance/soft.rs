@@ -67,16 +67,17 @@ fn ratios(h: &Matrix<f64>, gmd: &Gmd<MatrixRef<'_, f64>>, epsilon: f64) -> [f64;
     [errors[0].to_f64(), errors[1].to_f64(), spread.unwrap_or(0.0)].map(|error| error / bound)
 }
 
-/// Holds 16 matrices to the bounds, or for a UCD or a GTD to finite results, in lanes that agree
+/// Holds 16 matrices to the bounds, or for a UCD, a GTD or several users to finite results, in lanes that agree
 /// with one at a time. Returns the worst ratios.
 fn check((e, m, options): (u32, u32, &str), seed: u64, method: Option<Method>) -> [f64; 3] {
     let format: SoftFloat = format!("e{e}m{m}{options}").parse().unwrap();
     let (top, mut random) = ((1 << (e - 1)) - 1, ChaCha8Rng::seed_from_u64(seed));
     let most = [4, 8, 8, 16][random.random_range(0..4)];
     let shape = (random.random_range(1..=most), random.random_range(1..=most));
-    let all = [methods(), beyond_the_gmd(shape).into(), vec![Method::default(); 6]].concat();
+    let all = [methods(), beyond_the_gmd(shape), vec![Method::default(); 6]].concat();
     let method = method.unwrap_or(all[random.random_range(0..all.len())].clone());
-    let is_gmd = !matches!(method, Method::Mmse(_)) && method.ratios().is_none();
+    let has_users = !igmd_core::plumbing::users(&method).is_empty();
+    let is_gmd = !matches!(method, Method::Mmse(_)) && method.ratios().is_none() && !has_users;
     let range = if is_gmd { (1 - top, top) } else { (-4, 8) };
     let draw = |_| mixed(shape, &mut random, 0.5f64.powi(m as i32), range);
     let channels = [(); 16].map(draw).map(|h| h.as_ref().map(|&x| format.constant(x)));
@@ -100,7 +101,9 @@ fn check((e, m, options): (u32, u32, &str), seed: u64, method: Option<Method>) -
                 assert!(ratios.iter().all(|&ratio| ratio <= 1.0), "{context}: {ratios:?}");
                 worst = [0, 1, 2].map(|i| worst[i].max(ratios[i]));
             }
-            Err(Error::RankDeficient) => assert!(matches!(method, Method::Igmd(_)), "{context}"),
+            Err(Error::RankDeficient) => {
+                assert!(has_users || matches!(method, Method::Igmd(_)), "{context}")
+            }
             Err(
                 Error::Unreachable { .. }
                 | Error::RankBelowDiagonal { .. }

@@ -35,8 +35,19 @@ fn on_a_small_stack(work: impl Fn(&Matrix<f64>, &Method) + Sync) {
         Matrix::from_fn(5, 4, |i, j| entry(i, j % 3)),
     ];
     std::thread::scope(|scope| {
-        let all =
-            || matrices.iter().for_each(|h| methods.iter().for_each(|method| work(h, method)));
+        let all = || {
+            matrices.iter().for_each(|h| methods.iter().for_each(|method| work(h, method)));
+            let square = Matrix::from_fn(4, 4, |i, j| entry(i % 3, j));
+            for method in [
+                Exact::balance().into(),
+                Mmse::new(10.0).into(),
+                Method::from(Igmd::new(Init::Qr, Omega::Relaxed)),
+            ] {
+                [&matrices[0], &square]
+                    .iter()
+                    .for_each(|h| work(h, &method.clone().users(&[3, 1])));
+            }
+        };
         std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, all).unwrap();
     });
 }

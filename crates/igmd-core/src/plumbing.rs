@@ -22,6 +22,12 @@ pub fn rank_tolerance(method: &Method) -> Option<f64> {
     method.options().rank_tolerance
 }
 
+/// The antennas of each of its users. Empty if it has none.
+#[inline]
+pub fn users(method: &Method) -> &[usize] {
+    method.options().users.as_deref().unwrap_or_default()
+}
+
 /// Whether each matrix of the last run was zero, not finite, or had its largest part within about
 /// 2^±40. In f32 and f64, no factor of such a matrix comes near the ends of the range.
 #[inline]

@@ -15,13 +15,14 @@ use igmd_soft::{DoubleDouble, SoftFloat};
 
 use crate::clock::{race, time};
 
-const TABLES: [(&str, fn()); 8] = [
+const TABLES: [(&str, fn()); 9] = [
     ("batch", batches),
     ("methods", batched_methods),
     ("streams", strongest_streams),
     ("single", singles),
     ("auto", auto),
     ("paired", paired),
+    ("users", users),
     ("scaling", scaling),
     ("mp", mp),
 ];
@@ -168,6 +169,26 @@ fn paired() {
         };
         let (name, kind) = (format!("{backend:?}"), if is_batch { "batch" } else { "single" });
         println!("| {}, {kind} |{}", name.to_lowercase(), sizes.map(ratio).concat());
+    }
+}
+
+fn users() {
+    header(&["users", "plain GMD", "with users", "ratio"].map(String::from));
+    for (users, cols) in
+        [(&[2, 2][..], 4), (&[1; 4], 4), (&[2; 4], 8), (&[8], 8), (&[2; 4], 64), (&[4; 4], 16)]
+    {
+        let shape = (users.iter().sum(), cols);
+        let methods = [Exact::auto(), Exact::auto().users(users)].map(Method::from);
+        let times =
+            race(methods.iter().filter_map(|it| batch(F32, shape, it, Isa::best())).collect());
+        let [plain, ours] = [times[0], times[1]];
+        println!(
+            "| {}, {users:?} | {} | {} | {:.2} |",
+            label(F32, shape),
+            time(plain),
+            time(ours),
+            ours / plain
+        );
     }
 }
 

@@ -45,6 +45,9 @@ impl Recipe {
     pub fn new(cordic: Cordic, rows: usize, cols: usize, method: &Method) -> Result<Self, Error> {
         let streams = method.streams_for(rows, cols)?;
         let (start, schedule) = match method {
+            _ if !igmd_core::plumbing::users(method).is_empty() => {
+                return lacks("CORDIC serves only one user");
+            }
             _ if method.ratios().is_some() => return lacks("CORDIC has no prescribed diagonal"),
             Method::Exact(exact) if !plumbing::allows_direct(exact) => {
                 return lacks("CORDIC has no balance, svd or paired; use direct or igmd");

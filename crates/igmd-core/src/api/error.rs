@@ -29,7 +29,7 @@ pub enum Error {
     NonFinite,
     /// R, or the W of a UCD, is too large or too small for the number format.
     OutOfRange,
-    /// A QR or V-BLAST start, or CORDIC's exact method, met a matrix of less than full rank.
+    /// A QR or V-BLAST start, a GMD for several users, or CORDIC's exact method, met a matrix of less than full rank.
     RankDeficient,
     /// A user's Ω(z₁, z₂) was not between z₁ and z₂.
     OmegaOutOfRange,
@@ -92,10 +92,17 @@ pub enum Error {
     SnrOutOfRange,
     /// The method gives another decomposition than the one asked for: a UCD for a GMD, say.
     WrongDecomposition,
-    /// The backend does not offer this method, start or rule.
+    /// The backend does not offer this method, start or rule, or it cannot serve several users.
     UnsupportedMethod {
         /// What it lacks and what it has instead, for people to read.
         reason: &'static str,
+    },
+    /// A user has no antenna, or the users' antennas are not as many as the rows of H.
+    Users {
+        /// The antennas of all users.
+        sum: usize,
+        /// The rows of H.
+        rows: usize,
     },
 }
 
@@ -118,7 +125,7 @@ impl fmt::Display for Error {
             }
             Self::RankDeficient => write!(
                 f,
-                "the method starts from a QR, which needs full rank; use the svd or interleaved-svd start"
+                "the method starts from a QR, which needs full rank; use the svd or interleaved-svd start, unless there are several users"
             ),
             Self::OmegaOutOfRange => write!(f, "Ω(z1, z2) must lie between z1 and z2"),
             Self::NoConvergence => write!(f, "the SVD did not converge"),
@@ -173,6 +180,15 @@ impl fmt::Display for Error {
                 f,
                 "the diagonal is out of reach: the product of its {entries} largest entries exceeds that of the {entries} largest singular values"
             ),
+            Self::Users { sum, rows } if sum == rows => {
+                write!(f, "each user needs at least one antenna")
+            }
+            Self::Users { sum, rows } => {
+                write!(
+                    f,
+                    "the users have {sum} antennas in all; they must sum to the {rows} rows of H"
+                )
+            }
             Self::UnsupportedMethod { reason } => f.write_str(reason),
         }
     }

@@ -12,11 +12,12 @@ pub(crate) struct Options {
     pub streams: Option<usize>,
     pub rank_tolerance: Option<f64>,
     pub factors: FactorSet,
+    pub users: Option<Vec<usize>>,
 }
 
 impl Options {
     const fn new(kernel: Kernel) -> Self {
-        Self { kernel, streams: None, rank_tolerance: None, factors: FactorSet::Qrs }
+        Self { kernel, streams: None, rank_tolerance: None, factors: FactorSet::Qrs, users: None }
     }
 }
 
@@ -33,6 +34,18 @@ macro_rules! common_options {
         #[must_use]
         pub fn streams(mut self, streams: usize) -> Self {
             self.options_mut().streams = Some(streams);
+            self
+        }
+
+        /// Splits H's rows among users with so many receive antennas, who cannot combine their signals:
+        /// the block-diagonal GMD (Lin, Ho and Liang, 2008). Q has a block for each user and exact zeros
+        /// elsewhere, and R's diagonal is level within each user.
+        ///
+        /// It starts from the QR, so the method is `auto`, `direct`, `balance` or the iteration from
+        /// [`Init::Qr`]. H needs N ≤ M, and full row rank once each user's rows are brought to one scale.
+        #[must_use]
+        pub fn users(mut self, antennas: &[usize]) -> Self {
+            self.options_mut().users = Some(antennas.to_vec());
             self
         }
 
@@ -249,8 +262,20 @@ impl Mmse {
         self
     }
 
+    /// The MMSE form for [several users](Exact::users). W is block diagonal, each user's streams have
+    /// one SINR, and the rates sum to log₂ det(I + SNR/N·HHᴴ). The transmitter must cancel the
+    /// interference above R's diagonal, as Tomlinson-Harashima precoding does.
+    ///
+    /// It starts from a QR too, but does not need full rank: only a stream without any signal is
+    /// [`Error::RankDeficient`]. An SINR below about (8ε)² is [`Error::SnrOutOfRange`].
+    #[must_use]
+    pub fn users(mut self, antennas: &[usize]) -> Self {
+        self.levelling.options_mut().users = Some(antennas.to_vec());
+        self
+    }
+
     /// Levels the streams by `method`, whose options apply too. An iteration or a prescribed diagonal
-    /// leaves each stream its own SINR. A UCD always starts from the SVD. So `auto` means `paired`,
+    /// leaves each stream its own SINR. A UCD for one user always starts from the SVD. So `auto` means `paired`,
     /// `direct` and `balance` mean `svd`, [`Init::Qr`](crate::Init::Qr) means descending order, and
     /// [`Init::Vbqr`](crate::Init::Vbqr) ascending.
     ///
@@ -258,13 +283,14 @@ impl Mmse {
     /// tells no SINRs apart that are below its tolerance, and there can stop with a stream at 0.
     #[must_use]
     pub fn method(mut self, method: impl Into<Method>) -> Self {
-        let streams = self.levelling.options().streams;
+        let Options { streams, users, .. } = self.levelling.options().clone();
         self.levelling = match method.into() {
             Method::Mmse(other) => other.levelling,
             method => Box::new(method),
         };
         let options = self.levelling.options_mut();
         options.streams = options.streams.or(streams);
+        options.users = options.users.take().or(users);
         self
     }
 
@@ -357,7 +383,7 @@ impl Method {
                     matches!(exact.choice, Choice::Svd | Choice::Paired) || exact.ratios.is_some()
                 }
                 Self::Igmd(igmd) => igmd.starts_from_svd(),
-                Self::Mmse(_) => true,
+                Self::Mmse(mmse) => mmse.levelling.options().users.is_none(),
             }
     }
 
@@ -384,6 +410,9 @@ impl Method {
         if let Some(x) = options.rank_tolerance.filter(|x| !(0.0..1.0).contains(x)) {
             return Err(Error::RankTolerance(x));
         }
+        if let Some(users) = &options.users {
+            self.check_users(users, levelling, (rows, cols))?;
+        }
         if let Some(ratios) = self.ratios() {
             if ratios.len() != requested {
                 return Err(Error::DiagonalLength { expected: requested, found: ratios.len() });
@@ -401,6 +430,34 @@ impl Method {
             }
         }
         Ok(requested)
+    }
+
+    fn check_users(
+        &self,
+        users: &[usize],
+        levelling: &Self,
+        (rows, cols): (usize, usize),
+    ) -> Result<(), Error> {
+        let sum = users.iter().copied().fold(0, usize::saturating_add);
+        let reason = match levelling {
+            _ if sum != rows || users.contains(&0) => return Err(Error::Users { sum, rows }),
+            _ if rows > cols => "the users have more antennas in all than the transmitter has",
+            _ if self.options().streams.is_some_and(|streams| streams != rows) => {
+                "with users, there is one stream for each receive antenna"
+            }
+            _ if self.ratios().is_some() => "with users, the diagonal cannot be prescribed",
+            _ if matches!(self, Self::Mmse(mmse) if mmse.has_equal_power) => {
+                "with users, the UCD sets the powers itself, and they cannot be equal"
+            }
+            Self::Exact(_) if levelling.needs_svd(rows, cols) => {
+                "an SVD would mix the users; use the method auto, direct or balance"
+            }
+            Self::Igmd(igmd) if igmd.init != Init::Qr => {
+                "this start would mix the users; use the qr start"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::UnsupportedMethod { reason })
     }
 }
 

@@ -102,7 +102,7 @@ impl<B: Backend> Plan<B> {
 
     /// Decomposes the input, and shows `watch` the number of sweeps done and R's diagonal: at the
     /// start, and after each sweep. An exact method shows its passes as sweeps: K−1 of `direct`,
-    /// as many as `balance` takes, or the one of `svd`.
+    /// as many as `balance` takes, or the one of `svd`. With [users](crate::Exact::users) it shows only the result.
     pub fn execute_watching(&mut self, mut watch: impl FnMut(usize, &[B::Real])) {
         self.execute_with(Some(&mut watch));
     }

@@ -105,7 +105,7 @@ pub fn gmd_from_svd<B: Backend<Mask = bool>>(
     v: MatrixRef<'_, B::Real>,
     method: impl Into<Method>,
 ) -> Decomposition<B> {
-    let mut method = method.into();
+    let mut method = for_one_user(method.into())?;
     match &mut method {
         Method::Exact(exact) if exact.choice == Choice::Auto => exact.choice = Choice::Paired,
         Method::Igmd(igmd) if !igmd.starts_from_svd() => return Err(Error::NeedsSvdStart),
@@ -152,7 +152,7 @@ pub fn gmd_from_qr<B: Backend<Mask = bool>>(
     r: MatrixRef<'_, B::Real>,
     method: impl Into<Method>,
 ) -> Decomposition<B> {
-    let mut plan = Plan::for_one_run(backend, r.rows(), r.cols(), method.into())?;
+    let mut plan = Plan::for_one_run(backend, r.rows(), r.cols(), for_one_user(method.into())?)?;
     let q = unit_columns(&plan.backend, q, r.rows())?;
     plan.pipeline.cutoff.length = q.rows().max(r.cols());
     plan.run(r)?;
@@ -193,6 +193,15 @@ pub fn ucd<B: ScalarBackend>(
 ) -> Result<Ucd<Matrix<B::Real>>, Error> {
     let mut plan = Plan::new(backend, h.rows(), h.cols(), mmse)?;
     Ok(plan.run_ucd(h)?.into_owned(|factor| factor.map(Clone::clone)))
+}
+
+fn for_one_user(method: Method) -> Result<Method, Error> {
+    let reason = "given factors mix the users; decompose H itself";
+    if method.options().users.is_some() {
+        Err(Error::UnsupportedMethod { reason })
+    } else {
+        Ok(method)
+    }
 }
 
 /// The first `count` columns of `factor`, which must be unit vectors.

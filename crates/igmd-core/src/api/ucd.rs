@@ -10,6 +10,8 @@ use crate::{Gmd, Outcome, Stop};
 /// Send F·u and receive z = Wᴴ·y. Detect the last stream first: from z\[k\] take
 /// R\[k,j\]/R\[k,k\]·u\[j\] for each j > k, and divide by the bias ρ/(1 + ρ).
 ///
+/// With [users](crate::Mmse::users), the transmitter subtracts that interference, and RᴴR has no such form as below.
+///
 /// A zero matrix has zeros in everything. A factor that was [left out](crate::FactorSet), W as Q or
 /// F as S, has no columns.
 #[derive(Clone, Debug, PartialEq)]

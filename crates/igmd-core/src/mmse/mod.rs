@@ -8,6 +8,7 @@
 
 pub(crate) mod level;
 mod power;
+mod users;
 
 use alloc::vec::Vec;
 
@@ -76,6 +77,21 @@ impl<T: Clone> Link<T> {
         })
     }
 
+    /// Sets n in the units of the scaled matrix. Returns it, and the lanes whose format can hold it.
+    #[inline(always)]
+    pub(crate) fn scaled_noise<'b, B: Backend<Real = T>>(
+        &mut self,
+        b: &'b B,
+        units: &Scale<B>,
+    ) -> (Num<'b, B>, B::Mask) {
+        let noise = b.own(units.scaled_product(b, &self.noise));
+        let (least, most) = b.format().noise_exponents();
+        let fits = b.two_to(least).lt(&noise) & noise.lt(&b.two_to(most));
+        let (noise, last) = (select(fits, &noise, &b.lit(1.0)), self.streams());
+        self.amplitudes[last] = noise.value.clone();
+        (noise, fits)
+    }
+
     /// Turns the sorted SVD in `urv` into the start of the levelling, and returns n in its units.
     /// Lanes whose format cannot span the signal and the noise are emptied and reported; `by_gmd`
     /// says that the stages of the GMD, which span less, are to follow.
@@ -89,10 +105,7 @@ impl<T: Clone> Link<T> {
         report: &mut Report,
     ) -> Num<'b, B> {
         let powers = &mut powers[..self.streams()];
-        let noise = b.own(units.scaled_product(b, &self.noise));
-        let (least, most) = b.format().noise_exponents();
-        let mut fits = b.two_to(least).lt(&noise) & noise.lt(&b.two_to(most));
-        let (has_signal, noise) = (urv.has_stream(b, 0), select(fits, &noise, &b.lit(1.0)));
+        let ((noise, mut fits), has_signal) = (self.scaled_noise(b, units), urv.has_stream(b, 0));
         match self.has_equal_power {
             true => share_equally(b, urv, powers),
             false => water_fill(b, urv, &noise, powers),
@@ -116,11 +129,10 @@ impl<T: Clone> Link<T> {
         report.snr_out_of_range |= (has_signal & !fits).bits();
         if !(has_signal & fits).all() {
             keep_where(b, has_signal & fits, urv.r.as_mut_slice());
-            for signal in &mut self.amplitudes {
+            for signal in &mut self.amplitudes[..powers.len()] {
                 *signal = b.select(has_signal & fits, signal, &b.constant(0.0));
             }
         }
-        self.amplitudes[powers.len()] = noise.value.clone();
         noise
     }
 

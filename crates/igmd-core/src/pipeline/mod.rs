@@ -9,6 +9,7 @@ pub(crate) mod scale;
 mod two_by_two;
 mod ucd;
 pub(crate) mod urv;
+mod users;
 
 use alloc::vec::Vec;
 
@@ -16,6 +17,7 @@ use self::report::Report;
 use self::route::{Route, Schedule, Start};
 use self::scale::{Scale, level_for, normalize};
 use self::two_by_two::two_by_two;
+use self::users::Users;
 use crate::api::matrix::filled;
 use crate::backend::num::{Num, Numbers};
 use crate::backend::vector::{keep_where, real};
@@ -61,6 +63,7 @@ pub(crate) struct Pipeline<T> {
     ordering: Option<Ordering<T>>,
     svd: Option<Svd<T>>,
     pub link: Option<Link<T>>,
+    users: Option<Users<T>>,
     /// Takes the SVD while `urv` holds the QR of other lanes, or has more columns than the SVD.
     detour: Option<Urv<T>>,
 }
@@ -94,6 +97,7 @@ impl<T: Clone> Pipeline<T> {
         }
         let new_urv = |size| Urv::new((rows, cols), size, computed, &zero);
         let mut urv = new_urv(size.max(streams))?;
+        let users = options.users.map(|antennas| Users::new(b, antennas, &mut urv, link.is_some()));
         let mut numbers = filled(urv.size().next_power_of_two(), &zero.re)?;
         let target = method.ratios().map(|ratios| Target::new(b, ratios, &mut urv, &mut numbers));
         let route = Route::new(b, rows, cols, method);
@@ -125,6 +129,7 @@ impl<T: Clone> Pipeline<T> {
             numbers,
             target,
             link,
+            users: users.transpose()?,
         })
     }
 
@@ -142,6 +147,9 @@ impl<T: Clone> Pipeline<T> {
     pub fn run<B: Backend<Real = T>>(&mut self, b: &B, mut watch: Watch<'_, T>) {
         self.reset();
         let scale = normalize(b, self.h.as_mut_slice(), self.level, &mut self.report);
+        if self.users.is_some() {
+            return self.run_users(b, &scale, watch);
+        }
         if self.link.is_some() {
             return self.run_ucd(b, &scale, watch);
         }
@@ -157,7 +165,9 @@ impl<T: Clone> Pipeline<T> {
                 }
             }
             Start::QrOrSvd | Start::Qr | Start::Vbqr => {
-                qr(b, &self.h, &mut self.urv, &mut self.reflections);
+                if !b.tuned_qr(self.h.as_ref(), &mut self.urv) {
+                    qr(b, &self.h, &mut self.urv, &mut self.reflections);
+                }
                 let tolerance = self.cutoff.tolerance(b);
                 let unsure = !is_surely_full(b, &self.urv.r, &tolerance, &mut self.columns);
                 is_svd = self.finish_qr_start(b, unsure);
@@ -309,7 +319,7 @@ impl<T: Clone> Pipeline<T> {
         ucd: Option<(&Num<'b, B>, &mut [T])>,
         mut watch: Watch<'_, T>,
     ) {
-        let (kernel, streams) = (self.kernel, self.streams);
+        let (kernel, streams) = (self.kernel, self.streams.min(self.urv.size()));
         let Self { route, urv, report, numbers, spare, excess, target, cutoff, .. } = self;
         let mean = match route.schedule {
             Schedule::Iterate(_) => b.lit(0.0),
@@ -335,6 +345,7 @@ impl<T: Clone> Pipeline<T> {
                 vectorized!(b, direct(b, urv, kernel, &mean, !is_svd, show));
             }
             Schedule::Balance if !is_svd.all() => {
+                let excess = &mut excess[..urv.size() - 1];
                 vectorized!(b, balance(b, urv, kernel, &mean, !is_svd, excess, show));
             }
             Schedule::PairOff(chosen) => pairing = *chosen,

@@ -41,7 +41,7 @@ impl Report {
 
     #[inline]
     pub fn set_sweeps(&mut self, lanes: u64, sweeps: usize) {
-        self.update(lanes, |outcome| outcome.sweeps = sweeps);
+        self.update(lanes, |outcome| outcome.sweeps = outcome.sweeps.max(sweeps));
     }
 
     #[inline]

@@ -49,12 +49,18 @@ impl Route {
         let has_closed_form = (rows, cols) == (2, 2)
             && method.options().kernel == Kernel::Fused
             && (format.has_subnormals && !format.is_narrow() && !format.has_few_bits());
+        let largest_user = method.options().users.iter().flatten().copied().max();
         let (method, is_ucd) = match method {
             Method::Mmse(mmse) => (*mmse.levelling, true),
             Method::Exact(_) | Method::Igmd(_) => (method, false),
         };
         let from_svd = |pairing| (Start::Svd, Schedule::PairOff(pairing));
         let (start, schedule) = match method {
+            Method::Exact(exact) if largest_user.is_some() => match exact.choice {
+                Choice::Auto if largest_user < Some(BALANCE_FROM) => (Start::Qr, Schedule::Direct),
+                Choice::Direct => (Start::Qr, Schedule::Direct),
+                _ => (Start::Qr, Schedule::Balance),
+            },
             Method::Exact(_) if has_target => (Start::Svd, Schedule::Prescribe),
             Method::Exact(exact) => match exact.choice {
                 Choice::Paired => from_svd(Pairing::Farthest),
@@ -75,7 +81,7 @@ impl Route {
                 let start = match igmd.init {
                     Init::Svd => Start::Svd,
                     Init::InterleavedSvd => Start::InterleavedSvd,
-                    Init::Qr if is_ucd => Start::Svd,
+                    Init::Qr if is_ucd && largest_user.is_none() => Start::Svd,
                     Init::Qr => Start::Qr,
                     Init::Vbqr if is_ucd => Start::ReversedSvd,
                     Init::Vbqr => Start::Vbqr,

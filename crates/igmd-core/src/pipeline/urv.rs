@@ -42,11 +42,12 @@ impl Position {
 impl<T: Clone> Urv<T> {
     #[inline(always)]
     pub(crate) fn size(&self) -> usize {
-        self.r.cols()
+        self.window.end - self.window.start
     }
 
     #[inline(always)]
     pub(crate) fn diagonal<'b, B: Backend<Real = T>>(&self, b: &'b B, k: usize) -> Num<'b, B> {
+        let k = self.window.start + k;
         b.num(&self.r[(k, k)].re)
     }
 
@@ -156,7 +157,8 @@ impl<T: Clone> Urv<T> {
         left: &Unitary<B>,
         right: &Unitary<B>,
     ) {
-        let size = self.size();
+        let (size, first) = (self.r.cols(), self.window.start);
+        let (k, band) = (first + k, band.map(|band| first + band.start..first + band.end));
         b.prefetch();
         let (x, y) = self.r.columns_mut(k, k + 1);
         right.rotate_columns(b, &mut x[..k], &mut y[..k]);
@@ -193,7 +195,7 @@ impl<T: Clone> Urv<T> {
         }
         // As many columns as the cache holds side by side, whatever their distance.
         const WIDTH: usize = 8;
-        let (size, mut rotations) = (self.size(), &self.postponed[..]);
+        let (size, mut rotations) = (self.r.cols(), &self.postponed[..]);
         for end in (1..=size).rev().step_by(WIDTH) {
             rotations = &rotations[rotations.partition_point(|it| it.0 + 2 >= end)..];
             for (k, c, s) in rotations {

@@ -32,8 +32,8 @@ pub(crate) fn stage_in_line<'b, B: Backend>(
     target: &Num<'b, B>,
     mut active: B::Mask,
 ) -> Num<'b, B> {
-    let k = position.k;
-    let (a, d) = (urv.diagonal(b, k), urv.diagonal(b, k + 1));
+    let (a, d) = (urv.diagonal(b, position.k), urv.diagonal(b, position.k + 1));
+    let k = urv.window.start + position.k;
     let mut omega = target.clamp_between(&a, &d);
     if reach == Reach::Diagonal && !(active & omega.differs_from(&a)).any() {
         return omega;

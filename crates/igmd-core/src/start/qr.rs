@@ -16,22 +16,19 @@ pub(crate) fn qr<B: Backend>(
     urv: &mut Urv<B::Real>,
     reflections: &mut [Reflection<B::Real>],
 ) {
-    if b.tuned_qr(h.as_ref(), urv) {
-        return;
-    }
     // At small sizes the loops cost as much as the arithmetic, unless the compiler can unroll them.
     macro_rules! unrolled {
         ($($size:literal)+) => {$(
             if const { $size <= largest_unrolled::<B>() }
                 && b.format().bits() > 16
-                && (h.rows(), h.cols()) == ($size, $size)
+                && (h.rows(), h.cols(), urv.orientation) == ($size, $size, Orientation::Tall)
             {
-                return vectorized!(b, qr_of_shape(b, h, ($size, $size), urv, reflections));
+                return vectorized!(b, qr_of_shape(b, h, ($size, $size, Orientation::Tall), urv, reflections));
             }
         )+};
     }
     unrolled!(2 3 4 5 6 7 8);
-    vectorized!(b, qr_of_shape(b, h, (h.rows(), h.cols()), urv, reflections));
+    vectorized!(b, qr_of_shape(b, h, (h.rows(), h.cols(), urv.orientation), urv, reflections));
 }
 
 /// Lanes gain less, and their code takes longer to compile. Emulated numbers gain nothing.
@@ -47,11 +44,11 @@ const fn largest_unrolled<B: Backend>() -> usize {
 fn qr_of_shape<B: Backend>(
     b: &B,
     h: &Matrix<B::Real>,
-    (rows, cols): (usize, usize),
+    (rows, cols, orientation): (usize, usize, Orientation),
     urv: &mut Urv<B::Real>,
     reflections: &mut [Reflection<B::Real>],
 ) {
-    let (size, orientation) = (rows.min(cols), Orientation::of(rows, cols));
+    let size = rows.min(cols);
     let (wants_long, wants_short) =
         orientation.long_and_short(urv.wanted.has_q(), urv.wanted.has_s());
     let (home, short) = orientation.long_and_short(&mut urv.q, &mut urv.s);

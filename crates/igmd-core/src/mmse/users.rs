@@ -1,0 +1,78 @@
+//! From the block-diagonal GMD of \[H/√N, n·I\] = Q·R·Sᴴ to the downlink that has its SINRs.
+//!
+//! The rows of S that belong to H are the beams b, and the others are t. Receiver k gets qₖᴴ·H·bⱼ/√N of beam j:
+//! R\[k,j\] from a later one, which the transmitter cancels, and −n·qₖᴴ·tⱼ from an earlier one. Beam k
+//! then has the SINR R\[k,k\]²/n² − 1 = g²/n² if it is sent with the amplitude αₖ/√N, where
+//! αₖ² = (R\[k,k\]/g)²·(1 + Σ_{j<k} αⱼ²·|qₖᴴ·tⱼ|²).
+
+use core::ops::Range;
+
+use super::Link;
+use crate::backend::num::{Numbers, hypot, select, sqrt_product};
+use crate::backend::vector::{
+    add_dot, divide, is_finite, negate, norm, real, scale, subtract_multiple,
+};
+use crate::pipeline::report::Report;
+use crate::{Backend, Mask, Matrix, Urv};
+
+impl<T: Clone> Link<T> {
+    /// Makes `to` ready for [`finish`](Self::finish), from the `factors` of the `wider` matrix \[n·J, H/√N\]. Its rows
+    /// are divided by `units`, and so are those of R.
+    #[inline(never)]
+    pub(crate) fn load_users<B: Backend<Real = T>>(
+        &mut self,
+        b: &B,
+        (wider, factors): (&Matrix<T>, &Urv<T>),
+        (users, units): (&[Range<usize>], &[T]),
+        to: &mut Urv<T>,
+        alphas: &mut [T],
+        report: &mut Report,
+    ) {
+        let (Urv { q, r, s, .. }, size) = (factors, to.size());
+        vectorized!(b, {
+            let (one, mut is_sound) = (b.lit(1.0), b.every_lane());
+            for (rows, k) in users.iter().flat_map(|rows| rows.clone().map(move |k| (rows, k))) {
+                let (receiver, image) = (&q.column(k)[rows.clone()], &mut self.image[rows.clone()]);
+                image.fill(real(b, 0.0));
+                for (j, weight) in s.column(k).iter().enumerate().skip(size) {
+                    subtract_multiple(b, image, &negate(b, weight), &wider.column(j)[rows.clone()]);
+                }
+                // g² is this gain times R[k,k]. Unlike R[k,k]² − n², that holds at a low SNR.
+                let (gain, total) =
+                    (b.own(add_dot(b, real(b, 0.0), receiver, image).re), factors.diagonal(b, k));
+                let signal = sqrt_product(&gain.max(&b.lit(0.0)), &total);
+                let is_heard = (b.lit(8.0) * b.epsilon() * &total).lt(&signal);
+                let is_silent = total.is_positive() & !gain.abs().is_positive();
+                report.rank_deficient |= (is_sound & is_silent).bits();
+                is_sound = is_sound & is_heard;
+
+                let mut disturbance = one.clone();
+                for (j, alpha) in alphas[..k].iter().enumerate() {
+                    for (to, i) in image.iter_mut().zip(rows.clone()) {
+                        to.clone_from(&s[(size - 1 - i, j)]);
+                    }
+                    let leak = add_dot(b, real(b, 0.0), receiver, image);
+                    disturbance = hypot(&disturbance, &norm(b, &[scale(b, &leak, alpha)]));
+                }
+                alphas[k] = select(is_heard, &(total / &signal * disturbance), &one).value;
+                self.amplitudes[k] = b.mul(&signal.value, &units[k]);
+            }
+
+            let root = b.lit(size as f64).sqrt();
+            for (j, alpha) in alphas[..size].iter().enumerate() {
+                let amplitude = (b.num(alpha) / &root).value;
+                for (to, from) in to.s.column_mut(j).iter_mut().zip(&s.column(j)[size..]) {
+                    *to = scale(b, from, &amplitude);
+                }
+                for (to, from) in to.q.column_mut(j).iter_mut().zip(q.column(j)) {
+                    *to = divide(b, from, alpha);
+                }
+                for k in 0..=j {
+                    to.r[(k, j)] = scale(b, &r[(k, j)], &b.div(alpha, &alphas[k]));
+                    is_sound = is_sound & is_finite(b, &to.r[(k, j)]);
+                }
+            }
+            report.snr_out_of_range |= (!is_sound).bits();
+        });
+    }
+}

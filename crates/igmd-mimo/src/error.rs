@@ -50,6 +50,8 @@ pub enum Error {
     CsiError(f64),
     /// The symbols of 1024-QAM and 4096-QAM do not fit a `u8`.
     WideSymbols,
+    /// The scheme needs one receiver that sees all antennas, but its method has several users.
+    JointReceiver,
 }
 
 impl fmt::Display for Error {
@@ -94,6 +96,12 @@ impl fmt::Display for Error {
             Self::CodeRate(x) => write!(f, "the code rate is {x}; it must be above 0 and below 1"),
             Self::CsiError(x) => {
                 write!(f, "the CSI error is {x} dB; it must be a number below 6000")
+            }
+            Self::JointReceiver => {
+                write!(
+                    f,
+                    "users cannot combine their antennas, so they need THP or channel inversion"
+                )
             }
             Self::WideSymbols => write!(f, "a symbol above 256-QAM does not fit a byte"),
             Self::NotBuilt { feature } => {

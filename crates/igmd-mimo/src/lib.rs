@@ -24,6 +24,6 @@ pub use igmd_study::{Channels, Subject};
 pub use link::{Cancel, Link, Transceiver};
 pub use mse::{Convergence, convergence, convergence_on};
 pub use qam::Qam;
-pub use rate::{Rates, capacity, rates};
+pub use rate::{Rates, capacity, inverted_rates, rates};
 pub use scheme::Scheme;
 pub use target::Needed;

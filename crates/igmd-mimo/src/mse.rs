@@ -63,7 +63,8 @@ pub fn convergence_on(
     method: &Method,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Convergence, Error> {
-    if matches!(method, Method::Mmse(_)) || method.ratios().is_some() {
+    let has_users = !igmd_core::plumbing::users(method).is_empty();
+    if matches!(method, Method::Mmse(_)) || method.ratios().is_some() || has_users {
         return Err(igmd_core::Error::WrongDecomposition.into());
     }
     let (rows, cols) = channels.shape();

@@ -20,10 +20,13 @@ const UNIT: f64 = 1.0 / (1u128 << 64) as f64;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Rates {
-    /// L·log₂(1 + the least SINR): with one code and constellation on all streams.
+    /// L·log₂(1 + the least SINR): with one code and constellation on all streams. With users, the
+    /// sum of that for each.
     pub bits_per_use: Vec<f64>,
     /// Σ log₂(1 + SINR): with a rate of its own for each stream.
     pub adaptive_bits_per_use: Vec<f64>,
+    /// The part of `bits_per_use` that belongs to the user with the least. Without users, it is all.
+    pub weakest_bits_per_use: Vec<f64>,
     /// The channels that the means are over: all but those that hold NaN or infinity.
     pub channels: usize,
     /// The most among them that failed at one SNR. They count with a rate of 0.
@@ -59,18 +62,45 @@ pub fn rates(
     snr_db: &[f64],
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Rates, Error> {
-    // V-BLAST's SINRs do not depend on the constellation.
-    let (scheme, qam) = (Scheme::new(method, Transceiver::Vblast), Qam::new(4)?);
-    let noise: Vec<f64> = snr_db.iter().copied().map(noise_amplitude).collect();
-    study(backend, channels, (method, snr_db), progress, &|group, add| {
-        let matrices: Vec<_> = group.matrices().collect();
-        scheme.links(backend, group, (qam, snr_db), false, &mut |place, points, link| {
-            let sinr = link.map(|link| link.sinr_over(matrices[place]));
-            for point in points {
-                add(place, point, sinr.as_ref().map(|sinr| sinr(noise[point])));
-            }
+    Scheme::new(method, Transceiver::Vblast).rates(backend, channels, snr_db, progress)
+}
+
+/// The [`rates`] of channel inversion, or of any other [inverted](Scheme::inverted) GMD.
+///
+/// # Errors
+///
+/// Those of [`rates`].
+pub fn inverted_rates(
+    backend: &Backend,
+    channels: &dyn Channels,
+    method: &Method,
+    snr_db: &[f64],
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<Rates, Error> {
+    Scheme::new(method, Transceiver::Vblast).inverted().rates(backend, channels, snr_db, progress)
+}
+
+impl Scheme {
+    fn rates(
+        &self,
+        backend: &Backend,
+        channels: &dyn Channels,
+        snr_db: &[f64],
+        progress: &(dyn Fn(usize) + Sync),
+    ) -> Result<Rates, Error> {
+        // V-BLAST's SINRs do not depend on the constellation.
+        let qam = Qam::new(4)?;
+        let noise: Vec<f64> = snr_db.iter().copied().map(noise_amplitude).collect();
+        study(backend, channels, (&self.method, snr_db), progress, &|group, add| {
+            let matrices: Vec<_> = group.matrices().collect();
+            self.links(backend, group, (qam, snr_db), false, &mut |place, points, link| {
+                let sinr = link.map(|link| link.sinr_over(matrices[place]));
+                for point in points {
+                    add(place, point, sinr.as_ref().map(|sinr| sinr(noise[point])));
+                }
+            })
         })
-    })
+    }
 }
 
 /// The mean capacity at each SNR, with the power shared as `mmse` says: Σ log₂(1 + σ²·p·SNR), from the
@@ -115,36 +145,48 @@ fn study(
         return Err(Error::NoChannels);
     }
     let size = plan(backend, channels.shape(), method.clone())?.group_size();
-    // At each SNR, the two rates and the failures.
-    let empty = || vec![[0u128; 3]; snr_db.len()];
+    let users = Some(igmd_core::plumbing::users(method))
+        .filter(|it| !it.is_empty())
+        .unwrap_or(&[usize::MAX]);
+    // At each SNR: the failures, the adaptive rate, and each user's common rate.
+    let width = 2 + users.len();
+    let empty = || vec![0u128; snr_db.len() * width];
     let sum_group = |job: Job<'_>| -> Result<_, Error> {
         let (group, mut sums) = (&Group::read(&job), empty());
         let is_usable: Vec<bool> =
             group.matrices().map(|h| h.as_slice().iter().all(|z| z.is_finite())).collect();
         let overflowed = measure(group, &mut |place, point, sinr| {
-            let [common, adaptive, failed] = &mut sums[point];
+            let [failed, adaptive, common @ ..] = &mut sums[point * width..][..width] else {
+                return;
+            };
             let Some(sinr) = sinr else { return *failed += u128::from(is_usable[place]) };
-            let rates =
-                || sinr.iter().map(|sinr| (sinr.min(f64::MAX).ln_1p() / LN_2 / UNIT) as u128);
-            *common += rates().min().unwrap_or(0) * sinr.len() as u128;
-            *adaptive += rates().sum::<u128>();
+            let rate = |sinr: &f64| (sinr.min(f64::MAX).ln_1p() / LN_2 / UNIT) as u128;
+            *adaptive += sinr.iter().map(rate).sum::<u128>();
+            let mut rest = &sinr[..];
+            for (common, &count) in common.iter_mut().zip(users) {
+                let own;
+                (own, rest) = rest.split_at(count.min(rest.len()));
+                *common += own.iter().map(rate).min().unwrap_or(0) * own.len() as u128;
+            }
         })?;
         Ok((is_usable.iter().filter(|&&it| it).count(), overflowed, sums))
     };
     let (mut usable, mut overflowed, mut sums) = (0, 0, empty());
     over_groups((channels, size), progress, sum_group, |more| {
         (usable, overflowed) = (usable + more.0, overflowed + more.1);
-        sums.as_flattened_mut().iter_mut().zip(more.2.as_flattened()).for_each(|(x, y)| *x += y);
+        sums.iter_mut().zip(more.2).for_each(|(x, y)| *x += y);
     })?;
     if usable == 0 {
         return Err(Error::NoUsableChannel);
     }
-    let [common, adaptive] =
-        [0, 1].map(|kind| sums.iter().map(|sum| sum[kind] as f64 * UNIT / usable as f64).collect());
-    let failed = sums.iter().map(|sum| sum[2] as usize).max().unwrap_or(0);
+    let means = |of: fn(&[u128]) -> u128| {
+        sums.chunks(width).map(|it| of(it) as f64 * UNIT / usable as f64).collect()
+    };
+    let failed = sums.chunks(width).map(|sums| sums[0] as usize).max().unwrap_or(0);
     Ok(Rates {
-        bits_per_use: common,
-        adaptive_bits_per_use: adaptive,
+        bits_per_use: means(|sums| sums[2..].iter().sum()),
+        adaptive_bits_per_use: means(|sums| sums[1]),
+        weakest_bits_per_use: means(|sums| sums[2..].iter().copied().min().unwrap_or(0)),
         channels: usable,
         failed,
         overflowed,

@@ -32,12 +32,14 @@ pub struct Scheme {
 enum Precoder {
     Factors,
     BitLoaded,
+    Inverse,
     None,
 }
 
 impl Scheme {
     /// `transceiver` on the factors from `method`. An [`Mmse`] is designed anew at
-    /// each SNR of a study, in place of its own.
+    /// each SNR of a study, in place of its own. A GMD for [several users](igmd_core::Exact::users) takes THP,
+    /// and sends each stream with the power that gives all one SINR.
     pub fn new(method: impl Into<Method>, transceiver: Transceiver) -> Self {
         let method = method.into().factors(FactorSet::Qrs);
         Self { method, transceiver, precoder: Precoder::Factors, is_linear: false }
@@ -57,10 +59,38 @@ impl Scheme {
         Self { precoder: Precoder::BitLoaded, ..self }
     }
 
+    /// Sends through the inverse of R as well, at unit power, so that nothing is left to cancel. On a QR
+    /// start for [several users](igmd_core::Exact::users) that is channel inversion. It has no effect on a UCD.
+    #[must_use]
+    pub fn inverted(self) -> Self {
+        Self { precoder: Precoder::Inverse, ..self }
+    }
+
     /// Replaces V-BLAST by the unbiased linear MMSE receiver.
     #[must_use]
     pub fn linear(self) -> Self {
         Self { is_linear: true, ..self }
+    }
+
+    /// The streams of each user, or else of the one receiver.
+    pub(crate) fn streams_of_users(
+        &self,
+        (rows, cols): (usize, usize),
+    ) -> Result<Vec<usize>, Error> {
+        let streams = self.method.streams_for(rows, cols)?;
+        Ok(if self.users().is_empty() { vec![streams] } else { self.users().to_vec() })
+    }
+
+    pub(crate) fn users(&self) -> &[usize] {
+        igmd_core::plumbing::users(&self.method)
+    }
+
+    /// Whether no receiver needs another user's signal.
+    pub(crate) fn keeps_users_apart(&self) -> bool {
+        let is_gmd = !matches!(self.method, Method::Mmse(_));
+        self.users().is_empty()
+            || (self.precoder == Precoder::Inverse && is_gmd)
+            || (self.precoder == Precoder::Factors && self.transceiver == Transceiver::Thp)
     }
 
     /// How the receiver is fitted to the true channel, unless it comes from the factors.
@@ -90,8 +120,8 @@ impl Scheme {
             (0..group.count()).for_each(|place| visit(place, 0..snr_db.len(), Some(link.clone())));
             return Ok(0);
         }
-        let is_dual =
-            matches!((&self.method, self.transceiver), (Method::Mmse(_), Transceiver::Thp));
+        let is_dual = self.users().is_empty()
+            && matches!((&self.method, self.transceiver), (Method::Mmse(_), Transceiver::Thp));
         let adjoints = is_dual.then(|| group.adjoints());
         let link = |factors: Factors<'_>, point: usize| {
             let [q, r, s] =
@@ -100,13 +130,20 @@ impl Scheme {
             gmd.exponent = 0;
             if !factors.sinr.is_empty() {
                 let ucd = Ucd::new(gmd, factors.sinr.to_vec());
-                return Link::from_ucd(self.transceiver, qam, snr_db[point], &ucd).ok();
+                return Link::on_ucd(self.transceiver, qam, &ucd, is_dual.then(|| snr_db[point]))
+                    .ok();
             }
             let count = if keeps_its_share { gmd.r.cols() } else { gmd.rank };
-            let is_loaded = self.precoder == Precoder::BitLoaded;
-            let shares = if is_loaded { Shares::Loaded(count) } else { Shares::Equal(count) };
+            let shares = match self.precoder {
+                Precoder::BitLoaded => Shares::Loaded(count),
+                Precoder::Factors if self.users().is_empty() => Shares::Equal(count),
+                _ => Shares::Inverse,
+            };
             let Gmd { q, r, s, .. } = gmd.as_ref().cut_to_rank(|&x| x);
-            Link::with_shares(self.transceiver, qam, [&q, &r, &s].map(Matrix::as_ref), shares).ok()
+            let link =
+                Link::with_shares(self.transceiver, qam, [&q, &r, &s].map(Matrix::as_ref), shares)
+                    .ok()?;
+            Some(if self.precoder == Precoder::Inverse { link.inverted() } else { link })
         };
         adjoints.as_ref().unwrap_or(group).decompose((backend, &self.method), snr_db, link, visit)
     }

@@ -96,7 +96,7 @@ impl Simulation {
     ///
     /// # Errors
     ///
-    /// No usable channels, no vectors, a bad SNR, target or CSI error, or a method that is invalid for the shape.
+    /// No usable channels, no vectors, a bad SNR, target or CSI error, a method that is invalid for the shape, or [`Error::JointReceiver`].
     pub fn run<B: SharedBackend>(
         &self,
         subject: &Subject<B>,
@@ -120,19 +120,24 @@ impl Simulation {
         progress: &(dyn Fn(usize) + Sync),
     ) -> Result<Vec<Curve>, Error> {
         let (rows, cols) = channels.shape();
-        let streams = schemes
+        let users = schemes
             .iter()
-            .map(|scheme| scheme.method.streams_for(rows, cols))
+            .map(|it| it.streams_of_users((rows, cols)))
             .collect::<Result<Vec<_>, _>>()?;
+        if !schemes.iter().all(Scheme::keeps_users_apart) {
+            return Err(Error::JointReceiver);
+        }
         self.check(channels)?;
         let size = plan(backend, (rows, cols), Method::default())?.group_size();
         let &Self { seed, qam, vectors, cancel, target, .. } = self;
-        let most = streams.iter().copied().max().unwrap_or(0);
+        let most = users.iter().map(|it| it.iter().sum()).max().unwrap_or(0);
         let setting =
             Setting { seed, qam, vectors, streams: most, noise: Noise::OnAntennas, cancel };
 
         // Tallies are too large to wait for their turn, and their order does not matter.
-        let tallies = Mutex::new(vec![Tally::new(self.snr_db.len(), target); schemes.len()]);
+        let tallies = Mutex::new(
+            users.iter().map(|it| Tally::new(self.snr_db.len(), it, target)).collect::<Vec<_>>(),
+        );
         let tally_group = |job: Job<'_>| -> Result<(), Error> {
             let (group, first) = (&Group::read(&job), job.range.start);
             let traffic = job.range.zip(group.matrices());
@@ -142,32 +147,28 @@ impl Simulation {
                 self.csi_error_db.map(|db| group.estimated(noise_amplitude(-db), seed, first));
             for (place, scheme) in schemes.iter().enumerate() {
                 let known = estimate.as_ref().unwrap_or(group);
-                let tally = self.tally(backend, (scheme, streams[place]), known, &traffic)?;
+                let tally = self.tally(backend, (scheme, &users[place]), known, &traffic)?;
                 tallies.lock().unwrap_or_else(PoisonError::into_inner)[place].merge(&tally);
             }
             Ok(())
         };
         over_groups((channels, size), progress, tally_group, |()| ())?;
 
-        let sent = |streams: usize| [vectors as u64, streams as u64 * u64::from(qam.bits())];
         let tallies = tallies.into_inner().unwrap_or_else(PoisonError::into_inner);
-        tallies
-            .iter()
-            .zip(streams)
-            .map(|(it, streams)| it.curve(&self.snr_db, target, sent(streams)))
-            .collect()
+        tallies.iter().map(|it| it.curve(&self.snr_db, target, qam, vectors as u64)).collect()
     }
 
     /// One scheme on one group, whose channels the transmitter takes to be `known`.
     fn tally(
         &self,
         backend: &Backend,
-        (scheme, streams): (&Scheme, usize),
+        (scheme, users): (&Scheme, &[usize]),
         known: &Group,
         traffic: &[Option<Traffic<'_>>],
     ) -> Result<Tally, Error> {
         let noise: Vec<f64> = self.snr_db.iter().copied().map(noise_amplitude).collect();
-        let mut tally = Tally::new(noise.len(), self.target);
+        let mut tally = Tally::new(noise.len(), users, self.target);
+        let streams: usize = users.iter().sum();
         // Each channel's errors, and whether it lost streams.
         let mut counts = vec![(Vec::new(), false); traffic.len()];
         let (fit, bits) =
@@ -183,13 +184,16 @@ impl Simulation {
                 };
                 let mut send = |link: Option<Link>, points: Range<usize>| {
                     *lost |= link.as_ref().is_none_or(|link| link.bits() < bits);
-                    let ratios = tally.ratios.get_mut(points.clone()).unwrap_or_default();
-                    errors.extend(traffic.errors(link.as_ref(), streams, &noise[points], ratios));
+                    let ratios = tally
+                        .ratios
+                        .get_mut(points.start * users.len()..points.end * users.len())
+                        .unwrap_or_default();
+                    errors.extend(traffic.errors(link.as_ref(), users, &noise[points], ratios));
                 };
                 match (fit, link) {
                     (Some(fit), Some(link)) => {
                         points.for_each(|at| {
-                            send(link.fitted(traffic.h, noise[at], fit), at..at + 1)
+                            send(link.fitted(traffic.h, noise[at], fit, scheme.users()), at..at + 1)
                         });
                     }
                     (_, link) => send(link, points),

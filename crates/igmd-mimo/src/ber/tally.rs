@@ -3,6 +3,7 @@
 use super::interval::Errors;
 use crate::error::Error;
 use crate::gmi::Ratios;
+use crate::qam::Qam;
 use crate::target::{Needed, Target};
 
 /// The bit errors of one scheme.
@@ -17,7 +18,8 @@ pub struct Curve {
     pub short_of_streams: u64,
     /// Those that overflowed a word of a fixed-point backend.
     pub overflowed: u64,
-    /// The SNR for the simulation's code rate, or else for its target bit error rate.
+    /// The SNR for the simulation's code rate, or else for its target bit error rate. Every user must
+    /// reach it.
     pub needed: Needed,
 }
 
@@ -43,6 +45,10 @@ pub struct Point {
     /// With a [code rate](crate::Simulation::code_rate): the generalised mutual information, in bits per
     /// channel use. One long binary code over all streams and channels can reach that rate.
     pub gmi: Option<f64>,
+    /// The bit error rate of the user that has the highest. Without users, it is that of the link.
+    pub weakest_ber: f64,
+    /// The part of `gmi` that belongs to the user with the least for each stream. Each has a code of its own.
+    pub weakest_gmi: Option<f64>,
 }
 
 impl Point {
@@ -59,25 +65,37 @@ pub struct Tally {
     pub overflowed: u64,
     /// At each SNR.
     errors: Vec<Errors>,
-    /// At each SNR, if there is a code.
+    /// The streams of each user.
+    users: Vec<usize>,
+    /// At each SNR, for each user.
+    of_users: Vec<u64>,
+    /// Likewise, if there is a code.
     pub ratios: Vec<Ratios>,
 }
 
 impl Tally {
-    pub fn new(points: usize, target: Target) -> Self {
+    pub fn new(points: usize, users: &[usize], target: Target) -> Self {
         Self {
             channels: 0,
             short_of_streams: 0,
             overflowed: 0,
             errors: vec![Errors::default(); points],
-            ratios: vec![Ratios::default(); if target.is_coded() { points } else { 0 }],
+            users: users.to_vec(),
+            of_users: vec![0; points * users.len()],
+            ratios: vec![
+                Ratios::default();
+                if target.is_coded() { points * users.len() } else { 0 }
+            ],
         }
     }
 
     pub fn add(&mut self, errors: &[u64], lost_streams: bool) {
         self.channels += 1;
         self.short_of_streams += u64::from(lost_streams);
-        self.errors.iter_mut().zip(errors).for_each(|(ours, &count)| ours.add(Errors::of(count)));
+        for (ours, counts) in self.errors.iter_mut().zip(errors.chunks(self.users.len())) {
+            ours.add(Errors::of(counts.iter().sum()));
+        }
+        self.of_users.iter_mut().zip(errors).for_each(|(ours, theirs)| *ours += theirs);
     }
 
     pub fn merge(&mut self, other: &Self) {
@@ -85,22 +103,27 @@ impl Tally {
         self.short_of_streams += other.short_of_streams;
         self.overflowed += other.overflowed;
         self.errors.iter_mut().zip(&other.errors).for_each(|(ours, &theirs)| ours.add(theirs));
+        self.of_users.iter_mut().zip(&other.of_users).for_each(|(ours, theirs)| *ours += theirs);
         self.ratios.iter_mut().zip(&other.ratios).for_each(|(ours, theirs)| ours.merge(theirs));
     }
 
-    /// Each channel carried so many `vectors` of so many `bits`.
+    /// Each channel carried so many `vectors`.
     pub fn curve(
         &self,
         snr_db: &[f64],
         target: Target,
-        [vectors, bits]: [u64; 2],
+        qam: Qam,
+        vectors: u64,
     ) -> Result<Curve, Error> {
         if self.channels == 0 {
             return Err(Error::NoUsableChannel);
         }
-        let (bits_per_channel, uses) = (vectors * bits, (vectors * self.channels) as f64);
+        let bits_of = |streams: usize| streams as u64 * u64::from(qam.bits());
+        let (bits_per_channel, uses) =
+            (vectors * bits_of(self.users.iter().sum()), (vectors * self.channels) as f64);
         let interval = |errors: &Errors| errors.interval(self.channels, bits_per_channel);
         let all = || snr_db.iter().zip(&self.errors);
+        // With its SNR, and the margin of its weakest user.
         let point = |(place, (&snr_db, errors)): (usize, (&f64, &Errors))| {
             let (ci_low, mut ci_high) = interval(errors);
             if errors.sum == 0 {
@@ -108,18 +131,33 @@ impl Tally {
                 let noisier = all().filter(|(snr, _)| **snr < snr_db);
                 ci_high = noisier.map(|(_, errors)| interval(errors).1).fold(ci_high, f64::min);
             }
-            let bits = self.channels * bits_per_channel;
-            let gmi = self.ratios.get(place).map(|it| it.information(it.best_factor()) / uses);
-            Point { snr_db, bits, errors: errors.sum, ci_low, ci_high, gmi }
+            let users =
+                (place * self.users.len()..).zip(self.users.iter().map(|&it| bits_of(it) as f64));
+            let weakest_ber = users
+                .clone()
+                .map(|(at, bits)| self.of_users[at] as f64 / (uses * bits))
+                .fold(0.0, f64::max);
+            let gmi_of =
+                |at: usize| self.ratios.get(at).map(|it| it.information(it.best_factor()) / uses);
+            let rates: Vec<(f64, f64)> =
+                users.filter_map(|(at, bits)| Some((gmi_of(at)?, bits))).collect();
+            let weakest = rates.iter().min_by(|x, y| (x.0 / x.1).total_cmp(&(y.0 / y.1)));
+            let margin = match weakest {
+                Some((gmi, bits)) => target.allowed_loss() - (1.0 - gmi / bits),
+                None => (target.allowed_loss() / weakest_ber).ln(),
+            };
+            let (gmi, weakest_gmi) =
+                weakest.map(|it| (rates.iter().map(|it| it.0).sum::<f64>(), it.0)).unzip();
+            let (bits, errors) = (self.channels * bits_per_channel, errors.sum);
+            (
+                Point { snr_db, bits, errors, ci_low, ci_high, gmi, weakest_ber, weakest_gmi },
+                (snr_db, margin),
+            )
         };
-        let points: Vec<Point> = all().enumerate().map(point).collect();
-        let margin = |point: &Point| match point.gmi {
-            Some(gmi) => target.allowed_loss() - (1.0 - gmi / bits as f64),
-            None => (target.allowed_loss() / point.ber()).ln(),
-        };
+        let (points, margins) = all().enumerate().map(point).unzip();
         Ok(Curve {
-            needed: Needed::of(points.iter().map(|it| (it.snr_db, margin(it))).collect()),
             points,
+            needed: Needed::of(margins),
             channels: self.channels,
             short_of_streams: self.short_of_streams,
             overflowed: self.overflowed,

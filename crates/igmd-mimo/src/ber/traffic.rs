@@ -1,5 +1,6 @@
 //! The bits and the noise of one channel.
 
+use std::iter::repeat_n;
 use std::ops::Range;
 
 use igmd_core::MatrixRef;
@@ -67,29 +68,42 @@ impl<'a> Traffic<'a> {
         Some(Self { setting, h, symbols, width, noise })
     }
 
-    /// The wrong bits at each noise amplitude, of those of so many `streams`. The bits that `link` does not
-    /// carry are decided as 0. Unless `ratios` is empty, it gets those of the others, for each amplitude.
+    /// The wrong bits at each noise amplitude, for each of the `users`, who have so many streams. The bits
+    /// that `link` does not carry are decided as 0. Unless `ratios` is empty, it gets those of the others,
+    /// in the same order.
     pub fn errors(
         &self,
         link: Option<&Link>,
-        streams: usize,
+        users: &[usize],
         amplitudes: &[f64],
         ratios: &mut [Ratios],
     ) -> Vec<u64> {
+        let owners: Vec<usize> =
+            users.iter().zip(0..).flat_map(|(&count, user)| repeat_n(user, count)).collect();
         let (carried, bits) = link.map_or((0, 0), |link| (link.streams(), link.bits()));
-        let lost = streams * self.setting.qam.bits() as usize - bits;
-        let guessed = self.symbols.chunks_exact(self.width).flat_map(|sent| {
-            let sent = &sent[carried..streams];
-            (0..lost).filter(|bit| sent[bit % sent.len()] >> (bit / sent.len()) & 1 == 1)
-        });
-        let mut errors = vec![guessed.count() as u64; amplitudes.len()];
+        let (mut guessed, others) = (vec![0; users.len()], owners.len() - carried);
+        for bit in 0..owners.len() * self.setting.qam.bits() as usize - bits {
+            let (k, place) = (carried + bit % others, bit / others);
+            let sent = self.symbols[k..].iter().step_by(self.width);
+            guessed[owners[k]] += sent.filter(|&symbol| symbol >> place & 1 == 1).count() as u64;
+        }
+        let mut errors = guessed.repeat(amplitudes.len());
         if let Some(link) = link {
-            self.send(link, amplitudes, &mut errors, ratios);
+            self.send(link, &owners, amplitudes, &mut errors, ratios);
         }
         errors
     }
 
-    fn send(&self, link: &Link, amplitudes: &[f64], errors: &mut [u64], ratios: &mut [Ratios]) {
+    /// `owners` has each stream's user.
+    fn send(
+        &self,
+        link: &Link,
+        owners: &[usize],
+        amplitudes: &[f64],
+        errors: &mut [u64],
+        ratios: &mut [Ratios],
+    ) {
+        let users = owners[owners.len() - 1] + 1;
         let Self { setting, h, .. } = self;
         let [mut u, mut signal, mut noise, mut z] =
             [(); 4].map(|()| vec![C64::ZERO; link.streams()]);
@@ -120,11 +134,11 @@ impl<'a> Traffic<'a> {
                     *z = signal + noise * amplitude;
                 }
                 link.decide(&mut z, (&mut u, setting.cancel), &mut decided);
-                errors[point] += link.wrong_bits(&decided, sent);
-                for ((demapper, &z), &sent) in
-                    demappers.get(point).into_iter().flatten().zip(&z).zip(sent)
-                {
-                    demapper.add(z, sent, &mut ratios[point]);
+                for (k, &decided) in decided.iter().enumerate() {
+                    errors[point * users + owners[k]] += link.wrong_bits(k, decided, sent[k]);
+                }
+                for (k, demapper) in demappers.get(point).into_iter().flatten().enumerate() {
+                    demapper.add(z[k], sent[k], &mut ratios[point * users + owners[k]]);
                 }
             }
         }

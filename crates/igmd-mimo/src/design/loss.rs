@@ -167,7 +167,7 @@ impl<'a> Trial<'a> {
                 let block = (index as u128 * BLOCKS as u128 / channels.count() as u128) as usize;
                 counts.bits[block] += (vectors * streams) as u64 * u64::from(qam.bits());
                 let errors =
-                    traffic.errors(link.as_ref(), streams, &noise, &mut counts.ratios[block]);
+                    traffic.errors(link.as_ref(), &[streams], &noise, &mut counts.ratios[block]);
                 for (sums, errors) in counts.errors.iter_mut().zip(errors) {
                     sums[block] += u128::from(errors);
                     sums[BLOCKS] += u128::from(errors).pow(2);

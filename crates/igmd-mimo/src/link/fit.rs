@@ -2,6 +2,8 @@
 //!
 //! The MMSE ones come from the QR of G stacked on √ν·I, where ν is the noise power.
 
+use std::ops::Range;
+
 use igmd_core::{Gmd, Igmd, Init, Matrix, MatrixRef, Omega};
 use igmd_simd::Native;
 use num_complex::Complex64 as C64;
@@ -22,31 +24,51 @@ pub(crate) enum Fit {
 }
 
 impl Link {
-    /// The same transmitter, with a receiver for the true `h` and this `noise` amplitude. If the link was
-    /// designed for `h` by the same `fit`, nothing changes. `None` if there is neither signal nor noise.
-    pub(crate) fn fitted(&self, h: MatrixRef<'_, f64>, noise: f64, fit: Fit) -> Option<Self> {
+    /// The same transmitter, with a receiver for the true `h` and this `noise` amplitude. Each of the `users`,
+    /// if there are any, has only its own antennas. If the link was designed for `h` by the same `fit`, nothing
+    /// changes. `None` if there is neither signal nor noise.
+    pub(crate) fn fitted(
+        &self,
+        h: MatrixRef<'_, f64>,
+        noise: f64,
+        fit: Fit,
+        users: &[usize],
+    ) -> Option<Self> {
         let g = product(h, self.precoder.as_ref());
-        let nulling = (fit == Fit::ZeroForcing).then(|| qr(&g, Init::Qr, None)).flatten();
         // The floor keeps the stack's rank full. THP's signal is stronger than its symbols.
-        let noise = noise.max(1e-14 * length(g.as_slice().iter()));
+        let noise = noise.max(1e-14 * length(g.as_slice().iter().copied()));
         let noise = noise * self.transceiver.amplitude(self.qams[0]);
-        let stacked = Matrix::from_fn(g.rows() + g.cols(), g.cols(), |i, j| match i < g.rows() {
-            true => g[(i, j)],
-            false => if i - g.rows() == j { noise } else { 0.0 }.into(),
-        });
-        let mmse = |init| qr(&stacked, init, Some(0.0));
+        let mmse = |g: &Matrix<f64>, init| {
+            let stacked =
+                Matrix::from_fn(g.rows() + g.cols(), g.cols(), |i, j| match i < g.rows() {
+                    true => g[(i, j)],
+                    false => if i - g.rows() == j { noise } else { 0.0 }.into(),
+                });
+            qr(&stacked, init, Some(0.0))
+        };
+        let nulling = |g: &Matrix<f64>| (fit == Fit::ZeroForcing).then(|| qr(g, Init::Qr, None))?;
+        let mut link = self.clone();
         match (self.transceiver, fit) {
-            (Transceiver::Thp, _) => Some(self.aiming(&g, &mmse(Init::Qr)?, nulling.as_ref())),
-            (_, Fit::Sorted) => Some(self.cancelling(&g, &mmse(Init::Vbqr)?)),
+            (Transceiver::Thp, _) => {}
+            (_, Fit::Sorted) => return Some(self.cancelling(&g, &mmse(&g, Init::Vbqr)?)),
             (_, Fit::ZeroForcing | Fit::Mmse) if self.has_interference() => {
-                Some(self.cancelling(&g, &nulling.or_else(|| mmse(Init::Qr))?))
+                return Some(self.cancelling(&g, &nulling(&g).or_else(|| mmse(&g, Init::Qr))?));
             }
             _ => {
                 let own = |j, k| if j == k { self.interference[(k, k)] } else { C64::ZERO };
-                let interference = Matrix::from_fn(g.cols(), g.cols(), own);
-                Some(Self { interference, ..self.clone() }.aiming(&g, &mmse(Init::Qr)?, None))
+                link.interference = Matrix::from_fn(g.cols(), g.cols(), own);
             }
         }
+        let one = [(g.rows(), g.cols())].into_iter().filter(|_| users.is_empty());
+        let mut first = 0;
+        for (rows, streams) in one.chain(users.iter().map(|&count| (count, count))) {
+            let heard = Matrix::from_fn(rows, g.cols(), |i, j| g[(first + i, j)]);
+            let own = Matrix::from_fn(rows, streams, |i, k| heard[(i, first + k)]);
+            let start = (self.transceiver == Transceiver::Thp).then(|| nulling(&own)).flatten();
+            link.aim(first..first + streams, &heard, &mmse(&heard, Init::Qr)?, start.as_ref());
+            first += streams;
+        }
+        Some(link)
     }
 
     fn has_interference(&self) -> bool {
@@ -62,17 +84,18 @@ impl Link {
         Self::unbiased(self.transceiver, self.qams.clone(), precoder, receiver.as_ref(), gain)
     }
 
-    /// The receiver whose output k comes nearest to row k of B·u, where B is the unit triangle of known
-    /// interference, and has a gain of 1 for stream k.
+    /// Makes each of the `outputs` k come nearest to row k of B·u, with a gain of 1 for stream k. B is the
+    /// unit triangle of known interference, and `g` has the rows of G from the first output on.
     ///
     /// A zero-forcing link starts from its `nulling` receiver and corrects only what misses B, so that it
     /// gains nothing from an error in the transmitter's channel.
-    fn aiming(
-        &self,
+    fn aim(
+        &mut self,
+        outputs: Range<usize>,
         g: &Matrix<f64>,
         mmse: &Gmd<Matrix<f64>>,
         nulling: Option<&Gmd<Matrix<f64>>>,
-    ) -> Self {
+    ) {
         let (rows, streams) = (g.rows(), g.cols());
         // (GᴴG + ν·I)⁻¹·Gᴴ = R⁻¹·Qᴴ.
         let mut inverse = Matrix::from_fn(streams, rows, |k, i| mmse.q[(i, k)].conj());
@@ -82,21 +105,23 @@ impl Link {
                 x[k] = (x[k] - later) / mmse.r[(k, k)].re;
             }
         }
-        let start = Matrix::from_fn(streams, rows, |k, i| {
-            nulling.map_or(C64::ZERO, |it| it.q[(i, k)].conj() / it.r[(k, k)].re)
-        });
-        let [reached, passed] = [&start, &inverse].map(|it| product(it.as_ref(), g.as_ref()));
-        let mut miss =
-            Matrix::from_fn(streams, streams, |k, j| self.interference[(j, k)] - reached[(k, j)]);
-        let mut interference = self.interference.clone();
-        for k in 0..streams {
-            let gained: C64 = (0..streams).map(|j| miss[(k, j)] * passed[(j, k)]).sum();
-            let bias = (miss[(k, k)] - gained) / passed[(k, k)].re;
-            if bias.is_finite() { miss[(k, k)] += bias } else { interference[(k, k)] = C64::ZERO }
+        let passed = product(inverse.as_ref(), g.as_ref());
+        for (own, k) in outputs.clone().enumerate() {
+            let start =
+                |i| nulling.map_or(C64::ZERO, |it| it.q[(i, own)].conj() / it.r[(own, own)].re);
+            let reached = |j| (0..rows).map(|i| start(i) * g[(i, j)]).sum::<C64>();
+            let mut miss: Vec<C64> =
+                (0..streams).map(|j| self.interference[(j, k)] - reached(j)).collect();
+            let gained: C64 = (0..streams).map(|j| miss[j] * passed[(j, k)]).sum();
+            match (miss[k] - gained) / passed[(k, k)].re {
+                bias if bias.is_finite() => miss[k] += bias,
+                _ => self.interference[(k, k)] = C64::ZERO,
+            }
+            for i in 0..rows {
+                let correction: C64 = (0..streams).map(|j| miss[j] * inverse[(j, i)]).sum();
+                self.equalizer[(k, outputs.start + i)] = start(i) + correction;
+            }
         }
-        let correction = product(miss.as_ref(), inverse.as_ref());
-        let equalizer = Matrix::from_fn(streams, rows, |k, i| start[(k, i)] + correction[(k, i)]);
-        Self { equalizer, interference, ..self.clone() }
     }
 }
 

@@ -34,6 +34,25 @@ impl Link {
         snr_db: f64,
         ucd: &Ucd<Matrix<f64>>,
     ) -> Result<Self, Error> {
+        Self::on_ucd(transceiver, qam, ucd, (transceiver == Transceiver::Thp).then_some(snr_db))
+    }
+
+    /// The MMSE link with THP on the UCD of H for [several users](igmd_core::Mmse::users).
+    ///
+    /// # Errors
+    ///
+    /// Those of [`from_ucd`](Self::from_ucd).
+    pub fn for_users(qam: Qam, ucd: &Ucd<Matrix<f64>>) -> Result<Self, Error> {
+        Self::on_ucd(Transceiver::Thp, qam, ucd, None)
+    }
+
+    /// With an SNR, `ucd` is that of Hᴴ, and the link is its dual.
+    pub(crate) fn on_ucd(
+        transceiver: Transceiver,
+        qam: Qam,
+        ucd: &Ucd<Matrix<f64>>,
+        dual_snr_db: Option<f64>,
+    ) -> Result<Self, Error> {
         let (Ucd { f, w, r, sinr, .. }, streams) = (ucd, ucd.sinr.len());
         let fits = [f.cols(), w.cols(), r.rows(), r.cols()] == [streams; 4];
         if !fits || ucd.exponent != 0 || ucd.rank == 0 {
@@ -44,11 +63,14 @@ impl Link {
             true => (sinr[k] / (1.0 + sinr[k])).into(),
             false => r[(k, j)] / r[(k, k)].re,
         };
-        let qams = vec![qam; streams];
-        let link = match transceiver {
-            Transceiver::Vblast => Self::unbiased(transceiver, qams, f.clone(), w.as_ref(), gain),
-            Transceiver::Thp => {
-                let (shrink, last) = (transceiver.amplitude(qam), streams - 1);
+        let (qams, shrink) = (vec![qam; streams], transceiver.amplitude(qam));
+        let link = match dual_snr_db {
+            None => {
+                let precoder = f.as_ref().map(|x| x * shrink);
+                Self::unbiased(transceiver, qams, precoder, w.as_ref(), |k, j| gain(k, j) * shrink)
+            }
+            Some(snr_db) => {
+                let last = streams - 1;
                 let noise = super::noise_amplitude(snr_db);
                 let scales: Vec<f64> =
                     dual_amplitudes(noise, ucd).iter().map(|x| x * shrink).collect();
@@ -72,7 +94,8 @@ impl Link {
 /// solve aᵢᵢ·qᵢ = ρᵢ·(ν·‖fᵢ‖² + Σ_{j>i} aᵢⱼ·qⱼ). They sum to ‖F‖²_F. For i < j, fᵢᴴ·H·wⱼ is
 /// −ν·R⁻¹\[i,j\]/R\[j,j\]; taken from H, it would at a high SNR be all rounding error.
 fn dual_amplitudes(noise: f64, Ucd { f, w, r, .. }: &Ucd<Matrix<f64>>) -> Vec<f64> {
-    let lengths: Vec<f64> = w.as_slice().chunks_exact(w.rows()).map(|w| length(w.iter())).collect();
+    let lengths: Vec<f64> =
+        w.as_slice().chunks_exact(w.rows()).map(|w| length(w.iter().copied())).collect();
     let over_length = |x: f64, j: usize| if lengths[j] > 0.0 { x / lengths[j] } else { 0.0 };
     // For each j, the aᵢⱼ/ν with i < j.
     let leaks: Vec<Vec<f64>> = (0..r.cols())

@@ -54,6 +54,8 @@ pub(crate) enum Shares {
     Equal(usize),
     /// By bit loading.
     Loaded(usize),
+    /// Each gets the power that gives all one SINR.
+    Inverse,
 }
 
 /// Both ends of a link, with a nominal total power of 1.
@@ -133,19 +135,40 @@ impl Link {
         if !(fits && is_finite && (0..streams).all(is_triangular_at)) {
             return Err(Error::Factors);
         }
+        let gains: Vec<f64> = (0..streams).map(|k| r[(k, k)].re).collect();
         let stream = |(qam, root): (Qam, f64)| (qam, transceiver.amplitude(qam) / root);
         let (qams, amplitudes): (Vec<_>, Vec<_>) = match shares {
             Shares::Equal(count) => {
                 vec![stream((qam, (count as f64).sqrt())); streams].into_iter().unzip()
             }
+            Shares::Inverse => {
+                let all = length(gains.iter().map(|gain| gain.recip().into()));
+                gains.iter().map(|gain| stream((qam, gain * all))).unzip()
+            }
             Shares::Loaded(count) => {
-                let gains: Vec<f64> = (0..streams).map(|k| r[(k, k)].re).collect();
                 let loads = loading::load(qam, count, &gains).into_iter();
                 loads.map(|(qam, power)| stream((qam, power.recip().sqrt()))).unzip()
             }
         };
         let precoder = Matrix::from_fn(s.rows(), streams, |i, k| s[(i, k)] * amplitudes[k]);
         Ok(Self::unbiased(transceiver, qams, precoder, q, |k, j| r[(k, j)] * amplitudes[j]))
+    }
+
+    /// Cancels the interference in the precoder, without a modulo: it inverts the channel, at unit power.
+    pub(crate) fn inverted(mut self) -> Self {
+        let (antennas, streams) = (self.precoder.rows(), self.streams());
+        for j in 0..streams {
+            for k in 0..j {
+                let weight = std::mem::take(&mut self.interference[(j, k)]);
+                for i in 0..antennas {
+                    self.precoder[(i, j)] = self.precoder[(i, j)] - self.precoder[(i, k)] * weight;
+                }
+            }
+        }
+        let norm = length(self.precoder.as_slice().iter().copied());
+        let (precoder, equalizer) =
+            (self.precoder.as_ref().map(|x| x / norm), self.equalizer.as_ref().map(|x| x * norm));
+        Self { transceiver: Transceiver::Vblast, precoder, equalizer, ..self }
     }
 
     /// Output k of the `receiver` gets `gain(k, j)` of each stream j ≥ k.
@@ -213,16 +236,16 @@ impl Link {
         self.qams.iter().map(|qam| qam.bits() as usize).sum()
     }
 
+    /// Those of stream k.
     #[inline]
-    pub(crate) fn wrong_bits(&self, decided: &[u16], sent: &[u16]) -> u64 {
-        let wrong = |k: usize| u32::from(decided[k] ^ sent[k]) & (self.qams[k].order() - 1);
-        (0..decided.len()).map(|k| u64::from(wrong(k).count_ones())).sum()
+    pub(crate) fn wrong_bits(&self, k: usize, decided: u16, sent: u16) -> u64 {
+        (u32::from(decided ^ sent) & (self.qams[k].order() - 1)).count_ones().into()
     }
 
     /// The amplitude at each output of noise of unit variance.
     pub(crate) fn noise_gains(&self) -> Vec<f64> {
         let row = |k: usize| self.equalizer.as_slice()[k..].iter().step_by(self.streams());
-        (0..self.streams()).map(|k| length(row(k))).collect()
+        (0..self.streams()).map(|k| length(row(k).copied())).collect()
     }
 
     /// The number of streams.
@@ -319,7 +342,7 @@ pub(crate) fn multiply(a: &[C64], x: &[C64], y: &mut [C64]) {
 }
 
 /// The norm of a vector, whatever its units.
-fn length<'a>(x: impl Iterator<Item = &'a C64> + Clone) -> f64 {
+fn length(x: impl Iterator<Item = C64> + Clone) -> f64 {
     let largest = x.clone().fold(f64::MIN_POSITIVE, |most, z| most.max(z.l1_norm()));
     largest * x.map(|z| (z / largest).norm_sqr()).sum::<f64>().sqrt()
 }

@@ -8,6 +8,7 @@ mod links;
 mod paper;
 mod theory;
 mod ucd;
+mod users;
 
 use igmd_mimo::Subject;
 use igmd_simd::Native;

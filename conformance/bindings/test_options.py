@@ -44,7 +44,7 @@ def assert_describes(paragraph, default, choices):
     ("function", "command", "lacks"),
     [
         (igmd.gmd, "decompose", {"snr_db", "equal_power"}),
-        (igmd.gmd_from_svd, "decompose", {"snr_db", "equal_power", "backend"}),
+        (igmd.gmd_from_svd, "decompose", {"snr_db", "equal_power", "backend", "users"}),
         (igmd.ucd, "decompose", set()),
         (igmd.compare, "compare", {"seed"}),
         (igmd.ber, "ber", set()),

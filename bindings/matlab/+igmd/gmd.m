@@ -26,6 +26,7 @@ function [Q, R, P, info] = gmd(H, varargin)
 %     'streams'   keep only so many of the strongest streams
 %     'rank_tol'  count singular values up to this times the largest as zero; default max(N, M)*eps
 %     'diagonal'  ratios such as [2 1 1] for R's diagonal (the GTD)
+%     'users'     the receive antennas of each of several users, such as [2 2 1]: Q is block diagonal
 %     'factors'   'qrs' (default), 'rs', 'qr' or 'r', where s is P; the others have no columns
 %     'backend'   the arithmetic: 'f64', 'f32', 'f16', 'bf16', 'dd', a float such as 'e6m9', or
 %                 fixed point such as 'cordic:16'

@@ -16,7 +16,7 @@ use crate::job::{Loan, interruptible};
 use crate::{Texts, raise};
 
 /// The names of the columns, and the rows.
-type Table = (&'static str, Vec<Vec<Py<PyAny>>>);
+type Table = (String, Vec<Vec<Py<PyAny>>>);
 
 /// Returns the study's tables. It calls `warn` even if it then fails, since a warning may say why. While
 /// it runs, it calls `show` with the name of the job and the part of it that is done.
@@ -73,7 +73,7 @@ fn run(name: &str, channels: Loan, texts: Texts, log: &Log) -> Result<Vec<Column
             let source = source.for_links(options, log)?;
             let rows = ber::run(options, &source, log)?;
             ber::advise(&rows, &source, options, log);
-            Ok(vec![ber::columns(&rows), ber::summary(&rows)])
+            Ok(vec![ber::columns(options, &rows), ber::summary(&rows)])
         }),
         "rate" => (RATE, usize::MAX, |options, source, log| {
             rate::check(options, source.shape())?;

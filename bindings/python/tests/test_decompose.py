@@ -468,3 +468,19 @@ def test_a_call_is_not_changed_by_those_before_it(channels):
     for first, second in itertools.product(range(len(calls)), repeat=2):
         calls[first]()
         assert_same(calls[second](), expected[second])
+
+
+def test_users_get_a_block_each(channels):
+    h = channels(40, 5, 6)
+    h[3, 4] = h[3, 0]
+    with pytest.warns(RuntimeWarning, match=r"1 of 40.*H\[3\].*full rank"):
+        q, r, s = result = igmd.gmd(h, users=[2, 2, 1], sweeps=1, omega="gm")
+    good = result.status == 0
+    assert result.status[3] == igmd.Status.RANK_DEFICIENT and np.allclose((q @ r @ adjoint(s))[good], h[good])
+    assert not q[:, :2, 2:].any() and not q[:, 2:, :2].any() and np.allclose(r[:, 2, 2], r[:, 3, 3])
+    sinr = igmd.ucd(h, np.arange(40), users=(2, 2, 1)).sinr
+    capacity = np.linalg.slogdet(np.eye(5) + 10 ** (np.arange(40) / 10)[:, None, None] / 5 * h @ adjoint(h))[1]
+    assert np.allclose(np.log1p(sinr).sum(axis=-1), capacity)
+    for options, words in [({"users": [2, 2]}, "sum to the 5"), ({"users": [5, 0]}, "from 1"), ({"users": [5], "backend": "cordic:16"}, "one user")]:
+        with pytest.raises(ValueError, match=words):
+            igmd.gmd(h, **options)

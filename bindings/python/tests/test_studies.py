@@ -121,3 +121,11 @@ def test_progress_is_shown_on_a_terminal_or_if_asked_for(channels, monkeypatch, 
     igmd.ber(channels(500, 4, 4), code_rate=0.5, sweeps=1, threads=1, progress=progress)
     text = stream.getvalue()
     assert text.startswith("\rsimulating f64: ") and text.endswith(" \r") if is_shown else not text
+
+
+def test_users_add_their_columns(channels):
+    h = channels(50, 4, 4)
+    assert list(igmd.ber(h, users=[2, 2], code_rate=0.5, snr_db=10))[-3:] == ["gmi", "weakest_ber", "weakest_gmi"]
+    rows = pd.DataFrame(igmd.rate(h, users=[3, 1], snr_db=10)).set_index("scheme")
+    assert rows.bits_per_use["ucd"] == pytest.approx(rows.bits_per_use["capacity-equal-power"])
+    assert rows.weakest_bits_per_use["zf-linear"] == pytest.approx(rows.bits_per_use["zf-linear"] / 4)

@@ -34,7 +34,7 @@ impl Table {
 
 impl From<Columns> for Table {
     fn from(Columns { names, rows }: Columns) -> Self {
-        let mut table = Self::with_csv_header(names);
+        let mut table = Self::with_csv_header(&names);
         rows.into_iter().for_each(|row| table.push(row));
         table
     }

@@ -3,6 +3,7 @@
 use std::ffi::CStr;
 use std::fmt;
 
+use igmd_core::plumbing::users;
 use igmd_core::{Complex, Error, Exact, FactorSet, Format, Method};
 
 use crate::channels::Channels;
@@ -74,7 +75,9 @@ impl Doubter {
             snr_db = headroom.map(|headroom| (mmse.snr_db(), mmse.snr_db() + headroom));
         }
         let strict = backend.rank_tolerance_for(method, channels).map(|tolerance| {
-            let method = Exact::auto().factors(FactorSet::R).rank_tolerance(tolerance);
+            let strict = Exact::auto().factors(FactorSet::R).rank_tolerance(tolerance);
+            let method =
+                if users(method).is_empty() { strict } else { strict.users(users(method)) };
             plan(&"f64".parse().unwrap_or_else(|_| backend.clone()), shape, method.into())
         });
         Ok(Self { snr_db, strict: strict.transpose()? })
@@ -100,8 +103,10 @@ impl Doubter {
         if let Some(strict) = &self.strict {
             let strict = strict.decompose(Job { snr_db: &[], ..job.clone() }, Mode::Keep)?;
             for ((doubts, strict), ours) in doubts.iter_mut().zip(strict.outcomes()).zip(outcomes) {
-                let has_more =
-                    matches!((strict, ours), (Ok(strict), Ok(ours)) if strict.rank < ours.rank);
+                let has_more = match (strict, ours) {
+                    (Ok(strict), Ok(ours)) => strict.rank < ours.rank,
+                    (strict, ours) => *strict == Err(Error::RankDeficient) && ours.is_ok(),
+                };
                 *doubts |= Doubt::RoundingStreams as u8 * u8::from(has_more);
             }
         }

@@ -76,7 +76,8 @@ fn accuracy_in<W: SharedBackend>(
     method: &Method,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Accuracy, Error> {
-    if matches!(method, Method::Mmse(_)) || method.ratios().is_some() {
+    let has_users = !igmd_core::plumbing::users(method).is_empty();
+    if matches!(method, Method::Mmse(_)) || method.ratios().is_some() || has_users {
         return Err(Error::WrongDecomposition);
     }
     let plan = plan(backend, channels.shape(), method.clone().factors(FactorSet::Qrs))?;

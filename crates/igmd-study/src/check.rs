@@ -1,5 +1,6 @@
 //! A check of every matrix that costs little more than decomposing it.
 
+use igmd_core::plumbing::users;
 use igmd_core::{
     Backend as _, Complex, Error, FactorSet, Gmd, Matrix, MatrixRef, Outcome, ScalarBackend,
 };
@@ -19,9 +20,11 @@ use crate::{DoubleDouble, measure};
 pub struct Check {
     /// The rank, the sweeps and the reason for stopping.
     pub outcome: Outcome,
-    /// [`measure::residual_for`], or for a UCD ‖HF − W·diag(R)·R‖_F / ‖H‖_F. `None` if a factor was left out.
+    /// [`measure::residual_for`], or for a UCD ‖HF − W·diag(R)·R‖_F / ‖H‖_F. `None` if a factor was left out,
+    /// and for the UCD of several users.
     pub residual: Option<Magnitude>,
-    /// [`measure::spread`], of the diagonal over the prescribed one if there is that.
+    /// [`measure::spread`], of the diagonal over the prescribed one if there is that. With users, the
+    /// largest of theirs.
     pub spread: Magnitude,
 }
 
@@ -56,9 +59,11 @@ pub fn check(group: &Results<'_>) -> Vec<Result<Check, Error>> {
     checks
 }
 
-/// `None` if a factor was left out.
-fn residual_of(Layout { rows, cols, streams, factors, sinrs }: Layout) -> Option<Residual> {
-    (factors == FactorSet::Qrs).then_some(match sinrs > 0 {
+/// `None` if a factor was left out, and for the UCD of several users.
+fn residual_of(group: &Results<'_>) -> Option<Residual> {
+    let Layout { rows, cols, streams, factors, sinrs } = group.layout;
+    let has_one = factors == FactorSet::Qrs && (sinrs == 0 || users(group.method).is_empty());
+    has_one.then_some(match sinrs > 0 {
         true => Residual::Ucd,
         false if streams < rows.min(cols) => Residual::Partial,
         false => Residual::Whole,
@@ -78,7 +83,11 @@ fn spread<W: ScalarBackend>(
         Some(ratios) => w.div(&entry(k), &w.constant(ratios[k] / ratios[0])),
         None => entry(k),
     };
-    measure::spread_of(w, (0..streams).map(over_ratio))
+    let mut diagonal = (0..streams).map(over_ratio);
+    let of_users = users(group.method)
+        .iter()
+        .map(|&count| measure::spread_of(w, diagonal.by_ref().take(count)));
+    of_users.reduce(Magnitude::max).unwrap_or_else(|| measure::spread_of(w, diagonal))
 }
 
 fn check_in<W: ScalarBackend>(
@@ -87,7 +96,7 @@ fn check_in<W: ScalarBackend>(
     h: MatrixRef<'_, W::Real>,
     gmd: &Gmd<MatrixRef<'_, W::Real>>,
 ) -> Check {
-    let residual = residual_of(group.layout);
+    let residual = residual_of(group);
     Check {
         outcome: gmd.outcome(),
         residual: residual.map(|kind| measure::relative_residual(w, h, gmd, kind)),
@@ -112,7 +121,7 @@ impl Room {
     /// Checks the matrices from the place `first` on. `None` where one failed, or has a scale at
     /// which its squares could leave the range.
     fn check(&mut self, group: &Results<'_>, first: usize) -> [Option<Check>; LANES] {
-        let (kind, mut checks) = (residual_of(group.layout), [None; LANES]);
+        let (kind, mut checks) = (residual_of(group), [None; LANES]);
         for (lane, place) in (first..group.outcomes().len()).take(LANES).enumerate() {
             let Ok(gmd) = group.get(place).map(|factors| factors.as_gmd()) else { continue };
             let outcome = gmd.outcome();

@@ -47,6 +47,6 @@ impl fmt::Display for Cell {
 
 pub struct Columns {
     /// With commas between.
-    pub names: &'static str,
+    pub names: String,
     pub rows: Vec<Vec<Cell>>,
 }

@@ -92,7 +92,7 @@ pub fn columns(rows: &[Row], method: &str) -> Columns {
     };
     Columns {
         names: "backend,method,ns_per_matrix,residual_median,residual_max,orthogonality_max,spread_max,\
-                sigma_error_max,failed,lost_rank,digits,matrices,timed_matrices,isa",
+                sigma_error_max,failed,lost_rank,digits,matrices,timed_matrices,isa".into(),
         rows: rows.iter().map(cells).collect(),
     }
 }

@@ -71,7 +71,8 @@ pub fn columns(designs: &Designs) -> Columns {
     };
     Columns {
         names: "family,backend,method,sweeps,snr_db,loss_db,loss_ci_db,meets,adder_bits,additions,\
-                multiplications,divisions,roots,vectorings,rotations,critical_path,retried,answer",
+                multiplications,divisions,roots,vectorings,rotations,critical_path,retried,answer"
+            .into(),
         rows: designs.candidates.iter().map(cells).collect(),
     }
 }

@@ -49,10 +49,18 @@ fn inits(options: &Options, (rows, cols): (usize, usize), backend: &Backend) -> 
         options.applied_to(&igmd).streams_for(rows, cols) != Err(igmd_core::Error::NeedsSvdStart)
             && has(backend, igmd)
     };
+    if let Some(init) = options.implied_init() {
+        return vec![init];
+    }
     match &options.list(&INIT)[..] {
         [] => Init::all().into_iter().filter(is_possible).collect(),
         chosen => distinct(chosen),
     }
+}
+
+/// The QR start with Q = I, whose inverse is that of H. Without users, each antenna is one.
+pub(crate) fn inversion(options: &Options, rows: usize) -> Method {
+    options.applied_to(Igmd::new(Init::Qr, Omega::Geometric).sweeps(0).users(&vec![1; rows]))
 }
 
 /// Whether `backend` has this kind of method.

@@ -5,9 +5,9 @@ use igmd_engine::Backend;
 use igmd_engine::front::Options;
 use igmd_study::Channels;
 
-use crate::iterations::has;
+use crate::iterations::{has, inversion};
 use crate::lists::{distinct, rising};
-use crate::table::{BACKEND, SNRS, STREAMS};
+use crate::table::{BACKEND, SNRS, STREAMS, USERS};
 use crate::words::matrices;
 use crate::{Cell, Columns, Iteration, Observer, Refusal, Source, limits};
 
@@ -19,6 +19,8 @@ pub struct Row {
     /// At each SNR, from the lowest up.
     pub common: Vec<f64>,
     adaptive: Vec<f64>,
+    /// Empty for a capacity.
+    pub weakest: Vec<f64>,
 }
 
 impl Row {
@@ -29,6 +31,8 @@ impl Row {
         [backend, Cell::word(self.scheme), init, omega, sweeps]
     }
 }
+
+const INVERSION: &str = "zf-linear";
 
 type Scheme = (&'static str, Option<Iteration>, Method);
 
@@ -41,7 +45,8 @@ fn schemes(options: &Options, (rows, cols): (usize, usize), backend: &Backend) -
     let iterations = Iteration::all(options, (rows, cols), backend).into_iter();
     let iterations =
         iterations.map(|it| ("igmd", Some(it.clone()), it.method(options).streams(most)));
-    exact.into_iter().chain(iterations).collect()
+    let rival = options.has(&USERS).then(|| (INVERSION, None, inversion(options, rows)));
+    exact.into_iter().chain(iterations).chain(rival).collect()
 }
 
 pub fn check(options: &Options, shape: (usize, usize)) -> Result<(), Refusal> {
@@ -69,7 +74,8 @@ pub fn run(
         [("capacity", filled.clone()), ("capacity-equal-power", filled.equal_power())]
     {
         let common = igmd_mimo::capacity(&f64, source, &mmse, &snr, &progress)?;
-        rows.push(Row { scheme, iteration: None, backend: None, adaptive: common.clone(), common });
+        let (adaptive, weakest) = (common.clone(), Vec::new());
+        rows.push(Row { scheme, iteration: None, backend: None, common, adaptive, weakest });
     }
     for backend in &backends {
         let mut overflowed = 0;
@@ -78,10 +84,19 @@ pub fn run(
                 observer.warn(format!("{backend} has no UCD"));
                 continue;
             }
-            let rates = igmd_mimo::rates(backend, source, &method, &snr, &progress)?;
+            let study =
+                if scheme == INVERSION { igmd_mimo::inverted_rates } else { igmd_mimo::rates };
+            let rates = study(backend, source, &method, &snr, &progress)?;
             let (backend, common, adaptive) =
                 (Some(backend.clone()), rates.bits_per_use, rates.adaptive_bits_per_use);
-            let row = Row { scheme, iteration, backend, common, adaptive };
+            let row = Row {
+                scheme,
+                iteration,
+                backend,
+                common,
+                adaptive,
+                weakest: rates.weakest_bits_per_use,
+            };
             if rates.failed > 0 {
                 observer.warn(format!(
                     "{}: up to {} gave no stream at some SNR, and count there with a rate of 0: \
@@ -104,11 +119,18 @@ pub fn columns(options: &Options, rows: &[Row]) -> Columns {
         let [backend, scheme, init, omega, sweeps] = row.cells();
         let [common, adaptive] =
             [&row.common, &row.adaptive].map(|rates| Cell::scientific(rates[point], 9));
-        vec![scheme, Cell::plain(snr[point]), common, adaptive, init, omega, sweeps, backend]
+        let mut cells =
+            vec![scheme, Cell::plain(snr[point]), common, adaptive, init, omega, sweeps, backend];
+        let weakest = row.weakest.get(point).map(|&rate| Cell::scientific(rate, 9));
+        cells.extend(options.has(&USERS).then(|| weakest.unwrap_or(Cell::fixed(None, 0))));
+        cells
     };
+    let more = if options.has(&USERS) { ",weakest_bits_per_use" } else { "" };
     let rows = rows.iter().flat_map(|row| (0..snr.len()).map(|point| cells(row, point)));
     Columns {
-        names: "scheme,snr_db,bits_per_use,adaptive_bits_per_use,init,omega,sweeps,backend",
+        names: format!(
+            "scheme,snr_db,bits_per_use,adaptive_bits_per_use,init,omega,sweeps,backend{more}"
+        ),
         rows: rows.collect(),
     }
 }

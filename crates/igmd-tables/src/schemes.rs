@@ -19,6 +19,7 @@ pub enum Basis {
     LoadedSvd,
     Ucd,
     Antennas,
+    Inverse,
 }
 
 impl Basis {
@@ -32,9 +33,13 @@ impl Basis {
 }
 
 impl Scheme {
+    pub fn serves_users(self) -> bool {
+        self.transceiver == Thp || self.basis == Basis::Inverse
+    }
+
     /// Whether its receiver feeds symbols back.
     pub fn cancels(self) -> bool {
-        let is_diagonal = matches!(self.basis, Basis::Svd | Basis::LoadedSvd);
+        let is_diagonal = matches!(self.basis, Basis::Svd | Basis::LoadedSvd | Basis::Inverse);
         self.transceiver == Vblast && !self.is_linear && !is_diagonal
     }
 }
@@ -52,5 +57,6 @@ impl Named for Scheme {
         ("ucd-vblast", Basis::Ucd.with(Vblast)),
         ("mmse-linear", Basis::Antennas.linear()),
         ("mmse-vblast", Basis::Antennas.with(Vblast)),
+        ("zf-linear", Basis::Inverse.with(Vblast)),
     ];
 }

@@ -9,7 +9,7 @@ use igmd_mimo::Fading;
 use igmd_study::Channels;
 
 use crate::strength::{Levels, levels};
-use crate::table::{BACKEND, NORMALIZE, Normalize};
+use crate::table::{BACKEND, NORMALIZE, Normalize, USERS};
 use crate::words::{grouped, matrices};
 use crate::{Observer, Refusal};
 
@@ -130,7 +130,9 @@ impl Source {
         let Some(tolerance) = tolerance else { return Ok(source) };
         let ((rows, cols), mut doubts) = (source.shape(), vec![0; source.count]);
         let wider = if source.stored_bits() < Some(f64::MANTISSA_DIGITS) { "f64" } else { "dd" };
-        let plan = Plan::new(&wider.parse()?, rows, cols, Exact::auto().factors(FactorSet::R))?;
+        let ranks = Exact::auto().factors(FactorSet::R);
+        let ranks = if options.has(&USERS) { ranks.users(&options.list(&USERS)) } else { ranks };
+        let plan = Plan::new(&wider.parse()?, rows, cols, ranks)?;
         plan.threads(rayon::current_num_threads())
             .run(&source, Output::new().doubts(&mut doubts))?;
         if let count @ 1.. = Doubt::RoundingStreams.among(&doubts).count() {

@@ -61,7 +61,7 @@ pub const NORMALIZE: Key<Normalize> = Key::named(
 /// Those of every study.
 pub const STUDY: &[Row] = &[CHANNELS.one(), SEED.one(), THREADS.one()];
 /// Those of the studies that try each backend at each SNR.
-const LINK: &[Row] = &[BACKEND.list(), EQUAL_POWER.one(), NORMALIZE.one()];
+const LINK: &[Row] = &[BACKEND.list(), USERS.list(), EQUAL_POWER.one(), NORMALIZE.one()];
 
 pub const COMPARE: Table = &[&[BACKEND.list()], CHOICE, COMMON, STUDY];
 pub const BER: Table = &[
@@ -75,7 +75,7 @@ pub const BER: Table = &[
         CSI_ERROR.one(),
         SNRS.list().with("0,4,8,12,16,20,24,28", SNRS.about.help),
         exact_only(METHOD.one()).with("", "The exact method of the gmd and ucd schemes [default: paired; auto for gmd-thp and in CORDIC]"),
-        INIT.list().with("", "The starts of igmd-thp [default: all; the SVD ones if --streams drops any]"),
+        INIT.list().with("", "The starts of igmd-thp [default: all; the SVD ones if --streams drops any; qr with --users]"),
         OMEGA.list().with("am,gm,hm", "The rules Ω of igmd-thp"),
         SWEEPS.list().with("0,1,2,4", "The sweeps of igmd-thp; 0 is THP on the start alone"),
     ],

@@ -1,6 +1,7 @@
 """The GMD and the UCD."""
 
 import warnings
+from collections.abc import Sequence
 from typing import Any, SupportsFloat, TypeAlias
 
 import numpy as np
@@ -25,6 +26,7 @@ def gmd(
     streams: int | None = None,
     rank_tol: float | None = None,
     diagonal: ArrayLike | None = None,
+    users: Sequence[int] | None = None,
     factors: Factors | None = None,
     backend: str | None = None,
     threads: int | None = None,
@@ -57,6 +59,10 @@ def gmd(
         Count σ ≤ rank_tol·σ₁ as zero. With at most 16 bits of significand the default is ε.
     diagonal : array_like, optional
         Give R a diagonal in these ratios, one for each stream (the GTD).
+    users : list of int, optional
+        The receive antennas of each of several users, whose rows are stacked in H. Q is then block
+        diagonal, and R's diagonal is level within each user. It needs N ≤ M and full row rank, and
+        starts from the QR.
     factors : {"qrs", "rs", "qr", "r"}, default "qrs"
         The factors to compute: a transmitter needs "rs", and a receiver "qr".
     backend : str, optional
@@ -179,6 +185,7 @@ def ucd(
     kernel: Kernel | None = None,
     rank_tol: float | None = None,
     diagonal: ArrayLike | None = None,
+    users: Sequence[int] | None = None,
     factors: Factors | None = None,
     backend: str | None = None,
     threads: int | None = None,
@@ -201,6 +208,9 @@ def ucd(
     method, init, omega, sweeps, tol, kernel, rank_tol, diagonal, factors, backend, threads, strict
         As in `gmd`, with W for Q and F for S. Here "auto" means "paired". An iteration or a
         prescribed diagonal leaves each stream its own SINR. CORDIC has no UCD.
+    users : list of int, optional
+        As in `gmd`. W is then block diagonal, each user has one SINR, and the transmitter must cancel
+        the interference above R's diagonal.
     out : tuple of three arrays, optional
         Write F, W and R to these, as in `gmd`.
 

@@ -80,6 +80,7 @@ def ber(
     code_rate: float | None = None,
     cancel: Literal["hard", "ideal"] = "hard",
     csi_error: float | None = None,
+    users: Sequence[int] | None = None,
     equal_power: bool = False,
     method: ExactMethod | None = None,
     init: str | Sequence[str] | None = None,
@@ -104,7 +105,8 @@ def ber(
         The total transmit power over the noise power at one antenna, in dB, from −100 to 400.
     schemes : str or list of str
         Any of "igmd-thp", "gmd-thp", "gmd-vblast", "gmd-linear", "ucd-thp" and "ucd-vblast", or the
-        rivals "svd-linear", "svd-loaded" (with bit loading), "mmse-linear" and "mmse-vblast" (no precoder).
+        rivals "svd-linear", "svd-loaded" (with bit loading), "mmse-linear" and "mmse-vblast" (no precoder),
+        and "zf-linear" (channel inversion).
     backend : str or list of str
         The arithmetic of the decomposition, named as in `gmd`. The link itself is in f64.
     qam : {4, 16, 64, 256, 1024, 4096}
@@ -120,6 +122,9 @@ def ber(
         What V-BLAST feeds back: its own decisions, or the true symbols, as with a codeword on each stream.
     csi_error : float, optional
         The transmitter knows H with an error of this power, in dB relative to H's mean power.
+    users : list of int, optional
+        The receive antennas of each of several users, for the THP schemes and "zf-linear". It adds the
+        columns weakest_ber, and with a code weakest_gmi.
     equal_power : bool
         Give the UCD schemes equal power in place of water-filling.
     method : {"auto", "direct", "balance", "svd", "paired"}, optional
@@ -173,8 +178,9 @@ def rate(
     *,
     snr_db: ArrayLike = (-10, -5, 0, 5, 10, 15, 20, 25, 30),
     backend: str | Sequence[str] = "f64",
+    users: Sequence[int] | None = None,
     equal_power: bool = False,
-    init: str | Sequence[str] = "interleaved-svd",
+    init: str | Sequence[str] | None = None,
     omega: str | Sequence[str] = "gm",
     sweeps: ArrayLike = (1, 4),
     kernel: Kernel | None = None,
@@ -190,7 +196,9 @@ def rate(
     Parameters
     ----------
     H, snr_db, backend, equal_power, init, omega, sweeps, kernel, streams, rank_tol
-        As in `ber`.
+        As in `ber`, but the default start is "interleaved-svd".
+    users : list of int, optional
+        As in `ber`. It adds the scheme "zf-linear" and the column weakest_bits_per_use.
     normalize, channels, threads, progress
         As in `ber`.
 

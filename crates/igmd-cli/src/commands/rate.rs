@@ -5,7 +5,7 @@ use igmd_study::Channels;
 use igmd_tables::Iteration;
 use igmd_tables::lists::{place, rising};
 use igmd_tables::rate::{self, Row};
-use igmd_tables::table::SNRS;
+use igmd_tables::table::{SNRS, USERS};
 
 use crate::args::StudyArgs;
 use crate::console::{Console, say};
@@ -26,15 +26,22 @@ pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
         folder.save_table("rate", &rate::columns(options, &rows).into())?;
         folder.save_plot("rate", &plot(&rows, &snr, source.shape()))?;
     }
+    let whose = if options.has(&USERS) { "each user's" } else { "all" };
     say(format_args!(
-        "{}\n\nMean bits per channel use, with one rate on all streams:\n\n{}",
+        "{}\n\nMean bits per channel use, with one rate on {whose} streams:\n\n{}",
         source.description(),
-        table(&rows, &snr)
+        table(&rows, &snr, |row| &row.common)
     ))?;
+    if options.has(&USERS) {
+        say(format_args!(
+            "\nThe capacities need users who combine their antennas. The weakest user gets:\n\n{}",
+            table(&rows[2..], &snr, |row| &row.weakest)
+        ))?;
+    }
     folder.map_or(Ok(()), |folder| say(folder.summary()))
 }
 
-fn table(rows: &[Row], snr: &[f64]) -> Table {
+fn table(rows: &[Row], snr: &[f64], rates: fn(&Row) -> &[f64]) -> Table {
     let header = ["backend", "scheme", "init", "omega", "sweeps"].map(String::from);
     let mut table =
         Table::new(4, header.into_iter().chain(snr.iter().map(|snr| format!("{snr} dB"))));
@@ -42,7 +49,7 @@ fn table(rows: &[Row], snr: &[f64]) -> Table {
         let cell =
             |&rate: &f64| if rate < 0.01 { format!("{rate:.2e}") } else { format!("{rate:.3}") };
         let words = row.cells().into_iter().map(|cell| cell.to_string());
-        table.push(words.chain(row.common.iter().map(cell)));
+        table.push(words.chain(rates(row).iter().map(cell)));
     }
     table
 }

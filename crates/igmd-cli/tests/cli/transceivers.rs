@@ -211,6 +211,11 @@ fn a_link_that_cannot_be_built_is_refused_before_any_work() {
         ("design --code-rate 0/0", "above 0 and below 1"),
         ("ber --code-rate 0.5 --target-ber 0.1", "--code-rate or --target-ber"),
         ("ber --target-ber 0.3", "1e-9 to 0.2"),
+        ("ber --size 4 --users 2,2 --schemes gmd-vblast", "one receiver"),
+        ("ber --size 4 --users 2,2 --init vbqr", "qr start"),
+        ("ber --size 4x3 --users 2,2", "more antennas"),
+        ("ber --size 4x3 --schemes zf-linear", "transmit antennas"),
+        ("rate --size 4 --users 2,1", "sum to the 4 rows"),
         ("ber --csi-error nan", "up to 40"),
         ("ber --size 2x4 --streams 3 --schemes mmse-linear,ucd-thp", "1 to 2"),
         ("ber --backend f64,cordic:16 --schemes ucd-thp", "CORDIC"),
@@ -218,5 +223,42 @@ fn a_link_that_cannot_be_built_is_refused_before_any_work() {
         let run = igmd(folder.path(), &format!("{args} --channels 1000000000 -o out"));
         assert!(run.code == 2 && run.err.contains(cause), "{args}: {}", run.err);
         assert!(!folder.path().join("out").exists());
+    }
+}
+
+#[test]
+fn users_are_checked_and_reported_one_by_one() {
+    let folder = folder();
+    let out = igmd_with_input(folder.path(), "decompose - --users 2,1", "4 0 0\n0 1 0\n0 0 9").out;
+    assert!(out.contains("users [2, 1]") && out.contains("spread 0\n"), "{out}");
+    let out = succeed(
+        folder.path(),
+        "ber --size 4 --users 2,2 --channels 50 --schemes ucd-thp,zf-linear -o b",
+    );
+    assert!(
+        out.contains("That of the weakest user") && out.contains("the weakest user needs"),
+        "{out}"
+    );
+    assert_eq!(csv(folder.path().join("b/ber.csv"))[0][11..], ["weakest_ber"]);
+}
+
+#[test]
+fn a_ranking_says_what_it_cannot_know() {
+    let folder = folder();
+    for (args, words) in [
+        ("--target-ber 1e-9 --snr 20,40", "too few bits to tell"),
+        ("--code-rate 0.5 --snr 0,30", "between 0 and 30 dB"),
+        ("--code-rate 0.5 --snr=-30", "weak streams"),
+        ("--csi-error -20 --backend f16", "fitted in f64"),
+        ("--csi-error -20 --rician 1e300", "only in the error"),
+    ] {
+        let run =
+            igmd(folder.path(), &format!("ber --size 2 --channels 50 --schemes gmd-thp {args}"));
+        assert!(
+            run.out.contains(words) || run.err.contains(words),
+            "{args}: {}{}",
+            run.out,
+            run.err
+        );
     }
 }

@@ -1,6 +1,6 @@
 //! The options that a user gave, and the method and the plan that they mean.
 
-use igmd_core::{Igmd, Method, Mmse};
+use igmd_core::{Igmd, Init, Method, Mmse};
 
 use super::key::{Key, Row, Table};
 use super::table::*;
@@ -123,7 +123,17 @@ impl Options {
     pub fn applied_to(&self, method: impl Into<Method>) -> Method {
         let method = self.get(&KERNEL).into_iter().fold(method.into(), Method::kernel);
         let method = self.get(&STREAMS).into_iter().fold(method, Method::streams);
+        let method = if self.has(&USERS) { method.users(&self.list(&USERS)) } else { method };
         self.get(&RANK_TOL).into_iter().fold(method, Method::rank_tolerance)
+    }
+
+    /// The one start that can serve several users, if there are those and no start is given.
+    pub fn implied_init(&self) -> Option<Init> {
+        (self.has(&USERS) && !self.has(&INIT)).then_some(Init::Qr)
+    }
+
+    fn init(&self) -> Init {
+        self.implied_init().unwrap_or_else(|| self.value(&INIT))
     }
 
     /// The UCD that `method` levels.
@@ -134,12 +144,12 @@ impl Options {
 
     /// The iteration that the options describe, or the default one, without a stopping rule.
     pub fn iteration(&self) -> Igmd {
-        let plain = Igmd::new(self.value(&INIT), self.value(&OMEGA));
+        let plain = Igmd::new(self.init(), self.value(&OMEGA));
         if let Method::Igmd(igmd) = self.applied_to(&plain) { igmd } else { plain }
     }
 
     pub fn iteration_label(&self) -> String {
-        format!("igmd {} {}", self.value(&INIT).name(), self.value(&OMEGA).name())
+        format!("igmd {} {}", self.init().name(), self.value(&OMEGA).name())
     }
 
     /// Of the method that levels. It has no comma, as it goes into CSV.

@@ -19,7 +19,8 @@ pub const METHOD: Key<Option<Exact>> = Key::named(
     "An exact method, or the iteration igmd, which the next four options imply. For a V-BLAST \
      receiver take paired: its R passes fewer wrong decisions on",
 );
-pub const INIT: Key<Init> = Key::named(["init", "interleaved-svd"], "The start of the iteration");
+pub const INIT: Key<Init> =
+    Key::named(["init", "interleaved-svd"], "The start of the iteration; qr with --users");
 pub const OMEGA: Key<Omega> = Key::named(["omega", "gm"], "The rule Ω of the iteration");
 pub const SWEEPS: Key<usize> =
     Key::new(["sweeps", "N", ""], within::<0, { limits::SWEEPS }>, "Run exactly N sweeps");
@@ -52,6 +53,12 @@ pub const DIAGONAL: Key<f64> = Key::new(
     number,
     "Give R a diagonal in these ratios, one for each stream (the GTD)",
 );
+pub const USERS: Key<usize> = Key::new(
+    ["users", "N", ""],
+    within::<1, { limits::SIDE }>,
+    "The receive antennas of each of several users, whose rows are stacked in H. They cannot combine \
+     their signals, so Q is block diagonal",
+);
 pub const SNR_DB: Key<f64> = Key::new(
     ["snr_db", "SNR_DB", ""],
     number,
@@ -74,5 +81,5 @@ pub const DECOMPOSE: Table = &[
     &[BACKEND.one()],
     CHOICE,
     COMMON,
-    &[FACTORS.one(), DIAGONAL.list(), SNR_DB.one(), EQUAL_POWER.one(), THREADS.one()],
+    &[FACTORS.one(), DIAGONAL.list(), USERS.list(), SNR_DB.one(), EQUAL_POWER.one(), THREADS.one()],
 ];

@@ -6,7 +6,7 @@ use igmd_study::Channels;
 
 use super::Row;
 use crate::lists::distinct_by;
-use crate::table::{CODE_RATE, STREAMS};
+use crate::table::{CODE_RATE, STREAMS, USERS};
 use crate::words::{grouped, matrices};
 use crate::{Observer, Source};
 
@@ -32,7 +32,7 @@ pub fn advise(rows: &[Row], source: &Source, options: &Options, observer: &dyn O
 fn weak_streams(rows: &[Row], source: &Source, options: &Options) -> Option<String> {
     let highest = rows.iter().filter_map(|row| row.curve.points.last());
     let best = highest.min_by(|x, y| x.ber().total_cmp(&y.ber()))?;
-    if best.ber() < USELESS_BER {
+    if best.ber() < USELESS_BER || options.has(&USERS) {
         return None;
     }
     let sent = options.get(&STREAMS).unwrap_or(source.shape().0.min(source.shape().1));

@@ -11,7 +11,7 @@ use igmd_study::Channels;
 
 pub use self::advice::advise;
 pub use self::ranking::{ranked, summary};
-use crate::iterations::has;
+use crate::iterations::{has, inversion};
 use crate::lists::{distinct, distinct_by, place, rising};
 use crate::schemes::{Basis, Scheme};
 use crate::table::*;
@@ -32,7 +32,7 @@ pub struct Link {
 
 impl Link {
     /// With the exact method that was chosen, or else the best for the link that `backend` has.
-    fn method(&self, options: &Options, backend: &Backend) -> Method {
+    fn method(&self, options: &Options, rows: usize, backend: &Backend) -> Method {
         let pairs = self.scheme.transceiver == Transceiver::Vblast && has(backend, Exact::paired());
         let best = if pairs { Exact::paired() } else { Exact::auto() };
         let exact = options.applied_to(options.get(&METHOD).flatten().unwrap_or(best));
@@ -42,16 +42,19 @@ impl Link {
                 self.iteration.as_ref().unwrap_or(&svd).method(options)
             }
             Basis::Gmd | Basis::Antennas => exact,
+            Basis::Inverse => inversion(options, rows),
             // The simulation sets the SNR.
             Basis::Ucd => options.ucd(0.0, exact),
         }
     }
 
-    fn simulated(&self, options: &Options, backend: &Backend) -> igmd_mimo::Scheme {
-        let scheme = igmd_mimo::Scheme::new(self.method(options, backend), self.scheme.transceiver);
+    fn simulated(&self, options: &Options, rows: usize, backend: &Backend) -> igmd_mimo::Scheme {
+        let scheme =
+            igmd_mimo::Scheme::new(self.method(options, rows, backend), self.scheme.transceiver);
         let scheme = match self.scheme.basis {
             Basis::LoadedSvd => scheme.bit_loaded(),
             Basis::Antennas => scheme.unprecoded(),
+            Basis::Inverse => scheme.inverted(),
             _ => scheme,
         };
         if self.scheme.is_linear { scheme.linear() } else { scheme }
@@ -104,6 +107,16 @@ pub fn check(options: &Options, shape: (usize, usize)) -> Result<(), Refusal> {
             "`method` is the exact method of the gmd and ucd `schemes`; the iteration is the scheme igmd-thp",
         );
     }
+    let joint = options.list(&SCHEMES).into_iter().find(|scheme| !scheme.serves_users());
+    if let Some(scheme) = joint.filter(|_| options.has(&USERS)) {
+        return refuse(&format!(
+            "{} needs one receiver with all antennas; with `users`, take igmd-thp, gmd-thp, ucd-thp or zf-linear",
+            scheme.name()
+        ));
+    }
+    if bases.contains(&Basis::Inverse) && shape.0 > shape.1 {
+        return refuse("zf-linear needs at least as many transmit antennas as receive antennas");
+    }
     Qam::new(options.value(&QAM))?;
     coded(options)?;
     let mut largest = options.applied_to(Exact::auto());
@@ -115,7 +128,7 @@ pub fn check(options: &Options, shape: (usize, usize)) -> Result<(), Refusal> {
         let links = Link::all(options, shape, &backend);
         for link in distinct_by(&links, |it| (it.scheme, it.iteration.as_ref().map(|it| it.init))) {
             if link.scheme.basis != Basis::Antennas {
-                Plan::new(&backend, shape.0, shape.1, link.method(options, &backend))?;
+                Plan::new(&backend, shape.0, shape.1, link.method(options, shape.0, &backend))?;
             }
         }
     }
@@ -141,7 +154,8 @@ pub fn run(
         let mut differing = Vec::new();
         let places: Vec<_> =
             links.iter().map(|link| place(&mut differing, link.canonical())).collect();
-        let schemes: Vec<_> = differing.iter().map(|it| it.simulated(options, &backend)).collect();
+        let schemes: Vec<_> =
+            differing.iter().map(|it| it.simulated(options, source.shape().0, &backend)).collect();
         let progress = observer.progress(format!("simulating {backend}"), source.count());
         let curves = simulation.run_on(&backend, source, &schemes, &progress)?;
         let row = |(link, place): (_, usize)| Row {
@@ -154,7 +168,9 @@ pub fn run(
     Ok(rows)
 }
 
-pub fn columns(rows: &[Row]) -> Columns {
+pub fn columns(options: &Options, rows: &[Row]) -> Columns {
+    let (is_coded, has_users) = (options.has(&CODE_RATE), options.has(&USERS));
+    let is_shown = [is_coded, has_users, is_coded && has_users];
     let cells = |row: &Row, point: &Point| {
         let numbers = [
             Cell::plain(point.snr_db),
@@ -165,14 +181,23 @@ pub fn columns(rows: &[Row]) -> Columns {
             Cell::scientific(point.ci_high, 6),
             Cell::word(&row.backend),
         ];
-        let gmi = point.gmi.map(|gmi| Cell::fixed(gmi, 6));
-        row.link.cells().into_iter().chain(numbers).chain(gmi).collect()
+        let more = [
+            Cell::fixed(point.gmi, 6),
+            Cell::scientific(point.weakest_ber, 6),
+            Cell::fixed(point.weakest_gmi, 6),
+        ];
+        let more =
+            more.into_iter().zip(is_shown).filter_map(|(cell, is_shown)| is_shown.then_some(cell));
+        row.link.cells().into_iter().chain(numbers).chain(more).collect()
     };
-    let names = "scheme,init,omega,sweeps,snr_db,ber,bits,errors,ci_low,ci_high,backend,gmi";
-    let is_coded = rows.iter().flat_map(|row| &row.curve.points).any(|point| point.gmi.is_some());
+    let mut names =
+        "scheme,init,omega,sweeps,snr_db,ber,bits,errors,ci_low,ci_high,backend".to_owned();
+    names.extend(
+        [",gmi", ",weakest_ber", ",weakest_gmi"]
+            .into_iter()
+            .zip(is_shown)
+            .filter_map(|it| it.1.then_some(it.0)),
+    );
     let rows = rows.iter().flat_map(|row| row.curve.points.iter().map(|point| cells(row, point)));
-    Columns {
-        names: if is_coded { names } else { names.trim_end_matches(",gmi") },
-        rows: rows.collect(),
-    }
+    Columns { names, rows: rows.collect() }
 }

@@ -40,7 +40,7 @@ pub fn summary(rows: &[Row]) -> Columns {
         row.link.cells().into_iter().chain(more).collect()
     };
     Columns {
-        names: "scheme,init,omega,sweeps,backend,needed_snr_db,note",
+        names: "scheme,init,omega,sweeps,backend,needed_snr_db,note".into(),
         rows: ranked(rows).into_iter().map(cells).collect(),
     }
 }

@@ -32,7 +32,7 @@ pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
         options.value(&VECTORS),
         options.get(&METHOD).map(|it| format!("; method {}", it.name())).unwrap_or_default(),
         summary::assumptions(&rows, options, "; "),
-        output::report(&rows),
+        output::report(&rows, options),
         summary::report(&rows, options)
     ))?;
     folder.map_or(Ok(()), |folder| say(folder.summary()))

@@ -6,7 +6,7 @@ use igmd_mimo::Point;
 use igmd_tables::Iteration;
 use igmd_tables::ber::{self, Row};
 use igmd_tables::lists::{distinct_by, place};
-use igmd_tables::table::{CODE_RATE, QAM, VECTORS};
+use igmd_tables::table::{CODE_RATE, QAM, USERS, VECTORS};
 
 use super::summary;
 use crate::failure::Failure;
@@ -19,21 +19,34 @@ fn distinct(rows: &[Row]) -> impl Iterator<Item = &Row> {
     distinct_by(rows, |row| (row.backend.clone(), row.link.canonical()))
 }
 
-pub fn report(rows: &[Row]) -> String {
-    let rates = table(rows, |point| match point.errors {
-        0 => format!("<{:.1e}", point.ci_high),
-        _ => format!("{:.2e}", point.ber()),
-    });
-    let mut report = format!(
-        "Bit error rate; where there was no error, < gives the upper end of the 95% interval:\n\n{rates}"
-    );
-    if rows.iter().flat_map(|row| &row.curve.points).any(|point| point.gmi.is_some()) {
-        let gmi = table(rows, |point| format!("{:.2}", point.gmi.unwrap_or_default()));
-        report += &format!(
-            "\n\nBits per channel use that one long binary code can reach (gmi):\n\n{gmi}"
-        );
-    }
-    report
+pub fn report(rows: &[Row], options: &Options) -> String {
+    type Cell = fn(&Point) -> String;
+    let (is_coded, has_users) = (options.has(&CODE_RATE), options.has(&USERS));
+    let tables: [(bool, &str, Cell); 4] = [
+        (
+            true,
+            "Bit error rate; where there was no error, < gives the upper end of the 95% interval",
+            |point| match point.errors {
+                0 => format!("<{:.1e}", point.ci_high),
+                _ => format!("{:.2e}", point.ber()),
+            },
+        ),
+        (has_users && !is_coded, "That of the weakest user", |point| match point.errors {
+            0 => "no error".into(),
+            _ => format!("{:.2e}", point.weakest_ber),
+        }),
+        (is_coded, "Bits per channel use that one long binary code can reach (gmi)", |point| {
+            format!("{:.2}", point.gmi.unwrap_or_default())
+        }),
+        (has_users && is_coded, "Those of the weakest user", |point| {
+            format!("{:.2}", point.weakest_gmi.unwrap_or_default())
+        }),
+    ];
+    let shown = tables
+        .into_iter()
+        .filter(|it| it.0)
+        .map(|(_, title, cell)| format!("{title}:\n\n{}", table(rows, cell)));
+    shown.collect::<Vec<_>>().join("\n\n")
 }
 
 fn table(rows: &[Row], cell: fn(&Point) -> String) -> Table {
@@ -64,7 +77,7 @@ pub fn save(
     shape: (usize, usize),
     options: &Options,
 ) -> Result<(), Failure> {
-    folder.save_table("ber", &ber::columns(rows).into())?;
+    folder.save_table("ber", &ber::columns(options, rows).into())?;
 
     // One plot for each start, with the exact schemes in each.
     let init_of = |row: &Row| row.link.iteration.as_ref().map(|iteration| iteration.init);

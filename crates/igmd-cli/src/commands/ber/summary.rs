@@ -3,7 +3,7 @@
 use igmd_engine::front::{Named, Options};
 use igmd_tables::ber::{Row, ranked};
 use igmd_tables::lists::distinct_by;
-use igmd_tables::table::{CANCEL, CODE_RATE, CSI_ERROR, TARGET_BER};
+use igmd_tables::table::{CANCEL, CODE_RATE, CSI_ERROR, TARGET_BER, USERS};
 
 use crate::table::Table;
 
@@ -18,6 +18,7 @@ pub fn target(options: &Options) -> String {
 pub fn assumptions(rows: &[Row], options: &Options, separator: &str) -> String {
     let cancels = rows.iter().any(|row| row.link.scheme.cancels());
     let all = [
+        options.has(&USERS).then(|| format!("{separator}users {:?}", options.list(&USERS))),
         cancels.then(|| format!("{separator}{} cancellation", options.value(&CANCEL).name())),
         options.get(&CSI_ERROR).map(|db| format!("{separator}CSI error {db} dB")),
     ];
@@ -37,11 +38,12 @@ pub fn report(rows: &[Row], options: &Options) -> String {
         let snr = row.needed().map_or_else(|bound| bound, |snr| format!("{snr:.1} dB"));
         table.push([name, row.backend.to_string(), snr]);
     }
-    let remark = match options.has(&CODE_RATE) {
+    let remark = match options.has(&CODE_RATE) || options.has(&USERS) {
         true => "",
         false => {
             "\n\nA code can change this order: try --code-rate, with svd-loaded among the --schemes."
         }
     };
-    format!("The SNR that is needed for {}:\n\n{table}{remark}", target(options))
+    let who = if options.has(&USERS) { "the weakest user needs" } else { "is needed" };
+    format!("The SNR that {who} for {}:\n\n{table}{remark}", target(options))
 }

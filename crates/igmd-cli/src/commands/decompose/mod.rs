@@ -12,7 +12,7 @@ use igmd_engine::front::Options;
 use igmd_engine::plumbing::{Job, Results};
 use igmd_engine::{Channels, Isa, Output, Plan};
 use igmd_files::Destination;
-use igmd_tables::table::{BACKEND, DECOMPOSE, DIAGONAL, EQUAL_POWER, SNR_DB};
+use igmd_tables::table::{BACKEND, DECOMPOSE, DIAGONAL, EQUAL_POWER, SNR_DB, USERS};
 use igmd_tables::words::matrices;
 
 use self::arrays::Kept;
@@ -47,8 +47,13 @@ fn label(options: &Options) -> String {
         label += &format!(", diagonal {:?}", options.list(&DIAGONAL));
     }
     if let Some(snr_db) = options.get(&SNR_DB) {
-        let power = if options.has(&EQUAL_POWER) { "equal power" } else { "water-filling" };
-        label += &format!(", in a UCD for {snr_db} dB with {power}");
+        label += &format!(", in a UCD for {snr_db} dB");
+    }
+    if options.has(&USERS) {
+        label += &format!(", users {:?}", options.list(&USERS));
+    } else if options.has(&SNR_DB) {
+        label +=
+            if options.has(&EQUAL_POWER) { " with equal power" } else { " with water-filling" };
     }
     label
 }

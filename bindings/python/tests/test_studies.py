@@ -129,3 +129,12 @@ def test_users_add_their_columns(channels):
     rows = pd.DataFrame(igmd.rate(h, users=[3, 1], snr_db=10)).set_index("scheme")
     assert rows.bits_per_use["ucd"] == pytest.approx(rows.bits_per_use["capacity-equal-power"])
     assert rows.weakest_bits_per_use["zf-linear"] == pytest.approx(rows.bits_per_use["zf-linear"] / 4)
+
+
+@pytest.mark.parametrize("gain_db", [-120, 80])
+def test_design_finds_the_snr_behind_any_path_loss(channels, gain_db):
+    h, options = channels(100, 2, 2), {"target_ber": 0.05, "max_loss": 1, "init": "qr", "omega": "gm", "normalize": "none"}
+    plain, scaled = (igmd.design(gain * h, **options) for gain in (1, 10 ** (gain_db / 20)))
+    assert (scaled["snr_db"] - scaled["loss_db"])[scaled["answer"]] + gain_db == pytest.approx(
+        (plain["snr_db"] - plain["loss_db"])[plain["answer"]]
+    )

@@ -43,7 +43,12 @@ impl Ratios {
             let x = s * f64::from(middle);
             (right + wrong) as f64 * (1.0 - (-x).exp().ln_1p() / LN_2) - wrong as f64 * x / LN_2
         };
-        self.counts.iter().zip(FIRST..).filter(|it| *it.0 != [0; 2]).map(of_size).sum()
+        self.counts
+            .iter()
+            .zip(FIRST..)
+            .filter(|it| *it.0 != [0; 2])
+            .map(of_size)
+            .fold(0.0, |sum, x| sum + x)
     }
 
     /// The s of the most [`information`](Self::information), which is concave in it.

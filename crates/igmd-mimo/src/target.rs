@@ -40,7 +40,7 @@ pub enum Needed {
     Snr(f64),
     /// The target is met at this SNR, which is the lowest that was simulated or has no bit errors.
     AtMost(f64),
-    /// The target is not met at this SNR, the highest that was simulated.
+    /// The target is not met at this SNR, the highest that was simulated; or the bits are too few to show it.
     Above(f64),
 }
 

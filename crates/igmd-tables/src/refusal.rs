@@ -33,7 +33,9 @@ impl From<igmd_mimo::Error> for Refusal {
             igmd_mimo::Error::TargetOutOfReach => {
                 "; if some channels lack full rank, `streams` sends fewer"
             }
-            igmd_mimo::Error::TooFewChannels => "; give more `channels`, or a higher `target_ber`",
+            igmd_mimo::Error::TooFewChannels => {
+                "; give more `channels`, or a higher `target_ber` or lower `code_rate`"
+            }
             igmd_mimo::Error::NoUsableChannel => {
                 ": each holds NaN or lacks full rank; `streams` keeps fewer streams"
             }

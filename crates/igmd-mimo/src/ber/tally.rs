@@ -121,6 +121,7 @@ impl Tally {
         let bits_of = |streams: usize| streams as u64 * u64::from(qam.bits());
         let (bits_per_channel, uses) =
             (vectors * bits_of(self.users.iter().sum()), (vectors * self.channels) as f64);
+        let expected = target.allowed_loss() * (self.channels * bits_per_channel) as f64;
         let interval = |errors: &Errors| errors.interval(self.channels, bits_per_channel);
         let all = || snr_db.iter().zip(&self.errors);
         // With its SNR, and the margin of its weakest user.
@@ -144,6 +145,8 @@ impl Tally {
             let weakest = rates.iter().min_by(|x, y| (x.0 / x.1).total_cmp(&(y.0 / y.1)));
             let margin = match weakest {
                 Some((gmi, bits)) => target.allowed_loss() - (1.0 - gmi / bits),
+                // Without errors, the target is met only if it would have given a few.
+                None if errors.sum == 0 && expected < 3.0 => (expected / 3.0).ln(),
                 None => (target.allowed_loss() / weakest_ber).ln(),
             };
             let (gmi, weakest_gmi) =

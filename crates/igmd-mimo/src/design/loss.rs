@@ -85,8 +85,9 @@ impl<'a> Trial<'a> {
             Self { requirement, channels, seed, vectors, snr_db: Vec::new(), exact: [0.0; _] };
 
         let (f64, loss) = (backend_named("f64")?, requirement.max_loss);
+        let path_loss = rough_path_loss_db(channels);
         let grids: [Vec<f64>; 3] = [
-            (-5..=30).map(|step| 4.0 * f64::from(step)).collect(),
+            (-5..=30).map(|step| 4.0 * f64::from(step) + path_loss).collect(),
             (-6..=6).map(|step| 0.5 * f64::from(step)).collect(),
             vec![-0.5, 0.0, 0.5 * loss, loss, 2.0 * loss, 4.0 * loss + 1.0],
         ];
@@ -185,4 +186,14 @@ impl<'a> Trial<'a> {
         })?;
         if counts.bits == [0; BLOCKS] { Err(Error::NoUsableChannel) } else { Ok(counts) }
     }
+}
+
+/// To the nearest 40 dB, from the largest entry of some of the channels.
+fn rough_path_loss_db(channels: &dyn Channels) -> f64 {
+    let some = (0..channels.count()).step_by(channels.count().div_ceil(256));
+    let sizes = some.flat_map(|index| channels.entries(index..index + 1)).map(|z| z.norm());
+    sizes
+        .filter(|it| it.is_normal())
+        .reduce(f64::max)
+        .map_or(0.0, |it| -40.0 * (it.log10() / 2.0).round())
 }

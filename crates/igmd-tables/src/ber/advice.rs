@@ -2,11 +2,13 @@
 
 use igmd_engine::Backend;
 use igmd_engine::front::Options;
+use igmd_mimo::Needed;
 use igmd_study::Channels;
 
 use super::Row;
 use crate::lists::distinct_by;
-use crate::table::{CODE_RATE, STREAMS, USERS};
+use crate::schemes::{Basis, Scheme};
+use crate::table::{CODE_RATE, CSI_ERROR, STREAMS, USERS};
 use crate::words::{grouped, matrices};
 use crate::{Observer, Source};
 
@@ -19,7 +21,13 @@ pub fn advise(rows: &[Row], source: &Source, options: &Options, observer: &dyn O
     let warn = |text| observer.warn(text);
     // A code works at error rates that would be useless without it, and needs no errors to be measured.
     let is_uncoded = !options.has(&CODE_RATE);
-    weak_streams(rows, source, options).into_iter().filter(|_| is_uncoded).for_each(warn);
+    let is_in_vain = rows.iter().all(|row| matches!(row.curve.needed, Needed::Above(_)));
+    weak_streams(rows, source, options)
+        .into_iter()
+        .filter(|_| is_uncoded || is_in_vain)
+        .for_each(warn);
+    phantom_streams(source, options).into_iter().for_each(warn);
+    fitted_receivers(rows, options).into_iter().for_each(warn);
     for Row { backend, .. } in distinct_by(rows, |row| row.backend.clone()) {
         lost_streams(rows, backend).into_iter().for_each(warn);
         let own = rows.iter().filter(|row| row.backend == *backend);
@@ -46,6 +54,34 @@ fn weak_streams(rows: &[Row], source: &Source, options: &Options) -> Option<Stri
             best.snr_db
         )
     })
+}
+
+fn phantom_streams(source: &Source, options: &Options) -> Option<String> {
+    let error_db = options.get(&CSI_ERROR)? + source.power_db();
+    let sent = options.get(&STREAMS).unwrap_or(source.shape().0.min(source.shape().1));
+    // Such streams are as strong as the error in Ĥ, and at least 20 dB weaker in H.
+    let real =
+        crate::strength::streams_above_noise(&source.at_most(SAMPLE), 20.0 - error_db).ok()?;
+    (real < sent && !options.has(&USERS)).then(|| {
+        format!(
+            "a typical channel has {real} streams, and the others of the {sent} sent exist only in the error \
+             of the transmitter's channel; `streams` sends fewer"
+        )
+    })
+}
+
+fn fitted_receivers(rows: &[Row], options: &Options) -> Option<String> {
+    let is_fitted = |scheme: Scheme| {
+        options.has(&CSI_ERROR) || scheme.is_linear || scheme.basis == Basis::Antennas
+    };
+    let row = rows
+        .iter()
+        .find(|row| row.backend.bits() < f32::MANTISSA_DIGITS && is_fitted(row.link.scheme))?;
+    Some(format!(
+        "with `csi_error`, and in gmd-linear and the mmse schemes, the receiver is fitted in f64, so only \
+         the precoder shows the errors of {}",
+        row.backend
+    ))
 }
 
 fn lost_streams(rows: &[Row], backend: &Backend) -> Option<String> {

@@ -5,14 +5,30 @@ use igmd_mimo::Needed;
 use super::Row;
 use crate::{Cell, Columns};
 
+/// Over a wider step, an interpolated SNR can be off by several tenths of a dB.
+const WIDEST_STEP_DB: f64 = 5.0;
+
 impl Row {
-    /// The SNR that it needs, or else what is known of that.
-    pub fn needed(&self) -> Result<f64, String> {
+    /// The SNR that it needs, if that is known, and what else must be said of it.
+    pub fn needed(&self) -> (Option<f64>, String) {
+        let points = &self.curve.points;
         match self.curve.needed {
-            Needed::Snr(snr) => Ok(snr),
-            Needed::AtMost(snr) => Err(format!("at most {snr} dB")),
-            Needed::Above(snr) => Err(format!("not reached at {snr} dB")),
-            _ => Err(String::new()),
+            Needed::Snr(snr) => {
+                let steps = points.windows(2).map(|pair| (pair[0].snr_db, pair[1].snr_db));
+                let mut wide = steps
+                    .filter(|&(low, high)| low < snr && snr < high && high - low > WIDEST_STEP_DB);
+                (
+                    Some(snr),
+                    wide.next()
+                        .map(|(low, high)| format!("rough: between {low} and {high} dB"))
+                        .unwrap_or_default(),
+                )
+            }
+            Needed::AtMost(snr) => (None, format!("at most {snr} dB")),
+            Needed::Above(snr) if points.iter().all(|it| it.errors > 0 || it.gmi.is_some()) => {
+                (None, format!("not reached at {snr} dB"))
+            }
+            _ => (None, "too few bits to tell".into()),
         }
     }
 }
@@ -35,7 +51,7 @@ pub fn ranked(rows: &[Row]) -> Vec<&Row> {
 
 pub fn summary(rows: &[Row]) -> Columns {
     let cells = |row: &Row| {
-        let (snr, note) = (row.needed().ok(), row.needed().err().unwrap_or_default());
+        let (snr, note) = row.needed();
         let more = [Cell::word(&row.backend), Cell::fixed(snr, 3), Cell::Word(note)];
         row.link.cells().into_iter().chain(more).collect()
     };

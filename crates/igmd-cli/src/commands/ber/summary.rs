@@ -35,7 +35,11 @@ pub fn report(rows: &[Row], options: &Options) -> String {
             Some(_) => format!("{scheme} (best: {init}, {sweeps} × {omega})"),
             None => scheme.to_string(),
         };
-        let snr = row.needed().map_or_else(|bound| bound, |snr| format!("{snr:.1} dB"));
+        let snr = match row.needed() {
+            (Some(snr), note) if note.is_empty() => format!("{snr:.1} dB"),
+            (Some(snr), note) => format!("{snr:.0} dB ({note})"),
+            (None, note) => note,
+        };
         table.push([name, row.backend.to_string(), snr]);
     }
     let remark = match options.has(&CODE_RATE) || options.has(&USERS) {

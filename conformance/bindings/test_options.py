@@ -3,6 +3,7 @@
 import inspect
 import re
 import subprocess
+import sys
 import typing
 from pathlib import Path
 
@@ -86,3 +87,9 @@ def test_the_help_of_c_and_matlab(files, pattern):
     assert paragraphs.keys() ^ rows.keys() == ({"snr_db", "strict"} if len(files) > 1 else set())
     for name in paragraphs.keys() & rows.keys():
         assert_describes(paragraphs[name], *rows[name])
+
+
+def test_the_example_for_several_users_runs():
+    page = (BINDINGS.parent / "docs/transceivers.md").read_text()
+    (example,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    subprocess.run([sys.executable, "-c", example], check=True)

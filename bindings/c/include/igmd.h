@@ -278,6 +278,7 @@ extern "C" {
    streams      keep only so many of the strongest
    rank_tol     count σ ≤ rank_tol·σ₁ as zero
    diagonal     ratios such as 2,1,1 for R's diagonal (the GTD)
+   users        the receive antennas of each of several users, such as 2,2,1: Q is block diagonal
    factors      qrs (default), rs, qr or r
    snr_db       make it a UCD for this SNR, with W in the place of Q, and F in that of S
    equal_power  true or false (default): in a UCD, in place of water-filling

@@ -16,7 +16,7 @@ class Status(IntEnum):
     NON_FINITE = 1
     """It holds NaN or infinity."""
     RANK_DEFICIENT = 2
-    """It lacks the full rank that a QR or V-BLAST start needs, or CORDIC's exact method."""
+    """It lacks the full rank that a QR or V-BLAST start needs, or `users`, or CORDIC's exact method."""
     OUT_OF_RANGE = 3
     """R, or W, does not fit its dtype."""
     FAILED = 4

@@ -39,6 +39,20 @@ impl Link {
 
     /// The MMSE link with THP on the UCD of H for [several users](igmd_core::Mmse::users).
     ///
+    /// ```
+    /// use igmd_core::{Matrix, Mmse};
+    /// use igmd_mimo::{Link, Qam};
+    ///
+    /// let h = Matrix::from_real_rows(&[[3.0, 1.0], [2.0, 5.0]]);
+    /// let mmse = Mmse::new(30.0).users(&[1, 1]);
+    /// let ucd = igmd_core::ucd(igmd_simd::Native::<f64>::new(), h.as_ref(), &mmse)?;
+    /// let link = Link::for_users(Qam::new(16)?, &ucd)?;
+    ///
+    /// let x = link.transmit(&[11, 4])?;
+    /// assert_eq!(link.receive(&[0, 1].map(|i| h[(i, 0)] * x[0] + h[(i, 1)] * x[1]))?, [11, 4]);
+    /// # Ok::<(), igmd_mimo::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// Those of [`from_ucd`](Self::from_ucd).

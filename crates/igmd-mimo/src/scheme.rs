@@ -37,7 +37,7 @@ enum Precoder {
 }
 
 impl Scheme {
-    /// `transceiver` on the factors from `method`. An [`Mmse`] is designed anew at
+    /// `transceiver` on the factors from `method`. An [`Mmse`](igmd_core::Mmse) is designed anew at
     /// each SNR of a study, in place of its own. A GMD for [several users](igmd_core::Exact::users) takes THP,
     /// and sends each stream with the power that gives all one SINR.
     pub fn new(method: impl Into<Method>, transceiver: Transceiver) -> Self {

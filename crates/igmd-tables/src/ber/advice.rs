@@ -29,7 +29,7 @@ pub fn advise(rows: &[Row], source: &Source, options: &Options, observer: &dyn O
     phantom_streams(source, options).into_iter().for_each(warn);
     fitted_receivers(rows, options).into_iter().for_each(warn);
     for Row { backend, .. } in distinct_by(rows, |row| row.backend.clone()) {
-        lost_streams(rows, backend).into_iter().for_each(warn);
+        lost_streams(rows, backend, options).into_iter().for_each(warn);
         let own = rows.iter().filter(|row| row.backend == *backend);
         let most = own.map(|row| row.curve.overflowed).max().unwrap_or(0);
         observer.warn_of_overflows(backend, most as usize);
@@ -84,12 +84,14 @@ fn fitted_receivers(rows: &[Row], options: &Options) -> Option<String> {
     ))
 }
 
-fn lost_streams(rows: &[Row], backend: &Backend) -> Option<String> {
+fn lost_streams(rows: &[Row], backend: &Backend, options: &Options) -> Option<String> {
     let own = rows.iter().filter(|row| row.backend == *backend);
     let most = own.map(|row| row.curve.short_of_streams).max().filter(|&most| most > 0)?;
+    let advice =
+        if options.has(&USERS) { "" } else { "; from an SVD start, `streams` sends fewer" };
     Some(format!(
         "{backend}: in up to {} the rank is too low for all streams or the decomposition fails, \
-         and the bits of those lost count as guessed; from an SVD start, `streams` sends fewer",
+         and the bits of those lost count as guessed{advice}",
         matrices(most as usize)
     ))
 }

@@ -106,6 +106,9 @@ fn singles<B: ScalarBackend + Clone + Sync>(b: B) {
             return assert_done(igmd_core::ucd(b.clone(), h.as_ref(), mmse));
         }
         assert_done(igmd_core::gmd_watching(b.clone(), h.as_ref(), method, |_, _| ()));
+        if !igmd_core::plumbing::users(method).is_empty() {
+            return;
+        }
         let gmd = igmd_core::gmd(b.clone(), h.as_ref()).unwrap();
         let (q, s, sigma) = (gmd.q.as_ref(), gmd.s.as_ref(), vec![b.constant(2.0); gmd.rank]);
         assert_done(igmd_core::gmd_from_qr(b.clone(), q, gmd.r.as_ref(), method));

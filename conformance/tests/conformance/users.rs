@@ -264,3 +264,14 @@ fn the_mmse_form_says_when_a_stream_is_lost() {
         F64::ucd(h.as_ref(), &mmse.clone().method(Exact::auto().factors(FactorSet::Rs))).unwrap();
     assert!(alone.w.cols() == 0 && alone.f == F64::ucd(h.as_ref(), &mmse).unwrap().f);
 }
+
+#[test]
+fn a_tuned_qr_serves_both_steps_of_the_vblast_start_but_no_users() {
+    let calls = |method: Method| {
+        let backend = crate::counted::Counted { starts: Some(0.into()), ..Default::default() };
+        igmd_core::gmd_with(&backend, rayleigh((4, 4), 8).as_ref(), method).unwrap();
+        backend.starts.unwrap().get()
+    };
+    assert_eq!(calls(Igmd::new(Init::Vbqr, Omega::Geometric).sweeps(1).into()), 2);
+    assert_eq!(calls(Exact::auto().users(&[2, 2]).into()), 0);
+}

@@ -165,9 +165,7 @@ impl<T: Clone> Pipeline<T> {
                 }
             }
             Start::QrOrSvd | Start::Qr | Start::Vbqr => {
-                if !b.tuned_qr(self.h.as_ref(), &mut self.urv) {
-                    qr(b, &self.h, &mut self.urv, &mut self.reflections);
-                }
+                qr(b, &self.h, &mut self.urv, &mut self.reflections);
                 let tolerance = self.cutoff.tolerance(b);
                 let unsure = !is_surely_full(b, &self.urv.r, &tolerance, &mut self.columns);
                 is_svd = self.finish_qr_start(b, unsure);

@@ -12,7 +12,7 @@ use crate::api::matrix::filled;
 use crate::api::urv::Orientation;
 use crate::backend::num::{Num, Numbers};
 use crate::backend::vector::{keep_where, largest_part, real, scale};
-use crate::start::qr::qr;
+use crate::start::qr::householder_qr;
 use crate::start::rank::is_surely_full;
 use crate::{Backend, Complex, Error, FactorSet, Mask, Matrix, Urv};
 
@@ -142,7 +142,7 @@ impl<T: Clone> Pipeline<T> {
     #[inline(never)]
     fn start_users<B: Backend<Real = T>>(&mut self, b: &B, users: &mut Users<T>) {
         vectorized!(b, users.equilibrate(b, &mut self.h));
-        qr(b, &self.h, &mut self.urv, &mut self.reflections);
+        householder_qr(b, &self.h, &mut self.urv, &mut self.reflections);
     }
 
     #[inline(never)]

@@ -9,8 +9,21 @@ use crate::start::reflection::{Reflection, make_reflection, panel_width, reflect
 use crate::{Backend, Complex, Mask, Matrix, Urv};
 
 /// H = Q·R with S = I. A wide H has H = R·Sᴴ with Q = I, from the QR of Hᴴ with its columns reversed.
-#[inline(never)]
+#[inline(always)]
 pub(crate) fn qr<B: Backend>(
+    b: &B,
+    h: &Matrix<B::Real>,
+    urv: &mut Urv<B::Real>,
+    reflections: &mut [Reflection<B::Real>],
+) {
+    if !b.tuned_qr(h.as_ref(), urv) {
+        householder_qr(b, h, urv, reflections);
+    }
+}
+
+/// [`qr`], but never the backend's own, which does not heed the orientation of `urv`.
+#[inline(never)]
+pub(crate) fn householder_qr<B: Backend>(
     b: &B,
     h: &Matrix<B::Real>,
     urv: &mut Urv<B::Real>,

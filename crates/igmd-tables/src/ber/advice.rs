@@ -22,11 +22,13 @@ pub fn advise(rows: &[Row], source: &Source, options: &Options, observer: &dyn O
     // A code works at error rates that would be useless without it, and needs no errors to be measured.
     let is_uncoded = !options.has(&CODE_RATE);
     let is_in_vain = rows.iter().all(|row| matches!(row.curve.needed, Needed::Above(_)));
-    weak_streams(rows, source, options)
-        .into_iter()
-        .filter(|_| is_uncoded || is_in_vain)
-        .for_each(warn);
-    phantom_streams(source, options).into_iter().for_each(warn);
+    // Both advise fewer streams, which users cannot have.
+    if !options.has(&USERS) {
+        if is_uncoded || is_in_vain {
+            weak_streams(rows, source, options).into_iter().for_each(warn);
+        }
+        phantom_streams(source, options).into_iter().for_each(warn);
+    }
     fitted_receivers(rows, options).into_iter().for_each(warn);
     for Row { backend, .. } in distinct_by(rows, |row| row.backend.clone()) {
         lost_streams(rows, backend, options).into_iter().for_each(warn);
@@ -37,13 +39,17 @@ pub fn advise(rows: &[Row], source: &Source, options: &Options, observer: &dyn O
     no_errors(rows).into_iter().filter(|_| is_uncoded).for_each(warn);
 }
 
+fn streams_sent(source: &Source, options: &Options) -> usize {
+    options.get(&STREAMS).unwrap_or(source.shape().0.min(source.shape().1))
+}
+
 fn weak_streams(rows: &[Row], source: &Source, options: &Options) -> Option<String> {
     let highest = rows.iter().filter_map(|row| row.curve.points.last());
     let best = highest.min_by(|x, y| x.ber().total_cmp(&y.ber()))?;
-    if best.ber() < USELESS_BER || options.has(&USERS) {
+    if best.ber() < USELESS_BER {
         return None;
     }
-    let sent = options.get(&STREAMS).unwrap_or(source.shape().0.min(source.shape().1));
+    let sent = streams_sent(source, options);
     let strong = crate::strength::streams_above_noise(&source.at_most(SAMPLE), best.snr_db).ok()?;
     let fewer =
         if strong > 0 { format!("`streams` {strong} or fewer, or ") } else { String::new() };
@@ -58,11 +64,11 @@ fn weak_streams(rows: &[Row], source: &Source, options: &Options) -> Option<Stri
 
 fn phantom_streams(source: &Source, options: &Options) -> Option<String> {
     let error_db = options.get(&CSI_ERROR)? + source.power_db();
-    let sent = options.get(&STREAMS).unwrap_or(source.shape().0.min(source.shape().1));
+    let sent = streams_sent(source, options);
     // Such streams are as strong as the error in Ĥ, and at least 20 dB weaker in H.
     let real =
         crate::strength::streams_above_noise(&source.at_most(SAMPLE), 20.0 - error_db).ok()?;
-    (real < sent && !options.has(&USERS)).then(|| {
+    (real < sent).then(|| {
         format!(
             "a typical channel has {real} streams, and the others of the {sent} sent exist only in the error \
              of the transmitter's channel; `streams` sends fewer"

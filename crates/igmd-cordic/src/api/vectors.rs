@@ -15,7 +15,7 @@ use crate::{Batch, Cordic};
 const VERSION: u32 = 1;
 
 /// One file for `$readmemh`: a number on each line, in two's complement.
-struct Hex {
+pub(super) struct Hex {
     name: &'static str,
     bits: u32,
     unit: &'static str,
@@ -24,11 +24,11 @@ struct Hex {
 }
 
 impl Hex {
-    fn new(name: &'static str, bits: u32, unit: &'static str) -> Self {
+    pub fn new(name: &'static str, bits: u32, unit: &'static str) -> Self {
         Self { name, bits, unit, count: 0, text: String::new() }
     }
 
-    fn push(&mut self, values: impl IntoIterator<Item = i64>) {
+    pub fn push(&mut self, values: impl IntoIterator<Item = i64>) {
         for value in values {
             let value = value & ((1 << self.bits) - 1);
             let digits = (0..self.bits.div_ceil(4)).rev().map(|place| value >> (4 * place) & 15);
@@ -38,8 +38,12 @@ impl Hex {
         }
     }
 
-    fn push_words(&mut self, words: impl IntoIterator<Item = Complex<i32>>) {
+    pub fn push_words(&mut self, words: impl IntoIterator<Item = Complex<i32>>) {
         self.push(words.into_iter().flat_map(|z| [z.re.into(), z.im.into()]));
+    }
+
+    pub fn into_file(self) -> (&'static str, String) {
+        (self.name, self.text)
     }
 }
 
@@ -96,7 +100,7 @@ impl Batch {
         (0..self.records.len()).for_each(|index| self.record(index, &mut files));
         let (stages, files) = (files.stages.count / 2, files.into_list());
         let manifest = ("manifest.json", self.manifest(&files, stages));
-        files.into_iter().map(|file| (file.name, file.text)).chain([manifest]).collect()
+        files.into_iter().map(Hex::into_file).chain([manifest]).collect()
     }
 
     fn record(&mut self, index: usize, files: &mut Files) {
@@ -145,13 +149,7 @@ impl Batch {
             Start::Svd => "svd",
             Start::InterleavedSvd => "interleaved-svd",
         };
-        let rule = match &recipe.schedule {
-            Schedule::Direct => "direct",
-            Schedule::Iterate { rule: Rule::Arithmetic, .. } => "am",
-            Schedule::Iterate { rule: Rule::Geometric, .. } => "gm",
-            Schedule::Iterate { rule: Rule::Harmonic, .. } => "hm",
-            Schedule::Iterate { rule: Rule::Relaxed(_), .. } => "relaxed",
-        };
+        let rule = recipe.schedule.name();
         let files = files.iter().map(|Hex { name, bits, unit, count, .. }| {
             format!(r#"    "{name}": {{"bits": {bits}, "unit": "{unit}", "lines": {count}}}"#)
         });

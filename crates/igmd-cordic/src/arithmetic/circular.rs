@@ -1,6 +1,7 @@
 //! Circular CORDIC: vectoring and rotation. Nearly all the time goes here.
 
 use super::signal::{LANES, Signal};
+use super::tape::Op;
 use super::{Unit, negate_if, sign, wrap};
 
 /// A vector as its length, a register, and its angle.
@@ -48,9 +49,10 @@ impl Unit {
         }
         self.meter.pending.vectorings += 1;
         let turned = self.spend_on_steps(x.ready.max(y.ready));
+        let origins = self.note(Op::Vector, [x, y]);
         Polar {
-            length: Signal { lanes: length, ready: self.spend_on_gain(turned) },
-            angle: Signal { lanes: angle, ready: turned },
+            length: Signal { lanes: length, ready: self.spend_on_gain(turned), origin: origins[0] },
+            angle: Signal { lanes: angle, ready: turned, origin: origins[1] },
         }
     }
 
@@ -68,8 +70,9 @@ impl Unit {
         let [x1, y1, _] = self.micro_rotations::<false>([x0, y0, z0]);
         self.meter.pending.rotations += 1;
         let turned = self.spend_on_steps(x.ready.max(y.ready).max(angle.ready));
-        *x = self.finish_rotation(&x0, &x1, &z0, turned);
-        *y = self.finish_rotation(&y0, &y1, &z0, turned);
+        let origins = self.note(Op::Rotate, [x, y, angle]);
+        *x = self.finish_rotation(&x0, &x1, &z0, turned).known_as(origins[0]);
+        *y = self.finish_rotation(&y0, &y1, &z0, turned).known_as(origins[1]);
     }
 
     /// The word for a coordinate that the steps took from `start` to `end`.
@@ -86,7 +89,7 @@ impl Unit {
             lanes[lane] = if angle[lane] == 0 { start[lane] } else { lanes[lane] };
         }
         let ready = self.spend_on_gain(turned);
-        self.narrow(Signal { lanes, ready })
+        self.narrow(Signal::new(lanes, ready))
     }
 
     /// Drives y to 0 in vectoring, and else z.

@@ -8,11 +8,14 @@ mod hyperbolic;
 mod linear;
 pub(crate) mod meter;
 pub(crate) mod signal;
-mod tables;
+pub(crate) mod tables;
+pub(crate) mod tape;
+mod wiring;
 
 use self::meter::Meter;
 use self::signal::{LANES, Signal};
 use self::tables::Tables;
+use self::tape::{Op, Origin, Tape};
 use crate::{Cordic, Overflow, Rounding};
 
 /// The arithmetic of one datapath, and the count of what it has done.
@@ -20,27 +23,41 @@ use crate::{Cordic, Overflow, Rounding};
 pub(crate) struct Unit {
     pub cordic: Cordic,
     pub meter: Meter,
-    tables: Tables,
+    pub tape: Option<Tape>,
+    pub tables: Tables,
     arch: pulp::Arch,
 }
 
 impl Unit {
     pub fn new(cordic: Cordic) -> Self {
-        Self { cordic, meter: Meter::new(), tables: Tables::new(cordic), arch: pulp::Arch::new() }
+        let (meter, tables) = (Meter::new(), Tables::new(cordic));
+        Self { cordic, meter, tape: None, tables, arch: pulp::Arch::new() }
+    }
+
+    /// Puts an operation on the tape, if there is one, and returns the origins of its results.
+    #[inline(always)]
+    pub fn note<const N: usize>(&mut self, op: Op, operands: [&Signal; N]) -> [Origin; 2] {
+        match &mut self.tape {
+            Some(tape) => tape.note(op, &operands.map(|operand| operand.origin)),
+            None => [Origin::Unknown; 2],
+        }
     }
 
     pub fn add(&mut self, x: Signal, y: Signal) -> Signal {
-        self.adder(self.cordic.register_bits(), x.zip(y, |x, y| x + y))
+        let [sum, _] = self.note(Op::Butterfly, [&x, &y]);
+        self.adder(self.cordic.register_bits(), x.zip(y, |x, y| x + y).known_as(sum))
     }
 
     pub fn sub(&mut self, x: Signal, y: Signal) -> Signal {
-        self.adder(self.cordic.register_bits(), x.zip(y, |x, y| x - y))
+        let difference = self.compare(x, y);
+        self.adder(self.cordic.register_bits(), difference)
     }
 
     /// x − y for angles, in [−π, π).
     pub fn sub_angles(&mut self, x: Signal, y: Signal) -> Signal {
-        let bits = self.cordic.angle_bits();
-        self.adder(bits, x.zip(y, |x, y| wrap(x - y, bits)))
+        // The hardware need not wrap, since it reads only the low bits of an angle.
+        let (bits, difference) = (self.cordic.angle_bits(), self.compare(x, y));
+        self.adder(bits, difference.map(|x| wrap(x, bits)).known_as(difference.origin))
     }
 
     fn adder(&mut self, bits: u32, sum: Signal) -> Signal {
@@ -73,6 +90,7 @@ impl Unit {
         if guard > 0 && rounding != Rounding::Floor {
             x.ready = self.meter.spend(x.ready, word, 1);
         }
+        x.origin = self.note(Op::Word, [&x])[0];
         x
     }
 

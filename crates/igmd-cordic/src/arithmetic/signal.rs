@@ -5,27 +5,39 @@ use core::ops::{BitAnd, BitOr, Not};
 
 use igmd_core::Mask;
 
+use super::tape::Origin;
 use crate::Cordic;
 
 pub(crate) const LANES: usize = 16;
 
-/// A register or an angle in each lane. What is done here counts as wiring, and costs nothing.
+/// A register or an angle in each lane. What is done here is neither counted nor recorded.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Signal {
     pub lanes: [i64; LANES],
     /// The additions in series that it has taken.
     pub ready: u64,
+    pub origin: Origin,
 }
 
 impl Signal {
     pub const ZERO: Self = Self::constant(0);
 
     pub const fn constant(x: i64) -> Self {
-        Self { lanes: [x; LANES], ready: 0 }
+        Self { lanes: [x; LANES], ready: 0, origin: Origin::Constant(x) }
     }
 
     pub fn from_fn(x: impl FnMut(usize) -> i64) -> Self {
-        Self { lanes: array::from_fn(x), ready: 0 }
+        Self::new(array::from_fn(x), 0)
+    }
+
+    #[inline(always)]
+    pub fn new(lanes: [i64; LANES], ready: u64) -> Self {
+        Self { lanes, ready, origin: Origin::Unknown }
+    }
+
+    #[inline(always)]
+    pub fn known_as(self, origin: Origin) -> Self {
+        Self { origin, ..self }
     }
 
     /// The word in a lane, as an integer.
@@ -34,23 +46,17 @@ impl Signal {
     }
 
     pub fn map(self, f: impl Fn(i64) -> i64) -> Self {
-        Self { lanes: self.lanes.map(f), ..self }
+        Self::new(self.lanes.map(f), self.ready)
     }
 
     pub fn zip(self, other: Self, f: impl Fn(i64, i64) -> i64) -> Self {
         let lanes = array::from_fn(|lane| f(self.lanes[lane], other.lanes[lane]));
-        Self { lanes, ready: self.ready.max(other.ready) }
+        Self::new(lanes, self.ready.max(other.ready))
     }
 
     /// 1 where `holds`, and else 0.
     pub fn test(self, other: Self, holds: impl Fn(i64, i64) -> bool) -> Self {
         self.zip(other, |x, y| holds(x, y).into())
-    }
-
-    /// `x` where this is not 0, and else `y`.
-    pub fn select(self, x: Self, y: Self) -> Self {
-        let lanes = array::from_fn(|i| if self.lanes[i] != 0 { x.lanes[i] } else { y.lanes[i] });
-        Self { lanes, ready: self.ready.max(x.ready).max(y.ready) }
     }
 
     /// The lanes in which this is not 0.
@@ -62,24 +68,12 @@ impl Signal {
         Self { lanes: array::from_fn(|i| if lanes.has(i) { self.lanes[i] } else { 0 }), ..self }
     }
 
-    pub fn negated(self) -> Self {
-        self.map(|x| -x)
-    }
-
-    pub fn halved(self) -> Self {
-        self.map(|x| x >> 1)
-    }
-
     pub fn min(self, other: Self) -> Self {
         self.zip(other, i64::min)
     }
 
     pub fn max(self, other: Self) -> Self {
         self.zip(other, i64::max)
-    }
-
-    pub fn clamp_between(self, a: Self, b: Self) -> Self {
-        self.max(a.min(b)).min(a.max(b))
     }
 }
 

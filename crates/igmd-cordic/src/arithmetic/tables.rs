@@ -11,7 +11,7 @@ const POINT: u32 = 60;
 const ONE: i128 = 1 << POINT;
 
 #[derive(Clone, Debug)]
-pub(super) struct Tables {
+pub(crate) struct Tables {
     /// atan 2⁻ⁱ as an angle, from i = 0.
     pub angles: Vec<i64>,
     pub circular_gain: Gain,
@@ -41,6 +41,23 @@ impl Tables {
             root_gain: Gain::new(inverse_gain(root_shifts.clone(), -1, point), point),
             root_shifts: root_shifts.collect(),
         }
+    }
+
+    /// These tables with each constant in turn a last bit too large, and too small.
+    pub fn near_misses(&self, point: u32) -> Vec<Self> {
+        let mut misses = Vec::new();
+        for error in [1, -1] {
+            let mut spoil = |change: &dyn Fn(&mut Self)| {
+                misses.push(self.clone());
+                misses.last_mut().map(change);
+            };
+            (0..self.angles.len()).for_each(|i| spoil(&|it| it.angles[i] += error));
+            (0..self.logarithms.len()).for_each(|i| spoil(&|it| it.logarithms[i].1 += error));
+            spoil(&|it| it.power_seed += error);
+            spoil(&|it| it.circular_gain.terms.push((point, error >> 1)));
+            spoil(&|it| it.root_gain.terms.push((point, error >> 1)));
+        }
+        misses
     }
 }
 
@@ -72,9 +89,9 @@ fn inverse_gain(shifts: impl Iterator<Item = u32>, sign: i128, point: u32) -> i6
 
 /// A constant factor below 4/3, as the fewest signed powers of two.
 #[derive(Clone, Debug)]
-pub(super) struct Gain {
+pub(crate) struct Gain {
     /// Each a shift to the right, and −1 if the term is subtracted or else 0.
-    terms: Vec<(u32, i64)>,
+    pub terms: Vec<(u32, i64)>,
 }
 
 impl Gain {

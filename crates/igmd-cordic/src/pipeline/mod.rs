@@ -7,6 +7,7 @@ mod level;
 mod omega;
 mod qr;
 pub(crate) mod recipe;
+mod record;
 mod stage;
 mod svd;
 mod urv;
@@ -22,6 +23,7 @@ use self::urv::{Grid, Urv};
 use crate::arithmetic::Unit;
 use crate::arithmetic::meter::Meter;
 use crate::arithmetic::signal::{LANES, Lanes, Signal};
+use crate::arithmetic::tape::Op;
 use crate::{Cordic, Tally};
 
 /// What a watcher of the first lane sees.
@@ -41,7 +43,7 @@ pub(crate) type Watch<'a> = &'a mut dyn FnMut(Event<'_>, &Urv);
 pub(crate) struct Pipeline {
     pub recipe: Recipe,
     pub urv: Urv,
-    unit: Unit,
+    pub unit: Unit,
     is_wide: bool,
     /// The tall form of H: see [`qr::qr`].
     t: Grid,
@@ -111,20 +113,27 @@ impl Pipeline {
         for (i, j) in (0..short).flat_map(|j| (0..long).map(move |i| (i, j))) {
             let place = if self.is_wide { i * short + (short - 1 - j) } else { j * long + i };
             let word = |lane| matrices.get(lane * long * short + place).unwrap_or(&Complex::ZERO);
-            self.t[(i, j)].re = Signal::from_fn(|lane| i64::from(word(lane).re) << guard);
-            self.t[(i, j)].im = Signal::from_fn(|lane| i64::from(word(lane).im) << guard);
+            let [re, im] = self.unit.note(Op::Input(place), []);
+            self.t[(i, j)] = Complex::new(
+                Signal::from_fn(|lane| i64::from(word(lane).re) << guard).known_as(re),
+                Signal::from_fn(|lane| i64::from(word(lane).im) << guard).known_as(im),
+            );
         }
+    }
+
+    /// The largest word on a start's diagonal that counts as zero, unless a tolerance is given.
+    pub fn rank_floor(&self) -> i64 {
+        // As in the 16-bit floats, a floor above the rounding errors would drop real streams.
+        if self.unit.cordic.word <= 16 { 1 } else { 4 * self.t.rows as i64 }
     }
 
     /// Zeroes the entries of the diagonal that count as zero, and returns how many others it has.
     fn cut_to_rank(&mut self, lane: usize) -> usize {
-        let (cordic, urv) = (self.unit.cordic, &mut self.urv);
+        let (cordic, usual_floor, urv) = (self.unit.cordic, self.rank_floor(), &mut self.urv);
         let largest = urv.diagonal().map(|x| x.word(cordic, lane)).fold(0, i32::max);
         let floor = match self.recipe.rank_tolerance {
             Some(tolerance) => (tolerance * i64::from(largest)) >> RATIO_POINT,
-            // As in the 16-bit floats, a floor above the rounding errors would drop real streams.
-            None if cordic.word <= 16 => 1,
-            None => 4 * self.t.rows as i64,
+            None => usual_floor,
         };
         let mut rank = urv.size;
         for k in 0..urv.size {

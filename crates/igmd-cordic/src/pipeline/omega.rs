@@ -19,7 +19,8 @@ pub(super) fn by_rule(
         }
         Rule::Arithmetic | Rule::Harmonic => {
             // The two means multiply to ad, so each rule is the other with the entries exchanged.
-            let arithmetic = unit.add(a, d).halved();
+            let arithmetic = unit.add(a, d);
+            let arithmetic = unit.halve(arithmetic);
             let arithmetic = unit.narrow(arithmetic);
             let harmonic = partner(unit, arithmetic, a, d);
             match rule {
@@ -39,7 +40,7 @@ pub(super) fn by_rule(
 
 /// Ω is the word `wanted`, clamped between a and d.
 pub(super) fn towards(unit: &mut Unit, wanted: Signal, (a, d): (Signal, Signal)) -> Target {
-    let omega = wanted.clamp_between(a, d);
+    let omega = unit.clamp(wanted, a, d);
     Target::Pair(omega, partner(unit, omega, a, d))
 }
 
@@ -48,13 +49,14 @@ pub(super) fn geometric_mean(unit: &mut Unit, urv: &Urv) -> Signal {
     let sum = sum_of_logarithms(unit, urv, 0, urv.size);
     let mean = unit.share(sum, urv.size);
     let mean = unit.exp2(mean);
-    unit.narrow(mean.min(urv.diagonal().fold(Signal::ZERO, Signal::max)))
+    let largest = urv.diagonal().reduce(|x, y| unit.sort(x, y).1).unwrap_or(mean);
+    let mean = unit.sort(mean, largest).0;
+    unit.narrow(mean)
 }
 
 fn sum_of_logarithms(unit: &mut Unit, urv: &Urv, first: usize, count: usize) -> Signal {
     if count == 1 {
-        // A lane that has failed may hold anything.
-        return unit.log2(urv.r[(first, first)].re.max(Signal::constant(1)));
+        return unit.log2(urv.r[(first, first)].re);
     }
     let upper = sum_of_logarithms(unit, urv, first, count / 2);
     let lower = sum_of_logarithms(unit, urv, first + count / 2, count - count / 2);
@@ -64,11 +66,13 @@ fn sum_of_logarithms(unit: &mut Unit, urv: &Urv, first: usize, count: usize) -> 
 /// The word ad/`entry`. An exchange, which is much of what `direct` does, is exact.
 fn partner(unit: &mut Unit, entry: Signal, a: Signal, d: Signal) -> Signal {
     let quotient = unit.product_over(a, d, entry);
-    let quotient = entry.test(d, |entry, d| entry == d).select(a, quotient);
+    let is_not_d = unit.compare(entry, d);
+    let quotient = unit.select(is_not_d, quotient, a);
     word_between(unit, quotient, a, d)
 }
 
 /// The clamp keeps the diagonal positive and in range, whatever the rounding errors.
 fn word_between(unit: &mut Unit, x: Signal, a: Signal, d: Signal) -> Signal {
-    unit.narrow(x.clamp_between(a, d))
+    let between = unit.clamp(x, a, d);
+    unit.narrow(between)
 }

@@ -30,8 +30,8 @@ pub(super) fn qr(unit: &mut Unit, t: &mut Grid, is_wide: bool, urv: &mut Urv) {
                 long.mix(unit, (upper, column), (lower, column), &t[(lower, j)].re);
             }
             for i in j..long.rows {
-                let phase = t[(i, j)].im;
-                long.turn(unit, (i, column), &if is_wide { phase.negated() } else { phase });
+                let phase = if is_wide { unit.negate(t[(i, j)].im) } else { t[(i, j)].im };
+                long.turn(unit, (i, column), &phase);
             }
         }
     }
@@ -43,13 +43,13 @@ fn eliminate(unit: &mut Unit, t: &mut Grid, j: usize, size: usize) -> Signal {
     for i in j..t.rows {
         let entry = unit.vector(t[(i, j)].re, t[(i, j)].im);
         t[(i, j)] = Complex::new(unit.narrow(entry.length), entry.angle);
-        let back = entry.angle.negated();
+        let back = unit.negate(entry.angle);
         (j + 1..size).for_each(|later| t.turn(unit, (i, later), &back));
     }
     for (upper, lower) in pairs(j, t.rows) {
         let pair = unit.vector(t[(upper, j)].re, t[(lower, j)].re);
         (t[(upper, j)].re, t[(lower, j)].re) = (unit.narrow(pair.length), pair.angle);
-        let back = pair.angle.negated();
+        let back = unit.negate(pair.angle);
         (j + 1..size).for_each(|later| t.mix(unit, (upper, later), (lower, later), &back));
     }
     t[(j, j)].re

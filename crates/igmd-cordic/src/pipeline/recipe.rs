@@ -32,6 +32,19 @@ pub(crate) enum Schedule {
     Iterate { rule: Rule, stopping: Stopping, tolerance: Option<i64> },
 }
 
+impl Schedule {
+    /// `direct`, or the name of the rule.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Direct => "direct",
+            Self::Iterate { rule: Rule::Arithmetic, .. } => "am",
+            Self::Iterate { rule: Rule::Geometric, .. } => "gm",
+            Self::Iterate { rule: Rule::Harmonic, .. } => "hm",
+            Self::Iterate { rule: Rule::Relaxed(_), .. } => "relaxed",
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Rule {
     Arithmetic,
@@ -99,6 +112,6 @@ fn ratio(tolerance: f64) -> i64 {
     (tolerance * (1u64 << RATIO_POINT) as f64) as i64
 }
 
-fn lacks<T>(reason: &'static str) -> Result<T, Error> {
+pub(super) fn lacks<T>(reason: &'static str) -> Result<T, Error> {
     Err(Error::UnsupportedMethod { reason })
 }

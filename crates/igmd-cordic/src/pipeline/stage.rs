@@ -57,21 +57,26 @@ impl Block {
         // λ is known only modulo π, so ρ is found from it, to make the same choice.
         let apart = unit.sub_angles(self.sum.angle, goal.alpha);
         let against = unit.sub_angles(self.difference.angle, goal.beta);
-        let left = unit.sub_angles(apart, against).halved();
+        let left = unit.sub_angles(apart, against);
+        let left = unit.halve_angle(left);
         let right = unit.sub_angles(left, apart);
-        let [phase, left, right] = [self.phase, left, right].map(|x| moves.select(x, Signal::ZERO));
+        let [phase, left, right] =
+            [self.phase, left, right].map(|x| unit.select(moves, x, Signal::ZERO));
 
         let (k, Urv { q, r, s, size }) = (self.k, urv);
         for (place, new) in [((k, k), goal.omega), ((k, k + 1), goal.x), ((k + 1, k + 1), goal.y)] {
             let (new, old) = (real(new), r[place]);
-            r[place] = Complex::new(moves.select(new.re, old.re), moves.select(new.im, old.im));
+            r[place] = Complex::new(
+                unit.select(moves, new.re, old.re),
+                unit.select(moves, new.im, old.im),
+            );
         }
         // The phase stays in stream k + 1. To put it back would take a third more rotations.
         for j in k + 2..*size {
             r.turn(unit, (k + 1, j), &phase);
             r.mix(unit, (k, j), (k + 1, j), &left);
         }
-        let back = phase.negated();
+        let back = unit.negate(phase);
         for (rows, factor, angle) in [(k, r, &right), (q.rows, q, &left), (s.rows, s, &right)] {
             for i in 0..rows {
                 factor.turn(unit, (i, k + 1), &back);
@@ -118,6 +123,7 @@ pub(super) fn stage(
     let goal = Goal { omega, x, y, alpha: unit.vector(trace, x).angle, beta };
 
     let (a, d) = urv.neighbours(k);
-    let moves = omega.test(a, |omega, a| omega != a).test(d, |is_new, d| is_new != 0 && d > 0);
+    let is_new = unit.compare(omega, a);
+    let moves = unit.select(d, is_new, Signal::ZERO);
     block.turn_into(unit, urv, goal, moves.only_in(active))
 }

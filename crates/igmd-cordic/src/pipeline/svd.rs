@@ -55,7 +55,8 @@ fn largest_above_diagonal(urv: &Urv) -> Signal {
 
 fn clear_corner(unit: &mut Unit, urv: &mut Urv, k: usize, active: Lanes) {
     let block = Block::measure(unit, urv, k);
-    let small = unit.sub(block.sum.length, block.difference.length).halved();
+    let small = unit.sub(block.sum.length, block.difference.length);
+    let small = unit.halve(small);
     let large = unit.add(small, block.difference.length);
     let [small, large] = [small, large].map(|sigma| unit.narrow(sigma.max(Signal::ZERO)));
 
@@ -63,11 +64,11 @@ fn clear_corner(unit: &mut Unit, urv: &mut Urv, k: usize, active: Lanes) {
     let falls = a.test(d, |a, d| a >= d);
     let half_turn = Signal::constant(1 << (unit.cordic.angle_bits() - 1));
     let goal = Goal {
-        omega: falls.select(small, large),
+        omega: unit.select(falls, small, large),
         x: Signal::ZERO,
-        y: falls.select(large, small),
+        y: unit.select(falls, large, small),
         alpha: Signal::ZERO,
-        beta: falls.select(half_turn, Signal::ZERO),
+        beta: unit.select(falls, half_turn, Signal::ZERO),
     };
     block.turn_into(unit, urv, goal, Signal::constant(1).only_in(active));
 }

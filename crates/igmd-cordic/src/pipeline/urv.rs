@@ -99,16 +99,21 @@ impl Urv {
         (self.r[(k, k)].re, self.r[(k + 1, k + 1)].re)
     }
 
-    /// The words of Q, R or S in one lane, column by column.
+    /// The entries of Q, R or S, column by column.
+    pub(super) fn entries(&self, factor: usize) -> impl Iterator<Item = &Entry> {
+        let (grid, rows) =
+            [(&self.q, self.q.rows), (&self.r, self.size), (&self.s, self.s.rows)][factor];
+        (0..self.size).flat_map(move |j| (0..rows).map(move |i| &grid[(i, j)]))
+    }
+
+    /// Their words in one lane.
     pub fn words(
         &self,
         factor: usize,
         cordic: Cordic,
         lane: usize,
     ) -> impl Iterator<Item = Complex<i32>> {
-        let (grid, rows) =
-            [(&self.q, self.q.rows), (&self.r, self.size), (&self.s, self.s.rows)][factor];
-        let entries = (0..self.size).flat_map(move |j| (0..rows).map(move |i| &grid[(i, j)]));
+        let entries = self.entries(factor);
         entries.map(move |z| Complex::new(z.re.word(cordic, lane), z.im.word(cordic, lane)))
     }
 

@@ -4,6 +4,7 @@ mod accuracy;
 mod batches;
 mod extremes;
 mod options;
+mod rtl;
 mod soak;
 mod support;
 mod vectors;

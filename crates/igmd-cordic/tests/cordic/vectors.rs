@@ -1,4 +1,4 @@
-//! The files for a testbench. `scripts/check-verilog` compares their stages with a second model.
+//! The files for a testbench.
 
 use igmd_cordic::{Complex, Exact, Igmd, Init, Matrix, Omega};
 

@@ -67,6 +67,11 @@ impl Stopping {
         Self { size, limit: igmd.sweeps.unwrap_or(cap), patience }
     }
 
+    /// The most sweeps.
+    pub fn limit(self) -> usize {
+        self.limit
+    }
+
     /// Sweeps until every lane of `active` has stopped. Returns the bits of the lanes that
     /// converged, and of those that stalled.
     #[inline(always)]

@@ -1,0 +1,85 @@
+//! Test matrices for what a few random channels would leave untested in a core.
+
+use alloc::vec::Vec;
+
+use igmd_core::{Complex, Error};
+
+use super::quantize::value;
+use crate::{Batch, Cordic};
+
+/// The operations that are spent on the search for a matrix that shows one wrong constant.
+const SEARCH_OPERATIONS: usize = 200_000;
+
+impl Batch {
+    /// A batch like this one, with those matrices decomposed. Each takes so many `operations`.
+    pub(super) fn corners(&self, operations: usize) -> Result<Self, Error> {
+        let mut batch = self.clone();
+        batch.cordic = Cordic { exponent: Some(0), ..self.cordic };
+        let mut entries = batch.extremes();
+        entries.extend(batch.witnesses(SEARCH_OPERATIONS.div_ceil(operations))?);
+        batch.load(&entries)?;
+        batch.run();
+        Ok(batch)
+    }
+
+    fn extremes(&self) -> Vec<Complex<f64>> {
+        let ((rows, cols), epsilon) = (self.shape, value(self.cordic, 1));
+        let floor = self.pipeline.rank_floor() as f64 * epsilon;
+        let ending_in = |last| move |k| if k + 1 == rows.min(cols) { last } else { 0.25 };
+        // An equal diagonal; no rank, just enough and just too little; a graded diagonal; and the
+        // one word that has no negative.
+        let diagonals: [&dyn Fn(usize) -> f64; 6] = [
+            &|_| 0.25,
+            &|_| 0.0,
+            &ending_in(floor + epsilon),
+            &ending_in(floor),
+            &|k| -1.0 / f64::from(1 << (k % 4)),
+            &|_| -2.0,
+        ];
+        let mut entries = Vec::new();
+        for diagonal in diagonals {
+            let entry = |i, j| Complex::from(if i == j { diagonal(i) } else { 0.0 });
+            entries.extend((0..rows * cols).map(|place| entry(place % rows, place / rows)));
+        }
+        // Full matrices, from a few last bits up to sizes that overflow.
+        let mut uniform = uniform();
+        for scale in [16.0 * floor, 1.0, 2.0] {
+            entries.extend(uniform.by_ref().take(rows * cols).map(|z| z * scale));
+        }
+        entries
+    }
+
+    /// For each constant, a matrix whose factors change with its last bit, if one of so many
+    /// `groups` of random matrices does. Most matrices hide such an error in their rounding.
+    fn witnesses(&mut self, groups: usize) -> Result<Vec<Complex<f64>>, Error> {
+        let (size, mut witnesses) = (self.shape.0 * self.shape.1, Vec::new());
+        let mut unseen = self.pipeline.unit.tables.near_misses(self.cordic.point());
+        let mut entries = uniform().map(|z| z * 1.5 / size.isqrt() as f64);
+        for _ in 0..groups {
+            let group: Vec<_> = entries.by_ref().take(Self::LANES * size).collect();
+            self.load(&group)?;
+            self.run();
+            let (mut spoilt, mut is_taken) = (self.clone(), [false; Self::LANES]);
+            unseen.retain(|tables| {
+                spoilt.pipeline.unit.tables.clone_from(tables);
+                spoilt.run();
+                let showing = (0..Self::LANES).filter(|&it| spoilt.uncut(it) != self.uncut(it));
+                let witness = showing.max_by_key(|&index| is_taken[index]);
+                witness.inspect(|&index| is_taken[index] = true).is_none()
+            });
+            witnesses
+                .extend(group.chunks(size).zip(is_taken).filter(|it| it.1).flat_map(|it| it.0));
+        }
+        Ok(witnesses)
+    }
+}
+
+/// The same random entries every time, with parts in [−1, 1].
+fn uniform() -> impl Iterator<Item = Complex<f64>> {
+    let mut state = 1u64;
+    let mut part = move || {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        state as i64 as f64 / i64::MAX as f64
+    };
+    core::iter::repeat_with(move || Complex::new(part(), part()))
+}

@@ -1,0 +1,113 @@
+//! A synthesizable core for a datapath, a method and a shape.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+use alloc::{format, vec};
+
+use igmd_core::Error;
+
+use super::vectors::Hex;
+use crate::Batch;
+use crate::pipeline::recipe::Schedule;
+use crate::rtl::{self, Fields};
+
+/// The test vectors that the testbench reads.
+const VECTORS: [&str; 5] = ["h.hex", "q.hex", "r.hex", "s.hex", "matrices.hex"];
+
+/// A hardware core in Verilog, from [`Batch::rtl`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Rtl {
+    /// The name and text of each file: the core `igmd_core.v`, its testbench `igmd_core_tb.v`, the
+    /// page `igmd_core.md` on its ports and scaling, and the testbench's `.hex` files.
+    pub files: Vec<(&'static str, String)>,
+    /// The clock cycles for each matrix in a stream, if neither port has to wait.
+    pub cycles_per_matrix: usize,
+    /// The clock cycles from a single matrix's first input beat to its last output beat.
+    pub latency: usize,
+}
+
+impl Batch {
+    /// Writes a synthesizable core that gives this model's words, bit for bit. Its testbench checks
+    /// that on the loaded matrices, if there are any, and on some hard ones.
+    ///
+    /// ```
+    /// use igmd_cordic::{Batch, Exact};
+    ///
+    /// let rtl = Batch::new("cordic:12:9:guard=1".parse()?, 4, 4, Exact::direct())?.rtl()?;
+    /// let (name, verilog) = &rtl.files[0];
+    /// assert!(*name == "igmd_core.v" && verilog.contains("module igmd_core"));
+    /// assert!(rtl.cycles_per_matrix <= 600);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The core does the same operations on every matrix, so it runs `direct`, or a fixed number
+    /// of sweeps from the QR start. An SVD start, a tolerance or a rank tolerance is
+    /// [`Error::UnsupportedMethod`]. So are more than 256 entries, and for K streams more than
+    /// 512/(K − 1) sweeps.
+    pub fn rtl(&mut self) -> Result<Rtl, Error> {
+        let nodes = self.pipeline.record()?;
+        let corners = self.corners(nodes.len())?;
+        let mut rtl = rtl::write(self.cordic, nodes, self.fields(corners.records.len()));
+        rtl.files.extend(self.vectors().into_iter().filter(|file| VECTORS.contains(&file.0)));
+        rtl.files.push(corners.inputs_and_outputs());
+        Ok(rtl)
+    }
+
+    /// For each matrix: whether it failed, its input, and the core's output.
+    fn inputs_and_outputs(&self) -> (&'static str, String) {
+        let mut file = Hex::new("corners.hex", self.cordic.word, "word");
+        for (index, h) in self.input.chunks(self.shape.0 * self.shape.1).enumerate() {
+            let gmd = self.uncut(index);
+            file.push([gmd.is_err().into()]);
+            file.push_words(h.iter().copied());
+            match gmd {
+                Ok(gmd) => file.push_words([gmd.q, gmd.r, gmd.s].map(|it| it.as_slice()).concat()),
+                Err(_) => file.push(vec![0; 2 * self.beats().iter().sum::<usize>()]),
+            }
+        }
+        file.into_file()
+    }
+
+    /// The entries of Q, R and S.
+    fn beats(&self) -> [usize; 3] {
+        self.pipeline.shapes().map(|(rows, cols)| rows * cols)
+    }
+
+    fn fields(&self, corners: usize) -> Fields {
+        let ((rows, cols), beats) = (self.shape, self.beats());
+        let schedule = &self.pipeline.recipe.schedule;
+        let method = match schedule {
+            Schedule::Direct => "direct".into(),
+            Schedule::Iterate { stopping, .. } => {
+                format!("igmd; start qr, rule {}, sweeps {}", schedule.name(), stopping.limit())
+            }
+        };
+        let factors = ["Q", "R", "S"].into_iter().zip(self.pipeline.shapes());
+        let factors = factors.filter(|(_, shape)| shape.1 > 0);
+        let factors: Vec<_> = factors.map(|(name, (n, m))| format!("{name} ({n}×{m})")).collect();
+        let scaling = match self.cordic.exponent {
+            Some(exponent) => format!("This design has the fixed exponent E = {exponent}."),
+            None => "The model takes for each matrix the least E that brings the Frobenius norm\n\
+                     of its words to at most 7/4. A larger E is safe, but loses accuracy."
+                .into(),
+        };
+        let numbers = [
+            ("rows", rows),
+            ("cols", cols),
+            ("inputs", rows * cols),
+            ("q_beats", beats[0]),
+            ("r_beats", beats[1]),
+            ("s_beats", beats[2]),
+            ("outputs", beats.iter().sum()),
+            ("floor", self.pipeline.rank_floor() as usize),
+            ("channels", self.records.len()),
+            ("corners", corners),
+        ];
+        let texts =
+            [("method", method), ("factors", factors.join(", then ")), ("scaling", scaling)];
+        numbers.map(|(name, number)| (name, format!("{number}"))).into_iter().chain(texts).collect()
+    }
+}

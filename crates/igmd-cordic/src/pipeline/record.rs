@@ -1,0 +1,70 @@
+//! The operations that a recipe does on every matrix, found by running it on one.
+
+use alloc::vec::Vec;
+
+use igmd_core::{Complex, Error};
+
+use super::recipe::{Schedule, Start, lacks};
+use super::{Event, Pipeline};
+use crate::arithmetic::signal::{Lanes, Signal};
+use crate::arithmetic::tape::{Node, Op, Origin, Tape};
+
+/// With both at their limits, a program has about 100,000 instructions.
+const MOST_ENTRIES: usize = 256;
+const MOST_STAGES: usize = 512;
+
+impl Pipeline {
+    /// The operations from the words of H to those of Q, R and S.
+    pub fn record(&self) -> Result<Vec<Node>, Error> {
+        self.check_that_it_can_be_built()?;
+        let (mut pipeline, cordic) = (self.clone(), self.unit.cordic);
+        pipeline.unit.tape = Some(Tape::default());
+
+        // Any matrix that does not fail would do.
+        let ([(rows, _), (size, _), (cols, _)], mut start) = (self.shapes(), Vec::new());
+        let mut identity = alloc::vec![Complex::ZERO; rows * cols];
+        (0..size).for_each(|k| identity[k * rows + k].re = 1 << cordic.fraction_length());
+        pipeline.run(&identity, Lanes::from_fn(|lane| lane == 0), &mut |event, urv| {
+            if let Event::Sweeps(0) = event {
+                start.extend(urv.diagonal());
+            }
+        });
+
+        let Self { mut unit, urv, .. } = pipeline;
+        let floor = Signal::constant(self.rank_floor() << cordic.guard);
+        let smallest = start.into_iter().reduce(|x, y| unit.sort(x, y).0).unwrap_or(floor);
+        let raised = unit.sort(smallest, floor).1;
+        let has_full_rank = unit.compare(raised, floor);
+        for (place, z) in (0..3).flat_map(|factor| urv.entries(factor)).enumerate() {
+            let [origin, _] = unit.note(Op::Output(place), [&z.re, &z.im, &has_full_rank]);
+            assert_ne!(origin, Origin::Unknown, "the model did something that it did not record");
+        }
+        Ok(unit.tape.unwrap_or_default().into_needed())
+    }
+
+    fn check_that_it_can_be_built(&self) -> Result<(), Error> {
+        let (recipe, size) = (&self.recipe, self.urv.r.rows);
+        match recipe.schedule {
+            _ if recipe.start != Start::Qr => lacks(
+                "the core has no SVD start, whose work depends on the channel; \
+                 use direct, or the start qr",
+            ),
+            Schedule::Iterate { tolerance: Some(_), .. } => lacks(
+                "the core cannot stop at a tolerance, since that depends on the channel; \
+                 give a number of sweeps and no tolerance",
+            ),
+            _ if recipe.rank_tolerance.is_some() => {
+                lacks("the core tests the rank against a fixed limit; give no rank tolerance")
+            }
+            _ if self.t.rows * size > MOST_ENTRIES => {
+                lacks("the matrix is too large for the core, which takes 256 entries, as in 16×16")
+            }
+            Schedule::Iterate { stopping, .. }
+                if stopping.limit() > MOST_STAGES / (size - 1).max(1) =>
+            {
+                lacks("too many sweeps for the core: with K streams it takes at most 512/(K − 1)")
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -7,7 +7,7 @@ use igmd_engine::front::parse::within;
 use igmd_tables::table::{BER, DESIGN, RATE, THREADS};
 
 use crate::args::{StudyArgs, flags};
-use crate::commands::{compare, convergence, decompose, paper, vectors};
+use crate::commands::{compare, convergence, decompose, hardware, paper};
 use crate::limits;
 
 /// The geometric mean decomposition H = Q·R·Sᴴ, which splits a MIMO channel into streams of equal SNR
@@ -23,6 +23,7 @@ Examples:
   igmd ber --backend f16,f64 --init vbqr -o ber
   igmd rate --size 4 -o rate
   igmd design --size 4 --qam 64 -o design
+  igmd rtl --size 4 --backend cordic:12:9:guard=1 -o core
   igmd paper -o figures
   igmd info capture.mat
 
@@ -76,11 +77,17 @@ Examples:
   igmd design channels.npy --target-ber 1e-2 --max-loss 0.5 --init qr --omega gm")]
     Design(StudyArgs),
     /// Write test vectors of the CORDIC datapath, as hex files for $readmemh
-    #[command(after_help = "\
+    #[command(args = flags(hardware::VECTORS), after_help = "\
 Examples:
   igmd vectors --size 4 --backend cordic:16 --init qr --omega gm --sweeps 4 -o vectors
   igmd vectors channels.npy --channels 100 --backend cordic:12:9:floor -o vectors")]
-    Vectors(vectors::Args),
+    Vectors(hardware::Args),
+    /// Write a synthesizable Verilog core of the CORDIC datapath, with a testbench and its vectors
+    #[command(args = flags(hardware::RTL), after_help = "\
+Examples:
+  igmd rtl --size 4 --backend cordic:12:9:guard=1 -o core
+  igmd rtl channels.npy --backend cordic:16 --omega gm --sweeps 4 --factors rs -o core")]
+    Rtl(hardware::Args),
     /// Reproduce the figures of Chen and Yang's paper
     #[command(after_help = "Example:\n  igmd paper -o figures")]
     Paper(paper::Args),

@@ -18,7 +18,7 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches};
 use igmd_tables::table::{BER, DECOMPOSE, DESIGN, RATE};
 
 use crate::cli::{Cli, Command};
-use crate::commands::{ber, compare, convergence, decompose, design, paper, rate, vectors};
+use crate::commands::{ber, compare, convergence, decompose, design, hardware, paper, rate};
 use crate::failure::Failure;
 
 fn main() -> ExitCode {
@@ -52,7 +52,8 @@ fn run(cli: Cli, matches: &ArgMatches) -> Result<(), Failure> {
         Command::Ber(args) => ber::run(&args, &options(BER)?),
         Command::Rate(args) => rate::run(&args, &options(RATE)?),
         Command::Design(args) => design::run(&args, &options(DESIGN)?),
-        Command::Vectors(args) => vectors::run(&args, &options(vectors::TABLE)?),
+        Command::Vectors(args) => hardware::vectors(&args, &options(hardware::VECTORS)?),
+        Command::Rtl(args) => hardware::rtl(&args, &options(hardware::RTL)?),
         Command::Paper(args) => paper::run(&args, &options(paper::TABLE)?),
         Command::Info { file } => console::say(igmd_files::info(&file)?),
     }

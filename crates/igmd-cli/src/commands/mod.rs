@@ -5,6 +5,6 @@ pub mod compare;
 pub mod convergence;
 pub mod decompose;
 pub mod design;
+pub mod hardware;
 pub mod paper;
 pub mod rate;
-pub mod vectors;

@@ -1,15 +1,15 @@
-//! `igmd vectors`.
+//! `igmd vectors` and `igmd rtl`, which write files for a hardware design.
 
 use std::path::PathBuf;
 
 use igmd_cordic::{Batch, Cordic};
 use igmd_engine::front::{Options, Table};
 use igmd_study::Channels;
-use igmd_tables::Observer;
-use igmd_tables::table::{CHOICE, COMMON, STUDY, SWEEPS};
-use igmd_tables::words::matrices;
+use igmd_tables::table::{CHOICE, COMMON, FACTORS, INIT, METHOD, OMEGA, STUDY, SWEEPS, TOL};
+use igmd_tables::words::{grouped, matrices};
+use igmd_tables::{Observer, Source};
 
-use crate::args::{SourceArgs, flags};
+use crate::args::SourceArgs;
 use crate::console::{self, Console, say};
 use crate::failure::Failure;
 use crate::folder::Folder;
@@ -18,12 +18,22 @@ use crate::source;
 
 const DEFAULT_CHANNELS: usize = 16;
 
-pub const TABLE: Table = &[CHOICE, COMMON, STUDY];
+pub const VECTORS: Table = &[CHOICE, COMMON, &[FACTORS.one()], STUDY];
+pub const RTL: Table = &[
+    &[
+        METHOD.one().with("auto", "The core runs direct, which auto means, or the iteration igmd"),
+        INIT.one().with("qr", "The start of the iteration. The core has only qr"),
+        OMEGA.one(),
+        SWEEPS.one().with("", "Run the iteration, with exactly N sweeps"),
+        TOL.one().with("", "The core cannot stop at a tolerance; give --sweeps"),
+        FACTORS.one(),
+    ],
+    STUDY,
+];
 
 #[derive(clap::Args)]
-#[command(args = flags(TABLE))]
 pub struct Args {
-    /// Save the hex files and manifest.json in this folder
+    /// Save the files in this folder
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
     /// The datapath: cordic:W or cordic:W:STEPS, and any options
@@ -33,11 +43,40 @@ pub struct Args {
     source: SourceArgs,
 }
 
-pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
+pub fn vectors(args: &Args, options: &Options) -> Result<(), Failure> {
+    let (source, mut batch) = plan(args, options)?;
+    run(args, options, &source, &mut batch)?;
+    let folder = save(args, options, &source, batch.vectors())?;
+    say(folder.summary())
+}
+
+pub fn rtl(args: &Args, options: &Options) -> Result<(), Failure> {
+    let (source, mut batch) = plan(args, options)?;
+    // A design that cannot be built is refused before any channel is decomposed.
+    batch.rtl()?;
+    run(args, options, &source, &mut batch)?;
+    let rtl = batch.rtl()?;
+    let folder = save(args, options, &source, rtl.files)?;
+    say(format_args!(
+        "{} clock cycles for each matrix in a stream, and a latency of {} cycles",
+        grouped(rtl.cycles_per_matrix),
+        grouped(rtl.latency)
+    ))?;
+    say(folder.summary())?;
+    say("igmd_core.md describes the ports, the scaling and how to run the testbench")
+}
+
+fn plan(args: &Args, options: &Options) -> Result<(Source, Batch), Failure> {
     let method = options.method()?;
     let source = source::open((&args.source, options), |_| DEFAULT_CHANNELS, |_| DEFAULT_CHANNELS)?;
+    let (rows, cols) = source.shape();
+    Ok((source, Batch::new(args.backend, rows, cols, method)?))
+}
+
+/// Decomposes the channels, and warns of those that fail or overflow.
+fn run(args: &Args, options: &Options, source: &Source, batch: &mut Batch) -> Result<(), Failure> {
     let ((rows, cols), count) = (source.shape(), source.count());
-    let streams = method.streams_for(rows, cols)?;
+    let streams = options.method()?.streams_for(rows, cols)?;
     // The input, the start and the factors, and R after each stage.
     let check_size = |stages: usize| {
         let entries =
@@ -48,8 +87,6 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
         if options.is_iteration() { sweeps * (streams - 1) } else { streams * (streams - 1) / 2 }
     };
     check_size(count * most_stages(options.get(&SWEEPS).unwrap_or(0)))?;
-    let mut batch = Batch::new(args.backend, rows, cols, method)?;
-    let mut folder = Folder::new(&args.output, args.source.input.as_deref())?;
 
     batch.load(&source.entries(0..count))?;
     batch.run();
@@ -68,19 +105,29 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
         &args.backend,
         (0..count).filter(|&index| batch.tally(index).overflows > 0).count(),
     );
+    Ok(())
+}
+
+fn save(
+    args: &Args,
+    options: &Options,
+    source: &Source,
+    files: Vec<(&str, String)>,
+) -> Result<Folder, Failure> {
+    let mut folder = Folder::new(&args.output, args.source.input.as_deref())?;
     if !source.is_drawn() {
         let indices: String =
-            (0..count).map(|index| format!("{}\n", source.index_in_all(index))).collect();
+            (0..source.count()).map(|index| format!("{}\n", source.index_in_all(index))).collect();
         folder.save("indices.txt".into(), &indices)?;
     }
-    batch.vectors().into_iter().try_for_each(|(name, text)| folder.save(name.into(), &text))?;
+    files.into_iter().try_for_each(|(name, text)| folder.save(name.into(), &text))?;
     say(format_args!(
         "{}; backend {}; method {}",
         source.description(),
         args.backend,
         options.label()
     ))?;
-    say(folder.summary())
+    Ok(folder)
 }
 
 fn check_words(words: f64) -> Result<(), Failure> {

@@ -115,6 +115,11 @@ impl Backend {
         self.format().bits()
     }
 
+    /// The precision and range of its numbers, unless it is fixed point.
+    pub fn float_format(&self) -> Option<Format> {
+        (!self.is_fixed_point()).then(|| self.format())
+    }
+
     pub(crate) fn format(&self) -> Format {
         self.datapath.format()
     }

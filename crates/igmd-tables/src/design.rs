@@ -52,6 +52,7 @@ pub fn method(candidate: &Candidate) -> [Cell; 2] {
 }
 
 pub fn columns(designs: &Designs) -> Columns {
+    let rate = |rate| Cell::scientific(rate, 2);
     let cells = |it: &Candidate| {
         let operations =
             it.cost.operations.map(|it| [it.additions, it.multiplications, it.divisions, it.roots]);
@@ -67,11 +68,13 @@ pub fn columns(designs: &Designs) -> Columns {
             .chain([Cell::Flag(it.meets)])
             .chain(counts.map(|count| Cell::fixed(count, 0)))
             .chain([it.retried, is_answer].map(Cell::Flag))
+            .chain([it.failed_share, it.error_floor, it.error_floor_bound].map(rate))
             .collect()
     };
     Columns {
         names: "family,backend,method,sweeps,snr_db,loss_db,loss_ci_db,meets,adder_bits,additions,\
-                multiplications,divisions,roots,vectorings,rotations,critical_path,retried,answer"
+                multiplications,divisions,roots,vectorings,rotations,critical_path,retried,answer,\
+                failed_share,error_floor,error_floor_bound"
             .into(),
         rows: designs.candidates.iter().map(cells).collect(),
     }

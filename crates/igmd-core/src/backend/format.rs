@@ -71,6 +71,15 @@ impl Format {
         self.bits
     }
 
+    /// Bits of exponent: the fewest that hold its range, as in IEEE 754.
+    ///
+    /// ```
+    /// assert_eq!(igmd_core::Format::F16.exponent_bits(), 5);
+    /// ```
+    pub const fn exponent_bits(self) -> u32 {
+        u32::BITS + 1 - self.max_exponent.leading_zeros()
+    }
+
     /// The default [rank tolerance](crate::Exact::rank_tolerance) for a matrix of this shape. Give it
     /// to a wider backend if the matrix was rounded to this format. Otherwise the rounding errors count
     /// as weak streams, which drag σ̄ down.

@@ -5,12 +5,13 @@ use igmd_engine::Backend;
 use igmd_engine::plumbing::{Job, plan};
 use igmd_study::{Channels, over_groups};
 
-use super::Requirement;
+use super::rare::{Tail, most_expected};
+use super::{Candidate, Requirement};
 use crate::ber::traffic::{Noise, Setting, Traffic};
 use crate::error::{Error, backend_named};
 use crate::gmi::Ratios;
 use crate::group::Group;
-use crate::link::{Cancel, Transceiver, noise_amplitude};
+use crate::link::{Cancel, Link, Transceiver, noise_amplitude};
 use crate::scheme::Scheme;
 
 /// The interval is the jackknife's over so many stretches of channels. Neighbours in a file may be
@@ -28,6 +29,8 @@ const CODED_BITS: f64 = 5e5;
 const FEWEST_ERRORS: f64 = 300.0;
 /// With the errors in fewer channels, those that were not drawn could well decide otherwise.
 const FEWEST_SHARING: f64 = 10.0;
+/// The error floor is the rate at an SNR so far above the others, in dB.
+const NOISELESS: f64 = 100.0;
 
 /// Channels, bits and noise, and what the exact GMD makes of them.
 pub(super) struct Trial<'a> {
@@ -35,6 +38,9 @@ pub(super) struct Trial<'a> {
     channels: &'a dyn Channels,
     seed: u64,
     pub vectors: usize,
+    streams: usize,
+    tail: Tail,
+    /// Those around the target, and last one for the error floor.
     snr_db: Vec<f64>,
     /// The SNR that the exact GMD needs: without each block in turn, and last with all.
     exact: [f64; BLOCKS + 1],
@@ -42,6 +48,10 @@ pub(super) struct Trial<'a> {
 
 struct Counts {
     bits: [u64; BLOCKS],
+    channels: usize,
+    /// The channels that lost any stream, and the streams that they lost.
+    failed: usize,
+    lost_streams: usize,
     /// At each SNR, the wrong bits of each block, and last the sum of each channel's square.
     errors: Vec<[u128; BLOCKS + 1]>,
     /// With a code: for each block, at each SNR.
@@ -49,6 +59,17 @@ struct Counts {
 }
 
 impl Counts {
+    fn merge(&mut self, more: &Self) {
+        self.bits.iter_mut().zip(more.bits).for_each(|(x, y)| *x += y);
+        self.channels += more.channels;
+        self.failed += more.failed;
+        self.lost_streams += more.lost_streams;
+        let errors = self.errors.as_flattened_mut().iter_mut();
+        errors.zip(more.errors.as_flattened()).for_each(|(x, y)| *x += y);
+        let ratios = self.ratios.iter_mut().flatten();
+        ratios.zip(more.ratios.iter().flatten()).for_each(|(x, y)| x.merge(y));
+    }
+
     /// Each block's wrong bits at one SNR, or with a code the information that its bits lose.
     fn losses(&self, point: usize) -> [f64; BLOCKS] {
         if self.ratios[0].is_empty() {
@@ -71,8 +92,8 @@ impl<'a> Trial<'a> {
         progress: &dyn Fn(&Backend),
     ) -> Result<Self, Error> {
         let ((rows, cols), exact) = (channels.shape(), requirement.method(None));
-        let bits =
-            exact.streams_for(rows, cols)? * requirement.qam.bits() as usize * channels.count();
+        let streams = exact.streams_for(rows, cols)?;
+        let bits = streams * requirement.qam.bits() as usize * channels.count();
         let (is_coded, allowed) =
             (requirement.target.is_coded(), requirement.target.allowed_loss());
         let (wanted, fewest) = if is_coded { (CODED_BITS, 1.0) } else { (0.0, VECTORS) };
@@ -81,8 +102,9 @@ impl<'a> Trial<'a> {
         if (vectors * bits) as f64 * allowed < FEWEST_ERRORS || channels.count() < BLOCKS {
             return Err(Error::TooFewChannels);
         }
+        let (tail, snr_db) = (Tail::of(channels, streams), Vec::new());
         let mut trial =
-            Self { requirement, channels, seed, vectors, snr_db: Vec::new(), exact: [0.0; _] };
+            Self { requirement, channels, seed, vectors, streams, tail, snr_db, exact: [0.0; _] };
 
         let (f64, loss) = (backend_named("f64")?, requirement.max_loss);
         let path_loss = rough_path_loss_db(channels);
@@ -94,9 +116,10 @@ impl<'a> Trial<'a> {
         let mut sharing = 0.0;
         for offsets in grids {
             trial.snr_db = offsets.iter().map(|offset| trial.exact_snr_db() + offset).collect();
+            trial.snr_db.push(trial.snr_db[offsets.len() - 1] + NOISELESS);
             progress(&f64);
             let counts = trial.count(&f64, &exact)?;
-            trial.exact = trial.needed(&counts);
+            trial.exact = trial.needed(&counts, 0.0);
             if trial.exact_snr_db().is_infinite() {
                 return Err(Error::TargetOutOfReach);
             }
@@ -111,29 +134,59 @@ impl<'a> Trial<'a> {
         self.exact[BLOCKS]
     }
 
-    /// The loss of `method`, and half the width of its interval. Both are
-    /// infinite if the loss is far beyond what can be afforded.
-    pub fn measure(&self, backend: &Backend, method: &Method) -> Result<[f64; 2], Error> {
-        let needed = self.needed(&self.count(backend, method)?);
+    /// Simulates a design, and fills in its loss, its failures and whether it meets the requirement.
+    pub fn measure(&self, design: &mut Candidate) -> Result<(), Error> {
+        let method = self.requirement.method(design.iteration.as_ref());
+        let counts = self.count(&design.backend, &method)?;
+        [design.loss_db, design.loss_ci_db] = self.loss(&design.backend, &counts);
+        design.meets = design.loss_db + design.loss_ci_db <= self.requirement.max_loss;
+
+        let (channels, bits) = (counts.channels as f64, counts.bits.iter().sum::<u64>() as f64);
+        let noiseless = &counts.errors[self.snr_db.len() - 1][..BLOCKS];
+        design.failed_share = counts.failed as f64 / channels;
+        design.error_floor = noiseless.iter().sum::<u128>() as f64 / bits;
+        // The errors are least certain if they all come from channels with half their bits wrong.
+        design.error_floor_bound =
+            most_expected(2.0 * channels * design.error_floor) / (2.0 * channels);
+        Ok(())
+    }
+
+    /// Whether `method` meets the requirement in `backend`.
+    pub fn meets(&self, backend: &Backend, method: &Method) -> Result<bool, Error> {
+        let [loss, half_width] = self.loss(backend, &self.count(backend, method)?);
+        Ok(loss + half_width <= self.requirement.max_loss)
+    }
+
+    /// The loss, and half the width of its interval. Both are infinite if the loss is far beyond
+    /// what can be afforded.
+    fn loss(&self, backend: &Backend, counts: &Counts) -> [f64; 2] {
+        let needed = self.needed(counts, 0.0);
         let losses: Vec<f64> =
             needed.iter().zip(&self.exact).map(|(ours, exact)| ours - exact).collect();
         let (mean, blocks) = (losses[..BLOCKS].iter().sum::<f64>() / BLOCKS as f64, BLOCKS as f64);
         let squares: f64 = losses[..BLOCKS].iter().map(|loss| (loss - mean).powi(2)).sum();
-        let half_width = T * (squares * (blocks - 1.0) / blocks).sqrt();
-        Ok([losses[BLOCKS], if half_width.is_nan() { f64::INFINITY } else { half_width }])
+        let sampling = T * (squares * (blocks - 1.0) / blocks).sqrt();
+
+        // The jackknife knows only the failures that it has seen. Others would lose as many streams
+        // as those, or else all. A lost stream gets half its bits wrong, and carries no information.
+        let streams = (counts.lost_streams + self.streams) as f64 / (counts.failed + 1) as f64;
+        let lost_share =
+            self.tail.unseen_failures(backend) * streams / (counts.channels * self.streams) as f64;
+        let harm = if self.requirement.target.is_coded() { lost_share } else { lost_share / 2.0 };
+        let half_width = sampling.hypot(self.needed(counts, harm)[BLOCKS] - needed[BLOCKS]);
+        [losses[BLOCKS], if half_width.is_nan() { f64::INFINITY } else { half_width }]
     }
 
-    /// Where the logarithm of the rate crosses the target, as for `exact`.
-    fn needed(&self, counts: &Counts) -> [f64; BLOCKS + 1] {
-        let errors: Vec<_> = (0..self.snr_db.len()).map(|point| counts.losses(point)).collect();
+    /// Where the logarithm of the rate, with `harm` added to it, crosses the target, as for `exact`.
+    fn needed(&self, counts: &Counts, harm: f64) -> [f64; BLOCKS + 1] {
+        let errors: Vec<_> = (0..self.snr_db.len() - 1).map(|point| counts.losses(point)).collect();
         std::array::from_fn(|left_out| {
             let kept = || (0..BLOCKS).filter(|&block| block != left_out);
-            let allowed = kept().map(|block| counts.bits[block] as f64).sum::<f64>()
-                * self.requirement.target.allowed_loss();
+            let bits: f64 = kept().map(|block| counts.bits[block] as f64).sum();
+            let allowed = bits * self.requirement.target.allowed_loss();
             let excess = |point: usize| {
-                (kept().map(|block| errors[point][block]).sum::<f64>().max(allowed.min(1.0) / 2.0)
-                    / allowed)
-                    .ln()
+                let errors = kept().map(|block| errors[point][block]).sum::<f64>() + harm * bits;
+                (errors.max(allowed.min(1.0) / 2.0) / allowed).ln()
             };
             let Some(after) = (1..errors.len()).find(|&point| excess(point) <= 0.0) else {
                 return f64::INFINITY;
@@ -156,6 +209,9 @@ impl<'a> Trial<'a> {
         let coded = if self.requirement.target.is_coded() { noise.len() } else { 0 };
         let empty = || Counts {
             bits: [0; _],
+            channels: 0,
+            failed: 0,
+            lost_streams: 0,
             errors: vec![[0; _]; noise.len()],
             ratios: std::array::from_fn(|_| vec![Ratios::default(); coded]),
         };
@@ -167,6 +223,10 @@ impl<'a> Trial<'a> {
                 let Some(traffic) = Traffic::new(setting, index, matrices[place]) else { return };
                 let block = (index as u128 * BLOCKS as u128 / channels.count() as u128) as usize;
                 counts.bits[block] += (vectors * streams) as u64 * u64::from(qam.bits());
+                let lost = streams - link.as_ref().map_or(0, Link::streams);
+                counts.channels += 1;
+                counts.failed += usize::from(lost > 0);
+                counts.lost_streams += lost;
                 let errors =
                     traffic.errors(link.as_ref(), &[streams], &noise, &mut counts.ratios[block]);
                 for (sums, errors) in counts.errors.iter_mut().zip(errors) {
@@ -177,13 +237,7 @@ impl<'a> Trial<'a> {
             Ok::<_, Error>(counts)
         };
         let mut counts = empty();
-        over_groups((channels, size), &|_| (), count_group, |more| {
-            counts.bits.iter_mut().zip(more.bits).for_each(|(x, y)| *x += y);
-            let errors = counts.errors.as_flattened_mut().iter_mut();
-            errors.zip(more.errors.as_flattened()).for_each(|(x, y)| *x += y);
-            let ratios = counts.ratios.iter_mut().flatten();
-            ratios.zip(more.ratios.iter().flatten()).for_each(|(x, y)| x.merge(y));
-        })?;
+        over_groups((channels, size), &|_| (), count_group, |more| counts.merge(&more))?;
         if counts.bits == [0; BLOCKS] { Err(Error::NoUsableChannel) } else { Ok(counts) }
     }
 }
@@ -197,3 +251,6 @@ fn rough_path_loss_db(channels: &dyn Channels) -> f64 {
         .reduce(f64::max)
         .map_or(0.0, |it| -40.0 * (it.log10() / 2.0).round())
 }
+
+#[cfg(test)]
+mod tests;

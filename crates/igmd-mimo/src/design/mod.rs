@@ -2,6 +2,7 @@
 
 mod cost;
 mod loss;
+mod rare;
 mod search;
 
 use igmd_core::{Exact, Igmd, Init, Kernel, Method, Omega};
@@ -46,7 +47,7 @@ pub struct Requirement {
 pub enum Family {
     /// `eEmM`, with 5 to 8 bits of exponent.
     Float,
-    /// `cordic:W:STEPS`.
+    /// `cordic:W:STEPS:guard=G`.
     Cordic,
 }
 
@@ -65,8 +66,15 @@ pub struct Candidate {
     /// The SNR that it needs beyond the exact GMD in f64, on the same channels, bits and noise. It is
     /// infinite if many times too large.
     pub loss_db: f64,
-    /// Half the width of the loss's 95% interval.
+    /// Half the width of the loss's 95% interval. It allows for channels that fail but are too rare
+    /// to have been drawn.
     pub loss_ci_db: f64,
+    /// The share of the channels that it could not decompose, or on which it lost a stream.
+    pub failed_share: f64,
+    /// Its bit error rate without noise, before any decoder. Failed channels are the usual cause.
+    pub error_floor: f64,
+    /// The error floor over all such channels is below this, with 95% confidence.
+    pub error_floor_bound: f64,
     /// Whether the whole interval can be afforded.
     pub meets: bool,
     /// Whether these figures come from the fresh channels and noise, after it met on the first.

@@ -17,6 +17,8 @@ const SWEEPS: [usize; 7] = [1, 2, 4, 8, 16, 32, 64];
 const SPARE_SWEEPS: usize = 2;
 /// An iteration is not tried with more than so many bits fewer than the exact method needs.
 const SPARED_BITS: u32 = 1;
+/// The guard bits with which word lengths are searched. Others are tried around the best.
+const USUAL_GUARD: u32 = 1;
 /// The channels that a cost is the mean of.
 const SAMPLE: usize = 16;
 /// The most answers of one kind that may fail on the fresh channels.
@@ -24,8 +26,11 @@ const RETRIES: usize = 12;
 
 type Iteration = Option<(Init, Omega, usize)>;
 
-/// The bits of exponent and of fraction, or the word length and the micro-rotations.
-type Width = (u32, u32);
+#[derive(Clone, Copy)]
+enum Width {
+    Float { exponent: u32, fraction: u32 },
+    Cordic { word: u32, steps: u32, guard: u32 },
+}
 
 pub(super) struct Search<'a> {
     requirement: &'a Requirement,
@@ -88,15 +93,14 @@ impl<'a> Search<'a> {
 
     /// Each start and rule, with the sweeps that it needs in f64 and a few more.
     fn iterations(&self) -> Result<Vec<Iteration>, Error> {
-        let (Requirement { inits, omegas, max_loss, .. }, mut all) = (self.requirement, Vec::new());
+        let (Requirement { inits, omegas, .. }, mut all) = (self.requirement, Vec::new());
         let (f64, (rows, cols)) = (backend_named("f64")?, self.sample.shape());
         for &init in inits {
             for omega in omegas {
                 let method = |sweeps| self.requirement.method(Some(&(init, omega.clone(), sweeps)));
                 let meets = |sweeps| {
                     (self.progress)(&f64);
-                    let [loss, half_width] = self.trials[0].measure(&f64, &method(sweeps))?;
-                    Ok(loss + half_width <= *max_loss)
+                    self.trials[0].meets(&f64, &method(sweeps))
                 };
                 // A QR start cannot drop streams.
                 let (mut fewest, is_possible) = (0, method(0).streams_for(rows, cols).is_ok());
@@ -118,12 +122,14 @@ impl<'a> Search<'a> {
     /// The place in `tried` of the cheapest design with one of `methods` that has met every trial so far.
     fn cheapest(&mut self, family: Family, methods: &[Iteration]) -> Result<Option<usize>, Error> {
         // Taking the likely winners first leaves few rungs of the others.
-        let typical = if family == Family::Float { (7, 9) } else { (16, 15) };
+        let typical = match family {
+            Family::Float => Width::Float { exponent: 7, fraction: 9 },
+            Family::Cordic => Width::Cordic { word: 16, steps: 15, guard: USUAL_GUARD },
+        };
         let mut ranked = Vec::new();
         for iteration in methods {
             ranked.extend(
-                self.candidate(family, typical, iteration)?
-                    .map(|it| (it.cost.adder_bits, iteration)),
+                self.candidate(typical, iteration)?.map(|it| (it.cost.adder_bits, iteration)),
             );
         }
         ranked.sort_by(|x, y| x.0.total_cmp(&y.0));
@@ -134,7 +140,7 @@ impl<'a> Search<'a> {
                 for exponent in [7, 5, 6, 8] {
                     self.climb(
                         family,
-                        (3..=23).map(|fraction| (exponent, fraction)),
+                        (3..=23).map(|fraction| Width::Float { exponent, fraction }),
                         iteration,
                         &mut best,
                     )?;
@@ -144,13 +150,22 @@ impl<'a> Search<'a> {
             // Fewer micro-rotations than bits often do as well, so those ladders reach further.
             let mut found = None;
             for lack in [1, 3, 5] {
-                let widths = (8..=32).map(|word: u32| (word, 4.max(word - lack)));
+                let widths = (8..=32).map(|word: u32| Width::Cordic {
+                    word,
+                    steps: 4.max(word - lack),
+                    guard: USUAL_GUARD,
+                });
                 found = self.climb(family, widths, iteration, &mut best)?.or(found);
             }
-            for word in found.into_iter().flat_map(|(word, _)| word - 1..=word + 1) {
-                let widths =
-                    (4..word).map(|steps| (word, steps)).filter(|_| (8..=32).contains(&word));
-                self.climb(family, widths, iteration, &mut best)?;
+            let Some(Width::Cordic { word: near, .. }) = found else { continue };
+            // A bit of the word is worth about one guard bit, and costs a little more.
+            for (guard, words) in [(1, -1..=2), (0, 0..=3), (2, -1..=1), (3, -1..=0), (4, -2..=-1)]
+            {
+                let words = words.map(|more| near.saturating_add_signed(more));
+                for word in words.filter(|word| (8..=32).contains(word)) {
+                    let widths = (4..word).map(|steps| Width::Cordic { word, steps, guard });
+                    self.climb(family, widths, iteration, &mut best)?;
+                }
             }
         }
         Ok(best)
@@ -170,7 +185,7 @@ impl<'a> Search<'a> {
             exact.filter(|it| it.meets && iteration.is_some()).map(|it| it.backend.bits()).min();
         let (mut rungs, fewest_bits) = (Vec::new(), enough.map_or(0, |bits| bits - SPARED_BITS));
         for width in widths {
-            match self.candidate(family, width, iteration)? {
+            match self.candidate(width, iteration)? {
                 // With very few bits a float takes the SVD, and can cost more than one with more.
                 Some(it) if it.cost.adder_bits >= 2.0 * limit => break,
                 Some(it) if it.cost.adder_bits >= limit || it.backend.bits() < fewest_bits => {}
@@ -188,22 +203,19 @@ impl<'a> Search<'a> {
     }
 
     /// A design with its cost, not yet simulated. `None` if it cannot decompose these channels.
-    fn candidate(
-        &self,
-        family: Family,
-        width: Width,
-        iteration: &Iteration,
-    ) -> Result<Option<Candidate>, Error> {
-        let method = self.requirement.method(iteration.as_ref());
-        let backend = match family {
-            Family::Float => backend_named(&format!("e{}m{}", width.0, width.1))?,
-            Family::Cordic => backend_named(&format!("cordic:{}:{}", width.0, width.1))?,
+    fn candidate(&self, width: Width, iteration: &Iteration) -> Result<Option<Candidate>, Error> {
+        let (family, name) = match width {
+            Width::Float { exponent, fraction } => {
+                (Family::Float, format!("e{exponent}m{fraction}"))
+            }
+            Width::Cordic { word, steps, guard } => {
+                (Family::Cordic, format!("cordic:{word}:{steps}:guard={guard}"))
+            }
         };
-        let cost = match family {
-            Family::Float => Cost::of_float(width, &self.sample, &method),
-            Family::Cordic => Cost::of_cordic(&backend, &self.sample, &method),
-        };
+        let backend = backend_named(&name)?;
+        let cost = Cost::of(&backend, &self.sample, &self.requirement.method(iteration.as_ref()));
         let [snr_db, loss_db, loss_ci_db] = [f64::INFINITY; 3];
+        let [failed_share, error_floor, error_floor_bound] = [1.0; 3];
         let (iteration, meets, retried) = (iteration.clone(), false, false);
         match cost {
             Ok(cost) => Ok(Some(Candidate {
@@ -213,6 +225,9 @@ impl<'a> Search<'a> {
                 snr_db,
                 loss_db,
                 loss_ci_db,
+                failed_share,
+                error_floor,
+                error_floor_bound,
                 meets,
                 retried,
                 cost,
@@ -237,10 +252,7 @@ impl<'a> Search<'a> {
     fn simulate(&mut self, place: usize) -> Result<bool, Error> {
         let it = &mut self.tried[place];
         (self.progress)(&it.backend);
-        let (trial, method) =
-            (&self.trials[usize::from(it.retried)], self.requirement.method(it.iteration.as_ref()));
-        [it.loss_db, it.loss_ci_db] = trial.measure(&it.backend, &method)?;
-        it.meets = it.loss_db + it.loss_ci_db <= self.requirement.max_loss;
+        self.trials[usize::from(it.retried)].measure(it)?;
         Ok(it.meets)
     }
 }

@@ -1,5 +1,7 @@
 //! Designs as answers, as CSV and as a plot.
 
+use igmd_cordic::Batch;
+use igmd_core::{Igmd, Method};
 use igmd_engine::front::{Named, Options};
 use igmd_mimo::{Candidate, Designs, Family};
 use igmd_study::Channels;
@@ -33,19 +35,34 @@ fn of_kind(designs: &Designs, kind: (Family, bool)) -> impl Iterator<Item = &Can
 
 pub fn report(designs: &Designs, args: (&SourceArgs, &Options), source: &Source) -> String {
     let options = args.1;
-    let header = ["cheapest", "backend", "method", "sweeps", "loss (dB)", "SNR (dB)", "adder bits"];
-    let (mut table, mut notes) = (Table::new(3, header), Vec::new());
-    let mut commands = String::new();
+    let header = [
+        "cheapest",
+        "backend",
+        "method",
+        "sweeps",
+        "loss (dB)",
+        "SNR (dB)",
+        "adder bits",
+        "failed",
+        "BER floor",
+    ];
+    let mut table = Table::new(3, header);
+    let (mut missing, mut commands) = (Vec::new(), String::new());
     for kind in KINDS {
         let Some(answer) = designs.answer(kind.0, kind.1) else {
-            table.push([&kind_name(kind), "none", "", "", "", "", ""]);
-            notes.push(format!("\n{}: {}", kind_name(kind), why_none(designs, kind, options)));
+            table.push([&kind_name(kind), "none", "", "", "", "", "", "", ""]);
+            missing.push(format!("{}: {}", kind_name(kind), why_none(designs, kind, options)));
             continue;
         };
         let figures = [
             format!("{:.2} ± {:.2}", answer.loss_db, answer.loss_ci_db),
             format!("{:.2}", answer.snr_db),
             grouped(answer.cost.adder_bits.round() as usize),
+            match answer.failed_share {
+                0.0 => "0".into(),
+                share => format!("1 in {}", grouped(share.recip().round() as usize)),
+            },
+            format!("< {:.1e}", answer.error_floor_bound),
         ];
         table.push(
             [kind_name(kind), answer.backend.to_string()]
@@ -55,18 +72,25 @@ pub fn report(designs: &Designs, args: (&SourceArgs, &Options), source: &Source)
         );
         commands += &format!("\n  {}", command(Some(answer), designs, args, source));
     }
+    let mut paragraphs = vec![table.to_string(), missing.join("\n")];
     if !commands.is_empty() {
-        commands += &format!("\n  {}", command(None, designs, args, source));
         let fresh = if source.is_drawn() { "channels and noise" } else { "noise" };
-        notes.push(format!(
-            "\n\nThe figures are from a second run on fresh {fresh}, with a 95% interval. \
-             These show each rate, in that order, and last that of f64:{commands}"
+        paragraphs.push(format!(
+            "The figures are from a second run on fresh {fresh}, at 95% confidence.\n\
+             A failed channel is one that lost a stream. The BER floor is the rate without noise."
+        ));
+        paragraphs.push(format!(
+            "These commands show each rate, in that order, and last that of f64:{commands}\n  {}",
+            command(None, designs, args, source)
         ));
     }
+    let cordic = [false, true].map(|is_iteration| designs.answer(Family::Cordic, is_iteration));
+    paragraphs.extend(cordic.into_iter().flatten().map(|it| core_command(it, args, source)));
+    paragraphs.retain(|paragraph| !paragraph.is_empty());
     format!(
-        "{table}\n{}\n\nFor {}-QAM under THP and {} within {} dB of the exact GMD in f64, \
+        "{}\n\nFor {}-QAM under THP and {} within {} dB of the exact GMD in f64, \
          which needs {:.2} dB.\n{}; {} designs simulated.",
-        notes.concat().replacen("\n\n", "\n", usize::from(notes.len() == 1)),
+        paragraphs.join("\n\n"),
         options.value(&QAM),
         summary::target(options),
         options.value(&MAX_LOSS),
@@ -125,6 +149,33 @@ fn command(
         answer.map_or(designs.exact_snr_db, |it| it.snr_db),
         answer.map_or("f64".into(), |it| it.backend.to_string())
     )
+}
+
+/// The `igmd rtl` that builds a CORDIC answer, or why none does.
+fn core_command(
+    answer: &Candidate,
+    (args, options): (&SourceArgs, &Options),
+    source: &Source,
+) -> String {
+    // The core's test vectors are the channels in their own units.
+    let mut channels = args.flags(options);
+    channels.retain(|flag| !flag.starts_with("--normalize"));
+    let (channels, (rows, cols)) = (channels.join(" "), source.shape());
+    let kind = kind_name((answer.family, answer.iteration.is_some()));
+    let (backend, mut method, mut flags) = (&answer.backend, Method::default(), String::new());
+    if let Some((init, omega, sweeps)) = &answer.iteration {
+        method = Igmd::new(*init, omega.clone()).sweeps(*sweeps).into();
+        flags = format!(" --init {} --omega {} --sweeps {sweeps}", init.name(), omega.name());
+    }
+    let method = options.get(&STREAMS).into_iter().fold(method, Method::streams);
+    let Ok(cordic) = backend.to_string().parse() else { return String::new() };
+    match Batch::new(cordic, rows, cols, method).and_then(|mut batch| batch.rtl()) {
+        Ok(_) => format!(
+            "This writes a Verilog core for \"{kind}\":\n    \
+             igmd rtl {channels} --backend {backend}{flags} -o core"
+        ),
+        Err(error) => format!("There is no Verilog core for \"{kind}\": {error}."),
+    }
 }
 
 /// Every design near the answers is an open marker, and each answer a filled one.

@@ -1,0 +1,74 @@
+//! Failures that are too rare for a sample of channels to show reliably.
+
+use igmd_engine::Backend;
+use igmd_study::Channels;
+
+/// The worst channels, to which the tail is fitted.
+const TAIL: usize = 20;
+/// If a sample shows no failure, more than so many for each such sample are ruled out at 97.5%.
+const MOST_UNSEEN: f64 = 3.7;
+
+/// How the worst condition numbers of some channels thin out: a power law, by Hill's estimator.
+pub(super) struct Tail {
+    /// So many channels have a condition number above 2^`start`.
+    count: f64,
+    start: f64,
+    /// Each doubling of the condition number is 2^`exponent` times rarer.
+    exponent: f64,
+    long_side: usize,
+}
+
+impl Tail {
+    pub fn of(channels: &dyn Channels, streams: usize) -> Self {
+        let conditions = igmd_study::condition_numbers(channels, streams);
+        let mut logs: Vec<f64> =
+            conditions.iter().map(|it| it.log2()).filter(|log| log.is_finite()).collect();
+        logs.sort_by(|x, y| y.total_cmp(x));
+        let worst = &logs[..TAIL.min(logs.len() / 2)];
+        let (count, start) = (worst.len() as f64, logs.get(worst.len()).copied().unwrap_or(0.0));
+        let excess: f64 = worst.iter().map(|log| log - start).sum();
+        let (rows, cols) = channels.shape();
+        Self { count, start, exponent: count / excess.max(1e-9), long_side: rows.max(cols) }
+    }
+
+    /// The failures of `backend` that a sample like this one may lack: as many as it is expected to
+    /// have channels whose weakest stream is within the backend's rank tolerance.
+    pub fn unseen_failures(&self, backend: &Backend) -> f64 {
+        // From 16 bits on, the tolerance is up to 4·max(N, M)·ε, and below that it is ε.
+        let epsilons = if backend.bits() < 16 { 1.0 } else { 4.0 * self.long_side as f64 };
+        let limit = f64::from(backend.bits() - 1) - epsilons.log2();
+        (self.count * (self.exponent * (self.start - limit)).exp2()).min(MOST_UNSEEN)
+    }
+}
+
+/// The mean of a Poisson variable is below this at 95%, if `seen` was drawn (Wilson and Hilferty).
+pub(super) fn most_expected(seen: f64) -> f64 {
+    let shape = seen + 1.0;
+    shape * (1.0 - 1.0 / (9.0 * shape) + 1.645 / (3.0 * shape.sqrt())).powi(3)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Fading;
+
+    #[test]
+    fn the_bound_is_that_of_the_poisson_tables() {
+        for (seen, bound) in [(0.0, 2.996), (1.0, 4.744), (10.0, 16.96)] {
+            assert!((most_expected(seen) / bound - 1.0).abs() < 0.01, "{seen}");
+        }
+    }
+
+    #[test]
+    fn a_short_sample_foretells_the_tail_of_a_long_one() {
+        let channels = |count, seed| Fading::rayleigh(2, 2, count).unwrap().seed(seed);
+        let long = igmd_study::condition_numbers(&channels(200_000, 99), 2);
+        let expected = long.iter().filter(|it| it.log2() > 6.0).count() as f64 / 400.0;
+        let backend = "e7m6".parse().unwrap();
+        let mut foretold: Vec<f64> = (0..21)
+            .map(|seed| Tail::of(&channels(500, seed), 2).unseen_failures(&backend))
+            .collect();
+        foretold.sort_by(f64::total_cmp);
+        assert!((0.5..2.0).contains(&(foretold[10] / expected)), "{expected}: {foretold:?}");
+    }
+}

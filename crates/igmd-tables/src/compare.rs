@@ -1,20 +1,25 @@
-//! `compare`: the accuracy and the time of each backend.
+//! `compare`: the accuracy, the time and the cost in hardware of each backend.
 
 use std::time::Duration;
 
 use igmd_core::Method;
 use igmd_engine::{Backend, Error};
+use igmd_mimo::Cost;
 use igmd_study::{Accuracy, Channels, Magnitude, Timing};
 
 use crate::words::matrices;
 use crate::{Cell, Columns, Observer, Refusal, Source, affordable, limits};
 
 const TIME_PER_BACKEND: Duration = Duration::from_millis(500);
+/// A cost is the mean over so many channels of 7×7.
+const COSTED_CHANNELS: usize = 64;
 
 pub struct Row {
     pub backend: Backend,
     pub timing: Timing,
     pub accuracy: Accuracy,
+    /// `None` if it could decompose none of the channels that were taken for this.
+    pub adder_bits: Option<f64>,
 }
 
 /// The most that are taken from a user's channels by default.
@@ -48,7 +53,8 @@ pub fn run(
     observer: &dyn Observer,
 ) -> Result<Vec<Row>, Refusal> {
     check(source, backends, method)?;
-    let mut rows = Vec::new();
+    let (mut rows, costed) =
+        (Vec::new(), source.at_most(affordable(COSTED_CHANNELS, source.shape())));
     for backend in backends.iter().cloned() {
         let timing = igmd_study::timing_on(&backend, source, method, TIME_PER_BACKEND)?;
         let progress = observer.progress(backend.to_string(), source.count());
@@ -62,7 +68,8 @@ pub fn run(
             observer
                 .warn(format!("{backend}: {count} failed, the first at index {index}: {error}"));
         }
-        rows.push(Row { backend, timing, accuracy });
+        let adder_bits = Cost::of(&backend, &costed, method).ok().map(|cost| cost.adder_bits);
+        rows.push(Row { backend, timing, accuracy, adder_bits });
     }
     if rows.iter().all(|row| row.accuracy.failed() == source.count()) {
         return Err(Refusal::Data("no backend could decompose any matrix".into()));
@@ -72,7 +79,7 @@ pub fn run(
 
 pub fn columns(rows: &[Row], method: &str) -> Columns {
     let error = |error: Magnitude| Cell::Number(error.to_f64(), format!("{error:.3}"));
-    let cells = |Row { backend, timing, accuracy }: &Row| {
+    let cells = |Row { backend, timing, accuracy, adder_bits }: &Row| {
         vec![
             Cell::word(backend),
             Cell::word(method),
@@ -88,11 +95,12 @@ pub fn columns(rows: &[Row], method: &str) -> Columns {
             Cell::count(accuracy.samples().len()),
             Cell::count(timing.matrices),
             Cell::word(timing.isa),
+            Cell::fixed(*adder_bits, 0),
         ]
     };
     Columns {
         names: "backend,method,ns_per_matrix,residual_median,residual_max,orthogonality_max,spread_max,\
-                sigma_error_max,failed,lost_rank,digits,matrices,timed_matrices,isa".into(),
+                sigma_error_max,failed,lost_rank,digits,matrices,timed_matrices,isa,adder_bits".into(),
         rows: rows.iter().map(cells).collect(),
     }
 }

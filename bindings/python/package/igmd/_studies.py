@@ -56,7 +56,8 @@ def compare(
     dict of arrays
         A row for each backend, for ``pandas.DataFrame``: backend, method, ns_per_matrix,
         residual_median, residual_max, orthogonality_max, spread_max, sigma_error_max, failed,
-        lost_rank, digits, matrices, timed_matrices and isa.
+        lost_rank, digits, matrices, timed_matrices, isa and adder_bits, which is the cost in
+        hardware by the model of `design`.
 
     Examples
     --------
@@ -260,8 +261,9 @@ def design(
     -------
     dict of arrays
         A row for each design that was tried, for ``pandas.DataFrame``: family, backend, method, sweeps,
-        snr_db, loss_db, loss_ci_db, meets, the costs from adder_bits on, retried and answer. ``answer``
-        marks the cheapest of each family, with an exact method and with the iteration.
+        snr_db, loss_db, loss_ci_db, meets, the costs from adder_bits on, retried, answer, failed_share,
+        error_floor and error_floor_bound. ``answer`` marks the cheapest of each family, with an exact
+        method and with the iteration. ``error_floor`` is the bit error rate without noise.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-//! CORDIC in every command, `vectors` and `design`.
+//! CORDIC in every command, `vectors`, `rtl` and `design`.
 
 use crate::{check_factors, csv, folder, igmd, succeed};
 
@@ -71,6 +71,43 @@ fn vectors_are_the_words_of_the_datapath() {
 }
 
 #[test]
+fn rtl_writes_a_core_for_the_shape_of_a_file_or_refuses() {
+    let folder = folder();
+    let out = succeed(folder.path(), "rtl - --backend cordic:12 --sweeps 1 --factors rs -o core");
+    succeed(folder.path(), "vectors - --backend cordic:12 --init qr --sweeps 1 --factors rs -o v");
+    let file = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    assert!(file("core/s.hex") == file("v/s.hex") && file("core/q.hex").is_empty());
+    assert!(file("core/igmd_core.md").contains("R (2×2), then S (2×2)"));
+    assert!(out.contains("method igmd qr gm sweeps=1") && out.contains("cycles for each"), "{out}");
+
+    for (args, cause) in [
+        ("--init svd --sweeps 2", "no SVD start"),
+        ("--omega gm", "give a number of sweeps"),
+        ("--tol 0.01", "no tolerance"),
+        ("--size 17", "256 entries"),
+        ("--sweeps 1000", "too many sweeps"),
+    ] {
+        let run = igmd(folder.path(), &format!("rtl {args} -o refused"));
+        assert!(run.code == 2 && run.err.contains(cause), "{args}: {}", run.err);
+    }
+    assert!(!folder.path().join("refused").exists());
+}
+
+#[test]
+fn compare_charges_each_backend_for_its_width() {
+    let folder = folder();
+    let backends = "bf16,f16,e5m10,f32,f64,cordic:12,cordic:24";
+    succeed(folder.path(), &format!("compare --size 3 --channels 20 --backends {backends} -o c"));
+    let rows = csv(folder.path().join("c/compare.csv"));
+    assert_eq!(rows[0].last().unwrap(), "adder_bits");
+    let costs: Vec<f64> = rows[1..].iter().map(|row| row[14].parse().unwrap()).collect();
+    assert!(costs[..5].is_sorted() && costs[1] == costs[2] && costs[5] < costs[6], "{costs:?}");
+    // The same operations, and nearly all the cost in multipliers of p·(p + 1) bits.
+    assert!((costs[4] / costs[3] / (53.0 * 54.0 / (24.0 * 25.0)) - 1.0).abs() < 0.1, "{costs:?}");
+    assert!(folder.path().join("c/error-vs-cost.svg").exists());
+}
+
+#[test]
 fn design_answers_with_commands_that_reach_the_target() {
     let folder = folder();
     let flags =
@@ -83,6 +120,12 @@ fn design_answers_with_commands_that_reach_the_target() {
         succeed(folder.path(), &format!("{command} -o b"));
         let ber: f64 = csv(folder.path().join("b/ber.csv"))[1][5].parse().unwrap();
         assert!((ber / 0.01 - 1.0).abs() < 0.06, "{command}: {ber}");
+    }
+
+    let cores: Vec<_> = out.lines().filter_map(|line| line.strip_prefix("    igmd ")).collect();
+    assert_eq!(cores.len(), 2);
+    for command in cores {
+        assert!(succeed(folder.path(), command).contains("igmd_core.v"));
     }
 
     let rows = csv(folder.path().join("d/design.csv"));
@@ -118,4 +161,5 @@ fn design_says_when_it_cannot_answer() {
         "design --size 3 --streams 2 --channels 300 --target-ber 0.05 --init svd --omega gm",
     );
     assert!(out.contains("cordic, exact: it cannot"), "{out}");
+    assert!(out.contains("no Verilog core") && out.contains("no SVD start"), "{out}");
 }

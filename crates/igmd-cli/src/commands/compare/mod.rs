@@ -59,6 +59,7 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
     if let Some(folder) = &mut folder {
         folder.save_table("compare", &compare::columns(&rows, &options.label()).into())?;
         folder.save_plot("error-vs-time", &plots::error_against_time(&rows, &source))?;
+        folder.save_plot("error-vs-cost", &plots::error_against_cost(&rows, &source))?;
         folder.save_plot(
             "error-vs-condition",
             &plots::error_against_condition(&rows, &source, &method, streams)?,
@@ -75,6 +76,7 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
         table(&rows, source.count())
     ))?;
     say("\nTimes are for one thread. Errors are the worst of all matrices, unless a median.")?;
+    say("Adder bits model the work in hardware: the widths of all additions for one matrix.")?;
     if rows.iter().any(|row| row.accuracy.lost_rank() > 0) {
         say(
             "Where rank was lost, the sigma error and the digits are about the streams that are left.",

@@ -1,4 +1,4 @@
-//! The three plots of `compare`.
+//! The plots of `compare`.
 
 use std::collections::BTreeMap;
 
@@ -21,16 +21,31 @@ fn series(index: usize, row: &Row, points: Vec<(f64, f64)>) -> Series {
 }
 
 pub fn error_against_time(rows: &[Row], source: &Source) -> Plot {
+    error_against(
+        ("time", "time per matrix (ns)"),
+        |row| Some(row.timing.nanoseconds),
+        rows,
+        source,
+    )
+}
+
+pub fn error_against_cost(rows: &[Row], source: &Source) -> Plot {
+    error_against(("cost", "adder bits per matrix"), |row| row.adder_bits, rows, source)
+}
+
+fn error_against(
+    (name, label): (&str, &'static str),
+    price: fn(&Row) -> Option<f64>,
+    rows: &[Row],
+    source: &Source,
+) -> Plot {
     let point = |(index, row): (usize, &Row)| {
-        series(
-            index,
-            row,
-            vec![(row.timing.nanoseconds.log10(), row.accuracy.residual_median().log10())],
-        )
+        let point = price(row).map(|x| (x.log10(), row.accuracy.residual_median().log10()));
+        series(index, row, point.into_iter().collect())
     };
     Plot {
-        title: format!("Error against time, {}×{}", source.shape().0, source.shape().1),
-        x: Axis::log("time per matrix (ns)"),
+        title: format!("Error against {name}, {}×{}", source.shape().0, source.shape().1),
+        x: Axis::log(label),
         y: Axis::errors("median relative residual"),
         series: rows.iter().enumerate().map(point).collect(),
     }

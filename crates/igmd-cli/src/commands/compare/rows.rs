@@ -28,9 +28,10 @@ pub fn table(rows: &[Row], count: usize) -> Table {
         "digits",
         "failed",
         "lost rank",
+        "adder bits",
     ];
     let mut table = Table::new(2, header);
-    for Row { backend, timing, accuracy } in rows {
+    for Row { backend, timing, accuracy, adder_bits } in rows {
         table.push([
             backend.to_string(),
             timing.isa.to_string(),
@@ -44,6 +45,7 @@ pub fn table(rows: &[Row], count: usize) -> Table {
             format!("{:.1}", accuracy.correct_digits()),
             grouped(accuracy.failed()),
             grouped(accuracy.lost_rank()),
+            adder_bits.map(|bits| grouped(bits.round() as usize)).unwrap_or_default(),
         ]);
     }
     table

@@ -7,8 +7,10 @@ use igmd_core::{Complex, Error};
 use super::quantize::value;
 use crate::{Batch, Cordic};
 
-/// The operations that are spent on the search for a matrix that shows one wrong constant.
+/// The most operations that are spent on looking for a matrix that shows one wrong constant.
 const SEARCH_OPERATIONS: usize = 200_000;
+/// Starting a group of matrices takes about as long as so many operations.
+const OVERHEAD: usize = 200;
 
 impl Batch {
     /// A batch like this one, with those matrices decomposed. Each takes so many `operations`.
@@ -16,7 +18,7 @@ impl Batch {
         let mut batch = self.clone();
         batch.cordic = Cordic { exponent: Some(0), ..self.cordic };
         let mut entries = batch.extremes();
-        entries.extend(batch.witnesses(SEARCH_OPERATIONS.div_ceil(operations))?);
+        entries.extend(batch.witnesses(SEARCH_OPERATIONS.div_ceil(operations + OVERHEAD))?);
         batch.load(&entries)?;
         batch.run();
         Ok(batch)

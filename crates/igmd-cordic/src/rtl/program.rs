@@ -33,7 +33,11 @@ pub(super) struct Instruction<'a> {
 impl Program {
     /// For a pipeline whose results can be read `delay` cycles after their operands.
     pub fn new(nodes: Vec<Node>, delay: usize) -> Self {
-        let mut orders: Vec<_> = (FEWEST_TURNS..=delay)
+        // Of the numbers of turns that give the same distance in slots, the lowest is the best.
+        let mut options: Vec<_> = (FEWEST_TURNS..=delay).collect();
+        options.dedup_by_key(|turns| delay.div_ceil(*turns));
+        let mut orders: Vec<_> = options
+            .into_iter()
             .map(|turns| (turns, order(&nodes, delay.div_ceil(turns))))
             .collect();
         let cycles = |(turns, slots): &(usize, Vec<_>)| cycles(&nodes, slots.len(), *turns);

@@ -76,14 +76,20 @@ impl<'a> Search<'a> {
     }
 
     pub fn run(mut self) -> Result<Vec<Candidate>, Error> {
-        let iterations = self.iterations()?;
+        let (iterations, f64) = (self.iterations()?, backend_named("f64")?);
         for family in [Family::Float, Family::Cordic] {
-            for methods in [&[None], &iterations[..]] {
+            for mut methods in [vec![None], iterations.clone()] {
                 for _ in 0..=RETRIES {
-                    let Some(best) = self.cheapest(family, methods)? else { break };
+                    let Some(best) = self.cheapest(family, &methods)? else { break };
                     self.tried[best].retried = true;
                     if self.simulate(best)? {
                         break;
+                    }
+                    // If its sweeps are too few even in f64, more bits would fail in the same way.
+                    let iteration = &self.tried[best].iteration;
+                    let method = self.requirement.method(iteration.as_ref());
+                    if iteration.is_some() && !self.trials[1].meets(&f64, &method)? {
+                        methods.retain(|it| it != iteration);
                     }
                 }
             }
@@ -159,7 +165,7 @@ impl<'a> Search<'a> {
             }
             let Some(Width::Cordic { word: near, .. }) = found else { continue };
             // A bit of the word is worth about one guard bit, and costs a little more.
-            for (guard, words) in [(1, -1..=2), (0, 0..=3), (2, -1..=1), (3, -1..=0), (4, -2..=-1)]
+            for (guard, words) in [(1, -2..=2), (0, -1..=3), (2, -2..=1), (3, -2..=0), (4, -2..=-1)]
             {
                 let words = words.map(|more| near.saturating_add_signed(more));
                 for word in words.filter(|word| (8..=32).contains(word)) {

@@ -238,7 +238,7 @@ def design(
 ) -> Columns:
     """The cheapest float format and CORDIC design with which a THP link reaches a bit error rate or a code rate.
 
-    It simulates about 200 designs, which takes up to a minute.
+    It simulates about 200 designs, which takes a minute or two.
 
     Parameters
     ----------

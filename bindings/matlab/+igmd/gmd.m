@@ -7,37 +7,42 @@ function [Q, R, P, info] = gmd(H, varargin)
 %
 %   H is N-by-M or N-by-M-by-pages, real or complex, of any rank. With K = min(N, M), each Q is
 %   N-by-K, each R is K-by-K and upper triangular, and each P, the precoder, is M-by-K. Q and P have
-%   orthonormal columns, and all three hold zeros beyond the rank. A single H runs in f32, and any other
-%   in f64.
+%   orthonormal columns. In all three factors, the columns beyond the rank are zero. By default, H of
+%   class single is decomposed in f32, and any other class in f64.
 %
-%   info has rank, sweeps, overflows and status for each page. A page that cannot be decomposed gives
-%   a warning, zeros, and a status: 1 for NaN or Inf, 2 for a rank too low for the start, 3 for an R
-%   beyond its class, 5 for a diagonal out of reach, and 4 for anything else.
+%   info has the fields rank, sweeps, overflows and status, with one value per page. If a page cannot be
+%   decomposed, igmd.gmd warns, returns zero factors for that page, and sets its status:
+%     1  the page contains NaN or Inf
+%     2  the page is rank deficient, and the options need full rank
+%     3  R is outside the range of its class
+%     4  any other failure
+%     5  the page cannot have the prescribed diagonal
 %
 %   Options:
-%     'method'    'auto' (default), 'direct', 'balance', 'svd', 'paired', or the iteration 'igmd',
-%                 which the next four imply. 'auto' is the fastest. For a V-BLAST receiver take
-%                 'paired': its R passes fewer wrong decisions on, so the link has fewer bit errors.
-%     'init'      its start: 'svd', 'interleaved-svd' (default), 'qr' or 'vbqr'
-%     'omega'     its rule: 'am', 'gm' (default), 'hm' or 'relaxed'
-%     'sweeps'    run exactly so many sweeps; with 'tol', at most so many
-%     'tol'       sweep until max/min - 1 of the diagonal is at most this
-%     'kernel'    'paper' or 'fused'
-%     'streams'   keep only so many of the strongest streams
-%     'rank_tol'  count singular values up to this times the largest as zero; default max(N, M)*eps
-%     'diagonal'  ratios such as [2 1 1] for R's diagonal (the GTD)
-%     'users'     the receive antennas of each of several users, such as [2 2 1]: Q is block diagonal
-%     'factors'   'qrs' (default), 'rs', 'qr' or 'r', where s is P; the others have no columns
-%     'backend'   the arithmetic: 'f64', 'f32', 'f16', 'bf16', 'dd', a float such as 'e6m9', or
+%     'method'    an exact method: 'auto' (default, the fastest), 'direct', 'balance', 'svd' or 'paired';
+%                 or the iterative method 'igmd', which 'init', 'omega', 'sweeps' or 'tol' also selects.
+%                 For a V-BLAST receiver use 'paired': its R causes less error propagation, so the BER
+%                 is lower.
+%     'init'      the initialisation of the iteration: 'svd', 'interleaved-svd' (default), 'qr' or 'vbqr'
+%     'omega'     the iteration's rule for a new diagonal entry: 'am', 'gm' (default), 'hm' or 'relaxed'
+%     'sweeps'    the number of sweeps (passes over the diagonal); with 'tol', the maximum number
+%     'tol'       iterate until max/min - 1 of the diagonal is at most this value
+%     'kernel'    the formulas for the rotations of each 2-by-2 step: 'paper' or 'fused'
+%     'streams'   the number of streams to keep, strongest first
+%     'rank_tol'  singular values up to rank_tol times the largest count as zero; default max(N, M)*eps
+%     'diagonal'  prescribed ratios for the diagonal of R, such as [2 1 1] (the GTD)
+%     'users'     the number of receive antennas of each user, such as [2 2 1]. Q is then block diagonal.
+%     'factors'   the factors to compute: 'qrs' (default), 'rs', 'qr' or 'r', where s means P. An omitted
+%                 factor has no columns.
+%     'backend'   the number format: 'f64', 'f32', 'f16', 'bf16', 'dd', a custom float such as 'e6m9', or
 %                 fixed point such as 'cordic:16'
-%     'threads'   the most to use; by default as many as pay, up to one for each core
-%     'strict'    true makes a page that cannot be decomposed an error
+%     'threads'   the maximum number of threads; by default as many as are useful, up to one per core
+%     'strict'    if true, a page that cannot be decomposed raises an error
 %
-%   igmd.gmd(U, S, V, tol) has the signature of Hager's gmd.m, for a given SVD, and uses 'paired'.
-%   Q, R and P have the sizes of U, S and V, R is real, and Q*R*P' = U*S*V'.
-%   U and V need not be orthonormal, and may have pages.
-%   Singular values count as zero if below tol, or below 1e-76 times the largest; without tol, if at most
-%   max(N, M)*eps times the largest.
+%   igmd.gmd(U, S, V, tol) starts from a given SVD. This form has the signature of Hager's gmd.m, and
+%   uses 'paired'. Q, R and P have the sizes of U, S and V, R is real, and Q*R*P' = U*S*V'. U and V need
+%   not be orthonormal, and may have pages. With tol, singular values below tol, or below 1e-76 times
+%   the largest, count as zero. Without tol, values up to max(N, M)*eps times the largest count as zero.
 %
 %   Example:
 %     H = randn(4, 4, 1000) + 1i*randn(4, 4, 1000);

@@ -1,28 +1,33 @@
 function [F, W, sinr, R, info] = ucd(H, varargin)
-%UCD Uniform channel decomposition: streams of one SINR, whose rates sum to the capacity.
+%UCD Uniform channel decomposition: streams of equal SINR, whose rates sum to the capacity.
 %   [F, W, sinr] = igmd.ucd(H, snr_db)
 %   [F, W, sinr, R, info] = igmd.ucd(H, snr_db, name, value, ...)
 %   [F, W, sinr] = igmd.ucd(U, S, V, L, alpha)
 %   [F, W, sinr] = igmd.ucd(U, S, V, L, alpha, waterfill)
 %
-%   H is N-by-M or N-by-M-by-pages. snr_db is the total transmit power, which is 1, over the noise power
-%   at one receive antenna. It is one number, or has one for each page; a NaN among those fails only
-%   its own page. For L streams, each precoder F is M-by-L, each MMSE equaliser W is N-by-L,
-%   sinr is L-by-1, as a ratio, and R is L-by-L and upper triangular.
+%   H is N-by-M or N-by-M-by-pages. snr_db is the ratio, in dB, of the total transmit power (which is 1)
+%   to the noise power at one receive antenna. Pass one value, or one value per page. A NaN among the
+%   values makes only its own page fail. For L streams, each precoder F is M-by-L, each MMSE equaliser W
+%   is N-by-L, sinr is L-by-1 (linear, not in dB), and R is L-by-L and upper triangular.
 %
-%   Send F*u and receive z = W'*y. Detect the last stream first: from z(k) take R(k,j)/R(k,k)*u(j) for
-%   each j > k, and divide by the bias sinr(k)/(1 + sinr(k)).
+%   Transmit F*u, and equalise the received y as z = W'*y. Detect the last stream first. For stream k,
+%   subtract R(k,j)/R(k,k)*u(j) from z(k) for each j > k, then divide by the bias sinr(k)/(1 + sinr(k)).
 %
-%   info and the options are those of igmd.gmd, with W for Q and F for P. Status 6 means that the backend
-%   cannot span both the page and the noise, or that its SNR is not allowed. A warning says if rounding may
-%   put sinr off by more than 1 dB. The method 'auto' means 'paired'. CORDIC has no UCD. Also:
-%     'streams'      L, by default min(N, M); it may be more than the antennas
-%     'equal_power'  true gives each singular value that is used the same power, in place of water-filling
+%   info and the options are as in igmd.gmd, with W in place of Q and F in place of P. The differences:
+%     - Status 6 means that the backend's dynamic range cannot hold both the page and the noise, or that
+%       the page's SNR is invalid.
+%     - igmd.ucd warns if rounding may make sinr wrong by more than 1 dB.
+%     - The method 'auto' means 'paired'.
+%     - The CORDIC backend does not support the UCD.
 %
-%   igmd.ucd(U, S, V, L, alpha, waterfill) has the signature of Jiang's ucd.m, for a given SVD. alpha is the
-%   noise variance over the symbol variance. With water-filling, the default, the total power is L.
-%   Without, each of the min(rank, L) strongest singular values gets the power 1; unlike in ucd.m,
-%   directions beyond the rank get none. sinr is one number for each page.
+%   Options for the UCD:
+%     'streams'      L, by default min(N, M). L may exceed the number of antennas.
+%     'equal_power'  if true, each eigenmode in use gets the same power, instead of water-filling
+%
+%   igmd.ucd(U, S, V, L, alpha, waterfill) starts from a given SVD. This form has the signature of Jiang's
+%   ucd.m. alpha is the noise variance divided by the symbol variance. With water-filling (the default),
+%   the total power is L. Without water-filling, each of the min(rank, L) strongest eigenmodes gets a
+%   power of 1. Unlike in ucd.m, directions beyond the rank get no power. sinr has one value per page.
 %
 %   Example:
 %     [F, W, sinr] = igmd.ucd(randn(4) + 1i*randn(4), 10);

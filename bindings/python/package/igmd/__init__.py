@@ -1,7 +1,7 @@
 """The geometric mean decomposition H = Q·R·Sᴴ, which splits a MIMO channel into streams of equal SNR.
 
-`gmd` and `ucd` decompose arrays of shape (…, N, M), and `gmd_from_svd` starts from their SVD.
-`compare`, `ber`, `rate` and `design` study how few bits and sweeps such channels can afford.
+`gmd` and `ucd` decompose arrays of shape (…, N, M), and `gmd_from_svd` starts from a given SVD.
+`compare`, `ber`, `rate` and `design` find how many bits and sweeps (iterations) your channels need.
 
 >>> import igmd
 >>> Q, R, S = igmd.gmd([[4, 1], [0, 1]])

@@ -40,47 +40,54 @@ def gmd(
     H : (…, N, M) array_like
         Channels from M transmit to N receive antennas, real or complex, of any rank.
     method : {"auto", "direct", "balance", "svd", "paired", "igmd"}, default "auto"
-        An exact method, or the iteration "igmd", which the next four options imply. "auto" is the
-        fastest. For a V-BLAST receiver take "paired": its R passes fewer wrong decisions on, so the
-        link has fewer bit errors.
+        An exact method, or the iterative method "igmd". Setting `init`, `omega`, `sweeps` or `tol` also
+        selects "igmd". "auto" is the fastest. For a V-BLAST receiver use "paired": its R causes less
+        error propagation, so the BER is lower.
     init : {"svd", "interleaved-svd", "qr", "vbqr"}, default "interleaved-svd"
-        The start of the iteration. The last two need full rank, as does CORDIC's exact method.
+        The initialisation of the iteration. "qr" and "vbqr" (QR in V-BLAST order) need full rank, and so
+        does the exact method in CORDIC.
     omega : {"am", "gm", "hm", "relaxed"}, default "gm"
-        Its rule Ω.
+        The rule Ω by which the iteration computes a new diagonal entry from two neighbours: their
+        arithmetic, geometric or harmonic mean, or an over-relaxed step.
     sweeps : int, optional
-        Run exactly so many sweeps; with `tol`, at most so many.
+        The number of sweeps (passes over the diagonal). With `tol`, the maximum number.
     tol : float, default 2Kε
-        Sweep until the spread of the diagonal, max/min − 1, is at most this.
+        Iterate until the spread of the diagonal, max/min − 1, is at most `tol`. K is the number of
+        streams, and ε is the backend's machine epsilon.
     kernel : {"paper", "fused"}, optional
-        How a stage finds its rotations: by default "paper" in the iteration, and else "fused".
+        The formulas for the rotations of each 2×2 step. The default is "paper" for the iteration, and
+        "fused" for the exact methods.
     streams : int, default min(N, M)
-        Keep only so many of the strongest streams.
+        The number of streams to keep, strongest first.
     rank_tol : float, default max(N, M)·ε
-        Count σ ≤ rank_tol·σ₁ as zero. With at most 16 bits of significand the default is ε.
+        Singular values σ ≤ rank_tol·σ₁ count as zero. With at most 16 significand bits, the default is ε.
     diagonal : array_like, optional
-        Give R a diagonal in these ratios, one for each stream (the GTD).
+        Prescribed ratios for the diagonal of R, one per stream (the generalised triangular decomposition).
     users : list of int, optional
-        The receive antennas of each of several users, whose rows are stacked in H. Q is then block
-        diagonal, and R's diagonal is level within each user. It needs N ≤ M and full row rank, and
-        starts from the QR.
+        The number of receive antennas of each user. The users' rows are stacked in H. Q is then block
+        diagonal, and R's diagonal entries are equal within each user. This option needs N ≤ M and full
+        row rank, and uses the QR initialisation.
     factors : {"qrs", "rs", "qr", "r"}, default "qrs"
         The factors to compute: a transmitter needs "rs", and a receiver "qr".
     backend : str, optional
-        The arithmetic: "f64", "f32", "f16", "bf16", a float such as "e6m9", "dd", "cordic:W", or
-        "mp:BITS" if built with it. By default float32 and complex64 run in f32, and the rest in f64.
-    threads : int, default as many as pay, up to one for each core
-        The result does not depend on them.
+        The number format: "f64", "f32", "f16", "bf16", a custom float such as "e6m9", "dd", "cordic:W",
+        or "mp:BITS" if the package was built with mp. The default is f32 for float32 and complex64 input,
+        and f64 for any other input.
+    threads : int, optional
+        The maximum number of threads: by default as many as are useful, up to one per core. The result
+        does not depend on this number.
     out : tuple of three arrays, optional
-        Write Q, R and S to these, which may have any strides. Each must have its factor's shape and
-        dtype, or be None.
+        Arrays to write Q, R and S into, with any strides. Each must have the shape and dtype of its
+        factor, or be None.
     strict : bool, default False
-        Raise if a matrix cannot be decomposed, rather than warn and give it a status and zeros.
+        If True, raise an error when a matrix cannot be decomposed. If False, warn, set the matrix's
+        status and return zero factors for it.
 
     Returns
     -------
     Gmd
-        It is a named tuple of ``Q, R, S``, and has ``rank``, ``sweeps``, ``overflows`` and ``status``. The
-        factors are real if H is, except from CORDIC. They are in single precision if H is, unless
+        A named tuple ``Q, R, S``, with the attributes ``rank``, ``sweeps``, ``overflows`` and ``status``.
+        The factors are real if H is real, except in CORDIC. They have single precision if H has, unless
         the backend has more than 24 bits.
 
     Raises
@@ -93,8 +100,8 @@ def gmd(
     Warns
     -----
     RuntimeWarning
-        If a matrix cannot be decomposed, or a word of CORDIC overflows. Also if the backend has more
-        bits than H and takes H's rounding errors for streams: give `rank_tol` then.
+        If a matrix cannot be decomposed, or a fixed-point value overflows in CORDIC. Also if the backend
+        is more precise than H and treats H's rounding errors as streams. Set `rank_tol` to drop them.
 
     Examples
     --------
@@ -136,23 +143,24 @@ def gmd_from_svd(
     threads: int | None = None,
     strict: bool = False,
 ) -> Gmd:
-    """The GMD of H = U·diag(s)·Vh, from an SVD as `numpy.linalg.svd` gives it: full or thin.
+    """The GMD of H = U·diag(s)·Vh, from a full or thin SVD as returned by `numpy.linalg.svd`.
 
     Parameters
     ----------
     U : (…, N, N) or (…, N, K) array_like
         The left singular vectors, as columns.
     s : (…, K) array_like
-        The singular values, in any order. Those in float32 run in f32, and others in f64.
+        The singular values, in any order. The backend is f32 if `s` is float32, and f64 otherwise.
     Vh : (…, M, M) or (…, K, M) array_like
         The right singular vectors, conjugated, as rows.
     method, init, omega, sweeps, tol, kernel, streams, rank_tol, diagonal, factors, threads, strict
-        As in `gmd`. Here "auto" means "paired", which gives V-BLAST the fewest bit errors.
+        As in `gmd`. Here "auto" means "paired", which gives the lowest BER with V-BLAST.
 
     Returns
     -------
     Gmd
-        As from `gmd`, with K columns in each factor. R is real. Q and S are as orthonormal as U and Vh.
+        As from `gmd`, with K columns in each factor. R is real. Q and S are orthonormal to the same
+        accuracy as U and Vh.
 
     Examples
     --------
@@ -192,37 +200,38 @@ def ucd(
     out: Out | None = None,
     strict: bool = False,
 ) -> Ucd:
-    """The uniform channel decomposition: streams of one SINR, whose rates sum to the capacity.
+    """The uniform channel decomposition: streams of equal SINR, whose rates sum to the capacity.
 
     Parameters
     ----------
     H : (…, N, M) array_like
-        Channels from M transmit to N receive antennas. They are not normalised.
+        Channels from M transmit to N receive antennas. H is not normalised.
     snr_db : float or (…) array_like
-        The total transmit power over the noise power at one receive antenna, in dB. An array is
-        broadcast to H's leading axes, and a NaN in it fails only its own matrix.
+        The ratio of the total transmit power to the noise power at one receive antenna, in dB. An array
+        is broadcast to H's leading axes. A NaN in the array makes only its own matrix fail.
     streams : int, default min(N, M)
-        The streams to send. They may be more than the rank, and more than the antennas.
+        The number of streams to transmit. It may exceed the rank and the number of antennas.
     equal_power : bool, default False
-        Give each singular value that is used the same power, in place of water-filling.
+        If True, each eigenmode in use gets the same power, instead of water-filling.
     method, init, omega, sweeps, tol, kernel, rank_tol, diagonal, factors, backend, threads, strict
-        As in `gmd`, with W for Q and F for S. Here "auto" means "paired". An iteration or a
-        prescribed diagonal leaves each stream its own SINR. CORDIC has no UCD.
+        As in `gmd`, with W in place of Q and F in place of S. Here "auto" means "paired". With the
+        iteration or a prescribed diagonal, the SINRs of the streams can differ. The CORDIC backend does
+        not support the UCD.
     users : list of int, optional
-        As in `gmd`. W is then block diagonal, each user has one SINR, and the transmitter must cancel
-        the interference above R's diagonal.
+        As in `gmd`. W is then block diagonal, and the streams of each user have equal SINR. The
+        transmitter must cancel the interference above R's diagonal.
     out : tuple of three arrays, optional
-        Write F, W and R to these, as in `gmd`.
+        Arrays to write F, W and R into, as in `gmd`.
 
     Returns
     -------
     Ucd
-        It is a named tuple of ``F, W, sinr, R``, and has ``rank``, ``sweeps`` and ``status``.
+        A named tuple ``F, W, sinr, R``, with the attributes ``rank``, ``sweeps`` and ``status``.
 
     Warns
     -----
     RuntimeWarning
-        As `gmd` does, and if the SNR is so high that rounding may put ``sinr`` off by over 1 dB.
+        As in `gmd`. Also if the SNR is so high that rounding may make ``sinr`` wrong by more than 1 dB.
 
     Examples
     --------

@@ -10,21 +10,21 @@ from numpy.typing import NDArray
 
 
 class Status(IntEnum):
-    """What became of one matrix. With any status but 0, its factors are zero."""
+    """The outcome for one matrix. If the status is not 0, the factors of the matrix are zero."""
 
     DECOMPOSED = 0
     NON_FINITE = 1
-    """It holds NaN or infinity."""
+    """The matrix contains NaN or infinity."""
     RANK_DEFICIENT = 2
-    """It lacks the full rank that a QR or V-BLAST start needs, or `users`, or CORDIC's exact method."""
+    """The matrix lacks full rank, which "qr", "vbqr", `users` and the exact method in CORDIC need."""
     OUT_OF_RANGE = 3
-    """R, or W, does not fit its dtype."""
+    """R or W is outside the range of its dtype."""
     FAILED = 4
-    """A failure that has no number of its own."""
+    """Any other failure."""
     UNREACHABLE = 5
-    """It cannot have the prescribed diagonal."""
+    """The matrix cannot have the prescribed diagonal."""
     SNR_OUT_OF_RANGE = 6
-    """The backend cannot span both the matrix and the noise of its UCD, or its own SNR is not allowed."""
+    """In a UCD, the backend's dynamic range cannot hold both the matrix and the noise, or the SNR is invalid."""
 
 
 _Self = TypeVar("_Self", bound="_Result")
@@ -71,10 +71,10 @@ class _Result(tuple[NDArray[Any], ...]):
 
 @dataclass(eq=False)
 class Gmd(_Result):
-    """H = Q·R·Sᴴ for each matrix. It is a named tuple of ``Q, R, S``.
+    """H = Q·R·Sᴴ for each matrix, as a named tuple ``Q, R, S``.
 
-    With K = min(N, M), or the streams asked for, the factors hold zeros beyond a matrix's rank. One
-    that `factors` left out has no columns. For a single matrix, the other attributes are scalars.
+    K is min(N, M), or the value of `streams`. Columns beyond the rank of a matrix are zero. A factor
+    that `factors` omits has no columns. For a single matrix, the attributes after S are scalars.
 
     Attributes
     ----------
@@ -83,9 +83,9 @@ class Gmd(_Result):
     R : (…, K, K) array
         Upper triangular, with a real, positive diagonal.
     S : (…, M, K) array
-        The precoder, with orthonormal columns. Unlike NumPy's ``Vh``, it is not transposed.
+        The precoder, with orthonormal columns. Unlike NumPy's ``Vh``, S is not transposed.
     rank, sweeps, overflows : (…) arrays of uint32
-        The streams that were found, the sweeps that ran, and how often a word of CORDIC overflowed.
+        The numbers of streams found, of sweeps run, and of fixed-point overflows in CORDIC.
     status : (…) array of uint8
         The values of `Status`.
     """
@@ -103,19 +103,19 @@ class Gmd(_Result):
 
 @dataclass(eq=False)
 class Ucd(_Result):
-    """A transceiver of L streams for each matrix. It is a named tuple of ``F, W, sinr, R``.
+    """A transceiver with L streams for each matrix, as a named tuple ``F, W, sinr, R``.
 
-    Send F·u and receive z = Wᴴ·y. Detect the last stream first: from z[k] take R[k,j]/R[k,k]·u[j]
-    for each j > k, and divide by the bias sinr/(1 + sinr).
+    Transmit F·u, and equalise the received y as z = Wᴴ·y. Detect the last stream first. For stream k,
+    subtract R[k,j]/R[k,k]·u[j] from z[k] for each j > k, then divide by the bias sinr/(1 + sinr).
 
     Attributes
     ----------
     F : (…, M, L) array
-        The precoder, of total power 1; but 0 for a matrix of zeros.
+        The precoder. Its total power is 1, or 0 if the channel is all zeros.
     W : (…, N, L) array
         The MMSE equaliser.
     sinr : (…, L) array of float64
-        Each stream's SINR as a ratio, not in dB.
+        The SINR of each stream (linear, not in dB).
     R : (…, L, L) array
         Upper triangular, with RᴴR = (HF)ᴴ·HF + I/SNR.
     rank, sweeps, status

@@ -36,7 +36,7 @@ def compare(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Columns:
-    """The accuracy and the time of the GMD in each backend.
+    """The accuracy and the run time of the GMD in each backend (number format).
 
     Parameters
     ----------
@@ -47,7 +47,8 @@ def compare(
     method, init, omega, sweeps, tol, kernel, streams, rank_tol, threads
         As in `gmd`. Times are for one thread.
     channels : int, optional
-        How many to take, evenly from H. By default at most 5,000, and fewer above 7×7.
+        The number of channels to use, evenly spaced over H. The default is at most 5,000, and fewer for
+        matrices larger than 7×7.
     progress : bool, optional
         As in `ber`.
 
@@ -56,8 +57,8 @@ def compare(
     dict of arrays
         A row for each backend, for ``pandas.DataFrame``: backend, method, ns_per_matrix,
         residual_median, residual_max, orthogonality_max, spread_max, sigma_error_max, failed,
-        lost_rank, digits, matrices, timed_matrices, isa and adder_bits, which is the cost in
-        hardware by the model of `design`.
+        lost_rank, digits, matrices, timed_matrices, isa and adder_bits. adder_bits is the hardware
+        cost in the model that `design` uses.
 
     Examples
     --------
@@ -96,64 +97,66 @@ def ber(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> BerColumns:
-    """The simulated bit error rate, or coded rate, of links with and without the decomposition.
+    """The simulated bit error rate (BER), or coded rate, of links with and without the decomposition.
 
     Parameters
     ----------
     H : (…, N, M) array_like
-        The channels. Those that hold NaN or infinity are skipped, with a warning.
+        The channels. A matrix that contains NaN or infinity is skipped, with a warning.
     snr_db : array_like
-        The total transmit power over the noise power at one antenna, in dB, from −100 to 400.
+        The ratio of the total transmit power to the noise power at one antenna, from −100 to 400 dB.
     schemes : str or list of str
         Any of "igmd-thp", "gmd-thp", "gmd-vblast", "gmd-linear", "ucd-thp" and "ucd-vblast", or the
-        rivals "svd-linear", "svd-loaded" (with bit loading), "mmse-linear" and "mmse-vblast" (no precoder),
-        and "zf-linear" (channel inversion).
+        baselines "svd-linear", "svd-loaded" (with bit loading), "mmse-linear" and "mmse-vblast" (both
+        without a precoder), and "zf-linear" (channel inversion).
     backend : str or list of str
-        The arithmetic of the decomposition, named as in `gmd`. The link itself is in f64.
+        The number format of the decomposition, named as in `gmd`. The link itself is simulated in f64.
     qam : {4, 16, 64, 256, 1024, 4096}
         The order of the constellation.
     vectors : int
-        The symbol vectors that are sent over each channel.
+        The number of symbol vectors to send over each channel.
     target_ber : float, default 0.001
-        The bit error rate for which the summary gives each link's SNR.
+        The summary gives the SNR at which each link reaches this BER.
     code_rate : float, optional
-        In its place, the rate of a long binary code, between 0 and 1. It adds the column gmi: the
-        bits per channel use that such a code can reach.
+        The rate of a long binary code, between 0 and 1, as the target instead of `target_ber`. This adds
+        the column gmi (generalised mutual information): the bits per channel use that such a code can reach.
     cancel : {"hard", "ideal"}
-        What V-BLAST feeds back: its own decisions, or the true symbols, as with a codeword on each stream.
+        What V-BLAST feeds back. "hard" is its own decisions. "ideal" is the true symbols, as if each stream
+        had its own codeword that is decoded first.
     csi_error : float, optional
-        The transmitter knows H with an error of this power, in dB relative to H's mean power.
+        The power of the error in the transmitter's estimate of H, in dB relative to H's mean power.
     users : list of int, optional
-        The receive antennas of each of several users, for the THP schemes and "zf-linear". It adds the
-        columns weakest_ber, and with a code weakest_gmi.
+        The number of receive antennas of each user, for the THP schemes and "zf-linear". This adds the
+        column weakest_ber, and with `code_rate` also weakest_gmi.
     equal_power : bool
-        Give the UCD schemes equal power in place of water-filling.
+        If True, the UCD schemes use equal power instead of water-filling.
     method : {"auto", "direct", "balance", "svd", "paired"}, optional
         The exact method of the GMD and UCD schemes. The default is "paired", but "auto" for
         "gmd-thp" and in CORDIC.
-    init, omega, sweeps : one or a list, optional
-        "igmd-thp" runs with every combination: by default all starts, "am", "gm" and "hm", and
-        0, 1, 2 and 4 sweeps.
+    init, omega, sweeps : one value or a list, optional
+        "igmd-thp" runs with every combination of these. The defaults are all initialisations; the rules
+        "am", "gm" and "hm"; and 0, 1, 2 and 4 sweeps.
     kernel, streams, rank_tol, threads
         As in `gmd`.
     normalize : {"all", "each", "none"}
-        Scale H to entries of unit mean power: all matrices by one gain, or each by its own. With
-        "none", H keeps its path loss.
+        How to scale H so that its entries have unit mean power. "all" applies one gain to all matrices,
+        and "each" scales each matrix separately. With "none", H keeps its path loss.
     channels : int, default all
-        How many to take, evenly from H.
+        The number of channels to use, evenly spaced over H.
     seed : int
-        Of the bits and the noise, which are the same for every row.
+        The seed for the random bits and the noise, which are the same for every row.
     progress : bool, optional
-        Whether a long run shows its progress on standard error. By default it does on a terminal and
-        in a notebook.
+        Whether a long run shows its progress on standard error. By default, progress is shown on a
+        terminal and in a notebook.
 
     Returns
     -------
     dict of arrays
         A row for each link and SNR, for ``pandas.DataFrame``: scheme, init, omega, sweeps, snr_db,
-        ber, bits, errors, ci_low and ci_high (a 95% interval), backend, and with a code gmi.
-        Its attribute ``summary`` has a row for each link, the best first: scheme, init, omega, sweeps,
-        backend, needed_snr_db and note. If that SNR lies outside `snr_db`, it is NaN and note says so.
+        ber, bits, errors, ci_low and ci_high (a 95% confidence interval), backend, and with `code_rate` gmi.
+        The attribute ``summary`` has a row for each link, the best first: scheme, init, omega, sweeps,
+        backend, needed_snr_db and note. If the needed SNR lies outside the range of `snr_db`,
+        needed_snr_db is NaN and note says so.
 
     Examples
     --------
@@ -163,7 +166,7 @@ def ber(
     >>> str(rows["scheme"][rows["ber"].argmin()])
     'ucd-thp'
 
-    With a code of rate ½, the SVD with bit loading is ahead:
+    With a code of rate ½, the SVD with bit loading needs less SNR:
 
     >>> igmd.ber(H, schemes=["gmd-thp", "svd-loaded"], code_rate=0.5).summary["scheme"].tolist()
     ['svd-loaded', 'gmd-thp']
@@ -192,22 +195,23 @@ def rate(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Columns:
-    """The mean rates of the UCD, the GMD and the iteration, beside the capacity.
+    """The mean achievable rates of the UCD, the exact GMD and the iterative GMD, and the capacity.
 
     Parameters
     ----------
     H, snr_db, backend, equal_power, init, omega, sweeps, kernel, streams, rank_tol
-        As in `ber`, but the default start is "interleaved-svd".
+        As in `ber`, but the default `init` is "interleaved-svd".
     users : list of int, optional
-        As in `ber`. It adds the scheme "zf-linear" and the column weakest_bits_per_use.
+        As in `ber`. This adds the scheme "zf-linear" and the column weakest_bits_per_use.
     normalize, channels, threads, progress
         As in `ber`.
 
     Returns
     -------
     dict of arrays
-        A row for each scheme and SNR, for ``pandas.DataFrame``: scheme, snr_db, bits_per_use (with one
-        rate on all streams), adaptive_bits_per_use (with a rate for each), init, omega, sweeps and backend.
+        A row for each scheme and SNR, for ``pandas.DataFrame``: scheme, snr_db, bits_per_use (the same
+        rate on all streams), adaptive_bits_per_use (a separate rate for each stream), init, omega, sweeps
+        and backend.
 
     Examples
     --------
@@ -236,24 +240,24 @@ def design(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Columns:
-    """The cheapest float format and CORDIC design with which a THP link reaches a bit error rate or a code rate.
+    """The cheapest float format and CORDIC design with which a THP link reaches a target BER or code rate.
 
-    It simulates about 200 designs, which takes a minute or two.
+    The search simulates about 200 designs, which takes a minute or two.
 
     Parameters
     ----------
     H : (…, N, M) array_like
-        The channels. It takes hundreds to tell designs apart.
+        The channels. The search needs hundreds of channels to tell designs apart.
     target_ber : float, default 0.001
         The bit error rate to reach, from 1e-9 to 0.2.
     code_rate : float, optional
-        In its place, the rate of a long binary code that must work.
+        The rate of a long binary code that the link must support, as the target instead of `target_ber`.
     max_loss : float
-        The SNR that can be afforded beyond what the exact GMD in f64 needs, from 0.01 to 10 dB.
-    init, omega : one or a list, optional
-        The starts and rules to try: by default all but the start "svd".
+        The allowed SNR loss relative to the exact GMD in f64, from 0.01 to 10 dB.
+    init, omega : one value or a list, optional
+        The initialisations and rules to try. The default is all of them, except the initialisation "svd".
     channels : int, optional
-        How many to take, evenly from H. By default at most 10,000 of 7×7.
+        The number of channels to use, evenly spaced over H. For 7×7 matrices the default is at most 10,000.
     qam, streams, normalize, seed, threads, progress
         As in `ber`.
 
@@ -261,9 +265,10 @@ def design(
     -------
     dict of arrays
         A row for each design that was tried, for ``pandas.DataFrame``: family, backend, method, sweeps,
-        snr_db, loss_db, loss_ci_db, meets, the costs from adder_bits on, retried, answer, failed_share,
-        error_floor and error_floor_bound. ``answer`` marks the cheapest of each family, with an exact
-        method and with the iteration. ``error_floor`` is the bit error rate without noise.
+        snr_db, loss_db, loss_ci_db, meets, the cost columns (adder_bits to critical_path), retried, answer,
+        failed_share, error_floor and error_floor_bound. In each family (float and CORDIC), ``answer`` marks
+        the cheapest design with an exact method and the cheapest with the iteration. ``error_floor`` is
+        the BER without noise.
 
     Examples
     --------

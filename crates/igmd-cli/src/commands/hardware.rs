@@ -52,8 +52,7 @@ pub fn vectors(args: &Args, options: &Options) -> Result<(), Failure> {
 
 pub fn rtl(args: &Args, options: &Options) -> Result<(), Failure> {
     let (source, mut batch) = plan(args, options)?;
-    // A design that cannot be built is refused before any channel is decomposed.
-    batch.rtl()?;
+    batch.check_rtl()?;
     run(args, options, &source, &mut batch)?;
     let rtl = batch.rtl()?;
     let folder = save(args, options, &source, rtl.files)?;

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use igmd_core::{Complex, Error};
 
 use super::quantize::value;
+use crate::arithmetic::tape::Node;
 use crate::{Batch, Cordic};
 
 /// The most operations that are spent on looking for a matrix that shows one wrong constant.
@@ -13,12 +14,12 @@ const SEARCH_OPERATIONS: usize = 200_000;
 const OVERHEAD: usize = 200;
 
 impl Batch {
-    /// A batch like this one, with those matrices decomposed. Each takes so many `operations`.
-    pub(super) fn corners(&self, operations: usize) -> Result<Self, Error> {
+    /// A batch like this one, with those matrices decomposed. `nodes` are the core's operations.
+    pub(super) fn corners(&self, nodes: &[Node]) -> Result<Self, Error> {
         let mut batch = self.clone();
         batch.cordic = Cordic { exponent: Some(0), ..self.cordic };
         let mut entries = batch.extremes();
-        entries.extend(batch.witnesses(SEARCH_OPERATIONS.div_ceil(operations + OVERHEAD))?);
+        entries.extend(batch.witnesses(nodes)?);
         batch.load(&entries)?;
         batch.run();
         Ok(batch)
@@ -51,13 +52,16 @@ impl Batch {
         entries
     }
 
-    /// For each constant, a matrix whose factors change with its last bit, if one of so many
-    /// `groups` of random matrices does. Most matrices hide such an error in their rounding.
-    fn witnesses(&mut self, groups: usize) -> Result<Vec<Complex<f64>>, Error> {
+    /// For each constant, a matrix whose factors change with its last bit, if a search among random
+    /// matrices finds one. Most matrices hide such an error in their rounding.
+    fn witnesses(&mut self, nodes: &[Node]) -> Result<Vec<Complex<f64>>, Error> {
         let (size, mut witnesses) = (self.shape.0 * self.shape.1, Vec::new());
-        let mut unseen = self.pipeline.unit.tables.near_misses(self.cordic.point());
+        let mut unseen = self.pipeline.unit.tables.near_misses(self.cordic.point(), nodes);
         let mut entries = uniform().map(|z| z * 1.5 / size.isqrt() as f64);
-        for _ in 0..groups {
+        for _ in 0..SEARCH_OPERATIONS.div_ceil(nodes.len() + OVERHEAD) {
+            if unseen.is_empty() {
+                break;
+            }
             let group: Vec<_> = entries.by_ref().take(Self::LANES * size).collect();
             self.load(&group)?;
             self.run();

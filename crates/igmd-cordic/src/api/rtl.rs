@@ -43,17 +43,26 @@ impl Batch {
     ///
     /// # Errors
     ///
-    /// The core does the same operations on every matrix, so it runs `direct`, or a fixed number
-    /// of sweeps from the QR start. An SVD start, a tolerance or a rank tolerance is
-    /// [`Error::UnsupportedMethod`]. So are more than 256 entries, and for K streams more than
-    /// 512/(K − 1) sweeps.
+    /// Those of [`check_rtl`](Self::check_rtl).
     pub fn rtl(&mut self) -> Result<Rtl, Error> {
         let nodes = self.pipeline.record()?;
-        let corners = self.corners(nodes.len())?;
+        let corners = self.corners(&nodes)?;
         let mut rtl = rtl::write(self.cordic, nodes, self.fields(corners.records.len()));
         rtl.files.extend(self.vectors().into_iter().filter(|file| VECTORS.contains(&file.0)));
         rtl.files.push(corners.inputs_and_outputs());
         Ok(rtl)
+    }
+
+    /// Checks at once whether [`rtl`](Self::rtl) can build this design. Building it can take seconds.
+    ///
+    /// # Errors
+    ///
+    /// The core does the same operations on every matrix, so it runs `direct`, or a fixed number
+    /// of sweeps from the QR start. An SVD start, a tolerance or a rank tolerance is
+    /// [`Error::UnsupportedMethod`]. So are more than 256 entries, and for K streams more than
+    /// 512/(K − 1) sweeps.
+    pub fn check_rtl(&self) -> Result<(), Error> {
+        self.pipeline.check_that_it_can_be_built()
     }
 
     /// For each matrix: whether it failed, its input, and the core's output.

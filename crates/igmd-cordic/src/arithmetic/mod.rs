@@ -122,6 +122,12 @@ fn wrap(x: i64, bits: u32) -> i64 {
     x << (64 - bits) >> (64 - bits)
 }
 
+/// The bits that number `count` things.
+#[inline(always)]
+pub(crate) fn bits_for(count: usize) -> u32 {
+    count.next_power_of_two().ilog2()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

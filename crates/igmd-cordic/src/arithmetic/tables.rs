@@ -2,8 +2,9 @@
 
 use alloc::vec::Vec;
 
-use super::negate_if;
 use super::signal::LANES;
+use super::tape::{Node, Op};
+use super::{bits_for, negate_if};
 use crate::Cordic;
 
 /// The fraction bits in which constants are found, 22 more than any keeps.
@@ -43,19 +44,22 @@ impl Tables {
         }
     }
 
-    /// These tables with each constant in turn a last bit too large, and too small.
-    pub fn near_misses(&self, point: u32) -> Vec<Self> {
+    /// These tables with each constant that `nodes` use in turn a last bit too large, and too small.
+    pub fn near_misses(&self, point: u32, nodes: &[Node]) -> Vec<Self> {
         let mut misses = Vec::new();
         for error in [1, -1] {
-            let mut spoil = |change: &dyn Fn(&mut Self)| {
-                misses.push(self.clone());
-                misses.last_mut().map(change);
+            let mut spoil = |user: Op, change: &dyn Fn(&mut Self)| {
+                if nodes.iter().any(|node| node.op == user) {
+                    misses.push(self.clone());
+                    misses.last_mut().map(change);
+                }
             };
-            (0..self.angles.len()).for_each(|i| spoil(&|it| it.angles[i] += error));
-            (0..self.logarithms.len()).for_each(|i| spoil(&|it| it.logarithms[i].1 += error));
-            spoil(&|it| it.power_seed += error);
-            spoil(&|it| it.circular_gain.terms.push((point, error >> 1)));
-            spoil(&|it| it.root_gain.terms.push((point, error >> 1)));
+            (0..self.angles.len()).for_each(|i| spoil(Op::Vector, &|it| it.angles[i] += error));
+            (0..self.logarithms.len())
+                .for_each(|i| spoil(Op::Log, &|it| it.logarithms[i].1 += error));
+            spoil(Op::Exp, &|it| it.power_seed += error);
+            spoil(Op::Vector, &|it| it.circular_gain.terms.push((point, error >> 1)));
+            spoil(Op::Root, &|it| it.root_gain.terms.push((point, error >> 1)));
         }
         misses
     }
@@ -131,7 +135,7 @@ impl Gain {
     /// That of a tree of the adders.
     #[inline(always)]
     pub fn depth(&self) -> u32 {
-        self.terms.len().next_power_of_two().ilog2()
+        bits_for(self.terms.len())
     }
 }
 

@@ -42,7 +42,7 @@ impl Pipeline {
         Ok(unit.tape.unwrap_or_default().into_needed())
     }
 
-    fn check_that_it_can_be_built(&self) -> Result<(), Error> {
+    pub fn check_that_it_can_be_built(&self) -> Result<(), Error> {
         let (recipe, size) = (&self.recipe, self.urv.r.rows);
         match recipe.schedule {
             _ if recipe.start != Start::Qr => lacks(

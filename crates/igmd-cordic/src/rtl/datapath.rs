@@ -5,9 +5,10 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
 
+use super::Fields;
 use super::listing::mnemonic;
-use super::{Fields, bits_for};
 use crate::Cordic;
+use crate::arithmetic::bits_for;
 use crate::arithmetic::tables::{Gain, Tables};
 use crate::arithmetic::tape::{Node, Op};
 

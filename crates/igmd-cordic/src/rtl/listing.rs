@@ -4,8 +4,9 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
 
+use super::Fields;
 use super::program::{Instruction, Program};
-use super::{Fields, bits_for};
+use crate::arithmetic::bits_for;
 use crate::arithmetic::tape::Op;
 
 /// The name of an operation in `operations.v`.

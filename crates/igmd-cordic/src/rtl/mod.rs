@@ -63,8 +63,3 @@ pub(crate) fn write(cordic: Cordic, nodes: Vec<Node>, mut fields: Fields) -> Rtl
     ];
     Rtl { files, cycles_per_matrix, latency }
 }
-
-/// The bits that number `count` things.
-fn bits_for(count: usize) -> u32 {
-    count.next_power_of_two().ilog2()
-}

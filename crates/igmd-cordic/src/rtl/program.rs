@@ -7,8 +7,10 @@ use core::cmp::Reverse;
 
 use crate::arithmetic::tape::{Node, Op};
 
-/// The output register is free again four cycles after an instruction has claimed it.
-const FEWEST_TURNS: usize = 4;
+/// The cycles from an output instruction to its beat.
+const OUTPUT_CYCLES: usize = 3;
+/// The output register is free again one cycle after the beat.
+const FEWEST_TURNS: usize = OUTPUT_CYCLES + 1;
 
 /// More matrices in progress take more memory, so they must be worth a twentieth of the cycles.
 const WORTHWHILE: usize = 20;
@@ -67,7 +69,7 @@ impl Program {
 
     /// The clock cycles from the first input of a matrix to its last output.
     pub fn latency(&self) -> usize {
-        (self.slots.len() - 1) * self.turns + FEWEST_TURNS - 1
+        (self.slots.len() - 1) * self.turns + OUTPUT_CYCLES
     }
 }
 

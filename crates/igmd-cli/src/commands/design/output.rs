@@ -169,8 +169,8 @@ fn core_command(
     }
     let method = options.get(&STREAMS).into_iter().fold(method, Method::streams);
     let Ok(cordic) = backend.to_string().parse() else { return String::new() };
-    match Batch::new(cordic, rows, cols, method).and_then(|mut batch| batch.rtl()) {
-        Ok(_) => format!(
+    match Batch::new(cordic, rows, cols, method).and_then(|batch| batch.check_rtl()) {
+        Ok(()) => format!(
             "This writes a Verilog core for \"{kind}\":\n    \
              igmd rtl {channels} --backend {backend}{flags} -o core"
         ),

@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::group::Group;
 use crate::link::{Transceiver, noise_amplitude};
 use crate::qam::Qam;
-use crate::scheme::Scheme;
+use crate::scheme::{Scheme, streams_of_users};
 
 /// Rates are summed as integers in this unit, so that the order of adding does not matter.
 const UNIT: f64 = 1.0 / (1u128 << 64) as f64;
@@ -145,9 +145,7 @@ fn study(
         return Err(Error::NoChannels);
     }
     let size = plan(backend, channels.shape(), method.clone())?.group_size();
-    let users = Some(igmd_core::plumbing::users(method))
-        .filter(|it| !it.is_empty())
-        .unwrap_or(&[usize::MAX]);
+    let users = &streams_of_users(method, channels.shape())?;
     // At each SNR: the failures, the adaptive rate, and each user's common rate.
     let width = 2 + users.len();
     let empty = || vec![0u128; snr_db.len() * width];

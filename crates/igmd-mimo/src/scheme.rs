@@ -72,15 +72,6 @@ impl Scheme {
         Self { is_linear: true, ..self }
     }
 
-    /// The streams of each user, or else of the one receiver.
-    pub(crate) fn streams_of_users(
-        &self,
-        (rows, cols): (usize, usize),
-    ) -> Result<Vec<usize>, Error> {
-        let streams = self.method.streams_for(rows, cols)?;
-        Ok(if self.users().is_empty() { vec![streams] } else { self.users().to_vec() })
-    }
-
     pub(crate) fn users(&self) -> &[usize] {
         igmd_core::plumbing::users(&self.method)
     }
@@ -147,4 +138,13 @@ impl Scheme {
         };
         adjoints.as_ref().unwrap_or(group).decompose((backend, &self.method), snr_db, link, visit)
     }
+}
+
+/// The streams of each user, or else of the one receiver.
+pub(crate) fn streams_of_users(
+    method: &Method,
+    (rows, cols): (usize, usize),
+) -> Result<Vec<usize>, Error> {
+    let (streams, users) = (method.streams_for(rows, cols)?, igmd_core::plumbing::users(method));
+    Ok(if users.is_empty() { vec![streams] } else { users.to_vec() })
 }

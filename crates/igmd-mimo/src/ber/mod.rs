@@ -19,7 +19,7 @@ use crate::error::Error;
 use crate::group::Group;
 use crate::link::{Cancel, Link, noise_amplitude};
 use crate::qam::Qam;
-use crate::scheme::Scheme;
+use crate::scheme::{Scheme, streams_of_users};
 use crate::target::Target;
 
 /// Sends random bits over each channel: modulated, precoded with the computed factors, through the
@@ -122,7 +122,7 @@ impl Simulation {
         let (rows, cols) = channels.shape();
         let users = schemes
             .iter()
-            .map(|it| it.streams_of_users((rows, cols)))
+            .map(|it| streams_of_users(&it.method, (rows, cols)))
             .collect::<Result<Vec<_>, _>>()?;
         if !schemes.iter().all(Scheme::keeps_users_apart) {
             return Err(Error::JointReceiver);

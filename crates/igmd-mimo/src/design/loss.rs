@@ -119,7 +119,8 @@ impl<'a> Trial<'a> {
             trial.snr_db.push(trial.snr_db[offsets.len() - 1] + NOISELESS);
             progress(&f64);
             let counts = trial.count(&f64, &exact)?;
-            trial.exact = trial.needed(&counts, 0.0);
+            let exact_snr_db = trial.needed(&counts)(0.0);
+            trial.exact = exact_snr_db;
             if trial.exact_snr_db().is_infinite() {
                 return Err(Error::TargetOutOfReach);
             }
@@ -139,7 +140,7 @@ impl<'a> Trial<'a> {
         let method = self.requirement.method(design.iteration.as_ref());
         let counts = self.count(&design.backend, &method)?;
         [design.loss_db, design.loss_ci_db] = self.loss(&design.backend, &counts);
-        design.meets = design.loss_db + design.loss_ci_db <= self.requirement.max_loss;
+        design.meets = self.affords([design.loss_db, design.loss_ci_db]);
 
         let (channels, bits) = (counts.channels as f64, counts.bits.iter().sum::<u64>() as f64);
         let noiseless = &counts.errors[self.snr_db.len() - 1][..BLOCKS];
@@ -153,14 +154,18 @@ impl<'a> Trial<'a> {
 
     /// Whether `method` meets the requirement in `backend`.
     pub fn meets(&self, backend: &Backend, method: &Method) -> Result<bool, Error> {
-        let [loss, half_width] = self.loss(backend, &self.count(backend, method)?);
-        Ok(loss + half_width <= self.requirement.max_loss)
+        Ok(self.affords(self.loss(backend, &self.count(backend, method)?)))
+    }
+
+    fn affords(&self, [loss, half_width]: [f64; 2]) -> bool {
+        loss + half_width <= self.requirement.max_loss
     }
 
     /// The loss, and half the width of its interval. Both are infinite if the loss is far beyond
     /// what can be afforded.
     fn loss(&self, backend: &Backend, counts: &Counts) -> [f64; 2] {
-        let needed = self.needed(counts, 0.0);
+        let needed_with = self.needed(counts);
+        let needed = needed_with(0.0);
         let losses: Vec<f64> =
             needed.iter().zip(&self.exact).map(|(ours, exact)| ours - exact).collect();
         let (mean, blocks) = (losses[..BLOCKS].iter().sum::<f64>() / BLOCKS as f64, BLOCKS as f64);
@@ -173,36 +178,37 @@ impl<'a> Trial<'a> {
         let lost_share =
             self.tail.unseen_failures(backend) * streams / (counts.channels * self.streams) as f64;
         let harm = if self.requirement.target.is_coded() { lost_share } else { lost_share / 2.0 };
-        let half_width = sampling.hypot(self.needed(counts, harm)[BLOCKS] - needed[BLOCKS]);
+        let half_width = sampling.hypot(needed_with(harm)[BLOCKS] - needed[BLOCKS]);
         [losses[BLOCKS], if half_width.is_nan() { f64::INFINITY } else { half_width }]
     }
 
     /// Where the logarithm of the rate, with `harm` added to it, crosses the target, as for `exact`.
-    fn needed(&self, counts: &Counts, harm: f64) -> [f64; BLOCKS + 1] {
+    fn needed(&self, counts: &Counts) -> impl Fn(f64) -> [f64; BLOCKS + 1] {
         let errors: Vec<_> = (0..self.snr_db.len() - 1).map(|point| counts.losses(point)).collect();
-        std::array::from_fn(|left_out| {
-            let kept = || (0..BLOCKS).filter(|&block| block != left_out);
-            let bits: f64 = kept().map(|block| counts.bits[block] as f64).sum();
-            let allowed = bits * self.requirement.target.allowed_loss();
-            let excess = |point: usize| {
-                let errors = kept().map(|block| errors[point][block]).sum::<f64>() + harm * bits;
-                (errors.max(allowed.min(1.0) / 2.0) / allowed).ln()
-            };
-            let Some(after) = (1..errors.len()).find(|&point| excess(point) <= 0.0) else {
-                return f64::INFINITY;
-            };
-            let (high, low, snr) = (excess(after - 1), excess(after), &self.snr_db[after - 1..]);
-            snr[0] + (snr[1] - snr[0]) * if high > low { high / (high - low) } else { 0.0 }
-        })
+        move |harm| {
+            std::array::from_fn(|left_out| {
+                let kept = || (0..BLOCKS).filter(|&block| block != left_out);
+                let bits: f64 = kept().map(|block| counts.bits[block] as f64).sum();
+                let allowed = bits * self.requirement.target.allowed_loss();
+                let excess = |point: usize| {
+                    let errors =
+                        kept().map(|block| errors[point][block]).sum::<f64>() + harm * bits;
+                    (errors.max(allowed.min(1.0) / 2.0) / allowed).ln()
+                };
+                let Some(after) = (1..errors.len()).find(|&point| excess(point) <= 0.0) else {
+                    return f64::INFINITY;
+                };
+                let (high, low, snr) =
+                    (excess(after - 1), excess(after), &self.snr_db[after - 1..]);
+                snr[0] + (snr[1] - snr[0]) * if high > low { high / (high - low) } else { 0.0 }
+            })
+        }
     }
 
     fn count(&self, backend: &Backend, method: &Method) -> Result<Counts, Error> {
-        let (&Self { channels, seed, vectors, .. }, qam) = (self, self.requirement.qam);
-        let (scheme, plan) = (
-            Scheme::new(method, Transceiver::Thp),
-            plan(backend, channels.shape(), method.clone())?,
-        );
-        let (size, streams) = (plan.group_size(), plan.shapes()[1].0);
+        let (&Self { channels, seed, vectors, streams, .. }, qam) = (self, self.requirement.qam);
+        let scheme = Scheme::new(method, Transceiver::Thp);
+        let size = plan(backend, channels.shape(), method.clone())?.group_size();
         let noise: Vec<f64> = self.snr_db.iter().copied().map(noise_amplitude).collect();
         let setting =
             Setting { seed, qam, vectors, streams, noise: Noise::OnStreams, cancel: Cancel::Hard };

@@ -15,7 +15,7 @@ pub(super) struct Tail {
     start: f64,
     /// Each doubling of the condition number is 2^`exponent` times rarer.
     exponent: f64,
-    long_side: usize,
+    shape: (usize, usize),
 }
 
 impl Tail {
@@ -27,17 +27,22 @@ impl Tail {
         let worst = &logs[..TAIL.min(logs.len() / 2)];
         let (count, start) = (worst.len() as f64, logs.get(worst.len()).copied().unwrap_or(0.0));
         let excess: f64 = worst.iter().map(|log| log - start).sum();
-        let (rows, cols) = channels.shape();
-        Self { count, start, exponent: count / excess.max(1e-9), long_side: rows.max(cols) }
+        Self { count, start, exponent: count / excess.max(1e-9), shape: channels.shape() }
     }
 
     /// The failures of `backend` that a sample like this one may lack: as many as it is expected to
     /// have channels whose weakest stream is within the backend's rank tolerance.
     pub fn unseen_failures(&self, backend: &Backend) -> f64 {
-        // From 16 bits on, the tolerance is up to 4·max(N, M)·ε, and below that it is ε.
-        let epsilons = if backend.bits() < 16 { 1.0 } else { 4.0 * self.long_side as f64 };
-        let limit = f64::from(backend.bits() - 1) - epsilons.log2();
-        (self.count * (self.exponent * (self.start - limit)).exp2()).min(MOST_UNSEEN)
+        let (rows, cols) = self.shape;
+        let tolerance = match backend.float_format() {
+            Some(format) => format.rank_tolerance(rows, cols),
+            // The rank floor of docs/cordic.md, in last bits.
+            None => {
+                let floor = if backend.bits() < 16 { 1 } else { 4 * rows.max(cols) };
+                floor as f64 / f64::from(backend.bits() - 1).exp2()
+            }
+        };
+        (self.count * (self.exponent * (self.start + tolerance.log2())).exp2()).min(MOST_UNSEEN)
     }
 }
 

@@ -79,6 +79,7 @@ impl<'a> Search<'a> {
         let (iterations, f64) = (self.iterations()?, backend_named("f64")?);
         for family in [Family::Float, Family::Cordic] {
             for mut methods in [vec![None], iterations.clone()] {
+                let mut checked = vec![None];
                 for _ in 0..=RETRIES {
                     let Some(best) = self.cheapest(family, &methods)? else { break };
                     self.tried[best].retried = true;
@@ -88,9 +89,10 @@ impl<'a> Search<'a> {
                     // If its sweeps are too few even in f64, more bits would fail in the same way.
                     let iteration = &self.tried[best].iteration;
                     let method = self.requirement.method(iteration.as_ref());
-                    if iteration.is_some() && !self.trials[1].meets(&f64, &method)? {
+                    if !checked.contains(iteration) && !self.trials[1].meets(&f64, &method)? {
                         methods.retain(|it| it != iteration);
                     }
+                    checked.push(iteration.clone());
                 }
             }
         }
@@ -145,7 +147,6 @@ impl<'a> Search<'a> {
             if family == Family::Float {
                 for exponent in [7, 5, 6, 8] {
                     self.climb(
-                        family,
                         (3..=23).map(|fraction| Width::Float { exponent, fraction }),
                         iteration,
                         &mut best,
@@ -161,7 +162,7 @@ impl<'a> Search<'a> {
                     steps: 4.max(word - lack),
                     guard: USUAL_GUARD,
                 });
-                found = self.climb(family, widths, iteration, &mut best)?.or(found);
+                found = self.climb(widths, iteration, &mut best)?.or(found);
             }
             let Some(Width::Cordic { word: near, .. }) = found else { continue };
             // A bit of the word is worth about one guard bit, and costs a little more.
@@ -170,7 +171,7 @@ impl<'a> Search<'a> {
                 let words = words.map(|more| near.saturating_add_signed(more));
                 for word in words.filter(|word| (8..=32).contains(word)) {
                     let widths = (4..word).map(|steps| Width::Cordic { word, steps, guard });
-                    self.climb(family, widths, iteration, &mut best)?;
+                    self.climb(widths, iteration, &mut best)?;
                 }
             }
         }
@@ -180,21 +181,17 @@ impl<'a> Search<'a> {
     /// Makes `best` the lowest good rung, and returns that, if it is cheaper.
     fn climb(
         &mut self,
-        family: Family,
         widths: impl Iterator<Item = Width>,
         iteration: &Iteration,
         best: &mut Option<usize>,
     ) -> Result<Option<Width>, Error> {
         let limit = best.map_or(f64::INFINITY, |best| self.tried[best].cost.adder_bits);
-        let exact = self.tried.iter().filter(|it| it.family == family && it.iteration.is_none());
-        let enough =
-            exact.filter(|it| it.meets && iteration.is_some()).map(|it| it.backend.bits()).min();
-        let (mut rungs, fewest_bits) = (Vec::new(), enough.map_or(0, |bits| bits - SPARED_BITS));
+        let mut rungs = Vec::new();
         for width in widths {
             match self.candidate(width, iteration)? {
                 // With very few bits a float takes the SVD, and can cost more than one with more.
                 Some(it) if it.cost.adder_bits >= 2.0 * limit => break,
-                Some(it) if it.cost.adder_bits >= limit || it.backend.bits() < fewest_bits => {}
+                Some(it) if it.cost.adder_bits >= limit || self.has_too_few_bits(&it) => {}
                 candidate => rungs.extend(candidate.map(|it| (width, it))),
             }
         }
@@ -206,6 +203,13 @@ impl<'a> Search<'a> {
         };
         *best = Some(self.place_of(&rungs[good].1)?);
         Ok(Some(rungs[good].0))
+    }
+
+    fn has_too_few_bits(&self, design: &Candidate) -> bool {
+        let is_exact = |it: &&Candidate| it.family == design.family && it.iteration.is_none();
+        let enough = self.tried.iter().filter(is_exact).filter(|it| it.meets);
+        let fewest = enough.map(|it| it.backend.bits() - SPARED_BITS).min().unwrap_or(0);
+        design.iteration.is_some() && design.backend.bits() < fewest
     }
 
     /// A design with its cost, not yet simulated. `None` if it cannot decompose these channels.

@@ -18,7 +18,8 @@ fn coverage(requirement: &Requirement, name: &str, size: usize, count: usize) ->
         let (vectors, streams, exact) = (16, size, [0.0; _]);
         let mut trial =
             Trial { requirement, channels, seed, vectors, streams, tail, snr_db, exact };
-        trial.exact = trial.needed(&trial.count(&"f64".parse().unwrap(), &method).unwrap(), 0.0);
+        let exact = trial.needed(&trial.count(&"f64".parse().unwrap(), &method).unwrap())(0.0);
+        trial.exact = exact;
         let backend = name.parse().unwrap();
         trial.loss(&backend, &trial.count(&backend, &method).unwrap())
     };

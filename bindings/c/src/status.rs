@@ -55,7 +55,7 @@ pub enum igmd_doubt {
 #[unsafe(no_mangle)]
 pub extern "C" fn igmd_doubt_message(doubt: c_int) -> *const c_char {
     let known = Doubt::ALL.iter().find(|&&known| known as c_int == doubt);
-    known.map_or(c"an unknown doubt", |known| known.advice()).as_ptr()
+    known.map_or(c"an unknown doubt", |known| known.message()).as_ptr()
 }
 
 /// The details of a status. Every call that is given one fills it in.

@@ -46,7 +46,7 @@ impl Channels for File {
     }
 
     fn stored_bits(&self) -> Option<u32> {
-        self.0.float_bits()
+        self.0.stored_bits()
     }
 
     fn decimals_of(&self, index: usize) -> Option<&[(String, String)]> {

@@ -35,7 +35,7 @@ impl Doubt {
     }
 
     /// What it means, and what to do.
-    pub fn advice(self) -> &'static CStr {
+    pub fn message(self) -> &'static CStr {
         match self {
             Self::NominalSinr => {
                 c"the SINR may be more than 1 dB too high, since the rounding errors of F and W \
@@ -52,7 +52,7 @@ impl Doubt {
 
 impl fmt::Display for Doubt {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.advice().to_string_lossy())
+        f.write_str(&self.message().to_string_lossy())
     }
 }
 

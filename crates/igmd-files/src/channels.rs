@@ -20,7 +20,7 @@ pub struct Channels {
     per_array: usize,
     batch_shape: Vec<usize>,
     decimals: Option<Vec<(String, String)>>,
-    float_bits: Option<u32>,
+    stored_bits: Option<u32>,
     description: String,
     hints: Vec<String>,
 }
@@ -58,7 +58,7 @@ impl Channels {
         let inner_shape = layout.batch_shape();
         let arrays: Vec<Planes> = arrays.collect::<Result<_>>()?;
         Ok(Self {
-            float_bits: arrays.iter().filter_map(Planes::float_bits).min(),
+            stored_bits: arrays.iter().filter_map(Planes::stored_bits).min(),
             arrays,
             per_array: inner_shape.iter().product(),
             batch_shape: [batch.outer.as_slice(), &inner_shape].concat(),
@@ -126,8 +126,8 @@ impl Channels {
 
     /// The bits of significand of the type that the file stores, such as 24 for complex64. `None` for
     /// integers and text.
-    pub fn float_bits(&self) -> Option<u32> {
-        self.float_bits.filter(|_| self.decimals.is_none())
+    pub fn stored_bits(&self) -> Option<u32> {
+        self.stored_bits.filter(|_| self.decimals.is_none())
     }
 
     /// One line on how the input was read: format, variable, shape, type and axes.

@@ -96,7 +96,7 @@ impl Planes {
     }
 
     /// The fewest bits of significand among the planes that hold floats.
-    pub(crate) fn float_bits(&self) -> Option<u32> {
+    pub(crate) fn stored_bits(&self) -> Option<u32> {
         let bits = |plane: &Plane| match plane.encoding.scalar {
             Scalar::F16 => Some(f16::MANTISSA_DIGITS),
             Scalar::F32 => Some(f32::MANTISSA_DIGITS),

@@ -44,7 +44,7 @@ pub enum Error {
         /// Its cargo feature.
         feature: &'static str,
     },
-    /// The code rate is not between 0 and 1.
+    /// The code rate is not from 0.01 to 0.99.
     CodeRate(f64),
     /// The error of the transmitter's channel, in dB, is NaN or too large for f64.
     CsiError(f64),
@@ -72,7 +72,7 @@ impl fmt::Display for Error {
             Self::RicianFactor(x) => {
                 write!(f, "the Rician factor is {x}; it must be finite and ≥ 0")
             }
-            Self::Snr(x) => write!(f, "the SNR is {x} dB; it must be a number from -100 up"),
+            Self::Snr(x) => write!(f, "the SNR is {x} dB; it must be at least -100"),
             Self::Length { expected, found } => {
                 write!(f, "the link needs {expected} values, found {found}")
             }
@@ -91,9 +91,10 @@ impl fmt::Display for Error {
             ),
             Self::TooFewChannels => write!(
                 f,
-                "the channels are too few to tell: it takes 20, and 300 errors at the target that 10 of them share"
+                "the channels are too few to tell: the search needs at least 20 channels, and 300 \
+                 expected bit errors spread over at least 10 of them"
             ),
-            Self::CodeRate(x) => write!(f, "the code rate is {x}; it must be above 0 and below 1"),
+            Self::CodeRate(x) => write!(f, "the code rate is {x}; it must be from 0.01 to 0.99"),
             Self::CsiError(x) => {
                 write!(f, "the CSI error is {x} dB; it must be a number below 6000")
             }

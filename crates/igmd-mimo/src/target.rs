@@ -14,7 +14,7 @@ impl Target {
     pub fn check(self) -> Result<(), Error> {
         match self {
             Self::Ber(x) if !(1e-9..=0.2).contains(&x) => Err(Error::TargetBer(x)),
-            Self::CodeRate(x) if !(0.0 < x && x < 1.0) => Err(Error::CodeRate(x)),
+            Self::CodeRate(x) if !(0.01..=0.99).contains(&x) => Err(Error::CodeRate(x)),
             _ => Ok(()),
         }
     }

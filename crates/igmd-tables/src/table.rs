@@ -31,31 +31,36 @@ pub const TARGET_BER: Key<f64> = Key::new(
 pub const CODE_RATE: Key<f64> = Key::new(
     ["code_rate", "X", ""],
     code_rate,
-    "In place of --target-ber: the rate of a long binary code that must work, such as 0.75 or 3/4",
+    "Evaluate the link with a long binary code of this rate, such as 0.75 or 3/4, instead of \
+     --target-ber",
 );
 pub const CANCEL: Key<Feedback> = Key::named(
     ["cancel", "hard"],
-    "What V-BLAST feeds back: its own decisions, or the true symbols, as with a codeword on each stream",
+    "What V-BLAST subtracts: its hard decisions, or the true symbols (ideal), as if it decoded \
+     each stream first",
 );
 pub const CSI_ERROR: Key<f64> = Key::new(
     ["csi_error", "DB", ""],
     csi_error,
-    "The transmitter knows H with an error of this power, in dB relative to H's mean power, such as -20",
+    "The power of the error in the transmitter's channel estimate, in dB relative to H's mean \
+     power, such as -20",
 );
 pub const MAX_LOSS: Key<f64> = Key::new(
     ["max_loss", "DB", "0.2"],
     number,
-    "The SNR that can be afforded beyond what the exact GMD in f64 needs, in dB",
+    "The largest acceptable SNR loss against the exact GMD in f64, in dB",
 );
 pub const CHANNELS: Key<usize> = Key::new(
     ["channels", "N", ""],
     within::<1, { limits::CHANNELS }>,
-    "How many channels to draw, or to take evenly from INPUT",
+    "The number of random channels, or of evenly spaced matrices from INPUT",
 );
-pub const SEED: Key<u64> = Key::new(["seed", "N", "0"], seed, "The seed of all that is random");
+pub const SEED: Key<u64> =
+    Key::new(["seed", "N", "0"], seed, "The seed of the random channels, bits and noise");
 pub const NORMALIZE: Key<Normalize> = Key::named(
     ["normalize", "all"],
-    "Scale INPUT to entries of unit mean power: all matrices by one gain, each by its own, or none",
+    "Scale INPUT so that its entries have a mean power of 1: with one gain for all matrices, with \
+     a gain for each, or not at all",
 );
 
 /// Those of every study.
@@ -75,9 +80,9 @@ pub const BER: Table = &[
         CSI_ERROR.one(),
         SNRS.list().with("0,4,8,12,16,20,24,28", SNRS.about.help),
         exact_only(METHOD.one()).with("", "The exact method of the gmd and ucd schemes [default: paired; auto for gmd-thp and in CORDIC]"),
-        INIT.list().with("", "The starts of igmd-thp [default: all; the SVD ones if --streams drops any; qr with --users]"),
-        OMEGA.list().with("am,gm,hm", "The rules Ω of igmd-thp"),
-        SWEEPS.list().with("0,1,2,4", "The sweeps of igmd-thp; 0 is THP on the start alone"),
+        INIT.list().with("", "The decompositions that igmd-thp starts from [default: all; only the SVD ones if --streams drops a stream; qr with --users]"),
+        OMEGA.list().with("am,gm,hm", "The update rules Ω of igmd-thp"),
+        SWEEPS.list().with("0,1,2,4", "The numbers of sweeps (iterations) of igmd-thp; 0 gives THP on the plain QR or SVD"),
     ],
     LINK,
     COMMON,
@@ -85,7 +90,7 @@ pub const BER: Table = &[
 ];
 pub const RATE: Table = &[
     &[SNRS.list().with("-10,-5,0,5,10,15,20,25,30", SNRS.about.help)],
-    &[INIT.list(), OMEGA.list(), SWEEPS.list().with("1,4", "The sweeps of the iteration")],
+    &[INIT.list(), OMEGA.list(), SWEEPS.list().with("1,4", "The numbers of sweeps (iterations)")],
     LINK,
     COMMON,
     STUDY,
@@ -93,8 +98,11 @@ pub const RATE: Table = &[
 pub const DESIGN: Table = &[
     &[TARGET_BER.one(), CODE_RATE.one(), MAX_LOSS.one(), QAM.one(), NORMALIZE.one()],
     &[
-        INIT.list().with("", "The starts to try [default: all but svd]"),
-        OMEGA.list().with("", "The rules Ω to try [default: all]"),
+        INIT.list().with(
+            "",
+            "The decompositions that the iteration may start from [default: all but svd]",
+        ),
+        OMEGA.list().with("", "The update rules Ω to try [default: all]"),
         STREAMS.one().with("", "Keep only the L strongest streams"),
     ],
     STUDY,
@@ -145,13 +153,13 @@ fn target_ber(text: &str) -> Result<f64, String> {
 fn code_rate(text: &str) -> Result<f64, String> {
     let (top, bottom) = text.split_once('/').unwrap_or((text, "1"));
     let rate = number(top).and_then(|top| Ok(top / number(bottom)?)).ok();
-    rate.filter(|&rate| 0.0 < rate && rate < 1.0)
-        .ok_or_else(|| "give a rate above 0 and below 1, such as 0.75 or 3/4".into())
+    rate.filter(|rate| (0.01..=0.99).contains(rate))
+        .ok_or_else(|| "give a rate from 0.01 to 0.99, such as 0.75 or 3/4".into())
 }
 
 fn csi_error(text: &str) -> Result<f64, String> {
-    let power = number(text).ok().filter(|&db| db <= 40.0);
-    power.ok_or_else(|| "give a number of dB up to 40, such as -20".into())
+    let power = number(text).ok().filter(|db| (-400.0..=40.0).contains(db));
+    power.ok_or_else(|| "give a number of dB from -400 up to 40, such as -20".into())
 }
 
 fn snr(text: &str) -> Result<f64, String> {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use igmd_cordic::{Batch, Cordic};
+use igmd_cordic::{Batch, Cordic, Rtl};
 use igmd_engine::front::{Options, Table};
 use igmd_study::Channels;
 use igmd_tables::table::{CHOICE, COMMON, FACTORS, INIT, METHOD, OMEGA, STUDY, SWEEPS, TOL};
@@ -21,8 +21,14 @@ const DEFAULT_CHANNELS: usize = 16;
 pub const VECTORS: Table = &[CHOICE, COMMON, &[FACTORS.one()], STUDY];
 pub const RTL: Table = &[
     &[
-        METHOD.one().with("auto", "The core runs direct, which auto means, or the iteration igmd"),
-        INIT.one().with("qr", "The start of the iteration. The core has only qr"),
+        METHOD.one().with(
+            "auto",
+            "The exact method direct, which auto also selects, or the iteration igmd",
+        ),
+        INIT.one().with(
+            "qr",
+            "The decomposition that the iteration starts from. The core supports only qr",
+        ),
         OMEGA.one(),
         SWEEPS.one().with("", "Run the iteration, with exactly N sweeps"),
         TOL.one().with("", "The core cannot stop at a tolerance; give --sweeps"),
@@ -36,7 +42,8 @@ pub struct Args {
     /// Save the files in this folder
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
-    /// The datapath: cordic:W or cordic:W:STEPS, and any options
+    /// The fixed-point design: cordic:W[:STEPS][:guard=G], with words of W bits, STEPS
+    /// micro-rotations and G guard bits
     #[arg(long, default_value = "cordic:16")]
     backend: Cordic,
     #[command(flatten)]
@@ -44,20 +51,20 @@ pub struct Args {
 }
 
 pub fn vectors(args: &Args, options: &Options) -> Result<(), Failure> {
-    let (source, mut batch) = plan(args, options)?;
-    run(args, options, &source, &mut batch)?;
-    let folder = save(args, options, &source, batch.vectors())?;
+    let source = open(args, options)?;
+    let files = run(args, options, &source)?.vectors();
+    let folder = save(args, options, &source, files)?;
     say(folder.summary())
 }
 
 pub fn rtl(args: &Args, options: &Options) -> Result<(), Failure> {
-    let (source, mut batch) = plan(args, options)?;
-    batch.check_rtl()?;
-    run(args, options, &source, &mut batch)?;
-    let rtl = batch.rtl()?;
+    let source = open(args, options)?;
+    let (rows, cols) = source.shape();
+    Rtl::check(args.backend, rows, cols, options.method()?)?;
+    let rtl = run(args, options, &source)?.rtl()?;
     let folder = save(args, options, &source, rtl.files)?;
     say(format_args!(
-        "{} clock cycles for each matrix in a stream, and a latency of {} cycles",
+        "{} clock cycles for each matrix at full throughput, and a latency of {} cycles",
         grouped(rtl.cycles_per_matrix),
         grouped(rtl.latency)
     ))?;
@@ -65,15 +72,12 @@ pub fn rtl(args: &Args, options: &Options) -> Result<(), Failure> {
     say("igmd_core.md describes the ports, the scaling and how to run the testbench")
 }
 
-fn plan(args: &Args, options: &Options) -> Result<(Source, Batch), Failure> {
-    let method = options.method()?;
-    let source = source::open((&args.source, options), |_| DEFAULT_CHANNELS, |_| DEFAULT_CHANNELS)?;
-    let (rows, cols) = source.shape();
-    Ok((source, Batch::new(args.backend, rows, cols, method)?))
+fn open(args: &Args, options: &Options) -> Result<Source, Failure> {
+    source::open((&args.source, options), |_| DEFAULT_CHANNELS, |_| DEFAULT_CHANNELS)
 }
 
 /// Decomposes the channels, and warns of those that fail or overflow.
-fn run(args: &Args, options: &Options, source: &Source, batch: &mut Batch) -> Result<(), Failure> {
+fn run(args: &Args, options: &Options, source: &Source) -> Result<Batch, Failure> {
     let ((rows, cols), count) = (source.shape(), source.count());
     let streams = options.method()?.streams_for(rows, cols)?;
     // The input, the start and the factors, and R after each stage.
@@ -87,6 +91,7 @@ fn run(args: &Args, options: &Options, source: &Source, batch: &mut Batch) -> Re
     };
     check_size(count * most_stages(options.get(&SWEEPS).unwrap_or(0)))?;
 
+    let mut batch = Batch::new(args.backend, rows, cols, options.method()?)?;
     batch.load(&source.entries(0..count))?;
     batch.run();
     let sweeps: Vec<_> = (0..count).map(|index| batch.words(index).map(|gmd| gmd.sweeps)).collect();
@@ -104,7 +109,7 @@ fn run(args: &Args, options: &Options, source: &Source, batch: &mut Batch) -> Re
         &args.backend,
         (0..count).filter(|&index| batch.tally(index).overflows > 0).count(),
     );
-    Ok(())
+    Ok(batch)
 }
 
 fn save(

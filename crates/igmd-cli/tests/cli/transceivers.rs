@@ -206,9 +206,9 @@ fn ber_with_a_code_adds_gmi_and_ranks_the_schemes() {
 fn a_link_that_cannot_be_built_is_refused_before_any_work() {
     let folder = folder();
     for (args, cause) in [
-        ("ber --code-rate 1", "above 0 and below 1"),
-        ("ber --code-rate nan", "above 0 and below 1"),
-        ("design --code-rate 0/0", "above 0 and below 1"),
+        ("ber --code-rate 1", "from 0.01 to 0.99"),
+        ("ber --code-rate nan", "from 0.01 to 0.99"),
+        ("design --code-rate 0/0", "from 0.01 to 0.99"),
         ("ber --code-rate 0.5 --target-ber 0.1", "--code-rate or --target-ber"),
         ("ber --target-ber 0.3", "1e-9 to 0.2"),
         ("ber --size 4 --users 2,2 --schemes gmd-vblast", "one receiver"),
@@ -216,7 +216,9 @@ fn a_link_that_cannot_be_built_is_refused_before_any_work() {
         ("ber --size 4x3 --users 2,2", "more antennas"),
         ("ber --size 4x3 --schemes zf-linear", "transmit antennas"),
         ("rate --size 4 --users 2,1", "sum to the 4 rows"),
+        ("design --code-rate 1e-9", "from 0.01 to 0.99"),
         ("ber --csi-error nan", "up to 40"),
+        ("ber --csi-error -inf", "from -400"),
         ("ber --size 2x4 --streams 3 --schemes mmse-linear,ucd-thp", "1 to 2"),
         ("ber --backend f64,cordic:16 --schemes ucd-thp", "CORDIC"),
     ] {
@@ -236,7 +238,8 @@ fn users_are_checked_and_reported_one_by_one() {
         "ber --size 4 --users 2,2 --channels 50 --schemes ucd-thp,zf-linear -o b",
     );
     assert!(
-        out.contains("That of the weakest user") && out.contains("the weakest user needs"),
+        out.contains("Bit error rate of the weakest user")
+            && out.contains("the weakest user needs"),
         "{out}"
     );
     assert_eq!(csv(folder.path().join("b/ber.csv"))[0][11..], ["weakest_ber"]);
@@ -249,8 +252,8 @@ fn a_ranking_says_what_it_cannot_know() {
         ("--target-ber 1e-9 --snr 20,40", "too few bits to tell"),
         ("--code-rate 0.5 --snr 0,30", "between 0 and 30 dB"),
         ("--code-rate 0.5 --snr=-30", "weak streams"),
-        ("--csi-error -20 --backend f16", "fitted in f64"),
-        ("--csi-error -20 --rician 1e300", "only in the error"),
+        ("--csi-error -20 --backend f16", "computed in f64"),
+        ("--csi-error -20 --rician 1e300", "only in the CSI error"),
     ] {
         let run =
             igmd(folder.path(), &format!("ber --size 2 --channels 50 --schemes gmd-thp {args}"));

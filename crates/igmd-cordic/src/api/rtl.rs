@@ -4,12 +4,12 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
 
-use igmd_core::Error;
+use igmd_core::{Error, Method};
 
 use super::vectors::Hex;
-use crate::Batch;
-use crate::pipeline::recipe::Schedule;
+use crate::pipeline::recipe::{Recipe, Schedule};
 use crate::rtl::{self, Fields};
+use crate::{Batch, Cordic};
 
 /// The test vectors that the testbench reads.
 const VECTORS: [&str; 5] = ["h.hex", "q.hex", "r.hex", "s.hex", "matrices.hex"];
@@ -25,6 +25,26 @@ pub struct Rtl {
     pub cycles_per_matrix: usize,
     /// The clock cycles from a single matrix's first input beat to its last output beat.
     pub latency: usize,
+}
+
+impl Rtl {
+    /// Checks at once whether a core can run `method` on matrices of `rows` × `cols`. Building one can
+    /// take seconds.
+    ///
+    /// # Errors
+    ///
+    /// The core does the same operations on every matrix, so it runs `direct`, or a fixed number
+    /// of sweeps from the QR start. An SVD start, a tolerance or a rank tolerance is
+    /// [`Error::UnsupportedMethod`]. So are more than 256 entries, and for K streams more than
+    /// 512/(K − 1) sweeps. A method that is invalid for the shape has the error of [`Batch::new`].
+    pub fn check(
+        cordic: Cordic,
+        rows: usize,
+        cols: usize,
+        method: impl Into<Method>,
+    ) -> Result<(), Error> {
+        Recipe::new(cordic, rows, cols, &method.into())?.check_for_core(rows, cols)
+    }
 }
 
 impl Batch {
@@ -43,7 +63,7 @@ impl Batch {
     ///
     /// # Errors
     ///
-    /// Those of [`check_rtl`](Self::check_rtl).
+    /// Those of [`Rtl::check`].
     pub fn rtl(&mut self) -> Result<Rtl, Error> {
         let nodes = self.pipeline.record()?;
         let corners = self.corners(&nodes)?;
@@ -51,18 +71,6 @@ impl Batch {
         rtl.files.extend(self.vectors().into_iter().filter(|file| VECTORS.contains(&file.0)));
         rtl.files.push(corners.inputs_and_outputs());
         Ok(rtl)
-    }
-
-    /// Checks at once whether [`rtl`](Self::rtl) can build this design. Building it can take seconds.
-    ///
-    /// # Errors
-    ///
-    /// The core does the same operations on every matrix, so it runs `direct`, or a fixed number
-    /// of sweeps from the QR start. An SVD start, a tolerance or a rank tolerance is
-    /// [`Error::UnsupportedMethod`]. So are more than 256 entries, and for K streams more than
-    /// 512/(K − 1) sweeps.
-    pub fn check_rtl(&self) -> Result<(), Error> {
-        self.pipeline.check_that_it_can_be_built()
     }
 
     /// For each matrix: whether it failed, its input, and the core's output.
@@ -99,9 +107,11 @@ impl Batch {
         let factors: Vec<_> = factors.map(|(name, (n, m))| format!("{name} ({n}×{m})")).collect();
         let scaling = match self.cordic.exponent {
             Some(exponent) => format!("This design has the fixed exponent E = {exponent}."),
-            None => "The model takes for each matrix the least E that brings the Frobenius norm\n\
+            None => {
+                "For each matrix, the model uses the smallest E that brings the Frobenius norm\n\
                      of its words to at most 7/4. A larger E is safe, but loses accuracy."
-                .into(),
+                    .into()
+            }
         };
         let numbers = [
             ("rows", rows),

@@ -66,7 +66,9 @@ impl Recipe {
                 return lacks("CORDIC has no balance, svd or paired; use direct or igmd");
             }
             Method::Exact(_) if streams < rows.min(cols) => {
-                return lacks("CORDIC keeps fewer streams only in igmd, from an SVD start");
+                return lacks(
+                    "CORDIC keeps fewer streams only with the method igmd, started from an SVD",
+                );
             }
             Method::Exact(_) => (Start::Qr, Schedule::Direct),
             Method::Igmd(igmd) => iteration(cordic, igmd, streams)?,

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use igmd_core::{Complex, Error};
 
-use super::recipe::{Schedule, Start, lacks};
+use super::recipe::{Recipe, Schedule, Start, lacks};
 use super::{Event, Pipeline};
 use crate::arithmetic::signal::{Lanes, Signal};
 use crate::arithmetic::tape::{Node, Op, Origin, Tape};
@@ -16,7 +16,7 @@ const MOST_STAGES: usize = 512;
 impl Pipeline {
     /// The operations from the words of H to those of Q, R and S.
     pub fn record(&self) -> Result<Vec<Node>, Error> {
-        self.check_that_it_can_be_built()?;
+        self.recipe.check_for_core(self.t.rows, self.urv.r.rows)?;
         let (mut pipeline, cordic) = (self.clone(), self.unit.cordic);
         pipeline.unit.tape = Some(Tape::default());
 
@@ -41,26 +41,27 @@ impl Pipeline {
         }
         Ok(unit.tape.unwrap_or_default().into_needed())
     }
+}
 
-    pub fn check_that_it_can_be_built(&self) -> Result<(), Error> {
-        let (recipe, size) = (&self.recipe, self.urv.r.rows);
-        match recipe.schedule {
-            _ if recipe.start != Start::Qr => lacks(
-                "the core has no SVD start, whose work depends on the channel; \
-                 use direct, or the start qr",
+impl Recipe {
+    pub fn check_for_core(&self, rows: usize, cols: usize) -> Result<(), Error> {
+        match self.schedule {
+            _ if self.start != Start::Qr => lacks(
+                "the core has no SVD start, because the work of an SVD depends on the channel; use \
+                 the method direct, or start from qr",
             ),
             Schedule::Iterate { tolerance: Some(_), .. } => lacks(
                 "the core cannot stop at a tolerance, since that depends on the channel; \
                  give a number of sweeps and no tolerance",
             ),
-            _ if recipe.rank_tolerance.is_some() => {
+            _ if self.rank_tolerance.is_some() => {
                 lacks("the core tests the rank against a fixed limit; give no rank tolerance")
             }
-            _ if self.t.rows * size > MOST_ENTRIES => {
-                lacks("the matrix is too large for the core, which takes 256 entries, as in 16×16")
-            }
+            _ if rows.saturating_mul(cols) > MOST_ENTRIES => lacks(
+                "the matrix is too large for the core, which takes at most 256 entries, as in 16×16",
+            ),
             Schedule::Iterate { stopping, .. }
-                if stopping.limit() > MOST_STAGES / (size - 1).max(1) =>
+                if stopping.limit() > MOST_STAGES / (rows.min(cols) - 1).max(1) =>
             {
                 lacks("too many sweeps for the core: with K streams it takes at most 512/(K − 1)")
             }

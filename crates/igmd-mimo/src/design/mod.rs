@@ -118,7 +118,7 @@ impl Requirement {
         Self { target: Target::Ber(target_ber), ..self }
     }
 
-    /// In place of a bit error rate: a good code of this rate must work, as the link's
+    /// In place of a bit error rate: a good code of this rate, from 0.01 to 0.99, must work, as the link's
     /// [`gmi`](crate::Point::gmi) shows.
     #[must_use]
     pub fn code_rate(self, code_rate: f64) -> Self {

@@ -1,6 +1,6 @@
 //! Designs as answers, as CSV and as a plot.
 
-use igmd_cordic::Batch;
+use igmd_cordic::Rtl;
 use igmd_core::{Igmd, Method};
 use igmd_engine::front::{Named, Options};
 use igmd_mimo::{Candidate, Designs, Family};
@@ -77,10 +77,11 @@ pub fn report(designs: &Designs, args: (&SourceArgs, &Options), source: &Source)
         let fresh = if source.is_drawn() { "channels and noise" } else { "noise" };
         paragraphs.push(format!(
             "The figures are from a second run on fresh {fresh}, at 95% confidence.\n\
-             A failed channel is one that lost a stream. The BER floor is the rate without noise."
+             A failed channel is one that lost a stream. The BER floor is the BER without noise."
         ));
         paragraphs.push(format!(
-            "These commands show each rate, in that order, and last that of f64:{commands}\n  {}",
+            "These commands simulate the designs above, in the same order, and then the exact GMD \
+             in f64:{commands}\n  {}",
             command(None, designs, args, source)
         ));
     }
@@ -88,7 +89,7 @@ pub fn report(designs: &Designs, args: (&SourceArgs, &Options), source: &Source)
     paragraphs.extend(cordic.into_iter().flatten().map(|it| core_command(it, args, source)));
     paragraphs.retain(|paragraph| !paragraph.is_empty());
     format!(
-        "{}\n\nFor {}-QAM under THP and {} within {} dB of the exact GMD in f64, \
+        "{}\n\nThe link is {}-QAM with THP. The target is {} within {} dB of the exact GMD in f64, \
          which needs {:.2} dB.\n{}; {} designs simulated.",
         paragraphs.join("\n\n"),
         options.value(&QAM),
@@ -107,10 +108,10 @@ fn why_none(designs: &Designs, kind: (Family, bool), options: &Options) -> Strin
         .min_by(|x, y| (x.loss_db + x.loss_ci_db).total_cmp(&(y.loss_db + y.loss_ci_db)));
     match nearest {
         None if kind.1 => {
-            "no start and rule that it has meets the target in 64 sweeps, even in f64".into()
+            "with the initial decompositions and rules that it supports, 64 sweeps miss the target even in f64".into()
         }
         None => {
-            "it cannot decompose these channels; CORDIC's exact method keeps every stream".into()
+            "it cannot decompose these channels, because CORDIC's exact method keeps every stream".into()
         }
         Some(it) if it.loss_db.is_infinite() => "nothing meets the target, or comes near it".into(),
         Some(Candidate { backend, loss_db, loss_ci_db, .. }) => {
@@ -169,7 +170,7 @@ fn core_command(
     }
     let method = options.get(&STREAMS).into_iter().fold(method, Method::streams);
     let Ok(cordic) = backend.to_string().parse() else { return String::new() };
-    match Batch::new(cordic, rows, cols, method).and_then(|batch| batch.check_rtl()) {
+    match Rtl::check(cordic, rows, cols, method) {
         Ok(()) => format!(
             "This writes a Verilog core for \"{kind}\":\n    \
              igmd rtl {channels} --backend {backend}{flags} -o core"
@@ -201,7 +202,11 @@ pub fn plot(designs: &Designs, options: &Options, (rows, cols): (usize, usize)) 
     }
     let ends = [f64::min, f64::max].map(|end| costs.iter().copied().reduce(end));
     let limit = ends.into_iter().flatten().map(|cost| (cost, options.value(&MAX_LOSS))).collect();
-    series.push(Series::new("affordable".into(), Style { marker: 4, color: 4, dash: 2 }, limit));
+    series.push(Series::new(
+        "largest acceptable loss".into(),
+        Style { marker: 4, color: 4, dash: 2 },
+        limit,
+    ));
     Plot {
         title: format!("Loss against cost, {rows}×{cols}, {}-QAM", options.value(&QAM)),
         x: Axis::linear("thousands of adder bits per matrix"),

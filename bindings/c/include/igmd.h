@@ -11,7 +11,8 @@
 #include <stdint.h>
 
 /*
- From 0 up, what became of a matrix; below 0, why a call was refused. A number keeps its meaning in
+ A status of 0 or more is the result for a matrix. A negative one says why a whole call failed. A
+ number keeps its meaning in
  every version, and later versions may have more.
  */
 typedef enum igmd_status {
@@ -24,7 +25,8 @@ typedef enum igmd_status {
    */
   IGMD_NON_FINITE = 1,
   /*
-   It lacks the full rank that a QR or V-BLAST start needs, or CORDIC's exact method.
+   The matrix lacks full rank, which is needed by init=qr, init=vbqr, the GMD with users, and
+   CORDIC's exact method.
    */
   IGMD_RANK_DEFICIENT = 2,
   /*
@@ -36,11 +38,12 @@ typedef enum igmd_status {
    */
   IGMD_FAILED = 4,
   /*
-   It cannot have the prescribed diagonal.
+   The matrix cannot have the prescribed diagonal.
    */
   IGMD_UNREACHABLE = 5,
   /*
-   The backend cannot span both the matrix and the noise of its UCD, or its own SNR is not allowed.
+   In a UCD, the range between the matrix and the noise is too wide for the backend, or the
+   matrix's own SNR is invalid.
    */
   IGMD_SNR_OUT_OF_RANGE = 6,
   /*
@@ -92,12 +95,13 @@ typedef enum igmd_type {
 } igmd_type;
 
 /*
- Why a result may mislead, although it is within its bounds. Each is one bit, and later versions
- may have more.
+ Warnings about a valid result that may be misleading. Each is one bit, and later versions may
+ have more.
  */
 typedef enum igmd_doubt {
   /*
-   A UCD's SINR may be more than about 1 dB too high, since the rounding errors of F and W interfere.
+   A UCD's SINR may be more than about 1 dB too high, because the rounding errors of F and W
+   cause interference.
    */
   IGMD_NOMINAL_SINR = 1,
   /*
@@ -125,7 +129,7 @@ typedef struct igmd_report {
    */
   size_t first;
   /*
-   Why that one failed or the call was refused, in UTF-8 and with a zero at its end.
+   Why that matrix or the whole call failed, as zero-terminated UTF-8.
    */
   char message[512];
 } igmd_report;
@@ -156,9 +160,10 @@ typedef struct igmd_factors {
  Matrices to read. Entry (i, j) of matrix m is
  data[m * matrix_stride + i * row_stride + j * col_stride].
 
- With all strides 0, they lie one after another, each column by column; else none may be 0. With a
- negative one, `data` is still the lowest address, as in the BLAS. For small matrices the fastest
- layout has a matrix_stride of 1, as a resource grid with its subcarriers on the inmost axis.
+ If all strides are 0, the matrices are contiguous and column-major. Otherwise no stride may be
+ 0. With a negative stride, `data` is still the lowest address, as in the BLAS. For small
+ matrices, a matrix_stride of 1 is fastest, as in a resource grid whose subcarriers are
+ contiguous.
  */
 typedef struct igmd_input {
   /*
@@ -188,8 +193,8 @@ typedef struct igmd_input {
 } igmd_input;
 
 /*
- Room for one factor of every matrix, laid out as an igmd_input. Any strides will do that give each
- entry a place of its own. What lies between entries is left alone.
+ The memory for one factor of every matrix, laid out as an igmd_input. Any strides are allowed if
+ no two entries overlap. The memory between the entries is not changed.
  */
 typedef struct igmd_buffer {
   /*
@@ -219,7 +224,8 @@ typedef struct igmd_buffer {
 } igmd_buffer;
 
 /*
- Where the results go. Start from all zeros, and set what is wanted. No array may overlap another,
+ Where the results go. Initialize this struct to zero, and set the arrays that you want. No array
+ may overlap another,
  or H, in any of its `length` entries. The factors hold zeros beyond a matrix's rank.
  */
 typedef struct igmd_output {
@@ -228,7 +234,7 @@ typedef struct igmd_output {
    */
   struct igmd_buffer q;
   /*
-   The triangles, K×K.
+   The upper triangular R, K×K.
    */
   struct igmd_buffer r;
   /*
@@ -268,21 +274,22 @@ extern "C" {
  "backend=f32 init=vbqr sweeps=4". The last value of a name counts.
 
    backend      f64 (default), f32, f16, bf16, eEmM, dd, cordic:W, or mp:BITS if built with it
-   method       auto (default), direct, balance, svd, paired, or igmd, which the next four imply.
-                For a V-BLAST receiver take paired: its R passes fewer wrong decisions on.
+   method       auto (default), direct, balance, svd, paired, or igmd, the iterative method.
+                Any of init, omega, sweeps and tol selects igmd. For a V-BLAST receiver use ///
+ paired, which has the least error propagation.
    init         svd, interleaved-svd (default), qr or vbqr
    omega        am, gm (default), hm or relaxed
-   sweeps       exactly so many; with tol, at most so many
-   tol          sweep until the diagonal's max/min − 1 is at most this
+   sweeps       the number of iterations; with tol, their limit
+   tol          iterate until the diagonal's max/min − 1 is at most this
    kernel       paper or fused
-   streams      keep only so many of the strongest
+   streams      keep only this number of the strongest streams
    rank_tol     count σ ≤ rank_tol·σ₁ as zero
    diagonal     ratios such as 2,1,1 for R's diagonal (the GTD)
-   users        the receive antennas of each of several users, such as 2,2,1: Q is block diagonal
+   users        each user's number of receive antennas, such as 2,2,1; Q is then block diagonal
    factors      qrs (default), rs, qr or r
    snr_db       make it a UCD for this SNR, with W in the place of Q, and F in that of S
-   equal_power  true or false (default): in a UCD, in place of water-filling
-   threads      the most that a run uses; by default as many as pay, up to one for each core
+   equal_power  true or false (default): true turns off the UCD's water-filling
+   threads      the thread limit; by default one for each core, and fewer for little work
 
  # Safety
 
@@ -317,16 +324,17 @@ enum igmd_status igmd_plan_factors(const struct igmd_plan *plan,
 /*
  Decomposes the `count` matrices of `h` into `output`.
 
- Returns IGMD_OK if all were. A positive status is that of the first matrix that failed:
- such a matrix gets zeros, and the others their factors. A negative one refuses the call, and
- nothing was written unless it is IGMD_OUT_OF_MEMORY or IGMD_INTERNAL_ERROR.
+ Returns IGMD_OK if every matrix was decomposed. A positive status belongs to the first matrix
+ that failed. The factors of a failed matrix are zero, and all other factors are valid. A
+ negative status means that the whole call failed. Nothing was written then, unless the status is
+ IGMD_OUT_OF_MEMORY or IGMD_INTERNAL_ERROR.
 
  For real time, plan with threads=1 and make one call beforehand with the same count, types and
  strides. Later calls then allocate no memory in f64, f32 and f16.
 
  # Safety
 
- The plan has not been freed, each array is as long as is said of it, and `report` is NULL or may
+ The plan has not been freed, each array has its stated length, and `report` is NULL or may
  be written.
  */
 enum igmd_status igmd_run(const struct igmd_plan *plan,
@@ -338,8 +346,9 @@ enum igmd_status igmd_run(const struct igmd_plan *plan,
 /*
  igmd_run, with two more arrays. Each may be NULL.
 
- `snr_db` gives each matrix of a UCD its own SNR, in place of the plan's. Each result has the bits of
- a run at that SNR alone. An SNR that is NaN or beyond ±9,000 fails only its own matrix, with
+ `snr_db` gives each matrix of a UCD its own SNR, in place of the plan's. Each result is
+ bit-identical to that of a plan with that SNR. An SNR that is NaN or beyond ±9,000 fails only
+ its own matrix, with
  IGMD_SNR_OUT_OF_RANGE.
 
  `doubts` gets each matrix's igmd_doubt bits. If the backend has more bits than H's type, finding
@@ -363,12 +372,12 @@ enum igmd_status igmd_run_with(const struct igmd_plan *plan,
 const char *igmd_version(void);
 
 /*
- What one igmd_doubt means and what to do, in UTF-8 that lives as long as the library.
+ What one igmd_doubt means and what to do, as a static UTF-8 string.
  */
 const char *igmd_doubt_message(int doubt);
 
 /*
- What any status means, in a few words that live as long as the library.
+ What a status means, as a short static string.
  */
 const char *igmd_status_message(int status);
 

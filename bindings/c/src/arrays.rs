@@ -26,9 +26,10 @@ pub enum igmd_type {
 /// Matrices to read. Entry (i, j) of matrix m is
 /// data[m * matrix_stride + i * row_stride + j * col_stride].
 ///
-/// With all strides 0, they lie one after another, each column by column; else none may be 0. With a
-/// negative one, `data` is still the lowest address, as in the BLAS. For small matrices the fastest
-/// layout has a matrix_stride of 1, as a resource grid with its subcarriers on the inmost axis.
+/// If all strides are 0, the matrices are contiguous and column-major. Otherwise no stride may be
+/// 0. With a negative stride, `data` is still the lowest address, as in the BLAS. For small
+/// matrices, a matrix_stride of 1 is fastest, as in a resource grid whose subcarriers are
+/// contiguous.
 #[repr(C)]
 pub struct igmd_input {
     /// The entries.
@@ -45,8 +46,8 @@ pub struct igmd_input {
     pub col_stride: isize,
 }
 
-/// Room for one factor of every matrix, laid out as an igmd_input. Any strides will do that give each
-/// entry a place of its own. What lies between entries is left alone.
+/// The memory for one factor of every matrix, laid out as an igmd_input. Any strides are allowed if
+/// no two entries overlap. The memory between the entries is not changed.
 #[repr(C)]
 pub struct igmd_buffer {
     /// NULL, with a length of 0, if the factor is not wanted.
@@ -63,13 +64,14 @@ pub struct igmd_buffer {
     pub col_stride: usize,
 }
 
-/// Where the results go. Start from all zeros, and set what is wanted. No array may overlap another,
+/// Where the results go. Initialize this struct to zero, and set the arrays that you want. No array
+/// may overlap another,
 /// or H, in any of its `length` entries. The factors hold zeros beyond a matrix's rank.
 #[repr(C)]
 pub struct igmd_output {
     /// The equalisers, N×K: Q, or the W of a UCD.
     pub q: igmd_buffer,
-    /// The triangles, K×K.
+    /// The upper triangular R, K×K.
     pub r: igmd_buffer,
     /// The precoders, M×K: S, or the F of a UCD.
     pub s: igmd_buffer,

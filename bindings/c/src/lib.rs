@@ -41,21 +41,22 @@ pub struct igmd_factors {
 /// "backend=f32 init=vbqr sweeps=4". The last value of a name counts.
 ///
 ///   backend      f64 (default), f32, f16, bf16, eEmM, dd, cordic:W, or mp:BITS if built with it
-///   method       auto (default), direct, balance, svd, paired, or igmd, which the next four imply.
-///                For a V-BLAST receiver take paired: its R passes fewer wrong decisions on.
+///   method       auto (default), direct, balance, svd, paired, or igmd, the iterative method.
+///                Any of init, omega, sweeps and tol selects igmd. For a V-BLAST receiver use ///
+/// paired, which has the least error propagation.
 ///   init         svd, interleaved-svd (default), qr or vbqr
 ///   omega        am, gm (default), hm or relaxed
-///   sweeps       exactly so many; with tol, at most so many
-///   tol          sweep until the diagonal's max/min − 1 is at most this
+///   sweeps       the number of iterations; with tol, their limit
+///   tol          iterate until the diagonal's max/min − 1 is at most this
 ///   kernel       paper or fused
-///   streams      keep only so many of the strongest
+///   streams      keep only this number of the strongest streams
 ///   rank_tol     count σ ≤ rank_tol·σ₁ as zero
 ///   diagonal     ratios such as 2,1,1 for R's diagonal (the GTD)
-///   users        the receive antennas of each of several users, such as 2,2,1: Q is block diagonal
+///   users        each user's number of receive antennas, such as 2,2,1; Q is then block diagonal
 ///   factors      qrs (default), rs, qr or r
 ///   snr_db       make it a UCD for this SNR, with W in the place of Q, and F in that of S
-///   equal_power  true or false (default): in a UCD, in place of water-filling
-///   threads      the most that a run uses; by default as many as pay, up to one for each core
+///   equal_power  true or false (default): true turns off the UCD's water-filling
+///   threads      the thread limit; by default one for each core, and fewer for little work
 ///
 /// # Safety
 ///
@@ -127,16 +128,17 @@ pub unsafe extern "C" fn igmd_plan_factors(
 
 /// Decomposes the `count` matrices of `h` into `output`.
 ///
-/// Returns IGMD_OK if all were. A positive status is that of the first matrix that failed:
-/// such a matrix gets zeros, and the others their factors. A negative one refuses the call, and
-/// nothing was written unless it is IGMD_OUT_OF_MEMORY or IGMD_INTERNAL_ERROR.
+/// Returns IGMD_OK if every matrix was decomposed. A positive status belongs to the first matrix
+/// that failed. The factors of a failed matrix are zero, and all other factors are valid. A
+/// negative status means that the whole call failed. Nothing was written then, unless the status is
+/// IGMD_OUT_OF_MEMORY or IGMD_INTERNAL_ERROR.
 ///
 /// For real time, plan with threads=1 and make one call beforehand with the same count, types and
 /// strides. Later calls then allocate no memory in f64, f32 and f16.
 ///
 /// # Safety
 ///
-/// The plan has not been freed, each array is as long as is said of it, and `report` is NULL or may
+/// The plan has not been freed, each array has its stated length, and `report` is NULL or may
 /// be written.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn igmd_run(
@@ -152,8 +154,9 @@ pub unsafe extern "C" fn igmd_run(
 
 /// igmd_run, with two more arrays. Each may be NULL.
 ///
-/// `snr_db` gives each matrix of a UCD its own SNR, in place of the plan's. Each result has the bits of
-/// a run at that SNR alone. An SNR that is NaN or beyond ±9,000 fails only its own matrix, with
+/// `snr_db` gives each matrix of a UCD its own SNR, in place of the plan's. Each result is
+/// bit-identical to that of a plan with that SNR. An SNR that is NaN or beyond ±9,000 fails only
+/// its own matrix, with
 /// IGMD_SNR_OUT_OF_RANGE.
 ///
 /// `doubts` gets each matrix's igmd_doubt bits. If the backend has more bits than H's type, finding

@@ -7,7 +7,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use igmd_engine::front::{Failures, with_default_floats};
 use igmd_engine::{Doubt, Error, Status};
 
-/// From 0 up, what became of a matrix; below 0, why a call was refused. A number keeps its meaning in
+/// A status of 0 or more is the result for a matrix. A negative one says why a whole call failed. A
+/// number keeps its meaning in
 /// every version, and later versions may have more.
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -16,15 +17,17 @@ pub enum igmd_status {
     IGMD_OK = 0,
     /// The matrix holds NaN or infinity.
     IGMD_NON_FINITE = 1,
-    /// It lacks the full rank that a QR or V-BLAST start needs, or CORDIC's exact method.
+    /// The matrix lacks full rank, which is needed by init=qr, init=vbqr, the GMD with users, and
+    /// CORDIC's exact method.
     IGMD_RANK_DEFICIENT = 2,
     /// R, or W, does not fit the type of its buffer.
     IGMD_OUT_OF_RANGE = 3,
     /// A failure that has no number of its own.
     IGMD_FAILED = 4,
-    /// It cannot have the prescribed diagonal.
+    /// The matrix cannot have the prescribed diagonal.
     IGMD_UNREACHABLE = 5,
-    /// The backend cannot span both the matrix and the noise of its UCD, or its own SNR is not allowed.
+    /// In a UCD, the range between the matrix and the noise is too wide for the backend, or the
+    /// matrix's own SNR is invalid.
     IGMD_SNR_OUT_OF_RANGE = 6,
     /// A pointer that is needed is NULL.
     IGMD_NULL_POINTER = -1,
@@ -40,18 +43,19 @@ pub enum igmd_status {
     IGMD_INTERNAL_ERROR = -6,
 }
 
-/// Why a result may mislead, although it is within its bounds. Each is one bit, and later versions
-/// may have more.
+/// Warnings about a valid result that may be misleading. Each is one bit, and later versions may
+/// have more.
 #[repr(C)]
 pub enum igmd_doubt {
-    /// A UCD's SINR may be more than about 1 dB too high, since the rounding errors of F and W interfere.
+    /// A UCD's SINR may be more than about 1 dB too high, because the rounding errors of F and W
+    /// cause interference.
     IGMD_NOMINAL_SINR = 1,
     /// Some streams are no stronger than the rounding errors of H's type. A plan with the option
     /// rank_tol never has this doubt.
     IGMD_ROUNDING_STREAMS = 2,
 }
 
-/// What one igmd_doubt means and what to do, in UTF-8 that lives as long as the library.
+/// What one igmd_doubt means and what to do, as a static UTF-8 string.
 #[unsafe(no_mangle)]
 pub extern "C" fn igmd_doubt_message(doubt: c_int) -> *const c_char {
     let known = Doubt::ALL.iter().find(|&&known| known as c_int == doubt);
@@ -65,11 +69,11 @@ pub struct igmd_report {
     pub failed: usize,
     /// The index of the first of them.
     pub first: usize,
-    /// Why that one failed or the call was refused, in UTF-8 and with a zero at its end.
+    /// Why that matrix or the whole call failed, as zero-terminated UTF-8.
     pub message: [c_char; 512],
 }
 
-/// What any status means, in a few words that live as long as the library.
+/// What a status means, as a short static string.
 #[unsafe(no_mangle)]
 pub extern "C" fn igmd_status_message(status: c_int) -> *const c_char {
     let message = match status {

@@ -53,7 +53,7 @@ Examples:
   igmd compare channels.npy --bits 8,10,12,16,24 --target-error 1e-3
   igmd compare --size 4 --ops")]
     Compare(compare::Args),
-    /// Show how the diagonal converges, for each start and rule
+    /// Show how R's diagonal converges, for each initial decomposition and update rule
     #[command(args = flags(convergence::TABLE), after_help = "Example:\n  igmd convergence --size 4 --sweeps 20 --omega gm,relaxed -o mse")]
     Convergence(StudyArgs),
     /// Simulate the bit error rate of links built on the decomposition
@@ -63,7 +63,7 @@ Examples:
   igmd ber --size 4 --qam 64 --code-rate 3/4 --schemes gmd-thp,ucd-thp,svd-loaded,mmse-linear --csi-error -20
   igmd ber channels.npy --schemes gmd-thp,ucd-thp --backend bf16,f16,f64 --snr 10,20,30,40")]
     Ber(StudyArgs),
-    /// Compare the rates of the UCD, the GMD and the iteration with the capacity
+    /// Compare the achievable rates of the UCD, the GMD and the iteration with the capacity
     #[command(args = flags(RATE), after_help = "\
 Examples:
   igmd rate --size 4 --correlation 0.7 -o rate
@@ -91,7 +91,7 @@ Examples:
     /// Reproduce the figures of Chen and Yang's paper
     #[command(after_help = "Example:\n  igmd paper -o figures")]
     Paper(paper::Args),
-    /// List what a file holds
+    /// List the arrays in a file
     #[command(after_help = "Example:\n  igmd info capture.mat")]
     Info {
         /// A .npy, .npz, .mat, HDF5 or text file, or - for standard input

@@ -38,12 +38,14 @@ impl Doubt {
     pub fn message(self) -> &'static CStr {
         match self {
             Self::NominalSinr => {
-                c"the SINR may be more than 1 dB too high, since the rounding errors of F and W \
-                  interfere; use a lower SNR, or more bits for the `backend` and the factors"
+                c"the SINR may be more than 1 dB too high, because the rounding errors of F and W \
+                  cause interference; use a lower SNR, or more bits for the `backend` and the \
+                  factors"
             }
             Self::RoundingStreams => {
                 c"some streams are no stronger than the rounding errors of the input's type, and \
-                  they can lower the gain of all; to drop them, set `rank_tol` to max(N, M)·ε of that \
+                  they can lower the gain of all streams; to drop them, set `rank_tol` to max(N, \
+                  M)·ε of that \
                   type, such as 5e-7 for 4×4 in single precision"
             }
         }

@@ -17,7 +17,9 @@ impl Bytes {
     pub(crate) fn slice(&self, start: usize, len: usize) -> Result<Self> {
         let left = self.len().saturating_sub(start);
         if start > self.len() || len > left {
-            return Err(Error::damaged(format!("{len} bytes are announced where {left} are left")));
+            return Err(Error::damaged(format!(
+                "the header announces {len} bytes, but only {left} are left"
+            )));
         }
         let start = self.range.start + start;
         Ok(Self { buffer: Arc::clone(&self.buffer), range: start..start + len })

@@ -99,8 +99,9 @@ pub fn run(
             };
             if rates.failed > 0 {
                 observer.warn(format!(
-                    "{}: up to {} gave no stream at some SNR, and count there with a rate of 0: \
-                     the rank is too low, or the format cannot span the channel and the noise",
+                    "{}: up to {} could not be decomposed at some SNR, and count there with a rate \
+                     of 0. Either the rank is too low, or the SNR is beyond the range of the \
+                     number format",
                     row.cells().map(|cell| cell.to_string()).join(" ").trim(),
                     matrices(rates.failed)
                 ));

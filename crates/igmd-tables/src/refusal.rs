@@ -31,13 +31,13 @@ impl From<igmd_mimo::Error> for Refusal {
     fn from(error: igmd_mimo::Error) -> Self {
         let advice = match error {
             igmd_mimo::Error::TargetOutOfReach => {
-                "; if some channels lack full rank, `streams` sends fewer"
+                "; if some channels lack full rank, use `streams` to send fewer streams"
             }
             igmd_mimo::Error::TooFewChannels => {
                 "; give more `channels`, or a higher `target_ber` or lower `code_rate`"
             }
             igmd_mimo::Error::NoUsableChannel => {
-                ": each holds NaN or lacks full rank; `streams` keeps fewer streams"
+                ": each holds NaN or lacks full rank; use `streams` to keep fewer streams"
             }
             igmd_mimo::Error::Decomposition(error) => return error.into(),
             _ => return Self::Usage(error.to_string()),

@@ -89,8 +89,8 @@ impl Source {
             kind @ (Normalize::All | Normalize::None) => {
                 if let Some(count) = count(&|level| level == 0.0) {
                     observer.warn(format!(
-                        "nothing gets through {} of zeros, which count as lost; leave them out, or \
-                         set `normalize` to each, which skips them",
+                        "the input has {} of zeros, whose streams count as lost; remove them, or \
+                         set `normalize` to each to skip them",
                         matrices(count)
                     ));
                 }
@@ -102,8 +102,9 @@ impl Source {
                 }
                 if let Some(count) = count(&|level| 20.0 * (all / level).log10() > FAINT_DB) {
                     observer.warn(format!(
-                        "the power is over {FAINT_DB} dB below the mean in {} of {}, and such a spread can \
-                         decide the result; set `normalize` to each to give every matrix unit power",
+                        "the power is over {FAINT_DB} dB below the mean in {} of {}, and these \
+                         weak matrices can dominate the result; set `normalize` to each to give \
+                         every matrix unit power",
                         grouped(count),
                         matrices(each.len())
                     ));

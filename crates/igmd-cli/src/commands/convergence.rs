@@ -19,11 +19,11 @@ use crate::{limits, source};
 const SWEEPS: Key<usize> = Key::new(
     ["sweeps", "N", "10"],
     within::<0, { limits::FOLLOWED_SWEEPS }>,
-    "The sweeps to follow",
+    "The number of sweeps (iterations) to show",
 );
 pub const TABLE: front::Table = &[
     &[
-        INIT.list().with("", "The starts [default: all; the SVD ones if --streams drops any]"),
+        INIT.list().with("", "The decompositions to start from [default: all; only the SVD ones if --streams drops a stream]"),
         OMEGA.list().with("am,gm,hm", "The rules Ω"),
     ],
     &[SWEEPS.one(), BACKEND.one(), NORMALIZE.one()],
@@ -89,7 +89,7 @@ pub fn report(curves: &[Curve]) -> String {
                 .chain(shown.iter().map(|&sweep| format!("{:.2e}", mse[sweep]))),
         );
     }
-    format!("MSE of the diagonal after so many sweeps:\n\n{table}")
+    format!("MSE of the diagonal after each number of sweeps:\n\n{table}")
 }
 
 pub fn save(

@@ -24,7 +24,7 @@ const SNR_DB: &str = "10,12,14,16,18,20,22,24,26,28,30";
 const LOWEST_PLOTTED_MSE: f64 = 3e-7;
 
 pub const TABLE: front::Table =
-    &[&[CHANNELS.one().with("10000", "How many channels to draw"), SEED.one()]];
+    &[&[CHANNELS.one().with("10000", "The number of random channels"), SEED.one()]];
 
 #[derive(clap::Args)]
 #[command(args = flags(TABLE))]

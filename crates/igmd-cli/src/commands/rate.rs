@@ -34,7 +34,7 @@ pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
     ))?;
     if options.has(&USERS) {
         say(format_args!(
-            "\nThe capacities need users who combine their antennas. The weakest user gets:\n\n{}",
+            "\nThe capacities assume that the users cooperate. The weakest user gets:\n\n{}",
             table(&rows[2..], &snr, |row| &row.weakest)
         ))?;
     }

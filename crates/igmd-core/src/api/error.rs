@@ -133,7 +133,8 @@ impl fmt::Display for Error {
             Self::NegativeSingularValue => write!(f, "a given singular value is negative"),
             Self::NeedsSvdStart => write!(
                 f,
-                "a qr or vbqr start works on H itself and keeps every stream; use the svd or interleaved-svd start"
+                "a qr or vbqr start needs H itself and keeps every stream; use the svd or \
+                 interleaved-svd start"
             ),
             Self::Streams { requested, most } => {
                 write!(f, "{requested} streams asked for; this shape allows 1 to {most}")
@@ -159,11 +160,13 @@ impl fmt::Display for Error {
             Self::Snr(x) => write!(f, "the SNR is {x} dB; it must be a number within ±9000"),
             Self::SnrOutOfRange => write!(
                 f,
-                "the number format cannot span this matrix and the noise; check the SNR against the matrix's scale"
+                "the number format cannot span the range between this matrix and the noise; check \
+                 the SNR against the matrix's scale"
             ),
             Self::WrongDecomposition => write!(
                 f,
-                "the method gives another decomposition than this call returns; a UCD has its own calls"
+                "the method and the call do not match; use the ucd calls for a UCD, and the gmd \
+                 calls otherwise"
             ),
             Self::DiagonalEntry(x) => {
                 write!(f, "the diagonal holds {x}; every entry must be positive and finite")

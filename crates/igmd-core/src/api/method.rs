@@ -447,13 +447,13 @@ impl Method {
             }
             _ if self.ratios().is_some() => "with users, the diagonal cannot be prescribed",
             _ if matches!(self, Self::Mmse(mmse) if mmse.has_equal_power) => {
-                "with users, the UCD sets the powers itself, and they cannot be equal"
+                "with users, the UCD chooses the powers, so equal power is not available"
             }
             Self::Exact(_) if levelling.needs_svd(rows, cols) => {
                 "an SVD would mix the users; use the method auto, direct or balance"
             }
             Self::Igmd(igmd) if igmd.init != Init::Qr => {
-                "this start would mix the users; use the qr start"
+                "this initial decomposition would mix the users; use the qr start"
             }
             _ => return Ok(()),
         };

@@ -34,7 +34,7 @@ pub fn check_work(
     let most = MATRIX_BITS / (rows * cols);
     if backend.bits() as usize > most {
         return Err(Error::Option(format!(
-            "{backend} is too wide for {rows}×{cols}, which allows {most} bits"
+            "{backend} has too many bits for a {rows}×{cols} matrix, which allows {most} bits"
         )));
     }
     Ok(())

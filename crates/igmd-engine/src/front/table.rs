@@ -11,27 +11,35 @@ use crate::Backend;
 pub const BACKEND: Key<Backend> = Key::new(
     ["backend", "NAME", "f64"],
     backend,
-    "The arithmetic: f64, f32, f16, bf16, eEmM, dd, mp:BITS or cordic:W",
+    "The number format of the computation: f64, f32, f16, bf16, eEmM, dd, mp:BITS or cordic:W",
 );
 /// `None` is the iteration.
 pub const METHOD: Key<Option<Exact>> = Key::named(
     ["method", "auto"],
-    "An exact method, or the iteration igmd, which the next four options imply. For a V-BLAST \
-     receiver take paired: its R passes fewer wrong decisions on",
+    "An exact method, or igmd, the iterative one. Any of --init, --omega, --sweeps and --tol \
+     selects igmd. For a V-BLAST receiver use paired, which has the least error propagation",
 );
-pub const INIT: Key<Init> =
-    Key::named(["init", "interleaved-svd"], "The start of the iteration; qr with --users");
-pub const OMEGA: Key<Omega> = Key::named(["omega", "gm"], "The rule Ω of the iteration");
-pub const SWEEPS: Key<usize> =
-    Key::new(["sweeps", "N", ""], within::<0, { limits::SWEEPS }>, "Run exactly N sweeps");
+pub const INIT: Key<Init> = Key::named(
+    ["init", "interleaved-svd"],
+    "The decomposition that the iteration starts from; with --users it is qr",
+);
+pub const OMEGA: Key<Omega> = Key::named(
+    ["omega", "gm"],
+    "The iteration's update rule Ω: the mean that it takes of two diagonal entries",
+);
+pub const SWEEPS: Key<usize> = Key::new(
+    ["sweeps", "N", ""],
+    within::<0, { limits::SWEEPS }>,
+    "Run exactly N sweeps. A sweep is one iteration along R's diagonal",
+);
 pub const TOL: Key<f64> = Key::new(
     ["tol", "X", ""],
     number,
-    "Sweep until the spread of the diagonal, max/min − 1, is at most X [default: 2Kε]",
+    "Iterate until the spread of the diagonal, max/min − 1, is at most X [default: 2Kε]",
 );
 pub const KERNEL: Key<Kernel> = Key::named(
     ["kernel", ""],
-    "How a stage finds its rotations [default: paper for the iteration, else fused]",
+    "The formulas for the rotations of each 2×2 step [default: paper for the iteration, else fused]",
 );
 pub const STREAMS: Key<usize> = Key::new(
     ["streams", "L", ""],
@@ -41,8 +49,9 @@ pub const STREAMS: Key<usize> = Key::new(
 pub const RANK_TOL: Key<f64> = Key::new(
     ["rank_tol", "X", ""],
     number,
-    "Count σ ≤ X·σ₁ as zero [default: max(N, M)·ε, or ε in formats of at most 16 bits; in ber and \
-     rate, ε is that of the input's type if this is coarser]",
+    "Treat singular values up to X times the largest as zero [default: max(N, M)·ε, or ε in \
+     formats of at most 16 bits. If INPUT is less precise than the backend, ber and rate use its \
+     ε]",
 );
 pub const FACTORS: Key<FactorSet> = Key::named(
     ["factors", "qrs"],
@@ -56,13 +65,14 @@ pub const DIAGONAL: Key<f64> = Key::new(
 pub const USERS: Key<usize> = Key::new(
     ["users", "N", ""],
     within::<1, { limits::SIDE }>,
-    "The receive antennas of each of several users, whose rows are stacked in H. They cannot combine \
-     their signals, so Q is block diagonal",
+    "Multi-user MIMO: each user's number of receive antennas, such as 2,2,1. H holds the users' \
+     rows in that order, and Q is block diagonal",
 );
 pub const SNR_DB: Key<f64> = Key::new(
     ["snr_db", "SNR_DB", ""],
     number,
-    "Give the MMSE form for this SNR in dB, in the input's own units: F, W, R and each stream's sinr",
+    "Compute the UCD, the MMSE form of the GMD, for this SNR in dB. INPUT is not normalized. The \
+     results are F, W, R and each stream's sinr",
 );
 pub const EQUAL_POWER: Key<bool> =
     Key::new(["equal_power", "", ""], flag, "Give the UCD equal power in place of water-filling");

@@ -47,7 +47,7 @@ pub(super) fn only_candidate(
             count => format!(" or {count} more"),
         };
         hints.push(format!(
-            "took {}, the only complex matrix, and not {}{more}; --var chooses",
+            "took {}, the only complex matrix, and not {}{more}; use --var to choose another",
             chosen.label(),
             other.label()
         ));
@@ -80,7 +80,8 @@ fn break_tie(
     let (pair, batch) = joined.remove(0);
     if pair.by_one_letter {
         hints.push(format!(
-            "read {} as one complex array, going by the names; --var takes one array alone",
+            "read {} as one complex array, because their names match; use --var to read only one \
+             of them",
             batch.label()
         ));
     }

@@ -55,7 +55,7 @@ fn weak_streams(rows: &[Row], source: &Source, options: &Options) -> Option<Stri
         if strong > 0 { format!("`streams` {strong} or fewer, or ") } else { String::new() };
     (strong < sent).then(|| {
         format!(
-            "weak streams keep the rate high: at {} dB a typical channel has {strong} above the noise, \
+            "weak streams keep the BER high: at {} dB a typical channel has {strong} above the noise, \
              of the {sent} sent; try {fewer}a higher `snr_db`",
             best.snr_db
         )
@@ -70,8 +70,8 @@ fn phantom_streams(source: &Source, options: &Options) -> Option<String> {
         crate::strength::streams_above_noise(&source.at_most(SAMPLE), 20.0 - error_db).ok()?;
     (real < sent).then(|| {
         format!(
-            "a typical channel has {real} streams, and the others of the {sent} sent exist only in the error \
-             of the transmitter's channel; `streams` sends fewer"
+            "a typical channel has {real} streams, but {sent} are sent. The others exist only in \
+             the CSI error; use `streams` to send fewer"
         )
     })
 }
@@ -84,8 +84,8 @@ fn fitted_receivers(rows: &[Row], options: &Options) -> Option<String> {
         .iter()
         .find(|row| row.backend.bits() < f32::MANTISSA_DIGITS && is_fitted(row.link.scheme))?;
     Some(format!(
-        "with `csi_error`, and in gmd-linear and the mmse schemes, the receiver is fitted in f64, so only \
-         the precoder shows the errors of {}",
+        "with `csi_error`, and in gmd-linear and the mmse schemes, the receiver is computed in \
+         f64, so the rounding errors of {} affect only the precoder",
         row.backend
     ))
 }
@@ -93,11 +93,14 @@ fn fitted_receivers(rows: &[Row], options: &Options) -> Option<String> {
 fn lost_streams(rows: &[Row], backend: &Backend, options: &Options) -> Option<String> {
     let own = rows.iter().filter(|row| row.backend == *backend);
     let most = own.map(|row| row.curve.short_of_streams).max().filter(|&most| most > 0)?;
-    let advice =
-        if options.has(&USERS) { "" } else { "; from an SVD start, `streams` sends fewer" };
+    let advice = if options.has(&USERS) {
+        ""
+    } else {
+        "; use `streams` to send fewer (the iteration must then start from the SVD)"
+    };
     Some(format!(
-        "{backend}: in up to {} the rank is too low for all streams or the decomposition fails, \
-         and the bits of those lost count as guessed{advice}",
+        "{backend}: in up to {} the rank is too low for the number of streams, or the \
+         decomposition fails. The bits of the lost streams are guessed{advice}",
         matrices(most as usize)
     ))
 }
@@ -106,8 +109,9 @@ fn no_errors(rows: &[Row]) -> Option<String> {
     let mut curves = rows.iter().map(|row| &row.curve);
     let curve = curves.find(|curve| curve.points.iter().all(|point| point.errors == 0))?;
     Some(format!(
-        "a curve has no error in {} bits at any SNR. Its bound allows for a bad channel that a sample of {} \
-         could miss, so more channels lower it and more `vectors` do not; to see errors, try a lower \
+        "a curve has no error in {} bits at any SNR. Its upper bound allows for a bad channel that \
+         a sample of {} could miss. More channels lower that bound, but more `vectors` do not. To \
+         see errors, try a lower \
          `snr_db` or a higher `qam`",
         grouped(curve.points.first()?.bits as usize),
         matrices(curve.channels as usize)

@@ -104,13 +104,15 @@ pub fn check(options: &Options, shape: (usize, usize)) -> Result<(), Refusal> {
     let has_exact = bases.contains(&Basis::Gmd) || bases.contains(&Basis::Ucd);
     if options.get(&METHOD).is_some_and(|exact| exact.is_none() || !has_exact) {
         return refuse(
-            "`method` is the exact method of the gmd and ucd `schemes`; the iteration is the scheme igmd-thp",
+            "`method` selects the exact method of the gmd and ucd `schemes`; for the iteration, \
+             use the scheme igmd-thp",
         );
     }
     let joint = options.list(&SCHEMES).into_iter().find(|scheme| !scheme.serves_users());
     if let Some(scheme) = joint.filter(|_| options.has(&USERS)) {
         return refuse(&format!(
-            "{} needs one receiver with all antennas; with `users`, take igmd-thp, gmd-thp, ucd-thp or zf-linear",
+            "{} needs one receiver with all antennas; with `users`, use igmd-thp, gmd-thp, ucd-thp \
+             or zf-linear",
             scheme.name()
         ));
     }

@@ -23,22 +23,22 @@ pub fn report(rows: &[Row], options: &Options) -> String {
     type Cell = fn(&Point) -> String;
     let (is_coded, has_users) = (options.has(&CODE_RATE), options.has(&USERS));
     let tables: [(bool, &str, Cell); 4] = [
-        (
-            true,
-            "Bit error rate; where there was no error, < gives the upper end of the 95% interval",
-            |point| match point.errors {
+        (true, "Bit error rate (< marks a 95% upper bound, where no error occurred)", |point| {
+            match point.errors {
                 0 => format!("<{:.1e}", point.ci_high),
                 _ => format!("{:.2e}", point.ber()),
-            },
-        ),
-        (has_users && !is_coded, "That of the weakest user", |point| match point.errors {
-            0 => "no error".into(),
-            _ => format!("{:.2e}", point.weakest_ber),
+            }
+        }),
+        (has_users && !is_coded, "Bit error rate of the weakest user", |point| {
+            match point.errors {
+                0 => "no error".into(),
+                _ => format!("{:.2e}", point.weakest_ber),
+            }
         }),
         (is_coded, "Bits per channel use that one long binary code can reach (gmi)", |point| {
             format!("{:.2}", point.gmi.unwrap_or_default())
         }),
-        (has_users && is_coded, "Those of the weakest user", |point| {
+        (has_users && is_coded, "Bits per channel use of the weakest user", |point| {
             format!("{:.2}", point.weakest_gmi.unwrap_or_default())
         }),
     ];

@@ -29,7 +29,7 @@ pub struct Args {
     /// The backends [default: bf16,f16,f32,f64,mp:128,mp:256, unless --bits is given]
     #[arg(long, alias = "backend", value_name = "LIST", value_delimiter = ',', value_parser = parse::backend_name)]
     backends: Vec<String>,
-    /// Run mp at these widths of significand; f16 has 11 bits, f32 24 and f64 53
+    /// Run the backend mp with these precisions, in bits; f16 has 11, f32 24 and f64 53
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse::bits)]
     bits: Vec<u32>,
     /// Find the cheapest backend, and the fewest bits and sweeps, that keep the residual, the
@@ -75,12 +75,14 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
         options.label(),
         table(&rows, source.count())
     ))?;
-    say("\nTimes are for one thread. Errors are the worst of all matrices, unless a median.")?;
-    say("Adder bits model the work in hardware: the widths of all additions for one matrix.")?;
+    say(
+        "\nTimes are for one thread. Each error is the worst over all matrices, except the median residual.",
+    )?;
+    say(
+        "Adder bits estimate the hardware cost: the sum of the widths of all additions for one matrix.",
+    )?;
     if rows.iter().any(|row| row.accuracy.lost_rank() > 0) {
-        say(
-            "Where rank was lost, the sigma error and the digits are about the streams that are left.",
-        )?;
+        say("If a matrix lost rank, its sigma error and digits refer to the remaining streams.")?;
     }
     if let Some(target) = args.target_error {
         say(target::report(target, &rows, &source, options)?)?;
@@ -88,7 +90,7 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
     if args.ops {
         let table = operations::table(&source.at_most(affordable(100, source.shape())), options)?;
         folder.as_mut().map(|folder| folder.save_table("operations", &table)).transpose()?;
-        say(format_args!("\nReal operations per matrix, and of one Ω alone:\n\n{table}"))?;
+        say(format_args!("\nReal operations per matrix, and for one evaluation of Ω:\n\n{table}"))?;
     }
     folder.map_or(Ok(()), |folder| say(folder.summary()))
 }

@@ -85,7 +85,7 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
     let output = overflows.iter_mut().fold(output, |output, counts| output.overflows(counts));
     let mut doubts = arrays::zeros(file.count())?;
     let (summary, isa) = decompose(&plan, &file, output.doubts(&mut doubts))?;
-    summary.check(args.strict, file.0.batch_shape())?;
+    summary.check(args.strict, &options.value(&BACKEND), file.0.batch_shape())?;
     summary::warn_of(&doubts, file.0.batch_shape());
     if let (Some(destination), Some(factors)) = (&destination, &factors) {
         destination.write_with(factors, sinr.as_deref(), overflows.as_deref())?;

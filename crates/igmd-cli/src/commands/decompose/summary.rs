@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use igmd_core::{Error, Outcome, Stop};
-use igmd_engine::{Doubt, Status};
+use igmd_engine::{Backend, Doubt, Status};
 use igmd_study::{Check, Magnitude};
 use igmd_tables::Observer;
 use igmd_tables::words::{grouped, matrices};
@@ -58,9 +58,18 @@ impl Summary {
     }
 
     /// One warning for each cause of skipping; an error if `strict`, or if nothing was decomposed.
-    pub fn check(&self, strict: bool, batch_shape: &[usize]) -> Result<(), Failure> {
+    pub fn check(
+        &self,
+        strict: bool,
+        backend: &Backend,
+        batch_shape: &[usize],
+    ) -> Result<(), Failure> {
         let describe = |(status, Skipped { error, count, first }): (&u8, &Skipped)| {
             let cause = match error {
+                Error::OutOfRange if backend.is_fixed_point() => {
+                    "the matrix or R does not fit the fixed-point words; scale the matrix, or change or leave out :exponent"
+                        .into()
+                }
                 Error::OutOfRange => {
                     "R does not fit the output's type; --backend f64 saves a wider range than f32, and mp any range as .json"
                         .into()

@@ -8,9 +8,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#ifdef _WIN32
+#define CMPLX(re, im) __builtin_complex((double)(re), (double)(im))
+#define feenableexcept(all) __builtin_ia32_ldmxcsr(__builtin_ia32_stmxcsr() & ~0x1f80)
+#else
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#endif
 
 static int passed, failed;
 static igmd_report report;
@@ -244,6 +250,7 @@ static void threads_share_a_plan(void) {
     igmd_plan_free(plan);
 }
 
+#ifndef _WIN32
 /* Raises the limit until it is enough. Tall matrices take memory, and little time. */
 static int is_refused_until_there_is_room(const char *options) {
     enum { ROWS = 4096, COLS = 8, MATRICES = 16 };
@@ -279,6 +286,7 @@ static void memory_runs_out_without_an_abort(void) {
         CHECK(wait(&ending) > 0 && ending == 0);
     }
 }
+#endif
 
 #ifdef __x86_64__
 static void flush_to_zero(void) { __builtin_ia32_ldmxcsr(__builtin_ia32_stmxcsr() | 0x8040); }
@@ -312,10 +320,12 @@ static void the_floating_point_environment_changes_nothing(void) {
 
 int main(int count, char **arguments) {
     for (int i = 0; i < COUNT * N * M; i++) h[i / (N * M)][i / N % M][i % N] = CMPLX(sin(i * i), cos(3.0 * i * i));
-    if (count > 1 && strcmp(arguments[1], "memory") == 0) {
-        memory_runs_out_without_an_abort();
-    } else if (count > 1 && strcmp(arguments[1], "floats") == 0) {
+    if (count > 1 && strcmp(arguments[1], "floats") == 0) {
         the_floating_point_environment_changes_nothing();
+#ifndef _WIN32
+    } else if (count > 1 && strcmp(arguments[1], "memory") == 0) {
+        memory_runs_out_without_an_abort();
+#endif
     } else {
         each_backend_has_its_own_accuracy();
         strides_change_no_bit();

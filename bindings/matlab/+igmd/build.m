@@ -3,22 +3,24 @@ function build(library)
 %   igmd.build
 %   igmd.build(library)
 %
-%   It needs Rust's cargo and a C compiler, and in Octave mkoctfile. With the path of a libigmd.a that is
-%   built already, it needs no cargo.
+%   It needs Rust's cargo and a C compiler, and in Octave mkoctfile. If you pass the path of a libigmd.a
+%   that is already built (igmd.lib for Microsoft's compiler), it does not need cargo.
+%
+%   On Windows, Octave and MATLAB with MinGW need: rustup target add x86_64-pc-windows-gnu
 
 package = fileparts(mfilename('fullpath'));
 bindings = fileparts(fileparts(package));
-[name, system_libraries] = deal('libigmd.a', {'-lpthread', '-ldl', '-lm'});
+is_octave = exist('OCTAVE_VERSION', 'builtin') > 0;
+compiler = 'unix';
 if ispc
-    [name, system_libraries] = deal('igmd.lib', {'-lntdll', '-luserenv', '-lws2_32'});
-end
-if nargin == 0
-    target = fullfile(fileparts(bindings), 'target');
-    if system(sprintf('cargo build --release --locked --manifest-path "%s" --target-dir "%s"', ...
-            fullfile(bindings, 'c', 'Cargo.toml'), target)) ~= 0
-        error('igmd:build', 'cargo failed or is not on the PATH; see its message above');
+    compiler = 'mingw';
+    if ~is_octave && strcmp(getfield(mex.getCompilerConfigurations('C', 'Selected'), 'Manufacturer'), 'Microsoft')
+        compiler = 'msvc';
     end
-    library = fullfile(target, 'release', name);
+end
+[rust_target, name, system_libraries] = igmd.internal.library_for(compiler);
+if nargin == 0
+    library = fullfile(run_cargo(bindings, rust_target), name);
 end
 
 if ~exist(library, 'file')
@@ -26,8 +28,13 @@ if ~exist(library, 'file')
 end
 % MATLAB's default may change to interleaved parts, and older ones know no such flag.
 api = {};
-if ~exist('OCTAVE_VERSION', 'builtin') && ~verLessThan('matlab', '9.4')
+if ~is_octave && ~verLessThan('matlab', '9.4')
     api = {'-R2017b'};
+end
+libraries = [{name}, system_libraries];
+if strcmp(compiler, 'mingw') && ~is_octave
+    % MATLAB's mex looks only for .lib files, so these go straight to the linker.
+    libraries = {['LINKLIBS=$LINKLIBS ' strjoin(libraries)]};
 end
 
 % Octave's mex cannot take a path with spaces, so it sees only copies in a folder of their own.
@@ -41,7 +48,7 @@ for source = {'igmd_mex.c', 'library.h', 'given_svd.h'}
 end
 cd(work);
 stamp = round(now * 864e5);
-mex(api{:}, '-I.', sprintf('-DIGMD_BUILD=%.1f', stamp), 'igmd_mex.c', name, system_libraries{:});
+mex(api{:}, '-I.', sprintf('-DIGMD_BUILD=%.1f', stamp), 'igmd_mex.c', libraries{:});
 if ~exist(fullfile(work, ['igmd_mex.' mexext]), 'file')
     error('igmd:build', 'mex failed; see its message above');
 end
@@ -52,6 +59,22 @@ disp('igmd is built; see help igmd.gmd');
 if ~is_loaded(stamp)
     warning('igmd:restart', 'the MEX file from before this build is still in use; restart to load the new one');
 end
+end
+
+% Builds the C library, and returns the folder that holds it.
+function folder = run_cargo(bindings, rust_target)
+folder = fullfile(fileparts(bindings), 'target');
+command = sprintf('cargo build --release --locked --manifest-path "%s" --target-dir "%s"', ...
+    fullfile(bindings, 'c', 'Cargo.toml'), folder);
+advice = '';
+if ~isempty(rust_target)
+    command = [command ' --target ' rust_target];
+    advice = ['. If the target is missing, run: rustup target add ' rust_target];
+end
+if system(command) ~= 0
+    error('igmd:build', 'cargo failed or is not on the PATH; see its message above%s', advice);
+end
+folder = fullfile(folder, rust_target, 'release');
 end
 
 % The system keeps a library loaded once it has started threads.

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use igmd_tables::Observer;
@@ -23,8 +24,17 @@ pub fn note(text: impl Display) {
 
 pub fn warn(text: impl Display) {
     // It may interrupt a line of progress.
-    let clear = if io::stderr().is_terminal() { "\r\x1b[K" } else { "" };
-    note(format_args!("{clear}warning: {text}"));
+    overwrite_line("");
+    note(format_args!("warning: {text}"));
+}
+
+/// Pads with spaces, because Windows' older console would print an escape code as it is.
+fn overwrite_line(text: &str) {
+    static SHOWN: AtomicUsize = AtomicUsize::new(0);
+    let width = SHOWN.swap(text.chars().count(), Ordering::Relaxed);
+    if (width > 0 || !text.is_empty()) && io::stderr().is_terminal() {
+        let _ = io::stderr().write_all(format!("\r{text:width$}\r").as_bytes());
+    }
 }
 
 pub struct Console;
@@ -83,8 +93,8 @@ impl Progress {
         let Ok(mut state) = self.state.lock() else { return };
         let (done, shown) = &mut *state;
         *done += count;
-        if shown.unwrap_or(self.start).elapsed() > Self::PAUSE && io::stderr().is_terminal() {
-            let _ = write!(io::stderr(), "\r{}: {}\x1b[K", self.label, text(*done));
+        if shown.unwrap_or(self.start).elapsed() > Self::PAUSE {
+            overwrite_line(&format!("{}: {}", self.label, text(*done)));
             *shown = Some(Instant::now());
         }
     }
@@ -92,8 +102,6 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if self.state.get_mut().is_ok_and(|(_, shown)| shown.is_some()) {
-            let _ = write!(io::stderr(), "\r\x1b[K");
-        }
+        overwrite_line("");
     }
 }

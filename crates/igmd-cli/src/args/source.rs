@@ -47,15 +47,16 @@ pub struct StudyArgs {
 
 #[derive(Args)]
 pub struct SourceArgs {
-    /// Your own channels, in any file that `decompose` reads [default: draw channels]
+    /// Your own channels, in any file that `decompose` reads [default: random Rayleigh channels]
     pub input: Option<PathBuf>,
-    /// Receive × transmit antennas of the drawn channels [default: 7]
+    /// Receive × transmit antennas of the random channels [default: 7]
     #[arg(long, value_name = "K|NxM", value_parser = parse::size, conflicts_with = "input", help_heading = "Channels")]
     pub size: Option<(usize, usize)>,
-    /// Kronecker correlation of neighbouring antennas, for both sides or for each
+    /// Kronecker correlation of neighbouring antennas, at the receiver and the transmitter; one
+    /// value sets both
     #[arg(long, value_name = "RX[,TX]", value_parser = parse::correlation, conflicts_with = "input", allow_hyphen_values = true, help_heading = "Channels")]
     pub correlation: Option<(f64, f64)>,
-    /// Add a line of sight with FACTOR times the scattered power
+    /// The Rician K-factor: add a line of sight with FACTOR times the scattered power
     #[arg(
         long,
         value_name = "FACTOR",
@@ -72,11 +73,6 @@ impl SourceArgs {
     /// The flags that choose the same channels again, for a shell. The count and the seed are left out.
     pub fn flags(&self, options: &Options) -> Vec<String> {
         let SourceArgs { input, size, correlation, rician, read } = self;
-        let is_plain =
-            |text: &str| text.chars().all(|it| it.is_alphanumeric() || "_-./,=".contains(it));
-        let quoted = |text: String| {
-            if is_plain(&text) { text } else { format!("'{}'", text.replace('\'', "'\\''")) }
-        };
         let shape = read.shape.iter().map(isize::to_string).reduce(|x, y| format!("{x},{y}"));
         let flags = [
             (
@@ -102,5 +98,18 @@ impl SourceArgs {
             .into_iter()
             .filter_map(|(flag, value)| Some(format!("--{flag} {}", quoted(value?))));
         input.iter().map(|path| quoted(path.display().to_string())).chain(flags).collect()
+    }
+}
+
+/// `text` as one argument of a command line.
+fn quoted(text: String) -> String {
+    let plain = if cfg!(windows) { "_-./,=:\\" } else { "_-./,=" };
+    if text.chars().all(|it| it.is_alphanumeric() || plain.contains(it)) {
+        text
+    } else if cfg!(windows) {
+        // cmd knows no single quotes, and a file name cannot hold double ones.
+        format!("\"{text}\"")
+    } else {
+        format!("'{}'", text.replace('\'', "'\\''"))
     }
 }

@@ -1,6 +1,7 @@
 //! The command, as a user runs it.
 
 mod hardware;
+mod paths;
 mod transceivers;
 
 use std::io::Write;
@@ -288,6 +289,7 @@ fn errors_name_their_cause_and_write_nothing() {
             "use the svd or interleaved-svd start",
         ),
         ("decompose - -o out.npz --backend f32", "1e-60, 0\n0, 1e-60\n", "--backend f64"),
+        ("decompose - --backend cordic:12:exponent=0", "1e-9, 0\n0, 1e-9\n", ":exponent"),
     ] {
         let run = igmd_with_input(folder.path(), args, input);
         assert!(run.code == 1 && run.err.contains(words), "{args}: {}", run.err);

@@ -1,7 +1,7 @@
 //! Seeded truncation and mutation of our own fixtures.
 
 use fastrand::Rng;
-use igmd_files::{ErrorKind, Selection, read_bytes};
+use igmd_files::{Selection, read_bytes};
 
 use crate::support::*;
 
@@ -83,6 +83,10 @@ fn oversized_files_are_refused_at_once() {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, start).unwrap();
         file.as_file().set_len(size).unwrap();
-        assert_fails(igmd_files::read(file.path(), &auto()), ErrorKind::TooLarge, limit);
+        assert_fails(
+            igmd_files::read(file.path(), &auto()),
+            igmd_files::ErrorKind::TooLarge,
+            limit,
+        );
     }
 }

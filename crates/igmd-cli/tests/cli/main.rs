@@ -257,7 +257,11 @@ fn errors_name_their_cause_and_write_nothing() {
             2,
             "f64, f32, f16, bf16 or mp:BITS; or eEmM, dd or cordic:W",
         ),
-        ("decompose h.npy --backend mp:99999999", 2, "4 to 65536"),
+        (
+            "decompose h.npy --backend mp:99999999",
+            2,
+            if cfg!(feature = "mp") { "4 to 65536" } else { "--features mp" },
+        ),
         ("decompose h.npy --method direct --sweeps 2", 2, "--method igmd"),
         ("decompose h.npy --sweeps 2 --tol 0.1", 2, "--tol"),
         ("decompose h.npy --sweeps 99999999", 2, "0 to 1000000"),

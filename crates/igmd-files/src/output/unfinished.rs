@@ -173,11 +173,12 @@ mod tests {
             assert_eq!(mode & 0o077, 0, "a replacement is private until it is published");
         }
 
-        let interrupted = start("interrupted")?;
-        assert_eq!(count()?, 2);
+        let (interrupted, late) = (start("interrupted")?, start("late")?);
+        assert_eq!(count()?, 3);
         discard_unfinished();
-        assert_eq!(count()?, 1);
-        assert!(interrupted.publish().is_err());
+        assert!(late.publish().is_err());
+        // Windows may list a removed file until it is closed, as it is when the process ends.
+        drop(interrupted.file);
         assert_eq!(count()?, 1);
         Ok(())
     }

@@ -154,6 +154,26 @@ fn many_bits_in_a_short_range_survive_underflow() {
     }
 }
 
+/// A stage leaves an entry so near σ̄ that their difference is normal, and half of it is flushed.
+#[test]
+fn a_stage_that_hardly_moves_survives_underflow() {
+    let format: SoftFloat = "e5m21:ftz".parse().unwrap();
+    for (ulps, ratio) in (-20..20).flat_map(|ulps| [1.5, 3.0, 9.0].map(|ratio| (ulps, ratio))) {
+        let diagonal =
+            [ratio, ratio * (1.0 + f64::from(ulps) / 2f64.powi(21)), 1.0 / ratio, 1.0 / ratio];
+        let entry = |i: usize, j| if i == j { diagonal[i] } else { 0.0 };
+        let h =
+            Matrix::from_fn(4, 4, |i, j| entry(i, j).into()).as_ref().map(|&x| format.constant(x));
+        for method in [Exact::direct(), Exact::balance(), Exact::svd(), Exact::paired()] {
+            let gmd = igmd_soft::gmd_with(format, h.as_ref(), &method).unwrap();
+            let ratios = ratios(&h, &gmd.as_ref(), epsilon(5, 21, false));
+            assert!(ratios.iter().all(|&it| it <= 1.0), "{diagonal:?}, {method:?}: {ratios:?}");
+        }
+    }
+    check((5, 21, ":ftz"), 2958, Some(Exact::svd().into()));
+    check((5, 17, ":ftz"), 29_855, Some(Exact::paired().into()));
+}
+
 /// The bulge survives the first turn, and is flushed in the second.
 #[test]
 fn the_svd_converges_with_small_values_above_a_large_shift() {

@@ -5,7 +5,9 @@
 //! ε of the block's norm. Two pairs do that; both kernels give the one nearer the identity.
 
 use crate::Backend;
-use crate::backend::num::{Direction, Num, Numbers, direction, hypot, sqrt_square_plus_product};
+use crate::backend::num::{
+    Direction, Num, Numbers, direction, hypot, select, sqrt_square_plus_product,
+};
 
 pub(crate) struct Block<'b, B: Backend> {
     pub a: Num<'b, B>,
@@ -94,6 +96,8 @@ pub(crate) fn fused<'b, B: Backend>(
         let largest = m.max(&gap.abs()).max(&rest.abs());
         let unit = largest.clamp_between(&b.smallest_normal(), &b.lit(1.0)).binade();
         (m, gap, rest) = (m / &unit, gap / &unit, rest / unit);
+        // A gap that is flushed when it is halved would give one side a quarter turn, and the other none.
+        gap = select((b.smallest_normal() * b.lit(4.0)).lt(&gap.abs()), &gap, &b.lit(0.0));
     }
     let m_omega = &m * &omega1;
     let root = sqrt_square_plus_product(&m_omega, &(&gap * (&omega1 + &d1)), &rest);

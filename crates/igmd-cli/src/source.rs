@@ -63,6 +63,13 @@ pub fn open(
     let (channels, seed) = (options.get(&CHANNELS), options.value(&SEED));
     if let Some(path) = &args.input {
         let file = File(self::read(path, &args.read)?);
+        let (rows, cols) = file.shape();
+        if file.count() == 1 && rows > 16 * cols && args.read.shape.is_empty() {
+            console::warn(format_args!(
+                "the input was read as one matrix of {rows}×{cols}; if each row is a matrix of N×M, \
+                 pass --shape -1,N,M"
+            ));
+        }
         let (most, origin) = (channels.unwrap_or(read(file.shape())), file.0.description());
         let (all, origin) = (file.count(), format!(", from {origin}"));
         let taken = format!(" (spread over {}; see --channels){origin}", grouped(all));

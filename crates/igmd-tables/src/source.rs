@@ -109,7 +109,7 @@ impl Source {
                         matrices(each.len())
                     ));
                 }
-                let remark = format!("times {:.3e} for unit power", all.recip());
+                let remark = format!("scaled by {:.3e} to unit power", all.recip());
                 self.divided(vec![all; each.len()], &remark)
             }
             Normalize::Each => {

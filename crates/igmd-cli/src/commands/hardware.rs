@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use igmd_cordic::{Batch, Cordic, Rtl};
-use igmd_engine::front::{Options, Table};
+use igmd_engine::front::{Options, Row, Table};
 use igmd_study::Channels;
-use igmd_tables::table::{CHOICE, COMMON, FACTORS, INIT, METHOD, OMEGA, STUDY, SWEEPS, TOL};
+use igmd_tables::table::{COMMON, FACTORS, INIT, METHOD, OMEGA, STUDY, SWEEPS, TOL};
 use igmd_tables::words::{grouped, matrices};
 use igmd_tables::{Observer, Source};
 
@@ -18,17 +18,28 @@ use crate::source;
 
 const DEFAULT_CHANNELS: usize = 16;
 
-pub const VECTORS: Table = &[CHOICE, COMMON, &[FACTORS.one()], STUDY];
+const CORDIC_METHOD: Row =
+    unlisted(METHOD.one(), "auto", "direct (exact; auto means the same) or igmd (the iteration)");
+pub const VECTORS: Table = &[
+    &[
+        CORDIC_METHOD,
+        unlisted(
+            INIT.one(),
+            INIT.about.default,
+            "The decomposition that the iteration starts from: qr, svd or interleaved-svd",
+        ),
+        OMEGA.one(),
+        SWEEPS.one(),
+        TOL.one(),
+        FACTORS.one(),
+    ],
+    COMMON,
+    STUDY,
+];
 pub const RTL: Table = &[
     &[
-        METHOD.one().with(
-            "auto",
-            "The exact method direct, which auto also selects, or the iteration igmd",
-        ),
-        INIT.one().with(
-            "qr",
-            "The decomposition that the iteration starts from. The core supports only qr",
-        ),
+        CORDIC_METHOD,
+        unlisted(INIT.one(), "qr", "The decomposition that the iteration starts from: only qr"),
         OMEGA.one(),
         SWEEPS.one().with("", "Run the iteration, with exactly N sweeps"),
         TOL.one().with("", "The core cannot stop at a tolerance; give --sweeps"),
@@ -36,6 +47,12 @@ pub const RTL: Table = &[
     ],
     STUDY,
 ];
+
+/// CORDIC lacks some of the choices, so `help` names the others in place of a list of all.
+const fn unlisted(mut row: Row, default: &'static str, help: &'static str) -> Row {
+    row.about.choices = Vec::new;
+    row.with(default, help)
+}
 
 #[derive(clap::Args)]
 pub struct Args {

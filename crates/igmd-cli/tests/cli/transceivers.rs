@@ -252,6 +252,7 @@ fn a_ranking_says_what_it_cannot_know() {
         ("--target-ber 1e-9 --snr 20,40", "too few bits to tell"),
         ("--code-rate 0.5 --snr 0,30", "between 0 and 30 dB"),
         ("--code-rate 0.5 --snr=-30", "weak streams"),
+        ("--schemes mmse-linear --streams 1", "only the first 1 of the 2 transmit antennas"),
         ("--csi-error -20 --backend f16", "computed in f64"),
         ("--csi-error -20 --rician 1e300", "only in the CSI error"),
     ] {
@@ -264,4 +265,12 @@ fn a_ranking_says_what_it_cannot_know() {
             run.err
         );
     }
+}
+
+#[test]
+fn a_table_with_a_matrix_in_each_row_gets_a_hint() {
+    let (folder, rows) = (folder(), "4, 1, 0, 1\n".repeat(100));
+    let hint = "if each row is a matrix of N×M, pass --shape -1,N,M";
+    assert!(igmd_with_input(folder.path(), "design -", &rows).err.contains(hint));
+    assert!(!igmd_with_input(folder.path(), "rate - --shape -1,2,2", &rows).err.contains(hint));
 }

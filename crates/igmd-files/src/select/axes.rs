@@ -57,7 +57,7 @@ pub(super) fn lay_out(
         let example =
             if free.len() == 7 { ", such as --axes 2,4 for Sionna's antennas" } else { "" };
         hints.push(format!(
-            "{}, and axes {rows},{cols} were read as {}×{} matrices; --axes chooses others{example}",
+            "{}, and axes {rows},{cols} were read as {}×{} matrices; --axes chooses others{example}. --axes {rows},{cols} turns this warning off",
             array.subject, shape[rows], shape[cols]
         ));
     }

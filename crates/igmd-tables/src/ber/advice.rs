@@ -29,6 +29,7 @@ pub fn advise(rows: &[Row], source: &Source, options: &Options, observer: &dyn O
         }
         phantom_streams(source, options).into_iter().for_each(warn);
     }
+    idle_antennas(rows, source, options).into_iter().for_each(warn);
     fitted_receivers(rows, options).into_iter().for_each(warn);
     for Row { backend, .. } in distinct_by(rows, |row| row.backend.clone()) {
         lost_streams(rows, backend, options).into_iter().for_each(warn);
@@ -76,6 +77,18 @@ fn phantom_streams(source: &Source, options: &Options) -> Option<String> {
     })
 }
 
+fn idle_antennas(rows: &[Row], source: &Source, options: &Options) -> Option<String> {
+    let (sent, antennas) = (streams_sent(source, options), source.shape().1);
+    (sent < antennas && rows.iter().any(|row| row.link.scheme.basis == Basis::Antennas)).then(
+        || {
+            format!(
+                "the mmse schemes have no precoder, so they use only the first {sent} of the \
+             {antennas} transmit antennas"
+            )
+        },
+    )
+}
+
 fn fitted_receivers(rows: &[Row], options: &Options) -> Option<String> {
     let is_fitted = |scheme: Scheme| {
         options.has(&CSI_ERROR) || scheme.is_linear || scheme.basis == Basis::Antennas
@@ -111,8 +124,7 @@ fn no_errors(rows: &[Row]) -> Option<String> {
     Some(format!(
         "a curve has no error in {} bits at any SNR. Its upper bound allows for a bad channel that \
          a sample of {} could miss. More channels lower that bound, but more `vectors` do not. To \
-         see errors, try a lower \
-         `snr_db` or a higher `qam`",
+         see errors, try a lower `snr_db` or a higher `qam`",
         grouped(curve.points.first()?.bits as usize),
         matrices(curve.channels as usize)
     ))

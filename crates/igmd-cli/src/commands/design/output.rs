@@ -77,7 +77,9 @@ pub fn report(designs: &Designs, args: (&SourceArgs, &Options), source: &Source)
         let fresh = if source.is_drawn() { "channels and noise" } else { "noise" };
         paragraphs.push(format!(
             "The figures are from a second run on fresh {fresh}, at 95% confidence.\n\
-             A failed channel is one that lost a stream. The BER floor is the BER without noise."
+             A design passes if the upper end of its loss is within --max-loss.\n\
+             A failed channel is one that lost a stream. The BER floor is an upper bound on the BER\n\
+             without noise; more channels make it tighter."
         ));
         paragraphs.push(format!(
             "These commands simulate the designs above, in the same order, and then the exact GMD \

@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 GUIDE = Path(__file__).parents[2] / "docs/guide.md"
@@ -19,17 +20,16 @@ def run(words):
     return subprocess.run(words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=True).stdout
 
 
-def test_the_guide_prints_what_it_shows(tmp_path, monkeypatch, capsys):
+def test_the_guide_prints_what_it_shows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    blocks, names, printed = re.findall(r"```(\w+)\n(.*?)```", GUIDE.read_text(), re.DOTALL), {}, ""
+    blocks, printed = re.findall(r"```(\w+)\n(.*?)```", GUIDE.read_text(), re.DOTALL), ""
     # scripts/check-release runs the one sh block, which installs the command.
     assert {language for language, _ in blocks[1:]} == {"csv", "console", "python", "matlab", "text"}
     for language, text in blocks[1:]:
         if language == "csv":
             Path("h.csv").write_text(text)
         elif language == "python":
-            exec(text, names)
-            printed = capsys.readouterr().out
+            printed = run([sys.executable, "-c", text])
         elif language == "matlab":
             printed = run(["octave-cli", "--norc", "--no-history", "--eval", text])
         elif language == "text":

@@ -89,7 +89,8 @@ def test_the_help_of_c_and_matlab(files, pattern):
         assert_describes(paragraphs[name], *rows[name])
 
 
-def test_the_example_for_several_users_runs():
+def test_the_examples_of_thp_run():
     page = (BINDINGS.parent / "docs/transceivers.md").read_text()
-    (example,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
-    subprocess.run([sys.executable, "-c", example], check=True)
+    one_user, several = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    for example in (one_user, several):
+        subprocess.run([sys.executable, "-c", example], check=True)

@@ -59,8 +59,8 @@ pub struct Args {
     /// Save the files in this folder
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
-    /// The fixed-point design: cordic:W[:STEPS][:guard=G], with words of W bits, STEPS
-    /// micro-rotations and G guard bits
+    /// The fixed-point design, such as cordic:12:9:guard=1: words of 12 bits, 9 micro-rotations and
+    /// 1 guard bit
     #[arg(long, default_value = "cordic:16")]
     backend: Cordic,
     #[command(flatten)]

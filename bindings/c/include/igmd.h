@@ -12,8 +12,7 @@
 
 /*
  A status of 0 or more is the result for a matrix. A negative one says why a whole call failed. A
- number keeps its meaning in
- every version, and later versions may have more.
+ number keeps its meaning in every version, and later versions may have more.
  */
 typedef enum igmd_status {
   /*
@@ -225,8 +224,8 @@ typedef struct igmd_buffer {
 
 /*
  Where the results go. Initialize this struct to zero, and set the arrays that you want. No array
- may overlap another,
- or H, in any of its `length` entries. The factors hold zeros beyond a matrix's rank.
+ may overlap another array or H, in any of its `length` entries. The factors hold zeros beyond a
+ matrix's rank.
  */
 typedef struct igmd_output {
   /*
@@ -275,8 +274,8 @@ extern "C" {
 
    backend      f64 (default), f32, f16, bf16, eEmM, dd, cordic:W, or mp:BITS if built with it
    method       auto (default), direct, balance, svd, paired, or igmd, the iterative method.
-                Any of init, omega, sweeps and tol selects igmd. For a V-BLAST receiver use ///
- paired, which has the least error propagation.
+                Any of init, omega, sweeps and tol selects igmd. For a V-BLAST receiver use
+                paired, which has the least error propagation.
    init         svd, interleaved-svd (default), qr or vbqr
    omega        am, gm (default), hm or relaxed
    sweeps       the number of iterations; with tol, their limit
@@ -348,8 +347,7 @@ enum igmd_status igmd_run(const struct igmd_plan *plan,
 
  `snr_db` gives each matrix of a UCD its own SNR, in place of the plan's. Each result is
  bit-identical to that of a plan with that SNR. An SNR that is NaN or beyond ±9,000 fails only
- its own matrix, with
- IGMD_SNR_OUT_OF_RANGE.
+ its own matrix, with IGMD_SNR_OUT_OF_RANGE.
 
  `doubts` gets each matrix's igmd_doubt bits. If the backend has more bits than H's type, finding
  them takes a second decomposition, of R alone.

@@ -65,8 +65,8 @@ pub struct igmd_buffer {
 }
 
 /// Where the results go. Initialize this struct to zero, and set the arrays that you want. No array
-/// may overlap another,
-/// or H, in any of its `length` entries. The factors hold zeros beyond a matrix's rank.
+/// may overlap another array or H, in any of its `length` entries. The factors hold zeros beyond a
+/// matrix's rank.
 #[repr(C)]
 pub struct igmd_output {
     /// The equalisers, N×K: Q, or the W of a UCD.

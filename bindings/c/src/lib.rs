@@ -42,8 +42,8 @@ pub struct igmd_factors {
 ///
 ///   backend      f64 (default), f32, f16, bf16, eEmM, dd, cordic:W, or mp:BITS if built with it
 ///   method       auto (default), direct, balance, svd, paired, or igmd, the iterative method.
-///                Any of init, omega, sweeps and tol selects igmd. For a V-BLAST receiver use ///
-/// paired, which has the least error propagation.
+///                Any of init, omega, sweeps and tol selects igmd. For a V-BLAST receiver use
+///                paired, which has the least error propagation.
 ///   init         svd, interleaved-svd (default), qr or vbqr
 ///   omega        am, gm (default), hm or relaxed
 ///   sweeps       the number of iterations; with tol, their limit
@@ -156,8 +156,7 @@ pub unsafe extern "C" fn igmd_run(
 ///
 /// `snr_db` gives each matrix of a UCD its own SNR, in place of the plan's. Each result is
 /// bit-identical to that of a plan with that SNR. An SNR that is NaN or beyond ±9,000 fails only
-/// its own matrix, with
-/// IGMD_SNR_OUT_OF_RANGE.
+/// its own matrix, with IGMD_SNR_OUT_OF_RANGE.
 ///
 /// `doubts` gets each matrix's igmd_doubt bits. If the backend has more bits than H's type, finding
 /// them takes a second decomposition, of R alone.

@@ -8,8 +8,7 @@ use igmd_engine::front::{Failures, with_default_floats};
 use igmd_engine::{Doubt, Error, Status};
 
 /// A status of 0 or more is the result for a matrix. A negative one says why a whole call failed. A
-/// number keeps its meaning in
-/// every version, and later versions may have more.
+/// number keeps its meaning in every version, and later versions may have more.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub enum igmd_status {

@@ -69,7 +69,8 @@ impl Simulation {
     }
 
     /// Also measures each point's [`gmi`](Point::gmi). The SNR that a curve needs is then that at which
-    /// `gmi` is this part of the bits sent, so that a good code of this rate works. It must be from 0.01 to 0.99.
+    /// `gmi` is this part of the bits sent, so that a good code of this rate works. The rate must be
+    /// from 0.01 to 0.99.
     #[must_use]
     pub fn code_rate(self, code_rate: f64) -> Self {
         Self { target: Target::CodeRate(code_rate), ..self }

@@ -79,14 +79,13 @@ fn phantom_streams(source: &Source, options: &Options) -> Option<String> {
 
 fn idle_antennas(rows: &[Row], source: &Source, options: &Options) -> Option<String> {
     let (sent, antennas) = (streams_sent(source, options), source.shape().1);
-    (sent < antennas && rows.iter().any(|row| row.link.scheme.basis == Basis::Antennas)).then(
-        || {
-            format!(
-                "the mmse schemes have no precoder, so they use only the first {sent} of the \
+    let has_mmse = rows.iter().any(|row| row.link.scheme.basis == Basis::Antennas);
+    (has_mmse && sent < antennas).then(|| {
+        format!(
+            "the mmse schemes have no precoder, so they use only the first {sent} of the \
              {antennas} transmit antennas"
-            )
-        },
-    )
+        )
+    })
 }
 
 fn fitted_receivers(rows: &[Row], options: &Options) -> Option<String> {

@@ -2,9 +2,9 @@
 #ifndef LIBRARY_H
 #define LIBRARY_H
 
-#include <igmd.h>
 #include <string.h>
 
+#include "igmd.h"
 #include "mex.h"
 
 /* The API with separate real and imaginary parts is the one that every MATLAB and Octave has. */

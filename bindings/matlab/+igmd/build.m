@@ -31,29 +31,30 @@ api = {};
 if ~is_octave && ~verLessThan('matlab', '9.4')
     api = {'-R2017b'};
 end
-libraries = [{name}, system_libraries];
-if strcmp(compiler, 'mingw') && ~is_octave
-    % MATLAB's mex looks only for .lib files, so these go straight to the linker.
-    libraries = {['LINKLIBS=$LINKLIBS ' strjoin(libraries)]};
-end
 
 % Octave's mex cannot take a path with spaces, so it sees only copies in a folder of their own.
-[work, before] = deal(tempname, pwd);
+% A cd to that folder would drop the relative entries of Octave's path.
+work = tempname;
 mkdir(work);
-cleanup = onCleanup(@() leave(work, before));
-copyfile(library, fullfile(work, name));
+cleanup = onCleanup(@() remove_folder(work));
+[archive, stem] = deal(fullfile(work, name), fullfile(work, 'igmd_mex'));
+copyfile(library, archive);
 copyfile(fullfile(bindings, 'c', 'include', 'igmd.h'), work);
 for source = {'igmd_mex.c', 'library.h', 'given_svd.h'}
     copyfile(fullfile(bindings, 'matlab', source{1}), work);
 end
-cd(work);
+libraries = [{archive}, system_libraries];
+if strcmp(compiler, 'mingw') && ~is_octave
+    % MATLAB's mex looks only for .lib files, so these go straight to the linker.
+    libraries = {['LINKLIBS=$LINKLIBS "' archive '" ' strjoin(system_libraries)]};
+end
 stamp = round(now * 864e5);
-mex(api{:}, '-I.', sprintf('-DIGMD_BUILD=%.1f', stamp), 'igmd_mex.c', libraries{:});
-if ~exist(fullfile(work, ['igmd_mex.' mexext]), 'file')
+mex(api{:}, '-output', stem, sprintf('-DIGMD_BUILD=%.1f', stamp), [stem '.c'], libraries{:});
+if ~exist([stem '.' mexext], 'file')
     error('igmd:build', 'mex failed; see its message above');
 end
 clear('igmd.internal.igmd_mex');
-movefile(['igmd_mex.' mexext], fullfile(package, '+internal'), 'f');
+movefile([stem '.' mexext], fullfile(package, '+internal'), 'f');
 rehash;
 disp('igmd is built; see help igmd.gmd');
 if ~is_loaded(stamp)
@@ -87,8 +88,7 @@ catch
 end
 end
 
-function leave(work, before)
-cd(before);
+function remove_folder(work)
 delete(fullfile(work, '*'));
 rmdir(work);
 end

@@ -55,10 +55,11 @@ static pages pages_of(const mxArray *array) {
 
 static pages given_pages(const mxArray *given, const char *name) {
     mxArray *arguments[2], *floats;
-    if ((mxIsSingle(given) || mxIsDouble(given)) && !mxIsSparse(given)) return pages_of(given);
+    if (is_floats(given)) return pages_of(given);
     arguments[0] = (mxArray *)given;
     arguments[1] = mxCreateString(name);
     mexCallMATLAB(1, &floats, 2, arguments, "igmd.internal.as_floats");
+    if (!is_floats(floats)) mexErrMsgIdAndTxt("igmd:badInput", "%s must be a plain array of numbers", name);
     return pages_of(floats);
 }
 

@@ -102,7 +102,7 @@ void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arg
         (mxGetChars(arguments[0])[0] == 'g' ? gmd_of_svd : ucd_of_svd)(results, inputs - 1, arguments + 1);
         return;
     }
-    if (!h || outputs < 5 || outputs > 6 || !(mxIsSingle(h) || mxIsDouble(h)) || mxIsSparse(h) || !mxIsChar(arguments[1]))
+    if (!h || outputs < 5 || outputs > 6 || !is_floats(h) || !mxIsChar(arguments[1]))
         mexErrMsgIdAndTxt("igmd:badInput", "call igmd.gmd or igmd.ucd");
     rows = dimensions(h)[0];
     cols = dimensions(h)[1];

@@ -43,6 +43,8 @@ static void make_plan(size_t rows, size_t cols, const char *options) {
     if (status != IGMD_OK) mexErrMsgIdAndTxt(identifier(status), "%s", report.message);
 }
 
+static int is_floats(const mxArray *array) { return (mxIsSingle(array) || mxIsDouble(array)) && !mxIsSparse(array); }
+
 /* Octave 7 loses the block of the dimensions if it splits the parts after handing that out. */
 static const mwSize *dimensions(const mxArray *array) {
     if (mxIsComplex(array)) mxGetImagData(array);

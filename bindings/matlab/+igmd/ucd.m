@@ -36,10 +36,11 @@ function [F, W, sinr, R, info] = ucd(H, varargin)
 %   See also igmd.gmd.
 
 if nargin == 2 || (nargin > 2 && igmd.internal.is_text(varargin{2}))
-    if ~igmd.internal.is_number(varargin{1}) && ~is_one_for_each_page(varargin{1}, size(H))
+    snr_db = igmd.internal.as_floats(varargin{1}, 'snr_db');
+    if ~igmd.internal.is_number(snr_db) && ~is_one_for_each_page(snr_db, size(H))
         error('igmd:badInput', 'snr_db must be one finite, real number, or have a real number for each page');
     end
-    [W, R, F, info, sinr] = igmd.internal.decompose(H, varargin{1}, varargin(2:end));
+    [W, R, F, info, sinr] = igmd.internal.decompose(H, snr_db, varargin(2:end));
 elseif nargin <= 6 && nargin >= 5 && nargout <= 3
     igmd.internal.require_mex();
     [F, W, sinr] = igmd.internal.igmd_mex('ucd', H, varargin{:});
@@ -50,6 +51,6 @@ end
 
 function answer = is_one_for_each_page(snr_db, sizes)
 [pages, own] = deal(sizes(3:end), size(snr_db));
-answer = isnumeric(snr_db) && isreal(snr_db) && numel(snr_db) > 1 && numel(snr_db) == prod(pages) ...
+answer = isreal(snr_db) && numel(snr_db) > 1 && numel(snr_db) == prod(pages) ...
     && (isvector(snr_db) || isequal(own(own ~= 1), pages(pages ~= 1)));
 end

@@ -2,6 +2,7 @@ function run_tests
 % The package as a user calls it.
 
 tests = {@pages_give_a_gmd_in_their_own_class, @any_numbers_will_do, @options_reach_the_library, ...
+    @objects_are_gathered_or_refused, ...
     @a_bad_page_fails_alone, @the_form_of_gmd_m, @rank_and_scale_of_a_given_svd, @a_ucd_reaches_the_capacity, ...
     @each_page_has_its_own_snr, @the_form_of_ucd_m, @doubts_are_warnings, ...
     @errors_have_identifiers, @calls_leak_nothing, @help_and_the_example_work};
@@ -83,6 +84,27 @@ end
 near(diag(R), [2; 2], eps);
 [~, R] = igmd.gmd(3:4);
 near(R, 5, eps);
+end
+
+function objects_are_gathered_or_refused
+[H, I] = deal(single(channels(2, 2, 3)), eye(2));
+calls = {@(as) igmd.gmd(as(H)), @(as) igmd.gmd(H, 'sweeps', as(1)), @(as) igmd.gmd(H, 'strict', as(true)), ...
+    @(as) igmd.ucd(as(H), 1:3), @(as) igmd.ucd(H, as(10)), @(as) igmd.ucd(H, as(1:3)), ...
+    @(as) igmd.gmd(as(I), I, I), @(as) igmd.gmd(I, as(I), I), @(as) igmd.ucd(I, I, as(I), 2, 1)};
+for call = calls
+    found = call{1}(@numeric_object);
+    assert(isa(found, 'float') && isequal(found, call{1}(@(x) x)));
+    refuses('igmd:badInput', 'numeric_object', @() call{1}(@(x) numeric_object(numeric_object(x))));
+end
+one = numeric_object(1);
+refuses('igmd:badInput', 'tol', @() igmd.gmd(I, I, I, one));
+for numbers = {{one, 1, 1}, {1, one, 1}, {1, 1, one}}
+    refuses('igmd:badInput', 'alpha', @() igmd.ucd(I, I, I, numbers{1}{:}));
+end
+% Only the MEX file can tell that this is an object.
+one.admits_it = false;
+refuses('igmd:badInput', 'call igmd.gmd', @() igmd.gmd(one));
+refuses('igmd:badInput', 'U must', @() igmd.gmd(one, 1, 1));
 end
 
 function options_reach_the_library

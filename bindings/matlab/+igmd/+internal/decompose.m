@@ -12,7 +12,7 @@ if isempty(snr_db)
 elseif isscalar(snr_db)
     [Q, R, S, info, findings, sinr] = igmd.internal.igmd_mex(H, sprintf('%s snr_db=%.17g', options, snr_db));
 else
-    [Q, R, S, info, findings, sinr] = igmd.internal.igmd_mex(H, [options ' snr_db=0'], full(double(snr_db)));
+    [Q, R, S, info, findings, sinr] = igmd.internal.igmd_mex(H, [options ' snr_db=0'], double(snr_db));
 end
 % Arithmetic on integer classes would round and saturate.
 info = struct('rank', double(info.rank), 'sweeps', double(info.sweeps), ...
@@ -52,6 +52,9 @@ for k = 1:2:numel(pairs)
     end
     name = lower(char(pairs{k}));
     value = pairs{k + 1};
+    if isnumeric(value) || islogical(value)
+        value = igmd.internal.as_floats(value, name);
+    end
     if strcmp(name, 'snr_db')
         error('igmd:badOption', 'snr_db is the second argument of igmd.ucd');
     elseif strcmp(name, 'strict')
@@ -68,8 +71,8 @@ for k = 1:2:numel(pairs)
             error('igmd:badOption', '%s is ''%s''; it must be one word', name, value);
         end
         options = [options ' ' name '=' value];
-    elseif (isnumeric(value) || islogical(value)) && isreal(value)
-        numbers = sprintf('%.17g,', full(value));
+    elseif isnumeric(value) && isreal(value)
+        numbers = sprintf('%.17g,', value);
         options = [options ' ' name '=' numbers(1:end - 1)];
     else
         error('igmd:badOption', '%s must be text or real numbers', name);

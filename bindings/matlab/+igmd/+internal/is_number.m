@@ -1,3 +1,3 @@
 function answer = is_number(value)
-answer = (isnumeric(value) || islogical(value)) && isscalar(value) && isreal(value) && isfinite(value);
+answer = isnumeric(value) && isscalar(value) && isreal(value) && isfinite(value);
 end

@@ -7,6 +7,7 @@ function build(library)
 %   that is already built (igmd.lib for Microsoft's compiler), it does not need cargo.
 %
 %   On Windows, Octave and MATLAB with MinGW need: rustup target add x86_64-pc-windows-gnu
+%   In MATLAB, prefer Microsoft's compiler: MinGW 8.1 and older lack GetHostNameW, which recent Rust needs.
 
 package = fileparts(mfilename('fullpath'));
 bindings = fileparts(fileparts(package));
@@ -65,7 +66,8 @@ end
 % Builds the C library, and returns the folder that holds it.
 function folder = run_cargo(bindings, rust_target)
 folder = fullfile(fileparts(bindings), 'target');
-command = sprintf('cargo build --release --locked --manifest-path "%s" --target-dir "%s"', ...
+% The shared library would need a linker, and that of MATLAB's MinGW is not on the PATH.
+command = sprintf('cargo rustc --lib --crate-type staticlib --release --locked --manifest-path "%s" --target-dir "%s"', ...
     fullfile(bindings, 'c', 'Cargo.toml'), folder);
 advice = '';
 if ~isempty(rust_target)

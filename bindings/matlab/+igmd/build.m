@@ -20,6 +20,13 @@ if ispc
     end
 end
 [rust_target, name, system_libraries] = igmd.internal.library_for(compiler);
+if ismac
+    % Rust and MATLAB may be for different CPUs, as Apple silicon also runs Intel's programs.
+    rust_target = 'aarch64-apple-darwin';
+    if ~isempty(regexp(computer('arch'), 'maci64|x86_64', 'once'))
+        rust_target = 'x86_64-apple-darwin';
+    end
+end
 if nargin == 0
     library = fullfile(run_cargo(bindings, rust_target), name);
 end

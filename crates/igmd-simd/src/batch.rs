@@ -89,7 +89,8 @@ impl<P: Precision> Batch<P> {
     ///
     /// For a UCD with an SNR of its own for each matrix, give pairs of a matrix and its SNR in dB:
     /// `matrices.iter().zip(snr_db).collect::<Vec<_>>()`. Each result has the bits of a run at that SNR
-    /// alone. An SNR that is not allowed, such as NaN, fails only its own matrix.
+    /// alone. An SNR that is not allowed, such as NaN, fails only its own matrix. A matrix that `quantize` has
+    /// scaled needs `Mmse::new(snr_db).shift(shift).snr_db()`.
     pub fn run(&mut self, channels: &[impl Channel<P>], factors: &mut Factors<P>) {
         let worker = &mut self.workers[0];
         for all in factors.shares(worker.layout, channels.len(), usize::MAX) {

@@ -89,6 +89,7 @@ impl ScalarBackend for SoftFloat {
 
 /// Rounds `h` to `format`, whatever its scale. Returns the matrix and `shift`, such that
 /// `h` ≈ matrix · 2^`shift`. Add `shift` to the [`exponent`](crate::Gmd::exponent) of its GMD.
+/// For a UCD, also give it to [`Mmse::shift`](crate::Mmse::shift), or the SNR is that of the scaled matrix.
 ///
 /// ```
 /// use igmd_soft::{Matrix, SoftFloat};

@@ -248,6 +248,25 @@ impl Mmse {
         Self { snr_db, has_equal_power: false, levelling: Box::default() }
     }
 
+    /// The same link, for the matrix H/2^`shift` that [`quantize`](crate::ScalarBackend::quantize) returns. That
+    /// matrix needs an [SNR](Self::snr_db) 6.02·`shift` dB higher to give the SINRs of H. Add `shift` to the
+    /// [`exponent`](crate::Ucd::exponent) of the result.
+    ///
+    /// ```
+    /// use igmd_core::{Matrix, Mmse, ucd};
+    /// # let backend = igmd_simd::Native::<f64>::new();
+    ///
+    /// let eighth = Matrix::from_real_rows(&[[0.5]]); // H = 4
+    /// let sinr = ucd(backend, eighth.as_ref(), &Mmse::new(0.0).shift(3))?.sinr;
+    /// assert!((sinr[0] - 16.0).abs() < 1e-12);
+    /// # Ok::<(), igmd_core::Error>(())
+    /// ```
+    #[must_use]
+    pub fn shift(self, shift: i32) -> Self {
+        let gain_db = 20.0 * core::f64::consts::LOG10_2 * f64::from(shift);
+        Self { snr_db: self.snr_db + gain_db, ..self }
+    }
+
     /// Gives each singular value that is used the same power, in place of water-filling.
     #[must_use]
     pub fn equal_power(self) -> Self {

@@ -248,7 +248,7 @@ pub trait ScalarBackend: Backend<Mask = bool> {
 
     /// Rounds the entries of a matrix to this format, whatever their scale. Returns `shift`, such
     /// that `from` ≈ `to` · 2^`shift`. The largest finite part lands near 2¹⁰, which leaves f16 its
-    /// full precision for parts 2²⁴ times smaller.
+    /// full precision for parts 2²⁴ times smaller. A UCD of `to` needs [`Mmse::shift`](crate::Mmse::shift).
     fn quantize(&self, from: &[Complex<f64>], to: &mut [Complex<Self::Real>]) -> i32 {
         // The bits of finite magnitudes are ordered as they are, and compare faster.
         let bits = |x: f64| if x.is_finite() { x.abs().to_bits() } else { 0 };

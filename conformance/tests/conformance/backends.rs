@@ -153,13 +153,15 @@ impl<T: HalfFloat, const MAX_EXPONENT: i32> Tested for Sixteen<T, MAX_EXPONENT> 
     }
 }
 
-/// `eEmM`, or if `CHEAP`, `eEmM:trunc:ftz`.
-pub struct Soft<const E: u32, const M: u32, const CHEAP: bool = false>;
+/// `eEmM`, or if `CHEAP`, `eEmM:trunc:ftz`, or if it only `FLUSHES`, `eEmM:ftz`.
+pub struct Soft<const E: u32, const M: u32, const CHEAP: bool = false, const FLUSHES: bool = CHEAP>;
 pub type E5m3 = Soft<5, 3>;
 pub type E6m9 = Soft<6, 9>;
 pub type Cheap = Soft<7, 18, true>;
 
-impl<const E: u32, const M: u32, const CHEAP: bool> Tested for Soft<E, M, CHEAP> {
+impl<const E: u32, const M: u32, const CHEAP: bool, const FLUSHES: bool> Tested
+    for Soft<E, M, CHEAP, FLUSHES>
+{
     type Backend = SoftFloat;
     type Reference = Faer;
     const RANGE: (i32, i32) = (2 - (1 << (E - 1)), (1 << (E - 1)) - 1);
@@ -168,7 +170,8 @@ impl<const E: u32, const M: u32, const CHEAP: bool> Tested for Soft<E, M, CHEAP>
 
     fn backend() -> SoftFloat {
         let format = SoftFloat::new(E, M).unwrap();
-        if CHEAP { format.truncate().flush_to_zero() } else { format }
+        let format = if CHEAP { format.truncate() } else { format };
+        if FLUSHES { format.flush_to_zero() } else { format }
     }
 
     fn reference() -> Faer {

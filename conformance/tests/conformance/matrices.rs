@@ -131,6 +131,30 @@ pub fn mixed(
     scaled_to(&h, 2f64.powi(random.random_range(exponents)) * random.random_range(1.0..2.0))
 }
 
+/// A Rayleigh matrix of which one column, one row or one entry is multiplied by `gain`. The entry is also
+/// tried alone in the corner of an identity, where no reflection mixes it with others.
+pub fn with_weak_part(shape: Shape, random: &mut ChaCha8Rng, gain: f64) -> Matrix<f64> {
+    let (h, kind) = (rayleigh(shape, random.random()), random.random_range(0..4));
+    let (row, col) = (random.random_range(0..shape.0), random.random_range(0..shape.1));
+    let h = Matrix::from_fn(shape.0, shape.1, |i, j| match kind {
+        0 if j == col => h[(i, j)] * gain,
+        1 if i == row => h[(i, j)] * gain,
+        2 if (i, j) == (row, col) => h[(i, j)] * gain,
+        3 if (i, j) == (0, 1) => h[(i, j)] * gain,
+        3 => f64::from(i == j).into(),
+        _ => h[(i, j)],
+    });
+    scaled_to(&h, 2.5)
+}
+
+/// A gain that takes the squares of a scaled matrix through the underflow of a format, from `bits` above its
+/// smallest normal number 2^`low` to as many below. One in four takes the entries themselves there.
+pub fn underflowing_gain(random: &mut ChaCha8Rng, low: i32, bits: f64) -> f64 {
+    let root = if random.random_ratio(1, 4) { 1.0 } else { 2.0 };
+    // The core scales a matrix to about 2^3 times a Rayleigh one.
+    ((f64::from(low) + random.random_range(-bits - 4.0..bits + 4.0)) / root - 3.0).exp2()
+}
+
 /// The kinds that a large SVD finds hard: many equal, or many zero, singular values.
 pub fn degenerate(shape: Shape, kind: usize, seed: u64) -> (Matrix<f64>, Option<usize>) {
     let size = shape.0.min(shape.1);

@@ -72,6 +72,12 @@ fn small(
     (0..100).map(|_| mixed(shape, random, epsilon, range)).collect()
 }
 
+/// With a column, a row or an entry whose squares are near underflow.
+fn weak(_: usize, random: &mut ChaCha8Rng, epsilon: f64, range: (i32, i32)) -> Vec<Matrix<f64>> {
+    let shape = (random.random_range(1..=8), random.random_range(1..=8));
+    (0..100).map(|_| soft::UNDERFLOWING(shape, random, (epsilon, range.0), range)).collect()
+}
+
 /// Tall and wide, as a base station with many antennas has them.
 fn oblong(
     seed: usize,
@@ -296,7 +302,22 @@ fn bounds_hold_in_every_float() {
     println!("\n| backend | matrices | residual | orthogonality | spread |");
     for options in soft::OPTIONS {
         let (name, count) = (format!("eEmM{options}"), AtomicUsize::new(147 * 400 * 16));
-        report(&name, 1, &count, |_| soft::check_every_width(options, 400));
+        report(&name, 1, &count, |_| soft::check_every_width(options, 400, soft::MIXED));
+    }
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn bounds_hold_where_squares_underflow() {
+    println!("\n| backend | matrices with a weak part | residual | orthogonality | spread |");
+    soak::<Bf16>("bf16", (2000, weak), batched!(igmd_half::Batch::<igmd_half::bf16>::with_isa));
+    soak::<F16>("f16", (2000, weak), batched!(igmd_half::Batch::<igmd_half::f16>::with_isa));
+    soak::<F32>("f32", (10_000, weak), batched!(igmd_nalgebra::Batch::with_isa));
+    soak::<F64>("f64", (4000, weak), batched!(igmd_faer::Batch::with_isa));
+    soak::<Dd>("dd", (200, weak), batched!(soft_batch::<Dd>));
+    for options in soft::OPTIONS {
+        let (name, count) = (format!("eEmM{options}"), AtomicUsize::new(147 * 100 * 16));
+        report(&name, 1, &count, |_| soft::check_every_width(options, 100, soft::UNDERFLOWING));
     }
 }
 

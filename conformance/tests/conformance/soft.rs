@@ -11,7 +11,7 @@ use rand_chacha::ChaCha8Rng;
 use crate::backends::{Bf16, F16, F64, Tested};
 use crate::batches::{beyond_the_gmd, channels};
 use crate::bounds::methods;
-use crate::matrices::mixed;
+use crate::matrices::{Shape, mixed, underflowing_gain, with_weak_part};
 
 /// What stands for ε in the bounds: see docs/precision.md.
 pub fn epsilon(exponent_bits: u32, fraction_bits: u32, truncates: bool) -> f64 {
@@ -67,9 +67,27 @@ fn ratios(h: &Matrix<f64>, gmd: &Gmd<MatrixRef<'_, f64>>, epsilon: f64) -> [f64;
     [errors[0].to_f64(), errors[1].to_f64(), spread.unwrap_or(0.0)].map(|error| error / bound)
 }
 
+/// Draws a matrix for a format of this ε, whose smallest normal number has the given exponent. The largest part
+/// must lie within the two other exponents.
+pub type Draw = fn(Shape, &mut ChaCha8Rng, (f64, i32), (i32, i32)) -> Matrix<f64>;
+pub const MIXED: Draw = |shape, random, (epsilon, _), range| mixed(shape, random, epsilon, range);
+pub const UNDERFLOWING: Draw = |shape, random, (epsilon, low), _| {
+    let gain = underflowing_gain(random, low, -epsilon.log2());
+    with_weak_part(shape, random, gain)
+};
+
+fn check(format: (u32, u32, &str), seed: u64, method: Option<Method>) -> [f64; 3] {
+    check_drawn(format, seed, method, MIXED)
+}
+
 /// Holds 16 matrices to the bounds, or for a UCD, a GTD or several users to finite results, in lanes that agree
 /// with one at a time. Returns the worst ratios.
-fn check((e, m, options): (u32, u32, &str), seed: u64, method: Option<Method>) -> [f64; 3] {
+fn check_drawn(
+    (e, m, options): (u32, u32, &str),
+    seed: u64,
+    method: Option<Method>,
+    draw: Draw,
+) -> [f64; 3] {
     let format: SoftFloat = format!("e{e}m{m}{options}").parse().unwrap();
     let (top, mut random) = ((1 << (e - 1)) - 1, ChaCha8Rng::seed_from_u64(seed));
     let most = [4, 8, 8, 16][random.random_range(0..4)];
@@ -79,7 +97,7 @@ fn check((e, m, options): (u32, u32, &str), seed: u64, method: Option<Method>) -
     let has_users = !igmd_core::plumbing::users(&method).is_empty();
     let is_gmd = !matches!(method, Method::Mmse(_)) && method.ratios().is_none() && !has_users;
     let range = if is_gmd { (1 - top, top) } else { (-4, 8) };
-    let draw = |_| mixed(shape, &mut random, 0.5f64.powi(m as i32), range);
+    let draw = |_| draw(shape, &mut random, (0.5f64.powi(m as i32), 1 - top), range);
     let channels = [(); 16].map(draw).map(|h| h.as_ref().map(|&x| format.constant(x)));
     let [factors, alone] = [(Isa::best(), 16), (Isa::Scalar, 1)].map(|(isa, count)| {
         let (mut factors, batch) =
@@ -117,14 +135,14 @@ fn check((e, m, options): (u32, u32, &str), seed: u64, method: Option<Method>) -
 }
 
 /// The worst ratios of `groups` in every format with these options.
-pub fn check_every_width(options: &str, groups: u64) -> [f64; 3] {
+pub fn check_every_width(options: &str, groups: u64, draw: Draw) -> [f64; 3] {
     use rayon::prelude::*;
 
     let widths: Vec<_> = (5..=11).flat_map(|e| (3..=23).map(move |m| (e, m))).collect();
     let count = widths.len() as u64;
     let group = |seed| {
         let (e, m) = widths[(seed % count) as usize];
-        check((e, m, options), seed, None)
+        check_drawn((e, m, options), seed, None, draw)
     };
     (0..groups * count).into_par_iter().map(group).reduce(|| [0.0; 3], crate::soak::larger)
 }
@@ -134,7 +152,39 @@ pub const OPTIONS: [&str; 4] = ["", ":ftz", ":trunc", ":trunc:ftz"];
 #[test]
 fn every_format_keeps_to_its_bounds() {
     for options in OPTIONS {
-        check_every_width(options, 2);
+        check_every_width(options, 2, MIXED);
+        check_every_width(options, 2, UNDERFLOWING);
+    }
+}
+
+#[test]
+fn a_matrix_of_subnormals_is_right_or_out_of_range() {
+    for (m, options) in [10, 12, 13, 23].into_iter().flat_map(|m| [(m, ""), (m, ":trunc")]) {
+        let format: SoftFloat = format!("e5m{m}{options}").parse().unwrap();
+        for exponent in -14 - m..-8 {
+            let h = Matrix::from_real_rows(&[[2f64.powi(exponent)]]);
+            let gain = igmd_soft::gmd(format, h.as_ref())
+                .map(|it| it.r[(0, 0)].re * 2f64.powi(it.exponent));
+            assert_eq!(
+                gain,
+                if exponent < -26 { Err(Error::OutOfRange) } else { Ok(h[(0, 0)].re) }
+            );
+        }
+    }
+}
+
+#[test]
+fn a_flushed_square_spoils_no_rotation_or_reflection() {
+    let format: SoftFloat = "e7m12:ftz".parse().unwrap();
+    let mut corner = Matrix::from_real_rows(&[[1.0, 3e-11], [0.0, 1.0]]);
+    corner[(0, 1)].im = 2e-11;
+    for h in [Matrix::from_real_rows(&[[2e-11, 1.0], [3e-11, 1.0]]), corner] {
+        let h = h.as_ref().map(|&x| format.constant(x));
+        for method in [Exact::auto(), Exact::svd(), Exact::paired()] {
+            let gmd = igmd_soft::gmd_with(format, h.as_ref(), &method).unwrap();
+            let ratios = ratios(&h, &gmd.as_ref(), epsilon(7, 12, false));
+            assert!(ratios.iter().all(|&it| it <= 1.0), "{h:?}, {method:?}: {ratios:?}");
+        }
     }
 }
 

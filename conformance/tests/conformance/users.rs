@@ -7,9 +7,9 @@ use igmd_core::{
 use igmd_faer::faer::{self, Mat};
 use igmd_study::measure;
 
-use crate::backends::{F64, Real, Tested, for_every_backend};
+use crate::backends::{F16, F32, F64, Real, Soft, Tested, for_every_backend};
 use crate::bounds::{KERNELS, limits, round};
-use crate::matrices::{self, rayleigh, to_faer};
+use crate::matrices::{self, rayleigh, scaled_to, to_faer};
 
 for_every_backend!(bounds_hold_for_each_user, a_far_user_keeps_its_accuracy, a_low_rank_fails);
 
@@ -107,6 +107,47 @@ fn a_far_user_keeps_its_accuracy<T: Tested>() {
         for method in methods(&users) {
             check::<T>(&with_far_user(&h, &users, far, gain), &users, &method).unwrap();
         }
+    }
+}
+
+/// Lowers one user until it is lost. Returns the least loss in dB at which a matrix was out of range.
+fn far_user_limit<T: Tested>(most_db: u32) -> u32 {
+    let mut limit = most_db;
+    for seed in 0..600 {
+        let (users, db) = ([2, 2], most_db * seed / 600);
+        let h = with_far_user(
+            &rayleigh((4, 4), seed.into()),
+            &users,
+            seed as usize % 2,
+            10f64.powf(-f64::from(db) / 20.0),
+        );
+        let (h, method) =
+            (scaled_to(&h, 2f64.powi(T::RANGE.1 - 4)), &methods(&users)[seed as usize % 9]);
+        match check::<T>(&h, &users, method) {
+            Err(Error::OutOfRange) => limit = limit.min(db),
+            Err(error) => assert_eq!(error, Error::RankDeficient),
+            Ok(_) => {}
+        }
+        let mmse = Mmse::new(f64::from(db + seed % 20) - 6.0 * f64::from(T::RANGE.1 - 4));
+        let errors = mmse_ratios::<T>(&h, &users, &mmse).unwrap_or_default();
+        assert!(errors.iter().all(|&error| error <= 1.0), "{db} dB, {mmse:?}: {errors:?}");
+    }
+    limit
+}
+
+#[test]
+fn a_user_near_underflow_keeps_its_bound_or_is_out_of_range() {
+    let limits = [
+        far_user_limit::<Soft<5, 10, false, true>>(150),
+        far_user_limit::<F16>(180),
+        far_user_limit::<Soft<6, 20, true>>(300),
+        far_user_limit::<Soft<7, 12, false, true>>(500),
+        far_user_limit::<F32>(1000),
+    ];
+    for (limit, expected) in
+        limits.into_iter().zip([80..100, 100..125, 110..140, 340..375, 770..800])
+    {
+        assert!(expected.contains(&limit), "{limits:?}");
     }
 }
 

@@ -27,7 +27,8 @@ pub enum Error {
     },
     /// An entry is NaN or infinite.
     NonFinite,
-    /// R, or the W of a UCD, is too large or too small for the number format.
+    /// R, or the W of a UCD, is too large or too small for the number format. So is the R of
+    /// a user that is too far below the strongest.
     OutOfRange,
     /// A QR or V-BLAST start, a GMD for several users, or CORDIC's exact method, met a matrix of less than full rank.
     RankDeficient,
@@ -121,7 +122,10 @@ impl fmt::Display for Error {
             }
             Self::NonFinite => write!(f, "the matrix holds NaN or infinity"),
             Self::OutOfRange => {
-                write!(f, "R overflows or underflows the number format; scale the matrix first")
+                write!(
+                    f,
+                    "R overflows or underflows the number format; scale the matrix first, or each user's rows"
+                )
             }
             Self::RankDeficient => write!(
                 f,

@@ -130,7 +130,20 @@ impl Format {
 
     /// The base-2 logarithm of the smallest norm that is computed to full precision.
     pub(crate) const fn smallest_norm_exponent(self) -> i32 {
-        if self.is_narrow() { self.min_exponent } else { self.min_exponent / 2 }
+        match (self.is_narrow(), self.has_subnormals) {
+            (true, _) => self.min_exponent,
+            (false, true) => self.min_exponent / 2,
+            // A square that is flushed must be below the last bit of the sum.
+            (false, false) => (self.min_exponent + self.bits as i32) / 2,
+        }
+    }
+
+    /// The base-2 logarithm of the smallest number beside which an underflow is an error of a few ε.
+    pub(crate) const fn smallest_precise_exponent(self) -> i32 {
+        match self.has_subnormals {
+            true => self.min_exponent - 2,
+            false => self.min_exponent - self.epsilon_exponent() - 1,
+        }
     }
 
     /// The base-2 logarithm of the largest ‖H‖_F for which the starts and stages stay in range.

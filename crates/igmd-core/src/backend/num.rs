@@ -194,7 +194,8 @@ pub(crate) fn polar<'b, B: Backend>(
     let backend = x.backend;
     let (zero, one) = (backend.lit(0.0), backend.lit(1.0));
     let (valid, length, c, s);
-    if backend.format().is_narrow() {
+    // Without subnormals, one square could be flushed beside another that is hardly larger.
+    if backend.format().is_narrow() || !backend.format().has_subnormals {
         let large = x.abs().max(&y.abs());
         let (x, y) = (x / &large, y / &large);
         let norm = (&y * &y).plus(&x, &x).sqrt();

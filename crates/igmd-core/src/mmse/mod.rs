@@ -201,7 +201,7 @@ impl<T: Clone> Link<T> {
                 *entry = scale(b, entry, &inverse);
             }
         }
-        report.out_of_range = (has_signal & fails).bits();
+        report.out_of_range |= (has_signal & fails).bits();
     }
 }
 

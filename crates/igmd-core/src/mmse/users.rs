@@ -56,6 +56,7 @@ impl<T: Clone> Link<T> {
                 }
                 alphas[k] = select(is_heard, &(total / &signal * disturbance), &one).value;
                 self.amplitudes[k] = b.mul(&signal.value, &units[k]);
+                is_sound = is_sound & b.num(&self.amplitudes[k]).is_positive();
             }
 
             let root = b.lit(size as f64).sqrt();

@@ -15,7 +15,7 @@ use alloc::vec::Vec;
 
 use self::report::Report;
 use self::route::{Route, Schedule, Start};
-use self::scale::{Scale, level_for, normalize};
+use self::scale::{Scale, highest_level, level_for, normalize};
 use self::two_by_two::two_by_two;
 use self::users::Users;
 use crate::api::matrix::filled;
@@ -94,6 +94,9 @@ impl<T: Clone> Pipeline<T> {
             level = level.min(2);
             computed = if computed.has_q() { FactorSet::Qrs } else { FactorSet::Rs };
             link = Some(Link::new(b, mmse, rows, streams)?);
+        } else if options.users.is_some() && !b.format().has_subnormals {
+            // This leaves the most room below the strongest user.
+            level = highest_level(b.format(), rows * cols);
         }
         let new_urv = |size| Urv::new((rows, cols), size, computed, &zero);
         let mut urv = new_urv(size.max(streams))?;
@@ -394,7 +397,7 @@ impl<T: Clone> Pipeline<T> {
         self.count_streams(b);
         let Self { urv, report, .. } = self;
         let underflows = scale.level_subnormal_diagonal(b, urv);
-        report.out_of_range = (underflows | scale.restore(b, &mut urv.r, report)).bits();
+        report.out_of_range |= (underflows | scale.restore(b, &mut urv.r, report)).bits();
         self.cut_r_to_streams();
     }
 

@@ -13,12 +13,12 @@ const LEVEL: i32 = 4;
 pub(crate) struct Scale<B: Backend> {
     unit: B::Real,
     lowered: i32,
+    boost: i32,
     boosted: B::Mask,
 }
 
-#[inline(always)]
-fn boost<B: Backend>(b: &B) -> i32 {
-    (b.format().bits() as i32 + LEVEL).min(b.format().max_exponent)
+fn log2(count: usize) -> i32 {
+    (usize::BITS - (count - 1).leading_zeros()) as i32
 }
 
 /// The t for which a matrix of this shape has its largest part scaled into [2ᵗ, 2ᵗ⁺¹).
@@ -27,13 +27,17 @@ fn boost<B: Backend>(b: &B) -> i32 {
 ///
 /// [`Error::TooLarge`] if keeping ‖H‖_F in range could push the weakest stream out of it.
 pub(crate) fn level_for(format: Format, rows: usize, cols: usize) -> Result<i32, Error> {
-    let log2 = |count: usize| (usize::BITS - (count - 1).leading_zeros()) as i32;
     // A user's Ω may multiply two entries of a QR's diagonal.
     let for_products = (format.max_exponent - 3 - log2(rows.max(cols))).div_euclid(2).max(0);
     let for_norm = format.largest_norm_exponent() - 2 - log2(rows * cols) / 2;
     let level = LEVEL.min(for_products).min(for_norm);
     let weakest = level + format.smallest_ratio_exponent();
     if weakest < format.smallest_norm_exponent() { Err(Error::TooLarge) } else { Ok(level) }
+}
+
+/// The highest level at which the norm of so many entries is in range.
+pub(crate) fn highest_level(format: Format, entries: usize) -> i32 {
+    format.max_exponent.min(15) - 2 - (log2(entries) + 1) / 2
 }
 
 /// Scales `entries` to the [`level_for`] their shape. Lanes that hold NaN or infinity become zero.
@@ -50,13 +54,18 @@ pub(crate) fn normalize<B: Backend>(
         largest = largest.max(&largest_part(b, x));
         finite = finite & is_finite(b, x);
     }
-    let boosted = !finite | largest.lt(&b.two_to(b.format().min_exponent + LEVEL + 1));
+    let boost = (b.format().bits() as i32 + level.max(LEVEL)).min(b.format().max_exponent);
+    let boosted = !finite | largest.lt(&b.two_to(b.format().min_exponent + level.max(LEVEL) + 1));
     if boosted.any() {
         report.non_finite |= (!finite).bits();
-        keep_where(b, finite, entries);
-        let factor = select(boosted, &b.two_to(boost(b)), &b.lit(1.0));
+        let factor = select(boosted, &b.two_to(boost), &b.lit(1.0));
+        largest = largest * &factor;
+        // With five bits of exponent and many of fraction, the boost cannot lift the last subnormals.
+        let is_lifted = !largest.lt(&b.two_to(level - b.format().max_exponent));
+        report.out_of_range |= (largest.is_positive() & !is_lifted).bits();
+        keep_where(b, finite & (is_lifted | !largest.is_positive()), entries);
         multiply(b, entries, &factor.value);
-        largest = select(finite & largest.is_positive(), &(largest * factor), &b.lit(1.0));
+        largest = select(finite & is_lifted & largest.is_positive(), &largest, &b.lit(1.0));
     }
 
     let binade = largest.binade();
@@ -69,7 +78,7 @@ pub(crate) fn normalize<B: Backend>(
     if level < first {
         multiply(b, entries, &b.power_of_two(level - first));
     }
-    Scale { unit: (binade * b.two_to(-level.max(0))).value, lowered: -level.min(0), boosted }
+    Scale { unit: (binade * b.two_to(-level.max(0))).value, lowered: -level.min(0), boost, boosted }
 }
 
 #[inline(always)]
@@ -91,7 +100,7 @@ impl<B: Backend> Scale<B> {
             x = b.mul(&x, &b.power_of_two(self.lowered));
         }
         if self.boosted.any() {
-            b.select(self.boosted, &b.mul(&x, &b.power_of_two(-boost(b))), &x)
+            b.select(self.boosted, &b.mul(&x, &b.power_of_two(-self.boost)), &x)
         } else {
             x
         }
@@ -100,7 +109,7 @@ impl<B: Backend> Scale<B> {
     /// The product of the two parts of `factors`, from the units of H to those of the scaled matrix.
     #[inline(always)]
     pub fn scaled_product(&self, b: &B, factors: &[B::Real; 2]) -> B::Real {
-        let boost = select(self.boosted, &b.two_to(boost(b)), &b.lit(1.0));
+        let boost = select(self.boosted, &b.two_to(self.boost), &b.lit(1.0));
         let first = b.num(&factors[0]) * b.two_to(-self.lowered) / b.num(&self.unit);
         (first * (b.num(&factors[1]) * boost)).value
     }
@@ -129,7 +138,7 @@ impl<B: Backend> Scale<B> {
         let mut overflows = !b.every_lane();
         if b.format().keeps_exponent {
             report.add_exponent(b.every_lane().bits(), self.lowered);
-            report.add_exponent(self.boosted.bits(), -boost(b));
+            report.add_exponent(self.boosted.bits(), -self.boost);
             add_exponent(b, &b.num(&self.unit), report);
             return overflows;
         }

@@ -183,9 +183,10 @@ impl<T: Clone> Pipeline<T> {
     fn finish_users<B: Backend<Real = T>>(&mut self, b: &B, users: &Users<T>, scale: &Scale<B>) {
         vectorized!(b, {
             users.restore(b, &mut self.urv.r);
-            let mut is_kept = b.every_lane();
+            let (least, mut is_kept) =
+                (b.two_to(b.format().smallest_precise_exponent()), b.every_lane());
             for k in 0..self.streams {
-                is_kept = is_kept & self.urv.has_stream(b, k);
+                is_kept = is_kept & least.lt(&self.urv.diagonal(b, k));
             }
             self.restore(b, scale);
             self.report.out_of_range |= (!is_kept).bits();

@@ -186,8 +186,14 @@ fn nothing_doubtful_is_read_silently() {
         ("0,1\n0.5,1.5\n2.5,3.5", Ambiguous, "number the columns"),
         ("# Created by Octave 7\n1 2", Unsupported, "save -v7"),
         ("%%MatrixMarket matrix array\n2 1\n", Unsupported, "mmread"),
+        ("# Hz S MA R 50\n1e9 0.1 10\n2e9 0.2 15", Unsupported, "Touchstone"),
+        ("! VNA\r\n#ghz\tri ! options\r\n1 0.1 0", Unsupported, "Touchstone"),
+        ("[Version] 2.0\n# Z R 75.0\n1 0.1 0", Unsupported, "Touchstone"),
     ] {
         assert_fails(parse(text), kind, phrase);
+    }
+    for comment in ["# H", "# H dB", "# GHz", "# H 2 2", "# H at 2.4 GHz", "# 2.4 GHz"] {
+        assert_is_clean_twin(format!("{comment}\n{CLEAN}").as_bytes());
     }
 }
 

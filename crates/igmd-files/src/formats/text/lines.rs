@@ -28,6 +28,13 @@ pub(super) fn significant(text: &str) -> Result<Vec<Line<'_>>> {
         if let Some((_, what)) = FOREIGN.iter().find(|(mark, _)| line.starts_with(mark)) {
             fail!(Unsupported, "this is {what}");
         }
+        if is_touchstone_options(line) {
+            fail!(
+                Unsupported,
+                "this is a Touchstone file, whose rows start with a frequency; read it with scikit-rf \
+                 or MATLAB's sparameters, and save the matrices as .npy or .mat"
+            );
+        }
         let text = without_comment(line);
         if text.contains(|c: char| !c.is_whitespace() && !",;\"".contains(c)) {
             lines.push(Line { number, text });
@@ -35,6 +42,21 @@ pub(super) fn significant(text: &str) -> Result<Vec<Line<'_>>> {
         }
     }
     Ok(lines)
+}
+
+/// Such as `# GHz S RI R 50`, where any word may be left out. One or two words can also head a table.
+fn is_touchstone_options(line: &str) -> bool {
+    let Some(options) = line.trim_start().strip_prefix('#') else { return false };
+    let options = options.split('!').next().unwrap_or_default().to_ascii_lowercase();
+    let count = |known: &[&str]| options.split_whitespace().filter(|it| known.contains(it)).count();
+    let (units, forms) = (count(&["hz", "khz", "mhz", "ghz"]), count(&["db", "ma", "ri"]));
+    let ohms = options
+        .split_whitespace()
+        .skip_while(|&it| it != "r")
+        .filter(|it| it.parse::<f64>().is_ok());
+    let (ohms, words) = (ohms.count(), options.split_whitespace().count());
+    units + forms + ohms + count(&["s", "y", "z", "h", "g", "r"]) == words
+        && (words > 1 && units == 1 || words > 2 && (forms == 1 || ohms > 0))
 }
 
 /// The text of the comment that stands directly above a line.

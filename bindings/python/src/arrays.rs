@@ -26,15 +26,21 @@ pub struct Input {
 
 impl Input {
     pub fn new(array: &Bound<'_, PyUntypedArray>) -> PyResult<Self> {
-        if array.dtype().char() == b'e' {
-            let widened = Self::new(array.call_method1("astype", ("float64",))?.cast()?)?;
-            return Ok(Self { stack: widened.stack.rounded_to(Format::F16.bits()), ..widened });
-        }
         Self::of::<Complex<f32>>(array, EntryType::C32)
             .or_else(|| Self::of::<Complex<f64>>(array, EntryType::C64))
             .or_else(|| Self::of::<f32>(array, EntryType::F32))
             .or_else(|| Self::of::<f64>(array, EntryType::F64))
-            .unwrap_or_else(|| Err(PyTypeError::new_err("H must hold f32 or f64, real or complex")))
+            .unwrap_or_else(|| Self::widened(array))
+    }
+
+    fn widened(array: &Bound<'_, PyUntypedArray>) -> PyResult<Self> {
+        let format = match array.dtype().to_string().as_str() {
+            "float16" => Format::F16,
+            "bfloat16" => Format::BF16,
+            _ => return Err(PyTypeError::new_err("H must hold floats, real or complex")),
+        };
+        let widened = Self::new(array.call_method1("astype", ("float64",))?.cast()?)?;
+        Ok(Self { stack: widened.stack.rounded_to(format.bits()), ..widened })
     }
 
     /// `None` if its entries are of another type.

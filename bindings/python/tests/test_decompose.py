@@ -455,6 +455,38 @@ def test_an_out_that_does_not_fit_is_refused_and_left_alone():
     assert np.all(good == 9)
 
 
+@pytest.mark.parametrize("backend", ["f64", "dd"])
+def test_out_is_refused_exactly_if_it_overlaps_itself(backend):
+    random = np.random.default_rng(0)
+    h = random.standard_normal((2, 3, 2, 2))
+    expected, refused = igmd.gmd(h, backend=backend).R, 0
+    for _ in range(300):
+        strides = 4 * random.integers(-60, 61, 4)
+        out = np.lib.stride_tricks.as_strided(np.zeros(400)[200:], h.shape, strides)
+        if np.diff(np.sort(strides @ np.indices(h.shape).reshape(4, -1))).min() < 8:
+            refused += 1
+            with pytest.raises(ValueError, match="overlap"):
+                igmd.gmd(h, backend=backend, out=(None, out, None))
+        else:
+            assert np.array_equal(igmd.gmd(h, backend=backend, out=(None, out, None)).R, expected)
+    assert 50 < refused < 280
+
+
+@pytest.mark.parametrize("name", ["bfloat16", "float8_e4m3fn", "int4"])
+def test_the_types_of_jax_are_read(name):
+    h = np.array([[4.0, 1.0], [0.0, 1.0]])
+    narrow = h.astype(getattr(pytest.importorskip("ml_dtypes"), name))
+    for given in (narrow, np.ma.array(narrow)):
+        assert np.array_equal(igmd.gmd(given, backend="bf16").R, igmd.gmd(h, backend="bf16").R)
+    assert np.allclose(igmd.gmd_from_svd(np.eye(2), narrow[0], np.eye(2)).R.diagonal(), 2)
+
+
+def test_the_rounding_of_bfloat16_is_doubted():
+    h = np.outer([1, 0.3], [1, 0.7]).astype(pytest.importorskip("ml_dtypes").bfloat16)
+    with pytest.warns(RuntimeWarning, match="rounding errors"):
+        igmd.gmd(h)
+
+
 def test_a_call_is_not_changed_by_those_before_it(channels):
     h = channels(17, 17)
     calls = [

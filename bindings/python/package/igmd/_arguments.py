@@ -61,7 +61,17 @@ def as_out(out: Any, names: str, h: NDArray[Any]) -> list[tuple[NDArray[Any], bo
         raise TypeError("out must hold NumPy arrays that can be written, or None")
     if any(np.shares_memory(x, y) for x, y in combinations(arrays, 2)):
         raise ValueError("out has arrays that overlap")
+    if any(map(_overlaps_itself, arrays)):
+        raise ValueError("out has an array whose entries overlap")
     return [None if x is None else (x, sum(np.may_share_memory(x, y) for y in (h, *arrays)) == 1) for x in out]
+
+
+def _overlaps_itself(array: NDArray[Any]) -> bool:
+    """Two entries in one place can be moved together, until one is first on the axis where they part."""
+    if array.flags.forc:
+        return False
+    parts = (array[(0,) * axis] for axis in range(array.ndim))
+    return any(np.shares_memory(part[:1], part[1:]) for part in parts)
 
 
 def as_svd(U: ArrayLike, s: ArrayLike, Vh: ArrayLike) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
@@ -89,12 +99,13 @@ def as_svd(U: ArrayLike, s: ArrayLike, Vh: ArrayLike) -> tuple[NDArray[Any], NDA
 def as_numbers(given: ArrayLike, name: str) -> NDArray[Any]:
     """An array of floats, real or complex, with NaN for what is masked."""
     array = given if type(given) is np.ndarray else np.asarray(_unmasked(given))
-    if array.dtype in _READABLE:
+    if array.dtype in _READABLE or array.dtype.name == "bfloat16":
         return array
     kind = array.dtype.kind
-    if kind not in "biufcO":
+    # The other types of ml_dtypes, such as float8, have no kind of their own.
+    if kind not in "biufcO" and not np.can_cast(array.dtype, np.complex128):
         raise TypeError(f"{name} holds {array.dtype}; it must hold numbers")
-    is_complex = kind == "c" or (kind == "O" and any(np.iscomplexobj(entry) for entry in array.flat))
+    is_complex = any(map(np.iscomplexobj, array.flat)) if kind == "O" else not np.can_cast(array.dtype, np.longdouble)
     code = array.dtype.char if array.dtype.char in "efF" else "D" if is_complex else "d"
     return with_default_floats(lambda: array.astype(code))
 

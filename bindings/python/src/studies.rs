@@ -1,8 +1,9 @@
 //! `compare`, `ber`, `rate` and `design`.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread;
 
-use igmd_engine::front::{Options, with_default_floats};
+use igmd_engine::front::{Options, useful_threads, with_default_floats};
 use igmd_engine::{Channels, Method};
 use igmd_tables::lists::distinct;
 use igmd_tables::table::{BACKEND, BER, CHANNELS, COMPARE, DESIGN, RATE, THREADS};
@@ -94,13 +95,22 @@ fn run(name: &str, channels: Loan, texts: Texts, log: &Log) -> Result<Vec<Column
         let (count, most) = (source.count(), limits::CHANNELS);
         return Err(Refusal::Data(format!("H holds {count} matrices; a study takes 1 to {most}")));
     }
-    // The pool ends with the call: rayon's global one would hang after a fork.
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(options.get(&THREADS).unwrap_or(0))
-        .build_scoped(rayon::ThreadBuilder::run, |pool| {
-            pool.install(|| study(&options, source, log))
-        })
+    on_own_threads(options.get(&THREADS).unwrap_or(0), || study(&options, source, log))
         .map_err(|error| Refusal::Memory(format!("cannot start the threads: {error}")))?
+}
+
+/// Runs `work` on a pool that ends with the call: rayon's global one would hang after a fork.
+fn on_own_threads<T: Send>(
+    count: usize,
+    work: impl FnOnce() -> T + Send,
+) -> Result<T, rayon::ThreadPoolBuildError> {
+    let mut threads = Vec::new();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(useful_threads(count));
+    let pool = pool
+        .spawn_handler(|it| thread::Builder::new().spawn(|| it.run()).map(|it| threads.push(it)));
+    let result = pool.build().map(|pool| pool.install(work));
+    threads.into_iter().for_each(|thread| _ = thread.join());
+    result
 }
 
 /// What the study's threads tell the caller's.

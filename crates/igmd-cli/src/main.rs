@@ -15,6 +15,7 @@ mod table;
 use std::process::ExitCode;
 
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
+use igmd_engine::front::useful_threads;
 use igmd_tables::table::{BER, DECOMPOSE, DESIGN, RATE};
 
 use crate::cli::{Cli, Command};
@@ -40,7 +41,7 @@ fn main() -> ExitCode {
 
 fn run(cli: Cli, matches: &ArgMatches) -> Result<(), Failure> {
     rayon::ThreadPoolBuilder::new()
-        .num_threads(cli.threads.unwrap_or(0))
+        .num_threads(useful_threads(cli.threads.unwrap_or(0)))
         .build_global()
         .map_err(|error| Failure::Data(format!("cannot start the threads: {error}")))?;
 

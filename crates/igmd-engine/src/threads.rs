@@ -2,6 +2,7 @@
 
 use std::num::NonZero;
 use std::ops::Range;
+use std::panic::resume_unwind;
 use std::sync::{LazyLock, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -20,6 +21,11 @@ const LEAST_PRODUCTS: usize = 1 << 21;
 /// Asking the system takes as long as a small job.
 static CORES: LazyLock<usize> =
     LazyLock::new(|| thread::available_parallelism().map_or(1, NonZero::get));
+
+/// As many of the `requested` threads as are of any use. Each takes address space for its stack and its heap.
+pub fn useful_threads(requested: usize) -> usize {
+    if requested > 1 { requested.min(4 * *CORES) } else { requested }
+}
 
 /// Decomposes these matrices into the room for them.
 type Work<'a> = &'a (dyn Fn(Range<usize>, Output<'_>) -> Result<(), Error> + Sync);
@@ -40,7 +46,7 @@ impl Plan {
         work: Work<'_>,
     ) -> Result<(), Error> {
         let (layout, size, mut done) = (self.layout, self.group_size(), 0);
-        let mut threads = self.threads.map_or(1, NonZero::get);
+        let mut threads = useful_threads(self.threads.map_or(1, NonZero::get));
         if self.threads.is_none() && count > size {
             let products = layout.rows * layout.cols * layout.rows.min(layout.cols);
             threads = count.saturating_mul(products) / LEAST_PRODUCTS;
@@ -99,11 +105,14 @@ impl Plan {
             }
         };
         thread::scope(|scope| {
-            for _ in 1..threads {
-                // If no more threads can start, fewer do the work.
-                _ = thread::Builder::new().spawn_scoped(scope, drain);
-            }
+            // If no more threads can start, fewer do the work.
+            let start = |_| thread::Builder::new().spawn_scoped(scope, drain).ok();
+            let others: Vec<_> = (1..threads).map_while(start).collect();
             drain();
+            // The scope waits only for their work, and a caller may unload the library next.
+            for other in others {
+                other.join().unwrap_or_else(|panic| resume_unwind(panic));
+            }
         });
         lock(&queue).failure.take().map_or(Ok(()), Err)
     }

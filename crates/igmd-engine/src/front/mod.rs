@@ -20,3 +20,4 @@ pub use self::key::{About, Key, Row, Table};
 pub use self::names::Named;
 pub use self::options::Options;
 pub use crate::stack::extent;
+pub use crate::threads::useful_threads;

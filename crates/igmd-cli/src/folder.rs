@@ -1,9 +1,9 @@
-//! The folder of `-o DIR`.
+//! The folder of `-o DIR`. Its files are collected, and then saved together.
 
 use std::path::{Path, PathBuf};
 
 use crate::args::StudyArgs;
-use crate::console;
+use crate::console::{self, say};
 use crate::failure::Failure;
 use crate::plot::Plot;
 use crate::table::Table;
@@ -11,19 +11,21 @@ use crate::table::Table;
 pub struct Folder {
     path: PathBuf,
     input: Option<PathBuf>,
-    written: Vec<String>,
+    files: Vec<(PathBuf, String)>,
 }
 
 impl Folder {
-    /// Makes the folder now, so that a bad path fails before the work and not after it.
+    /// Makes the folder and tries it now, so that a bad path fails before the work and not after it.
     pub fn new(path: &Path, input: Option<&Path>) -> Result<Self, Failure> {
-        std::fs::create_dir_all(path).map_err(|error| {
-            Failure::Usage(format!(
-                "{}: cannot be used as the output folder: {error}",
-                path.display()
-            ))
-        })?;
-        Ok(Self { path: path.to_owned(), input: input.map(Path::to_owned), written: Vec::new() })
+        std::fs::create_dir_all(path).and_then(|()| tempfile::tempfile_in(path)).map_err(
+            |error| {
+                // The full text would name the temporary file.
+                let (path, cause) = (path.display(), error.to_string());
+                let cause = cause.split(" at path ").next().unwrap_or_default();
+                Failure::Usage(format!("{path}: cannot be used as the output folder: {cause}"))
+            },
+        )?;
+        Ok(Self { path: path.to_owned(), input: input.map(Path::to_owned), files: Vec::new() })
     }
 
     /// The folder of a study, if one was asked for.
@@ -31,38 +33,60 @@ impl Folder {
         output.as_ref().map(|path| Self::new(path, source.input.as_deref())).transpose()
     }
 
-    pub fn save_table(&mut self, name: &str, table: &Table) -> Result<(), Failure> {
-        self.save(format!("{name}.csv"), &table.csv())
+    pub fn add(&mut self, name: &str, text: String) {
+        self.files.push((self.path.join(name), text));
     }
 
-    pub fn save_plot(&mut self, name: &str, plot: &Plot) -> Result<(), Failure> {
+    pub fn add_table(&mut self, name: &str, table: &Table) {
+        self.add(&format!("{name}.csv"), table.csv());
+    }
+
+    pub fn add_plot(&mut self, name: &str, plot: &Plot) -> Result<(), Failure> {
+        let name = format!("{name}.svg");
         if plot.is_empty() {
             console::warn(format_args!(
-                "{name}.svg is left out: a log axis can show none of its values"
+                "{name} is left out: a log axis can show none of its values"
             ));
-            return Ok(());
+            self.warn_of_leftovers([name]);
+        } else {
+            self.add(&name, plot.svg()?);
         }
-        self.save(format!("{name}.svg"), &plot.svg()?)
+        Ok(())
     }
 
-    pub fn save(&mut self, name: String, text: &str) -> Result<(), Failure> {
-        let path = self.path.join(&name);
-        if self
-            .input
-            .as_ref()
-            .is_some_and(|input| same_file::is_same_file(input, &path).unwrap_or(false))
-        {
+    /// Of those `names` that the folder holds, and this run has not added.
+    pub fn warn_of_leftovers(&self, names: impl IntoIterator<Item: AsRef<Path>>) {
+        for path in names.into_iter().map(|name| self.path.join(name)) {
+            if path.exists() && self.files.iter().all(|file| file.0 != path) {
+                console::warn(format_args!("{} is left from an earlier run", path.display()));
+            }
+        }
+    }
+
+    /// Returns the line that lists the files.
+    pub fn save(self) -> Result<String, Failure> {
+        let paths = self.files.iter().map(|file| &file.0);
+        let is_input = |path: &&PathBuf| {
+            self.input.iter().any(|input| same_file::is_same_file(input, path).unwrap_or(false))
+        };
+        if let Some(path) = paths.clone().find(is_input) {
             return Err(Failure::Usage(format!(
                 "{}: is the input, and is not replaced; choose another folder",
                 path.display()
             )));
         }
-        igmd_files::write_atomically(&path, |file| file.write_all(text.as_bytes()))?;
-        self.written.push(name);
-        Ok(())
+        igmd_files::write_together(&self.files)?;
+        let names: Vec<_> = paths.filter_map(|path| path.file_name()?.to_str()).collect();
+        Ok(format!("\nwrote to {}: {}", self.path.display(), names.join(", ")))
     }
+}
 
-    pub fn summary(&self) -> String {
-        format!("\nwrote to {}: {}", self.path.display(), self.written.join(", "))
-    }
+/// Saves the results and prints them. If one of the two fails, the other is still done.
+pub fn save_and_print(
+    folder: Option<Folder>,
+    print: impl FnOnce() -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    let (saved, printed) = (folder.map(Folder::save).transpose(), print());
+    let list = saved?;
+    printed.and_then(|()| list.map_or(Ok(()), say))
 }

@@ -42,7 +42,9 @@ use std::path::Path;
 pub use channels::Channels;
 pub use error::{Error, ErrorKind};
 pub use listing::Listing;
-pub use output::{Destination, Entries, Factors, discard_unfinished, write_atomically};
+pub use output::{
+    Destination, Entries, Factors, discard_unfinished, write_atomically, write_together,
+};
 pub use request::{Request, Selection};
 
 /// Reads the matrices that `selection` names from a file, or from standard input if `path` is `-`.

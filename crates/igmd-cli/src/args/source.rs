@@ -94,10 +94,16 @@ impl SourceArgs {
                     .map(|it| it.name().into()),
             ),
         ];
-        let flags = flags
-            .into_iter()
-            .filter_map(|(flag, value)| Some(format!("--{flag} {}", quoted(value?))));
-        input.iter().map(|path| quoted(path.display().to_string())).chain(flags).collect()
+        // A word that starts with a dash would be read as a flag.
+        let flags = flags.into_iter().filter_map(|(flag, value)| {
+            let joint = if value.as_ref()?.starts_with('-') { '=' } else { ' ' };
+            Some(format!("--{flag}{joint}{}", quoted(value?)))
+        });
+        let path = input.iter().map(|path| match path.display().to_string() {
+            name if name.starts_with('-') && name != "-" => quoted(format!("./{name}")),
+            name => quoted(name),
+        });
+        path.chain(flags).collect()
     }
 }
 

@@ -11,7 +11,7 @@ use igmd_tables::{Iteration, Observer, Source};
 use crate::args::StudyArgs;
 use crate::console::{self, Console, Progress, say};
 use crate::failure::Failure;
-use crate::folder::Folder;
+use crate::folder::{Folder, save_and_print};
 use crate::plot::{Axis, Plot, Series, Style};
 use crate::table::Table;
 use crate::{limits, source};
@@ -45,9 +45,9 @@ pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
     limits::check_work(source.shape(), &Method::default(), &backend)?;
     let mut folder = Folder::of_study(args)?;
     let curves = curves(options, &source)?;
-    folder.as_mut().map(|folder| save(folder, &curves, source.shape())).transpose()?;
-    say(format_args!("{}; backend {backend}\n\n{}", source.description(), report(&curves)))?;
-    folder.map_or(Ok(()), |folder| say(folder.summary()))
+    folder.as_mut().map(|folder| add(folder, &curves, source.shape())).transpose()?;
+    let report = format!("{}; backend {backend}\n\n{}", source.description(), report(&curves));
+    save_and_print(folder, || say(report))
 }
 
 pub fn curves(options: &Options, source: &Source) -> Result<Vec<Curve>, Failure> {
@@ -92,7 +92,7 @@ pub fn report(curves: &[Curve]) -> String {
     format!("MSE of the diagonal after each number of sweeps:\n\n{table}")
 }
 
-pub fn save(
+pub fn add(
     folder: &mut Folder,
     curves: &[Curve],
     (rows, cols): (usize, usize),
@@ -103,7 +103,7 @@ pub fn save(
             table.push([init.name(), omega.name(), &sweeps.to_string(), &format!("{mse:.6e}")]);
         }
     }
-    folder.save_table("mse", &table)?;
+    folder.add_table("mse", &table);
 
     for (family, inits) in
         [("svd", [Init::Svd, Init::InterleavedSvd]), ("qr", [Init::Qr, Init::Vbqr])]
@@ -127,10 +127,12 @@ pub fn save(
         if !series.is_empty() {
             let title =
                 format!("Convergence from the {} starts, {rows}×{cols}", family.to_uppercase());
-            folder.save_plot(
+            folder.add_plot(
                 &format!("mse-{family}"),
                 &Plot { title, x: Axis::linear("sweeps"), y: Axis::log(MSE_LABEL), series },
             )?;
+        } else {
+            folder.warn_of_leftovers([format!("mse-{family}.svg")]);
         }
     }
     Ok(())

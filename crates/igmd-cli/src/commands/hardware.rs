@@ -17,6 +17,7 @@ use crate::limits::VECTOR_WORDS;
 use crate::source;
 
 const DEFAULT_CHANNELS: usize = 16;
+const INDICES: &str = "indices.txt";
 
 const CORDIC_METHOD: Row =
     unlisted(METHOD.one(), "auto", "direct (exact; auto means the same) or igmd (the iteration)");
@@ -70,8 +71,7 @@ pub struct Args {
 pub fn vectors(args: &Args, options: &Options) -> Result<(), Failure> {
     let source = open(args, options)?;
     let files = run(args, options, &source)?.vectors();
-    let folder = save(args, options, &source, files)?;
-    say(folder.summary())
+    say(save(args, options, &source, files)?)
 }
 
 pub fn rtl(args: &Args, options: &Options) -> Result<(), Failure> {
@@ -79,13 +79,13 @@ pub fn rtl(args: &Args, options: &Options) -> Result<(), Failure> {
     let (rows, cols) = source.shape();
     Rtl::check(args.backend, rows, cols, options.method()?)?;
     let rtl = run(args, options, &source)?.rtl()?;
-    let folder = save(args, options, &source, rtl.files)?;
+    let list = save(args, options, &source, rtl.files)?;
     say(format_args!(
         "{} clock cycles for each matrix at full throughput, and a latency of {} cycles",
         grouped(rtl.cycles_per_matrix),
         grouped(rtl.latency)
     ))?;
-    say(folder.summary())?;
+    say(list)?;
     say("igmd_core.md describes the ports, the scaling and how to run the testbench")
 }
 
@@ -129,26 +129,33 @@ fn run(args: &Args, options: &Options, source: &Source) -> Result<Batch, Failure
     Ok(batch)
 }
 
+/// Returns the line that lists the files.
 fn save(
     args: &Args,
     options: &Options,
     source: &Source,
     files: Vec<(&str, String)>,
-) -> Result<Folder, Failure> {
+) -> Result<String, Failure> {
     let mut folder = Folder::new(&args.output, args.source.input.as_deref())?;
     if !source.is_drawn() {
         let indices: String =
             (0..source.count()).map(|index| format!("{}\n", source.index_in_all(index))).collect();
-        folder.save("indices.txt".into(), &indices)?;
+        folder.add(INDICES, indices);
     }
-    files.into_iter().try_for_each(|(name, text)| folder.save(name.into(), &text))?;
+    files.into_iter().for_each(|(name, text)| folder.add(name, text));
+    // Each of the two commands writes one of these, and would leave the other's beside new vectors.
+    folder.warn_of_leftovers(["igmd_core.v", "manifest.json"]);
+    let (list, indices) = (folder.save()?, args.output.join(INDICES));
+    if source.is_drawn() && indices.exists() && std::fs::remove_file(&indices).is_err() {
+        console::warn(format_args!("{} is left from an earlier run", indices.display()));
+    }
     say(format_args!(
         "{}; backend {}; method {}",
         source.description(),
         args.backend,
         options.label()
     ))?;
-    Ok(folder)
+    Ok(list)
 }
 
 fn check_words(words: f64) -> Result<(), Failure> {

@@ -14,7 +14,7 @@ use super::convergence::{self, MSE_LABEL};
 use crate::args::flags;
 use crate::console::{Console, Progress, say};
 use crate::failure::Failure;
-use crate::folder::Folder;
+use crate::folder::{Folder, save_and_print};
 use crate::plot::{Axis, Plot, Series, Style};
 use crate::table::Table;
 
@@ -41,23 +41,19 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
     let source = Source::drawn(fading, format!("Rayleigh, seed {seed}"));
 
     let curves = convergence::curves(&Options::new::<&str>(convergence::TABLE, [])?, &source)?;
-    convergence::save(&mut folder, &curves, source.shape())?;
+    convergence::add(&mut folder, &curves, source.shape())?;
 
     let links =
         Options::new(BER, [("snr_db", SNR_DB), ("vectors", "32"), ("seed", &seed.to_string())])?;
-    output::save(&mut folder, &ber::run(&links, &source, &Console)?, source.shape(), &links)?;
+    output::add(&mut folder, &ber::run(&links, &source, &Console)?, source.shape(), &links)?;
 
-    save_stages(&mut folder, &source)?;
-    say(format_args!(
-        "{}\n\n{}\n{}",
-        source.description(),
-        convergence::report(&curves),
-        folder.summary()
-    ))
+    add_stages(&mut folder, &source)?;
+    let report = format!("{}\n\n{}", source.description(), convergence::report(&curves));
+    save_and_print(Some(folder), || say(report))
 }
 
 /// Every rule and both exact methods from the QR start, by the number of stages.
-fn save_stages(folder: &mut Folder, source: &Source) -> Result<(), Failure> {
+fn add_stages(folder: &mut Folder, source: &Source) -> Result<(), Failure> {
     let options =
         Options::new(convergence::TABLE, [("init", "qr"), ("omega", "am,gm,hm,relaxed")])?;
     let (iterations, backend) = (convergence::curves(&options, source)?, &options.value(&BACKEND));
@@ -88,9 +84,9 @@ fn save_stages(folder: &mut Folder, source: &Source) -> Result<(), Failure> {
         curve.upper_bound = points.iter().find(|(_, mse)| *mse < LOWEST_PLOTTED_MSE).map(point);
         series.push(curve);
     }
-    folder.save_table("stages", &table)?;
+    folder.add_table("stages", &table);
     let title = format!("Convergence by stages from the QR start, {SIZE}×{SIZE}");
-    folder.save_plot(
+    folder.add_plot(
         "stages",
         &Plot { title, x: Axis::linear("stages (2×2 steps)"), y: Axis::log(MSE_LABEL), series },
     )

@@ -2,15 +2,15 @@
 
 use igmd_engine::front::{Named, Options};
 use igmd_study::Channels;
-use igmd_tables::Iteration;
 use igmd_tables::lists::{place, rising};
 use igmd_tables::rate::{self, Row};
 use igmd_tables::table::{SNRS, USERS};
+use igmd_tables::{Iteration, Source};
 
 use crate::args::StudyArgs;
 use crate::console::{Console, say};
 use crate::failure::Failure;
-use crate::folder::Folder;
+use crate::folder::{Folder, save_and_print};
 use crate::plot::{Axis, Plot, Series, Style};
 use crate::source;
 use crate::table::Table;
@@ -23,22 +23,26 @@ pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
 
     let rows = rate::run(options, &source, &Console)?;
     if let Some(folder) = &mut folder {
-        folder.save_table("rate", &rate::columns(options, &rows).into())?;
-        folder.save_plot("rate", &plot(&rows, &snr, source.shape()))?;
+        folder.add_table("rate", &rate::columns(options, &rows).into());
+        folder.add_plot("rate", &plot(&rows, &snr, source.shape()))?;
     }
+    save_and_print(folder, || print(&rows, &snr, &source, options))
+}
+
+fn print(rows: &[Row], snr: &[f64], source: &Source, options: &Options) -> Result<(), Failure> {
     let whose = if options.has(&USERS) { "each user's" } else { "all" };
     say(format_args!(
         "{}\n\nMean bits per channel use, with one rate on {whose} streams:\n\n{}",
         source.description(),
-        table(&rows, &snr, |row| &row.common)
+        table(rows, snr, |row| &row.common)
     ))?;
     if options.has(&USERS) {
         say(format_args!(
             "\nThe capacities assume that the users cooperate. The weakest user gets:\n\n{}",
-            table(&rows[2..], &snr, |row| &row.weakest)
+            table(&rows[2..], snr, |row| &row.weakest)
         ))?;
     }
-    folder.map_or(Ok(()), |folder| say(folder.summary()))
+    Ok(())
 }
 
 fn table(rows: &[Row], snr: &[f64], rates: fn(&Row) -> &[f64]) -> Table {

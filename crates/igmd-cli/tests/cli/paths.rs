@@ -43,4 +43,68 @@ fn design_prints_its_commands_for_the_shell_of_the_system() {
     let out = String::from_utf8(run(folder.path(), args, &[name]).stdout).unwrap();
     let quote = if cfg!(windows) { '"' } else { '\'' };
     assert!(out.contains(&format!("igmd rtl {quote}my channels.npy{quote} ")), "{out}");
+
+    save(&folder.path().join("-x.npy"), &channels);
+    let out = succeed(folder.path(), &format!("{args} -- -x.npy"));
+    let commands: Vec<_> =
+        out.lines().filter_map(|line| line.trim().strip_prefix("igmd ")).collect();
+    assert!(commands.len() > 2, "{out}");
+    commands.into_iter().for_each(|command| drop(succeed(folder.path(), command)));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_folder_that_takes_no_files_is_refused_before_the_study() {
+    for study in ["ber", "rate", "design", "convergence", "paper"] {
+        let run = igmd(Path::new("."), &format!("{study} --channels 1000000000 -o /proc"));
+        assert!(
+            run.code == 2 && run.err.contains("cannot be used as the output folder"),
+            "{}",
+            run.err
+        );
+    }
+}
+
+#[test]
+fn a_study_that_cannot_be_saved_is_printed_and_replaces_nothing() {
+    for (study, first, blocked, result) in [
+        ("ber --size 2", "ber.csv", "summary.csv", "gmd-thp"),
+        ("rate --size 2", "rate.csv", "rate.svg", "capacity"),
+        ("convergence --size 2", "mse.csv", "mse-qr.svg", "MSE"),
+        (
+            "compare --size 2 --backends f32 --ops",
+            "compare.csv",
+            "operations.csv",
+            "Real operations",
+        ),
+        (
+            "design --size 1 --qam 4 --target-ber 0.1 --max-loss 3 --init qr",
+            "design.csv",
+            "design.svg",
+            "cheapest",
+        ),
+        ("rtl --size 2", "igmd_core.v", "corners.hex", ""),
+    ] {
+        let folder = TempDir::new().unwrap();
+        fs::write(folder.path().join(first), "old").unwrap();
+        fs::create_dir(folder.path().join(blocked)).unwrap();
+        let run = igmd(folder.path(), &format!("{study} --channels 100 -o ."));
+        assert!(run.code == 1 && run.err.contains("no file is replaced"), "{study}: {}", run.err);
+        assert!(run.out.contains(result), "{study}: {}", run.out);
+        assert_eq!(fs::read_to_string(folder.path().join(first)).unwrap(), "old");
+    }
+}
+
+#[test]
+fn a_reused_folder_does_not_mix_two_runs_in_silence() {
+    let folder = folder();
+    let warnings = |args: &str| igmd(folder.path(), &format!("{args} --channels 5 -o out")).err;
+    warnings("rtl h.npy");
+    assert!(folder.path().join("out/indices.txt").exists());
+    assert_eq!(warnings("rtl --size 2"), "");
+    assert!(!folder.path().join("out/indices.txt").exists());
+    assert!(warnings("vectors --size 2").contains("igmd_core.v is left from an earlier run"));
+
+    assert!(!warnings("ber --size 2 --init qr").contains("earlier run"));
+    assert!(warnings("ber --size 2 --init svd").contains("ber-qr.svg is left from an earlier run"));
 }

@@ -10,7 +10,7 @@ mod npz;
 mod permissions;
 mod unfinished;
 
-pub use atomic::write_atomically;
+pub use atomic::{write_atomically, write_together};
 pub use destination::Destination;
 pub use factors::{Entries, Factors};
 pub use unfinished::discard_unfinished;

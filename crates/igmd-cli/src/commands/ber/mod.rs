@@ -11,7 +11,7 @@ use igmd_tables::table::{METHOD, QAM, VECTORS};
 use crate::args::StudyArgs;
 use crate::console::{Console, say};
 use crate::failure::Failure;
-use crate::folder::Folder;
+use crate::folder::{Folder, save_and_print};
 use crate::source;
 
 pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
@@ -23,17 +23,18 @@ pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
     let rows = ber::run(options, &source, &Console)?;
     ber::advise(&rows, &source, options, &Console);
     if let Some(folder) = &mut folder {
-        output::save(folder, &rows, source.shape(), options)?;
-        folder.save_table("summary", &ber::summary(&rows).into())?;
+        output::add(folder, &rows, source.shape(), options)?;
+        folder.add_table("summary", &ber::summary(&rows).into());
     }
-    say(format_args!(
-        "{}; {qam}-QAM, {} vectors each{}{}\n\n{}\n\n{}",
-        source.description(),
-        options.value(&VECTORS),
-        options.get(&METHOD).map(|it| format!("; method {}", it.name())).unwrap_or_default(),
-        summary::assumptions(&rows, options, "; "),
-        output::report(&rows, options),
-        summary::report(&rows, options)
-    ))?;
-    folder.map_or(Ok(()), |folder| say(folder.summary()))
+    save_and_print(folder, || {
+        say(format_args!(
+            "{}; {qam}-QAM, {} vectors each{}{}\n\n{}\n\n{}",
+            source.description(),
+            options.value(&VECTORS),
+            options.get(&METHOD).map(|it| format!("; method {}", it.name())).unwrap_or_default(),
+            summary::assumptions(&rows, options, "; "),
+            output::report(&rows, options),
+            summary::report(&rows, options)
+        ))
+    })
 }

@@ -71,13 +71,13 @@ fn table(rows: &[Row], cell: fn(&Point) -> String) -> Table {
     table
 }
 
-pub fn save(
+pub fn add(
     folder: &mut Folder,
     rows: &[Row],
     shape: (usize, usize),
     options: &Options,
 ) -> Result<(), Failure> {
-    folder.save_table("ber", &ber::columns(options, rows).into())?;
+    folder.add_table("ber", &ber::columns(options, rows).into());
 
     // One plot for each start, with the exact schemes in each.
     let init_of = |row: &Row| row.link.iteration.as_ref().map(|iteration| iteration.init);
@@ -97,7 +97,7 @@ pub fn save(
             None => format!("{what}, {title}"),
         };
         let errors = plot(titled("Bit errors"), Axis::log("bit error rate"), &shown, bit_errors);
-        folder.save_plot(&format!("ber{suffix}"), &errors)?;
+        folder.add_plot(&format!("ber{suffix}"), &errors)?;
         if let Some(code_rate) = options.get(&CODE_RATE) {
             let axis = Axis::linear("gmi (bits per channel use)");
             let mut coded = plot(titled("Coded rates"), axis, &shown, coded_rates);
@@ -107,8 +107,12 @@ pub fn save(
             let line = points.first().into_iter().chain(points.last()).map(needed).collect();
             let style = Style { dash: 2, ..Style::nth(shown.len()) };
             coded.series.push(Series::new(summary::target(options), style, line));
-            folder.save_plot(&format!("gmi{suffix}"), &coded)?;
+            folder.add_plot(&format!("gmi{suffix}"), &coded)?;
         }
+    }
+    let suffixes = Init::all().into_iter().map(|init| format!("-{}", init.name()));
+    for suffix in suffixes.chain([String::new()]) {
+        folder.warn_of_leftovers([format!("ber{suffix}.svg"), format!("gmi{suffix}.svg")]);
     }
     Ok(())
 }

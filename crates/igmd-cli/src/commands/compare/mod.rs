@@ -16,7 +16,7 @@ use self::rows::table;
 use crate::args::{StudyArgs, parse};
 use crate::console::{self, Console, say};
 use crate::failure::Failure;
-use crate::folder::Folder;
+use crate::folder::{Folder, save_and_print};
 use crate::source;
 
 const DEFAULT_BACKENDS: [&str; 6] = ["bf16", "f16", "f32", "f64", "mp:128", "mp:256"];
@@ -56,43 +56,53 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
     let mut folder = Folder::of_study(&args.study)?;
 
     let rows = compare::run(&source, &backends, &method, &Console)?;
+    let sample = source.at_most(affordable(100, source.shape()));
+    let operations = args.ops.then(|| operations::table(&sample, options)).transpose();
     if let Some(folder) = &mut folder {
-        folder.save_table("compare", &compare::columns(&rows, &options.label()).into())?;
-        folder.save_plot("error-vs-time", &plots::error_against_time(&rows, &source))?;
-        folder.save_plot("error-vs-cost", &plots::error_against_cost(&rows, &source))?;
-        folder.save_plot(
+        folder.add_table("compare", &compare::columns(&rows, &options.label()).into());
+        folder.add_plot("error-vs-time", &plots::error_against_time(&rows, &source))?;
+        folder.add_plot("error-vs-cost", &plots::error_against_cost(&rows, &source))?;
+        folder.add_plot(
             "error-vs-condition",
             &plots::error_against_condition(&rows, &source, &method, streams)?,
         )?;
-        folder.save_plot(
+        folder.add_plot(
             "spread-vs-sweeps",
             &plots::spread_against_sweeps(&rows, &source, options)?,
         )?;
+        if let Ok(Some(table)) = &operations {
+            folder.add_table("operations", table);
+        }
+        folder.warn_of_leftovers(["operations.csv"]);
     }
-    say(format_args!(
-        "{}; method {}\n\n{}",
-        source.description(),
-        options.label(),
-        table(&rows, source.count())
-    ))?;
-    say(
-        "\nTimes are for one thread. Each error is the worst over all matrices, except the median residual.",
-    )?;
-    say(
-        "Adder bits estimate the hardware cost: the sum of the widths of all additions for one matrix.",
-    )?;
-    if rows.iter().any(|row| row.accuracy.lost_rank() > 0) {
-        say("If a matrix lost rank, its sigma error and digits refer to the remaining streams.")?;
-    }
-    if let Some(target) = args.target_error {
-        say(target::report(target, &rows, &source, options)?)?;
-    }
-    if args.ops {
-        let table = operations::table(&source.at_most(affordable(100, source.shape())), options)?;
-        folder.as_mut().map(|folder| folder.save_table("operations", &table)).transpose()?;
-        say(format_args!("\nReal operations per matrix, and for one evaluation of Ω:\n\n{table}"))?;
-    }
-    folder.map_or(Ok(()), |folder| say(folder.summary()))
+    save_and_print(folder, || {
+        say(format_args!(
+            "{}; method {}\n\n{}",
+            source.description(),
+            options.label(),
+            table(&rows, source.count())
+        ))?;
+        say(
+            "\nTimes are for one thread. Each error is the worst over all matrices, except the median residual.",
+        )?;
+        say(
+            "Adder bits estimate the hardware cost: the sum of the widths of all additions for one matrix.",
+        )?;
+        if rows.iter().any(|row| row.accuracy.lost_rank() > 0) {
+            say(
+                "If a matrix lost rank, its sigma error and digits refer to the remaining streams.",
+            )?;
+        }
+        if let Some(target) = args.target_error {
+            say(target::report(target, &rows, &source, options)?)?;
+        }
+        if let Some(table) = operations? {
+            say(format_args!(
+                "\nReal operations per matrix, and for one evaluation of Ω:\n\n{table}"
+            ))?;
+        }
+        Ok(())
+    })
 }
 
 fn backends(args: &Args, shape: (usize, usize)) -> Result<Vec<Backend>, Failure> {

@@ -12,7 +12,7 @@ use igmd_tables::table::SEED;
 use crate::args::StudyArgs;
 use crate::console::{Console, Progress, say};
 use crate::failure::Failure;
-use crate::folder::Folder;
+use crate::folder::{Folder, save_and_print};
 use crate::source;
 
 pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
@@ -31,9 +31,8 @@ pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
     drop(progress);
 
     if let Some(folder) = &mut folder {
-        folder.save_table("design", &design::columns(&designs).into())?;
-        folder.save_plot("design", &output::plot(&designs, options, source.shape()))?;
+        folder.add_table("design", &design::columns(&designs).into());
+        folder.add_plot("design", &output::plot(&designs, options, source.shape()))?;
     }
-    say(output::report(&designs, (&args.source, options), &source))?;
-    folder.map_or(Ok(()), |folder| say(folder.summary()))
+    save_and_print(folder, || say(output::report(&designs, (&args.source, options), &source)))
 }

@@ -70,15 +70,15 @@ fn run(name: &str, channels: Loan, texts: Texts, log: &Log) -> Result<Vec<Column
             Ok(vec![compare::columns(&rows, &options.label())])
         }),
         "ber" => (BER, usize::MAX, |options, source, log| {
-            ber::check(options, source.shape())?;
+            let study = ber::Study::new(options, source.shape())?;
             let source = source.for_links(options, log)?;
-            let rows = ber::run(options, &source, log)?;
+            let rows = study.run(&source, log)?;
             ber::advise(&rows, &source, options, log);
             Ok(vec![ber::columns(options, &rows), ber::summary(&rows)])
         }),
         "rate" => (RATE, usize::MAX, |options, source, log| {
-            rate::check(options, source.shape())?;
-            let rows = rate::run(options, &source.for_links(options, log)?, log)?;
+            let study = rate::Study::new(options, source.shape())?;
+            let rows = study.run(&source.for_links(options, log)?, log)?;
             Ok(vec![rate::columns(options, &rows)])
         }),
         "design" => (DESIGN, design::channels(shape), |options, source, log| {

@@ -5,6 +5,8 @@
 
 use std::f64::consts::LN_2;
 
+use crate::chunk::Counts;
+
 /// A λ is counted by its sign, its exponent and 4 bits of its significand.
 const DROPPED_BITS: u32 = 23 - 4;
 /// A smaller λ carries no information. A larger one is clipped, as a receiver would clip it.
@@ -28,12 +30,6 @@ impl Ratios {
             let place = (size.min(RANGE[1]).to_bits() >> DROPPED_BITS) - FIRST;
             self.counts[place as usize][usize::from(ratio < 0.0)] += 1;
         }
-    }
-
-    pub fn merge(&mut self, other: &Self) {
-        self.counts.resize(self.counts.len().max(other.counts.len()), [0; 2]);
-        let ours = self.counts.as_flattened_mut().iter_mut();
-        ours.zip(other.counts.as_flattened()).for_each(|(ours, theirs)| *ours += theirs);
     }
 
     /// The sum over all bits, for the factor `s`.
@@ -62,5 +58,13 @@ impl Ratios {
             }
         }
         Some(low.exp2()).filter(|&s| self.information(s) > 0.0).unwrap_or(0.0)
+    }
+}
+
+impl Counts for Ratios {
+    fn merge(&mut self, other: &Self) {
+        self.counts.resize(self.counts.len().max(other.counts.len()), [0; 2]);
+        let ours = self.counts.as_flattened_mut().iter_mut();
+        ours.zip(other.counts.as_flattened()).for_each(|(ours, theirs)| *ours += theirs);
     }
 }

@@ -1,14 +1,15 @@
 #![doc = include_str!("../README.md")]
 
 mod ber;
+mod chunk;
 mod demapper;
 mod design;
 mod error;
 mod fading;
 mod gmi;
-mod group;
 mod link;
 mod mse;
+mod planned;
 mod qam;
 mod random;
 mod rate;

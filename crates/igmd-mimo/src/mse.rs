@@ -6,8 +6,8 @@ use igmd_engine::plumbing::{Expansion, Job, Mode, plan};
 use igmd_simd::Native;
 use igmd_study::{Channels, SharedBackend, Subject, over_groups};
 
+use crate::chunk::Chunk;
 use crate::error::{Error, backend_named};
-use crate::group::Group;
 
 /// The channels whose sum one thread takes. It does not depend on the CPU, so the rounding does not.
 const GROUP: usize = 32;
@@ -77,12 +77,12 @@ pub fn convergence_on(
     let plan = plan(backend, (rows, cols), method.clone().factors(FactorSet::R))?;
 
     let group_sum = |job: Job<'_>| -> Result<Convergence, Error> {
-        let (group, mut watched) = (Group::read(&job), vec![Vec::new(); job.range.len()]);
-        let truths = exact.decompose(Job::new(&group), Mode::Keep)?;
+        let (chunk, mut watched) = (Chunk::read(&job), vec![Vec::new(); job.range.len()]);
+        let truths = exact.decompose(Job::new(&chunk), Mode::Keep)?;
         let mut show = |place: usize, diagonal: &[Expansion]| {
             watched[place].extend(diagonal.iter().map(|x| x.to(&Native::<f64>::new())));
         };
-        let results = plan.decompose(Job::new(&group), Mode::Watch(&mut show))?;
+        let results = plan.decompose(Job::new(&chunk), Mode::Watch(&mut show))?;
         let mut sum = Convergence { overflowed: results.overflowed(), ..Convergence::empty() };
         for (place, diagonals) in watched.iter().enumerate() {
             let (Ok(truth), Ok(outcome)) = (truths.get(place), results.outcomes()[place]) else {

@@ -1,18 +1,21 @@
 //! The Monte Carlo study of rates.
 
-use std::f64::consts::LN_2;
+use std::f64::consts::{LN_2, LOG2_10};
 
 use igmd_core::{FactorSet, Method, Mmse};
 use igmd_engine::Backend;
-use igmd_engine::plumbing::{Factors, Job, plan};
-use igmd_study::{Channels, over_groups};
+use igmd_engine::plumbing::{Job, Mode, plan};
+use igmd_study::Channels;
 
+use crate::chunk::{Counts, monte_carlo};
 use crate::error::Error;
-use crate::group::Group;
-use crate::link::{Transceiver, noise_amplitude};
+use crate::link::{Transceiver, length, noise_amplitude};
+use crate::planned::{LostPower, Planned, for_type_of};
 use crate::qam::Qam;
-use crate::scheme::{Scheme, streams_of_users};
+use crate::scheme::Scheme;
 
+/// From this ‖H‖²·SNR on, in dB, the capacity is a straight line. A UCD in f64 ends at twice as much.
+const STRAIGHT_FROM_DB: f64 = 1000.0;
 /// Rates are summed as integers in this unit, so that the order of adding does not matter.
 const UNIT: f64 = 1.0 / (1u128 << 64) as f64;
 
@@ -81,25 +84,44 @@ pub fn inverted_rates(
 }
 
 impl Scheme {
-    fn rates(
+    /// The [`rates`] of this scheme's precoder, with ideal cancellation.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`rates`].
+    pub fn rates(
         &self,
         backend: &Backend,
         channels: &dyn Channels,
         snr_db: &[f64],
         progress: &(dyn Fn(usize) + Sync),
     ) -> Result<Rates, Error> {
+        check(channels, snr_db)?;
         // V-BLAST's SINRs do not depend on the constellation.
-        let qam = Qam::new(4)?;
+        let mut scheme = self.clone();
+        scheme.transceiver = Transceiver::Vblast;
+        let planned = Planned::new(&scheme, backend, channels, Qam::new(4)?, LostPower::Shared)?;
         let noise: Vec<f64> = snr_db.iter().copied().map(noise_amplitude).collect();
-        study(backend, channels, (&self.method, snr_db), progress, &|group, add| {
-            let matrices: Vec<_> = group.matrices().collect();
-            self.links(backend, group, (qam, snr_db), false, &mut |place, points, link| {
-                let sinr = link.map(|link| link.sinr_over(matrices[place]));
-                for point in points {
-                    add(place, point, sinr.as_ref().map(|sinr| sinr(noise[point])));
+        let empty = Sums::new(snr_db.len(), &planned.users);
+        let sums = monte_carlo(channels, planned.chunk_size(), progress, empty, |chunk, sums| {
+            sums.channels += chunk.usable().count();
+            for stretch in planned.stretches(snr_db.len()) {
+                let links = planned.links(chunk, &snr_db[stretch.clone()])?;
+                sums.overflowed += links.overflowed;
+                for (place, h) in chunk.usable() {
+                    let Some(link) = &links.each[place] else {
+                        stretch.clone().for_each(|point| sums.failed[point] += 1);
+                        continue;
+                    };
+                    let outputs = link.outputs(h);
+                    for point in stretch.clone() {
+                        sums.add(point, outputs.iter().map(|it| it.rate(noise[point])));
+                    }
                 }
-            })
-        })
+            }
+            Ok(())
+        })?;
+        sums.means()
     }
 }
 
@@ -108,7 +130,7 @@ impl Scheme {
 ///
 /// # Errors
 ///
-/// Those of [`rates`].
+/// Those of [`rates`], or a channel at an SNR that is too high for the range of `backend`.
 pub fn capacity(
     backend: &Backend,
     channels: &dyn Channels,
@@ -116,77 +138,104 @@ pub fn capacity(
     snr_db: &[f64],
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Vec<f64>, Error> {
-    let method = Method::from(mmse).factors(FactorSet::R);
-    let sinr = |it: Factors<'_>, _| it.sinr.iter().all(|x| x.is_finite()).then(|| it.sinr.to_vec());
-    let rates = study(backend, channels, (&method, snr_db), progress, &|group, add| {
-        group.decompose((backend, &method), snr_db, sinr, &mut |place, at, it| {
-            add(place, at.start, it)
-        })
-    });
-    Ok(rates?.adaptive_bits_per_use)
+    check(channels, snr_db)?;
+    let method = for_type_of(channels, backend, &Method::from(mmse).factors(FactorSet::R));
+    let plan = plan(backend, channels.shape(), method)?;
+    let empty = Sums::new(snr_db.len(), &[1]);
+    let sums = monte_carlo(channels, plan.group_size(), progress, empty, |chunk, sums| {
+        sums.channels += chunk.usable().count();
+        let gain_db =
+            |h: igmd_core::MatrixRef<'_, f64>| 20.0 * length(h.as_slice().iter().copied()).log10();
+        let gains_db: Vec<f64> = chunk.matrices().map(gain_db).collect();
+        for (point, &wanted) in snr_db.iter().enumerate() {
+            let designed: Vec<f64> =
+                gains_db.iter().map(|gain| wanted.min(STRAIGHT_FROM_DB - gain)).collect();
+            let results =
+                plan.decompose(Job { snr_db: &designed, ..Job::new(chunk) }, Mode::Keep)?;
+            for (place, _) in chunk.usable() {
+                let ucd = match results.get(place) {
+                    Ok(ucd) => ucd,
+                    // Far below the noise, a channel has no capacity to speak of.
+                    Err(error @ igmd_core::Error::SnrOutOfRange)
+                        if wanted + gains_db[place] > 0.0 =>
+                    {
+                        return Err(error.into());
+                    }
+                    Err(_) => continue,
+                };
+                let beyond = ucd.outcome.rank as f64 * (wanted - designed[place]) * LOG2_10 / 10.0;
+                sums.add(point, ucd.sinr.iter().map(|sinr| sinr.ln_1p() / LN_2).chain([beyond]));
+            }
+        }
+        Ok(())
+    })?;
+    Ok(sums.means()?.adaptive_bits_per_use)
 }
 
-/// Is given a channel's place in its group, the place of an SNR, and the streams' SINRs, if any.
-type Add<'a> = &'a mut dyn FnMut(usize, usize, Option<Vec<f64>>);
-/// Returns how many channels overflowed.
-type Measure<'a> = &'a (dyn Fn(&Group, Add<'_>) -> Result<usize, Error> + Sync);
+fn check(channels: &dyn Channels, snr_db: &[f64]) -> Result<(), Error> {
+    match snr_db.iter().find(|snr| !(-100.0..f64::INFINITY).contains(*snr)) {
+        Some(&snr) => Err(Error::Snr(snr)),
+        None if channels.count() == 0 => Err(Error::NoChannels),
+        None => Ok(()),
+    }
+}
 
-fn study(
-    backend: &Backend,
-    channels: &dyn Channels,
-    (method, snr_db): (&Method, &[f64]),
-    progress: &(dyn Fn(usize) + Sync),
-    measure: Measure<'_>,
-) -> Result<Rates, Error> {
-    if let Some(&snr) = snr_db.iter().find(|snr| !(-100.0..f64::INFINITY).contains(*snr)) {
-        return Err(Error::Snr(snr));
+/// Over channels, at each SNR.
+#[derive(Clone)]
+struct Sums<'a> {
+    /// The streams of each user.
+    users: &'a [usize],
+    channels: usize,
+    overflowed: usize,
+    failed: Vec<u128>,
+    adaptive: Vec<u128>,
+    /// For each user.
+    common: Vec<u128>,
+}
+
+impl<'a> Sums<'a> {
+    fn new(points: usize, users: &'a [usize]) -> Self {
+        let (failed, adaptive, common) =
+            (vec![0; points], vec![0; points], vec![0; points * users.len()]);
+        Self { users, channels: 0, overflowed: 0, failed, adaptive, common }
     }
-    if channels.count() == 0 {
-        return Err(Error::NoChannels);
+
+    /// Adds the rates of one channel's streams.
+    fn add(&mut self, point: usize, rates: impl Iterator<Item = f64>) {
+        // The limit keeps the sum of 2^32 infinite rates in range.
+        let rates: Vec<u128> = rates.map(|rate| (rate.min(1e6) / UNIT) as u128).collect();
+        self.adaptive[point] += rates.iter().sum::<u128>();
+        let mut rest = &rates[..];
+        for (common, &count) in self.common[point * self.users.len()..].iter_mut().zip(self.users) {
+            let own;
+            (own, rest) = rest.split_at(count.min(rest.len()));
+            *common += own.iter().min().unwrap_or(&0) * own.len() as u128;
+        }
     }
-    let size = plan(backend, channels.shape(), method.clone())?.group_size();
-    let users = &streams_of_users(method, channels.shape())?;
-    // At each SNR: the failures, the adaptive rate, and each user's common rate.
-    let width = 2 + users.len();
-    let empty = || vec![0u128; snr_db.len() * width];
-    let sum_group = |job: Job<'_>| -> Result<_, Error> {
-        let (group, mut sums) = (&Group::read(&job), empty());
-        let is_usable: Vec<bool> =
-            group.matrices().map(|h| h.as_slice().iter().all(|z| z.is_finite())).collect();
-        let overflowed = measure(group, &mut |place, point, sinr| {
-            let [failed, adaptive, common @ ..] = &mut sums[point * width..][..width] else {
-                return;
-            };
-            let Some(sinr) = sinr else { return *failed += u128::from(is_usable[place]) };
-            let rate = |sinr: &f64| (sinr.min(f64::MAX).ln_1p() / LN_2 / UNIT) as u128;
-            *adaptive += sinr.iter().map(rate).sum::<u128>();
-            let mut rest = &sinr[..];
-            for (common, &count) in common.iter_mut().zip(users) {
-                let own;
-                (own, rest) = rest.split_at(count.min(rest.len()));
-                *common += own.iter().map(rate).min().unwrap_or(0) * own.len() as u128;
-            }
-        })?;
-        Ok((is_usable.iter().filter(|&&it| it).count(), overflowed, sums))
-    };
-    let (mut usable, mut overflowed, mut sums) = (0, 0, empty());
-    over_groups((channels, size), progress, sum_group, |more| {
-        (usable, overflowed) = (usable + more.0, overflowed + more.1);
-        sums.iter_mut().zip(more.2).for_each(|(x, y)| *x += y);
-    })?;
-    if usable == 0 {
-        return Err(Error::NoUsableChannel);
+
+    fn means(self) -> Result<Rates, Error> {
+        if self.channels == 0 {
+            return Err(Error::NoUsableChannel);
+        }
+        let mean = |sum: u128| sum as f64 * UNIT / self.channels as f64;
+        let of_users = || self.common.chunks(self.users.len()).map(|it| it.iter().copied());
+        Ok(Rates {
+            bits_per_use: of_users().map(|it| mean(it.sum())).collect(),
+            adaptive_bits_per_use: self.adaptive.iter().copied().map(mean).collect(),
+            weakest_bits_per_use: of_users().map(|it| mean(it.min().unwrap_or(0))).collect(),
+            channels: self.channels,
+            failed: self.failed.iter().max().map_or(0, |&most| most as usize),
+            overflowed: self.overflowed,
+        })
     }
-    let means = |of: fn(&[u128]) -> u128| {
-        sums.chunks(width).map(|it| of(it) as f64 * UNIT / usable as f64).collect()
-    };
-    let failed = sums.chunks(width).map(|sums| sums[0] as usize).max().unwrap_or(0);
-    Ok(Rates {
-        bits_per_use: means(|sums| sums[2..].iter().sum()),
-        adaptive_bits_per_use: means(|sums| sums[1]),
-        weakest_bits_per_use: means(|sums| sums[2..].iter().copied().min().unwrap_or(0)),
-        channels: usable,
-        failed,
-        overflowed,
-    })
+}
+
+impl Counts for Sums<'_> {
+    fn merge(&mut self, more: &Self) {
+        self.channels += more.channels;
+        self.overflowed += more.overflowed;
+        self.failed.merge(&more.failed);
+        self.adaptive.merge(&more.adaptive);
+        self.common.merge(&more.common);
+    }
 }

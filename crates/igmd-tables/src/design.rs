@@ -28,13 +28,18 @@ pub fn channels((rows, cols): (usize, usize)) -> usize {
 /// assert_eq!(igmd_tables::design::requirement(&options).unwrap(), expected);
 /// ```
 pub fn requirement(options: &Options) -> Result<Requirement, Refusal> {
-    let requirement = Requirement::new(Qam::new(options.value(&QAM))?)
+    let mut requirement = Requirement::new(Qam::new(options.value(&QAM))?)
         .target_ber(options.value(&TARGET_BER))
         .max_loss(options.value(&MAX_LOSS))
         .iterations(&options.list(&INIT), &options.list(&OMEGA))
         .seed(options.value(&SEED));
-    let requirement = coded(options)?.into_iter().fold(requirement, Requirement::code_rate);
-    Ok(options.get(&STREAMS).into_iter().fold(requirement, Requirement::streams))
+    if let Some(code_rate) = coded(options)? {
+        requirement = requirement.code_rate(code_rate);
+    }
+    if let Some(streams) = options.get(&STREAMS) {
+        requirement = requirement.streams(streams);
+    }
+    Ok(requirement)
 }
 
 pub fn family_name(family: Family) -> &'static str {

@@ -58,11 +58,6 @@ fn inits(options: &Options, (rows, cols): (usize, usize), backend: &Backend) -> 
     }
 }
 
-/// The QR start with Q = I, whose inverse is that of H. Without users, each antenna is one.
-pub(crate) fn inversion(options: &Options, rows: usize) -> Method {
-    options.applied_to(Igmd::new(Init::Qr, Omega::Geometric).sweeps(0).users(&vec![1; rows]))
-}
-
 /// Whether `backend` has this kind of method.
 pub(crate) fn has(backend: &Backend, method: impl Into<Method>) -> bool {
     let refusal = Plan::new(backend, 1, 1, method).err();

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 #![doc(hidden)]
 
+mod advice;
 pub mod ber;
 mod columns;
 pub mod compare;
@@ -21,4 +22,5 @@ pub use columns::{Cell, Columns};
 pub use iterations::Iteration;
 pub use observer::Observer;
 pub use refusal::Refusal;
+pub use schemes::Variant;
 pub use source::{Source, affordable};

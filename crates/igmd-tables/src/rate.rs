@@ -1,12 +1,15 @@
 //! `rate`: the rates of the UCD, the GMD and the iteration, beside the capacity.
 
-use igmd_core::{Exact, Method, Mmse};
+use igmd_core::Mmse;
 use igmd_engine::Backend;
-use igmd_engine::front::Options;
+use igmd_engine::front::{Named, Options};
+use igmd_mimo::Scheme;
 use igmd_study::Channels;
 
-use crate::iterations::{has, inversion};
+use crate::advice::{streams_above_noise, weak_streams, why_lost};
+use crate::iterations::has;
 use crate::lists::{distinct, rising};
+use crate::schemes::{Basis, SchemeName, Variant};
 use crate::table::{BACKEND, SNRS, STREAMS, USERS};
 use crate::words::matrices;
 use crate::{Cell, Columns, Iteration, Observer, Refusal, Source, limits};
@@ -32,86 +35,101 @@ impl Row {
     }
 }
 
-const INVERSION: &str = "zf-linear";
-
-type Scheme = (&'static str, Option<Iteration>, Method);
-
-fn schemes(options: &Options, (rows, cols): (usize, usize), backend: &Backend) -> Vec<Scheme> {
-    // Only the UCD can send more streams than min(N, M).
-    let most = options.get(&STREAMS).unwrap_or(rows).min(rows).min(cols);
-    let exact = options.applied_to(Exact::auto());
-    let exact =
-        [("ucd", None, options.ucd(0.0, exact.clone())), ("gmd", None, exact.streams(most))];
-    let iterations = Iteration::all(options, (rows, cols), backend).into_iter();
-    let iterations =
-        iterations.map(|it| ("igmd", Some(it.clone()), it.method(options).streams(most)));
-    let rival = options.has(&USERS).then(|| (INVERSION, None, inversion(options, rows)));
-    exact.into_iter().chain(iterations).chain(rival).collect()
+/// A study whose options are checked, for channels of one shape.
+pub struct Study<'a> {
+    options: &'a Options,
+    schemes: Vec<(Backend, Vec<(Variant, Scheme)>)>,
 }
 
-pub fn check(options: &Options, shape: (usize, usize)) -> Result<(), Refusal> {
-    for backend in &options.list(&BACKEND) {
-        schemes(options, shape, backend)
-            .iter()
-            .try_for_each(|it| limits::check_work(shape, &it.2, backend))?;
-    }
-    Ok(())
-}
-
-/// The two capacities come first.
-pub fn run(
-    options: &Options,
-    source: &Source,
-    observer: &dyn Observer,
-) -> Result<Vec<Row>, Refusal> {
-    check(options, source.shape())?;
-    let (backends, snr) = (distinct(&options.list(&BACKEND)), rising(&options.list(&SNRS)));
-    let schemes = schemes(options, source.shape(), &backends[0]);
-    let total = source.count() * (2 + backends.len() * schemes.len());
-    let progress = observer.progress("decomposing".into(), total);
-    let (mut rows, f64, filled) = (Vec::new(), "f64".parse()?, Mmse::new(0.0));
-    for (scheme, mmse) in
-        [("capacity", filled.clone()), ("capacity-equal-power", filled.equal_power())]
-    {
-        let common = igmd_mimo::capacity(&f64, source, &mmse, &snr, &progress)?;
-        let (adaptive, weakest) = (common.clone(), Vec::new());
-        rows.push(Row { scheme, iteration: None, backend: None, common, adaptive, weakest });
-    }
-    for backend in &backends {
-        let mut overflowed = 0;
-        for (scheme, iteration, method) in schemes.iter().cloned() {
-            if scheme == "ucd" && !has(backend, Mmse::new(0.0)) {
-                observer.warn(format!("{backend} has no UCD"));
-                continue;
-            }
-            let study =
-                if scheme == INVERSION { igmd_mimo::inverted_rates } else { igmd_mimo::rates };
-            let rates = study(backend, source, &method, &snr, &progress)?;
-            let (backend, common, adaptive) =
-                (Some(backend.clone()), rates.bits_per_use, rates.adaptive_bits_per_use);
-            let row = Row {
-                scheme,
-                iteration,
-                backend,
-                common,
-                adaptive,
-                weakest: rates.weakest_bits_per_use,
+impl<'a> Study<'a> {
+    pub fn new(
+        options: &'a Options,
+        shape @ (rows, cols): (usize, usize),
+    ) -> Result<Self, Refusal> {
+        let names = &SchemeName::OF_RATES[..if options.has(&USERS) { 4 } else { 3 }];
+        // Only the UCD can send more streams than min(N, M).
+        let most = options.get(&STREAMS).unwrap_or(rows).min(rows).min(cols);
+        let mut schemes = Vec::new();
+        for backend in distinct(&options.list(&BACKEND)) {
+            let scheme = |variant: Variant| {
+                let method = variant.method(options, rows, &backend);
+                let method =
+                    if variant.scheme.basis == Basis::Ucd { method } else { method.streams(most) };
+                limits::check_work(shape, &method, &backend)
+                    .map(|()| (variant.clone(), (variant.scheme.on)(method)))
             };
-            if rates.failed > 0 {
-                observer.warn(format!(
-                    "{}: up to {} could not be decomposed at some SNR, and count there with a rate \
-                     of 0. Either the rank is too low, or the SNR is beyond the range of the \
-                     number format",
-                    row.cells().map(|cell| cell.to_string()).join(" ").trim(),
-                    matrices(rates.failed)
-                ));
-            }
-            overflowed = overflowed.max(rates.overflowed);
-            rows.push(row);
+            let own = Variant::all(names, options, shape, &backend)
+                .into_iter()
+                .map(scheme)
+                .collect::<Result<_, _>>()?;
+            schemes.push((backend, own));
         }
-        observer.warn_of_overflows(backend, overflowed);
+        Ok(Self { options, schemes })
     }
-    Ok(rows)
+
+    /// The two capacities come first.
+    pub fn run(self, source: &Source, observer: &dyn Observer) -> Result<Vec<Row>, Refusal> {
+        let snr = rising(&self.options.list(&SNRS));
+        let studies = 2 + self.schemes.iter().map(|it| it.1.len()).sum::<usize>();
+        let progress = observer.progress("decomposing".into(), source.count() * studies);
+        let (mut rows, f64, filled) = (Vec::new(), "f64".parse()?, Mmse::new(0.0));
+        for (scheme, mmse) in
+            [("capacity", filled.clone()), ("capacity-equal-power", filled.equal_power())]
+        {
+            let common = igmd_mimo::capacity(&f64, source, &mmse, &snr, &progress)?;
+            let (adaptive, weakest) = (common.clone(), Vec::new());
+            rows.push(Row { scheme, iteration: None, backend: None, common, adaptive, weakest });
+        }
+        for (backend, schemes) in self.schemes {
+            let mut overflowed = 0;
+            for (variant, scheme) in schemes {
+                if variant.scheme.basis == Basis::Ucd && !has(&backend, Mmse::new(0.0)) {
+                    observer.warn(format!("{backend} has no UCD"));
+                    continue;
+                }
+                let rates = scheme.rates(&backend, source, &snr, &progress)?;
+                let row = Row {
+                    scheme: variant.scheme.name(),
+                    iteration: variant.iteration,
+                    backend: Some(backend.clone()),
+                    common: rates.bits_per_use,
+                    adaptive: rates.adaptive_bits_per_use,
+                    weakest: rates.weakest_bits_per_use,
+                };
+                if rates.failed > 0 {
+                    observer.warn(format!(
+                        "{}: up to {} could not be decomposed at some SNR, and count there with a rate \
+                         of 0. Either {}, or the SNR is beyond the range of the number format",
+                        row.cells().map(|cell| cell.to_string()).join(" ").trim(),
+                        matrices(rates.failed),
+                        why_lost(&backend)
+                    ));
+                }
+                overflowed = overflowed.max(rates.overflowed);
+                rows.push(row);
+            }
+            observer.warn_of_overflows(&backend, overflowed);
+        }
+        advice(&rows, &snr, source, self.options).into_iter().for_each(|it| observer.warn(it));
+        Ok(rows)
+    }
+}
+
+/// For each scheme that stays below half of the capacity, although some stream is above the noise.
+fn advice(rows: &[Row], snr: &[f64], source: &Source, options: &Options) -> Vec<String> {
+    let Some(last) = snr.len().checked_sub(1) else { return Vec::new() };
+    let mut poor = SchemeName::OF_RATES.to_vec();
+    poor.retain(|scheme| {
+        let own = rows.iter().filter(|row| row.scheme == scheme.name());
+        let best = own.map(|row| row.common[last]).reduce(f64::max);
+        // Fewer streams would not raise the rate of one user's UCD.
+        let can_gain = scheme.basis != Basis::Ucd || options.has(&USERS);
+        can_gain && best.is_some_and(|best| best < rows[0].common[last] / 2.0)
+    });
+    if poor.is_empty() || streams_above_noise(source, snr[last]) == 0 {
+        return Vec::new();
+    }
+    weak_streams(&poor, |names| format!("keep the rate of {names} low"), snr[last], source, options)
 }
 
 pub fn columns(options: &Options, rows: &[Row]) -> Columns {

@@ -8,6 +8,7 @@ use igmd_engine::{Doubt, Output, Plan};
 use igmd_mimo::Fading;
 use igmd_study::Channels;
 
+use crate::advice::has_fixed_exponent;
 use crate::strength::{Levels, levels};
 use crate::table::{BACKEND, NORMALIZE, Normalize, USERS};
 use crate::words::{grouped, matrices};
@@ -27,7 +28,7 @@ pub struct Source {
     all: Arc<dyn Channels + Send>,
     count: usize,
     /// What each is divided by, once they are normalised.
-    divisors: Option<Arc<[f64]>>,
+    divisors: Option<Arc<Vec<f64>>>,
     /// The root mean square of the entries, for a study of links.
     level: f64,
     /// The end of the description.
@@ -73,7 +74,7 @@ impl Source {
         if self.is_drawn() {
             return Ok(self);
         }
-        let Levels { each, all } = levels(&self);
+        let Levels { mut each, all } = levels(&self)?;
         if !all.recip().is_normal() {
             return Err(Refusal::Data(
                 "no usable matrix: each is zero, or holds NaN or infinity".into(),
@@ -84,6 +85,15 @@ impl Source {
         };
         if let Some(count) = count(&|level| !level.is_finite()) {
             observer.warn(format!("skipped {} with NaN or infinity", matrices(count)));
+        }
+        let is_scaled = options.value(&NORMALIZE) != Normalize::None && !(0.7..1.4).contains(&all);
+        for backend in
+            options.list(&BACKEND).iter().filter(|it| is_scaled && has_fixed_exponent(it))
+        {
+            observer.warn(format!(
+                "{backend}: the channels are scaled to unit power first, so the exponent is not in the input's \
+                 units; set `normalize` to none to keep those"
+            ));
         }
         Ok(match options.value(&NORMALIZE) {
             kind @ (Normalize::All | Normalize::None) => {
@@ -110,7 +120,8 @@ impl Source {
                     ));
                 }
                 let remark = format!("scaled by {:.3e} to unit power", all.recip());
-                self.divided(vec![all; each.len()], &remark)
+                each.fill(all);
+                self.divided(each, &remark)
             }
             Normalize::Each => {
                 // 0/0 is NaN, which the studies skip.
@@ -129,7 +140,9 @@ impl Source {
         let (method, backends) = (options.applied_to(Exact::auto()), options.list(&BACKEND));
         let tolerance = backends.iter().find_map(|it| it.rank_tolerance_for(&method, &source));
         let Some(tolerance) = tolerance else { return Ok(source) };
-        let ((rows, cols), mut doubts) = (source.shape(), vec![0; source.count]);
+        let ((rows, cols), mut doubts) = (source.shape(), Vec::new());
+        doubts.try_reserve_exact(source.count).map_err(|_| igmd_core::Error::OutOfMemory)?;
+        doubts.resize(source.count, 0);
         let wider = if source.stored_bits() < Some(f64::MANTISSA_DIGITS) { "f64" } else { "dd" };
         let ranks = Exact::auto().factors(FactorSet::R);
         let ranks = if options.has(&USERS) { ranks.users(&options.list(&USERS)) } else { ranks };

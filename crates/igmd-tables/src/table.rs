@@ -6,7 +6,7 @@ pub use igmd_engine::front::table::*;
 use igmd_engine::front::{Key, Named, Options, Row, Table};
 use igmd_mimo::Cancel;
 
-use crate::schemes::Scheme;
+use crate::schemes::SchemeName;
 use crate::{Refusal, limits};
 
 pub const SNRS: Key<f64> = Key::new(
@@ -14,7 +14,7 @@ pub const SNRS: Key<f64> = Key::new(
     snr,
     "Total transmit power over the noise power at one antenna, in dB",
 );
-pub const SCHEMES: Key<Scheme> =
+pub const SCHEMES: Key<SchemeName> =
     Key::named(["schemes", "igmd-thp,gmd-thp"], "The links to simulate");
 pub const QAM: Key<u32> =
     Key::new(["qam", "M", "16"], qam, "The order of the QAM: 4, 16, 64, 256, 1024 or 4096");
@@ -23,11 +23,8 @@ pub const VECTORS: Key<usize> = Key::new(
     within::<1, { limits::VECTORS }>,
     "Symbol vectors sent over each channel",
 );
-pub const TARGET_BER: Key<f64> = Key::new(
-    ["target_ber", "X", "0.001"],
-    target_ber,
-    "The bit error rate that the link must reach",
-);
+pub const TARGET_BER: Key<f64> =
+    Key::new(["target_ber", "X", "0.001"], number, "The bit error rate that the link must reach");
 pub const CODE_RATE: Key<f64> = Key::new(
     ["code_rate", "X", ""],
     code_rate,
@@ -145,16 +142,10 @@ pub fn coded(options: &Options) -> Result<Option<f64>, Refusal> {
     }
 }
 
-fn target_ber(text: &str) -> Result<f64, String> {
-    let rate = number(text).ok().filter(|rate| (1e-9..=0.2).contains(rate));
-    rate.ok_or_else(|| "it must be from 1e-9 to 0.2".into())
-}
-
 fn code_rate(text: &str) -> Result<f64, String> {
     let (top, bottom) = text.split_once('/').unwrap_or((text, "1"));
-    let rate = number(top).and_then(|top| Ok(top / number(bottom)?)).ok();
-    rate.filter(|rate| (0.01..=0.99).contains(rate))
-        .ok_or_else(|| "give a rate from 0.01 to 0.99, such as 0.75 or 3/4".into())
+    let rate = number(top).and_then(|top| Ok(top / number(bottom)?));
+    rate.map_err(|_| "give a rate from 0.01 to 0.99, such as 0.75 or 3/4".into())
 }
 
 fn csi_error(text: &str) -> Result<f64, String> {

@@ -45,7 +45,8 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
 
     let links =
         Options::new(BER, [("snr_db", SNR_DB), ("vectors", "32"), ("seed", &seed.to_string())])?;
-    output::add(&mut folder, &ber::run(&links, &source, &Console)?, source.shape(), &links)?;
+    let rows = ber::Study::new(&links, source.shape())?.run(&source, &Console)?;
+    output::add(&mut folder, &rows, source.shape(), &links)?;
 
     add_stages(&mut folder, &source)?;
     let report = format!("{}\n\n{}", source.description(), convergence::report(&curves));

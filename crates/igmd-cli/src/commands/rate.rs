@@ -17,11 +17,11 @@ use crate::table::Table;
 
 pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
     let (snr, source) = (rising(&options.list(&SNRS)), source::open_all(&args.source, options)?);
-    rate::check(options, source.shape())?;
+    let study = rate::Study::new(options, source.shape())?;
     let source = source.for_links(options, &Console)?;
     let mut folder = Folder::of_study(args)?;
 
-    let rows = rate::run(options, &source, &Console)?;
+    let rows = study.run(&source, &Console)?;
     if let Some(folder) = &mut folder {
         folder.add_table("rate", &rate::columns(options, &rows).into());
         folder.add_plot("rate", &plot(&rows, &snr, source.shape()))?;

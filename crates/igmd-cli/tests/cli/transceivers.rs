@@ -274,3 +274,66 @@ fn a_table_with_a_matrix_in_each_row_gets_a_hint() {
     assert!(igmd_with_input(folder.path(), "design -", &rows).err.contains(hint));
     assert!(!igmd_with_input(folder.path(), "rate - --shape -1,2,2", &rows).err.contains(hint));
 }
+
+#[test]
+fn a_message_names_the_real_cause() {
+    let (folder, graded) = (folder(), "1 0 0\n0 1 0\n0 0 1e-9\n");
+    for (args, h, said, unsaid) in [
+        ("ber --size 4 --streams 2 --schemes zf-linear", "", "cannot take --streams", "users"),
+        ("ber --size 4 --backend cordic:16 --schemes zf-linear", "", "not CORDIC", "users"),
+        ("ber --size 16 --channels 20 --schemes gmd-thp --csi-error -3", "", "", "CSI error"),
+        ("ber --size 64 --channels 3 --schemes gmd-thp --csi-error 10", "", "", "CSI error"),
+        ("rate - --snr 30", graded, "rate of gmd, igmd low", "ucd"),
+        ("rate - --snr 30 --streams 2", graded, "", "weak"),
+        ("ber - --schemes gmd-thp,ucd-vblast --qam 4", graded, "BER of gmd-thp high", "ucd"),
+        ("ber - --schemes gmd-thp --users 1,2", graded, "fewer receive antennas", "--streams"),
+        (
+            "ber - --schemes gmd-thp --backend cordic:16:exponent=20",
+            "4e5 1e5\n0 3e5",
+            "--normalize",
+            "rank",
+        ),
+        ("rate - --backend cordic:16:exponent=20", "4e5 1e5\n0 3e5", "--normalize", "rank"),
+    ] {
+        let err = igmd_with_input(folder.path(), args, h).err;
+        assert!(err.contains(said) && !err.contains(unsaid), "{args}: {err}");
+    }
+}
+
+#[test]
+fn rates_hold_at_any_scale() {
+    let folder = folder();
+    for exponent in [90, 110, 300] {
+        let h = format!("1e{exponent} 0\n0 1e{exponent}");
+        assert_eq!(
+            igmd_with_input(folder.path(), "rate - --normalize none --snr 0 -o r", &h).code,
+            0
+        );
+        let expected = 2.0 * (2.0 * f64::from(exponent) * std::f64::consts::LOG2_10 - 1.0);
+        for row in &csv(folder.path().join("r/rate.csv"))[1..3] {
+            assert!((row[2].parse::<f64>().unwrap() / expected - 1.0).abs() < 1e-8, "{row:?}");
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn long_traffic_and_many_threads_fit_a_small_memory() {
+    for args in [
+        "ber --size 512x1 --vectors 4000 --channels 32 --snr 0 --schemes gmd-thp --threads 1",
+        "ber --size 2 --channels 500 --threads 1024",
+    ] {
+        let cap = 600_000
+            * if args.ends_with("1024") {
+                std::thread::available_parallelism().unwrap().get()
+            } else {
+                1
+            };
+        let line = format!("ulimit -v {cap}; exec \"$0\" {args}");
+        let run = std::process::Command::new("sh")
+            .args(["-c", &line, env!("CARGO_BIN_EXE_igmd")])
+            .output()
+            .unwrap();
+        assert!(run.status.success(), "{args}: {}", String::from_utf8_lossy(&run.stderr));
+    }
+}

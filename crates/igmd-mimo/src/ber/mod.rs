@@ -5,22 +5,25 @@ mod tally;
 pub(crate) mod traffic;
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use igmd_core::Method;
 use igmd_engine::Backend;
-use igmd_engine::plumbing::{Job, plan};
-use igmd_study::{Channels, SharedBackend, Subject, over_groups};
+use igmd_study::{Channels, SharedBackend, Subject};
 
 use self::tally::Tally;
 pub use self::tally::{Curve, Point};
 use self::traffic::{Noise, Setting, Traffic};
+use crate::chunk::{Chunk, monte_carlo};
 use crate::error::Error;
-use crate::group::Group;
 use crate::link::{Cancel, Link, noise_amplitude};
+use crate::planned::{LostPower, Planned};
 use crate::qam::Qam;
-use crate::scheme::{Scheme, streams_of_users};
+use crate::scheme::Scheme;
 use crate::target::Target;
+
+/// The schemes that are planned at one time, and share the drawing of their channels and traffic, have
+/// matrices of about so many entries together.
+const PLANNED_ENTRIES: usize = 1 << 12;
 
 /// Sends random bits over each channel: modulated, precoded with the computed factors, through the
 /// true H, with noise added, and detected.
@@ -120,95 +123,42 @@ impl Simulation {
         schemes: &[Scheme],
         progress: &(dyn Fn(usize) + Sync),
     ) -> Result<Vec<Curve>, Error> {
-        let (rows, cols) = channels.shape();
-        let users = schemes
-            .iter()
-            .map(|it| streams_of_users(&it.method, (rows, cols)))
-            .collect::<Result<Vec<_>, _>>()?;
+        let (shape @ (rows, cols), mut streams) = (channels.shape(), 0);
+        for scheme in schemes {
+            streams = streams.max(scheme.streams_of_users(shape)?.iter().sum());
+        }
+        self.check(schemes)?;
+        if channels.count() == 0 {
+            return Err(Error::NoChannels);
+        }
+        let &Self { seed, qam, vectors, cancel, .. } = self;
+        let setting = Setting { seed, qam, vectors, streams, noise: Noise::OnAntennas, cancel };
+        let entries = rows.max(streams).saturating_mul(cols.max(streams));
+        let passes = schemes.chunks(PLANNED_ENTRIES.div_ceil(entries.max(64)));
+
+        let (done, all) = (AtomicUsize::new(0), passes.len());
+        let progress = |count| {
+            let before = done.fetch_add(count, Ordering::Relaxed);
+            progress((before + count) / all - before / all);
+        };
+        let mut curves = Vec::new();
+        for schemes in passes {
+            let plan = |scheme| Planned::new(scheme, backend, channels, qam, LostPower::Wasted);
+            let planned = schemes.iter().map(plan).collect::<Result<Vec<_>, _>>()?;
+            curves.extend(self.curves(&planned, channels, setting, &progress)?);
+        }
+        Ok(curves)
+    }
+
+    /// Finds before any work what is wrong with the options, or with `schemes` in themselves.
+    ///
+    /// # Errors
+    ///
+    /// No vectors, a bad SNR, target or CSI error, or [`Error::JointReceiver`].
+    pub fn check(&self, schemes: &[Scheme]) -> Result<(), Error> {
         if !schemes.iter().all(Scheme::keeps_users_apart) {
             return Err(Error::JointReceiver);
         }
-        self.check(channels)?;
-        let size = plan(backend, (rows, cols), Method::default())?.group_size();
-        let &Self { seed, qam, vectors, cancel, target, .. } = self;
-        let most = users.iter().map(|it| it.iter().sum()).max().unwrap_or(0);
-        let setting =
-            Setting { seed, qam, vectors, streams: most, noise: Noise::OnAntennas, cancel };
-
-        // Tallies are too large to wait for their turn, and their order does not matter.
-        let tallies = Mutex::new(
-            users.iter().map(|it| Tally::new(self.snr_db.len(), it, target)).collect::<Vec<_>>(),
-        );
-        let tally_group = |job: Job<'_>| -> Result<(), Error> {
-            let (group, first) = (&Group::read(&job), job.range.start);
-            let traffic = job.range.zip(group.matrices());
-            let traffic: Vec<_> =
-                traffic.map(|(index, h)| Traffic::new(setting, index, h)).collect();
-            let estimate =
-                self.csi_error_db.map(|db| group.estimated(noise_amplitude(-db), seed, first));
-            for (place, scheme) in schemes.iter().enumerate() {
-                let known = estimate.as_ref().unwrap_or(group);
-                let tally = self.tally(backend, (scheme, &users[place]), known, &traffic)?;
-                tallies.lock().unwrap_or_else(PoisonError::into_inner)[place].merge(&tally);
-            }
-            Ok(())
-        };
-        over_groups((channels, size), progress, tally_group, |()| ())?;
-
-        let tallies = tallies.into_inner().unwrap_or_else(PoisonError::into_inner);
-        tallies.iter().map(|it| it.curve(&self.snr_db, target, qam, vectors as u64)).collect()
-    }
-
-    /// One scheme on one group, whose channels the transmitter takes to be `known`.
-    fn tally(
-        &self,
-        backend: &Backend,
-        (scheme, users): (&Scheme, &[usize]),
-        known: &Group,
-        traffic: &[Option<Traffic<'_>>],
-    ) -> Result<Tally, Error> {
-        let noise: Vec<f64> = self.snr_db.iter().copied().map(noise_amplitude).collect();
-        let mut tally = Tally::new(noise.len(), users, self.target);
-        let streams: usize = users.iter().sum();
-        // Each channel's errors, and whether it lost streams.
-        let mut counts = vec![(Vec::new(), false); traffic.len()];
-        let (fit, bits) =
-            (scheme.fit(self.csi_error_db.is_some()), streams * self.qam.bits() as usize);
-        let overflowed = scheme.links(
-            backend,
-            known,
-            (self.qam, &self.snr_db),
-            true,
-            &mut |place, points, link| {
-                let (Some(traffic), (errors, lost)) = (&traffic[place], &mut counts[place]) else {
-                    return;
-                };
-                let mut send = |link: Option<Link>, points: Range<usize>| {
-                    *lost |= link.as_ref().is_none_or(|link| link.bits() < bits);
-                    let ratios = tally
-                        .ratios
-                        .get_mut(points.start * users.len()..points.end * users.len())
-                        .unwrap_or_default();
-                    errors.extend(traffic.errors(link.as_ref(), users, &noise[points], ratios));
-                };
-                match (fit, link) {
-                    (Some(fit), Some(link)) => {
-                        points.for_each(|at| {
-                            send(link.fitted(traffic.h, noise[at], fit, scheme.users()), at..at + 1)
-                        });
-                    }
-                    (_, link) => send(link, points),
-                }
-            },
-        )?;
-        tally.overflowed = overflowed as u64;
-        for ((errors, lost), _) in counts.iter().zip(traffic).filter(|it| it.1.is_some()) {
-            tally.add(errors, *lost);
-        }
-        Ok(tally)
-    }
-
-    fn check(&self, channels: &dyn Channels) -> Result<(), Error> {
         self.target.check()?;
         if let Some(db) = self.csi_error_db.filter(|db| db.is_nan() || *db >= 6000.0) {
             return Err(Error::CsiError(db));
@@ -216,8 +166,87 @@ impl Simulation {
         match self.snr_db.iter().find(|snr| !(-100.0..).contains(*snr)) {
             Some(&snr) => Err(Error::Snr(snr)),
             None if self.vectors == 0 => Err(Error::NoVectors),
-            None if channels.count() == 0 => Err(Error::NoChannels),
             None => Ok(()),
         }
+    }
+
+    fn curves(
+        &self,
+        planned: &[Planned<'_>],
+        channels: &dyn Channels,
+        setting: Setting,
+        progress: &(dyn Fn(usize) + Sync),
+    ) -> Result<Vec<Curve>, Error> {
+        let size = planned.iter().map(Planned::chunk_size).fold(1, usize::max);
+        let size = size.min(setting.most_channels(channels.shape()));
+        let empty = planned.iter().map(|it| Tally::new(self.snr_db.len(), &it.users, self.target));
+        let tallies = monte_carlo(
+            channels,
+            size,
+            progress,
+            empty.collect(),
+            |chunk, tallies: &mut Vec<_>| {
+                let draw = |(place, h)| Ok((place, Traffic::new(setting, chunk.first + place, h)?));
+                let traffic = chunk.usable().map(draw).collect::<Result<Vec<_>, Error>>()?;
+                let estimate =
+                    self.csi_error_db.map(|db| chunk.estimated(noise_amplitude(-db), self.seed));
+                let known = estimate.as_ref().unwrap_or(chunk);
+                planned
+                    .iter()
+                    .zip(tallies)
+                    .try_for_each(|(it, tally)| self.tally(it, known, &traffic, tally))
+            },
+        )?;
+        let curve = |(planned, tally): (&Planned<'_>, Tally)| {
+            let curve = tally.curve(&self.snr_db, self.target, self.qam, self.vectors as u64)?;
+            Ok(Curve {
+                is_fitted: planned.scheme.fit(self.csi_error_db.is_some()).is_some(),
+                ..curve
+            })
+        };
+        planned.iter().zip(tallies).map(curve).collect()
+    }
+
+    /// One scheme on one chunk, whose channels the transmitter takes to be `known`. Each usable channel has
+    /// its place and its `traffic`.
+    fn tally(
+        &self,
+        planned: &Planned<'_>,
+        known: &Chunk,
+        traffic: &[(usize, Traffic<'_>)],
+        tally: &mut Tally,
+    ) -> Result<(), Error> {
+        let Planned { scheme, users, .. } = planned;
+        let noise: Vec<f64> = self.snr_db.iter().copied().map(noise_amplitude).collect();
+        let fit = scheme.fit(self.csi_error_db.is_some());
+        let bits = users.iter().sum::<usize>() * self.qam.bits() as usize;
+        // Each channel's errors, and whether it lost streams.
+        let mut counts = vec![(Vec::new(), false); traffic.len()];
+        for stretch in planned.stretches(noise.len()) {
+            let links = planned.links(known, &self.snr_db[stretch.clone()])?;
+            tally.overflowed += links.overflowed as u64;
+            for ((place, traffic), (errors, lost)) in traffic.iter().zip(&mut counts) {
+                let mut send = |link: Option<&Link>, points: Range<usize>| {
+                    *lost |= link.is_none_or(|link| link.bits() < bits);
+                    errors.extend(traffic.errors(
+                        link,
+                        users,
+                        &noise[points.clone()],
+                        tally.ratios_at(points),
+                    ));
+                };
+                match (fit, &links.each[*place]) {
+                    (Some(fit), Some(link)) => stretch.clone().for_each(|at| {
+                        send(
+                            link.fitted(traffic.h, noise[at], fit, scheme.users()).as_ref(),
+                            at..at + 1,
+                        )
+                    }),
+                    (_, link) => send(link.as_ref(), stretch.clone()),
+                }
+            }
+        }
+        counts.iter().for_each(|(errors, lost)| tally.add(errors, *lost));
+        Ok(())
     }
 }

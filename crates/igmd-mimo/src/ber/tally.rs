@@ -1,6 +1,9 @@
 //! From counts of errors to curves.
 
+use std::ops::Range;
+
 use super::interval::Errors;
+use crate::chunk::Counts;
 use crate::error::Error;
 use crate::gmi::Ratios;
 use crate::qam::Qam;
@@ -21,6 +24,8 @@ pub struct Curve {
     /// The SNR for the simulation's code rate, or else for its target bit error rate. Every user must
     /// reach it.
     pub needed: Needed,
+    /// Whether the receiver was fitted to the true channel in f64, so that the backend computed only the precoder.
+    pub is_fitted: bool,
 }
 
 /// The bit errors at one SNR.
@@ -70,7 +75,7 @@ pub struct Tally {
     /// At each SNR, for each user.
     of_users: Vec<u64>,
     /// Likewise, if there is a code.
-    pub ratios: Vec<Ratios>,
+    ratios: Vec<Ratios>,
 }
 
 impl Tally {
@@ -98,13 +103,10 @@ impl Tally {
         self.of_users.iter_mut().zip(errors).for_each(|(ours, theirs)| *ours += theirs);
     }
 
-    pub fn merge(&mut self, other: &Self) {
-        self.channels += other.channels;
-        self.short_of_streams += other.short_of_streams;
-        self.overflowed += other.overflowed;
-        self.errors.iter_mut().zip(&other.errors).for_each(|(ours, &theirs)| ours.add(theirs));
-        self.of_users.iter_mut().zip(&other.of_users).for_each(|(ours, theirs)| *ours += theirs);
-        self.ratios.iter_mut().zip(&other.ratios).for_each(|(ours, theirs)| ours.merge(theirs));
+    /// Those of each user at these SNRs. Without a code there are none.
+    pub fn ratios_at(&mut self, points: Range<usize>) -> &mut [Ratios] {
+        let users = self.users.len();
+        self.ratios.get_mut(points.start * users..points.end * users).unwrap_or_default()
     }
 
     /// Each channel carried so many `vectors`.
@@ -118,52 +120,72 @@ impl Tally {
         if self.channels == 0 {
             return Err(Error::NoUsableChannel);
         }
-        let bits_of = |streams: usize| streams as u64 * u64::from(qam.bits());
-        let (bits_per_channel, uses) =
-            (vectors * bits_of(self.users.iter().sum()), (vectors * self.channels) as f64);
-        let expected = target.allowed_loss() * (self.channels * bits_per_channel) as f64;
-        let interval = |errors: &Errors| errors.interval(self.channels, bits_per_channel);
-        let all = || snr_db.iter().zip(&self.errors);
-        // With its SNR, and the margin of its weakest user.
-        let point = |(place, (&snr_db, errors)): (usize, (&f64, &Errors))| {
-            let (ci_low, mut ci_high) = interval(errors);
-            if errors.sum == 0 {
-                // Less noise makes no more errors, so a bound at a lower SNR holds here too.
-                let noisier = all().filter(|(snr, _)| **snr < snr_db);
-                ci_high = noisier.map(|(_, errors)| interval(errors).1).fold(ci_high, f64::min);
-            }
-            let users =
-                (place * self.users.len()..).zip(self.users.iter().map(|&it| bits_of(it) as f64));
-            let weakest_ber = users
-                .clone()
-                .map(|(at, bits)| self.of_users[at] as f64 / (uses * bits))
-                .fold(0.0, f64::max);
-            let gmi_of =
-                |at: usize| self.ratios.get(at).map(|it| it.information(it.best_factor()) / uses);
-            let rates: Vec<(f64, f64)> =
-                users.filter_map(|(at, bits)| Some((gmi_of(at)?, bits))).collect();
-            let weakest = rates.iter().min_by(|x, y| (x.0 / x.1).total_cmp(&(y.0 / y.1)));
-            let margin = match weakest {
-                Some((gmi, bits)) => target.allowed_loss() - (1.0 - gmi / bits),
-                // Without errors, the target is met only if it would have given a few.
-                None if errors.sum == 0 && expected < 3.0 => (expected / 3.0).ln(),
-                None => (target.allowed_loss() / weakest_ber).ln(),
-            };
-            let (gmi, weakest_gmi) =
-                weakest.map(|it| (rates.iter().map(|it| it.0).sum::<f64>(), it.0)).unzip();
-            let (bits, errors) = (self.channels * bits_per_channel, errors.sum);
-            (
-                Point { snr_db, bits, errors, ci_low, ci_high, gmi, weakest_ber, weakest_gmi },
-                (snr_db, margin),
-            )
-        };
-        let (points, margins) = all().enumerate().map(point).unzip();
+        let point = |place| self.point(snr_db, place, target, qam, vectors);
+        let (points, margins) =
+            (0..snr_db.len()).map(point).map(|(it, margin)| (it, (it.snr_db, margin))).unzip();
+        let &Self { channels, short_of_streams, overflowed, .. } = self;
         Ok(Curve {
             points,
             needed: Needed::of(margins),
-            channels: self.channels,
-            short_of_streams: self.short_of_streams,
-            overflowed: self.overflowed,
+            channels,
+            short_of_streams,
+            overflowed,
+            is_fitted: false,
         })
+    }
+
+    /// The point at this `place` of `snr_db`, and by how much its weakest user meets the target.
+    fn point(
+        &self,
+        snr_db: &[f64],
+        place: usize,
+        target: Target,
+        qam: Qam,
+        vectors: u64,
+    ) -> (Point, f64) {
+        let bits_of = |streams: usize| streams as u64 * u64::from(qam.bits());
+        let (bits_per_channel, uses) =
+            (vectors * bits_of(self.users.iter().sum()), (vectors * self.channels) as f64);
+        let (bits, errors) = (self.channels * bits_per_channel, self.errors[place].sum);
+        let interval = |errors: &Errors| errors.interval(self.channels, bits_per_channel);
+        let (ci_low, mut ci_high) = interval(&self.errors[place]);
+        if errors == 0 {
+            // Less noise makes no more errors, so a bound at a lower SNR holds here too.
+            let noisier = snr_db.iter().zip(&self.errors).filter(|(snr, _)| **snr < snr_db[place]);
+            ci_high = noisier.map(|(_, errors)| interval(errors).1).fold(ci_high, f64::min);
+        }
+        let users =
+            (place * self.users.len()..).zip(self.users.iter().map(|&it| bits_of(it) as f64));
+        let weakest_ber = users
+            .clone()
+            .map(|(at, bits)| self.of_users[at] as f64 / (uses * bits))
+            .fold(0.0, f64::max);
+        let gmi_of =
+            |at: usize| self.ratios.get(at).map(|it| it.information(it.best_factor()) / uses);
+        let rates: Vec<(f64, f64)> =
+            users.filter_map(|(at, bits)| Some((gmi_of(at)?, bits))).collect();
+        let weakest = rates.iter().min_by(|x, y| (x.0 / x.1).total_cmp(&(y.0 / y.1)));
+        let expected = target.allowed_loss() * bits as f64;
+        let margin = match weakest {
+            Some((gmi, bits)) => target.allowed_loss() - (1.0 - gmi / bits),
+            // Without errors, the target is met only if it would have given a few.
+            None if errors == 0 && expected < 3.0 => (expected / 3.0).ln(),
+            None => (target.allowed_loss() / weakest_ber).ln(),
+        };
+        let (gmi, weakest_gmi) =
+            weakest.map(|it| (rates.iter().map(|it| it.0).sum::<f64>(), it.0)).unzip();
+        let snr_db = snr_db[place];
+        (Point { snr_db, bits, errors, ci_low, ci_high, gmi, weakest_ber, weakest_gmi }, margin)
+    }
+}
+
+impl Counts for Tally {
+    fn merge(&mut self, other: &Self) {
+        self.channels += other.channels;
+        self.short_of_streams += other.short_of_streams;
+        self.overflowed += other.overflowed;
+        self.errors.iter_mut().zip(&other.errors).for_each(|(ours, &theirs)| ours.add(theirs));
+        self.of_users.iter_mut().zip(&other.of_users).for_each(|(ours, theirs)| *ours += theirs);
+        self.ratios.merge(&other.ratios);
     }
 }

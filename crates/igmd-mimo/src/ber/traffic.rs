@@ -1,15 +1,14 @@
 //! The bits and the noise of one channel.
 
 use std::iter::repeat_n;
-use std::ops::Range;
 
 use igmd_core::MatrixRef;
 use num_complex::Complex64 as C64;
 use rand::Rng;
-use rand_chacha::ChaCha8Rng;
 
+use crate::error::Error;
 use crate::gmi::Ratios;
-use crate::link::{Cancel, Link, multiply};
+use crate::link::{BURST, Cancel, Link, multiply};
 use crate::qam::Qam;
 use crate::random::{Purpose, gaussian, generator};
 
@@ -34,38 +33,40 @@ pub struct Setting {
     pub cancel: Cancel,
 }
 
+impl Setting {
+    /// The streams for which symbols are drawn.
+    fn width(self, (rows, cols): (usize, usize)) -> usize {
+        self.streams.max(rows.min(cols))
+    }
+
+    /// How many channels of this shape have some tens of megabytes of traffic.
+    pub fn most_channels(self, shape: (usize, usize)) -> usize {
+        (1usize << 21).div_ceil(self.vectors.saturating_mul(shape.0 + self.width(shape)))
+    }
+}
+
+/// The symbols and the noise are each a list of signals, of a [`BURST`] of vectors but for the last.
 pub struct Traffic<'a> {
     setting: Setting,
     pub h: MatrixRef<'a, f64>,
-    /// `width` for each vector, of which a scheme sends the first few, and of each its lowest bits.
+    /// `width` rows, of which a scheme sends the first few, and of each symbol its lowest bits.
     symbols: Vec<u16>,
     width: usize,
-    /// Of unit variance: N for each vector.
+    /// Of unit variance: N rows.
     noise: Vec<C64>,
 }
 
 impl<'a> Traffic<'a> {
-    /// `None` if `h` holds NaN or infinity.
-    pub fn new(setting: Setting, channel: usize, h: MatrixRef<'a, f64>) -> Option<Self> {
-        if !h.as_slice().iter().all(|z| z.is_finite()) {
-            return None;
-        }
-        let Setting { seed, vectors, streams, .. } = setting;
-        let (mut generator, size) =
-            (generator(seed, Purpose::Traffic, channel), h.rows().min(h.cols()));
-        let width = streams.max(size);
-        let mut symbols = vec![0; vectors * width];
-        let mut draw = |generator: &mut ChaCha8Rng, streams: Range<usize>| {
-            for symbol in symbols.chunks_exact_mut(width).flat_map(|all| &mut all[streams.clone()])
-            {
-                *symbol = generator.next_u32() as u16;
-            }
-        };
+    pub fn new(setting: Setting, channel: usize, h: MatrixRef<'a, f64>) -> Result<Self, Error> {
+        let Setting { seed, vectors, .. } = setting;
+        let (size, width) = (h.rows().min(h.cols()), setting.width((h.rows(), h.cols())));
+        let (mut symbols, mut noise) = (zeros(vectors, width)?, zeros(vectors, h.rows())?);
+        let generator = &mut generator(seed, Purpose::Traffic, channel);
         // The streams that only a UCD has come last, so that they change no other scheme's traffic.
-        draw(&mut generator, 0..size);
-        let noise = (0..vectors * h.rows()).map(|_| gaussian(&mut generator)).collect();
-        draw(&mut generator, size..width);
-        Some(Self { setting, h, symbols, width, noise })
+        draw(&mut symbols, width, 0..size, || generator.next_u32() as u16);
+        draw(&mut noise, h.rows(), 0..h.rows(), || gaussian(generator));
+        draw(&mut symbols, width, size..width, || generator.next_u32() as u16);
+        Ok(Self { setting, h, symbols, width, noise })
     }
 
     /// The wrong bits at each noise amplitude, for each of the `users`, who have so many streams. The bits
@@ -84,7 +85,8 @@ impl<'a> Traffic<'a> {
         let (mut guessed, others) = (vec![0; users.len()], owners.len() - carried);
         for bit in 0..owners.len() * self.setting.qam.bits() as usize - bits {
             let (k, place) = (carried + bit % others, bit / others);
-            let sent = self.symbols[k..].iter().step_by(self.width);
+            let bursts = self.symbols.chunks(BURST * self.width);
+            let sent = bursts.flat_map(|all| row(all, k, all.len() / self.width));
             guessed[owners[k]] += sent.filter(|&symbol| symbol >> place & 1 == 1).count() as u64;
         }
         let mut errors = guessed.repeat(amplitudes.len());
@@ -103,25 +105,26 @@ impl<'a> Traffic<'a> {
         errors: &mut [u64],
         ratios: &mut [Ratios],
     ) {
+        let (Self { setting, h, .. }, streams) = (self, link.streams());
         let users = owners[owners.len() - 1] + 1;
-        let Self { setting, h, .. } = self;
-        let [mut u, mut signal, mut noise, mut z] =
-            [(); 4].map(|()| vec![C64::ZERO; link.streams()]);
-        let [mut x, mut y] = [h.cols(), h.rows()].map(|length| vec![C64::ZERO; length]);
-        let mut decided = vec![0; link.streams()];
         let gains = matches!(setting.noise, Noise::OnStreams).then(|| link.noise_gains());
         let demappers = if ratios.is_empty() { Vec::new() } else { link.demappers(*h, amplitudes) };
-
-        for (sent, unit_noise) in
-            self.symbols.chunks_exact(self.width).zip(self.noise.chunks_exact(h.rows()))
-        {
+        let bursts =
+            self.symbols.chunks(BURST * self.width).zip(self.noise.chunks(BURST * h.rows()));
+        for (sent, unit_noise) in bursts {
+            let vectors = sent.len() / self.width;
+            let [mut u, mut x, mut y, mut signal, mut noise, mut z] =
+                [streams, h.cols(), h.rows(), streams, streams, streams]
+                    .map(|rows| vec![C64::ZERO; rows * vectors]);
+            let mut decided = vec![0; streams * vectors];
             link.precode(sent, &mut u, &mut x);
-            multiply(h.as_slice(), &x, &mut y);
+            multiply(*h, &x, &mut y);
             // The equaliser is linear, so it need not run again for each SNR.
             link.equalize(&y, &mut signal);
             match &gains {
                 None => link.equalize(unit_noise, &mut noise),
                 Some(gains) => {
+                    let gains = gains.iter().flat_map(|gain| repeat_n(gain, vectors));
                     noise
                         .iter_mut()
                         .zip(unit_noise)
@@ -133,14 +136,42 @@ impl<'a> Traffic<'a> {
                 for ((z, signal), noise) in z.iter_mut().zip(&signal).zip(&noise) {
                     *z = signal + noise * amplitude;
                 }
-                link.decide(&mut z, (&mut u, setting.cancel), &mut decided);
-                for (k, &decided) in decided.iter().enumerate() {
-                    errors[point * users + owners[k]] += link.wrong_bits(k, decided, sent[k]);
-                }
-                for (k, demapper) in demappers.get(point).into_iter().flatten().enumerate() {
-                    demapper.add(z[k], sent[k], &mut ratios[point * users + owners[k]]);
+                link.decide(&mut z, &mut u, setting.cancel, &mut decided);
+                for (k, owner) in owners[..streams].iter().enumerate() {
+                    let (sent, place) = (row(sent, k, vectors), point * users + owner);
+                    errors[place] += link.wrong_bits(k, row(&decided, k, vectors), sent);
+                    if let Some(demapper) = demappers.get(point * streams + k) {
+                        let symbols = row(&z, k, vectors).iter().zip(sent);
+                        symbols.for_each(|(&z, &sent)| demapper.add(z, sent, &mut ratios[place]));
+                    }
                 }
             }
+        }
+    }
+}
+
+fn row<T>(signal: &[T], k: usize, vectors: usize) -> &[T] {
+    &signal[k * vectors..][..vectors]
+}
+
+fn zeros<T: Clone + Default>(vectors: usize, rows: usize) -> Result<Vec<T>, Error> {
+    let (mut all, length) = (Vec::new(), vectors.saturating_mul(rows));
+    all.try_reserve_exact(length).map_err(|_| igmd_core::Error::OutOfMemory)?;
+    all.resize(length, T::default());
+    Ok(all)
+}
+
+/// Fills some `rows` of signals that have `height` rows, one vector after another.
+fn draw<T>(
+    signals: &mut [T],
+    height: usize,
+    rows: std::ops::Range<usize>,
+    mut next: impl FnMut() -> T,
+) {
+    for signal in signals.chunks_mut(BURST * height) {
+        let vectors = signal.len() / height;
+        for vector in 0..vectors {
+            rows.clone().for_each(|k| signal[k * vectors + vector] = next());
         }
     }
 }

@@ -2,16 +2,16 @@
 
 use igmd_core::Method;
 use igmd_engine::Backend;
-use igmd_engine::plumbing::{Job, plan};
-use igmd_study::{Channels, over_groups};
+use igmd_study::Channels;
 
 use super::rare::{Tail, most_expected};
 use super::{Candidate, Requirement};
 use crate::ber::traffic::{Noise, Setting, Traffic};
+use crate::chunk::{Counts, monte_carlo};
 use crate::error::{Error, backend_named};
 use crate::gmi::Ratios;
-use crate::group::Group;
 use crate::link::{Cancel, Link, Transceiver, noise_amplitude};
+use crate::planned::{LostPower, Planned};
 use crate::scheme::Scheme;
 
 /// The interval is the jackknife's over so many stretches of channels. Neighbours in a file may be
@@ -46,7 +46,8 @@ pub(super) struct Trial<'a> {
     exact: [f64; BLOCKS + 1],
 }
 
-struct Counts {
+#[derive(Clone)]
+struct Errors {
     bits: [u64; BLOCKS],
     channels: usize,
     /// The channels that lost any stream, and the streams that they lost.
@@ -58,7 +59,7 @@ struct Counts {
     ratios: [Vec<Ratios>; BLOCKS],
 }
 
-impl Counts {
+impl Counts for Errors {
     fn merge(&mut self, more: &Self) {
         self.bits.iter_mut().zip(more.bits).for_each(|(x, y)| *x += y);
         self.channels += more.channels;
@@ -66,10 +67,11 @@ impl Counts {
         self.lost_streams += more.lost_streams;
         let errors = self.errors.as_flattened_mut().iter_mut();
         errors.zip(more.errors.as_flattened()).for_each(|(x, y)| *x += y);
-        let ratios = self.ratios.iter_mut().flatten();
-        ratios.zip(more.ratios.iter().flatten()).for_each(|(x, y)| x.merge(y));
+        self.ratios.iter_mut().zip(&more.ratios).for_each(|(x, y)| x.merge(y));
     }
+}
 
+impl Errors {
     /// Each block's wrong bits at one SNR, or with a code the information that its bits lose.
     fn losses(&self, point: usize) -> [f64; BLOCKS] {
         if self.ratios[0].is_empty() {
@@ -163,7 +165,7 @@ impl<'a> Trial<'a> {
 
     /// The loss, and half the width of its interval. Both are infinite if the loss is far beyond
     /// what can be afforded.
-    fn loss(&self, backend: &Backend, counts: &Counts) -> [f64; 2] {
+    fn loss(&self, backend: &Backend, counts: &Errors) -> [f64; 2] {
         let needed_with = self.needed(counts);
         let needed = needed_with(0.0);
         let losses: Vec<f64> =
@@ -183,7 +185,7 @@ impl<'a> Trial<'a> {
     }
 
     /// Where the logarithm of the rate, with `harm` added to it, crosses the target, as for `exact`.
-    fn needed(&self, counts: &Counts) -> impl Fn(f64) -> [f64; BLOCKS + 1] {
+    fn needed(&self, counts: &Errors) -> impl Fn(f64) -> [f64; BLOCKS + 1] {
         let errors: Vec<_> = (0..self.snr_db.len() - 1).map(|point| counts.losses(point)).collect();
         move |harm| {
             std::array::from_fn(|left_out| {
@@ -205,15 +207,15 @@ impl<'a> Trial<'a> {
         }
     }
 
-    fn count(&self, backend: &Backend, method: &Method) -> Result<Counts, Error> {
+    fn count(&self, backend: &Backend, method: &Method) -> Result<Errors, Error> {
         let (&Self { channels, seed, vectors, streams, .. }, qam) = (self, self.requirement.qam);
         let scheme = Scheme::new(method, Transceiver::Thp);
-        let size = plan(backend, channels.shape(), method.clone())?.group_size();
+        let planned = Planned::new(&scheme, backend, channels, qam, LostPower::Wasted)?;
         let noise: Vec<f64> = self.snr_db.iter().copied().map(noise_amplitude).collect();
         let setting =
             Setting { seed, qam, vectors, streams, noise: Noise::OnStreams, cancel: Cancel::Hard };
         let coded = if self.requirement.target.is_coded() { noise.len() } else { 0 };
-        let empty = || Counts {
+        let empty = Errors {
             bits: [0; _],
             channels: 0,
             failed: 0,
@@ -221,29 +223,28 @@ impl<'a> Trial<'a> {
             errors: vec![[0; _]; noise.len()],
             ratios: std::array::from_fn(|_| vec![Ratios::default(); coded]),
         };
-        let count_group = |job: Job<'_>| {
-            let (group, mut counts) = (&Group::read(&job), empty());
-            let matrices: Vec<_> = group.matrices().collect();
-            scheme.links(backend, group, (qam, &self.snr_db), true, &mut |place, _, link| {
-                let index = job.range.start + place;
-                let Some(traffic) = Traffic::new(setting, index, matrices[place]) else { return };
-                let block = (index as u128 * BLOCKS as u128 / channels.count() as u128) as usize;
-                counts.bits[block] += (vectors * streams) as u64 * u64::from(qam.bits());
-                let lost = streams - link.as_ref().map_or(0, Link::streams);
-                counts.channels += 1;
-                counts.failed += usize::from(lost > 0);
-                counts.lost_streams += lost;
-                let errors =
-                    traffic.errors(link.as_ref(), &[streams], &noise, &mut counts.ratios[block]);
-                for (sums, errors) in counts.errors.iter_mut().zip(errors) {
-                    sums[block] += u128::from(errors);
-                    sums[BLOCKS] += u128::from(errors).pow(2);
+        let counts =
+            monte_carlo(channels, planned.chunk_size(), &|_| (), empty, |chunk, counts| {
+                let links = planned.links(chunk, &self.snr_db)?;
+                for (place, h) in chunk.usable() {
+                    let (index, link) = (chunk.first + place, links.each[place].as_ref());
+                    let block =
+                        (index as u128 * BLOCKS as u128 / channels.count() as u128) as usize;
+                    counts.bits[block] += (vectors * streams) as u64 * u64::from(qam.bits());
+                    let lost = streams - link.map_or(0, Link::streams);
+                    counts.channels += 1;
+                    counts.failed += usize::from(lost > 0);
+                    counts.lost_streams += lost;
+                    let traffic = Traffic::new(setting, index, h)?;
+                    let errors =
+                        traffic.errors(link, &[streams], &noise, &mut counts.ratios[block]);
+                    for (sums, errors) in counts.errors.iter_mut().zip(errors) {
+                        sums[block] += u128::from(errors);
+                        sums[BLOCKS] += u128::from(errors).pow(2);
+                    }
                 }
+                Ok(())
             })?;
-            Ok::<_, Error>(counts)
-        };
-        let mut counts = empty();
-        over_groups((channels, size), &|_| (), count_group, |more| counts.merge(&more))?;
         if counts.bits == [0; BLOCKS] { Err(Error::NoUsableChannel) } else { Ok(counts) }
     }
 }

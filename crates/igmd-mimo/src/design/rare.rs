@@ -1,7 +1,12 @@
 //! Failures that are too rare for a sample of channels to show reliably.
 
+use std::convert::Infallible;
+
 use igmd_engine::Backend;
-use igmd_study::Channels;
+use igmd_engine::plumbing::Job;
+use igmd_study::{Channels, condition_numbers, over_groups};
+
+use crate::chunk::Chunk;
 
 /// The worst channels, to which the tail is fitted.
 const TAIL: usize = 20;
@@ -20,10 +25,15 @@ pub(super) struct Tail {
 
 impl Tail {
     pub fn of(channels: &dyn Channels, streams: usize) -> Self {
-        let conditions = igmd_study::condition_numbers(channels, streams);
-        let mut logs: Vec<f64> =
-            conditions.iter().map(|it| it.log2()).filter(|log| log.is_finite()).collect();
-        logs.sort_by(|x, y| y.total_cmp(x));
+        let (mut logs, (rows, cols)) = (Vec::new(), channels.shape());
+        let conditions =
+            |job: Job<'_>| Ok::<_, Infallible>(condition_numbers(&Chunk::read(&job), streams));
+        let Ok(()) =
+            over_groups((channels, 4096usize.div_ceil(rows * cols)), &|_| (), conditions, |more| {
+                logs.extend(more.iter().map(|it| it.log2()).filter(|log| log.is_finite()));
+                logs.sort_by(|x, y| y.total_cmp(x));
+                logs.truncate(2 * TAIL);
+            });
         let worst = &logs[..TAIL.min(logs.len() / 2)];
         let (count, start) = (worst.len() as f64, logs.get(worst.len()).copied().unwrap_or(0.0));
         let excess: f64 = worst.iter().map(|log| log - start).sum();
@@ -67,7 +77,7 @@ mod tests {
     #[test]
     fn a_short_sample_foretells_the_tail_of_a_long_one() {
         let channels = |count, seed| Fading::rayleigh(2, 2, count).unwrap().seed(seed);
-        let long = igmd_study::condition_numbers(&channels(200_000, 99), 2);
+        let long = condition_numbers(&channels(200_000, 99), 2);
         let expected = long.iter().filter(|it| it.log2() > 6.0).count() as f64 / 400.0;
         let backend = "e7m6".parse().unwrap();
         let mut foretold: Vec<f64> = (0..21)

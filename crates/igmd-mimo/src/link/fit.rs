@@ -127,8 +127,10 @@ impl Link {
 
 /// A = Q·R·Sᴴ with a permutation S, unless A lacks full rank.
 fn qr(a: &Matrix<f64>, order: Init, rank_tolerance: Option<f64>) -> Option<Gmd<Matrix<f64>>> {
-    let start = Igmd::new(order, Omega::Geometric).sweeps(0);
-    let start = rank_tolerance.into_iter().fold(start, Igmd::rank_tolerance);
+    let mut start = Igmd::new(order, Omega::Geometric).sweeps(0);
+    if let Some(tolerance) = rank_tolerance {
+        start = start.rank_tolerance(tolerance);
+    }
     igmd_core::gmd_with(Native::<f64>::new(), a.as_ref(), start).ok()
 }
 

@@ -8,12 +8,17 @@ mod fit;
 mod gmd;
 mod loading;
 mod mmse;
+mod signal;
+
+use std::f64::consts::LN_2;
 
 use igmd_core::{Matrix, MatrixRef};
 use num_complex::Complex64 as C64;
 
 pub(crate) use self::fit::Fit;
 pub(crate) use self::gmd::Shares;
+use self::signal::combine;
+pub(crate) use self::signal::{BURST, multiply};
 use crate::demapper::Demapper;
 use crate::error::Error;
 use crate::qam::Qam;
@@ -102,40 +107,33 @@ impl Link {
         }
     }
 
-    /// Each stream's SINR over the true `h` as a function of the noise amplitude, for right
-    /// decisions.
-    pub(crate) fn sinr_over(&self, h: MatrixRef<'_, f64>) -> impl Fn(f64) -> Vec<f64> + use<> {
-        let streams = self.streams();
-        let (mut y, mut z) = (vec![C64::ZERO; h.rows()], vec![C64::ZERO; streams]);
-        // The signal and the interference, as powers, and the amplitude that unit noise has.
-        let mut parts: Vec<_> =
-            (0..streams).map(|k| [self.interference[(k, k)].re, 0.0, 0.0]).collect();
+    /// What each output gets over the true `h`, if the decisions are right.
+    pub(crate) fn outputs(&self, h: MatrixRef<'_, f64>) -> Vec<Reception> {
+        let (mut y, mut z) = (vec![C64::ZERO; h.rows()], vec![C64::ZERO; self.streams()]);
+        let output = |(k, noise_gain)| Reception {
+            signal: self.interference[(k, k)].re,
+            interference: 0.0,
+            noise_gain,
+        };
+        let mut outputs: Vec<_> = self.noise_gains().into_iter().enumerate().map(output).collect();
         for (j, column) in self.precoder.as_slice().chunks_exact(h.cols()).enumerate() {
-            multiply(h.as_slice(), column, &mut y);
-            self.equalize(&y, &mut z);
+            combine(column, h.as_slice(), &mut y);
+            combine(&y, self.equalizer.as_slice(), &mut z);
             let power = self.transceiver.amplitude(self.qams[j]).powi(-2);
             for (k, z) in z.iter().enumerate() {
-                parts[k][1] += power * (z - self.interference[(j, k)]).norm_sqr();
+                outputs[k].interference += power * (z - self.interference[(j, k)]).norm_sqr();
             }
         }
-        parts.iter_mut().zip(self.noise_gains()).for_each(|(part, gain)| part[2] = gain);
-        move |noise| {
-            let sinr = |&[signal, interference, gain]: &[f64; 3]| match signal > 0.0 {
-                true => signal / (interference + (gain * noise).powi(2)),
-                false => 0.0,
-            };
-            parts.iter().map(sinr).collect()
-        }
+        outputs
     }
 
     /// For each noise amplitude, one for each stream.
-    pub(crate) fn demappers(&self, h: MatrixRef<'_, f64>, noise: &[f64]) -> Vec<Vec<Demapper>> {
-        let (sinr, repeats) = (self.sinr_over(h), self.transceiver == Transceiver::Thp);
-        let demapper = |(&qam, sinr)| Demapper::new(qam, repeats, sinr);
-        noise
-            .iter()
-            .map(|&noise| self.qams.iter().zip(sinr(noise)).map(demapper).collect())
-            .collect()
+    pub(crate) fn demappers(&self, h: MatrixRef<'_, f64>, noise: &[f64]) -> Vec<Demapper> {
+        let (outputs, repeats) = (self.outputs(h), self.transceiver == Transceiver::Thp);
+        let streams = || self.qams.iter().zip(&outputs);
+        let at =
+            |&noise| streams().map(move |(&qam, it)| Demapper::new(qam, repeats, it.sinr(noise)));
+        noise.iter().flat_map(at).collect()
     }
 
     /// Those of one symbol on each stream.
@@ -143,10 +141,11 @@ impl Link {
         self.qams.iter().map(|qam| qam.bits() as usize).sum()
     }
 
-    /// Those of stream k.
+    /// Among some symbols of stream k.
     #[inline]
-    pub(crate) fn wrong_bits(&self, k: usize, decided: u16, sent: u16) -> u64 {
-        (u32::from(decided ^ sent) & (self.qams[k].order() - 1)).count_ones().into()
+    pub(crate) fn wrong_bits(&self, k: usize, decided: &[u16], sent: &[u16]) -> u64 {
+        let mask = (self.qams[k].order() - 1) as u16;
+        decided.iter().zip(sent).map(|(x, y)| u64::from(((x ^ y) & mask).count_ones())).sum()
     }
 
     /// The amplitude at each output of noise of unit variance.
@@ -184,7 +183,7 @@ impl Link {
         let (mut z, mut symbols) = (vec![C64::ZERO; self.streams()], vec![0; self.streams()]);
         self.equalize(y, &mut z);
         let mut points = z.clone();
-        self.decide(&mut z, (&mut points, Cancel::Hard), &mut symbols);
+        self.decide(&mut z, &mut points, Cancel::Hard, &mut symbols);
         Ok(symbols.into_iter().map(|symbol| symbol as u8).collect())
     }
 
@@ -195,61 +194,34 @@ impl Link {
             _ => Ok(()),
         }
     }
-
-    pub(crate) fn precode(&self, symbols: &[u16], u: &mut [C64], x: &mut [C64]) {
-        for (k, qam) in self.qams.iter().enumerate().rev() {
-            u[k] = qam.point(symbols[k]);
-            if self.transceiver == Transceiver::Thp {
-                u[k] = qam.modulo(u[k] - self.interference_on(k, u));
-            }
-        }
-        multiply(self.precoder.as_slice(), u, x);
-    }
-
-    pub(crate) fn equalize(&self, y: &[C64], z: &mut [C64]) {
-        multiply(self.equalizer.as_slice(), y, z);
-    }
-
-    /// Leaves each symbol's estimate in `z`. `points` holds those that were sent, or is overwritten.
-    #[inline]
-    pub(crate) fn decide(
-        &self,
-        z: &mut [C64],
-        (points, cancel): (&mut [C64], Cancel),
-        symbols: &mut [u16],
-    ) {
-        for (k, qam) in self.qams.iter().enumerate().rev() {
-            match self.transceiver {
-                Transceiver::Thp => symbols[k] = qam.nearest_copy(z[k]),
-                Transceiver::Vblast => {
-                    z[k] -= self.interference_on(k, points);
-                    symbols[k] = qam.nearest(z[k]);
-                    if cancel == Cancel::Hard {
-                        points[k] = qam.point(symbols[k]);
-                    }
-                }
-            }
-        }
-    }
-
-    #[inline]
-    fn interference_on(&self, k: usize, points: &[C64]) -> C64 {
-        let row = &self.interference.as_slice()[k * points.len()..];
-        row.iter().zip(points).skip(k + 1).map(|(weight, point)| weight * point).sum()
-    }
 }
 
-/// y ← A·x, for A stored column by column.
-#[inline]
-pub(crate) fn multiply(a: &[C64], x: &[C64], y: &mut [C64]) {
-    y.fill(C64::ZERO);
-    for (column, x) in a.chunks_exact(y.len()).zip(x) {
-        y.iter_mut().zip(column).for_each(|(y, a)| *y += a * x);
+/// What one output of a receiver gets.
+pub(crate) struct Reception {
+    /// The powers of its own stream, and of what the receiver does not expect.
+    signal: f64,
+    interference: f64,
+    /// The amplitude that noise of unit variance has there.
+    noise_gain: f64,
+}
+
+impl Reception {
+    fn sinr(&self, noise: f64) -> f64 {
+        let disturbance = self.interference + (self.noise_gain * noise).powi(2);
+        if self.signal > 0.0 { self.signal / disturbance } else { 0.0 }
+    }
+
+    /// log₂(1 + SINR) at this `noise` amplitude.
+    pub fn rate(&self, noise: f64) -> f64 {
+        match self.sinr(noise) {
+            f64::INFINITY => -2.0 * (self.noise_gain.log2() + noise.log2()),
+            sinr => sinr.ln_1p() / LN_2,
+        }
     }
 }
 
 /// The norm of a vector, whatever its units.
-fn length(x: impl Iterator<Item = C64> + Clone) -> f64 {
+pub(crate) fn length(x: impl Iterator<Item = C64> + Clone) -> f64 {
     let largest = x.clone().fold(f64::MIN_POSITIVE, |most, z| most.max(z.l1_norm()));
     largest * x.map(|z| (z / largest).norm_sqr()).sum::<f64>().sqrt()
 }

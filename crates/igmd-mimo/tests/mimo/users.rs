@@ -112,3 +112,14 @@ fn a_joint_receiver_is_refused() {
         assert_eq!(result, Err(Error::JointReceiver));
     }
 }
+
+#[test]
+fn inversion_and_bit_loading_leave_a_ucd_as_it_is() {
+    let scheme = Scheme::new(Mmse::new(0.0).users(&[1, 1]), Thp);
+    let schemes = [scheme.clone(), scheme.clone().inverted(), scheme.bit_loaded()];
+    let (backend, channels) = ("f64".parse().unwrap(), Fading::rayleigh(2, 2, 20).unwrap());
+    let curves = Simulation::new(Qam::new(4).unwrap(), &[5.0])
+        .run_on(&backend, &channels, &schemes, &|_| ())
+        .unwrap();
+    assert!(curves[0].points[0].errors > 0 && curves[1] == curves[0] && curves[2] == curves[0]);
+}

@@ -6,31 +6,36 @@ use igmd_mimo::Needed;
 use igmd_study::Channels;
 
 use super::Row;
-use crate::lists::distinct_by;
-use crate::schemes::{Basis, Scheme};
-use crate::table::{CODE_RATE, CSI_ERROR, STREAMS, USERS};
+use crate::advice::{has_fixed_exponent, streams_sent, weak_streams, why_lost};
+use crate::lists::{distinct, distinct_by};
+use crate::schemes::Basis;
+use crate::strength::typical_streams;
+use crate::table::{CODE_RATE, CSI_ERROR, SCHEMES, SNRS, USERS};
 use crate::words::{grouped, matrices};
 use crate::{Observer, Source};
 
 /// A link with more errors than this is of no use.
 const USELESS_BER: f64 = 0.1;
-/// Enough channels for a median.
-const SAMPLE: usize = 101;
 
 pub fn advise(rows: &[Row], source: &Source, options: &Options, observer: &dyn Observer) {
     let warn = |text| observer.warn(text);
     // A code works at error rates that would be useless without it, and needs no errors to be measured.
     let is_uncoded = !options.has(&CODE_RATE);
-    let is_in_vain = rows.iter().all(|row| matches!(row.curve.needed, Needed::Above(_)));
-    // Both advise fewer streams, which users cannot have.
-    if !options.has(&USERS) {
-        if is_uncoded || is_in_vain {
-            weak_streams(rows, source, options).into_iter().for_each(warn);
-        }
-        phantom_streams(source, options).into_iter().for_each(warn);
-    }
+    let is_useless = |row: &Row| {
+        row.curve.points.last().is_some_and(|it| it.weakest_ber >= USELESS_BER)
+            && (is_uncoded || matches!(row.curve.needed, Needed::Above(_)))
+    };
+    let mut useless = distinct(&options.list(&SCHEMES));
+    useless
+        .retain(|&scheme| rows.iter().filter(|row| row.variant.scheme == scheme).all(is_useless));
+    let (harm, highest) = (
+        |names: &str| format!("keep the BER of {names} high"),
+        options.list(&SNRS).into_iter().fold(f64::MIN, f64::max),
+    );
+    weak_streams(&useless, harm, highest, source, options).into_iter().for_each(warn);
+    phantom_streams(source, options).into_iter().for_each(warn);
     idle_antennas(rows, source, options).into_iter().for_each(warn);
-    fitted_receivers(rows, options).into_iter().for_each(warn);
+    fitted_receivers(rows).into_iter().for_each(warn);
     for Row { backend, .. } in distinct_by(rows, |row| row.backend.clone()) {
         lost_streams(rows, backend, options).into_iter().for_each(warn);
         let own = rows.iter().filter(|row| row.backend == *backend);
@@ -40,46 +45,28 @@ pub fn advise(rows: &[Row], source: &Source, options: &Options, observer: &dyn O
     no_errors(rows).into_iter().filter(|_| is_uncoded).for_each(warn);
 }
 
-fn streams_sent(source: &Source, options: &Options) -> usize {
-    options.get(&STREAMS).unwrap_or(source.shape().0.min(source.shape().1))
-}
-
-fn weak_streams(rows: &[Row], source: &Source, options: &Options) -> Option<String> {
-    let highest = rows.iter().filter_map(|row| row.curve.points.last());
-    let best = highest.min_by(|x, y| x.ber().total_cmp(&y.ber()))?;
-    if best.ber() < USELESS_BER {
-        return None;
-    }
-    let sent = streams_sent(source, options);
-    let strong = crate::strength::streams_above_noise(&source.at_most(SAMPLE), best.snr_db).ok()?;
-    let fewer =
-        if strong > 0 { format!("`streams` {strong} or fewer, or ") } else { String::new() };
-    (strong < sent).then(|| {
-        format!(
-            "weak streams keep the BER high: at {} dB a typical channel has {strong} above the noise, \
-             of the {sent} sent; try {fewer}a higher `snr_db`",
-            best.snr_db
-        )
-    })
-}
-
 fn phantom_streams(source: &Source, options: &Options) -> Option<String> {
-    let error_db = options.get(&CSI_ERROR)? + source.power_db();
-    let sent = streams_sent(source, options);
-    // Such streams are as strong as the error in Ĥ, and at least 20 dB weaker in H.
-    let real =
-        crate::strength::streams_above_noise(&source.at_most(SAMPLE), 20.0 - error_db).ok()?;
+    // Users cannot have fewer streams.
+    let error_db = options.get(&CSI_ERROR).filter(|_| !options.has(&USERS))?;
+    let (sent, (rows, cols)) = (streams_sent(source, options), source.shape());
+    // Such a stream is as strong as the error in Ĥ. In H it is 20 dB weaker than that, and 10 dB weaker than
+    // the last stream of a Rayleigh channel.
+    let last = (rows.max(cols) as f64).sqrt() - (rows.min(cols) as f64 - 1.0).sqrt();
+    let real = typical_streams(source, |streams| {
+        let below_error = error_db - 20.0 + 10.0 * (streams as f64).log10();
+        source.power_db() + below_error.min(20.0 * last.log10() - 10.0)
+    });
     (real < sent).then(|| {
         format!(
-            "a typical channel has {real} streams, but {sent} are sent. The others exist only in \
-             the CSI error; use `streams` to send fewer"
+            "of the {sent} streams sent, a typical channel carries {real}. The others are so weak that the \
+             transmitter sees them only in the CSI error; use `streams` to send fewer"
         )
     })
 }
 
 fn idle_antennas(rows: &[Row], source: &Source, options: &Options) -> Option<String> {
     let (sent, antennas) = (streams_sent(source, options), source.shape().1);
-    let has_mmse = rows.iter().any(|row| row.link.scheme.basis == Basis::Antennas);
+    let has_mmse = rows.iter().any(|row| row.variant.scheme.basis == Basis::Antennas);
     (has_mmse && sent < antennas).then(|| {
         format!(
             "the mmse schemes have no precoder, so they use only the first {sent} of the \
@@ -88,13 +75,9 @@ fn idle_antennas(rows: &[Row], source: &Source, options: &Options) -> Option<Str
     })
 }
 
-fn fitted_receivers(rows: &[Row], options: &Options) -> Option<String> {
-    let is_fitted = |scheme: Scheme| {
-        options.has(&CSI_ERROR) || scheme.is_linear || scheme.basis == Basis::Antennas
-    };
-    let row = rows
-        .iter()
-        .find(|row| row.backend.bits() < f32::MANTISSA_DIGITS && is_fitted(row.link.scheme))?;
+fn fitted_receivers(rows: &[Row]) -> Option<String> {
+    let row =
+        rows.iter().find(|row| row.backend.bits() < f32::MANTISSA_DIGITS && row.curve.is_fitted)?;
     Some(format!(
         "with `csi_error`, and in gmd-linear and the mmse schemes, the receiver is computed in \
          f64, so the rounding errors of {} affect only the precoder",
@@ -105,15 +88,16 @@ fn fitted_receivers(rows: &[Row], options: &Options) -> Option<String> {
 fn lost_streams(rows: &[Row], backend: &Backend, options: &Options) -> Option<String> {
     let own = rows.iter().filter(|row| row.backend == *backend);
     let most = own.map(|row| row.curve.short_of_streams).max().filter(|&most| most > 0)?;
-    let advice = if options.has(&USERS) {
+    let advice = if options.has(&USERS) || has_fixed_exponent(backend) {
         ""
     } else {
         "; use `streams` to send fewer (the iteration must then start from the SVD)"
     };
     Some(format!(
-        "{backend}: in up to {} the rank is too low for the number of streams, or the \
-         decomposition fails. The bits of the lost streams are guessed{advice}",
-        matrices(most as usize)
+        "{backend}: in up to {} {}, or the decomposition fails. \
+         The bits of the lost streams are guessed{advice}",
+        matrices(most as usize),
+        why_lost(backend)
     ))
 }
 

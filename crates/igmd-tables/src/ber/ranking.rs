@@ -53,7 +53,7 @@ pub fn summary(rows: &[Row]) -> Columns {
     let cells = |row: &Row| {
         let (snr, note) = row.needed();
         let more = [Cell::word(&row.backend), Cell::fixed(snr, 3), Cell::Word(note)];
-        row.link.cells().into_iter().chain(more).collect()
+        row.variant.cells().into_iter().chain(more).collect()
     };
     Columns {
         names: "scheme,init,omega,sweeps,backend,needed_snr_db,note".into(),

@@ -16,11 +16,11 @@ use crate::source;
 
 pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
     let (source, qam) = (source::open_all(&args.source, options)?, options.value(&QAM));
-    ber::check(options, source.shape())?;
+    let study = ber::Study::new(options, source.shape())?;
     let source = source.for_links(options, &Console)?;
     let mut folder = Folder::of_study(args)?;
 
-    let rows = ber::run(options, &source, &Console)?;
+    let rows = study.run(&source, &Console)?;
     ber::advise(&rows, &source, options, &Console);
     if let Some(folder) = &mut folder {
         output::add(folder, &rows, source.shape(), options)?;

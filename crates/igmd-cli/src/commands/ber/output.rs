@@ -16,7 +16,7 @@ use crate::table::Table;
 
 /// The rows that differ: one for each start without sweeps, not one for each rule.
 fn distinct(rows: &[Row]) -> impl Iterator<Item = &Row> {
-    distinct_by(rows, |row| (row.backend.clone(), row.link.canonical()))
+    distinct_by(rows, |row| (row.backend.clone(), row.variant.canonical()))
 }
 
 pub fn report(rows: &[Row], options: &Options) -> String {
@@ -59,8 +59,8 @@ fn table(rows: &[Row], cell: fn(&Point) -> String) -> Table {
         4,
         ["backend", "scheme", "init", "omega", "sweeps"].map(String::from).into_iter().chain(snr),
     );
-    for Row { backend, link, curve } in distinct(rows) {
-        let mut words = link.cells().map(|cell| cell.to_string());
+    for Row { backend, variant, curve } in distinct(rows) {
+        let mut words = variant.cells().map(|cell| cell.to_string());
         if words[3] == "0" {
             words[2].clear();
         }
@@ -80,7 +80,7 @@ pub fn add(
     folder.add_table("ber", &ber::columns(options, rows).into());
 
     // One plot for each start, with the exact schemes in each.
-    let init_of = |row: &Row| row.link.iteration.as_ref().map(|iteration| iteration.init);
+    let init_of = |row: &Row| row.variant.iteration.as_ref().map(|iteration| iteration.init);
     let inits: Vec<Init> = Init::all()
         .into_iter()
         .filter(|&init| rows.iter().any(|row| init_of(row) == Some(init)))
@@ -138,20 +138,20 @@ fn coded_rates(label: String, style: Style, points: &[Point]) -> Series {
 fn plot(title: String, y: Axis, rows: &[&Row], curve: Curve) -> Plot {
     let has_one_backend = rows.iter().all(|row| row.backend == rows[0].backend);
     let mut sweep_counts: Vec<usize> =
-        rows.iter().filter_map(|row| Some(row.link.iteration.as_ref()?.sweeps)).collect();
+        rows.iter().filter_map(|row| Some(row.variant.iteration.as_ref()?.sweeps)).collect();
     sweep_counts.sort_by(|x, y| y.cmp(x));
     sweep_counts.dedup();
     let mut rows = rows.to_vec();
     rows.sort_by_key(|row| {
-        row.link.iteration.as_ref().map_or((2, 0), |iteration| {
+        row.variant.iteration.as_ref().map_or((2, 0), |iteration| {
             (usize::from(iteration.sweeps > 0), iteration.omega.place())
         })
     });
 
     let mut families = Vec::new();
     let series = |row: &&Row| {
-        let (family, label, dash) = match &row.link.iteration {
-            None => (row.link.scheme.name(), row.link.scheme.name().into(), 0),
+        let (family, label, dash) = match &row.variant.iteration {
+            None => (row.variant.scheme.name(), row.variant.scheme.name().into(), 0),
             Some(Iteration { omega, sweeps, .. }) => {
                 let dash = place(&mut sweep_counts, *sweeps);
                 match sweeps {

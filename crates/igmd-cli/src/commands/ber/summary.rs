@@ -16,7 +16,7 @@ pub fn target(options: &Options) -> String {
 
 /// What the results rest on, each after the `separator`.
 pub fn assumptions(rows: &[Row], options: &Options, separator: &str) -> String {
-    let cancels = rows.iter().any(|row| row.link.scheme.cancels());
+    let cancels = rows.iter().any(|row| row.variant.scheme.name().ends_with("vblast"));
     let all = [
         options.has(&USERS).then(|| format!("{separator}users {:?}", options.list(&USERS))),
         cancels.then(|| format!("{separator}{} cancellation", options.value(&CANCEL).name())),
@@ -28,9 +28,9 @@ pub fn assumptions(rows: &[Row], options: &Options, separator: &str) -> String {
 /// One line for each scheme and backend. The best iteration stands for all.
 pub fn report(rows: &[Row], options: &Options) -> String {
     let (ranked, mut table) = (ranked(rows), Table::new(2, ["scheme", "backend", "SNR"]));
-    for row in distinct_by(&ranked, |row| (row.link.scheme, row.backend.clone())) {
-        let [scheme, init, omega, sweeps] = row.link.cells();
-        let name = match &row.link.iteration {
+    for row in distinct_by(&ranked, |row| (row.variant.scheme, row.backend.clone())) {
+        let [scheme, init, omega, sweeps] = row.variant.cells();
+        let name = match &row.variant.iteration {
             Some(it) if it.sweeps == 0 => format!("{scheme} (best: {init}, no sweeps)"),
             Some(_) => format!("{scheme} (best: {init}, {sweeps} × {omega})"),
             None => scheme.to_string(),

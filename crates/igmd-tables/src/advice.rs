@@ -1,0 +1,65 @@
+//! What several studies tell a user whose results say little.
+
+use igmd_engine::Backend;
+use igmd_engine::front::{Named, Options};
+use igmd_study::Channels;
+
+use crate::Source;
+use crate::schemes::{Basis, SchemeName};
+use crate::strength::typical_streams;
+use crate::table::{STREAMS, USERS};
+
+pub fn streams_sent(source: &Source, options: &Options) -> usize {
+    options.get(&STREAMS).unwrap_or(source.shape().0.min(source.shape().1))
+}
+
+/// The most streams that a typical channel can share its power between, and still have each at or above the
+/// noise. Weaker streams drag σ̄ down, and with it every stream of the GMD.
+pub fn streams_above_noise(source: &Source, snr_db: f64) -> usize {
+    typical_streams(source, |streams| 10.0 * (streams as f64).log10() - snr_db)
+}
+
+/// If weak streams explain why `schemes` do badly at this SNR: a warning for those that can send fewer, and one for
+/// those that cannot. `harm` says what they do to a list of names.
+pub fn weak_streams(
+    schemes: &[SchemeName],
+    harm: fn(&str) -> String,
+    snr_db: f64,
+    source: &Source,
+    options: &Options,
+) -> Vec<String> {
+    let sent = streams_sent(source, options);
+    let strong = if schemes.is_empty() { sent } else { streams_above_noise(source, snr_db) };
+    let warning = |can_drop: bool| {
+        let alike = schemes
+            .iter()
+            .filter(|it| can_drop == (it.basis != Basis::Triangle && !options.has(&USERS)));
+        let names: Vec<_> = alike.map(Named::name).collect();
+        let fewer = match strong {
+            0 => String::new(),
+            _ if can_drop => format!("`streams` {strong} or fewer, or "),
+            _ => "fewer receive antennas, since each carries a stream, or ".into(),
+        };
+        (strong < sent && !names.is_empty()).then(|| {
+            format!(
+                "weak streams {}: at {snr_db} dB a typical channel has {strong} above the noise, of the {sent} \
+                 sent; try {fewer}a higher `snr_db`",
+                harm(&names.join(", "))
+            )
+        })
+    };
+    [true, false].into_iter().filter_map(warning).collect()
+}
+
+/// Whether it is CORDIC with one exponent for all matrices.
+pub fn has_fixed_exponent(backend: &Backend) -> bool {
+    backend.to_string().contains(":exponent=")
+}
+
+/// The likely reason why `backend` lost streams.
+pub fn why_lost(backend: &Backend) -> &'static str {
+    match has_fixed_exponent(backend) {
+        true => "the fixed exponent does not suit the scale of the channel",
+        false => "the rank is too low for the number of streams",
+    }
+}

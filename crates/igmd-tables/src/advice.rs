@@ -19,6 +19,19 @@ pub fn streams_above_noise(source: &Source, snr_db: f64) -> usize {
     typical_streams(source, |streams| 10.0 * (streams as f64).log10() - snr_db)
 }
 
+/// A tenth of the power that the last of the streams sent would have in a Rayleigh channel, in dB.
+pub fn unusually_weak_db(source: &Source, options: &Options) -> f64 {
+    let (longer, sent) = (source.shape().0.max(source.shape().1), streams_sent(source, options));
+    let last = (longer as f64).sqrt() - (sent.min(longer) as f64 - 1.0).sqrt();
+    source.power_db() + 20.0 * last.log10() - 10.0
+}
+
+/// Whether a typical channel has streams that are weak in themselves, whatever the SNR.
+pub fn is_ill_conditioned(source: &Source, options: &Options) -> bool {
+    let least_db = unusually_weak_db(source, options);
+    typical_streams(source, |_| least_db) < streams_sent(source, options)
+}
+
 /// If weak streams explain why `schemes` do badly at this SNR: a warning for those that can send fewer, and one for
 /// those that cannot. `harm` says what they do to a list of names.
 pub fn weak_streams(
@@ -29,7 +42,7 @@ pub fn weak_streams(
     options: &Options,
 ) -> Vec<String> {
     let sent = streams_sent(source, options);
-    let strong = if schemes.is_empty() { sent } else { streams_above_noise(source, snr_db) };
+    let strong = streams_above_noise(source, snr_db);
     let warning = |can_drop: bool| {
         let alike = schemes
             .iter()

@@ -6,11 +6,11 @@ use igmd_engine::front::{Named, Options};
 use igmd_mimo::Scheme;
 use igmd_study::Channels;
 
-use crate::advice::{streams_above_noise, weak_streams, why_lost};
+use crate::advice::{is_ill_conditioned, streams_above_noise, weak_streams, why_lost};
 use crate::iterations::has;
 use crate::lists::{distinct, rising};
 use crate::schemes::{Basis, SchemeName, Variant};
-use crate::table::{BACKEND, SNRS, STREAMS, USERS};
+use crate::table::{BACKEND, RANK_TOL, SNRS, STREAMS, USERS};
 use crate::words::matrices;
 use crate::{Cell, Columns, Iteration, Observer, Refusal, Source, limits};
 
@@ -126,7 +126,10 @@ fn advice(rows: &[Row], snr: &[f64], source: &Source, options: &Options) -> Vec<
         let can_gain = scheme.basis != Basis::Ucd || options.has(&USERS);
         can_gain && best.is_some_and(|best| best < rows[0].common[last] / 2.0)
     });
-    if poor.is_empty() || streams_above_noise(source, snr[last]) == 0 {
+    // A rank tolerance says which streams the user wants.
+    let may_help =
+        !poor.is_empty() && !options.has(&RANK_TOL) && is_ill_conditioned(source, options);
+    if !may_help || streams_above_noise(source, snr[last]) == 0 {
         return Vec::new();
     }
     weak_streams(&poor, |names| format!("keep the rate of {names} low"), snr[last], source, options)

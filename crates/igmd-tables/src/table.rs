@@ -4,7 +4,7 @@ use igmd_engine::Exact;
 use igmd_engine::front::parse::{number, within};
 pub use igmd_engine::front::table::*;
 use igmd_engine::front::{Key, Named, Options, Row, Table};
-use igmd_mimo::Cancel;
+use igmd_mimo::{Cancel, Qam, Simulation};
 
 use crate::schemes::SchemeName;
 use crate::{Refusal, limits};
@@ -23,8 +23,11 @@ pub const VECTORS: Key<usize> = Key::new(
     within::<1, { limits::VECTORS }>,
     "Symbol vectors sent over each channel",
 );
-pub const TARGET_BER: Key<f64> =
-    Key::new(["target_ber", "X", "0.001"], number, "The bit error rate that the link must reach");
+pub const TARGET_BER: Key<f64> = Key::new(
+    ["target_ber", "X", "0.001"],
+    |text| target(number(text)?, Simulation::target_ber),
+    "The bit error rate that the link must reach",
+);
 pub const CODE_RATE: Key<f64> = Key::new(
     ["code_rate", "X", ""],
     code_rate,
@@ -145,7 +148,14 @@ pub fn coded(options: &Options) -> Result<Option<f64>, Refusal> {
 fn code_rate(text: &str) -> Result<f64, String> {
     let (top, bottom) = text.split_once('/').unwrap_or((text, "1"));
     let rate = number(top).and_then(|top| Ok(top / number(bottom)?));
-    rate.map_err(|_| "give a rate from 0.01 to 0.99, such as 0.75 or 3/4".into())
+    target(rate.unwrap_or(f64::NAN), Simulation::code_rate)
+        .map_err(|it| it + ", such as 0.75 or 3/4")
+}
+
+/// `value`, if a link can have it as the target that `set` gives it.
+fn target(value: f64, set: fn(Simulation, f64) -> Simulation) -> Result<f64, String> {
+    let checked = Qam::new(4).and_then(|qam| set(Simulation::new(qam, &[]), value).check(&[]));
+    checked.map(|()| value).map_err(|error| error.to_string())
 }
 
 fn csi_error(text: &str) -> Result<f64, String> {

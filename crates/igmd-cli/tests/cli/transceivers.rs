@@ -283,6 +283,7 @@ fn a_message_names_the_real_cause() {
         ("ber --size 4 --backend cordic:16 --schemes zf-linear", "", "not CORDIC", "users"),
         ("ber --size 16 --channels 20 --schemes gmd-thp --csi-error -3", "", "", "CSI error"),
         ("ber --size 64 --channels 3 --schemes gmd-thp --csi-error 10", "", "", "CSI error"),
+        ("rate --size 4 --channels 50 --snr 0", "", "", "weak"),
         ("rate - --snr 30", graded, "rate of gmd, igmd low", "ucd"),
         ("rate - --snr 30 --streams 2", graded, "", "weak"),
         ("ber - --schemes gmd-thp,ucd-vblast --qam 4", graded, "BER of gmd-thp high", "ucd"),

@@ -6,7 +6,9 @@ use igmd_mimo::Needed;
 use igmd_study::Channels;
 
 use super::Row;
-use crate::advice::{has_fixed_exponent, streams_sent, weak_streams, why_lost};
+use crate::advice::{
+    has_fixed_exponent, is_ill_conditioned, streams_sent, unusually_weak_db, weak_streams, why_lost,
+};
 use crate::lists::{distinct, distinct_by};
 use crate::schemes::Basis;
 use crate::strength::typical_streams;
@@ -32,7 +34,11 @@ pub fn advise(rows: &[Row], source: &Source, options: &Options, observer: &dyn O
         |names: &str| format!("keep the BER of {names} high"),
         options.list(&SNRS).into_iter().fold(f64::MIN, f64::max),
     );
-    weak_streams(&useless, harm, highest, source, options).into_iter().for_each(warn);
+    // On ordinary channels, a scheme that trails the others at a low SNR needs no advice.
+    let are_all_useless = rows.iter().all(is_useless) && !options.has(&USERS);
+    if are_all_useless || (!useless.is_empty() && is_ill_conditioned(source, options)) {
+        weak_streams(&useless, harm, highest, source, options).into_iter().for_each(warn);
+    }
     phantom_streams(source, options).into_iter().for_each(warn);
     idle_antennas(rows, source, options).into_iter().for_each(warn);
     fitted_receivers(rows).into_iter().for_each(warn);
@@ -48,13 +54,11 @@ pub fn advise(rows: &[Row], source: &Source, options: &Options, observer: &dyn O
 fn phantom_streams(source: &Source, options: &Options) -> Option<String> {
     // Users cannot have fewer streams.
     let error_db = options.get(&CSI_ERROR).filter(|_| !options.has(&USERS))?;
-    let (sent, (rows, cols)) = (streams_sent(source, options), source.shape());
-    // Such a stream is as strong as the error in Ĥ. In H it is 20 dB weaker than that, and 10 dB weaker than
-    // the last stream of a Rayleigh channel.
-    let last = (rows.max(cols) as f64).sqrt() - (rows.min(cols) as f64 - 1.0).sqrt();
+    let (sent, weak_db) = (streams_sent(source, options), unusually_weak_db(source, options));
+    // Such a stream is as strong as the error in Ĥ, and at least 20 dB weaker in H.
+    let below_error_db = source.power_db() + error_db - 20.0;
     let real = typical_streams(source, |streams| {
-        let below_error = error_db - 20.0 + 10.0 * (streams as f64).log10();
-        source.power_db() + below_error.min(20.0 * last.log10() - 10.0)
+        weak_db.min(below_error_db + 10.0 * (streams as f64).log10())
     });
     (real < sent).then(|| {
         format!(

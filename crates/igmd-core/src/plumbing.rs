@@ -1,10 +1,10 @@
 //! What an arithmetic that is no [`Backend`] shares with the core: the orders of
 //! stages, the stopping rules, and the options of a method. Not for users.
 
-use crate::api::method::Choice;
 pub use crate::mmse::Link;
 pub use crate::schedule::direct::direct_passes;
 pub use crate::schedule::iterate::{Iteration, Stopping, Tolerance};
+use crate::types::method::Choice;
 use crate::{Backend, Exact, Igmd, Init, Method, Omega, Plan};
 
 /// Whether `direct` was asked for, or the choice left open.

@@ -2,9 +2,9 @@
 
 use alloc::vec::Vec;
 
-use crate::api::matrix::filled;
 use crate::mmse::Link;
 use crate::pipeline::{Pipeline, Watch};
+use crate::types::matrix::filled;
 use crate::{
     Backend, Complex, Error, Gmd, Mask, Matrix, MatrixRef, Method, Outcome, ScalarBackend, Ucd, Urv,
 };

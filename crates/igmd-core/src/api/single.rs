@@ -1,8 +1,8 @@
 //! One matrix in one call, for any backend of one lane. The backend crates wrap these.
 
-use crate::api::method::Choice;
 use crate::backend::num::Numbers;
 use crate::backend::vector::{is_finite, negate, norm, real, subtract_multiple};
+use crate::types::method::Choice;
 use crate::{
     Backend, Error, Exact, Gmd, Matrix, MatrixRef, Method, Mmse, Plan, ScalarBackend, Ucd,
 };

@@ -1,6 +1,5 @@
 //! What a number format supplies, and the steps that it may override.
 
-pub(crate) mod format;
 pub(crate) mod num;
 pub mod steps;
 pub(crate) mod vector;

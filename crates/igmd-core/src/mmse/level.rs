@@ -3,9 +3,9 @@
 
 use super::other_leg;
 use crate::backend::num::{Direction, Num, Numbers, direction, hypot, select, sqrt_product};
-use crate::pipeline::urv::Position;
 use crate::schedule::pair_off::{Pairing, Sides};
 use crate::stage::with_phase;
+use crate::work::urv::Position;
 use crate::{Backend, Mask, Urv};
 
 /// [`mean_signal`] errs by up to L·ε, and each stage passes that on, so the last stream is off by L²·ε.

@@ -13,13 +13,13 @@ mod users;
 use alloc::vec::Vec;
 
 use self::power::{share_equally, water_fill};
-use crate::api::matrix::filled;
 use crate::backend::num::{Num, Numbers, hypot, select, sqrt_product};
 use crate::backend::vector::{
     divide, is_finite, keep_where, negate, norm, real, scale, subtract_multiple,
 };
-use crate::pipeline::report::Report;
-use crate::pipeline::scale::{Scale, add_exponent};
+use crate::types::matrix::filled;
+use crate::work::report::Report;
+use crate::work::scale::{Scale, add_exponent};
 use crate::{Backend, Complex, Error, Mask, Matrix, Mmse, ScalarBackend, Urv};
 
 /// What a pipeline needs for a UCD, beyond a GMD.

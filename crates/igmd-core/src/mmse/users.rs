@@ -12,7 +12,7 @@ use crate::backend::num::{Numbers, hypot, select, sqrt_product};
 use crate::backend::vector::{
     add_dot, divide, is_finite, negate, norm, real, scale, subtract_multiple,
 };
-use crate::pipeline::report::Report;
+use crate::work::report::Report;
 use crate::{Backend, Mask, Matrix, Urv};
 
 impl<T: Clone> Link<T> {

@@ -3,22 +3,16 @@
 //! Lanes that need different work take it in turn, each under its mask. A masked stage is the
 //! exact identity, so no lane's result depends on another's.
 
-pub(crate) mod report;
 mod route;
-pub(crate) mod scale;
 mod two_by_two;
 mod ucd;
-pub(crate) mod urv;
 mod users;
 
 use alloc::vec::Vec;
 
-use self::report::Report;
 use self::route::{Route, Schedule, Start};
-use self::scale::{Scale, highest_level, level_for, normalize};
 use self::two_by_two::two_by_two;
 use self::users::Users;
-use crate::api::matrix::filled;
 use crate::backend::num::{Num, Numbers};
 use crate::backend::vector::{keep_where, real};
 use crate::mmse::{self, Link};
@@ -31,6 +25,9 @@ use crate::start::rank::{Cutoff, PANEL, is_surely_full};
 use crate::start::reflection::Reflection;
 use crate::start::svd::{Svd, fix_phases};
 use crate::start::vblast::{Ordering, reorder};
+use crate::types::matrix::filled;
+use crate::work::report::Report;
+use crate::work::scale::{Scale, highest_level, level_for, normalize};
 use crate::{Backend, Complex, Error, FactorSet, Kernel, Mask, Matrix, Method, Stop, Urv};
 
 /// Sees the number of sweeps done and the diagonal.

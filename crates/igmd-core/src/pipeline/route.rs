@@ -1,7 +1,7 @@
 //! The start and the schedule that a method means for one backend and shape.
 
-use crate::api::method::Choice;
 use crate::schedule::pair_off::Pairing;
+use crate::types::method::Choice;
 use crate::{Backend, Igmd, Init, Kernel, Method};
 
 /// Measured: from this K on, the stages that `balance` spares outweigh its dearer ones.

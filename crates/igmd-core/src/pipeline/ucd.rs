@@ -1,11 +1,11 @@
 //! The way of a matrix to its UCD: the SVD, the loading of power, then the levelling of a GMD.
 
 use super::route::Start;
-use super::scale::Scale;
 use super::{Pipeline, Watch};
 use crate::Backend;
 use crate::backend::{num::Numbers, vector::real};
 use crate::start::order::reverse;
+use crate::work::scale::Scale;
 
 impl<T: Clone> Pipeline<T> {
     /// Continues [`run`](Self::run) from the scaled matrix.

@@ -6,14 +6,14 @@ use alloc::vec::Vec;
 use core::mem::swap;
 use core::ops::Range;
 
-use super::scale::{Scale, level_for};
 use super::{Pipeline, Watch};
-use crate::api::matrix::filled;
-use crate::api::urv::Orientation;
 use crate::backend::num::{Num, Numbers};
 use crate::backend::vector::{keep_where, largest_part, real, scale};
 use crate::start::qr::householder_qr;
 use crate::start::rank::is_surely_full;
+use crate::types::matrix::filled;
+use crate::types::urv::Orientation;
+use crate::work::scale::{Scale, level_for};
 use crate::{Backend, Complex, Error, FactorSet, Mask, Matrix, Urv};
 
 #[derive(Clone, Debug)]

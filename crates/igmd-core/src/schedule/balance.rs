@@ -4,12 +4,12 @@
 //! every excess is 1, and a stage at k changes ρ_k alone. So each stage goes as far towards
 //! ρ_k = 1 as it can reach, and a boundary that gets there is *closed* for good.
 
-use crate::api::urv::Orientation;
 use crate::backend::num::{Num, Numbers};
-use crate::pipeline::urv::Position;
 use crate::schedule::excess::Excess;
 use crate::stage::kernel::Reach;
 use crate::stage::stage_in_line;
+use crate::types::urv::Orientation;
+use crate::work::urv::Position;
 use crate::{Backend, Kernel, Mask, Urv};
 
 /// Levels the triangle of a QR start. `excess` has room for the K − 1 boundaries.

@@ -1,9 +1,9 @@
 //! The exact GMD from a QR, in a fixed order of stages.
 
 use crate::backend::num::Num;
-use crate::pipeline::urv::Position;
 use crate::stage::kernel::Reach;
 use crate::stage::stage_in_line;
+use crate::work::urv::Position;
 use crate::{Backend, Kernel, Urv};
 
 /// The rows k of the stages of each pass, for a diagonal of `size` ≥ 1 entries.

@@ -1,11 +1,11 @@
 //! The paper's iteration, and when it stops.
 
 use crate::backend::num::{Num, Numbers};
-use crate::pipeline::report::Report;
-use crate::pipeline::urv::Position;
 use crate::stage::kernel::Reach;
 use crate::stage::stage;
 use crate::steps::relaxed_weight;
+use crate::work::report::Report;
+use crate::work::urv::Position;
 use crate::{Backend, Igmd, Kernel, Mask, Omega, Urv};
 
 /// A factorisation in any arithmetic, as the iteration sees it.

@@ -6,9 +6,9 @@
 use core::ops::Range;
 
 use crate::backend::num::{Num, Numbers, select};
-use crate::pipeline::urv::Position;
 use crate::stage::kernel::Reach;
 use crate::stage::stage;
+use crate::work::urv::Position;
 use crate::{Backend, Kernel, Mask, Urv};
 
 /// Which value from the other side a stage takes to the one that the last stage left.

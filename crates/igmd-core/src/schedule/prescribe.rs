@@ -3,13 +3,13 @@
 use alloc::vec::Vec;
 
 use crate::backend::num::{Num, Numbers, hypot, select};
-use crate::pipeline::report::Report;
-use crate::pipeline::urv::Position;
 use crate::schedule::excess::Excess;
 use crate::schedule::mean::geometric_mean;
 use crate::schedule::pair_off::Sides;
 use crate::stage::kernel::Reach;
 use crate::stage::stage;
+use crate::work::report::Report;
+use crate::work::urv::Position;
 use crate::{Backend, Format, Kernel, Mask, Urv};
 
 /// The weakest stream may give way by this many times σ₁ times the [`rounding`]. That is at most half of

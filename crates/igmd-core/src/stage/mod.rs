@@ -5,7 +5,7 @@ pub(crate) mod kernel;
 use self::kernel::{Block, Reach, Thetas};
 use crate::backend::num::{Direction, Num, Numbers, polar, select};
 use crate::backend::vector::{Unitary, choose};
-use crate::pipeline::urv::Position;
+use crate::work::urv::Position;
 use crate::{Backend, Complex, Kernel, Mask, Urv};
 
 /// In the lanes of `active`, takes the diagonal (a, d) at `position` to (Ω, ad/Ω), where Ω is the

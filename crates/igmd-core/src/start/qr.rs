@@ -2,10 +2,10 @@
 //!
 //! Q is orthonormal and the residual small, each to a few ε, whatever the rank of H.
 
-use crate::api::urv::Orientation;
 use crate::backend::vector::{conj, negate, product, real, scale};
-use crate::pipeline::urv::set_identity;
 use crate::start::reflection::{Reflection, make_reflection, panel_width, reflect};
+use crate::types::urv::Orientation;
+use crate::work::urv::set_identity;
 use crate::{Backend, Complex, Mask, Matrix, Urv};
 
 /// H = Q·R with S = I. A wide H has H = R·Sᴴ with Q = I, from the QR of Hᴴ with its columns reversed.

@@ -2,11 +2,11 @@
 
 use alloc::vec::Vec;
 
-use crate::api::matrix::filled;
 use crate::backend::num::{Numbers, select};
 use crate::backend::vector::{
     Entry, add_dot, choose, is_tuned, norm, product, real, subtract_multiple,
 };
+use crate::types::matrix::filled;
 use crate::{Backend, Complex, Error, Matrix};
 
 /// How many columns of this length stay in the fastest cache while other columns pass. Working on

@@ -4,15 +4,15 @@
 //! the shortest row is detected first, so its column goes last. Taking that column out of H
 //! projects the other rows of H⁺ off its row, and the choice repeats.
 
-use crate::api::urv::Orientation;
 use crate::backend::num::{Numbers, select, sqrt_product};
 use crate::backend::vector::{
     Entry, add_dot, choose, divide, real, squared_norm, subtract_multiple, swap_where,
 };
-use crate::pipeline::urv::set_identity;
 use crate::start::qr::{mirror, qr};
 use crate::start::rank::inverse_columns;
 use crate::start::reflection::Reflection;
+use crate::types::urv::Orientation;
+use crate::work::urv::set_identity;
 use crate::{Backend, Complex, Error, Mask, Matrix, Urv};
 
 /// Work space: two K×K matrices.

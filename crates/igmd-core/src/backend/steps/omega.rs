@@ -2,8 +2,8 @@
 
 use core::f64::consts::PI;
 
-use crate::api::formula::{Node, Operation};
 use crate::backend::num::{Numbers, sqrt_product};
+use crate::types::formula::{Node, Operation};
 use crate::{Backend, Formula, Omega};
 
 /// The generic [`Backend::omega`].

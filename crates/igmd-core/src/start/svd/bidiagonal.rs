@@ -5,9 +5,9 @@
 
 use alloc::vec::Vec;
 
-use crate::api::matrix::filled;
 use crate::backend::num::{Direction, Num, Numbers, hypot, polar, select};
 use crate::start::order::sort;
+use crate::types::matrix::filled;
 use crate::{Backend, Error, Mask};
 
 /// U·B·Vᵀ, where B has `d` on its diagonal and `e` above it. U and V are stored by columns.

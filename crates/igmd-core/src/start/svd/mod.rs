@@ -11,12 +11,12 @@ use alloc::vec::Vec;
 
 use self::bidiagonal::Bidiagonal;
 use self::reduce::Reduction;
-use crate::api::urv::Orientation;
 use crate::backend::num::{Numbers, direction};
 use crate::backend::vector::{Entry, product, real, scale};
 use crate::start::qr::{copy_adjoint_row, triangularize};
 use crate::start::rank::Cutoff;
 use crate::start::reflection::{Reflection, apply_all};
+use crate::types::urv::Orientation;
 use crate::{Backend, Complex, Error, Mask, Matrix, Urv};
 
 /// The memory of the SVD for one shape.

@@ -2,7 +2,7 @@
 
 use crate::backend::num::{Num, Numbers, select};
 use crate::backend::vector::{Entry, is_finite, keep_where, largest_part, scale};
-use crate::pipeline::report::Report;
+use crate::work::report::Report;
 use crate::{Backend, Error, Format, Mask, Matrix, Urv};
 
 /// A scaled matrix has its largest part below 2^(`LEVEL` + 1), where f16 has most room both ways.

@@ -2,9 +2,9 @@
 
 use core::ops::Range;
 
-use crate::api::urv::POSTPONES_FROM;
 use crate::backend::num::{Num, Numbers, select};
 use crate::backend::vector::{Entry, Unitary, choose, real, swap_where};
+use crate::types::urv::POSTPONES_FROM;
 use crate::{Backend, Mask, Matrix, Urv};
 
 /// Where a stage acts.

@@ -1,11 +1,11 @@
-//! What an arithmetic that is no [`Backend`] shares with the core: the orders of
+//! What an arithmetic that is no [`Backend`](crate::Backend) shares with the core: the orders of
 //! stages, the stopping rules, and the options of a method. Not for users.
 
-pub use crate::mmse::Link;
+pub use crate::mmse::Loading;
 pub use crate::schedule::direct::direct_passes;
 pub use crate::schedule::iterate::{Iteration, Stopping, Tolerance};
 use crate::types::method::Choice;
-use crate::{Backend, Exact, Igmd, Init, Method, Omega, Plan};
+use crate::{Exact, Igmd, Init, Method, Omega};
 
 /// Whether `direct` was asked for, or the choice left open.
 pub fn allows_direct(exact: &Exact) -> bool {
@@ -28,11 +28,11 @@ pub fn users(method: &Method) -> &[usize] {
     method.options().users.as_deref().unwrap_or_default()
 }
 
-/// Whether each matrix of the last run was zero, not finite, or had its largest part within about
-/// 2^±40. In f32 and f64, no factor of such a matrix comes near the ends of the range.
-#[inline]
-pub fn has_moderate_scale<B: Backend>(plan: &Plan<B>) -> bool {
-    plan.pipeline.report.extreme == 0
+/// `method`, such that a matrix whose largest part is beyond 2^±40 has an [exponent](crate::Gmd::exponent) in
+/// any format. In f32 and f64, no factor then comes near the ends of the range.
+pub fn keeping_extreme_scales(mut method: Method) -> Method {
+    method.options_mut().keeps_extremes = true;
+    method
 }
 
 /// The w of [`Omega::Relaxed`].

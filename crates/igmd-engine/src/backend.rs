@@ -10,8 +10,8 @@ use crate::channels::Channels;
 use crate::error::Error;
 use crate::floating::Floating;
 #[cfg(any(feature = "f64", feature = "f32"))]
-use crate::floating::Native;
-use crate::worker::Datapath;
+use crate::floating::OwnType;
+use crate::runner::Datapath;
 
 /// A backend, or a family of them with parameters in their names.
 struct Entry {
@@ -40,11 +40,11 @@ macro_rules! entry {
 const ENTRIES: [Entry; 8] = [
     entry!("f64", "f64", |_| {
         type F64 = igmd_simd::Native<f64>;
-        Ok(Backend::new("f64", Floating::in_lanes(F64::new(), F64::worker).native(Native::F64)))
+        Ok(Backend::new("f64", Floating::in_lanes(F64::new(), F64::worker).own_type(OwnType::F64)))
     }),
     entry!("f32", "f32", |_| {
         type F32 = igmd_simd::Native<f32>;
-        Ok(Backend::new("f32", Floating::in_lanes(F32::new(), F32::worker).native(Native::F32)))
+        Ok(Backend::new("f32", Floating::in_lanes(F32::new(), F32::worker).own_type(OwnType::F32)))
     }),
     entry!("f16", "half", |_| {
         use igmd_half::{Batch, Half, f16};

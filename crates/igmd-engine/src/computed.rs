@@ -7,7 +7,7 @@ use igmd_simd::plumbing::Layout;
 pub struct Computed {
     pub(crate) layout: Layout,
     pub(crate) factors: [Vec<Complex<f64>>; 3],
-    /// Whether the factors went straight to the output.
+    /// Whether the factors went straight to the output, where those with an exponent must be replaced.
     pub(crate) is_in_place: bool,
     pub(crate) sinr: Vec<f64>,
     pub(crate) outcomes: Vec<Result<Outcome, Error>>,

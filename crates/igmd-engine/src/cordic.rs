@@ -6,7 +6,7 @@ use igmd_simd::Isa;
 use igmd_simd::plumbing::Width;
 
 use crate::computed::{Computed, Tally, resize};
-use crate::worker::{Datapath, Job, Mode, Worker};
+use crate::runner::{Datapath, Job, Mode, Runner};
 
 impl Datapath for Cordic {
     /// It has the bits of a number in [1, 2).
@@ -14,9 +14,9 @@ impl Datapath for Cordic {
         Format::new(self.word_length() - 1, 0, 0)
     }
 
-    fn worker(&self, rows: usize, cols: usize, method: &Method) -> Result<Box<dyn Worker>, Error> {
+    fn runner(&self, rows: usize, cols: usize, method: &Method) -> Result<Box<dyn Runner>, Error> {
         let batch = Batch::new(*self, rows, cols, method)?;
-        Ok(Box::new(CordicWorker { batch, input: Vec::new() }))
+        Ok(Box::new(CordicRunner { batch, input: Vec::new() }))
     }
 
     fn is_fixed_point(&self) -> bool {
@@ -24,12 +24,12 @@ impl Datapath for Cordic {
     }
 }
 
-struct CordicWorker {
+struct CordicRunner {
     batch: Batch,
     input: Vec<Complex<f64>>,
 }
 
-impl Worker for CordicWorker {
+impl Runner for CordicRunner {
     fn width(&self) -> Width {
         Width { lanes: Batch::LANES, fewest: 0, isa: Isa::best() }
     }

@@ -10,7 +10,7 @@ use crate::channels::Channels;
 use crate::computed::resize;
 use crate::plan::{Plan, plan};
 use crate::results::Results;
-use crate::worker::{Job, Mode};
+use crate::runner::{Job, Mode};
 
 /// The bits of a `doubts` array. A bit keeps its meaning in every version.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -17,11 +17,11 @@ mod output;
 mod plan;
 mod results;
 mod run;
+mod runner;
 mod shared;
 mod stack;
 mod status;
 mod threads;
-mod worker;
 
 pub use backend::Backend;
 pub use buffer::{Buffer, EntriesMut};
@@ -43,8 +43,8 @@ pub use status::Status;
 pub mod plumbing {
     pub use crate::computed::{Computed, Factors};
     pub use crate::expansion::Expansion;
-    pub use crate::floating::{Floating, FloatingWorker};
+    pub use crate::floating::{Floating, FloatingRunner};
     pub use crate::plan::{group_size, plan};
     pub use crate::results::Results;
-    pub use crate::worker::{Job, Mode, Worker};
+    pub use crate::runner::{Job, Mode, Runner};
 }

@@ -10,7 +10,7 @@ use igmd_simd::plumbing::{Layout, Width};
 use crate::backend::Backend;
 use crate::computed::Computed;
 use crate::results::{Results, WorkSpace, lock};
-use crate::worker::{Job, Mode};
+use crate::runner::{Job, Mode};
 
 /// A backend and a method, for matrices of one shape. Threads may share it: each run borrows work
 /// space from a pool, and returns it.
@@ -34,10 +34,10 @@ pub fn plan(backend: &Backend, shape: (usize, usize), method: Method) -> Result<
 }
 
 fn work_space(backend: &Backend, layout: Layout, method: &Method) -> Result<WorkSpace, Error> {
-    Ok((backend.datapath.worker(layout.rows, layout.cols, method)?, Computed::new(layout)))
+    Ok((backend.datapath.runner(layout.rows, layout.cols, method)?, Computed::new(layout)))
 }
 
-/// How many matrices to give a worker at a time: whole registers of lanes, enough to outweigh the
+/// How many matrices to give a runner at a time: whole registers of lanes, enough to outweigh the
 /// bookkeeping, and few enough to stay in the cache and to share a job among threads.
 pub fn group_size(Layout { rows, cols, .. }: Layout, Width { lanes, .. }: Width) -> usize {
     ((1 << 12) / (rows * cols)).clamp(1, 8 * lanes).next_multiple_of(lanes)
@@ -82,11 +82,11 @@ impl Plan {
     pub fn decompose<'a>(&'a self, job: Job<'a>, mut mode: Mode) -> Result<Results<'a>, Error> {
         let Self { backend, method, layout, idle, .. } = self;
         let pooled = lock(idle).pop();
-        let (mut worker, mut computed) =
+        let (mut runner, mut computed) =
             pooled.map_or_else(|| work_space(backend, *layout, method), Ok)?;
         computed.reserve(job.range.len())?;
-        worker.run(&job, &mut mode, &mut computed)?;
-        let work_space = Some((worker, computed));
+        runner.run(&job, &mut mode, &mut computed)?;
+        let work_space = Some((runner, computed));
         let mut results = Results { backend, method, layout: *layout, job, idle, work_space };
         if let Mode::Write(output, _) = mode {
             results.write(output);

@@ -10,10 +10,10 @@ use crate::backend::Backend;
 use crate::computed::{Computed, Factors, Tally};
 use crate::expansion::Expansion;
 use crate::output::Output;
-use crate::worker::{Job, Worker};
+use crate::runner::{Job, Runner};
 
 type Exact = Matrix<Expansion>;
-pub(crate) type WorkSpace = (Box<dyn Worker>, Computed);
+pub(crate) type WorkSpace = (Box<dyn Runner>, Computed);
 
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -65,8 +65,8 @@ impl Results<'_> {
 
     /// A matrix before it was rounded, and its factors, with every digit that the backend reads and computes.
     pub fn exact(&self, place: usize) -> Result<(Exact, Gmd<Exact>), Error> {
-        let ((worker, computed), gmd) = (self.parts(), self.get(place)?.as_gmd());
-        let gmd = match worker.exact(place, computed) {
+        let ((runner, computed), gmd) = (self.parts(), self.get(place)?.as_gmd());
+        let gmd = match runner.exact(place, computed) {
             Some([q, r, s]) => Gmd::new(q, r, s, gmd.outcome()),
             None => gmd.map(|factor| factor.map(|&x| x.into())),
         };
@@ -80,19 +80,22 @@ impl Results<'_> {
         Ok((Matrix::from_fn(rows, cols, |i, j| entry(j * rows + i)), gmd))
     }
 
-    /// See [`Worker::repeat`].
+    /// See [`Runner::repeat`].
     pub fn repeat(&mut self) {
-        let (worker, computed) = self.work_space.as_mut().expect(IS_HELD);
-        worker.repeat(computed);
+        let (runner, computed) = self.work_space.as_mut().expect(IS_HELD);
+        runner.repeat(computed);
     }
 
     /// Writes the results to `output`, which may have the factors already. A matrix that does not fit fails.
     pub(crate) fn write(&mut self, output: &mut Output<'_>) {
-        let (worker, computed) = self.work_space.as_mut().expect(IS_HELD);
+        let (runner, computed) = self.work_space.as_mut().expect(IS_HELD);
         let decimals = self.backend.datapath.decimals().filter(|_| output.wants_text());
-        for place in 0..if computed.is_in_place { 0 } else { self.job.range.len() } {
+        for place in 0..self.job.range.len() {
+            if computed.is_in_place && computed.outcomes[place].is_ok_and(|it| it.exponent == 0) {
+                continue;
+            }
             let Ok(factors) = computed.get(place) else { continue };
-            let exact = decimals.and_then(|it| Some((it, worker.exact(place, computed)?)));
+            let exact = decimals.and_then(|it| Some((it, runner.exact(place, computed)?)));
             let text = exact.map(|(to, all)| all.map(|it| it.as_ref().map(|x| to.print(x))));
             let written = Native::<f64>::new().vectorize(
                 #[inline(always)]

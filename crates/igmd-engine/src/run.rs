@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::output::Output;
 use crate::plan::Plan;
 use crate::results::Results;
-use crate::worker::{Job, Mode};
+use crate::runner::{Job, Mode};
 
 /// Some consecutive matrices whose results have just been written.
 pub struct Group<'a> {

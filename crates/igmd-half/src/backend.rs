@@ -7,7 +7,7 @@ use half::slice::HalfFloatSliceExt;
 use half::{bf16, f16};
 use igmd_core::{Backend, Error, Format, Method, ScalarBackend};
 use igmd_simd::Isa;
-use igmd_simd::plumbing::{Bf16, F16, Group, in_lanes, round_to_odd, with_f16c};
+use igmd_simd::plumbing::{Bf16, Decomposer, F16, in_lanes, round_to_odd, with_f16c};
 
 /// [`f16`](struct@f16) or [`bf16`]. Sealed.
 pub trait HalfFloat: Sealed {}
@@ -25,7 +25,7 @@ pub trait Sealed: bytemuck::Pod + Default + Debug + PartialOrd + Send + Sync + I
         rows: usize,
         cols: usize,
         method: &Method,
-    ) -> Result<Box<dyn Group<f32>>, Error>;
+    ) -> Result<Box<dyn Decomposer<f32>>, Error>;
 }
 
 macro_rules! half_float {
@@ -65,7 +65,7 @@ macro_rules! half_float {
                 rows: usize,
                 cols: usize,
                 method: &Method,
-            ) -> Result<Box<dyn Group<f32>>, Error> {
+            ) -> Result<Box<dyn Decomposer<f32>>, Error> {
                 in_lanes::<$lanes>(isa, rows, cols, method)
             }
         }

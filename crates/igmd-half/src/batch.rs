@@ -7,7 +7,7 @@ use igmd_core::{Complex, Error, MatrixRef, Method};
 use igmd_simd::Isa;
 use igmd_simd::Precision;
 use igmd_simd::plumbing::{
-    Entries, F16, Group, Layout, Links, Output, Source, Strided, Upcoming, Worker,
+    Decomposer, Entries, F16, Layout, Loadings, Output, Source, Strided, Upcoming, Worker,
 };
 
 use crate::{Half, HalfFloat};
@@ -43,12 +43,12 @@ impl<T: HalfFloat> Precision for Sixteen<T> {
     }
 
     fn worker(isa: Isa, rows: usize, cols: usize, method: &Method) -> Result<Worker<T>, Error> {
-        let planner = |isa, rows, cols, method: &Method| -> Result<Box<dyn Group<T>>, Error> {
+        let planner = |isa, rows, cols, method: &Method| -> Result<Box<dyn Decomposer<T>>, Error> {
             let lanes = T::lanes(isa, rows, cols, method)?;
             let layout = Layout::new(rows, cols, method)?;
             let [q, r, s] = layout.entries().map(room_for_lanes);
-            let (matrices, links) = (room_for_lanes(rows * cols)?, Links::default());
-            Ok(Box::new(Widening { lanes, layout, matrices, factors: [q?, r?, s?], links }))
+            let (matrices, loadings) = (room_for_lanes(rows * cols)?, Loadings::default());
+            Ok(Box::new(Widening { lanes, layout, matrices, factors: [q?, r?, s?], loadings }))
         };
         // Both formats have the same lanes.
         Ok(Worker::new(Half::new(), rows, cols, method)?.with_lanes::<F16>(isa, planner))
@@ -58,10 +58,10 @@ impl<T: HalfFloat> Precision for Sixteen<T> {
 /// Gives 16-bit matrices to lanes that store them as f32. The matrices are complex, and follow one another.
 struct Widening {
     layout: Layout,
-    lanes: Box<dyn Group<f32>>,
+    lanes: Box<dyn Decomposer<f32>>,
     matrices: Vec<Complex<f32>>,
     factors: [Vec<Complex<f32>>; 3],
-    links: Links<f32>,
+    loadings: Loadings<f32>,
 }
 
 /// Reserved when planning, where a lack of memory can still be an error.
@@ -78,35 +78,34 @@ fn room(buffer: &mut Vec<Complex<f32>>, length: usize) -> &mut [Complex<f32>] {
     &mut buffer[..length]
 }
 
-impl<T: HalfFloat> Group<T> for Widening {
+impl<T: HalfFloat> Decomposer<T> for Widening {
     fn run(
         &mut self,
         matrices: Source<'_, T>,
         output: &mut Output<'_, T>,
-        links: &mut Links<T>,
+        loadings: &mut Loadings<T>,
         upcoming: &Upcoming,
-    ) -> bool {
+    ) {
         let (layout, count) = (self.layout, output.outcomes.len());
         let Entries::Complex(narrow) = matrices.entries else {
             unreachable!("only f32 and f64 are real")
         };
         let wide = room(&mut self.matrices, count * layout.rows * layout.cols);
         T::widen_all(cast_slice(&narrow[..wide.len()]), cast_slice_mut(wide));
-        self.links.noise.clear();
-        self.links.noise.extend(links.noise.iter().map(|noise| noise.map(T::widen)));
-        self.links.amplitudes.resize(links.amplitudes.len(), 0.0);
+        self.loadings.noise.clear();
+        self.loadings.noise.extend(loadings.noise.iter().map(|noise| noise.map(T::widen)));
+        self.loadings.amplitudes.resize(loadings.amplitudes.len(), 0.0);
         let ([q, r, s], entries) = (&mut self.factors, layout.entries().map(|n| count * n));
         let [q, r, s] = [room(q, entries[0]), room(r, entries[1]), room(s, entries[2])];
         let mut results =
             Output { factors: layout.packed([q, r, s]), sinr: &mut [], outcomes: output.outcomes };
         let wide = Strided::packed(&*wide, (layout.rows, layout.cols));
-        let is_moderate = self.lanes.run(wide, &mut results, &mut self.links, upcoming);
-        T::round_all(&self.links.amplitudes, &mut links.amplitudes);
+        self.lanes.run(wide, &mut results, &mut self.loadings, upcoming);
+        T::round_all(&self.loadings.amplitudes, &mut loadings.amplitudes);
         for (from, to) in [q, r, s].into_iter().zip(&mut output.factors) {
             if let Entries::Complex(to) = &mut to.entries {
                 T::round_all(cast_slice(from), cast_slice_mut(&mut to[..from.len()]));
             }
         }
-        is_moderate
     }
 }

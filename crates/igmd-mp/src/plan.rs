@@ -52,7 +52,7 @@ impl Plan {
         h: MatrixRef<'_, Float>,
     ) -> Result<Ucd<MatrixRef<'_, Float>, Vec<Float>>, Error> {
         let outcome = self.0.run_ucd(h)?.outcome();
-        let amplitudes = self.0.link_mut().and_then(|link| link.amplitudes.split_last());
+        let amplitudes = self.0.loading_mut().and_then(|loading| loading.amplitudes.split_last());
         let (noise, signals) = amplitudes.ok_or(Error::WrongDecomposition)?;
         let sinr = signals.iter().map(|signal| (signal.clone() / noise).square()).collect();
         let [w, r, f] = self.0.factors();

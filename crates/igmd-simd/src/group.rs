@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 use std::marker::PhantomData;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
-use igmd_core::plumbing::{Link, has_moderate_scale};
+use igmd_core::plumbing::Loading;
 use igmd_core::{Backend, Complex, Error, Method, Outcome, Plan, ScalarBackend};
 
 use crate::emulation::{Emulation, Plain};
@@ -18,43 +18,43 @@ use crate::strided::{Entries, Source, Strided};
 use crate::unit::{self, Unit};
 
 /// A plan of the core whose backend is hidden.
-pub trait Group<T>: Send {
-    /// Decomposes at least one matrix, and no more than fit the lanes. Returns [`has_moderate_scale`].
+pub trait Decomposer<T>: Send {
+    /// Decomposes at least one matrix, and no more than fit the lanes.
     fn run(
         &mut self,
         matrices: Source<'_, T>,
         output: &mut Output<'_, T>,
-        links: &mut Links<T>,
+        loadings: &mut Loadings<T>,
         upcoming: &Upcoming,
-    ) -> bool;
+    );
 }
 
 /// What the UCDs of a group take and give beside their matrices. GMDs have neither.
-pub struct Links<T> {
-    /// Each one's [`Link::noise`].
+pub struct Loadings<T> {
+    /// Each one's [`Loading::noise`].
     pub noise: Vec<[T; 2]>,
-    /// Each one's [`Link::amplitudes`].
+    /// Each one's [`Loading::amplitudes`].
     pub amplitudes: Vec<T>,
 }
 
-impl<T> Default for Links<T> {
+impl<T> Default for Loadings<T> {
     fn default() -> Self {
         Self { noise: Vec::new(), amplitudes: Vec::new() }
     }
 }
 
-/// A group, or why it could not be planned.
-pub type Planned<T> = Result<Box<dyn Group<T>>, Error>;
+/// A decomposer, or why it could not be planned.
+pub type Planned<T> = Result<Box<dyn Decomposer<T>>, Error>;
 
 /// Sees the number of sweeps done and R's diagonal.
 pub type Watch<'a, T> = &'a mut dyn FnMut(usize, &[T]);
 
-/// A group of one lane, which can also compute with single numbers.
-pub trait Scalar<T>: Group<T> {
+/// A decomposer of one lane, which can also compute with single numbers.
+pub trait Scalar<T>: Decomposer<T> {
     fn watch(&mut self, matrix: &[Complex<T>], watch: Watch<'_, T>) -> Result<Outcome, Error>;
-    /// [`Link::noise_at`].
+    /// [`Loading::noise_at`].
     fn noise_at(&self, snr_db: f64, shift: i32) -> Result<[T; 2], Error>;
-    /// [`Link::write_sinr`] for matrices of so many `streams`.
+    /// [`Loading::write_sinr`] for matrices of so many `streams`.
     fn write_sinr(&self, amplitudes: &[T], sinr: &mut [f64], streams: usize);
 }
 
@@ -102,8 +102,8 @@ fn on<F: Rounding, E: Emulation, U: Unit>(
     let mut plan = Plan::new(emulation.on(lanes), rows, cols, method)?;
     let (of_entries, of_reals) = (Packing::new::<F::Vector<U>, _>, Packing::new::<F::Vector<U>, _>);
     let [q, r, s] = plan.factors().map(|factor| of_entries(factor.as_slice()));
-    let link = plan.link_mut().map(|link| [&link.noise[..], &link.amplitudes]);
-    let [noise, amplitudes] = link.unwrap_or_default().map(of_reals);
+    let loading = plan.loading_mut().map(|loading| [&loading.noise[..], &loading.amplitudes]);
+    let [noise, amplitudes] = loading.unwrap_or_default().map(of_reals);
     let packings = [of_entries(plan.input_mut())?, noise?, amplitudes?, q?, r?, s?];
     let lanes = PhantomData::<Lanes<F, U>>;
     Ok(Box::new(Packed { plan, shape: (rows, cols), packings, lanes }))
@@ -133,7 +133,7 @@ fn plain(length: usize) -> Arrangement {
     Arrangement { shape: (1, 1), strides: [length, 0, 0], widths: [length; 2] }
 }
 
-impl<T: Pod, B, F: Rounding, U: Unit> Group<T> for Packed<B, Lanes<F, U>>
+impl<T: Pod, B, F: Rounding, U: Unit> Decomposer<T> for Packed<B, Lanes<F, U>>
 where
     B: Backend<Real: Pod + Send> + Borrow<Lanes<F, U>> + Send,
 {
@@ -141,9 +141,9 @@ where
         &mut self,
         matrices: Source<'_, T>,
         output: &mut Output<'_, T>,
-        links: &mut Links<T>,
+        loadings: &mut Loadings<T>,
         upcoming: &Upcoming,
-    ) -> bool {
+    ) {
         let Self {
             plan, shape, packings: [of_h, of_noise, of_amplitudes, of_factors @ ..], ..
         } = self;
@@ -155,9 +155,9 @@ where
         };
         let h = (h, count, arrangement(&matrices, *shape, width));
         of_h.pack(v, h, cast_slice_mut(plan.input_mut()));
-        if let Some(link) = plan.link_mut() {
-            let noise = (cast_slice(&links.noise), count, plain(2 * width));
-            of_noise.pack(v, noise, cast_slice_mut(&mut link.noise));
+        if let Some(loading) = plan.loading_mut() {
+            let noise = (cast_slice(&loadings.noise), count, plain(2 * width));
+            of_noise.pack(v, noise, cast_slice_mut(&mut loading.noise));
         }
         plan.backend().borrow().prefetcher.aim(upcoming);
         plan.execute();
@@ -172,37 +172,36 @@ where
                 packing.unpack(v, cast_slice(from.as_slice()), (to, count, arrangement));
             }
         }
-        if let Some(Link { amplitudes, .. }) = plan.link_mut() {
+        if let Some(Loading { amplitudes, .. }) = plan.loading_mut() {
             let to =
-                (cast_slice_mut(&mut links.amplitudes), count, plain(amplitudes.len() * width));
+                (cast_slice_mut(&mut loadings.amplitudes), count, plain(amplitudes.len() * width));
             of_amplitudes.unpack(v, cast_slice(amplitudes), to);
         }
         plan.write_outcomes(output.outcomes);
-        has_moderate_scale(plan)
     }
 }
 
 /// A plan for matrices of so many rows. It takes any number of them.
 pub struct OneByOne<B: Backend>(pub Plan<B>, pub usize);
 
-impl<B: Backend<Mask = bool, Real: Send> + Send> Group<B::Real> for OneByOne<B> {
+impl<B: Backend<Mask = bool, Real: Send> + Send> Decomposer<B::Real> for OneByOne<B> {
     fn run(
         &mut self,
         matrices: Source<'_, B::Real>,
         output: &mut Output<'_, B::Real>,
-        links: &mut Links<B::Real>,
+        loadings: &mut Loadings<B::Real>,
         _: &Upcoming,
-    ) -> bool {
+    ) {
         let Self(plan, rows) = self;
-        let (zero, mut are_moderate) = (plan.backend().constant(0.0), true);
+        let zero = plan.backend().constant(0.0);
         for (index, outcome) in output.outcomes.iter_mut().enumerate() {
             matrices.starting_at(index).read(*rows, plan.input_mut(), &zero);
-            if let Some(link) = plan.link_mut() {
-                link.noise.clone_from(&links.noise[index]);
+            if let Some(loading) = plan.loading_mut() {
+                loading.noise.clone_from(&loadings.noise[index]);
             }
             plan.execute();
-            if let Some(Link { amplitudes, .. }) = plan.link_mut() {
-                let to = &mut links.amplitudes[index * amplitudes.len()..];
+            if let Some(Loading { amplitudes, .. }) = plan.loading_mut() {
+                let to = &mut loadings.amplitudes[index * amplitudes.len()..];
                 to[..amplitudes.len()].clone_from_slice(amplitudes);
             }
             // Adding zero makes −0 into +0, as `unpack` does.
@@ -213,9 +212,7 @@ impl<B: Backend<Mask = bool, Real: Send> + Send> Group<B::Real> for OneByOne<B> 
                 to.starting_at(index).write(shape, |place| plus_zero(&from.as_slice()[place]));
             }
             *outcome = plan.outcome(0);
-            are_moderate &= has_moderate_scale(plan);
         }
-        are_moderate
     }
 }
 
@@ -231,12 +228,12 @@ impl<B: ScalarBackend<Real: Send> + Send> Scalar<B::Real> for OneByOne<B> {
     }
 
     fn noise_at(&self, snr_db: f64, shift: i32) -> Result<[B::Real; 2], Error> {
-        Link::noise_at(self.0.backend(), snr_db, shift)
+        Loading::noise_at(self.0.backend(), snr_db, shift)
     }
 
     fn write_sinr(&self, amplitudes: &[B::Real], sinr: &mut [f64], streams: usize) {
         for (amplitudes, sinr) in amplitudes.chunks(streams + 1).zip(sinr.chunks_mut(streams)) {
-            Link::write_sinr(self.0.backend(), amplitudes, sinr);
+            Loading::write_sinr(self.0.backend(), amplitudes, sinr);
         }
     }
 }

@@ -39,7 +39,7 @@ pub use precision::{Channel, Precision};
 #[doc(hidden)]
 pub mod plumbing {
     pub use crate::emulation::{Carrier, Emulation};
-    pub use crate::group::{Group, Links, in_lanes};
+    pub use crate::group::{Decomposer, Loadings, in_lanes};
     pub use crate::native::with_f16c;
     pub use crate::output::{Input, Layout, Output};
     pub use crate::prefetch::Upcoming;

@@ -81,6 +81,16 @@ impl<T> Target<'_, T> {
         Source { entries, strides: self.strides }
     }
 
+    /// Copies matrix `index`, which has so many `rows`, column by column. Without entries, it copies nothing.
+    pub fn read_back(&self, index: usize, rows: usize, to: &mut [Complex<T>], zero: &T)
+    where
+        T: Clone,
+    {
+        if !matches!(self.entries, Entries::Complex([]) | Entries::Real([])) {
+            self.as_source().starting_at(index).read(rows, to, zero);
+        }
+    }
+
     /// Writes the first matrix. `entry` gives each entry by its place, counted column by column.
     #[inline]
     pub(crate) fn write(

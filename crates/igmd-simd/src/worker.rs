@@ -7,7 +7,7 @@ use std::ops::Range;
 use igmd_core::{Complex, Error, Method, Outcome, Plan, ScalarBackend};
 
 use crate::emulation::Emulation;
-use crate::group::{Group, Links, OneByOne, Planned, Scalar, Watch, emulated_in_lanes};
+use crate::group::{Decomposer, Loadings, OneByOne, Planned, Scalar, Watch, emulated_in_lanes};
 use crate::isa::Isa;
 use crate::lanes::REGISTERS;
 use crate::output::{Input, Layout, Output};
@@ -61,8 +61,8 @@ pub struct Worker<T> {
     one_by_one: Box<dyn Scalar<T>>,
     planner: Option<Box<LanePlanner<T>>>,
     /// Planned when first needed: one large matrix must not pay for the memory of 32.
-    in_lanes: Option<Box<dyn Group<T>>>,
-    links: Links<T>,
+    in_lanes: Option<Box<dyn Decomposer<T>>>,
+    loadings: Loadings<T>,
     /// The SNR and the shift that were last seen, and their noise, which takes long to find.
     recent: Option<((f64, i32), [T; 2])>,
     /// Room for a caller to put matrices and their SNRs side by side.
@@ -83,7 +83,7 @@ impl<T: Clone + Send> Worker<T> {
             width: Width { lanes: 1, fewest: 1, isa: Isa::Scalar },
             planner: None,
             in_lanes: None,
-            links: Links::default(),
+            loadings: Loadings::default(),
             recent: None,
             gathered: Default::default(),
         })
@@ -121,11 +121,9 @@ impl<T: Clone + Send> Worker<T> {
         if lanes > 0 && gain > 1.0 { Self { width, planner: Some(planner), ..self } } else { self }
     }
 
-    /// Decomposes any number of matrices. Those that fail get factors of zero. Returns whether all
-    /// [have a moderate scale](igmd_core::plumbing::has_moderate_scale).
-    pub fn run(&mut self, input: Input<'_, T>, output: &mut Output<'_, T>) -> bool {
+    /// Decomposes any number of matrices. Those that fail get factors of zero.
+    pub fn run(&mut self, input: Input<'_, T>, output: &mut Output<'_, T>) {
         let (layout, lanes, count) = (self.layout, self.width.lanes, output.outcomes.len());
-        let mut are_moderate = true;
         for first in (0..count).step_by(lanes) {
             let matrices = input.matrices.starting_at(first);
             let snr_db = if input.snr_db.len() > 1 { &input.snr_db[first..] } else { input.snr_db };
@@ -133,13 +131,12 @@ impl<T: Clone + Send> Worker<T> {
             let mut output = output.part(first..count.min(first + lanes), layout);
             let here = addresses(&matrices, lanes);
             let next = here.end..here.end + here.len();
-            are_moderate &= self.run_group(Input { matrices, snr_db, shifts }, &mut output, next);
+            self.run_group(Input { matrices, snr_db, shifts }, &mut output, next);
             for (outcome, shift) in output.outcomes.iter_mut().zip(shifts) {
                 outcome.iter_mut().for_each(|outcome| outcome.exponent += shift);
             }
             output.zero_failures(layout, &self.zero);
         }
-        are_moderate
     }
 
     /// The SNR of the method, if that gives a UCD.
@@ -158,10 +155,10 @@ impl<T: Clone + Send> Worker<T> {
         input: Input<'_, T>,
         output: &mut Output<'_, T>,
         next: Range<usize>,
-    ) -> bool {
+    ) {
         let (Layout { rows, cols, sinrs, .. }, count) = (self.layout, output.outcomes.len());
         let refused = self.find_noise(&input, count);
-        let mut group: &mut dyn Group<T> = &mut *self.one_by_one;
+        let mut group: &mut dyn Decomposer<T> = &mut *self.one_by_one;
         if let Some(planner) = self.planner.as_ref().filter(|_| count >= self.width.fewest) {
             if self.in_lanes.is_none() {
                 // Only memory can be lacking now, and one at a time needs no more.
@@ -172,19 +169,18 @@ impl<T: Clone + Send> Worker<T> {
             }
         }
         let upcoming = Upcoming::new(next, output);
-        let are_moderate = group.run(input.matrices, output, &mut self.links, &upcoming);
+        group.run(input.matrices, output, &mut self.loadings, &upcoming);
         if sinrs > 0 {
-            self.one_by_one.write_sinr(&self.links.amplitudes, output.sinr, sinrs);
+            self.one_by_one.write_sinr(&self.loadings.amplitudes, output.sinr, sinrs);
             refused.into_iter().for_each(|(place, error)| output.outcomes[place] = Err(error));
         }
-        are_moderate
     }
 
-    /// Fills `links` for `count` UCDs. Returns the places of those whose SNR is not allowed.
+    /// Fills `loadings` for `count` UCDs. Returns the places of those whose SNR is not allowed.
     #[inline]
     fn find_noise(&mut self, input: &Input<'_, T>, count: usize) -> Vec<(usize, Error)> {
         let Some(own) = self.snr_db() else { return Vec::new() };
-        let (Links { noise, amplitudes }, mut refused) = (&mut self.links, Vec::new());
+        let (Loadings { noise, amplitudes }, mut refused) = (&mut self.loadings, Vec::new());
         noise.resize(count, [self.zero.re.clone(), self.zero.re.clone()]);
         amplitudes.resize(count * (self.layout.sinrs + 1), self.zero.re.clone());
         for (place, noise) in noise.iter_mut().enumerate() {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use igmd_core::{Complex, Error, Gmd, MatrixRef, Method, ScalarBackend};
-use igmd_engine::plumbing::{Computed, Floating, FloatingWorker, Job, Worker, group_size};
+use igmd_engine::plumbing::{Computed, Floating, FloatingRunner, Job, Runner, group_size};
 use igmd_engine::{Backend, Stack};
 use igmd_simd::plumbing::Layout;
 use igmd_simd::{Batch, Isa, Precision};
@@ -46,8 +46,8 @@ impl<B: SharedBackend> Subject<B> {
         (rows, cols): (usize, usize),
         method: &Method,
     ) -> Result<Engine<B>, Error> {
-        let (worker, layout) = (self.0.plan(rows, cols, method)?, Layout::new(rows, cols, method)?);
-        Ok(Engine { worker, layout, computed: Computed::new(layout) })
+        let (runner, layout) = (self.0.plan(rows, cols, method)?, Layout::new(rows, cols, method)?);
+        Ok(Engine { runner, layout, computed: Computed::new(layout) })
     }
 }
 
@@ -78,7 +78,7 @@ impl<B: SharedBackend> fmt::Debug for Subject<B> {
 /// # Ok::<(), igmd_core::Error>(())
 /// ```
 pub struct Engine<B: SharedBackend> {
-    worker: FloatingWorker<B>,
+    runner: FloatingRunner<B>,
     layout: Layout,
     computed: Computed,
 }
@@ -86,13 +86,13 @@ pub struct Engine<B: SharedBackend> {
 impl<B: SharedBackend> Engine<B> {
     /// The instruction set that it runs on.
     pub fn isa(&self) -> Isa {
-        self.worker.width().isa
+        self.runner.width().isa
     }
 
     /// How many matrices to give it at a time: whole registers of lanes, enough to outweigh the
     /// planning, and few enough to share a job among threads.
     pub fn group_size(&self) -> usize {
-        group_size(self.layout, self.worker.width())
+        group_size(self.layout, self.runner.width())
     }
 
     /// Scales each matrix into the backend's range, rounds it and decomposes it. The matrices are
@@ -107,8 +107,8 @@ impl<B: SharedBackend> Engine<B> {
         let stack =
             Stack::new(entries, &[count, rows, cols], &strides).map_err(|_| Error::TooLarge)?;
         self.computed.reserve(count)?;
-        self.worker.load(&Job::new(&stack))?;
-        self.worker.repeat(&mut self.computed);
+        self.runner.load(&Job::new(&stack))?;
+        self.runner.repeat(&mut self.computed);
         Ok(())
     }
 
@@ -125,7 +125,7 @@ impl<B: SharedBackend> Engine<B> {
         if self.layout.sinrs > 0 {
             Err(Error::WrongDecomposition)
         } else {
-            self.worker.gmd(index, &self.computed)
+            self.runner.gmd(index, &self.computed)
         }
     }
 }

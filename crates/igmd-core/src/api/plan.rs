@@ -2,9 +2,10 @@
 
 use alloc::vec::Vec;
 
-use crate::mmse::Link;
-use crate::pipeline::{Pipeline, Watch};
+use crate::mmse::Loading;
+use crate::pipeline::Pipeline;
 use crate::types::matrix::filled;
+use crate::work::run::Watch;
 use crate::{
     Backend, Complex, Error, Gmd, Mask, Matrix, MatrixRef, Method, Outcome, ScalarBackend, Ucd, Urv,
 };
@@ -49,7 +50,8 @@ impl<B: Backend> Plan<B> {
         method: impl Into<Method>,
     ) -> Result<Self, Error> {
         let mut plan = Self::for_one_run(backend, rows, cols, method.into())?;
-        plan.pipeline.reserve_svd(&plan.backend)?;
+        let work = &mut plan.pipeline.work;
+        work.scratch.reserve_svd(&plan.backend, &work.h)?;
         Ok(plan)
     }
 
@@ -61,8 +63,18 @@ impl<B: Backend> Plan<B> {
         cols: usize,
         method: Method,
     ) -> Result<Self, Error> {
-        let pipeline = Pipeline::new(&backend, rows, cols, method)?;
-        let streams = pipeline.link.as_ref().map_or(0, Link::streams);
+        Self::for_factor(backend, (rows, cols), rows.max(cols), &method)
+    }
+
+    /// The same, for a factor of a matrix whose longer side is `length`.
+    pub(crate) fn for_factor(
+        backend: B,
+        shape: (usize, usize),
+        length: usize,
+        method: &Method,
+    ) -> Result<Self, Error> {
+        let pipeline = Pipeline::new(&backend, shape, length, method)?;
+        let streams = if pipeline.is_ucd() { pipeline.r().cols() } else { 0 };
         Ok(Self { sinr: filled(streams, &0.0)?, pipeline, backend })
     }
 
@@ -74,14 +86,14 @@ impl<B: Backend> Plan<B> {
     /// The entries of H, column by column. Executing overwrites them.
     #[inline]
     pub fn input_mut(&mut self) -> &mut [Complex<B::Real>] {
-        self.pipeline.h.as_mut_slice()
+        self.pipeline.work.h.as_mut_slice()
     }
 
     /// The noise and the signals of a UCD.
     #[doc(hidden)]
     #[inline]
-    pub fn link_mut(&mut self) -> Option<&mut Link<B::Real>> {
-        self.pipeline.link.as_mut()
+    pub fn loading_mut(&mut self) -> Option<&mut Loading<B::Real>> {
+        self.pipeline.loading_mut()
     }
 
     /// Checks that a matrix of this shape fits the plan.
@@ -91,7 +103,8 @@ impl<B: Backend> Plan<B> {
     /// [`Error::Shape`] if it does not.
     #[inline]
     pub fn check_shape(&self, rows: usize, cols: usize) -> Result<(), Error> {
-        let (expected, found) = ((self.pipeline.h.rows(), self.pipeline.h.cols()), (rows, cols));
+        let (expected, found) =
+            ((self.pipeline.work.h.rows(), self.pipeline.work.h.cols()), (rows, cols));
         if expected == found { Ok(()) } else { Err(Error::Shape { expected, found }) }
     }
 
@@ -109,7 +122,7 @@ impl<B: Backend> Plan<B> {
 
     /// Out of line, so that a dependent reuses the copy that its backend's crate has compiled.
     #[inline(never)]
-    fn execute_with(&mut self, watch: Watch<'_, B::Real>) {
+    fn execute_with(&mut self, watch: Option<Watch<'_, B::Real>>) {
         let Self { backend, pipeline, .. } = self;
         vectorized!(backend, pipeline.run(backend, watch));
     }
@@ -117,10 +130,9 @@ impl<B: Backend> Plan<B> {
     /// Q, R and S, with zeros beyond each lane's rank; or W, R and F. They mean nothing in a lane that failed.
     #[inline]
     pub fn factors(&self) -> [MatrixRef<'_, B::Real>; 3] {
-        let Pipeline { urv, cut_r, factors, .. } = &self.pipeline;
-        let r = cut_r.as_ref().unwrap_or(&urv.r);
-        let [q, s] = factors.columns(r.cols());
-        [urv.q.leading_columns(q), r.as_ref(), urv.s.leading_columns(s)]
+        let (urv, r) = (&self.pipeline.work.urv, self.pipeline.r());
+        let [q, s] = self.pipeline.factors.columns(r.cols());
+        [urv.q.leading_columns(q), r, urv.s.leading_columns(s)]
     }
 
     /// Writes the [`outcome`](Self::outcome) of as many lanes as `outcomes` has room for.
@@ -170,7 +182,7 @@ impl<B: Backend<Mask = bool>> Plan<B> {
     /// Why the matrix was not decomposed, or [`Error::WrongDecomposition`] if this is a UCD.
     #[inline]
     pub fn result(&self) -> Result<Gmd<MatrixRef<'_, B::Real>>, Error> {
-        if self.pipeline.link.is_some() {
+        if self.pipeline.is_ucd() {
             return Err(Error::WrongDecomposition);
         }
         let [q, r, s] = self.factors();
@@ -181,7 +193,7 @@ impl<B: Backend<Mask = bool>> Plan<B> {
     pub(crate) fn into_result(self) -> Result<Gmd<Matrix<B::Real>>, Error> {
         let outcome = self.result()?.outcome();
         let [q_cols, s_cols] = self.pipeline.factors.columns(outcome.rank);
-        let Urv { q, r, s, .. } = self.pipeline.urv;
+        let Urv { q, r, s, .. } = self.pipeline.work.urv;
         let cut = |rows, cols, factor: Matrix<B::Real>| factor.into_leading(rows, cols);
         let r = cut(outcome.rank, outcome.rank, r);
         Ok(Gmd::new(cut(q.rows(), q_cols, q), r, cut(s.rows(), s_cols, s), outcome))
@@ -209,8 +221,8 @@ impl<B: ScalarBackend> Plan<B> {
     ///
     /// Why the matrix was not decomposed, or [`Error::WrongDecomposition`] if this is no UCD.
     pub fn ucd_result(&mut self) -> Result<Ucd<MatrixRef<'_, B::Real>, &[f64]>, Error> {
-        let link = self.pipeline.link.as_ref().ok_or(Error::WrongDecomposition)?;
-        Link::write_sinr(&self.backend, &link.amplitudes, &mut self.sinr);
+        let loading = self.pipeline.loading_mut().ok_or(Error::WrongDecomposition)?;
+        Loading::write_sinr(&self.backend, &loading.amplitudes, &mut self.sinr);
         let [w, r, f] = self.factors();
         Ok(Ucd::new(Gmd::new(w, r, f, self.outcome(0)?), &self.sinr))
     }

@@ -108,23 +108,26 @@ pub fn gmd_from_svd<B: Backend<Mask = bool>>(
     let mut method = for_one_user(method.into())?;
     match &mut method {
         Method::Exact(exact) if exact.choice == Choice::Auto => exact.choice = Choice::Paired,
+        // `direct` and `balance` would pair off an SVD in any case.
+        Method::Exact(exact) if exact.choice != Choice::Paired => exact.choice = Choice::Svd,
         Method::Igmd(igmd) if !igmd.starts_from_svd() => return Err(Error::NeedsSvdStart),
         Method::Exact(_) | Method::Igmd(_) => {}
         Method::Mmse(_) => return Err(Error::WrongDecomposition),
     }
     // H itself is never formed, so the plan is for the size of Σ.
-    let mut plan = Plan::for_one_run(backend, sigma.len(), sigma.len(), method)?;
+    let mut plan =
+        Plan::for_factor(backend, (sigma.len(), sigma.len()), u.rows().max(v.rows()), &method)?;
     let Plan { backend: b, pipeline, .. } = &mut plan;
-    pipeline.cutoff.length = u.rows().max(v.rows());
-    pipeline.urv.q = unit_columns(b, u, sigma.len())?;
-    pipeline.urv.s = unit_columns(b, v, sigma.len())?;
+    let urv = &mut pipeline.work.urv;
+    urv.q = unit_columns(b, u, sigma.len())?;
+    urv.s = unit_columns(b, v, sigma.len())?;
     for (k, sigma) in sigma.iter().enumerate() {
         if b.less(sigma, &b.constant(0.0)) {
             return Err(Error::NegativeSingularValue);
         }
-        pipeline.urv.r[(k, k)].re = sigma.clone();
+        urv.r[(k, k)].re = sigma.clone();
     }
-    vectorized!(b, pipeline.run_from_svd(b));
+    vectorized!(b, pipeline.run_from_svd(b))?;
     plan.into_result()
 }
 
@@ -152,9 +155,9 @@ pub fn gmd_from_qr<B: Backend<Mask = bool>>(
     r: MatrixRef<'_, B::Real>,
     method: impl Into<Method>,
 ) -> Decomposition<B> {
-    let mut plan = Plan::for_one_run(backend, r.rows(), r.cols(), for_one_user(method.into())?)?;
+    let (method, length) = (for_one_user(method.into())?, q.rows().max(r.cols()));
+    let mut plan = Plan::for_factor(backend, (r.rows(), r.cols()), length, &method)?;
     let q = unit_columns(&plan.backend, q, r.rows())?;
-    plan.pipeline.cutoff.length = q.rows().max(r.cols());
     plan.run(r)?;
 
     let (b, gmd) = (&plan.backend, plan.result()?);

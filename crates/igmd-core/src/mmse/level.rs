@@ -3,6 +3,7 @@
 
 use super::other_leg;
 use crate::backend::num::{Direction, Num, Numbers, direction, hypot, select, sqrt_product};
+use crate::schedule::mean::geometric_mean;
 use crate::schedule::pair_off::{Pairing, Sides};
 use crate::stage::with_phase;
 use crate::work::urv::Position;
@@ -12,26 +13,27 @@ use crate::{Backend, Mask, Urv};
 /// Above 2 to this power, each stage aims at the mean of the streams that are left.
 const MOST_DRIFT: i32 = -13;
 
-/// Pairs off the streams of a loaded SVD that have these `signals`, and whose totals d have the geometric mean `mean`.
+/// Pairs off the streams of a loaded SVD that have these `signals`. `tree` is room for their means.
 #[inline(never)]
 pub(crate) fn level<'b, B: Backend>(
     b: &'b B,
     urv: &mut Urv<B::Real>,
     signals: &mut [B::Real],
     pairing: Pairing,
-    (mean, noise): (&Num<'b, B>, &Num<'b, B>),
-    spare: &mut [B::Real],
+    noise: &Num<'b, B>,
+    tree: &mut [B::Real],
 ) {
     let streams = signals.len();
+    let mean = &geometric_mean(b, urv, &(0..streams), tree);
     let (mut wanted, active) =
         vectorized!(b, (mean_signal(b, urv, signals, mean, noise), urv.has_stream(b, 0)));
     let drifts = 2 * streams.ilog2() as i32 + b.format().epsilon_exponent() > MOST_DRIFT;
     for k in 0..streams - 1 {
         if drifts {
-            wanted = mean_signal_near(b, &signals[k..], (&wanted, noise), spare);
+            wanted = mean_signal_near(b, &signals[k..], &wanted, noise, tree);
         }
         pairing.bring(b, urv, k..streams, Sides { signals, middle: &wanted }, active);
-        vectorized!(b, stage(b, urv, (signals, k), (&wanted, noise), active));
+        vectorized!(b, stage(b, urv, signals, k, &wanted, noise, active));
     }
 }
 
@@ -70,7 +72,8 @@ fn mean_signal<'b, B: Backend>(
 fn mean_signal_near<'b, B: Backend>(
     b: &'b B,
     signals: &[B::Real],
-    (guess, noise): (&Num<'b, B>, &Num<'b, B>),
+    guess: &Num<'b, B>,
+    noise: &Num<'b, B>,
     tree: &mut [B::Real],
 ) -> Num<'b, B> {
     let (count, leaves) = (signals.len(), signals.len().next_power_of_two());
@@ -103,8 +106,10 @@ fn mean_of_two<'b, B: Backend>(g1: &Num<'b, B>, g2: &Num<'b, B>, noise: &Num<'b,
 fn stage<'b, B: Backend>(
     b: &'b B,
     urv: &mut Urv<B::Real>,
-    (signals, k): (&mut [B::Real], usize),
-    (wanted, noise): (&Num<'b, B>, &Num<'b, B>),
+    signals: &mut [B::Real],
+    k: usize,
+    wanted: &Num<'b, B>,
+    noise: &Num<'b, B>,
     active: B::Mask,
 ) {
     let (d1, d2) = (urv.diagonal(b, k), urv.diagonal(b, k + 1));

@@ -22,19 +22,21 @@ use crate::work::report::Report;
 use crate::work::scale::{Scale, add_exponent};
 use crate::{Backend, Complex, Error, Mask, Matrix, Mmse, ScalarBackend, Urv};
 
-/// What a pipeline needs for a UCD, beyond a GMD.
+/// The noise of a UCD, and the power and the signal of each stream.
 #[derive(Clone, Debug)]
-pub struct Link<T> {
+pub struct Loading<T> {
     has_equal_power: bool,
     /// Two factors of each lane's n. One number could not hold it in f16.
     pub noise: [T; 2],
     /// Each stream's g, and last n, in the units of the scaled matrix.
     pub amplitudes: Vec<T>,
+    /// Each stream's p, or with users its α.
+    powers: Vec<T>,
     /// Room for H·f.
     image: Vec<Complex<T>>,
 }
 
-impl<T: Clone> Link<T> {
+impl<T: Clone> Loading<T> {
     /// The [`noise`](Self::noise) at this SNR, for a matrix that was divided by 2^`shift`.
     pub fn noise_at<B: Backend<Real = T>>(b: &B, snr_db: f64, shift: i32) -> Result<[T; 2], Error> {
         Mmse::check_snr(snr_db)?;
@@ -59,7 +61,12 @@ impl<T: Clone> Link<T> {
 
     #[inline(always)]
     pub(crate) fn streams(&self) -> usize {
-        self.amplitudes.len() - 1
+        self.powers.len()
+    }
+
+    #[inline(always)]
+    pub(crate) fn signals_mut(&mut self) -> &mut [T] {
+        &mut self.amplitudes[..self.powers.len()]
     }
 
     #[inline(never)]
@@ -73,6 +80,7 @@ impl<T: Clone> Link<T> {
             has_equal_power: mmse.has_equal_power,
             noise: Self::noise_at(b, mmse.snr_db, 0)?,
             amplitudes: filled(streams + 1, &b.constant(0.0))?,
+            powers: filled(streams, &b.constant(0.0))?,
             image: filled(rows, &real(b, 0.0))?,
         })
     }
@@ -100,12 +108,12 @@ impl<T: Clone> Link<T> {
         &mut self,
         b: &'b B,
         urv: &mut Urv<T>,
-        (units, by_gmd): (&Scale<B>, bool),
-        powers: &mut [T],
+        units: &Scale<B>,
+        by_gmd: bool,
         report: &mut Report,
     ) -> Num<'b, B> {
-        let powers = &mut powers[..self.streams()];
         let ((noise, mut fits), has_signal) = (self.scaled_noise(b, units), urv.has_stream(b, 0));
+        let powers = &mut self.powers[..];
         match self.has_equal_power {
             true => share_equally(b, urv, powers),
             false => water_fill(b, urv, &noise, powers),

@@ -6,7 +6,7 @@ use crate::{Backend, Urv};
 /// 1/rank each, within the rank.
 #[inline(always)]
 pub(super) fn share_equally<B: Backend>(b: &B, svd: &Urv<B::Real>, powers: &mut [B::Real]) {
-    let share = b.lit(1.0) / svd.by_rank(b, |rank| rank as f64);
+    let share = b.lit(1.0) / svd.by_rank(b, &svd.streams(), |rank| rank as f64);
     for (k, power) in powers.iter_mut().enumerate() {
         *power = select(svd.has_stream(b, k), &share, &b.lit(0.0)).value;
     }

@@ -7,28 +7,29 @@
 
 use core::ops::Range;
 
-use super::Link;
+use super::Loading;
 use crate::backend::num::{Numbers, hypot, select, sqrt_product};
 use crate::backend::vector::{
     add_dot, divide, is_finite, negate, norm, real, scale, subtract_multiple,
 };
+use crate::start::workspace::Workspace;
 use crate::work::report::Report;
-use crate::{Backend, Mask, Matrix, Urv};
+use crate::{Backend, Mask, Urv};
 
-impl<T: Clone> Link<T> {
-    /// Makes `to` ready for [`finish`](Self::finish), from the `factors` of the `wider` matrix \[n·J, H/√N\]. Its rows
+impl<T: Clone> Loading<T> {
+    /// Makes `to` ready for [`finish`](Self::finish), from the factors of the wider matrix \[n·J, H/√N\]. Its rows
     /// are divided by `units`, and so are those of R.
     #[inline(never)]
     pub(crate) fn load_users<B: Backend<Real = T>>(
         &mut self,
         b: &B,
-        (wider, factors): (&Matrix<T>, &Urv<T>),
-        (users, units): (&[Range<usize>], &[T]),
+        Workspace { h: wider, urv: factors, .. }: &Workspace<T>,
+        users: &[Range<usize>],
+        units: &[T],
         to: &mut Urv<T>,
-        alphas: &mut [T],
         report: &mut Report,
     ) {
-        let (Urv { q, r, s, .. }, size) = (factors, to.size());
+        let (Urv { q, r, s, .. }, size, alphas) = (factors, to.size(), &mut self.powers);
         vectorized!(b, {
             let (one, mut is_sound) = (b.lit(1.0), b.every_lane());
             for (rows, k) in users.iter().flat_map(|rows| rows.clone().map(move |k| (rows, k))) {

@@ -1,101 +1,181 @@
-//! The start and the schedule that a method means for one backend and shape.
+//! The task, the start and the schedule that a method means for one backend and shape.
 
+use alloc::boxed::Box;
+
+use super::Task;
+use super::gmd::{Gmd, TwoByTwo};
+use super::ucd::{Stages, Ucd};
+use super::users::{Users, UsersUcd};
+use crate::backend::vector::real;
+use crate::mmse::Loading;
+use crate::schedule::excess::Excess;
 use crate::schedule::pair_off::Pairing;
+use crate::schedule::prescribe::Target;
+use crate::schedule::{Leveller, Schedule};
+use crate::start::order::Order;
+use crate::start::vblast::Ordering;
+use crate::start::workspace::Workspace;
+use crate::start::{Fallback, Start};
+use crate::types::matrix::filled;
 use crate::types::method::Choice;
-use crate::{Backend, Igmd, Init, Kernel, Method};
+use crate::work::scale::{Scaling, highest_top, top_for};
+use crate::{Backend, Error, FactorSet, Format, Init, Kernel, Mask, Method, Urv};
 
 /// Measured: from this K on, the stages that `balance` spares outweigh its dearer ones.
 const BALANCE_FROM: usize = 4;
 
-/// Decided once, when planning. It depends on neither the lanes nor the number of matrices, so
-/// neither changes a result.
-#[derive(Clone, Debug)]
-pub(crate) struct Route {
-    pub start: Start,
-    pub schedule: Schedule,
+pub(super) fn scaling(
+    format: Format,
+    rows: usize,
+    cols: usize,
+    method: &Method,
+) -> Result<Scaling, Error> {
+    let (usual, options) = (top_for(format, rows, cols)?, method.options());
+    let top = match method {
+        // f16 needs room above H for loud noise.
+        Method::Mmse(_) => usual.min(2),
+        // This leaves the most room below the strongest user.
+        _ if options.users.is_some() && !format.has_subnormals => highest_top(format, rows * cols),
+        _ => usual,
+    };
+    Ok(Scaling { top, keeps_extremes: options.keeps_extremes })
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Start {
-    Svd,
-    InterleavedSvd,
-    /// The V-BLAST order inside a UCD.
-    ReversedSvd,
-    /// A matrix that the QR does not prove to have full rank takes the SVD, and is paired off.
-    QrOrSvd,
-    /// As `QrOrSvd`, but a 2×2 matrix of full rank needs no schedule after it.
-    TwoByTwo,
-    /// A matrix of less than full rank fails.
-    Qr,
-    /// As `Qr`, in V-BLAST order.
-    Vbqr,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Schedule {
-    Direct,
-    Balance,
-    PairOff(Pairing),
-    Prescribe,
-    Iterate(Igmd),
-}
-
-impl Route {
-    pub fn new<B: Backend>(b: &B, rows: usize, cols: usize, method: Method) -> Self {
-        let takes_svd = method.needs_svd(rows, cols);
-        let has_target = method.ratios().is_some();
-        // The closed form takes no care of a short range, or of few bits.
-        let format = b.format();
-        let has_closed_form = (rows, cols) == (2, 2)
-            && method.options().kernel == Kernel::Fused
-            && (format.has_subnormals && !format.is_narrow() && !format.has_few_bits());
-        let largest_user = method.options().users.iter().flatten().copied().max();
-        let (method, is_ucd) = match method {
-            Method::Mmse(mmse) => (*mmse.levelling, true),
-            Method::Exact(_) | Method::Igmd(_) => (method, false),
-        };
-        let from_svd = |pairing| (Start::Svd, Schedule::PairOff(pairing));
-        let (start, schedule) = match method {
-            Method::Exact(exact) if largest_user.is_some() => match exact.choice {
-                Choice::Auto if largest_user < Some(BALANCE_FROM) => (Start::Qr, Schedule::Direct),
-                Choice::Direct => (Start::Qr, Schedule::Direct),
-                _ => (Start::Qr, Schedule::Balance),
-            },
-            Method::Exact(_) if has_target => (Start::Svd, Schedule::Prescribe),
-            Method::Exact(exact) => match exact.choice {
-                Choice::Paired => from_svd(Pairing::Farthest),
-                Choice::Svd => from_svd(Pairing::First),
-                Choice::Auto if is_ucd => from_svd(Pairing::Farthest),
-                Choice::Auto | Choice::Direct | Choice::Balance if takes_svd => {
-                    from_svd(Pairing::First)
-                }
-                Choice::Auto if b.prefers_svd(rows, cols) => from_svd(Pairing::First),
-                Choice::Auto if has_closed_form => {
-                    (Start::TwoByTwo, Schedule::PairOff(Pairing::First))
-                }
-                Choice::Auto if rows.min(cols) < BALANCE_FROM => (Start::QrOrSvd, Schedule::Direct),
-                Choice::Direct => (Start::QrOrSvd, Schedule::Direct),
-                Choice::Auto | Choice::Balance => (Start::QrOrSvd, Schedule::Balance),
-            },
-            Method::Igmd(igmd) => {
-                let start = match igmd.init {
-                    Init::Svd => Start::Svd,
-                    Init::InterleavedSvd => Start::InterleavedSvd,
-                    Init::Qr if is_ucd && largest_user.is_none() => Start::Svd,
-                    Init::Qr => Start::Qr,
-                    Init::Vbqr if is_ucd => Start::ReversedSvd,
-                    Init::Vbqr => Start::Vbqr,
-                };
-                (start, Schedule::Iterate(igmd))
+/// The factors that `method` needs. The SINRs of a UCD may need F.
+pub(super) fn computed(method: &Method) -> FactorSet {
+    match (method, method.options().factors) {
+        (Method::Mmse(_), wanted) => {
+            if wanted.has_q() {
+                FactorSet::Qrs
+            } else {
+                FactorSet::Rs
             }
-            Method::Mmse(_) => unreachable!("`Mmse::method` keeps a UCD out of a UCD"),
-        };
-        Self { start, schedule }
+        }
+        (_, wanted) => wanted,
     }
+}
 
-    /// Whether a UCD is levelled as any GMD is. Pairing off has stages of its own there.
-    #[inline(always)]
-    pub fn uses_gmd_stages(&self) -> bool {
-        !matches!(self.schedule, Schedule::PairOff(_))
+pub(super) fn task<B: Backend>(
+    b: &B,
+    method: &Method,
+    streams: usize,
+    work: &mut Workspace<B::Real>,
+) -> Result<Task<B::Real>, Error> {
+    let (shape @ (rows, cols), zero) = ((work.h.rows(), work.h.cols()), real(b, 0.0));
+    let leveller = leveller(b, method, streams, work)?;
+    Ok(match (method, &method.options().users) {
+        (Method::Mmse(mmse), Some(antennas)) => {
+            let mut wide = Workspace::new(
+                (rows, rows + cols),
+                rows,
+                FactorSet::Qrs,
+                work.scratch.cutoff,
+                &zero,
+            )?;
+            let (users, loading) = (
+                Users::new(b, antennas, leveller, &mut wide)?,
+                Loading::new(b, mmse, rows, streams)?,
+            );
+            Task::UsersUcd(Box::new(UsersUcd { users, wide, loading }))
+        }
+        (Method::Mmse(mmse), None) => {
+            let thin = (streams > rows.min(cols))
+                .then(|| Urv::new(shape, rows.min(cols), work.urv.wanted, &zero));
+            let stages = match leveller.schedule {
+                Schedule::PairOff(pairing) => Stages::Own(pairing, leveller.tree),
+                _ => Stages::OfGmd(order(&mmse.levelling, streams), leveller),
+            };
+            Task::Ucd(Ucd {
+                thin: thin.transpose()?,
+                loading: Loading::new(b, mmse, rows, streams)?,
+                stages,
+            })
+        }
+        (_, Some(antennas)) => Task::Users(Users::new(b, antennas, leveller, work)?),
+        (_, None) if has_closed_form(b, method, shape) => {
+            Task::TwoByTwo(TwoByTwo { fallback: fallback(b, work)?, leveller })
+        }
+        (_, None) => {
+            let start = match method {
+                _ if takes_svd(b, method, shape) => Start::Svd(order(method, streams)),
+                Method::Igmd(igmd) if igmd.init == Init::Vbqr => {
+                    Start::Vbqr(Ordering::new(streams, &zero)?)
+                }
+                Method::Igmd(_) => Start::Qr,
+                _ => Start::QrOrSvd(fallback(b, work)?),
+            };
+            Task::Gmd(Gmd { start, leveller })
+        }
+    })
+}
+
+fn leveller<B: Backend>(
+    b: &B,
+    method: &Method,
+    streams: usize,
+    work: &mut Workspace<B::Real>,
+) -> Result<Leveller<B::Real>, Error> {
+    let (shape, options, zero) =
+        ((work.h.rows(), work.h.cols()), method.options(), b.constant(0.0));
+    let mut tree = filled(streams.next_power_of_two(), &zero)?;
+    let longest = options.users.iter().flatten().copied().max().unwrap_or(streams);
+    let from_svd = options.users.is_none() && takes_svd(b, method, shape);
+    let schedule = match (method.levelling(), method.ratios()) {
+        (Method::Igmd(igmd), _) => Schedule::Iterate(igmd.clone()),
+        (_, Some(ratios)) => Schedule::Prescribe(Target::new(
+            b,
+            ratios,
+            work.scratch.cutoff.length,
+            &mut work.urv,
+            &mut tree,
+        )),
+        _ => match choice(method.levelling()) {
+            Some(Choice::Paired) => Schedule::PairOff(Pairing::Farthest),
+            Some(Choice::Auto) if from_svd && matches!(method, Method::Mmse(_)) => {
+                Schedule::PairOff(Pairing::Farthest)
+            }
+            _ if from_svd => Schedule::PairOff(Pairing::First),
+            Some(Choice::Auto) if longest < BALANCE_FROM => Schedule::Direct,
+            Some(Choice::Direct) => Schedule::Direct,
+            _ => Schedule::Balance(filled(longest - 1, &Excess::new(zero.clone(), zero))?),
+        },
+    };
+    Ok(Leveller { schedule, kernel: options.kernel, kept: streams, tree })
+}
+
+fn choice(method: &Method) -> Option<Choice> {
+    if let Method::Exact(exact) = method { Some(exact.choice) } else { None }
+}
+
+fn takes_svd<B: Backend>(b: &B, method: &Method, (rows, cols): (usize, usize)) -> bool {
+    method.needs_svd(rows, cols)
+        || (choice(method) == Some(Choice::Auto) && b.prefers_svd(rows, cols))
+}
+
+/// The closed form takes no care of a short range, or of few bits.
+fn has_closed_form<B: Backend>(b: &B, method: &Method, shape: (usize, usize)) -> bool {
+    let format = b.format();
+    (shape, choice(method), method.options().kernel) == ((2, 2), Some(Choice::Auto), Kernel::Fused)
+        && !takes_svd(b, method, shape)
+        && (format.has_subnormals && !format.is_narrow() && !format.has_few_bits())
+}
+
+/// In a UCD, the two QR starts stand for the orders that they would give a diagonal matrix.
+fn order(method: &Method, streams: usize) -> Order {
+    match method {
+        Method::Igmd(igmd) if igmd.init == Init::InterleavedSvd => Order::Interleaved,
+        Method::Igmd(igmd) if igmd.init == Init::Vbqr => Order::Rising(streams),
+        _ => Order::Falling,
+    }
+}
+
+fn fallback<B: Backend>(
+    b: &B,
+    Workspace { h, urv, .. }: &Workspace<B::Real>,
+) -> Result<Fallback<B::Real>, Error> {
+    match B::Mask::LANES {
+        1 => Ok(Fallback::OneLane),
+        _ => Urv::new((h.rows(), h.cols()), urv.size(), urv.wanted, &real(b, 0.0))
+            .map(Fallback::Lanes),
     }
 }

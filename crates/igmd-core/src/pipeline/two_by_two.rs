@@ -3,6 +3,7 @@
 use crate::backend::num::{Num, Numbers, direction, hypot, polar};
 use crate::backend::vector::{Entry, add_dot, conj, negate, product, real, scale, squared_norm};
 use crate::stage::with_phase;
+use crate::work::run::Run;
 use crate::{Backend, Complex, Mask, Urv};
 
 /// Decomposes the scaled matrix `h` in the lanes that surely have full rank, and returns those.
@@ -16,7 +17,7 @@ pub(super) fn two_by_two<'b, B: Backend>(
     h: &[Entry<B>],
     urv: &mut Urv<B::Real>,
     tolerance: &Num<'b, B>,
-    mut show: impl FnMut(usize, [&Num<'b, B>; 2]),
+    run: &mut Run<'_, B>,
 ) -> B::Mask {
     let (first, second) = h[..4].split_at(2);
     let a = squared_norm(b, first).sqrt();
@@ -35,8 +36,11 @@ pub(super) fn two_by_two<'b, B: Backend>(
         return is_full;
     }
     let (mean, gap) = ((&a * &d).sqrt(), &d - &a);
-    show(0, [&a, &d]);
-    show(1, [&mean, &mean]);
+    if run.watch.is_some() {
+        let [a, d, mean] = [&a, &d, &mean].map(|x| run.scale.restored(b, &x.value));
+        run.show_each(0, |k| [&a, &d][k].clone());
+        run.show_each(1, |_| mean.clone());
+    }
     let t = hypot(&m, &gap.abs());
     let root = &mean * &t;
     let left = with_phase(b, b.every_lane(), &direction(&root.plus(&m, &d), &(&gap * &d)), &phase);

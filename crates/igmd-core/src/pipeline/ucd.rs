@@ -1,59 +1,85 @@
-//! The way of a matrix to its UCD: the SVD, the loading of power, then the levelling of a GMD.
+//! The UCD: the SVD, the loading of power, then the levelling of a GMD.
 
-use super::route::Start;
-use super::{Pipeline, Watch};
-use crate::Backend;
+use alloc::vec::Vec;
+
 use crate::backend::{num::Numbers, vector::real};
-use crate::start::order::reverse;
-use crate::work::scale::Scale;
+use crate::mmse::{self, Loading};
+use crate::schedule::Leveller;
+use crate::schedule::pair_off::Pairing;
+use crate::start::order::Order;
+use crate::start::workspace::Workspace;
+use crate::work::report::Report;
+use crate::work::run::Run;
+use crate::{Backend, Urv};
 
-impl<T: Clone> Pipeline<T> {
-    /// Continues [`run`](Self::run) from the scaled matrix.
+#[derive(Clone, Debug)]
+pub(super) struct Ucd<T> {
+    /// Takes the SVD, if there are more streams than singular values.
+    pub thin: Option<Urv<T>>,
+    pub loading: Loading<T>,
+    pub stages: Stages<T>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Stages<T> {
+    /// The exact ones that work on the signals, with room for their means.
+    Own(Pairing, Vec<T>),
+    /// Those of the iteration, or of a prescribed diagonal.
+    OfGmd(Order, Leveller<T>),
+}
+
+impl<T: Clone> Ucd<T> {
     #[inline(never)]
-    pub(super) fn run_ucd<B: Backend<Real = T>>(
+    pub fn run<B: Backend<Real = T>>(
         &mut self,
         b: &B,
-        scale: &Scale<B>,
-        watch: Watch<'_, T>,
+        work: &mut Workspace<T>,
+        run: &mut Run<'_, B>,
     ) {
-        self.start_from_svd(b, b.every_lane());
-        let Some(mut link) = self.link.take() else { return };
-        let by_gmd = self.route.uses_gmd_stages();
-        let noise = vectorized!(b, {
-            self.pad_svd(b);
-            self.count_streams(b);
-            let Self { urv, numbers, report, .. } = self;
-            let noise = link.load(b, urv, (scale, by_gmd), numbers, report);
-            if self.route.start == Start::ReversedSvd {
-                reverse(b, urv, self.streams);
+        self.start(b, work, run.report);
+        let (Self { loading, stages, .. }, Workspace { h, urv, .. }) = (self, work);
+        let by_gmd = matches!(stages, Stages::OfGmd(..));
+        let noise = vectorized!(b, loading.load(b, urv, run.scale, by_gmd, run.report));
+        match stages {
+            Stages::Own(pairing, tree) => {
+                run.show(b, 0, urv);
+                mmse::level::level(b, urv, loading.signals_mut(), *pairing, &noise, tree);
+                run.show(b, 1, urv);
             }
-            noise
-        });
-        self.level(b, b.every_lane(), scale, Some((&noise, &mut link.amplitudes)), watch);
-        vectorized!(b, {
-            if by_gmd {
-                link.recover_signals(b, &mut self.urv, &self.h, &noise);
+            Stages::OfGmd(order, leveller) => {
+                order.apply(b, urv);
+                leveller.level(b, urv, &urv.streams(), b.every_lane(), run);
+                vectorized!(b, loading.recover_signals(b, urv, h, &noise));
             }
-            link.finish(b, &mut self.urv, scale, &noise, &mut self.report);
-        });
-        self.link = Some(link);
-        self.cut_r_to_streams();
+        }
+        vectorized!(b, loading.finish(b, urv, run.scale, &noise, run.report));
     }
 
-    /// With more streams than singular values, the SVD went to the detour. This brings it back, with
-    /// zeros around it.
+    /// The SVD, with zeros for the streams beyond the rank.
     #[inline(always)]
-    fn pad_svd<B: Backend<Real = T>>(&mut self, b: &B) {
-        self.swap_with_detour();
-        let (Self { urv, detour: Some(svd), .. }, zero) = (self, real(b, 0.0)) else { return };
-        for (to, from) in [(&mut urv.q, &svd.q), (&mut urv.s, &svd.s)] {
-            let (leading, rest) = to.as_mut_slice().split_at_mut(from.as_slice().len());
-            leading.clone_from_slice(from.as_slice());
-            rest.fill(zero.clone());
+    fn start<B: Backend<Real = T>>(&mut self, b: &B, work: &mut Workspace<T>, report: &mut Report) {
+        match &mut self.thin {
+            None => work.svd(b, b.every_lane(), report),
+            Some(thin) => {
+                work.scratch.svd(b, &work.h, thin, b.every_lane(), report);
+                vectorized!(b, pad(b, thin, &mut work.urv));
+            }
         }
-        urv.r.as_mut_slice().fill(zero);
-        for k in 0..svd.size() {
-            urv.r[(k, k)] = svd.r[(k, k)].clone();
-        }
+        vectorized!(b, work.urv.count_streams(b, work.scratch.cutoff.streams, report));
+    }
+}
+
+/// Copies `svd` into the wider `urv`, with zeros around it.
+#[inline(always)]
+fn pad<B: Backend>(b: &B, svd: &Urv<B::Real>, urv: &mut Urv<B::Real>) {
+    let zero = real(b, 0.0);
+    for (to, from) in [(&mut urv.q, &svd.q), (&mut urv.s, &svd.s)] {
+        let (leading, rest) = to.as_mut_slice().split_at_mut(from.as_slice().len());
+        leading.clone_from_slice(from.as_slice());
+        rest.fill(zero.clone());
+    }
+    urv.r.as_mut_slice().fill(zero);
+    for k in svd.streams() {
+        urv.r[(k, k)] = svd.r[(k, k)].clone();
     }
 }

@@ -3,70 +3,141 @@
 //! Its MMSE form is the same decomposition of \[H/√N, n·I\], where n is the noise amplitude.
 
 use alloc::vec::Vec;
-use core::mem::swap;
 use core::ops::Range;
 
-use super::{Pipeline, Watch};
+use super::gmd::finish;
 use crate::backend::num::{Num, Numbers};
 use crate::backend::vector::{keep_where, largest_part, real, scale};
-use crate::start::qr::householder_qr;
-use crate::start::rank::is_surely_full;
+use crate::mmse::Loading;
+use crate::schedule::Leveller;
+use crate::start::workspace::Workspace;
 use crate::types::matrix::filled;
 use crate::types::urv::Orientation;
-use crate::work::scale::{Scale, level_for};
-use crate::{Backend, Complex, Error, FactorSet, Mask, Matrix, Urv};
+use crate::work::report::Report;
+use crate::work::run::Run;
+use crate::work::scale::top_for;
+use crate::{Backend, Complex, Error, Mask, Matrix, Urv};
 
 #[derive(Clone, Debug)]
 pub(super) struct Users<T> {
     /// Each one's rows, which are also its streams.
     rows: Vec<Range<usize>>,
-    /// The power of two that each row is divided by while it is decomposed.
+    /// The power of two that each row is divided by while it is decomposed, to bring it to this `top`.
     units: Vec<T>,
-    level: i32,
-    /// In the MMSE form: the wider matrix, and its factors.
-    augmented: Option<(Matrix<T>, Urv<T>)>,
+    top: i32,
+    leveller: Leveller<T>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct UsersUcd<T> {
+    pub users: Users<T>,
+    /// For \[n·J, H/√N\].
+    pub wide: Workspace<T>,
+    pub loading: Loading<T>,
+}
+
+impl<T: Clone> UsersUcd<T> {
+    #[inline(never)]
+    pub fn run<B: Backend<Real = T>>(
+        &mut self,
+        b: &B,
+        work: &mut Workspace<T>,
+        run: &mut Run<'_, B>,
+    ) {
+        let (Self { users, wide, loading }, Workspace { h, urv, .. }) = (self, work);
+        let (noise, fits) = vectorized!(b, loading.scaled_noise(b, run.scale));
+        vectorized!(b, augment(b, h, &noise, &mut wide.h));
+        users.start(b, wide);
+        vectorized!(b, users.require_range(b, &mut wide.urv, fits, run.report));
+        users.level(b, &mut wide.urv, run);
+        loading.load_users(b, wide, &users.rows, &users.units, urv, run.report);
+        vectorized!(b, users.restore_rows(b, &mut urv.r));
+        vectorized!(b, loading.finish(b, urv, run.scale, &noise, run.report));
+        show_result(urv, run);
+    }
 }
 
 impl<T: Clone> Users<T> {
-    /// `urv` is to hold the results.
+    /// For the matrix of `work`.
     pub fn new<B: Backend<Real = T>>(
         b: &B,
-        antennas: Vec<usize>,
-        urv: &mut Urv<T>,
-        is_mmse: bool,
+        antennas: &[usize],
+        leveller: Leveller<T>,
+        work: &mut Workspace<T>,
     ) -> Result<Self, Error> {
-        let (size, zero, mut end) = (urv.size(), real(b, 0.0), 0);
-        let cols = urv.s.rows() + if is_mmse { size } else { 0 };
-        let augmented = || {
-            Ok((
-                Matrix::filled(size, cols, &zero)?,
-                Urv::new((size, cols), size, FactorSet::Qrs, &zero)?,
-            ))
-        };
-        let next = |count: usize| {
+        let mut end = 0;
+        let next = |count: &usize| {
             end += count;
             end - count..end
         };
-        urv.orientation = Orientation::Wide;
+        work.urv.orientation = Orientation::Wide;
         Ok(Self {
-            rows: antennas.into_iter().map(next).collect(),
-            units: filled(size, &zero.re)?,
-            level: level_for(b.format(), size, cols)?,
-            augmented: is_mmse.then(augmented).transpose()?,
+            rows: antennas.iter().map(next).collect(),
+            units: filled(work.h.rows(), &b.constant(0.0))?,
+            top: top_for(b.format(), work.h.rows(), work.h.cols())?,
+            leveller,
         })
+    }
+
+    #[inline(never)]
+    pub fn run<B: Backend<Real = T>>(
+        &mut self,
+        b: &B,
+        work: &mut Workspace<T>,
+        run: &mut Run<'_, B>,
+    ) {
+        self.start(b, work);
+        let unsure = vectorized!(b, !work.is_surely_full(b));
+        work.require_full_rank(b, unsure, None, run.report);
+        self.level(b, &mut work.urv, run);
+        vectorized!(b, {
+            self.restore_rows(b, &mut work.urv.r);
+            let is_precise = has_gains_above(b, &work.urv, b.format().smallest_precise_exponent());
+            run.report.out_of_range |= (!is_precise).bits();
+        });
+        finish(b, work, run);
+        show_result(&work.urv, run);
+    }
+
+    #[inline(always)]
+    fn start<B: Backend<Real = T>>(&mut self, b: &B, work: &mut Workspace<T>) {
+        vectorized!(b, self.equilibrate(b, &mut work.h));
+        work.oriented_qr(b);
+    }
+
+    /// Empties the lanes whose noise does not fit, or leaves a stream too weak for the stages.
+    #[inline(always)]
+    fn require_range<B: Backend<Real = T>>(
+        &self,
+        b: &B,
+        urv: &mut Urv<T>,
+        fits: B::Mask,
+        report: &mut Report,
+    ) {
+        let fits = fits & has_gains_above(b, urv, self.top + b.format().smallest_ratio_exponent());
+        report.snr_out_of_range |= (!fits).bits();
+        keep_where(b, fits, urv.r.as_mut_slice());
+    }
+
+    #[inline(always)]
+    fn level<B: Backend<Real = T>>(&mut self, b: &B, urv: &mut Urv<T>, run: &mut Run<'_, B>) {
+        let no_lane = vectorized!(b, !b.every_lane());
+        for streams in &self.rows {
+            self.leveller.level(b, urv, streams, no_lane, &mut run.unwatched());
+        }
     }
 
     /// Brings each user's rows to one scale, so that a far user neither underflows nor passes for a lack of rank.
     #[inline(always)]
     fn equilibrate<B: Backend<Real = T>>(&mut self, b: &B, h: &mut Matrix<T>) {
         for rows in &self.rows {
-            let mut largest = b.two_to(b.format().min_exponent + self.level.max(0));
+            let mut largest = b.two_to(b.format().min_exponent + self.top.max(0));
             for j in 0..h.cols() {
                 for entry in &h.column(j)[rows.clone()] {
                     largest = largest.max(&largest_part(b, entry));
                 }
             }
-            let unit = largest.binade() * b.two_to(-self.level);
+            let unit = largest.binade() * b.two_to(-self.top);
             let factor = (b.lit(1.0) / &unit).value;
             for j in 0..h.cols() {
                 for entry in &mut h.column_mut(j)[rows.clone()] {
@@ -79,7 +150,7 @@ impl<T: Clone> Users<T> {
 
     /// Undoes that in R, since a block-diagonal Q commutes with it.
     #[inline(always)]
-    fn restore<B: Backend<Real = T>>(&self, b: &B, r: &mut Matrix<T>) {
+    fn restore_rows<B: Backend<Real = T>>(&self, b: &B, r: &mut Matrix<T>) {
         for j in 0..r.cols() {
             for (entry, unit) in r.column_mut(j)[..=j].iter_mut().zip(&self.units) {
                 *entry = scale(b, entry, unit);
@@ -88,109 +159,21 @@ impl<T: Clone> Users<T> {
     }
 }
 
-impl<T: Clone> Pipeline<T> {
-    /// Continues [`run`](Self::run) from the scaled matrix.
-    #[inline(never)]
-    pub(super) fn run_users<B: Backend<Real = T>>(
-        &mut self,
-        b: &B,
-        scale: &Scale<B>,
-        watch: Watch<'_, T>,
-    ) {
-        let Some(mut users) = self.users.take() else { return };
-        match self.link.take().zip(users.augmented.take()) {
-            None => {
-                self.start_users(b, &mut users);
-                self.require_full_rank(b);
-                self.level_users(b, &users, scale);
-                self.finish_users(b, &users, scale);
-            }
-            Some((mut link, (mut wider, mut factors))) => {
-                let (noise, fits) = vectorized!(b, link.scaled_noise(b, scale));
-                vectorized!(b, augment(b, &self.h, &noise, &mut wider));
-                swap(&mut self.h, &mut wider);
-                swap(&mut self.urv, &mut factors);
-                self.start_users(b, &mut users);
-                self.require_range(b, fits, users.level);
-                self.level_users(b, &users, scale);
-                swap(&mut self.h, &mut wider);
-                swap(&mut self.urv, &mut factors);
-                let Self { urv, report, numbers, .. } = self;
-                link.load_users(
-                    b,
-                    (&wider, &factors),
-                    (&users.rows, &users.units),
-                    urv,
-                    numbers,
-                    report,
-                );
-                vectorized!(b, {
-                    users.restore(b, &mut urv.r);
-                    link.finish(b, urv, scale, &noise, report);
-                });
-                (self.link, users.augmented) = (Some(link), Some((wider, factors)));
-            }
-        }
-        self.users = Some(users);
-        if let Some(watch) = watch {
-            let diagonal = &mut self.numbers[..self.streams];
-            diagonal.iter_mut().enumerate().for_each(|(k, to)| *to = self.urv.r[(k, k)].re.clone());
-            watch(self.report.outcome(0).map_or(0, |it| it.sweeps), diagonal);
-        }
+/// The lanes whose whole diagonal is above 2^`exponent`.
+#[inline(always)]
+fn has_gains_above<B: Backend>(b: &B, urv: &Urv<B::Real>, exponent: i32) -> B::Mask {
+    let (least, mut is_above) = (b.two_to(exponent), b.every_lane());
+    for k in urv.streams() {
+        is_above = is_above & least.lt(&urv.diagonal(b, k));
     }
+    is_above
+}
 
-    #[inline(never)]
-    fn start_users<B: Backend<Real = T>>(&mut self, b: &B, users: &mut Users<T>) {
-        vectorized!(b, users.equilibrate(b, &mut self.h));
-        householder_qr(b, &self.h, &mut self.urv, &mut self.reflections);
-    }
-
-    #[inline(never)]
-    fn require_full_rank<B: Backend<Real = T>>(&mut self, b: &B) {
-        let unsure = vectorized!(
-            b,
-            !is_surely_full(b, &self.urv.r, &self.cutoff.tolerance(b), &mut self.columns)
-        );
-        vectorized!(b, self.demand_full_rank(b, unsure));
-    }
-
-    /// Empties the lanes whose noise does not fit, or leaves a stream too weak for the stages.
-    #[inline(never)]
-    fn require_range<B: Backend<Real = T>>(&mut self, b: &B, mut fits: B::Mask, level: i32) {
-        vectorized!(b, {
-            let least = b.two_to(level + b.format().smallest_ratio_exponent());
-            for k in 0..self.streams {
-                fits = fits & least.lt(&self.urv.diagonal(b, k));
-            }
-            self.report.snr_out_of_range |= (!fits).bits();
-            keep_where(b, fits, self.urv.r.as_mut_slice());
-        });
-    }
-
-    /// An iteration has converged if it has for every user.
-    #[inline(never)]
-    fn level_users<B: Backend<Real = T>>(&mut self, b: &B, users: &Users<T>, scale: &Scale<B>) {
-        let (no_lane, mut converged) = (vectorized!(b, !b.every_lane()), u64::MAX);
-        for rows in &users.rows {
-            (self.urv.window, self.report.converged) = (rows.clone(), 0);
-            self.level(b, no_lane, scale, None, None);
-            converged &= self.report.converged;
-        }
-        (self.urv.window, self.report.converged) = (0..self.streams, converged);
-    }
-
-    #[inline(never)]
-    fn finish_users<B: Backend<Real = T>>(&mut self, b: &B, users: &Users<T>, scale: &Scale<B>) {
-        vectorized!(b, {
-            users.restore(b, &mut self.urv.r);
-            let (least, mut is_kept) =
-                (b.two_to(b.format().smallest_precise_exponent()), b.every_lane());
-            for k in 0..self.streams {
-                is_kept = is_kept & least.lt(&self.urv.diagonal(b, k));
-            }
-            self.restore(b, scale);
-            self.report.out_of_range |= (!is_kept).bits();
-        });
+/// The users are levelled in turn, so only their result can be watched.
+fn show_result<B: Backend>(urv: &Urv<B::Real>, run: &mut Run<'_, B>) {
+    if run.watch.is_some() {
+        let sweeps = run.report.outcome(0).map_or(0, |it| it.sweeps);
+        run.show_each(sweeps, |k| urv.r[(k, k)].re.clone());
     }
 }
 

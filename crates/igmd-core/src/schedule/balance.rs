@@ -4,48 +4,60 @@
 //! every excess is 1, and a stage at k changes ρ_k alone. So each stage goes as far towards
 //! ρ_k = 1 as it can reach, and a boundary that gets there is *closed* for good.
 
+use core::ops::Range;
+
 use crate::backend::num::{Num, Numbers};
 use crate::schedule::excess::Excess;
 use crate::stage::kernel::Reach;
 use crate::stage::stage_in_line;
 use crate::types::urv::Orientation;
+use crate::work::run::Run;
 use crate::work::urv::Position;
 use crate::{Backend, Kernel, Mask, Urv};
 
-/// Levels the triangle of a QR start. `excess` has room for the K − 1 boundaries.
+/// Levels some `streams` of the triangle of a QR start. `excess` has room for their boundaries.
 ///
 /// A sweep carries to the end of each open stretch a value from the other side of σ̄, and so closes
 /// at least that boundary. It runs towards the large entries: up, or down if H is wide.
 #[inline(always)]
+#[allow(clippy::too_many_arguments)]
 pub(crate) fn balance<'b, B: Backend>(
     b: &'b B,
     urv: &mut Urv<B::Real>,
+    streams: &Range<usize>,
     kernel: Kernel,
     mean: &Num<'b, B>,
     active: B::Mask,
     excess: &mut [Excess<B::Real>],
-    watch: &mut dyn FnMut(usize, &Urv<B::Real>),
+    run: &mut Run<'_, B>,
 ) {
-    let (size, goes_up) = (urv.size(), urv.orientation == Orientation::Tall);
-    open_all(b, urv, mean, active, excess);
-    watch(0, urv);
+    let (size, goes_up) = (streams.len(), urv.orientation == Orientation::Tall);
+    let excess = &mut excess[..size - 1];
+    open_all(b, urv, streams, mean, active, excess);
+    run.show(b, 0, urv);
     for sweeps in 0..size - 1 {
         let mut is_level = true;
         // `ahead` counts the boundaries that this sweep has still to pass.
         for ahead in (sweeps..size - 1).rev() {
             let (position, next) = match goes_up {
-                true => (Position::going_up(ahead, sweeps, size), ahead.wrapping_sub(1)),
-                false => (Position::going_down(size - 2 - ahead, sweeps, size), size - 1 - ahead),
+                true => (
+                    Position::going_up(streams.start + ahead, sweeps, streams),
+                    ahead.wrapping_sub(1),
+                ),
+                false => (
+                    Position::going_down(streams.end - 2 - ahead, sweeps, streams),
+                    size - 1 - ahead,
+                ),
             };
-            let k = position.k;
+            let k = position.k - streams.start;
             let open = excess[k].is_open(b);
             if !open.any() {
                 continue;
             }
-            let a = urv.diagonal(b, k);
+            let a = urv.diagonal(b, position.k);
             let wanted = excess[k].divide(b, open, &a);
-            let manner = (kernel, Reach::SingularValues);
-            let omega = stage_in_line(b, urv, manner, position, &wanted, open);
+            let omega =
+                stage_in_line(b, urv, kernel, Reach::SingularValues, position, &wanted, open);
 
             // At the end of a stretch, only rounding can have kept Ω from its goal.
             let stays_open = match excess.get(next) {
@@ -56,7 +68,7 @@ pub(crate) fn balance<'b, B: Backend>(
             is_level &= !stays_open.any();
         }
         urv.catch_up(b);
-        watch(sweeps + 1, urv);
+        run.show(b, sweeps + 1, urv);
         if is_level {
             break;
         }
@@ -68,13 +80,14 @@ pub(crate) fn balance<'b, B: Backend>(
 fn open_all<'b, B: Backend>(
     b: &'b B,
     urv: &Urv<B::Real>,
+    streams: &Range<usize>,
     mean: &Num<'b, B>,
     active: B::Mask,
     excess: &mut [Excess<B::Real>],
 ) {
     let mut product = Excess::new(b.constant(1.0), b.constant(0.0));
-    for k in 0..urv.size() {
-        product.multiply(b, active, &(urv.diagonal(b, k) / mean));
+    for k in 0..streams.len() {
+        product.multiply(b, active, &(urv.diagonal(b, streams.start + k) / mean));
         if let Some(excess) = excess.get_mut(k) {
             excess.clone_from(&product);
         }
@@ -84,7 +97,7 @@ fn open_all<'b, B: Backend>(
     let (one, whole) = (b.lit(1.0), b.own(product.fraction));
     let miss = (&one - &whole) / whole;
     for (excess, k) in excess.iter_mut().zip(1..) {
-        let share = b.lit(f64::from(k) / urv.size() as f64);
+        let share = b.lit(f64::from(k) / streams.len() as f64);
         excess.multiply(b, active, &one.plus(&miss, &share));
     }
 }

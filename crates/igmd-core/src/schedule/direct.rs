@@ -1,8 +1,11 @@
 //! The exact GMD from a QR, in a fixed order of stages.
 
+use core::ops::Range;
+
 use crate::backend::num::Num;
 use crate::stage::kernel::Reach;
 use crate::stage::stage_in_line;
+use crate::work::run::Run;
 use crate::work::urv::Position;
 use crate::{Backend, Kernel, Urv};
 
@@ -18,24 +21,24 @@ pub fn direct_passes(size: usize) -> impl Iterator<Item = impl Iterator<Item = u
     )
 }
 
-/// Levels the triangle of a QR start.
+/// Levels some `streams` of the triangle of a QR start.
 #[inline(always)]
 pub(crate) fn direct<'b, B: Backend>(
     b: &'b B,
     urv: &mut Urv<B::Real>,
+    streams: &Range<usize>,
     kernel: Kernel,
     mean: &Num<'b, B>,
     active: B::Mask,
-    watch: &mut dyn FnMut(usize, &Urv<B::Real>),
+    run: &mut Run<'_, B>,
 ) {
-    let size = urv.size();
-    watch(0, urv);
-    for (top, pass) in direct_passes(size).enumerate() {
+    run.show(b, 0, urv);
+    for (top, pass) in direct_passes(streams.len()).enumerate() {
         for k in pass {
-            let position = Position::going_up(k, top, size);
-            stage_in_line(b, urv, (kernel, Reach::Diagonal), position, mean, active);
+            let position = Position::going_up(streams.start + k, top, streams);
+            stage_in_line(b, urv, kernel, Reach::Diagonal, position, mean, active);
         }
         urv.catch_up(b);
-        watch(top + 1, urv);
+        run.show(b, top + 1, urv);
     }
 }

@@ -1,10 +1,11 @@
 //! The paper's iteration, and when it stops.
 
+use core::ops::Range;
+
 use crate::backend::num::{Num, Numbers};
-use crate::stage::kernel::Reach;
 use crate::stage::stage;
 use crate::steps::relaxed_weight;
-use crate::work::report::Report;
+use crate::work::run::Run;
 use crate::work::urv::Position;
 use crate::{Backend, Igmd, Kernel, Mask, Omega, Urv};
 
@@ -109,73 +110,74 @@ impl Stopping {
     }
 }
 
-/// Sweeps until every lane has stopped. `watch` sees the start and every sweep.
+/// Sweeps over some `streams` until every lane has stopped.
 #[inline(always)]
 pub(crate) fn iterate<B: Backend>(
     b: &B,
     urv: &mut Urv<B::Real>,
+    streams: &Range<usize>,
     igmd: &Igmd,
     kernel: Kernel,
-    report: &mut Report,
-    watch: &mut dyn FnMut(usize, &Urv<B::Real>),
+    run: &mut Run<'_, B>,
 ) {
     let weight = match igmd.omega {
-        Omega::Relaxed => urv.by_rank(b, relaxed_weight),
+        Omega::Relaxed => urv.by_rank(b, streams, relaxed_weight),
         _ => b.lit(0.5),
     };
-    let tolerance = match Tolerance::of(igmd, urv.size()) {
+    let tolerance = match Tolerance::of(igmd, streams.len()) {
         Some(Tolerance::Given(tolerance)) => Some(b.lit(tolerance)),
         Some(Tolerance::Epsilons(count)) => Some(b.lit(count as f64) * b.epsilon()),
         None => None,
     };
-    let stopping = Stopping::new(igmd, urv.size(), b.format().bits());
-    let mut floating = Floating { b, urv, rule: &igmd.omega, kernel, weight, report, watch };
-    let (converged, stalled) = stopping.run(&mut floating, tolerance.as_ref(), b.every_lane());
-    report.converged |= converged;
-    report.stalled |= stalled;
+    let stopping = Stopping::new(igmd, streams.len(), b.format().bits());
+    let mut sweeps = Sweeps { b, urv, streams, rule: &igmd.omega, kernel, weight, run };
+    let (converged, stalled) = stopping.run(&mut sweeps, tolerance.as_ref(), b.every_lane());
+    // With several users, it has converged if it has for each.
+    run.report.converged =
+        if streams.start == 0 { converged } else { run.report.converged & converged };
+    run.report.stalled |= stalled;
 }
 
 /// The iteration in a [`Backend`].
-struct Floating<'a, B: Backend> {
+struct Sweeps<'a, 'r, B: Backend> {
     b: &'a B,
     urv: &'a mut Urv<B::Real>,
+    streams: &'a Range<usize>,
     rule: &'a Omega,
     kernel: Kernel,
     weight: Num<'a, B>,
-    report: &'a mut Report,
-    watch: &'a mut dyn FnMut(usize, &Urv<B::Real>),
+    run: &'a mut Run<'r, B>,
 }
 
-impl<'a, B: Backend> Iteration for Floating<'a, B> {
+impl<'a, B: Backend> Iteration for Sweeps<'a, '_, B> {
     type Mask = B::Mask;
     type Spread = Num<'a, B>;
 
     #[inline(always)]
     fn reached(&mut self, done: usize, active: B::Mask) {
-        (self.watch)(done, self.urv);
-        self.report.set_sweeps(active.bits(), done);
+        self.run.show(self.b, done, self.urv);
+        self.run.report.set_sweeps(active.bits(), done);
     }
 
     /// A lane goes on if Ω kept to its interval.
     #[inline(always)]
     fn stage(&mut self, k: usize, mut active: B::Mask) -> B::Mask {
-        let b = self.b;
+        let (b, k) = (self.b, self.streams.start + k);
         let (z1, z2) = (self.urv.diagonal(b, k), self.urv.diagonal(b, k + 1));
         let omega = b.own(b.omega(self.rule, &z1.value, &z2.value, &self.weight.value));
         if let Omega::Custom(_) = self.rule {
             let excess = (&omega - omega.clamp_between(&z1, &z2)).abs();
             let valid = !z2.is_positive() | excess.lt(&(b.lit(8.0) * b.epsilon() * z1.max(&z2)));
-            self.report.omega_out_of_range |= (active & !valid).bits();
+            self.run.report.omega_out_of_range |= (active & !valid).bits();
             active = active & valid;
         }
-        let manner = (self.kernel, Reach::Diagonal);
-        stage(b, self.urv, manner, Position::at(k), &omega, active & z2.is_positive());
+        stage(b, self.urv, self.kernel, Position::at(k), &omega, active & z2.is_positive());
         active
     }
 
     #[inline(always)]
     fn spread(&mut self) -> Self::Spread {
-        let (low, high) = self.urv.diagonal_range(self.b);
+        let (low, high) = self.urv.diagonal_range(self.b, self.streams);
         (high - &low) / low
     }
 

@@ -1,5 +1,7 @@
 //! σ̄, the geometric mean of R's diagonal, from + − × ÷ √ alone.
 
+use core::ops::Range;
+
 use crate::backend::num::{Num, Numbers, select, sqrt_product};
 use crate::{Backend, Mask, Urv};
 
@@ -13,26 +15,32 @@ const MOST_STEPS: usize = 64;
 pub(crate) fn geometric_mean<'b, B: Backend>(
     b: &'b B,
     urv: &Urv<B::Real>,
+    streams: &Range<usize>,
     tree: &mut [B::Real],
 ) -> Num<'b, B> {
-    vectorized!(b, refined_mean(b, urv, tree))
+    vectorized!(b, refined_mean(b, urv, streams, &mut tree[..streams.len().next_power_of_two()]))
 }
 
 #[inline(always)]
-fn refined_mean<'b, B: Backend>(b: &'b B, urv: &Urv<B::Real>, tree: &mut [B::Real]) -> Num<'b, B> {
-    let padding = urv.by_rank(b, |rank| (rank.next_power_of_two() - rank) as f64);
-    let mut guess = urv.diagonal(b, 0);
+fn refined_mean<'b, B: Backend>(
+    b: &'b B,
+    urv: &Urv<B::Real>,
+    streams: &Range<usize>,
+    tree: &mut [B::Real],
+) -> Num<'b, B> {
+    let padding = urv.by_rank(b, streams, |rank| (rank.next_power_of_two() - rank) as f64);
+    let mut guess = urv.diagonal(b, streams.start);
     let mut active = guess.is_positive();
     let is_padded = padding.is_positive();
     if !is_padded.any() {
-        return padded_mean(b, urv, &guess, tree);
+        return padded_mean(b, urv, streams, &guess, tree);
     }
 
-    let beta = padding / urv.by_rank(b, |rank| rank as f64);
-    let (low, high) = urv.diagonal_range(b);
+    let beta = padding / urv.by_rank(b, streams, |rank| rank as f64);
+    let (low, high) = urv.diagonal_range(b, streams);
     let close = b.two_to(b.format().epsilon_exponent().div_euclid(3));
     for _ in 0..MOST_STEPS {
-        let mean = padded_mean(b, urv, &guess, tree);
+        let mean = padded_mean(b, urv, streams, &guess, tree);
         let (sum, difference) = (&mean + &guess, &mean - &guess);
         let step = &beta * &difference;
         let next = mean.plus(&mean, &((&step + &step) / (&sum - &step)));
@@ -51,11 +59,12 @@ fn refined_mean<'b, B: Backend>(b: &'b B, urv: &Urv<B::Real>, tree: &mut [B::Rea
 fn padded_mean<'b, B: Backend>(
     b: &'b B,
     urv: &Urv<B::Real>,
+    streams: &Range<usize>,
     padding: &Num<'b, B>,
     tree: &mut [B::Real],
 ) -> Num<'b, B> {
-    for (k, leaf) in tree.iter_mut().enumerate() {
-        *leaf = if k < urv.size() {
+    for (leaf, k) in tree.iter_mut().zip(streams.start..) {
+        *leaf = if k < streams.end {
             select(urv.has_stream(b, k), &urv.diagonal(b, k), padding).value
         } else {
             padding.value.clone()
@@ -67,7 +76,7 @@ fn padded_mean<'b, B: Backend>(
         for i in 0..nodes {
             tree[i] = sqrt_product(&b.num(&tree[2 * i]), &b.num(&tree[2 * i + 1])).value;
         }
-        mean = select(urv.has_stream(b, covered), &b.num(&tree[0]), &mean);
+        mean = select(urv.has_stream(b, streams.start + covered), &b.num(&tree[0]), &mean);
         (covered, nodes) = (2 * covered, nodes / 2);
     }
     mean

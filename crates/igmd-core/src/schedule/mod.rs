@@ -1,9 +1,80 @@
 //! The orders in which stages level the diagonal.
 
-pub(crate) mod balance;
+mod balance;
 pub(crate) mod direct;
 pub(crate) mod excess;
 pub(crate) mod iterate;
 pub(crate) mod mean;
 pub(crate) mod pair_off;
 pub(crate) mod prescribe;
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use self::excess::Excess;
+use self::pair_off::{Pairing, pair_off};
+use self::prescribe::Target;
+use self::{balance::balance, direct::direct, iterate::iterate, mean::geometric_mean};
+use crate::work::run::Run;
+use crate::{Backend, Igmd, Kernel, Mask, Urv};
+
+/// `Direct` and `Balance` take a QR. They pair off the lanes that had to take the SVD.
+#[derive(Clone, Debug)]
+pub(crate) enum Schedule<T> {
+    Direct,
+    Balance(Vec<Excess<T>>),
+    PairOff(Pairing),
+    Prescribe(Target<T>),
+    Iterate(Igmd),
+}
+
+/// A schedule, and what its stages need.
+#[derive(Clone, Debug)]
+pub(crate) struct Leveller<T> {
+    pub schedule: Schedule<T>,
+    pub kernel: Kernel,
+    /// The streams from this one on are dropped.
+    pub kept: usize,
+    /// Room for the [`geometric_mean`].
+    pub tree: Vec<T>,
+}
+
+impl<T: Clone> Leveller<T> {
+    /// Levels `streams`: all, or those of one user. The lanes of `is_svd` hold an SVD, which only all can be.
+    #[inline(never)]
+    pub fn level<B: Backend<Real = T>>(
+        &mut self,
+        b: &B,
+        urv: &mut Urv<T>,
+        streams: &Range<usize>,
+        is_svd: B::Mask,
+        run: &mut Run<'_, B>,
+    ) {
+        let Self { schedule, kernel, kept, tree } = self;
+        let (kernel, kept) = (*kernel, &(streams.start..streams.end.min(*kept)));
+        if let Schedule::Iterate(igmd) = schedule {
+            return vectorized!(b, iterate(b, urv, streams, igmd, kernel, run));
+        }
+        let mean = geometric_mean(b, urv, kept, tree);
+        match schedule {
+            Schedule::Direct if !is_svd.all() => {
+                vectorized!(b, direct(b, urv, kept, kernel, &mean, !is_svd, run));
+            }
+            Schedule::Balance(excess) if !is_svd.all() => {
+                vectorized!(b, balance(b, urv, kept, kernel, &mean, !is_svd, excess, run));
+            }
+            _ => {}
+        }
+        if is_svd.any() {
+            run.show(b, 0, urv);
+            match schedule {
+                Schedule::Prescribe(target) => target.prescribe(b, urv, kernel, &mean, run.report),
+                Schedule::PairOff(pairing) => {
+                    pair_off(b, urv, kept.end, *pairing, kernel, &mean, is_svd)
+                }
+                _ => pair_off(b, urv, kept.end, Pairing::First, kernel, &mean, is_svd),
+            }
+            run.show(b, 1, urv);
+        }
+    }
+}

@@ -6,7 +6,6 @@
 use core::ops::Range;
 
 use crate::backend::num::{Num, Numbers, select};
-use crate::stage::kernel::Reach;
 use crate::stage::stage;
 use crate::work::urv::Position;
 use crate::{Backend, Kernel, Mask, Urv};
@@ -48,7 +47,8 @@ impl<'b, B: Backend> Sides<'_, 'b, B> {
         &mut self,
         b: &'b B,
         urv: &mut Urv<B::Real>,
-        (done, places): (usize, Range<usize>),
+        done: usize,
+        places: Range<usize>,
         size: &Num<'b, B>,
         active: B::Mask,
     ) {
@@ -70,7 +70,8 @@ impl<'b, B: Backend> Sides<'_, 'b, B> {
 pub(crate) fn pair_off<'b, B: Backend>(
     b: &'b B,
     urv: &mut Urv<B::Real>,
-    (pairing, streams): (Pairing, usize),
+    streams: usize,
+    pairing: Pairing,
     kernel: Kernel,
     mean: &Num<'b, B>,
     active: B::Mask,
@@ -78,7 +79,7 @@ pub(crate) fn pair_off<'b, B: Backend>(
     for k in 0..streams - 1 {
         let sides = Sides { signals: &mut [], middle: mean };
         let active = pairing.bring(b, urv, k..streams, sides, active);
-        stage(b, urv, (kernel, Reach::Diagonal), Position::at(k), mean, active);
+        stage(b, urv, kernel, Position::at(k), mean, active);
     }
 }
 
@@ -149,5 +150,5 @@ fn bring_farthest<'b, B: Backend>(
         let is_farther = urv.has_stream(b, j) & same_side(!is_above, &farthest, &size);
         farthest = select(is_farther, &size, &farthest);
     }
-    sides.bring(b, urv, (0, k + 1..end), &farthest, active);
+    sides.bring(b, urv, 0, k + 1..end, &farthest, active);
 }

@@ -6,7 +6,6 @@ use crate::backend::num::{Num, Numbers, hypot, select};
 use crate::schedule::excess::Excess;
 use crate::schedule::mean::geometric_mean;
 use crate::schedule::pair_off::Sides;
-use crate::stage::kernel::Reach;
 use crate::stage::stage;
 use crate::work::report::Report;
 use crate::work::urv::Position;
@@ -22,6 +21,8 @@ pub(crate) struct Target<T> {
     ratios: Vec<T>,
     /// The places of the ratios, from the largest down.
     falling: Vec<usize>,
+    /// The n of the error bound.
+    length: usize,
 }
 
 impl<T: Clone> Target<T> {
@@ -30,6 +31,7 @@ impl<T: Clone> Target<T> {
     pub fn new<B: Backend<Real = T>>(
         b: &B,
         given: &[f64],
+        length: usize,
         urv: &mut Urv<T>,
         tree: &mut [T],
     ) -> Self {
@@ -41,31 +43,35 @@ impl<T: Clone> Target<T> {
         let unit = if binade > 0.0 { binade } else { given[falling[0]] };
         let ratios: Vec<T> = given.iter().map(|x| b.lit(x / unit).max(&least).value).collect();
         urv.set_diagonal(b, &ratios);
-        let mean = geometric_mean(b, urv, tree);
-        Self { ratios: ratios.iter().map(|x| (b.num(x) / &mean).value).collect(), falling }
+        let mean = geometric_mean(b, urv, &(0..given.len()), tree);
+        Self {
+            ratios: ratios.iter().map(|x| (b.num(x) / &mean).value).collect(),
+            falling,
+            length: length.max(given.len()),
+        }
     }
 
     /// Takes the sorted diagonal of an SVD, whose mean is `mean`, to the target. Reports the lanes
-    /// that cannot reach it. `length` is the n of the error bound.
+    /// that cannot reach it.
     #[inline(never)]
     pub fn prescribe<'b, B: Backend<Real = T>>(
         &self,
         b: &'b B,
         urv: &mut Urv<T>,
-        (kernel, length): (Kernel, usize),
+        kernel: Kernel,
         mean: &Num<'b, B>,
         report: &mut Report,
     ) {
-        let (mean, active) = vectorized!(b, self.admit(b, urv, length, mean, report));
+        let (mean, active) = vectorized!(b, self.admit(b, urv, mean, report));
         let streams = self.ratios.len();
         for (k, ratio) in self.ratios[..streams - 1].iter().enumerate() {
             let wanted = vectorized!(b, {
                 let wanted = &mean * b.num(ratio);
-                bring_nearest(b, urv, (k, k..streams), &wanted, Side::Above);
-                bring_nearest(b, urv, (k, k + 1..streams), &wanted, Side::Below);
+                bring_nearest(b, urv, k, k..streams, &wanted, Side::Above);
+                bring_nearest(b, urv, k, k + 1..streams, &wanted, Side::Below);
                 wanted
             });
-            stage(b, urv, (kernel, Reach::Diagonal), Position::at(k), &wanted, active);
+            stage(b, urv, kernel, Position::at(k), &wanted, active);
         }
     }
 
@@ -79,11 +85,10 @@ impl<T: Clone> Target<T> {
         &self,
         b: &'b B,
         urv: &mut Urv<T>,
-        length: usize,
         mean: &Num<'b, B>,
         report: &mut Report,
     ) -> (Num<'b, B>, B::Mask) {
-        let (streams, one) = (self.ratios.len(), b.lit(1.0));
+        let (streams, length, one) = (self.ratios.len(), self.length, b.lit(1.0));
         let mut weakest = urv.diagonal(b, streams - 1);
         let rounding = b.lit(rounding(b.format(), length, streams)) * b.epsilon();
         let mut yielded = b.lit(MOST_YIELDED) * &rounding * urv.diagonal(b, 0);
@@ -147,7 +152,8 @@ enum Side {
 fn bring_nearest<'b, B: Backend>(
     b: &'b B,
     urv: &mut Urv<B::Real>,
-    (done, places): (usize, core::ops::Range<usize>),
+    done: usize,
+    places: core::ops::Range<usize>,
     wanted: &Num<'b, B>,
     side: Side,
 ) {
@@ -161,7 +167,8 @@ fn bring_nearest<'b, B: Backend>(
     Sides { signals: &mut [], middle: wanted }.bring(
         b,
         urv,
-        (done, places),
+        done,
+        places,
         &nearest,
         b.every_lane(),
     );

@@ -9,31 +9,32 @@ use crate::work::urv::Position;
 use crate::{Backend, Complex, Kernel, Mask, Urv};
 
 /// In the lanes of `active`, takes the diagonal (a, d) at `position` to (Ω, ad/Ω), where Ω is the
-/// value nearest `target` within reach. Returns Ω.
+/// value between a and d that is nearest `target`. Returns Ω.
 #[inline(never)]
 pub(crate) fn stage<'b, B: Backend>(
     b: &'b B,
     urv: &mut Urv<B::Real>,
-    manner: (Kernel, Reach),
+    kernel: Kernel,
     position: Position,
     target: &Num<'b, B>,
     active: B::Mask,
 ) -> Num<'b, B> {
-    vectorized!(b, stage_in_line(b, urv, manner, position, target, active))
+    vectorized!(b, stage_in_line(b, urv, kernel, Reach::Diagonal, position, target, active))
 }
 
-/// [`stage`] for the hottest loops, which get their own copy of its machine code.
+/// [`stage`] with any `reach`, for the hottest loops, which get their own copy of its machine code.
 #[inline(always)]
 pub(crate) fn stage_in_line<'b, B: Backend>(
     b: &'b B,
     urv: &mut Urv<B::Real>,
-    (kernel, reach): (Kernel, Reach),
+    kernel: Kernel,
+    reach: Reach,
     position: Position,
     target: &Num<'b, B>,
     mut active: B::Mask,
 ) -> Num<'b, B> {
-    let (a, d) = (urv.diagonal(b, position.k), urv.diagonal(b, position.k + 1));
-    let k = urv.window.start + position.k;
+    let k = position.k;
+    let (a, d) = (urv.diagonal(b, k), urv.diagonal(b, k + 1));
     let mut omega = target.clamp_between(&a, &d);
     if reach == Reach::Diagonal && !(active & omega.differs_from(&a)).any() {
         return omega;

@@ -3,6 +3,31 @@
 use crate::backend::num::{Numbers, select};
 use crate::{Backend, Mask, Urv};
 
+/// Where the singular values stand when a schedule takes them.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Order {
+    Falling,
+    Interleaved,
+    /// So many of the first rise: the V-BLAST order of a diagonal matrix.
+    Rising(usize),
+}
+
+impl Order {
+    /// Reorders a sorted SVD.
+    #[inline(always)]
+    pub fn apply<B: Backend>(self, b: &B, urv: &mut Urv<B::Real>) {
+        match self {
+            Self::Falling => {}
+            Self::Interleaved => vectorized!(b, interleave(b, urv)),
+            Self::Rising(streams) => vectorized!(b, {
+                for k in 0..streams / 2 {
+                    urv.swap_streams(b, b.every_lane(), k, streams - 1 - k);
+                }
+            }),
+        }
+    }
+}
+
 /// Brings the `count` largest of `sigma` to the front, falling. `exchange` hears of each exchange
 /// of two places i < j, and of its lanes.
 #[inline(always)]
@@ -32,18 +57,10 @@ pub(crate) fn sort<B: Backend>(
 
 /// From sorted to σ₁, σ_K, σ₂, σ_K−1, …, where K is each lane's rank.
 #[inline(always)]
-pub(crate) fn interleave<B: Backend>(b: &B, urv: &mut Urv<B::Real>) {
+fn interleave<B: Backend>(b: &B, urv: &mut Urv<B::Real>) {
     for place in (1..urv.size()).step_by(2) {
         for k in (place..urv.size() - 1).rev() {
             urv.swap_streams(b, urv.has_stream(b, k + 1), k, k + 1);
         }
-    }
-}
-
-/// From falling to rising: the V-BLAST order of a diagonal matrix.
-#[inline(always)]
-pub(crate) fn reverse<B: Backend>(b: &B, urv: &mut Urv<B::Real>, streams: usize) {
-    for k in 0..streams / 2 {
-        urv.swap_streams(b, b.every_lane(), k, streams - 1 - k);
     }
 }

@@ -80,7 +80,7 @@ fn transposed_inverse<B: Backend>(
     inverse: &mut Matrix<B::Real>,
     column: &mut [Entry<B>],
 ) {
-    let (low, high) = urv.diagonal_range(b);
+    let (low, high) = urv.diagonal_range(b, &urv.streams());
     let factor = sqrt_product(&low, &high).max(&b.smallest_normal()).binade();
     inverse.as_mut_slice().fill(real(b, 0.0));
     for j in 0..urv.size() {

@@ -13,11 +13,20 @@ pub(crate) struct Options {
     pub rank_tolerance: Option<f64>,
     pub factors: FactorSet,
     pub users: Option<Vec<usize>>,
+    /// See [`keeping_extreme_scales`](crate::plumbing::keeping_extreme_scales).
+    pub keeps_extremes: bool,
 }
 
 impl Options {
     const fn new(kernel: Kernel) -> Self {
-        Self { kernel, streams: None, rank_tolerance: None, factors: FactorSet::Qrs, users: None }
+        Self {
+            kernel,
+            streams: None,
+            rank_tolerance: None,
+            factors: FactorSet::Qrs,
+            users: None,
+            keeps_extremes: false,
+        }
     }
 }
 
@@ -366,6 +375,12 @@ impl Method {
             Self::Igmd(igmd) => &igmd.options,
             Self::Mmse(mmse) => mmse.levelling.options(),
         }
+    }
+
+    /// Itself, or the method inside a UCD.
+    #[inline]
+    pub(crate) fn levelling(&self) -> &Self {
+        if let Self::Mmse(mmse) = self { &mmse.levelling } else { self }
     }
 
     pub(crate) fn options_mut(&mut self) -> &mut Options {

@@ -1,7 +1,6 @@
 //! The factorisation that every method works on.
 
 use alloc::vec::Vec;
-use core::ops::Range;
 
 use crate::{Complex, Error, FactorSet, Matrix};
 
@@ -19,8 +18,6 @@ pub struct Urv<T> {
     pub(crate) r: Matrix<T>,
     pub(crate) s: Matrix<T>,
     pub(crate) orientation: Orientation,
-    /// The streams that a schedule sees, and counts from 0: all, or those of one user.
-    pub(crate) window: Range<usize>,
     /// Q or S may be work space alone, and then holds nothing of meaning.
     pub(crate) wanted: FactorSet,
     /// The row k, the c and the s of each rotation that [`catch_up`](Self::catch_up) has still to apply.
@@ -64,7 +61,6 @@ impl<T: Clone> Urv<T> {
             r: Matrix::filled(size, size, zero)?,
             s: Matrix::filled(cols, size, zero)?,
             orientation: Orientation::of(rows, cols),
-            window: 0..size,
             wanted,
             postponed,
         })

@@ -18,8 +18,6 @@ pub(crate) struct Report {
     /// Their rank is the number of partial products that were in reach.
     pub unreachable: u64,
     pub rank_below_diagonal: u64,
-    /// They were given at a scale beyond 2^±40.
-    pub extreme: u64,
     pub converged: u64,
     pub stalled: u64,
     /// While `varies` is false, the first lane stands for all.

@@ -5,16 +5,30 @@ use crate::backend::vector::{Entry, is_finite, keep_where, largest_part, scale};
 use crate::work::report::Report;
 use crate::{Backend, Error, Format, Mask, Matrix, Urv};
 
-/// A scaled matrix has its largest part below 2^(`LEVEL` + 1), where f16 has most room both ways.
-const LEVEL: i32 = 4;
+/// A scaled matrix has its largest part below 2^(`TOP` + 1), where f16 has most room both ways.
+const TOP: i32 = 4;
+
+/// Within 2^± this, no factor in f32 or f64 comes near the ends of the range.
+const MODERATE: i32 = 40;
+
+/// How the matrices of a plan are scaled.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scaling {
+    /// The largest part goes into [2^`top`, 2^(`top` + 1)).
+    pub top: i32,
+    /// Whether a matrix whose scale is not [`MODERATE`] keeps its exponent beside R, whatever the format.
+    pub keeps_extremes: bool,
+}
 
 /// The matrix was divided by `unit` · 2^`lowered`, and in the lanes of `boosted` multiplied by
-/// 2^`boost` before: no one number reaches up from the subnormals, or down to a negative level.
+/// 2^`boost` before: no one number reaches up from the subnormals, or down to a negative top.
 pub(crate) struct Scale<B: Backend> {
     unit: B::Real,
     lowered: i32,
     boost: i32,
     boosted: B::Mask,
+    /// The lanes whose R stays as it is computed.
+    kept: B::Mask,
 }
 
 fn log2(count: usize) -> i32 {
@@ -26,26 +40,26 @@ fn log2(count: usize) -> i32 {
 /// # Errors
 ///
 /// [`Error::TooLarge`] if keeping ‖H‖_F in range could push the weakest stream out of it.
-pub(crate) fn level_for(format: Format, rows: usize, cols: usize) -> Result<i32, Error> {
+pub(crate) fn top_for(format: Format, rows: usize, cols: usize) -> Result<i32, Error> {
     // A user's Ω may multiply two entries of a QR's diagonal.
     let for_products = (format.max_exponent - 3 - log2(rows.max(cols))).div_euclid(2).max(0);
     let for_norm = format.largest_norm_exponent() - 2 - log2(rows * cols) / 2;
-    let level = LEVEL.min(for_products).min(for_norm);
-    let weakest = level + format.smallest_ratio_exponent();
-    if weakest < format.smallest_norm_exponent() { Err(Error::TooLarge) } else { Ok(level) }
+    let top = TOP.min(for_products).min(for_norm);
+    let weakest = top + format.smallest_ratio_exponent();
+    if weakest < format.smallest_norm_exponent() { Err(Error::TooLarge) } else { Ok(top) }
 }
 
-/// The highest level at which the norm of so many entries is in range.
-pub(crate) fn highest_level(format: Format, entries: usize) -> i32 {
+/// The highest top at which the norm of so many entries is in range.
+pub(crate) fn highest_top(format: Format, entries: usize) -> i32 {
     format.max_exponent.min(15) - 2 - (log2(entries) + 1) / 2
 }
 
-/// Scales `entries` to the [`level_for`] their shape. Lanes that hold NaN or infinity become zero.
+/// Scales `entries`. Lanes that hold NaN or infinity become zero.
 #[inline(always)]
 pub(crate) fn normalize<B: Backend>(
     b: &B,
     entries: &mut [Entry<B>],
-    level: i32,
+    Scaling { top, keeps_extremes }: Scaling,
     report: &mut Report,
 ) -> Scale<B> {
     b.admit(entries);
@@ -54,14 +68,14 @@ pub(crate) fn normalize<B: Backend>(
         largest = largest.max(&largest_part(b, x));
         finite = finite & is_finite(b, x);
     }
-    let boost = (b.format().bits() as i32 + level.max(LEVEL)).min(b.format().max_exponent);
-    let boosted = !finite | largest.lt(&b.two_to(b.format().min_exponent + level.max(LEVEL) + 1));
+    let boost = (b.format().bits() as i32 + top.max(TOP)).min(b.format().max_exponent);
+    let boosted = !finite | largest.lt(&b.two_to(b.format().min_exponent + top.max(TOP) + 1));
     if boosted.any() {
         report.non_finite |= (!finite).bits();
         let factor = select(boosted, &b.two_to(boost), &b.lit(1.0));
         largest = largest * &factor;
         // With five bits of exponent and many of fraction, the boost cannot lift the last subnormals.
-        let is_lifted = !largest.lt(&b.two_to(level - b.format().max_exponent));
+        let is_lifted = !largest.lt(&b.two_to(top - b.format().max_exponent));
         report.out_of_range |= (largest.is_positive() & !is_lifted).bits();
         keep_where(b, finite & (is_lifted | !largest.is_positive()), entries);
         multiply(b, entries, &factor.value);
@@ -69,16 +83,24 @@ pub(crate) fn normalize<B: Backend>(
     }
 
     let binade = largest.binade();
-    if !b.format().keeps_exponent {
-        report.extreme = (binade.lt(&b.two_to(-40)) | b.two_to(39).lt(&binade)).bits();
-    }
-    // For the largest binade, a level below 1 makes the factor subnormal.
-    let first = if b.format().has_subnormals { level } else { level.max(1) };
+    let kept = match (b.format().keeps_exponent, keeps_extremes) {
+        (true, _) => b.every_lane(),
+        (false, true) => binade.lt(&b.two_to(-MODERATE)) | !binade.lt(&b.two_to(MODERATE)),
+        (false, false) => !b.every_lane(),
+    };
+    // For the largest binade, a top below 1 makes the factor subnormal.
+    let first = if b.format().has_subnormals { top } else { top.max(1) };
     multiply(b, entries, &(b.two_to(first) / &binade).value);
-    if level < first {
-        multiply(b, entries, &b.power_of_two(level - first));
+    if top < first {
+        multiply(b, entries, &b.power_of_two(top - first));
     }
-    Scale { unit: (binade * b.two_to(-level.max(0))).value, lowered: -level.min(0), boost, boosted }
+    Scale {
+        unit: (binade * b.two_to(-top.max(0))).value,
+        lowered: -top.min(0),
+        boost,
+        boosted,
+        kept,
+    }
 }
 
 #[inline(always)]
@@ -95,15 +117,15 @@ impl<B: Backend> Scale<B> {
         if b.format().keeps_exponent {
             return x.clone();
         }
-        let mut x = b.mul(x, &self.unit);
+        let mut restored = b.mul(x, &self.unit);
         if self.lowered > 0 {
-            x = b.mul(&x, &b.power_of_two(self.lowered));
+            restored = b.mul(&restored, &b.power_of_two(self.lowered));
         }
         if self.boosted.any() {
-            b.select(self.boosted, &b.mul(&x, &b.power_of_two(-self.boost)), &x)
-        } else {
-            x
+            let lowered = b.mul(&restored, &b.power_of_two(-self.boost));
+            restored = b.select(self.boosted, &lowered, &restored);
         }
+        b.select(self.kept, x, &restored)
     }
 
     /// The product of the two parts of `factors`, from the units of H to those of the scaled matrix.
@@ -114,11 +136,18 @@ impl<B: Backend> Scale<B> {
         (first * (b.num(&factors[1]) * boost)).value
     }
 
+    /// Takes a GMD's R to the units that it is reported in.
+    #[inline(always)]
+    pub fn restore_gmd(&self, b: &B, urv: &mut Urv<B::Real>, report: &mut Report) {
+        let underflows = self.level_subnormal_diagonal(b, urv);
+        report.out_of_range |= (underflows | self.restore(b, &mut urv.r, report)).bits();
+    }
+
     /// A level diagonal that lands among the subnormals could round to two values far apart, so
     /// there it is made equal first. Returns the lanes in which it would round to zero.
     #[inline(always)]
-    pub fn level_subnormal_diagonal(&self, b: &B, urv: &mut Urv<B::Real>) -> B::Mask {
-        let (low, high) = urv.diagonal_range(b);
+    fn level_subnormal_diagonal(&self, b: &B, urv: &mut Urv<B::Real>) -> B::Mask {
+        let (low, high) = urv.diagonal_range(b, &urv.streams());
         let restored = b.own(self.restored(b, &low.value));
         let is_subnormal = low.is_positive() & restored.lt(&b.smallest_normal());
         if is_subnormal.any() {
@@ -136,16 +165,18 @@ impl<B: Backend> Scale<B> {
     #[inline(always)]
     pub fn restore(&self, b: &B, r: &mut Matrix<B::Real>, report: &mut Report) -> B::Mask {
         let mut overflows = !b.every_lane();
+        if self.kept.any() {
+            report.add_exponent(self.kept.bits(), self.lowered);
+            report.add_exponent((self.kept & self.boosted).bits(), -self.boost);
+            add_exponent(b, &select(self.kept, &b.num(&self.unit), &b.lit(1.0)), report);
+        }
         if b.format().keeps_exponent {
-            report.add_exponent(b.every_lane().bits(), self.lowered);
-            report.add_exponent(self.boosted.bits(), -self.boost);
-            add_exponent(b, &b.num(&self.unit), report);
             return overflows;
         }
         // No entry of the scaled R comes near the root of the largest number.
         let may_overflow = b.format().is_narrow()
             || b.less(&b.power_of_two(b.format().max_exponent / 2), &self.unit).any();
-        let is_plain = !may_overflow && self.lowered == 0 && !self.boosted.any();
+        let is_plain = !may_overflow && self.lowered == 0 && !(self.boosted | self.kept).any();
         for k in 0..r.cols() {
             let column = &mut r.column_mut(k)[..=k];
             if is_plain {
@@ -182,8 +213,8 @@ mod tests {
     #[test]
     fn f16_takes_any_shape_of_up_to_2_to_the_25_entries() {
         for (rows, cols) in [(5792, 5792), (3, (1 << 25) / 3), (1 << 25, 1)] {
-            assert_eq!(level_for(Format::F16, rows, cols), Ok(-2));
-            assert_eq!(level_for(Format::F16, rows + 1, cols + 1), Err(Error::TooLarge));
+            assert_eq!(top_for(Format::F16, rows, cols), Ok(-2));
+            assert_eq!(top_for(Format::F16, rows + 1, cols + 1), Err(Error::TooLarge));
         }
     }
 }

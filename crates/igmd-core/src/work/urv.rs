@@ -3,8 +3,9 @@
 use core::ops::Range;
 
 use crate::backend::num::{Num, Numbers, select};
-use crate::backend::vector::{Entry, Unitary, choose, real, swap_where};
+use crate::backend::vector::{Entry, Unitary, choose, keep_where, real, swap_where};
 use crate::types::urv::POSTPONES_FROM;
+use crate::work::report::Report;
 use crate::{Backend, Mask, Matrix, Urv};
 
 /// Where a stage acts.
@@ -26,28 +27,36 @@ impl Position {
         Self { k, band: None, goes_up: false }
     }
 
-    /// In an upward sweep from a QR start, after `sweeps` such sweeps.
+    /// In an upward sweep over `streams` from a QR start, after `sweeps` such sweeps.
     #[inline(always)]
-    pub fn going_up(k: usize, sweeps: usize, size: usize) -> Self {
-        Self { k, band: Some(k.saturating_sub(sweeps)..size), goes_up: true }
+    pub fn going_up(k: usize, sweeps: usize, streams: &Range<usize>) -> Self {
+        Self {
+            k,
+            band: Some(k.saturating_sub(sweeps).max(streams.start)..streams.end),
+            goes_up: true,
+        }
     }
 
-    /// In a downward sweep from a QR start, after `sweeps` such sweeps.
+    /// In a downward sweep over `streams` from a QR start, after `sweeps` such sweeps.
     #[inline(always)]
-    pub fn going_down(k: usize, sweeps: usize, size: usize) -> Self {
-        Self { k, band: Some(0..size.min(k + 2 + sweeps)), goes_up: false }
+    pub fn going_down(k: usize, sweeps: usize, streams: &Range<usize>) -> Self {
+        Self { k, band: Some(streams.start..streams.end.min(k + 2 + sweeps)), goes_up: false }
     }
 }
 
 impl<T: Clone> Urv<T> {
     #[inline(always)]
     pub(crate) fn size(&self) -> usize {
-        self.window.end - self.window.start
+        self.r.cols()
+    }
+
+    #[inline(always)]
+    pub(crate) fn streams(&self) -> Range<usize> {
+        0..self.size()
     }
 
     #[inline(always)]
     pub(crate) fn diagonal<'b, B: Backend<Real = T>>(&self, b: &'b B, k: usize) -> Num<'b, B> {
-        let k = self.window.start + k;
         b.num(&self.r[(k, k)].re)
     }
 
@@ -69,6 +78,25 @@ impl<T: Clone> Urv<T> {
         }
     }
 
+    /// Reports each lane's rank, which is at most `most`, and zeroes Q and S beyond it.
+    #[inline(always)]
+    pub(crate) fn count_streams<B: Backend<Real = T>>(
+        &mut self,
+        b: &B,
+        most: usize,
+        report: &mut Report,
+    ) {
+        for k in (0..most).rev() {
+            let has_stream = self.has_stream(b, k);
+            if has_stream.all() {
+                break;
+            }
+            report.set_rank((!has_stream).bits(), k);
+            keep_where(b, has_stream, self.q.column_mut(k));
+            keep_where(b, has_stream, self.s.column_mut(k));
+        }
+    }
+
     /// Takes the factors of `other` in the lanes of `mask`.
     #[inline(always)]
     pub(crate) fn adopt<B: Backend<Real = T>>(&mut self, b: &B, mask: B::Mask, other: &Self) {
@@ -79,16 +107,17 @@ impl<T: Clone> Urv<T> {
         }
     }
 
-    /// `value(rank)` in each lane.
+    /// `value(rank)` in each lane, where the rank counts only `streams`.
     #[inline(always)]
     pub(crate) fn by_rank<'b, B: Backend<Real = T>>(
         &self,
         b: &'b B,
+        streams: &Range<usize>,
         value: fn(usize) -> f64,
     ) -> Num<'b, B> {
-        let mut result = b.lit(value(self.size()));
-        for k in (1..self.size()).rev() {
-            let beyond = self.has_stream(b, k);
+        let mut result = b.lit(value(streams.len()));
+        for k in (1..streams.len()).rev() {
+            let beyond = self.has_stream(b, streams.start + k);
             if beyond.all() {
                 break;
             }
@@ -97,14 +126,16 @@ impl<T: Clone> Urv<T> {
         result
     }
 
-    /// The smallest and the largest diagonal entry within the rank.
+    /// The smallest and the largest diagonal entry of `streams`, within the rank.
     #[inline(always)]
     pub(crate) fn diagonal_range<'b, B: Backend<Real = T>>(
         &self,
         b: &'b B,
+        streams: &Range<usize>,
     ) -> (Num<'b, B>, Num<'b, B>) {
-        let (mut low, mut high) = (self.diagonal(b, 0), self.diagonal(b, 0));
-        for k in 1..self.size() {
+        let (mut low, mut high) =
+            (self.diagonal(b, streams.start), self.diagonal(b, streams.start));
+        for k in streams.start + 1..streams.end {
             let entry = self.diagonal(b, k);
             low = select(entry.is_positive(), &low.min(&entry), &low);
             high = high.max(&entry);
@@ -157,8 +188,7 @@ impl<T: Clone> Urv<T> {
         left: &Unitary<B>,
         right: &Unitary<B>,
     ) {
-        let (size, first) = (self.r.cols(), self.window.start);
-        let (k, band) = (first + k, band.map(|band| first + band.start..first + band.end));
+        let size = self.size();
         b.prefetch();
         let (x, y) = self.r.columns_mut(k, k + 1);
         right.rotate_columns(b, &mut x[..k], &mut y[..k]);

@@ -4,15 +4,15 @@ mod native;
 
 use std::sync::Arc;
 
+use igmd_core::plumbing::keeping_extreme_scales;
 use igmd_core::{Complex, Error, Format, Gmd, Matrix, MatrixRef, Method, ScalarBackend};
 use igmd_simd::plumbing::{self as simd, Width};
 use igmd_simd::{Batch, Isa, Precision};
 
-pub use self::native::Native;
-use self::native::is_moderate;
+pub use self::native::OwnType;
 use crate::computed::{Computed, resize};
 use crate::expansion::Expansion;
-use crate::worker::{Datapath, Decimals, Job, Mode, Worker};
+use crate::runner::{Datapath, Decimals, Job, Mode, Runner};
 
 type Planned<T> = Result<simd::Worker<T>, Error>;
 type Planner<T> = dyn Fn(Isa, usize, usize, &Method) -> Planned<T> + Send + Sync;
@@ -23,7 +23,7 @@ pub struct Floating<B: ScalarBackend> {
     /// The backend.
     pub backend: B,
     planner: Arc<Planner<B::Real>>,
-    native: Option<Native<B::Real>>,
+    own_type: Option<OwnType<B::Real>>,
     text: Option<Text<B>>,
 }
 
@@ -69,13 +69,13 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Floating<B> {
         backend: B,
         planner: impl Fn(Isa, usize, usize, &Method) -> Planned<B::Real> + Send + Sync + 'static,
     ) -> Self {
-        Self { backend, planner: Arc::new(planner), native: None, text: None }
+        Self { backend, planner: Arc::new(planner), own_type: None, text: None }
     }
 
     /// Takes matrices of its own type as they are, with no rounding or scaling.
     #[cfg(any(feature = "f64", feature = "f32"))]
-    pub(crate) fn native(self, native: Native<B::Real>) -> Self {
-        Self { native: Some(native), ..self }
+    pub(crate) fn own_type(self, own_type: OwnType<B::Real>) -> Self {
+        Self { own_type: Some(own_type), ..self }
     }
 
     /// Reads and writes text without passing through f64. The range must need no scaling.
@@ -84,16 +84,20 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Floating<B> {
         Self { text: Some(text), ..self }
     }
 
-    /// [`Datapath::worker`], with its type.
+    /// [`Datapath::runner`], with its type.
     pub fn plan(
         &self,
         rows: usize,
         cols: usize,
         method: &Method,
-    ) -> Result<FloatingWorker<B>, Error> {
-        let lanes = (self.planner)(Isa::best(), rows, cols, method)?;
+    ) -> Result<FloatingRunner<B>, Error> {
+        let method = match self.own_type {
+            Some(_) => keeping_extreme_scales(method.clone()),
+            None => method.clone(),
+        };
+        let lanes = (self.planner)(Isa::best(), rows, cols, &method)?;
         let (unrounded, input, shifts, snr_db, factors) = Default::default();
-        Ok(FloatingWorker {
+        Ok(FloatingRunner {
             floating: self.clone(),
             lanes,
             snr_db,
@@ -110,7 +114,7 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Datapath for 
         self.backend.format()
     }
 
-    fn worker(&self, rows: usize, cols: usize, method: &Method) -> Result<Box<dyn Worker>, Error> {
+    fn runner(&self, rows: usize, cols: usize, method: &Method) -> Result<Box<dyn Runner>, Error> {
         Ok(Box::new(self.plan(rows, cols, method)?))
     }
 
@@ -119,8 +123,8 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Datapath for 
     }
 }
 
-/// The [`Worker`] of a [`Floating`].
-pub struct FloatingWorker<B: ScalarBackend> {
+/// The [`Runner`] of a [`Floating`].
+pub struct FloatingRunner<B: ScalarBackend> {
     floating: Floating<B>,
     lanes: simd::Worker<B::Real>,
     /// One matrix on its way into `input`.
@@ -132,16 +136,33 @@ pub struct FloatingWorker<B: ScalarBackend> {
     factors: [Vec<Complex<B::Real>>; 3],
 }
 
-impl<B: ScalarBackend<Real: Send>> FloatingWorker<B> {
+impl<B: ScalarBackend<Real: Send>> FloatingRunner<B> {
     /// The factors in the backend's own numbers, with zeros beyond the rank.
     pub fn gmd(&self, place: usize, of: &Computed) -> Result<Gmd<MatrixRef<'_, B::Real>>, Error> {
         let [q, r, s] = &self.factors;
         of.layout.view([q, r, s], place, of.outcomes[place]?)
     }
 
+    /// Copies its factors to f64.
+    fn widen(&self, to: &mut [Vec<Complex<f64>>; 3]) -> Result<(), Error> {
+        let b = &self.floating.backend;
+        for (from, to) in self.factors.iter().zip(to) {
+            resize(to, from.len(), &Complex::ZERO)?;
+            b.vectorize(
+                #[inline(always)]
+                || {
+                    for (to, from) in to.iter_mut().zip(from) {
+                        *to = Complex::new(b.to_f64(&from.re), b.to_f64(&from.im));
+                    }
+                },
+            );
+        }
+        Ok(())
+    }
+
     /// Rounds the matrices of `job`.
     pub fn load(&mut self, job: &Job<'_>) -> Result<(), Error> {
-        let (Floating { backend: b, native, text, .. }, layout) =
+        let (Floating { backend: b, own_type, text, .. }, layout) =
             (&self.floating, self.lanes.layout);
         let (size, count) = (layout.rows * layout.cols, job.range.len());
         let zero = Complex::new(b.constant(0.0), b.constant(0.0));
@@ -153,8 +174,7 @@ impl<B: ScalarBackend<Real: Send>> FloatingWorker<B> {
         }
         job.own_snr_db().clone_into(&mut self.snr_db);
 
-        let stored_bits = job.channels.stored_bits().unwrap_or(f64::MANTISSA_DIGITS);
-        let is_own_type = native.is_some() && stored_bits <= b.format().bits();
+        let fits = |x: f64| b.to_f64(&b.constant(x)) == x;
         let matrices = self.input.chunks_exact_mut(size).zip(&mut self.shifts);
         for (index, (to, shift)) in job.range.clone().zip(matrices) {
             *shift = 0;
@@ -165,12 +185,13 @@ impl<B: ScalarBackend<Real: Send>> FloatingWorker<B> {
                 continue;
             }
             job.channels.copy_to(index, &mut self.unrounded);
-            if is_own_type || text.is_some() {
+            let is_exact =
+                own_type.is_some() && self.unrounded.iter().all(|z| fits(z.re) && fits(z.im));
+            if is_exact || text.is_some() {
                 for (to, from) in to.iter_mut().zip(&self.unrounded) {
                     *to = Complex::new(b.constant(from.re), b.constant(from.im));
                 }
-            }
-            if text.is_none() && !(is_own_type && is_moderate(b, to)) {
+            } else {
                 *shift = b.quantize(&self.unrounded, to);
             }
         }
@@ -178,18 +199,18 @@ impl<B: ScalarBackend<Real: Send>> FloatingWorker<B> {
     }
 }
 
-impl<B: ScalarBackend<Real: Send> + Send> Worker for FloatingWorker<B> {
+impl<B: ScalarBackend<Real: Send> + Send> Runner for FloatingRunner<B> {
     fn width(&self) -> Width {
         self.lanes.width
     }
 
     fn run(&mut self, job: &Job, mode: &mut Mode, to: &mut Computed) -> Result<(), Error> {
-        to.is_in_place = match mode {
-            Mode::Write(output, keeps) => self.run_in_place(job, output, *keeps, to)?,
-            Mode::Keep | Mode::Watch(_) => false,
-        };
-        if to.is_in_place {
-            return Ok(());
+        to.is_in_place = false;
+        if let (Mode::Write(output, keeps), Some(own_type)) = (&mut *mode, &self.floating.own_type)
+            && let Some(targets) = own_type.targets(output, to.layout, *keeps)
+        {
+            to.is_in_place = true;
+            return self.run_in_place(job, targets, *keeps, to);
         }
         self.load(job)?;
         if let Mode::Watch(show) = mode {
@@ -205,7 +226,7 @@ impl<B: ScalarBackend<Real: Send> + Send> Worker for FloatingWorker<B> {
             return Ok(());
         }
         self.repeat(to);
-        widen(&self.floating.backend, self.factors.each_ref().map(|it| &it[..]), &mut to.factors)
+        self.widen(&mut to.factors)
     }
 
     fn repeat(&mut self, Computed { layout, sinr, outcomes, .. }: &mut Computed) {
@@ -221,23 +242,4 @@ impl<B: ScalarBackend<Real: Send> + Send> Worker for FloatingWorker<B> {
         let Gmd { q, r, s, .. } = self.gmd(place, of).ok().filter(|_| is_wide)?;
         Some([q, r, s].map(|factor| factor.map(|x| Expansion::of(b, x))))
     }
-}
-
-fn widen<B: ScalarBackend>(
-    b: &B,
-    from: [&[Complex<B::Real>]; 3],
-    to: &mut [Vec<Complex<f64>>; 3],
-) -> Result<(), Error> {
-    for (from, to) in from.into_iter().zip(to) {
-        resize(to, from.len(), &Complex::ZERO)?;
-        b.vectorize(
-            #[inline(always)]
-            || {
-                for (to, from) in to.iter_mut().zip(from) {
-                    *to = Complex::new(b.to_f64(&from.re), b.to_f64(&from.im));
-                }
-            },
-        );
-    }
-    Ok(())
 }

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::results::{Results, lock};
-use crate::worker::Job;
+use crate::runner::Job;
 use crate::{Error, Output, Plan};
 
 #[derive(Clone, Copy, Debug)]

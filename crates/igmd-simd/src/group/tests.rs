@@ -9,7 +9,7 @@ use crate::rounding::{F32, F64};
 use crate::unit::Portable;
 
 fn run<T: Copy + Default>(
-    plan: &mut dyn Group<T>,
+    plan: &mut dyn Decomposer<T>,
     matrices: &[Complex<T>],
     layout: Layout,
 ) -> Vec<Vec<Complex<T>>> {
@@ -27,7 +27,7 @@ fn run<T: Copy + Default>(
         plan.run(
             Strided::packed(group, shape),
             &mut output,
-            &mut Links::default(),
+            &mut Loadings::default(),
             &Upcoming::default(),
         );
         assert!(outcomes.iter().all(Result::is_ok));

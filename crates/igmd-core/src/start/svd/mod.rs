@@ -48,7 +48,8 @@ impl<T: Clone> Svd<T> {
     pub fn find_values<B: Backend<Real = T>>(
         &mut self,
         b: &B,
-        (h, orientation): (&Matrix<T>, Orientation),
+        h: &Matrix<T>,
+        orientation: Orientation,
         cutoff: &Cutoff,
         lanes: B::Mask,
     ) -> B::Mask {

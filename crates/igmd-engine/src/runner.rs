@@ -50,7 +50,7 @@ pub trait Datapath: Send + Sync {
     fn format(&self) -> Format;
 
     /// Plans `method` for one thread.
-    fn worker(&self, rows: usize, cols: usize, method: &Method) -> Result<Box<dyn Worker>, Error>;
+    fn runner(&self, rows: usize, cols: usize, method: &Method) -> Result<Box<dyn Runner>, Error>;
 
     /// See [`Backend::is_fixed_point`](crate::Backend::is_fixed_point).
     fn is_fixed_point(&self) -> bool {
@@ -71,7 +71,7 @@ pub trait Decimals {
 }
 
 /// One thread's plan. It fills in the [`Computed`] that it is given, which has room for the job.
-pub trait Worker: Send {
+pub trait Runner: Send {
     /// Its lanes.
     fn width(&self) -> Width;
 

@@ -1,13 +1,16 @@
-/* The forms of gmd.m and ucd.m. The library decomposes each page's diagonal matrix of singular values, and the
- * results are multiplied by U and V.
+/* The forms of gmd.m and ucd.m: their arguments, their units and the sizes of their results.
  *
- * The arithmetic here runs in the default floating-point environment, as the library's does. */
+ * Numbers are read and converted in the default floating-point environment, as the library computes. */
 #include <fenv.h>
 #include <float.h>
 #include <math.h>
 #include <stdio.h>
 
 #include "library.h"
+
+/* As igmd_run_with. Each matrix of `stacked` is U, a row of singular values, and V. */
+igmd_status igmd_private_run_from_svd(const igmd_plan *plan, size_t count, const size_t rows[2], const igmd_input *stacked,
+    const double *snr_db, const igmd_output *output, uint8_t *doubts, igmd_report *report);
 
 /* The pages of a full array of single or double. */
 typedef struct {
@@ -21,10 +24,8 @@ typedef struct {
     pages u, s, v;
     /* The singular values of a page. */
     size_t k;
-    /* For each page: the diagonal matrix of its falling values, and the column that each came from. It is double in
-     * any case, as f32 would drop values that a user's tol keeps. */
-    igmd_input sigma;
-    size_t *order;
+    /* Double in any case, as f32 would drop values that a user's tol keeps. */
+    igmd_input stacked;
     /* The default rank tolerance of U*S*V'. */
     double tolerance;
 } given_svd;
@@ -100,36 +101,30 @@ static double number(const mxArray *given) {
     return is_one && fabs(mxGetScalar(given)) <= DBL_MAX ? mxGetScalar(given) : NAN;
 }
 
-/* Checks U, S and V, and sorts the singular values. Those below `least` become zero. */
-static void sort(given_svd *svd, double least) {
+/* Checks U, S and V, and stacks them. Singular values below `least` become zero. */
+static void stack(given_svd *svd, double least) {
     const pages *u = &svd->u, *s = &svd->s, *v = &svd->v;
     size_t k = s->rows < s->cols ? s->rows : s->cols, page, i, j, others;
-    double *sigma;
+    double *to;
     if (k == 0 || u->cols < k || v->cols < k || u->count != s->count || v->count != s->count)
         refuse("igmd:badShape", "U and V need the pages of S, and a column for each of its singular values");
     count_nonzero(u);
     count_nonzero(v);
     others = count_nonzero(s);
-    sigma = (double *)mxCalloc(s->count * k * k + 1, sizeof(double));
-    svd->order = (size_t *)mxCalloc(s->count * k + 1, sizeof(size_t));
+    svd->stacked.length = s->count * k * (u->rows + 1 + v->rows);
+    svd->stacked.data = to = (double *)mxCalloc(2 * svd->stacked.length + 1, sizeof(double));
+    svd->stacked.type = IGMD_C64;
     for (page = 0; page < s->count; page++) {
-        size_t *order = svd->order + page * k;
         for (j = 0; j < k; j++) {
             double value = get(s, 0, page, j, j);
             others -= value > 0;
-            for (i = j; i > 0 && get(s, 0, page, order[i - 1], order[i - 1]) < value; i--) order[i] = order[i - 1];
-            order[i] = j;
-        }
-        for (j = 0; j < k; j++) {
-            double value = get(s, 0, page, order[j], order[j]);
-            sigma[(page * k + j) * k + j] = value < least ? 0 : value;
+            for (i = 0; i < 2 * u->rows; i++) *to++ = get(u, i % 2, page, i / 2, j);
+            for (i = 0; i < 2; i++) *to++ = i || value < least ? 0 : value;
+            for (i = 0; i < 2 * v->rows; i++) *to++ = get(v, i % 2, page, i / 2, j);
         }
     }
     if (others > 0) refuse("igmd:badInput", "S must be a diagonal matrix of real numbers that are not negative");
     svd->k = k;
-    svd->sigma.data = sigma;
-    svd->sigma.length = s->count * k * k;
-    svd->sigma.type = IGMD_F64;
     svd->tolerance = fmin(0.5, (double)(u->rows > v->rows ? u->rows : v->rows) * (s->is_single ? FLT_EPSILON : DBL_EPSILON));
 }
 
@@ -142,88 +137,69 @@ static given_svd read_svd(const mxArray *arguments[]) {
     return svd;
 }
 
-/* Real pages that the library is to fill. */
-static pages room(igmd_buffer *buffer, const given_svd *svd, size_t cols, int is_single) {
-    pages it = {NULL, {NULL, NULL}, 0, 0, 0, 0};
-    it.is_single = is_single;
-    it.rows = svd->k;
-    it.cols = cols;
-    buffer->length = svd->s.count * svd->k * cols;
-    buffer->data = it.parts[0] = mxCalloc(buffer->length + 1, sizeof(double));
-    buffer->type = is_single ? IGMD_F32 : IGMD_F64;
-    return it;
+/* Complex pages of so many `entries`, which the library is to fill. */
+static igmd_buffer room(const given_svd *svd, size_t entries, int is_single) {
+    igmd_buffer buffer = {NULL, 0, 0, 0, 0, 0};
+    buffer.length = svd->s.count * entries;
+    buffer.data = mxCalloc(2 * buffer.length + 1, sizeof(double));
+    buffer.type = is_single ? IGMD_C32 : IGMD_C64;
+    return buffer;
 }
 
-/* Decomposes the pages of `svd->sigma`. The first that fails is an error. */
+/* The first page that fails is an error. */
 static void run(const given_svd *svd, const char *options, const double *snr_db, const igmd_output *output, uint8_t *doubts) {
     igmd_report report;
     igmd_status status;
+    size_t rows[2];
+    rows[0] = svd->u.rows;
+    rows[1] = svd->v.rows;
     fesetenv(&callers_floats);
     make_plan(svd->k, svd->k, options);
-    status = igmd_run_with(plan, svd->s.count, &svd->sigma, snr_db, output, doubts, &report);
+    status = igmd_private_run_from_svd(plan, svd->s.count, rows, &svd->stacked, snr_db, output, doubts, &report);
     free_plan();
     if (status != IGMD_OK)
         mexErrMsgIdAndTxt(identifier(status), "cannot decompose page %.0f: %s", (double)report.first + 1, report.message);
     use_default_floats();
 }
 
-/* The first `cols` columns of a page of `to` become `scale` times the sorted `vectors` times `small`. */
-static void multiply(pages *to, size_t cols, const pages *vectors, const pages *small, double scale, const given_svd *svd, size_t page) {
-    const size_t *order = svd->order + page * svd->k;
-    size_t i, j, term;
-    int part;
-    for (part = 0; part < 2 && to->parts[part]; part++) {
-        for (j = 0; j < cols; j++) {
-            for (i = 0; i < to->rows; i++) {
-                double sum = 0;
-                for (term = 0; term < svd->k; term++) sum += get(vectors, part, page, i, order[term]) * get(small, 0, page, term, j);
-                set(to, part, page, i, j, scale * sum);
-            }
-        }
+/* Copies a page of `from`, which is rows × cols, into the corner of that of `to`. */
+static void copy_page(pages *to, size_t page, const igmd_buffer *from, size_t rows, size_t cols, double unit) {
+    size_t i, place = 2 * page * rows * cols;
+    for (i = 0; i < 2 * rows * cols; i++, place++) {
+        double x = from->type == IGMD_C32 ? ((float *)from->data)[place] : ((double *)from->data)[place];
+        if (to->parts[i % 2]) set(to, i % 2, page, i / 2 % rows, i / 2 / rows, unit * x);
     }
 }
 
-/* Q or P: `vectors` times `small` within each page's rank, and their own columns beyond it. */
-static void rotate(mxArray **result, const pages *vectors, const pages *small, const given_svd *svd, const uint32_t *rank) {
-    pages to = new_result(result, vectors, vectors->rows, vectors->cols, vectors->is_single, vectors->parts[1] != NULL);
-    size_t page, i, j;
+/* Q, R or P: a copy of the argument `like`, with the library's rows × k in its corner. */
+static void gmd_result(mxArray **result, const pages *like, const igmd_buffer *from, size_t rows, size_t k, int is_complex) {
+    pages to = new_result(result, like, like->rows, like->cols, like->is_single, is_complex);
+    size_t page;
     int part;
-    for (page = 0; page < svd->s.count; page++) {
-        multiply(&to, rank[page], vectors, small, 1, svd, page);
-        for (j = rank[page]; j < to.cols; j++) {
-            size_t from = j < svd->k ? svd->order[page * svd->k + j] : j;
-            for (part = 0; part < 2 && to.parts[part]; part++)
-                for (i = 0; i < to.rows; i++) set(&to, part, page, i, j, get(vectors, part, page, i, from));
-        }
-    }
+    for (part = 0; part <= is_complex && like->count > 0; part++)
+        memcpy(to.parts[part], like->parts[part], mxGetNumberOfElements(*result) * (to.is_single ? sizeof(float) : sizeof(double)));
+    for (page = 0; page < like->count; page++) copy_page(&to, page, from, rows, k, 1);
 }
 
 /* [Q, R, P] from U, S, V and perhaps tol. */
 static void gmd_of_svd(mxArray *results[], int inputs, const mxArray *arguments[]) {
     given_svd svd = read_svd(arguments);
     igmd_output output;
-    pages left, triangle, right, r;
     char options[80];
-    size_t page, i, j;
     double least;
     use_default_floats();
     least = inputs > 3 ? number(arguments[3]) : 0;
     if (!(least >= 0)) refuse("igmd:badInput", "tol must be a real number that is not negative");
-    sort(&svd, least);
+    stack(&svd, least);
     memset(&output, 0, sizeof output);
-    left = room(&output.q, &svd, svd.k, 0);
-    triangle = room(&output.r, &svd, svd.k, 0);
-    right = room(&output.s, &svd, svd.k, 0);
-    output.rank = (uint32_t *)mxCalloc(svd.s.count + 1, sizeof(uint32_t));
+    output.q = room(&svd, svd.u.rows * svd.k, 0);
+    output.r = room(&svd, svd.k * svd.k, 0);
+    output.s = room(&svd, svd.v.rows * svd.k, 0);
     sprintf(options, "method=paired rank_tol=%.17g", inputs > 3 ? 0 : svd.tolerance);
     run(&svd, options, NULL, &output, NULL);
-
-    rotate(&results[0], &svd.u, &left, &svd, output.rank);
-    r = new_result(&results[1], &svd.s, svd.s.rows, svd.s.cols, svd.s.is_single, 0);
-    for (page = 0; page < svd.s.count; page++)
-        for (j = 0; j < svd.k; j++)
-            for (i = 0; i <= j; i++) set(&r, 0, page, i, j, get(&triangle, 0, page, i, j));
-    rotate(&results[2], &svd.v, &right, &svd, output.rank);
+    gmd_result(&results[0], &svd.u, &output.q, svd.u.rows, svd.k, svd.u.parts[1] != NULL);
+    gmd_result(&results[1], &svd.s, &output.r, svd.k, svd.k, 0);
+    gmd_result(&results[2], &svd.v, &output.s, svd.v.rows, svd.k, svd.v.parts[1] != NULL);
     fesetenv(&callers_floats);
 }
 
@@ -231,7 +207,7 @@ static void gmd_of_svd(mxArray *results[], int inputs, const mxArray *arguments[
 static void ucd_of_svd(mxArray *results[], int inputs, const mxArray *arguments[]) {
     given_svd svd = read_svd(arguments);
     igmd_output output;
-    pages left, right, f, w, sinr;
+    pages f, w, sinr;
     char options[120];
     size_t page, count = svd.s.count;
     int is_doubtful = 0, is_single = svd.u.is_single || svd.s.is_single || svd.v.is_single;
@@ -244,7 +220,7 @@ static void ucd_of_svd(mxArray *results[], int inputs, const mxArray *arguments[
     waterfill = inputs > 5 ? number(arguments[5]) : 1;
     if (!(streams >= 1 && streams <= 2048 && streams == floor(streams) && alpha > 0 && !isnan(waterfill)))
         refuse("igmd:badInput", "L must be a whole number from 1 to 2048, alpha positive, and waterfill true or false");
-    sort(&svd, 0);
+    stack(&svd, 0);
 
     /* ucd.m's total power is L, or without water-filling the singular values that it uses. The library's is 1. */
     memset(&output, 0, sizeof output);
@@ -256,18 +232,18 @@ static void ucd_of_svd(mxArray *results[], int inputs, const mxArray *arguments[
         snr_db[page] = 10 * (log10(power[page]) - log10(alpha));
     }
     output.rank = NULL;
-    left = room(&output.q, &svd, (size_t)streams, is_single);
-    right = room(&output.s, &svd, (size_t)streams, is_single);
+    output.q = room(&svd, svd.u.rows * (size_t)streams, is_single);
+    output.s = room(&svd, svd.v.rows * (size_t)streams, is_single);
     output.sinr = (double *)mxCalloc(count * (size_t)streams + 1, sizeof(double));
     sprintf(options, "snr_db=0 streams=%.0f equal_power=%s rank_tol=%.17g", streams, waterfill ? "false" : "true", svd.tolerance);
     run(&svd, options, snr_db, &output, doubts);
 
-    f = new_result(&results[0], &svd.s, svd.v.rows, right.cols, svd.s.is_single || svd.v.is_single, svd.v.parts[1] != NULL);
-    w = new_result(&results[1], &svd.s, svd.u.rows, left.cols, svd.s.is_single || svd.u.is_single, svd.u.parts[1] != NULL);
+    f = new_result(&results[0], &svd.s, svd.v.rows, (size_t)streams, svd.s.is_single || svd.v.is_single, svd.v.parts[1] != NULL);
+    w = new_result(&results[1], &svd.s, svd.u.rows, (size_t)streams, svd.s.is_single || svd.u.is_single, svd.u.parts[1] != NULL);
     sinr = new_result(&results[2], &svd.s, 1, 1, 0, 0);
     for (page = 0; page < count; page++) {
-        multiply(&f, f.cols, &svd.v, &right, sqrt(power[page]), &svd, page);
-        multiply(&w, w.cols, &svd.u, &left, 1 / sqrt(power[page]), &svd, page);
+        copy_page(&f, page, &output.s, f.rows, f.cols, sqrt(power[page]));
+        copy_page(&w, page, &output.q, w.rows, w.cols, 1 / sqrt(power[page]));
         set(&sinr, 0, page, 0, 0, output.sinr[page * f.cols]);
         is_doubtful |= doubts[page] & IGMD_NOMINAL_SINR;
     }

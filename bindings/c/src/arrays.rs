@@ -182,36 +182,41 @@ impl Memory {
     pub unsafe fn output<'a>(
         &mut self,
         to: &igmd_output,
+        doubts: *mut u8,
         count: usize,
         streams: usize,
     ) -> Result<Output<'a>, Failure> {
         let mut output = Output::new();
-        let factors = [(&to.q, "Q"), (&to.r, "R"), (&to.s, "S")];
-        // SAFETY: that promise, and `claim`.
-        unsafe {
-            for ((buffer, name), add) in factors.into_iter().zip([Output::q, Output::r, Output::s])
-            {
-                output = self.buffer(buffer, name)?.into_iter().fold(output, add);
-            }
-            let all_streams = count.saturating_mul(streams);
-            output = self.wanted((to.sinr, all_streams), "sinr")?.fold(output, Output::sinr);
-            output = self.wanted((to.rank, count), "rank")?.fold(output, Output::rank);
-            output = self.wanted((to.sweeps, count), "sweeps")?.fold(output, Output::sweeps);
-            output =
-                self.wanted((to.overflows, count), "overflows")?.fold(output, Output::overflows);
-            Ok(self.wanted((to.status, count), "status")?.fold(output, Output::status))
+        macro_rules! add {
+            ($setter:ident, $wanted:expr) => {
+                // SAFETY: that promise, and `claim`.
+                if let Some(memory) = unsafe { $wanted }? {
+                    output = output.$setter(memory);
+                }
+            };
         }
+        add!(q, self.buffer(&to.q, "Q"));
+        add!(r, self.buffer(&to.r, "R"));
+        add!(s, self.buffer(&to.s, "S"));
+        add!(sinr, self.wanted(to.sinr, count.saturating_mul(streams), "sinr"));
+        add!(rank, self.wanted(to.rank, count, "rank"));
+        add!(sweeps, self.wanted(to.sweeps, count, "sweeps"));
+        add!(overflows, self.wanted(to.overflows, count, "overflows"));
+        add!(status, self.wanted(to.status, count, "status"));
+        add!(doubts, self.wanted(doubts, count, "doubts"));
+        Ok(output)
     }
 
-    /// Nothing if the pointer is null. Else it must have that many entries.
-    pub unsafe fn wanted<'a, T>(
+    /// Nothing if `data` is null. Else it must have that `length`.
+    unsafe fn wanted<'a, T>(
         &mut self,
-        array: (*mut T, usize),
+        data: *mut T,
+        length: usize,
         name: &'static str,
-    ) -> Result<std::option::IntoIter<&'a mut [T]>, Failure> {
-        let claimed = (!array.0.is_null()).then(|| self.claim(array, name)).transpose()?;
+    ) -> Result<Option<&'a mut [T]>, Failure> {
+        let claimed = (!data.is_null()).then(|| self.claim((data, length), name)).transpose()?;
         // SAFETY: that promise, and `claim`.
-        Ok(claimed.map(|entries| unsafe { &mut *entries }).into_iter())
+        Ok(claimed.map(|entries| unsafe { &mut *entries }))
     }
 
     unsafe fn buffer<'a>(

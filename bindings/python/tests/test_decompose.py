@@ -315,6 +315,14 @@ def test_a_given_svd_full_or_thin(channels, shape, full_matrices, dtype):
     assert [x.shape for x in result] == [x.shape for x in igmd.gmd(h)] and result.S.dtype == h.dtype
 
 
+@pytest.mark.parametrize(("u", "s", "vh", "expected"), [("f", "f", "F", "ffF"), ("D", "f", "f", "Dff"), ("F", "d", "e", "Ddd")])
+def test_a_given_svd_may_mix_types_and_need_not_be_orthonormal(u, s, vh, expected):
+    parts = np.array([[1, 2], [3, 5], [0, 1]], u), np.array([1, 4], s), np.array([[2, 0], [1, 1]], vh)
+    q, r, v = igmd.gmd_from_svd(*parts)
+    assert q.dtype.char + r.dtype.char + v.dtype.char == expected
+    assert np.allclose(q @ r @ v.conj().T, parts[0] * parts[1] @ parts[2], atol=1e-5) and np.allclose(r.diagonal(), 2)
+
+
 def test_a_given_svd_is_paired_unless_told_otherwise(channels):
     h = channels(8, 8)
     svd = np.linalg.svd(h)

@@ -58,7 +58,7 @@ impl Plan {
         Ok(plan(backend, (rows, cols), method.into())?)
     }
 
-    /// Uses at most `threads`, the caller's included, and at most four for each core. They live no longer than a run.
+    /// Uses at most `threads`, the caller's included, and no more than four or the number of cores. They live no longer than a run.
     ///
     /// The default, and 0, mean one for each half millisecond of work, and at most one for each core.
     /// So a short run stays on the caller's thread.

@@ -83,7 +83,7 @@ impl Plan {
         let doubter =
             output.doubts.is_some().then(|| Doubter::new(self, channels, output.format()));
         let doubter = doubter.transpose()?;
-        self.deal(count, output, &|range, mut output| {
+        self.deal(count, self.layout, output, &|range, mut output| {
             let group = Job { range, ..job.clone() };
             let results = self.decompose(group, Mode::Write(&mut output, reads_factors))?;
             if let Some((doubter, doubts)) = doubter.as_ref().zip(output.doubts) {

@@ -7,6 +7,8 @@ use std::sync::{LazyLock, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use igmd_simd::plumbing::Layout;
+
 use crate::error::Error;
 use crate::output::Output;
 use crate::plan::Plan;
@@ -24,7 +26,7 @@ static CORES: LazyLock<usize> =
 
 /// As many of the `requested` threads as are of any use. Each takes address space for its stack and its heap.
 pub fn useful_threads(requested: usize) -> usize {
-    if requested > 1 { requested.min(4 * *CORES) } else { requested }
+    if requested > 1 { requested.min((*CORES).max(4)) } else { requested }
 }
 
 /// Decomposes these matrices into the room for them.
@@ -38,14 +40,15 @@ struct Queue<'a> {
 }
 
 impl Plan {
-    /// Gives `work` each group of `count` matrices, until it fails.
+    /// Gives `work` each group of `count` matrices, whose `output` has this `layout`, until it fails.
     pub(crate) fn deal(
         &self,
         count: usize,
+        layout: Layout,
         mut output: Output<'_>,
         work: Work<'_>,
     ) -> Result<(), Error> {
-        let (layout, size, mut done) = (self.layout, self.group_size(), 0);
+        let (size, mut done) = (self.group_size(), 0);
         let mut threads = useful_threads(self.threads.map_or(1, NonZero::get));
         if self.threads.is_none() && count > size {
             let products = layout.rows * layout.cols * layout.rows.min(layout.cols);
@@ -66,7 +69,9 @@ impl Plan {
                 let range = first..count.min(first + size);
                 work(range.clone(), output.part(range, layout))
             }),
-            threads => self.share(threads, done..count, output.part(done..count, layout), work),
+            threads => {
+                self.share(threads, done..count, layout, output.part(done..count, layout), work)
+            }
         }
     }
 
@@ -75,10 +80,11 @@ impl Plan {
         &self,
         threads: usize,
         matrices: Range<usize>,
+        layout: Layout,
         mut output: Output<'_>,
         work: Work<'_>,
     ) -> Result<(), Error> {
-        let (layout, size, start) = (self.layout, self.group_size(), matrices.start);
+        let (size, start) = (self.group_size(), matrices.start);
         let shared = [0, 1, 2].map(|it| Shared::take(&mut output.factors[it], layout.shapes()[it]));
         let queue = Mutex::new(Queue { rest: matrices, output, failure: None });
         let next = || {

@@ -75,8 +75,7 @@ def _overlaps_itself(array: NDArray[Any]) -> bool:
 
 
 def as_svd(U: ArrayLike, s: ArrayLike, Vh: ArrayLike) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
-    """The thin U, diag(s) and the thin V. The middle one has max(N, M) rows, so that it has the rank
-    tolerance of H. It holds NaN where any of the three does."""
+    """The thin U, s as a row, and the thin V."""
     u, values, vh = as_numbers(U, "U"), as_numbers(s, "s"), as_numbers(Vh, "Vh")
     k = values.shape[-1] if values.ndim else 0
     is_stacked_alike = u.ndim == vh.ndim == values.ndim + 1 and u.shape[:-2] == vh.shape[:-2] == values.shape[:-1]
@@ -87,13 +86,7 @@ def as_svd(U: ArrayLike, s: ArrayLike, Vh: ArrayLike) -> tuple[NDArray[Any], NDA
         )
     if np.any(values.imag != 0) or np.any(values.real < 0):
         raise ValueError("s must hold real numbers that are not negative")
-    u, v = u[..., :k], vh[..., :k, :].conj().swapaxes(-1, -2)
-    sigma = np.zeros((*values.shape[:-1], max(u.shape[-2], v.shape[-2]), k), values.real.dtype)
-    sigma[..., range(k), range(k)] = values.real
-    is_finite = (np.isfinite(u).all(axis=(-2, -1)) & np.isfinite(v).all(axis=(-2, -1)))[..., None, None]
-    if not is_finite.all():
-        u, sigma, v = np.where(is_finite, u, 0), np.where(is_finite, sigma, np.nan), np.where(is_finite, v, 0)
-    return u, sigma, v
+    return u[..., :k], values.real[..., None, :], vh[..., :k, :].conj().swapaxes(-1, -2)
 
 
 def as_numbers(given: ArrayLike, name: str) -> NDArray[Any]:

@@ -173,10 +173,23 @@ def gmd_from_svd(
     texts = dict(as_texts(locals()))
     if texts.get("method", "auto") == "auto" and texts.keys().isdisjoint(("init", "omega", "sweeps", "tol")):
         texts["method"] = "paired"
-    u, sigma, v = _native.with_default_floats(lambda: as_svd(U, s, Vh))
-    (left, R, right), _, *counts = _decompose(sigma, list(texts.items()), strict)
-    Q, S = _native.with_default_floats(lambda: (u @ left[..., : u.shape[-1], :], v @ right))
+    u, values, v = _native.with_default_floats(lambda: as_svd(U, s, Vh))
+    texts["backend"], real = ("f32", "f") if values.dtype == np.float32 else ("f64", "d")
+    types = [np.promote_types(real, x.dtype if x.dtype.char in "fdFD" else "f") for x in (u, values, v)]
+    stacked = _native.with_default_floats(lambda: _stacked([u, values, v], np.result_type(*types)))
+    factors, _, *counts = _decompose(stacked, list(texts.items()), strict, svd_rows=(u.shape[-2], v.shape[-2]))
+    Q, R, S = _native.with_default_floats(lambda: [_as_type(x, to) for x, to in zip(factors, types, strict=True)])
     return Gmd(Q, R, S, *counts)
+
+
+def _stacked(parts: list[NDArray[Any]], widest: np.dtype[Any]) -> NDArray[Any]:
+    """Parts of one type keep it, so that its rounding errors are allowed for."""
+    is_alike = len({part.dtype for part in parts}) == 1
+    return np.concatenate(parts if is_alike else [part.astype(widest) for part in parts], axis=-2)
+
+
+def _as_type(factor: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
+    return np.ascontiguousarray(factor if dtype.kind == "c" else factor.real, dtype)
 
 
 def ucd(
@@ -254,14 +267,15 @@ def _decompose(
     strict: bool,
     snr_db: float | NDArray[Any] | None = None,
     out: Out | None = None,
+    svd_rows: tuple[int, int] | None = None,
 ) -> tuple[list[NDArray[Any]], Any, Any, Any, Any, Any]:
     if out is None:
-        arrays, findings = _native.decompose(h, texts, snr_db, None)
+        arrays, findings = _native.decompose(h, texts, snr_db, None, svd_rows)
     else:
         is_ucd = "snr_db" in dict(texts)
         given = as_out(out, "F, W and R" if is_ucd else "Q, R and S", h)
         given = given[1:] + given[:1] if is_ucd else given
-        arrays, findings = _native.decompose(h, texts, snr_db, given)
+        arrays, findings = _native.decompose(h, texts, snr_db, given, svd_rows)
         for place, lent in enumerate(given):
             if lent:
                 if arrays[0][place] is not None:

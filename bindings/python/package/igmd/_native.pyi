@@ -13,7 +13,11 @@ __all__ = ["__version__", "decompose", "study", "with_default_floats"]
 __version__: str
 
 def decompose(
-    h: NDArray[Any], texts: _Texts, snr_db: float | NDArray[Any] | None, out: _Out | None
+    h: NDArray[Any],
+    texts: _Texts,
+    snr_db: float | NDArray[Any] | None,
+    out: _Out | None,
+    svd_rows: tuple[int, int] | None,
 ) -> tuple[_Arrays, tuple[_Finding | None, list[_Finding], int] | None]: ...
 def study(
     name: str, h: NDArray[Any], texts: _Texts, warn: Callable[[str], None], show: Callable[[str, float], None]

@@ -177,8 +177,8 @@ def gmd_from_svd(
     texts["backend"], real = ("f32", "f") if values.dtype == np.float32 else ("f64", "d")
     types = [np.promote_types(real, x.dtype if x.dtype.char in "fdFD" else "f") for x in (u, values, v)]
     stacked = _native.with_default_floats(lambda: _stacked([u, values, v], np.result_type(*types)))
-    factors, _, *counts = _decompose(stacked, list(texts.items()), strict, svd_rows=(u.shape[-2], v.shape[-2]))
-    Q, R, S = _native.with_default_floats(lambda: [_as_type(x, to) for x, to in zip(factors, types, strict=True)])
+    arrays, _, *counts = _decompose(stacked, list(texts.items()), strict, svd_rows=(u.shape[-2], v.shape[-2]))
+    Q, R, S = _native.with_default_floats(lambda: [_as_type(x, to) for x, to in zip(arrays, types, strict=True)])
     return Gmd(Q, R, S, *counts)
 
 

@@ -11,9 +11,6 @@ use crate::pipeline::recipe::{Recipe, Schedule};
 use crate::rtl::{self, Fields};
 use crate::{Batch, Cordic};
 
-/// The test vectors that the testbench reads.
-const VECTORS: [&str; 5] = ["h.hex", "q.hex", "r.hex", "s.hex", "matrices.hex"];
-
 /// A hardware core in Verilog, from [`Batch::rtl`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -67,8 +64,13 @@ impl Batch {
     pub fn rtl(&mut self) -> Result<Rtl, Error> {
         let nodes = self.pipeline.record()?;
         let corners = self.corners(&nodes)?;
-        let mut rtl = rtl::write(self.cordic, nodes, self.fields(corners.records.len()));
-        rtl.files.extend(self.vectors().into_iter().filter(|file| VECTORS.contains(&file.0)));
+        let mut rtl = rtl::write(
+            self.cordic,
+            &self.pipeline.unit.tables,
+            nodes,
+            self.fields(corners.records.len()),
+        );
+        rtl.files.extend(self.inputs_and_results());
         rtl.files.push(corners.inputs_and_outputs());
         Ok(rtl)
     }

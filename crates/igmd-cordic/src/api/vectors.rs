@@ -94,25 +94,38 @@ impl Batch {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn vectors(&mut self) -> Vec<(&'static str, String)> {
-        let mut files = Files::new(self.cordic);
-        let entries = self.records.len() * self.shape.0 * self.shape.1;
-        files.h.push_words(self.input[..entries].iter().copied());
-        (0..self.records.len()).for_each(|index| self.record(index, &mut files));
+        let files = self.files(true);
         let (stages, files) = (files.stages.count / 2, files.into_list());
         let manifest = ("manifest.json", self.manifest(&files, stages));
         files.into_iter().map(Hex::into_file).chain([manifest]).collect()
     }
 
-    fn record(&mut self, index: usize, files: &mut Files) {
+    /// Those of the [`vectors`](Self::vectors) that a core's testbench needs.
+    pub(super) fn inputs_and_results(&mut self) -> [(&'static str, String); 5] {
+        let Files { h, matrices, factors: [q, r, s], .. } = self.files(false);
+        [h, matrices, q, r, s].map(Hex::into_file)
+    }
+
+    /// The starts and the stages are left out unless they are to be `traced`.
+    fn files(&mut self, traced: bool) -> Files {
+        let mut files = Files::new(self.cordic);
+        let entries = self.records.len() * self.shape.0 * self.shape.1;
+        files.h.push_words(self.input[..entries].iter().copied());
+        (0..self.records.len()).for_each(|index| self.record(index, traced, &mut files));
+        files
+    }
+
+    fn record(&mut self, index: usize, traced: bool, files: &mut Files) {
         let (cordic, mut stages, mut mean) = (self.cordic, 0, 0);
         self.run_group(index..index + 1, &mut |event, urv| match event {
             Event::Mean(found) => mean = found.word(cordic, 0).into(),
-            Event::Sweeps(0) => {
+            Event::Sweeps(0) if traced => {
                 (0..3).for_each(|factor| {
                     files.start[factor].push_words(urv.words(factor, cordic, 0))
                 });
             }
             Event::Sweeps(_) => {}
+            Event::Stage { .. } if !traced => stages += 1,
             Event::Stage { turns, overflows } => {
                 stages += 1;
                 files.stages.push([turns.k as i64, overflows as i64]);

@@ -3,7 +3,7 @@
 //! The hardware is a small processor, which is written by hand in `verilog/`. What a design decides
 //! stands there as `@name@`, and is filled in here.
 
-mod datapath;
+mod circuit;
 mod listing;
 mod program;
 
@@ -11,8 +11,9 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
 
-use self::datapath::Datapath;
+use self::circuit::Circuit;
 use self::program::Program;
+use crate::arithmetic::tables::Tables;
 use crate::arithmetic::tape::Node;
 use crate::{Cordic, Rtl};
 
@@ -34,9 +35,9 @@ const CORE: [&str; 11] = [
 ];
 
 /// The core, its testbench and its page. `fields` has what the operations do not tell.
-pub(crate) fn write(cordic: Cordic, nodes: Vec<Node>, mut fields: Fields) -> Rtl {
-    let datapath = Datapath::new(cordic, &nodes);
-    let program = Program::new(nodes, datapath.delay());
+pub(crate) fn write(cordic: Cordic, tables: &Tables, nodes: Vec<Node>, mut fields: Fields) -> Rtl {
+    let circuit = Circuit::new(cordic, tables, &nodes);
+    let program = Program::new(nodes, circuit.delay());
     let (cycles_per_matrix, latency) = (program.cycles(), program.latency());
     fields.extend([
         ("backend", format!("{cordic}")),
@@ -49,8 +50,8 @@ pub(crate) fn write(cordic: Cordic, nodes: Vec<Node>, mut fields: Fields) -> Rtl
         ("cycles", format!("{cycles_per_matrix}")),
         ("latency", format!("{latency}")),
     ]);
-    fields.extend(datapath.fields());
-    fields.extend(listing::fields(&program, datapath.value_bits));
+    fields.extend(circuit.fields());
+    fields.extend(listing::fields(&program, circuit.value_bits));
     let fill = |template: &str| {
         let put =
             |text: String, (name, value): &(_, String)| text.replace(&format!("@{name}@"), value);

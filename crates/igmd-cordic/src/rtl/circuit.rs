@@ -15,9 +15,9 @@ use crate::arithmetic::tape::{Node, Op};
 /// The cycles from reading an operand to reading the result, apart from the steps: see `core.v`.
 const OTHER_CYCLES: usize = 8;
 
-pub(super) struct Datapath {
+pub(super) struct Circuit<'a> {
     cordic: Cordic,
-    tables: Tables,
+    tables: &'a Tables,
     ops: BTreeSet<Op>,
     /// V, which holds a register, an angle, and the sum of all logarithms.
     pub value_bits: u32,
@@ -31,13 +31,13 @@ struct Step {
     logarithm: i64,
 }
 
-impl Datapath {
-    pub fn new(cordic: Cordic, nodes: &[Node]) -> Self {
+impl<'a> Circuit<'a> {
+    pub fn new(cordic: Cordic, tables: &'a Tables, nodes: &[Node]) -> Self {
         let logarithms = nodes.iter().filter(|node| node.op == Op::Log).count();
         let sum_bits = cordic.point() + 1 + bits_for(logarithms * (cordic.word as usize - 1));
         Self {
             cordic,
-            tables: Tables::new(cordic),
+            tables,
             ops: nodes.iter().map(|node| node.op).collect(),
             value_bits: sum_bits.max(cordic.register_bits()).max(cordic.angle_bits()),
         }

@@ -5,8 +5,8 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use crate::bytes::fill;
-use crate::error::{Error, Result};
-use crate::formats::{Format, SIGNATURE_BYTES};
+use crate::error::{Error, Result, fail};
+use crate::formats::{Format, SIGNATURE_BYTES, TOUCHSTONE};
 use crate::limits::check_bytes;
 
 pub(crate) fn is_stdin(path: &Path) -> bool {
@@ -20,6 +20,14 @@ pub(crate) fn label(path: &Path) -> String {
 pub(crate) fn load(path: &Path) -> Result<Vec<u8>> {
     if is_stdin(path) {
         return load_from(io::stdin().lock(), 0);
+    }
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    if extension
+        .strip_prefix('s')
+        .and_then(|it| it.strip_suffix('p')?.parse::<u32>().ok())
+        .is_some()
+    {
+        fail!(Unsupported, "this is {TOUCHSTONE}");
     }
     let file = File::open(path).map_err(unreadable)?;
     let size = file.metadata().map_err(unreadable)?.len();

@@ -17,6 +17,8 @@ use crate::node::Document;
 
 /// How much of a file's start [`Format::detect`] looks at.
 pub(crate) const SIGNATURE_BYTES: usize = MAX_USER_BLOCK + hdf5::MAGIC.len();
+pub(crate) const TOUCHSTONE: &str = "a Touchstone file, whose rows start with a frequency; read it with \
+    scikit-rf or MATLAB's sparameters, and save the matrices as .npy or .mat";
 /// How much of it must look like text.
 const TEXT_SAMPLE_BYTES: usize = 4096;
 

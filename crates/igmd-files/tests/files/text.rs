@@ -198,6 +198,19 @@ fn nothing_doubtful_is_read_silently() {
 }
 
 #[test]
+fn a_touchstone_file_is_known_by_its_name_too() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["a.s2p", "a.S12P"] {
+        std::fs::write(folder.path().join(name), "#\n1 0.1 0\n2 0.2 0").unwrap();
+        assert_fails(
+            igmd_files::read(&folder.path().join(name), &auto()),
+            Unsupported,
+            "Touchstone",
+        );
+    }
+}
+
+#[test]
 fn possible_misreadings_get_hints() {
     for (text, phrase) in [
         ("n,a\n1,0.5\n2,0.7", "index"),

@@ -1,6 +1,7 @@
 //! Drops comments and empty rows.
 
 use crate::error::{Result, fail};
+use crate::formats::TOUCHSTONE;
 use crate::limits::MAX_TEXT_CELLS;
 
 /// Lines that mark a format whose numbers are not laid out as the matrix is.
@@ -29,11 +30,7 @@ pub(super) fn significant(text: &str) -> Result<Vec<Line<'_>>> {
             fail!(Unsupported, "this is {what}");
         }
         if is_touchstone_options(line) {
-            fail!(
-                Unsupported,
-                "this is a Touchstone file, whose rows start with a frequency; read it with scikit-rf \
-                 or MATLAB's sparameters, and save the matrices as .npy or .mat"
-            );
+            fail!(Unsupported, "this is {TOUCHSTONE}");
         }
         let text = without_comment(line);
         if text.contains(|c: char| !c.is_whitespace() && !",;\"".contains(c)) {

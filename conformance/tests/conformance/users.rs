@@ -145,7 +145,7 @@ fn a_user_near_underflow_keeps_its_bound_or_is_out_of_range() {
         far_user_limit::<F32>(1000),
     ];
     for (limit, expected) in
-        limits.into_iter().zip([80..100, 100..125, 110..140, 340..375, 770..800])
+        limits.into_iter().zip([80..100, 112..135, 110..140, 340..375, 810..840])
     {
         assert!(expected.contains(&limit), "{limits:?}");
     }

@@ -35,7 +35,7 @@ pub(super) fn scaling(
         // f16 needs room above H for loud noise.
         Method::Mmse(_) => usual.min(2),
         // This leaves the most room below the strongest user.
-        _ if options.users.is_some() && !format.has_subnormals => highest_top(format, rows * cols),
+        _ if options.users.is_some() => highest_top(format, rows * cols).max(usual),
         _ => usual,
     };
     Ok(Scaling { top, keeps_extremes: options.keeps_extremes })

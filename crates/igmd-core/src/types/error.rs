@@ -124,7 +124,7 @@ impl fmt::Display for Error {
             Self::OutOfRange => {
                 write!(
                     f,
-                    "R overflows or underflows the number format; scale the matrix first, or each user's rows"
+                    "R overflows or underflows the number format; scale the matrix first (with users, each one's rows)"
                 )
             }
             Self::RankDeficient => write!(

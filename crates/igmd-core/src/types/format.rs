@@ -140,9 +140,12 @@ impl Format {
 
     /// The base-2 logarithm of the smallest number beside which an underflow is an error of a few ε.
     pub(crate) const fn smallest_precise_exponent(self) -> i32 {
+        // A short range promises no more than its weakest stream.
+        let (epsilon, weakest) = (self.epsilon_exponent(), self.smallest_ratio_exponent());
+        let promised = if epsilon < weakest { weakest } else { epsilon };
         match self.has_subnormals {
-            true => self.min_exponent - 2,
-            false => self.min_exponent - self.epsilon_exponent() - 1,
+            true => self.min_exponent + epsilon - promised - 2,
+            false => self.min_exponent - promised - 1,
         }
     }
 

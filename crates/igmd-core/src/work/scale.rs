@@ -49,9 +49,14 @@ pub(crate) fn top_for(format: Format, rows: usize, cols: usize) -> Result<i32, E
     if weakest < format.smallest_norm_exponent() { Err(Error::TooLarge) } else { Ok(top) }
 }
 
-/// The highest top at which the norm of so many entries is in range.
+/// The highest top at which the norm of so many entries is in range, and which the smallest number can reach.
 pub(crate) fn highest_top(format: Format, entries: usize) -> i32 {
-    format.max_exponent.min(15) - 2 - (log2(entries) + 1) / 2
+    let for_norm = format.max_exponent.min(15) - 2 - (log2(entries) + 1) / 2;
+    let subnormals = if format.has_subnormals { format.bits() as i32 - 1 } else { 0 };
+    for_norm.min(
+        (format.min_exponent + format.max_exponent - subnormals)
+            .saturating_add(format.max_exponent),
+    )
 }
 
 /// Scales `entries`. Lanes that hold NaN or infinity become zero.

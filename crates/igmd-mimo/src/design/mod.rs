@@ -201,10 +201,12 @@ impl Requirement {
     }
 
     fn method(&self, iteration: Option<&(Init, Omega, usize)>) -> Method {
-        let Some((init, omega, sweeps)) = iteration.cloned() else {
-            return self.streams.into_iter().fold(Exact::auto(), Exact::streams).into();
+        let method: Method = match iteration.cloned() {
+            Some((init, omega, sweeps)) => {
+                Igmd::new(init, omega).sweeps(sweeps).kernel(Kernel::Fused).into()
+            }
+            None => Exact::auto().into(),
         };
-        let igmd = Igmd::new(init, omega).sweeps(sweeps).kernel(Kernel::Fused);
-        self.streams.into_iter().fold(igmd, Igmd::streams).into()
+        if let Some(streams) = self.streams { method.streams(streams) } else { method }
     }
 }

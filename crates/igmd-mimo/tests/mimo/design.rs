@@ -29,44 +29,6 @@ fn the_same_designs_on_any_threads() {
     }
 }
 
-/// The truth is from a long run of the plain simulation, which adds its noise at the antennas.
-#[test]
-fn the_interval_holds_the_loss() {
-    let (mut truths, mut seen, mut held) = (Vec::new(), 0, 0);
-    let truth = |name: &str| {
-        let channels = Fading::rayleigh(3, 2, 60_000).unwrap().seed(99);
-        let snr: Vec<f64> = (50..60).map(|step| 0.5 * f64::from(step)).collect();
-        let simulation = Simulation::new(Qam::new(256).unwrap(), &snr);
-        let scheme = [Scheme::new(Exact::auto(), Transceiver::Thp)];
-        let curves =
-            simulation.run_on(&name.parse().unwrap(), &channels, &scheme, &|_| ()).unwrap();
-        let excess: Vec<f64> =
-            curves[0].points.iter().map(|point| (point.ber() / 0.01).ln()).collect();
-        let after = excess.iter().position(|&excess| excess < 0.0).unwrap();
-        snr[after] + 0.5 * excess[after] / (excess[after - 1] - excess[after])
-    };
-    let exact = truth("f64");
-    for designs in (1..9).map(search) {
-        let floats = designs
-            .candidates
-            .iter()
-            .filter(|it| it.family == Family::Float && it.iteration.is_none());
-        for candidate in floats.filter(|it| (0.1..0.8).contains(&it.loss_db)) {
-            let name = candidate.backend.to_string();
-            if truths.iter().all(|(known, _)| *known != name) {
-                truths.push((name.clone(), truth(&name) - exact));
-            }
-            let loss = truths.iter().find(|(known, _)| *known == name).unwrap().1;
-            assert!(candidate.loss_ci_db < 0.2, "{candidate:?}");
-            (seen, held) = (
-                seen + 1,
-                held + usize::from((candidate.loss_db - loss).abs() <= candidate.loss_ci_db),
-            );
-        }
-    }
-    assert!(seen >= 8 && 5 * held >= 4 * seen, "{held} of {seen}: {truths:?}");
-}
-
 #[test]
 fn a_coded_design_has_the_loss_that_a_longer_simulation_shows() {
     let (qam, channels) = (Qam::new(256).unwrap(), Fading::rayleigh(3, 2, 600).unwrap());

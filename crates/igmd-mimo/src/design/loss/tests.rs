@@ -1,7 +1,7 @@
 //! How often the interval holds the loss that a long run shows.
 
 use super::*;
-use crate::{Fading, Qam};
+use crate::{Fading, Qam, Simulation};
 
 const SEEDS: u64 = 40;
 
@@ -39,6 +39,43 @@ fn the_interval_allows_for_rare_failures() {
     let requirement = Requirement::new(Qam::new(4).unwrap()).target_ber(0.005).max_loss(1.0);
     let (held, width) = coverage(&requirement, "cordic:8", 3, 1500);
     assert!(held >= 38 && width < 4.0);
+}
+
+/// The truth is from a long run of the plain simulation, which adds its noise at the antennas.
+#[test]
+fn the_interval_holds_the_loss() {
+    let (qam, backends) =
+        (Qam::new(256).unwrap(), ["f64", "e7m6", "e7m7"].map(|it| it.parse().unwrap()));
+    let channels = |count, seed| Fading::rayleigh(3, 2, count).unwrap().seed(seed);
+    let snr: Vec<f64> = (50..60).map(|step| 0.5 * f64::from(step)).collect();
+    let truths = backends.each_ref().map(|backend| {
+        let scheme = [Scheme::new(Method::default(), Transceiver::Thp)];
+        let curves = Simulation::new(qam, &snr)
+            .run_on(backend, &channels(60_000, 99), &scheme, &|_| ())
+            .unwrap();
+        let excess: Vec<f64> =
+            curves[0].points.iter().map(|point| (point.ber() / 0.01).ln()).collect();
+        let after = excess.iter().position(|&excess| excess < 0.0).unwrap();
+        snr[after] + 0.5 * excess[after] / (excess[after - 1] - excess[after])
+    });
+    let (requirement, mut seen, mut held) =
+        (Requirement::new(qam).target_ber(0.01).max_loss(0.3), 0, 0);
+    for seed in (1..9).map(|run| 2 * run) {
+        let channels = channels(600, seed);
+        let trial = Trial::new(&requirement, &channels, seed, &|_| ()).unwrap();
+        for (backend, truth) in backends.iter().zip(truths).skip(1) {
+            let [loss, half_width] =
+                trial.loss(backend, &trial.count(backend, &Method::default()).unwrap());
+            if (0.1..0.8).contains(&loss) {
+                assert!(half_width < 0.2, "{backend}: {loss} ± {half_width}");
+                (seen, held) = (
+                    seen + 1,
+                    held + usize::from((loss - (truth - truths[0])).abs() <= half_width),
+                );
+            }
+        }
+    }
+    assert!(seen >= 8 && 5 * held >= 4 * seen, "{held} of {seen}: {truths:?}");
 }
 
 mod soak {

@@ -56,10 +56,12 @@ impl Folder {
 
     /// Of those `names` that the folder holds, and this run has not added.
     pub fn warn_of_leftovers(&self, names: impl IntoIterator<Item: AsRef<Path>>) {
-        for path in names.into_iter().map(|name| self.path.join(name)) {
-            if path.exists() && self.files.iter().all(|file| file.0 != path) {
-                console::warn(format_args!("{} is left from an earlier run", path.display()));
-            }
+        let is_left =
+            |path: &PathBuf| path.exists() && self.files.iter().all(|file| file.0 != *path);
+        let left = names.into_iter().map(|name| self.path.join(name)).filter(is_left);
+        if let Some(list) = left.map(|path| path.display().to_string()).reduce(|x, y| x + ", " + &y)
+        {
+            console::warn(format_args!("left from an earlier run: {list}"));
         }
     }
 

@@ -1,5 +1,7 @@
 //! What several studies tell a user whose results say little.
 
+use std::f64::consts::LOG10_2;
+
 use igmd_engine::Backend;
 use igmd_engine::front::{Named, Options};
 use igmd_study::Channels;
@@ -7,22 +9,23 @@ use igmd_study::Channels;
 use crate::Source;
 use crate::schemes::{Basis, SchemeName};
 use crate::strength::typical_streams;
-use crate::table::{STREAMS, USERS};
+use crate::table::{BACKEND, STREAMS, USERS};
 
+/// The singular values in use. A UCD can spread more streams over those.
 pub fn streams_sent(source: &Source, options: &Options) -> usize {
-    options.get(&STREAMS).unwrap_or(source.shape().0.min(source.shape().1))
+    options.get(&STREAMS).unwrap_or(usize::MAX).min(source.shape().0).min(source.shape().1)
 }
 
 /// The most streams that a typical channel can share its power between, and still have each at or above the
 /// noise. Weaker streams drag σ̄ down, and with it every stream of the GMD.
-pub fn streams_above_noise(source: &Source, snr_db: f64) -> usize {
+fn streams_above_noise(source: &Source, snr_db: f64) -> usize {
     typical_streams(source, |streams| 10.0 * (streams as f64).log10() - snr_db)
 }
 
 /// A tenth of the power that the last of the streams sent would have in a Rayleigh channel, in dB.
 pub fn unusually_weak_db(source: &Source, options: &Options) -> f64 {
     let (longer, sent) = (source.shape().0.max(source.shape().1), streams_sent(source, options));
-    let last = (longer as f64).sqrt() - (sent.min(longer) as f64 - 1.0).sqrt();
+    let last = (longer as f64).sqrt() - (sent as f64 - 1.0).sqrt();
     source.power_db() + 20.0 * last.log10() - 10.0
 }
 
@@ -43,15 +46,17 @@ pub fn weak_streams(
 ) -> Vec<String> {
     let sent = streams_sent(source, options);
     let strong = streams_above_noise(source, snr_db);
-    let warning = |can_drop: bool| {
-        let alike = schemes
-            .iter()
-            .filter(|it| can_drop == (it.basis != Basis::Triangle && !options.has(&USERS)));
-        let names: Vec<_> = alike.map(Named::name).collect();
+    let warning = |drops: bool| {
+        let names: Vec<_> =
+            schemes.iter().filter(|&&it| drops == can_drop(it, options)).map(Named::name).collect();
+        let has_cordic = options.list(&BACKEND).iter().any(|it| it.float_format().is_none());
         let fewer = match strong {
             0 => String::new(),
-            _ if can_drop => format!("`streams` {strong} or fewer, or "),
-            _ => "fewer receive antennas, since each carries a stream, or ".into(),
+            _ if !drops => "fewer receive antennas, since each carries a stream, or ".into(),
+            _ if has_cordic => {
+                format!("`streams` {strong} (in CORDIC, with the iteration from the SVD), or ")
+            }
+            _ => format!("`streams` {strong}, or "),
         };
         (strong < sent && !names.is_empty()).then(|| {
             format!(
@@ -64,15 +69,15 @@ pub fn weak_streams(
     [true, false].into_iter().filter_map(warning).collect()
 }
 
-/// Whether it is CORDIC with one exponent for all matrices.
-pub fn has_fixed_exponent(backend: &Backend) -> bool {
-    backend.to_string().contains(":exponent=")
+/// Whether it takes `streams`.
+pub fn can_drop(scheme: SchemeName, options: &Options) -> bool {
+    scheme.basis != Basis::Triangle && !options.has(&USERS)
 }
 
-/// The likely reason why `backend` lost streams.
-pub fn why_lost(backend: &Backend) -> &'static str {
-    match has_fixed_exponent(backend) {
-        true => "the fixed exponent does not suit the scale of the channel",
-        false => "the rank is too low for the number of streams",
-    }
+/// Whether it is CORDIC with one exponent for all matrices, and that is far from the norm of these.
+pub fn misses_the_scale(backend: &Backend, source: &Source) -> bool {
+    let (name, (rows, cols)) = (backend.to_string(), source.shape());
+    let exponent = name.split(':').find_map(|it| it.strip_prefix("exponent=")?.parse::<f64>().ok());
+    let norm_db = source.power_db() + 10.0 * ((rows * cols) as f64).log10();
+    exponent.is_some_and(|it| (20.0 * LOG10_2 * it - norm_db).abs() > 20.0)
 }

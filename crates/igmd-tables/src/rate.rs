@@ -6,7 +6,7 @@ use igmd_engine::front::{Named, Options};
 use igmd_mimo::Scheme;
 use igmd_study::Channels;
 
-use crate::advice::{is_ill_conditioned, streams_above_noise, weak_streams, why_lost};
+use crate::advice::{is_ill_conditioned, misses_the_scale, weak_streams};
 use crate::iterations::has;
 use crate::lists::{distinct, rising};
 use crate::schemes::{Basis, SchemeName, Variant};
@@ -97,12 +97,21 @@ impl<'a> Study<'a> {
                     weakest: rates.weakest_bits_per_use,
                 };
                 if rates.failed > 0 {
+                    let cause = match variant.scheme.basis {
+                        _ if misses_the_scale(&backend, source) => {
+                            "The exponent is far from the scale of the channels"
+                        }
+                        Basis::Ucd if !self.options.has(&USERS) => {
+                            "The SNR is beyond the range of the number format"
+                        }
+                        _ => {
+                            "Either the rank is too low, or the SNR is beyond the range of the number format"
+                        }
+                    };
                     observer.warn(format!(
-                        "{}: up to {} could not be decomposed at some SNR, and count there with a rate \
-                         of 0. Either {}, or the SNR is beyond the range of the number format",
+                        "{}: up to {} could not be decomposed at some SNR, and count there with a rate of 0. {cause}",
                         row.cells().map(|cell| cell.to_string()).join(" ").trim(),
-                        matrices(rates.failed),
-                        why_lost(&backend)
+                        matrices(rates.failed)
                     ));
                 }
                 overflowed = overflowed.max(rates.overflowed);
@@ -115,24 +124,32 @@ impl<'a> Study<'a> {
     }
 }
 
-/// For each scheme that stays below half of the capacity, although some stream is above the noise.
+/// At the highest SNR at which some scheme stays below half of the capacity.
 fn advice(rows: &[Row], snr: &[f64], source: &Source, options: &Options) -> Vec<String> {
-    let Some(last) = snr.len().checked_sub(1) else { return Vec::new() };
-    let mut poor = SchemeName::OF_RATES.to_vec();
-    poor.retain(|scheme| {
-        let own = rows.iter().filter(|row| row.scheme == scheme.name());
-        let best = own.map(|row| row.common[last]).reduce(f64::max);
-        // Fewer streams would not raise the rate of one user's UCD.
-        let can_gain = scheme.basis != Basis::Ucd || options.has(&USERS);
-        can_gain && best.is_some_and(|best| best < rows[0].common[last] / 2.0)
-    });
-    // A rank tolerance says which streams the user wants.
-    let may_help =
-        !poor.is_empty() && !options.has(&RANK_TOL) && is_ill_conditioned(source, options);
-    if !may_help || streams_above_noise(source, snr[last]) == 0 {
-        return Vec::new();
+    let poor_at = |point: usize| {
+        let is_poor = |scheme: &SchemeName| {
+            let own = rows.iter().filter(|row| row.scheme == scheme.name());
+            let best = own.map(|row| row.common[point]).reduce(f64::max);
+            // Fewer streams would not raise the rate of one user's UCD.
+            let can_gain = scheme.basis != Basis::Ucd || options.has(&USERS);
+            can_gain && best.is_some_and(|best| best < rows[0].common[point] / 2.0)
+        };
+        let poor: Vec<_> = SchemeName::OF_RATES.into_iter().filter(is_poor).collect();
+        (!poor.is_empty()).then_some((snr[point], poor))
+    };
+    match (0..snr.len()).rev().find_map(poor_at) {
+        // A rank tolerance says which streams the user wants.
+        Some((snr_db, poor)) if !options.has(&RANK_TOL) && is_ill_conditioned(source, options) => {
+            weak_streams(
+                &poor,
+                |names| format!("keep the rate of {names} low"),
+                snr_db,
+                source,
+                options,
+            )
+        }
+        _ => Vec::new(),
     }
-    weak_streams(&poor, |names| format!("keep the rate of {names} low"), snr[last], source, options)
 }
 
 pub fn columns(options: &Options, rows: &[Row]) -> Columns {

@@ -8,7 +8,7 @@ use igmd_engine::{Doubt, Output, Plan};
 use igmd_mimo::Fading;
 use igmd_study::Channels;
 
-use crate::advice::has_fixed_exponent;
+use crate::advice::misses_the_scale;
 use crate::strength::{Levels, levels};
 use crate::table::{BACKEND, NORMALIZE, Normalize, USERS};
 use crate::words::{grouped, matrices};
@@ -86,16 +86,7 @@ impl Source {
         if let Some(count) = count(&|level| !level.is_finite()) {
             observer.warn(format!("skipped {} with NaN or infinity", matrices(count)));
         }
-        let is_scaled = options.value(&NORMALIZE) != Normalize::None && !(0.7..1.4).contains(&all);
-        for backend in
-            options.list(&BACKEND).iter().filter(|it| is_scaled && has_fixed_exponent(it))
-        {
-            observer.warn(format!(
-                "{backend}: the channels are scaled to unit power first, so the exponent is not in the input's \
-                 units; set `normalize` to none to keep those"
-            ));
-        }
-        Ok(match options.value(&NORMALIZE) {
+        let source = match options.value(&NORMALIZE) {
             kind @ (Normalize::All | Normalize::None) => {
                 if let Some(count) = count(&|level| level == 0.0) {
                     observer.warn(format!(
@@ -130,7 +121,14 @@ impl Source {
                 }
                 self.divided(each, "each at unit power")
             }
-        })
+        };
+        for backend in options.list(&BACKEND).iter().filter(|it| misses_the_scale(it, &source)) {
+            observer.warn(format!(
+                "{backend}: the channels are scaled to unit power first, so the exponent is not in the input's \
+                 units; set `normalize` to none to keep those"
+            ));
+        }
+        Ok(source)
     }
 
     /// [`normalized`](Self::normalized), for a study of links. If a backend will take its rank tolerance

@@ -18,6 +18,9 @@ use crate::source;
 
 const DEFAULT_CHANNELS: usize = 16;
 const INDICES: &str = "indices.txt";
+/// The files that only one of the two commands writes.
+const OF_ONE_COMMAND: &str = "igmd_core.v igmd_core_tb.v igmd_core.md corners.hex manifest.json start_q.hex \
+    start_r.hex start_s.hex stages.hex angles.hex stage_r.hex";
 
 const CORDIC_METHOD: Row =
     unlisted(METHOD.one(), "auto", "direct (exact; auto means the same) or igmd (the iteration)");
@@ -143,11 +146,14 @@ fn save(
         folder.add(INDICES, indices);
     }
     files.into_iter().for_each(|(name, text)| folder.add(name, text));
-    // Each of the two commands writes one of these, and would leave the other's beside new vectors.
-    folder.warn_of_leftovers(["igmd_core.v", "manifest.json"]);
-    let (list, indices) = (folder.save()?, args.output.join(INDICES));
-    if source.is_drawn() && indices.exists() && std::fs::remove_file(&indices).is_err() {
-        console::warn(format_args!("{} is left from an earlier run", indices.display()));
+    // A list of the user's own stays.
+    let is_stale = |text: String| text.lines().all(|line| line.parse::<usize>().is_ok());
+    let indices = args.output.join(INDICES);
+    let is_stale = source.is_drawn() && std::fs::read_to_string(&indices).is_ok_and(is_stale);
+    folder.warn_of_leftovers(OF_ONE_COMMAND.split(' '));
+    let list = folder.save()?;
+    if is_stale && std::fs::remove_file(&indices).is_err() {
+        console::warn(format_args!("left from an earlier run: {}", indices.display()));
     }
     say(format_args!(
         "{}; backend {}; method {}",

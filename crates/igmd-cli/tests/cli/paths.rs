@@ -56,9 +56,11 @@ fn design_prints_its_commands_for_the_shell_of_the_system() {
 #[test]
 fn a_folder_that_takes_no_files_is_refused_before_the_study() {
     for study in ["ber", "rate", "design", "convergence", "paper"] {
-        let run = igmd(Path::new("."), &format!("{study} --channels 1000000000 -o /proc"));
+        let run = igmd(Path::new("."), &format!("{study} --channels 1 -o /proc"));
         assert!(
-            run.code == 2 && run.err.contains("cannot be used as the output folder"),
+            run.code == 2
+                && run.out.is_empty()
+                && run.err.contains("cannot be used as the output folder"),
             "{}",
             run.err
         );
@@ -103,8 +105,8 @@ fn a_reused_folder_does_not_mix_two_runs_in_silence() {
     assert!(folder.path().join("out/indices.txt").exists());
     assert_eq!(warnings("rtl --size 2"), "");
     assert!(!folder.path().join("out/indices.txt").exists());
-    assert!(warnings("vectors --size 2").contains("igmd_core.v is left from an earlier run"));
+    assert!(warnings("vectors --size 2").contains("left from an earlier run: out"));
 
     assert!(!warnings("ber --size 2 --init qr").contains("earlier run"));
-    assert!(warnings("ber --size 2 --init svd").contains("ber-qr.svg is left from an earlier run"));
+    assert!(warnings("ber --size 2 --init svd").contains("ber-qr.svg"));
 }

@@ -284,6 +284,10 @@ fn a_message_names_the_real_cause() {
         ("ber --size 16 --channels 20 --schemes gmd-thp --csi-error -3", "", "", "CSI error"),
         ("ber --size 64 --channels 3 --schemes gmd-thp --csi-error 10", "", "", "CSI error"),
         ("rate --size 4 --channels 50 --snr 0", "", "", "weak"),
+        ("ber - --schemes gmd-thp --backend cordic:16:exponent=2", "1 1\n1 1", "rank", "scale"),
+        ("ber - --schemes zf-linear", "1 1\n1 1", "rank", "--streams"),
+        ("ber --size 2 --channels 9 --streams 4 --schemes ucd-thp --csi-error -99", "", "", "CSI"),
+        ("rate - --snr 30,300", graded, "at 30 dB", "ucd"),
         ("rate - --snr 30", graded, "rate of gmd, igmd low", "ucd"),
         ("rate - --snr 30 --streams 2", graded, "", "weak"),
         ("ber - --schemes gmd-thp,ucd-vblast --qam 4", graded, "BER of gmd-thp high", "ucd"),
@@ -296,8 +300,9 @@ fn a_message_names_the_real_cause() {
         ),
         ("rate - --backend cordic:16:exponent=20", "4e5 1e5\n0 3e5", "--normalize", "rank"),
     ] {
-        let err = igmd_with_input(folder.path(), args, h).err;
-        assert!(err.contains(said) && !err.contains(unsaid), "{args}: {err}");
+        let run = igmd_with_input(folder.path(), args, h);
+        assert!(run.err.contains(said) && !run.err.contains(unsaid), "{args}: {}", run.err);
+        assert_eq!(run.code, if unsaid == "users" { 2 } else { 0 }, "{args}");
     }
 }
 

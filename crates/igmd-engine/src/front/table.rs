@@ -50,7 +50,7 @@ pub const RANK_TOL: Key<f64> = Key::new(
     ["rank_tol", "X", ""],
     number,
     "Treat singular values up to X times the largest as zero [default: max(N, M)·ε, or ε in \
-     formats of at most 16 bits. If INPUT is less precise than the backend, ber and rate use its \
+     formats of at most 16 significand bits. If INPUT is less precise than the backend, ber and rate use its \
      ε]",
 );
 pub const FACTORS: Key<FactorSet> = Key::named(

@@ -7,7 +7,7 @@ use igmd_study::Channels;
 
 use super::Row;
 use crate::advice::{
-    has_fixed_exponent, is_ill_conditioned, streams_sent, unusually_weak_db, weak_streams, why_lost,
+    can_drop, is_ill_conditioned, misses_the_scale, streams_sent, unusually_weak_db, weak_streams,
 };
 use crate::lists::{distinct, distinct_by};
 use crate::schemes::Basis;
@@ -39,11 +39,11 @@ pub fn advise(rows: &[Row], source: &Source, options: &Options, observer: &dyn O
     if are_all_useless || (!useless.is_empty() && is_ill_conditioned(source, options)) {
         weak_streams(&useless, harm, highest, source, options).into_iter().for_each(warn);
     }
-    phantom_streams(source, options).into_iter().for_each(warn);
+    phantom_streams(rows, source, options).into_iter().for_each(warn);
     idle_antennas(rows, source, options).into_iter().for_each(warn);
     fitted_receivers(rows).into_iter().for_each(warn);
     for Row { backend, .. } in distinct_by(rows, |row| row.backend.clone()) {
-        lost_streams(rows, backend, options).into_iter().for_each(warn);
+        lost_streams(rows, backend, source, options).into_iter().for_each(warn);
         let own = rows.iter().filter(|row| row.backend == *backend);
         let most = own.map(|row| row.curve.overflowed).max().unwrap_or(0);
         observer.warn_of_overflows(backend, most as usize);
@@ -51,9 +51,11 @@ pub fn advise(rows: &[Row], source: &Source, options: &Options, observer: &dyn O
     no_errors(rows).into_iter().filter(|_| is_uncoded).for_each(warn);
 }
 
-fn phantom_streams(source: &Source, options: &Options) -> Option<String> {
-    // Users cannot have fewer streams.
-    let error_db = options.get(&CSI_ERROR).filter(|_| !options.has(&USERS))?;
+fn phantom_streams(rows: &[Row], source: &Source, options: &Options) -> Option<String> {
+    let precodes = |row: &Row| {
+        row.variant.scheme.basis != Basis::Antennas && can_drop(row.variant.scheme, options)
+    };
+    let error_db = options.get(&CSI_ERROR).filter(|_| rows.iter().any(precodes))?;
     let (sent, weak_db) = (streams_sent(source, options), unusually_weak_db(source, options));
     // Such a stream is as strong as the error in Ĥ, and at least 20 dB weaker in H.
     let below_error_db = source.power_db() + error_db - 20.0;
@@ -89,19 +91,27 @@ fn fitted_receivers(rows: &[Row]) -> Option<String> {
     ))
 }
 
-fn lost_streams(rows: &[Row], backend: &Backend, options: &Options) -> Option<String> {
-    let own = rows.iter().filter(|row| row.backend == *backend);
-    let most = own.map(|row| row.curve.short_of_streams).max().filter(|&most| most > 0)?;
-    let advice = if options.has(&USERS) || has_fixed_exponent(backend) {
-        ""
-    } else {
-        "; use `streams` to send fewer (the iteration must then start from the SVD)"
+fn lost_streams(
+    rows: &[Row],
+    backend: &Backend,
+    source: &Source,
+    options: &Options,
+) -> Option<String> {
+    let short = rows.iter().filter(|row| row.backend == *backend && row.curve.short_of_streams > 0);
+    let most = matrices(short.clone().map(|row| row.curve.short_of_streams).max()? as usize);
+    if misses_the_scale(backend, source) {
+        return Some(format!(
+            "{backend}: the exponent is far from the scale of the channels, so up to {most} lose streams, \
+             whose bits are guessed"
+        ));
+    }
+    let advice = match short.clone().any(|row| can_drop(row.variant.scheme, options)) {
+        true => "; use `streams` to send fewer (the iteration must then start from the SVD)",
+        false => "",
     };
     Some(format!(
-        "{backend}: in up to {} {}, or the decomposition fails. \
-         The bits of the lost streams are guessed{advice}",
-        matrices(most as usize),
-        why_lost(backend)
+        "{backend}: in up to {most} the rank is too low for the number of streams, or the \
+         decomposition fails. The bits of the lost streams are guessed{advice}"
     ))
 }
 

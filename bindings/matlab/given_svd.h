@@ -8,9 +8,9 @@
 
 #include "library.h"
 
-/* As igmd_run_with. Each matrix of `stacked` is U, a row of singular values, and V. */
-igmd_status igmd_private_run_from_svd(const igmd_plan *plan, size_t count, const size_t rows[2], const igmd_input *stacked,
-    const double *snr_db, const igmd_output *output, uint8_t *doubts, igmd_report *report);
+/* As igmd_run_with, for the diagonal matrices `sigma`. `vectors` holds U and V, which have so many `rows`. */
+igmd_status igmd_private_run_from_svd(const igmd_plan *plan, size_t count, const size_t rows[2], const igmd_input vectors[2],
+    const igmd_input *sigma, const double *snr_db, const igmd_output *output, uint8_t *doubts, igmd_report *report);
 
 /* The pages of a full array of single or double. */
 typedef struct {
@@ -24,8 +24,8 @@ typedef struct {
     pages u, s, v;
     /* The singular values of a page. */
     size_t k;
-    /* Double in any case, as f32 would drop values that a user's tol keeps. */
-    igmd_input stacked;
+    /* Σ is double in any case, as f32 would drop values that a user's tol keeps. */
+    igmd_input sigma, vectors[2];
     /* The default rank tolerance of U*S*V'. */
     double tolerance;
 } given_svd;
@@ -101,30 +101,43 @@ static double number(const mxArray *given) {
     return is_one && fabs(mxGetScalar(given)) <= DBL_MAX ? mxGetScalar(given) : NAN;
 }
 
-/* Checks U, S and V, and stacks them. Singular values below `least` become zero. */
-static void stack(given_svd *svd, double least) {
+static igmd_input input_of(const pages *it) {
+    igmd_input input;
+    void *entries = entries_of(it->array);
+    move_parts(it->array, entries, 1);
+    input.data = entries;
+    input.length = mxGetNumberOfElements(it->array);
+    input.type = type_of(it->array);
+    input.matrix_stride = it->rows * it->cols;
+    input.row_stride = 1;
+    input.col_stride = it->rows;
+    return input;
+}
+
+/* Checks U, S and V, and describes them to the library. Singular values below `least` become zero. */
+static void prepare(given_svd *svd, double least) {
     const pages *u = &svd->u, *s = &svd->s, *v = &svd->v;
-    size_t k = s->rows < s->cols ? s->rows : s->cols, page, i, j, others;
-    double *to;
+    size_t k = s->rows < s->cols ? s->rows : s->cols, page, j, others;
+    double *sigma;
     if (k == 0 || u->cols < k || v->cols < k || u->count != s->count || v->count != s->count)
         refuse("igmd:badShape", "U and V need the pages of S, and a column for each of its singular values");
     count_nonzero(u);
     count_nonzero(v);
     others = count_nonzero(s);
-    svd->stacked.length = s->count * k * (u->rows + 1 + v->rows);
-    svd->stacked.data = to = (double *)mxCalloc(2 * svd->stacked.length + 1, sizeof(double));
-    svd->stacked.type = IGMD_C64;
+    svd->sigma.data = sigma = (double *)mxCalloc(s->count * k * k + 1, sizeof(double));
     for (page = 0; page < s->count; page++) {
         for (j = 0; j < k; j++) {
             double value = get(s, 0, page, j, j);
             others -= value > 0;
-            for (i = 0; i < 2 * u->rows; i++) *to++ = get(u, i % 2, page, i / 2, j);
-            for (i = 0; i < 2; i++) *to++ = i || value < least ? 0 : value;
-            for (i = 0; i < 2 * v->rows; i++) *to++ = get(v, i % 2, page, i / 2, j);
+            sigma[(page * k + j) * k + j] = value < least ? 0 : value;
         }
     }
     if (others > 0) refuse("igmd:badInput", "S must be a diagonal matrix of real numbers that are not negative");
     svd->k = k;
+    svd->sigma.length = s->count * k * k;
+    svd->sigma.type = IGMD_F64;
+    svd->vectors[0] = input_of(u);
+    svd->vectors[1] = input_of(v);
     svd->tolerance = fmin(0.5, (double)(u->rows > v->rows ? u->rows : v->rows) * (s->is_single ? FLT_EPSILON : DBL_EPSILON));
 }
 
@@ -137,12 +150,16 @@ static given_svd read_svd(const mxArray *arguments[]) {
     return svd;
 }
 
-/* Complex pages of so many `entries`, which the library is to fill. */
-static igmd_buffer room(const given_svd *svd, size_t entries, int is_single) {
-    igmd_buffer buffer = {NULL, 0, 0, 0, 0, 0};
-    buffer.length = svd->s.count * entries;
-    buffer.data = mxCalloc(2 * buffer.length + 1, sizeof(double));
-    buffer.type = is_single ? IGMD_C32 : IGMD_C64;
+/* Room for a factor in the corner of each page of `result`. A complex result takes it by move_parts. */
+static igmd_buffer room(const pages *result) {
+    igmd_input input = input_of(result);
+    igmd_buffer buffer;
+    buffer.data = (void *)input.data;
+    buffer.length = input.length;
+    buffer.type = input.type;
+    buffer.matrix_stride = input.matrix_stride;
+    buffer.row_stride = input.row_stride;
+    buffer.col_stride = input.col_stride;
     return buffer;
 }
 
@@ -155,51 +172,43 @@ static void run(const given_svd *svd, const char *options, const double *snr_db,
     rows[1] = svd->v.rows;
     fesetenv(&callers_floats);
     make_plan(svd->k, svd->k, options);
-    status = igmd_private_run_from_svd(plan, svd->s.count, rows, &svd->stacked, snr_db, output, doubts, &report);
+    status = igmd_private_run_from_svd(plan, svd->s.count, rows, svd->vectors, &svd->sigma, snr_db, output, doubts, &report);
     free_plan();
     if (status != IGMD_OK)
         mexErrMsgIdAndTxt(identifier(status), "cannot decompose page %.0f: %s", (double)report.first + 1, report.message);
     use_default_floats();
 }
 
-/* Copies a page of `from`, which is rows × cols, into the corner of that of `to`. */
-static void copy_page(pages *to, size_t page, const igmd_buffer *from, size_t rows, size_t cols, double unit) {
-    size_t i, place = 2 * page * rows * cols;
-    for (i = 0; i < 2 * rows * cols; i++, place++) {
-        double x = from->type == IGMD_C32 ? ((float *)from->data)[place] : ((double *)from->data)[place];
-        if (to->parts[i % 2]) set(to, i % 2, page, i / 2 % rows, i / 2 / rows, unit * x);
-    }
-}
-
-/* Q, R or P: a copy of the argument `like`, with the library's rows × k in its corner. */
-static void gmd_result(mxArray **result, const pages *like, const igmd_buffer *from, size_t rows, size_t k, int is_complex) {
-    pages to = new_result(result, like, like->rows, like->cols, like->is_single, is_complex);
-    size_t page;
+static void multiply_page(pages *it, size_t page, double unit) {
+    size_t i;
     int part;
-    for (part = 0; part <= is_complex && like->count > 0; part++)
-        memcpy(to.parts[part], like->parts[part], mxGetNumberOfElements(*result) * (to.is_single ? sizeof(float) : sizeof(double)));
-    for (page = 0; page < like->count; page++) copy_page(&to, page, from, rows, k, 1);
+    for (part = 0; part < 2 && it->parts[part]; part++)
+        for (i = 0; i < it->rows * it->cols; i++) set(it, part, page, i, 0, unit * get(it, part, page, i, 0));
 }
 
 /* [Q, R, P] from U, S, V and perhaps tol. */
 static void gmd_of_svd(mxArray *results[], int inputs, const mxArray *arguments[]) {
     given_svd svd = read_svd(arguments);
     igmd_output output;
+    pages q, r, p;
     char options[80];
     double least;
     use_default_floats();
     least = inputs > 3 ? number(arguments[3]) : 0;
     if (!(least >= 0)) refuse("igmd:badInput", "tol must be a real number that is not negative");
-    stack(&svd, least);
+    prepare(&svd, least);
     memset(&output, 0, sizeof output);
-    output.q = room(&svd, svd.u.rows * svd.k, 0);
-    output.r = room(&svd, svd.k * svd.k, 0);
-    output.s = room(&svd, svd.v.rows * svd.k, 0);
+    /* The columns beyond the singular values stay as they are. */
+    q = pages_of(results[0] = mxDuplicateArray(svd.u.array));
+    r = new_result(&results[1], &svd.s, svd.s.rows, svd.s.cols, svd.s.is_single, 0);
+    p = pages_of(results[2] = mxDuplicateArray(svd.v.array));
+    output.q = room(&q);
+    output.r = room(&r);
+    output.s = room(&p);
     sprintf(options, "method=paired rank_tol=%.17g", inputs > 3 ? 0 : svd.tolerance);
     run(&svd, options, NULL, &output, NULL);
-    gmd_result(&results[0], &svd.u, &output.q, svd.u.rows, svd.k, svd.u.parts[1] != NULL);
-    gmd_result(&results[1], &svd.s, &output.r, svd.k, svd.k, 0);
-    gmd_result(&results[2], &svd.v, &output.s, svd.v.rows, svd.k, svd.v.parts[1] != NULL);
+    move_parts(q.array, output.q.data, 0);
+    move_parts(p.array, output.s.data, 0);
     fesetenv(&callers_floats);
 }
 
@@ -210,7 +219,7 @@ static void ucd_of_svd(mxArray *results[], int inputs, const mxArray *arguments[
     pages f, w, sinr;
     char options[120];
     size_t page, count = svd.s.count;
-    int is_doubtful = 0, is_single = svd.u.is_single || svd.s.is_single || svd.v.is_single;
+    int is_doubtful = 0;
     double streams, alpha, waterfill, *snr_db = (double *)mxCalloc(count + 1, sizeof(double));
     uint32_t *power = (uint32_t *)mxCalloc(count + 1, sizeof(uint32_t));
     uint8_t *doubts = (uint8_t *)mxCalloc(count + 1, 1);
@@ -220,7 +229,7 @@ static void ucd_of_svd(mxArray *results[], int inputs, const mxArray *arguments[
     waterfill = inputs > 5 ? number(arguments[5]) : 1;
     if (!(streams >= 1 && streams <= 2048 && streams == floor(streams) && alpha > 0 && !isnan(waterfill)))
         refuse("igmd:badInput", "L must be a whole number from 1 to 2048, alpha positive, and waterfill true or false");
-    stack(&svd, 0);
+    prepare(&svd, 0);
 
     /* ucd.m's total power is L, or without water-filling the singular values that it uses. The library's is 1. */
     memset(&output, 0, sizeof output);
@@ -232,18 +241,20 @@ static void ucd_of_svd(mxArray *results[], int inputs, const mxArray *arguments[
         snr_db[page] = 10 * (log10(power[page]) - log10(alpha));
     }
     output.rank = NULL;
-    output.q = room(&svd, svd.u.rows * (size_t)streams, is_single);
-    output.s = room(&svd, svd.v.rows * (size_t)streams, is_single);
+    f = new_result(&results[0], &svd.s, svd.v.rows, (size_t)streams, svd.s.is_single || svd.v.is_single, svd.v.parts[1] != NULL);
+    w = new_result(&results[1], &svd.s, svd.u.rows, (size_t)streams, svd.s.is_single || svd.u.is_single, svd.u.parts[1] != NULL);
+    output.q = room(&w);
+    output.s = room(&f);
     output.sinr = (double *)mxCalloc(count * (size_t)streams + 1, sizeof(double));
     sprintf(options, "snr_db=0 streams=%.0f equal_power=%s rank_tol=%.17g", streams, waterfill ? "false" : "true", svd.tolerance);
     run(&svd, options, snr_db, &output, doubts);
 
-    f = new_result(&results[0], &svd.s, svd.v.rows, (size_t)streams, svd.s.is_single || svd.v.is_single, svd.v.parts[1] != NULL);
-    w = new_result(&results[1], &svd.s, svd.u.rows, (size_t)streams, svd.s.is_single || svd.u.is_single, svd.u.parts[1] != NULL);
+    move_parts(f.array, output.s.data, 0);
+    move_parts(w.array, output.q.data, 0);
     sinr = new_result(&results[2], &svd.s, 1, 1, 0, 0);
     for (page = 0; page < count; page++) {
-        copy_page(&f, page, &output.s, f.rows, f.cols, sqrt(power[page]));
-        copy_page(&w, page, &output.q, w.rows, w.cols, 1 / sqrt(power[page]));
+        multiply_page(&f, page, sqrt(power[page]));
+        multiply_page(&w, page, 1 / sqrt(power[page]));
         set(&sinr, 0, page, 0, 0, output.sinr[page * f.cols]);
         is_doubtful |= doubts[page] & IGMD_NOMINAL_SINR;
     }

@@ -19,29 +19,6 @@ static int is_complex(int type) { return type == IGMD_C32 || type == IGMD_C64; }
 
 static mxClassID class_of(int type) { return type == IGMD_F32 || type == IGMD_C32 ? mxSINGLE_CLASS : mxDOUBLE_CLASS; }
 
-/* Its own entries if it is real; else room for them in pairs, which is freed with the call. */
-static void *entries_of(const mxArray *array) {
-    size_t parts = 2 * mxGetNumberOfElements(array);
-    if (parts == 0) return NULL;
-    return mxIsComplex(array) ? mxMalloc(parts * (mxIsSingle(array) ? sizeof(float) : sizeof(double))) : mxGetData(array);
-}
-
-#define MOVE_PARTS(type)                                                                        \
-    {                                                                                           \
-        type *re = (type *)mxGetData(array), *im = (type *)mxGetImagData(array), *pair = (type *)pairs; \
-        for (i = 0; i < length; i++, pair += 2) {                                               \
-            if (is_joining) pair[0] = re[i], pair[1] = im[i];                                   \
-            else re[i] = pair[0], im[i] = pair[1];                                              \
-        }                                                                                       \
-    }
-
-/* Joins the parts of a complex array into pairs, or splits the pairs into them. */
-static void move_parts(const mxArray *array, void *pairs, int is_joining) {
-    size_t i, length = mxGetNumberOfElements(array);
-    if (!mxIsComplex(array)) return;
-    if (mxIsSingle(array)) MOVE_PARTS(float) else MOVE_PARTS(double)
-}
-
 static igmd_buffer buffer_of(const mxArray *array, int type) {
     igmd_buffer buffer = {NULL, 0, 0, 0, 0, 0};
     buffer.data = entries_of(array);
@@ -106,7 +83,7 @@ void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arg
         mexErrMsgIdAndTxt("igmd:badInput", "call igmd.gmd or igmd.ucd");
     rows = dimensions(h)[0];
     cols = dimensions(h)[1];
-    input.type = mxIsSingle(h) ? (mxIsComplex(h) ? IGMD_C32 : IGMD_F32) : (mxIsComplex(h) ? IGMD_C64 : IGMD_F64);
+    input.type = type_of(h);
 
     length = mxGetNumberOfElements(arguments[1]) + 1;
     options = (char *)mxCalloc(length, 1);

@@ -45,6 +45,33 @@ static void make_plan(size_t rows, size_t cols, const char *options) {
 
 static int is_floats(const mxArray *array) { return (mxIsSingle(array) || mxIsDouble(array)) && !mxIsSparse(array); }
 
+static int type_of(const mxArray *array) {
+    return mxIsSingle(array) ? (mxIsComplex(array) ? IGMD_C32 : IGMD_F32) : (mxIsComplex(array) ? IGMD_C64 : IGMD_F64);
+}
+
+/* Its own entries if it is real; else room for them in pairs, which is freed with the call. */
+static void *entries_of(const mxArray *array) {
+    size_t parts = 2 * mxGetNumberOfElements(array);
+    if (parts == 0) return NULL;
+    return mxIsComplex(array) ? mxMalloc(parts * (mxIsSingle(array) ? sizeof(float) : sizeof(double))) : mxGetData(array);
+}
+
+#define MOVE_PARTS(type)                                                                        \
+    {                                                                                           \
+        type *re = (type *)mxGetData(array), *im = (type *)mxGetImagData(array), *pair = (type *)pairs; \
+        for (i = 0; i < length; i++, pair += 2) {                                               \
+            if (is_joining) pair[0] = re[i], pair[1] = im[i];                                   \
+            else re[i] = pair[0], im[i] = pair[1];                                              \
+        }                                                                                       \
+    }
+
+/* Joins the parts of a complex array into pairs, or splits the pairs into them. */
+static void move_parts(const mxArray *array, void *pairs, int is_joining) {
+    size_t i, length = mxGetNumberOfElements(array);
+    if (!mxIsComplex(array)) return;
+    if (mxIsSingle(array)) MOVE_PARTS(float) else MOVE_PARTS(double)
+}
+
 /* Octave 7 loses the block of the dimensions if it splits the parts after handing that out. */
 static const mwSize *dimensions(const mxArray *array) {
     if (mxIsComplex(array)) mxGetImagData(array);

@@ -8,9 +8,9 @@ use std::ffi::{CStr, c_char, c_int};
 use std::ptr;
 use std::sync::atomic::AtomicBool;
 
-use igmd_engine::front::{EntryType, Failures, GivenSvd, Options, limits, table};
+use igmd_engine::front::{EntryType, Failures, Options, limits, table};
 use igmd_engine::plumbing::Job;
-use igmd_engine::{Error, Plan};
+use igmd_engine::{Channels, Error, Plan};
 
 use crate::arrays::{Memory, entry_type};
 pub use crate::arrays::{igmd_buffer, igmd_input, igmd_output, igmd_type};
@@ -175,10 +175,10 @@ pub unsafe extern "C" fn igmd_run_with(
     report: *mut igmd_report,
 ) -> igmd_status {
     // SAFETY: the same promises.
-    unsafe { guarded(report, || run(plan, count, h, snr_db, output, doubts, None)) }
+    unsafe { guarded(report, || run(plan, count, h, snr_db, output, doubts, &[])) }
 }
 
-/// For the MEX file alone: igmd_run_with from a given SVD, whose U and V have so many `rows`.
+/// For the MEX file alone: igmd_run_with from a given SVD. `sigma` holds Σ, and `vectors` U and V with so many `rows`.
 ///
 /// # Safety
 ///
@@ -189,15 +189,21 @@ unsafe extern "C" fn igmd_private_run_from_svd(
     plan: *const igmd_plan,
     count: usize,
     rows: &[usize; 2],
-    stacked: *const igmd_input,
+    vectors: &[igmd_input; 2],
+    sigma: *const igmd_input,
     snr_db: *const f64,
     output: *const igmd_output,
     doubts: *mut u8,
     report: *mut igmd_report,
 ) -> igmd_status {
-    let svd = GivenSvd { rows: *rows, keeps_unused: snr_db.is_null() };
-    // SAFETY: the same promises.
-    unsafe { guarded(report, || run(plan, count, stacked, snr_db, output, doubts, Some(svd))) }
+    let work = || {
+        // SAFETY: the same promises, here and below. U and V are only read, and may be one array.
+        let cols = unsafe { present(plan.cast_mut(), "plan")?.as_ref() }.0.shapes()[2].0;
+        let [u, v] = [0, 1]
+            .map(|it| unsafe { Memory::default().stack(&vectors[it], [count, rows[it], cols]) });
+        unsafe { run(plan, count, sigma, snr_db, output, doubts, &[&u?, &v?]) }
+    };
+    unsafe { guarded(report, work) }
 }
 
 unsafe fn run(
@@ -207,21 +213,17 @@ unsafe fn run(
     snr_db: *const f64,
     output: *const igmd_output,
     doubts: *mut u8,
-    svd: Option<GivenSvd>,
+    vectors: &[&dyn Channels],
 ) -> Result<(), Failure> {
     // SAFETY: the promises of igmd_run_with, here and below.
     let igmd_plan(plan) = unsafe { present(plan.cast_mut(), "plan")?.as_ref() };
     let h = unsafe { present(h.cast_mut(), "h")?.read() };
     let output = unsafe { present(output.cast_mut(), "output")?.read() };
     let (mut memory, [(rows, _), (streams, _), (cols, _)]) = (Memory::default(), plan.shapes());
-    let rows = svd.map_or(rows, |svd| svd.rows[0] + 1 + svd.rows[1]);
     let stack = unsafe { memory.stack(&h, [count, rows, cols]) }?;
     let output = unsafe { memory.output(&output, doubts, count, streams) }?;
-    let job = Job { snr_db: unsafe { memory.snr_db(snr_db, count) }?, ..Job::new(&stack) };
-    let failures = match svd {
-        Some(svd) => svd.run(plan, job, output, &AtomicBool::new(false))?,
-        None => Failures::of_run(plan, job, output, &AtomicBool::new(false))?,
-    };
+    let job = Job { snr_db: unsafe { memory.snr_db(snr_db, count) }?, vectors, ..Job::new(&stack) };
+    let failures = Failures::of_run(plan, job, output, &AtomicBool::new(false))?;
     failures.map_or(Ok(()), |failures| Err(failures.into()))
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use igmd_engine::front::{EntryType, Failures, GivenSvd, with_default_floats};
+use igmd_engine::front::{EntryType, Failures, with_default_floats};
 use igmd_engine::plumbing::Job;
 use igmd_engine::{Channels, Doubt, Error, Output};
 use numpy::prelude::*;
@@ -29,9 +29,10 @@ type Out<'py> = [Option<(Bound<'py, PyUntypedArray>, bool)>; 3];
 
 struct Call {
     planned: Arc<Planned>,
-    svd: Option<GivenSvd>,
     /// For each matrix, for all, or else empty.
     snr_db: Vec<f64>,
+    /// Empty, or our own copies of the U and the V of a given SVD.
+    vectors: Vec<Input>,
     factors: [Factor; 3],
     sinr: Option<Blank<f64>>,
     counts: [Blank<u32>; 3],
@@ -39,14 +40,13 @@ struct Call {
     doubts: Blank<u8>,
 }
 
-/// With `svd_rows`, the matrices of `h` are a [`GivenSvd`].
 #[pyfunction]
 pub fn decompose<'py>(
     h: &Bound<'py, PyUntypedArray>,
     texts: Texts,
     snr_db: Option<&Array<'py>>,
     out: Option<Out<'py>>,
-    svd_rows: Option<[usize; 2]>,
+    vectors: Vec<Bound<'py, PyUntypedArray>>,
 ) -> PyResult<(Arrays<'py>, Option<Findings>)> {
     with_default_floats(|| {
         let snr_db = match snr_db {
@@ -55,14 +55,10 @@ pub fn decompose<'py>(
             Some(each) => each.extract::<PyReadonlyArray1<'_, f64>>()?.to_vec()?,
         };
         let input = Input::new(h)?;
-        // With the longer side of H, Σ has its rank tolerance.
-        let (rows, cols) = input.stack().shape();
-        let shape = (svd_rows.map_or(rows, |[of_u, of_v]| of_u.max(of_v)), cols);
-        let planned = planned(shape, input.entry_type, texts).map_err(raise)?;
-        let svd = svd_rows.map(|rows| GivenSvd { rows, keeps_unused: false });
+        let planned = planned(input.stack().shape(), input.entry_type, texts).map_err(raise)?;
         let out = out.unwrap_or_default();
-        let call =
-            Call::new(h, input.entry_type.of_factors(&planned.plan), planned, svd, snr_db, &out)?;
+        let vectors = vectors.iter().map(Input::new).collect::<PyResult<_>>()?;
+        let call = Call::new(h, input.entry_type, planned, snr_db, vectors, &out)?;
         let (failures, call) = call.run_on(h.py(), &input)?;
         call.into_results(h.py(), failures.map_err(raise)?)
     })
@@ -73,14 +69,18 @@ impl Call {
         h: &Bound<'_, PyUntypedArray>,
         entry_type: EntryType,
         planned: Arc<Planned>,
-        svd: Option<GivenSvd>,
         snr_db: Vec<f64>,
+        vectors: Vec<Input>,
         out: &Out<'_>,
     ) -> PyResult<Self> {
         let (py, mut shape, axes) = (h.py(), h.shape().to_vec(), h.ndim() - 2);
-        let shapes = svd.map_or(planned.plan.shapes(), |svd| svd.layout(&planned.plan).shapes());
         let mut factor = |place: usize| {
-            (shape[axes], shape[axes + 1]) = shapes[place];
+            (shape[axes], shape[axes + 1]) = planned.plan.shapes()[place];
+            let mut entry_type = entry_type;
+            if let Some(given) = [vectors.first(), None, vectors.last()][place] {
+                (shape[axes], entry_type) = (given.stack().shape().0, given.entry_type);
+            }
+            let entry_type = entry_type.of_factors(&planned.plan);
             let may_lend = planned.has_brief_groups && matches!(out[place], Some((_, true)));
             // SAFETY: with brief groups, the work has ended when `run_on` returns or raises.
             #[allow(unsafe_code)]
@@ -89,7 +89,7 @@ impl Call {
             }
         };
         let factors = [factor(0)?, factor(1)?, factor(2)?];
-        shape[axes] = shapes[1].0;
+        shape[axes] = planned.plan.shapes()[1].0;
         let each = &shape[..axes];
         Ok(Self {
             sinr: planned.is_ucd.then(|| Blank::new(py, &shape[..=axes])).transpose()?,
@@ -97,8 +97,8 @@ impl Call {
             status: Blank::new(py, each)?,
             doubts: Blank::new(py, each)?,
             planned,
-            svd,
             snr_db,
+            vectors,
             factors,
         })
     }
@@ -138,11 +138,9 @@ impl Call {
             }
         }
         let output = output.status(self.status.entries()).doubts(self.doubts.entries());
-        let job = Job { snr_db: &self.snr_db, ..Job::new(channels) };
-        match self.svd {
-            Some(svd) => svd.run(&self.planned.plan, job, output, is_stopped),
-            None => Failures::of_run(&self.planned.plan, job, output, is_stopped),
-        }
+        let vectors: Vec<&dyn Channels> = self.vectors.iter().map(|it| it.stack() as _).collect();
+        let job = Job { snr_db: &self.snr_db, vectors: &vectors, ..Job::new(channels) };
+        Failures::of_run(&self.planned.plan, job, output, is_stopped)
     }
 
     fn into_results(

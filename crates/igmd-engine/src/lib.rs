@@ -13,6 +13,7 @@ mod expansion;
 mod floating;
 #[doc(hidden)]
 pub mod front;
+mod given_svd;
 mod output;
 mod plan;
 mod results;

@@ -102,11 +102,16 @@ impl<'a> Output<'a> {
         self
     }
 
-    /// `is_real` says that the factors will be.
-    pub(crate) fn check(&self, count: usize, layout: Layout, is_real: bool) -> Result<(), Error> {
-        for ((buffer, shape), array) in
-            self.factors.iter().zip(layout.shapes()).zip(["Q", "R", "S"])
-        {
+    /// `are_real` says which factors will be.
+    pub(crate) fn check(
+        &self,
+        count: usize,
+        layout: Layout,
+        are_real: [bool; 3],
+    ) -> Result<(), Error> {
+        for (place, array) in ["Q", "R", "S"].into_iter().enumerate() {
+            let (buffer, shape, is_real) =
+                (&self.factors[place], layout.shapes()[place], are_real[place]);
             let fits = buffer.as_ref().map_or(Ok(()), |buffer| buffer.check(count, shape, is_real));
             fits.map_err(|cause| Error::Layout { array, cause })?;
         }
@@ -203,7 +208,8 @@ impl<'a> Output<'a> {
     /// Writes all but the factors, and clears those of the matrices that failed.
     pub(crate) fn write_rest(
         &mut self,
-        Computed { layout, sinr, outcomes, tallies, .. }: &mut Computed,
+        Computed { sinr, outcomes, tallies, .. }: &mut Computed,
+        layout: Layout,
     ) {
         if let Some(to) = &mut self.sinr {
             to.copy_from_slice(sinr);

@@ -9,7 +9,7 @@ use igmd_simd::plumbing::{Layout, Width};
 
 use crate::backend::Backend;
 use crate::computed::Computed;
-use crate::results::{Results, WorkSpace, lock};
+use crate::results::{Pooled, Results, lock};
 use crate::runner::{Job, Mode};
 
 /// A backend and a method, for matrices of one shape. Threads may share it: each run borrows work
@@ -22,7 +22,7 @@ pub struct Plan {
     pub(crate) layout: Layout,
     pub(crate) threads: Option<NonZero<usize>>,
     pub(crate) width: Width,
-    idle: Mutex<Vec<WorkSpace>>,
+    idle: Mutex<Vec<Pooled>>,
 }
 
 /// [`Plan::new`], with the core's error.
@@ -33,7 +33,7 @@ pub fn plan(backend: &Backend, shape: (usize, usize), method: Method) -> Result<
     Ok(Plan { backend: backend.clone(), method, layout, threads: None, width, idle })
 }
 
-fn work_space(backend: &Backend, layout: Layout, method: &Method) -> Result<WorkSpace, Error> {
+fn work_space(backend: &Backend, layout: Layout, method: &Method) -> Result<Pooled, Error> {
     Ok((backend.datapath.runner(layout.rows, layout.cols, method)?, Computed::new(layout)))
 }
 

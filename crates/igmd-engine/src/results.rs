@@ -9,11 +9,12 @@ use igmd_simd::plumbing::{Layout, Width};
 use crate::backend::Backend;
 use crate::computed::{Computed, Factors, Tally};
 use crate::expansion::Expansion;
+use crate::given_svd::Vectors;
 use crate::output::Output;
 use crate::runner::{Job, Runner};
 
 type Exact = Matrix<Expansion>;
-pub(crate) type WorkSpace = (Box<dyn Runner>, Computed);
+pub(crate) type Pooled = (Box<dyn Runner>, Computed);
 
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -26,14 +27,14 @@ pub struct Results<'a> {
     pub method: &'a Method,
     pub layout: Layout,
     pub job: Job<'a>,
-    pub(crate) idle: &'a Mutex<Vec<WorkSpace>>,
-    pub(crate) work_space: Option<WorkSpace>,
+    pub(crate) idle: &'a Mutex<Vec<Pooled>>,
+    pub(crate) work_space: Option<Pooled>,
 }
 
 const IS_HELD: &str = "only dropping returns the work space";
 
 impl Results<'_> {
-    fn parts(&self) -> &WorkSpace {
+    fn parts(&self) -> &Pooled {
         self.work_space.as_ref().expect(IS_HELD)
     }
 
@@ -90,11 +91,26 @@ impl Results<'_> {
     pub(crate) fn write(&mut self, output: &mut Output<'_>) {
         let (runner, computed) = self.work_space.as_mut().expect(IS_HELD);
         let decimals = self.backend.datapath.decimals().filter(|_| output.wants_text());
-        for place in 0..self.job.range.len() {
+        let layout = self.job.layout(self.layout);
+        let given = self.job.vectors.iter().zip([layout.shapes()[0].1, layout.shapes()[2].1]);
+        let mut given: Vec<_> = given.map(|(&all, cols)| Vectors::new(all, cols)).collect();
+        for (place, index) in self.job.range.clone().enumerate() {
             if computed.is_in_place && computed.outcomes[place].is_ok_and(|it| it.exponent == 0) {
                 continue;
             }
-            let Ok(factors) = computed.get(place) else { continue };
+            let Ok(mut factors) = computed.get(place) else { continue };
+            if let [u, v] = &mut given[..] {
+                let used = factors.outcome.rank.max(layout.sinrs);
+                let products = (
+                    u.times(index, factors.equalizer, used),
+                    v.times(index, factors.precoder, used),
+                );
+                let (Some(equalizer), Some(precoder)) = products else {
+                    computed.outcomes[place] = Err(Error::NonFinite);
+                    continue;
+                };
+                factors = Factors { equalizer, precoder, ..factors };
+            }
             let exact = decimals.and_then(|it| Some((it, runner.exact(place, computed)?)));
             let text = exact.map(|(to, all)| all.map(|it| it.as_ref().map(|x| to.print(x))));
             let written = Native::<f64>::new().vectorize(
@@ -103,7 +119,7 @@ impl Results<'_> {
             );
             computed.outcomes[place] = written.map(|()| factors.outcome);
         }
-        output.write_rest(computed);
+        output.write_rest(computed, layout);
     }
 }
 

@@ -79,11 +79,19 @@ impl Plan {
         if !job.snr_db.is_empty() && self.layout.sinrs == 0 {
             return Err(Error::Layout { array: "snr_db", cause: "belongs to a UCD" });
         }
-        output.check(count, self.layout, channels.is_real() && !self.backend.is_fixed_point())?;
+        let is_real = |it: Option<&&dyn Channels>| {
+            channels.is_real() && !self.backend.is_fixed_point() && it.is_none_or(|it| it.is_real())
+        };
+        let layout = job.layout(self.layout);
+        output.check(
+            count,
+            layout,
+            [job.vectors.first(), None, job.vectors.last()].map(is_real),
+        )?;
         let doubter =
             output.doubts.is_some().then(|| Doubter::new(self, channels, output.format()));
         let doubter = doubter.transpose()?;
-        self.deal(count, self.layout, output, &|range, mut output| {
+        self.deal(count, layout, output, &|range, mut output| {
             let group = Job { range, ..job.clone() };
             let results = self.decompose(group, Mode::Write(&mut output, reads_factors))?;
             if let Some((doubter, doubts)) = doubter.as_ref().zip(output.doubts) {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use igmd_core::{Error, Format, Matrix, Method};
-use igmd_simd::plumbing::Width;
+use igmd_simd::plumbing::{Layout, Width};
 
 use crate::channels::Channels;
 use crate::computed::Computed;
@@ -19,12 +19,20 @@ pub struct Job<'a> {
     pub range: Range<usize>,
     /// For a UCD: the SNR of each of `channels`, or one for all. If it is empty, the method's holds.
     pub snr_db: &'a [f64],
+    /// Empty, or the U and the V of a given SVD. `channels` then holds Σ, which may have rows of zeros below.
+    pub vectors: &'a [&'a dyn Channels],
 }
 
 impl<'a> Job<'a> {
     /// All of `channels`, as the method says.
     pub fn new(channels: &'a dyn Channels) -> Self {
-        Self { channels, range: 0..channels.count(), snr_db: &[] }
+        Self { channels, range: 0..channels.count(), snr_db: &[], vectors: &[] }
+    }
+
+    /// That of the results, if the plan has this one.
+    pub(crate) fn layout(&self, planned: Layout) -> Layout {
+        let [u, v] = self.vectors else { return planned };
+        Layout { rows: u.shape().0, cols: v.shape().0, ..planned }
     }
 
     /// [`snr_db`](Self::snr_db) for the range alone.

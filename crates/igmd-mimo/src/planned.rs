@@ -19,7 +19,7 @@ pub(crate) enum LostPower {
     Shared,
 }
 
-pub(crate) struct Planned<'a> {
+pub(crate) struct LinkPlan<'a> {
     pub scheme: &'a Scheme,
     /// The streams of each user, or else of the one receiver.
     pub users: Vec<usize>,
@@ -44,7 +44,7 @@ pub(crate) struct Links {
     pub overflowed: usize,
 }
 
-impl<'a> Planned<'a> {
+impl<'a> LinkPlan<'a> {
     /// Unless the scheme's method has a rank tolerance, it gets one that allows for the type of `channels`.
     pub fn new(
         scheme: &'a Scheme,

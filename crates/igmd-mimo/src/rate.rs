@@ -10,7 +10,7 @@ use igmd_study::Channels;
 use crate::chunk::{Counts, monte_carlo};
 use crate::error::Error;
 use crate::link::{Transceiver, length, noise_amplitude};
-use crate::planned::{LostPower, Planned, for_type_of};
+use crate::planned::{LinkPlan, LostPower, for_type_of};
 use crate::qam::Qam;
 use crate::scheme::Scheme;
 
@@ -84,7 +84,7 @@ pub fn inverted_rates(
 }
 
 impl Scheme {
-    /// The [`rates`] of this scheme's precoder, with ideal cancellation.
+    /// The [`rates`] of this scheme, with ideal cancellation at the receiver. Bit loading is that of 4-QAM.
     ///
     /// # Errors
     ///
@@ -100,7 +100,7 @@ impl Scheme {
         // V-BLAST's SINRs do not depend on the constellation.
         let mut scheme = self.clone();
         scheme.transceiver = Transceiver::Vblast;
-        let planned = Planned::new(&scheme, backend, channels, Qam::new(4)?, LostPower::Shared)?;
+        let planned = LinkPlan::new(&scheme, backend, channels, Qam::new(4)?, LostPower::Shared)?;
         let noise: Vec<f64> = snr_db.iter().copied().map(noise_amplitude).collect();
         let empty = Sums::new(snr_db.len(), &planned.users);
         let sums = monte_carlo(channels, planned.chunk_size(), progress, empty, |chunk, sums| {
@@ -113,8 +113,13 @@ impl Scheme {
                         stretch.clone().for_each(|point| sums.failed[point] += 1);
                         continue;
                     };
-                    let outputs = link.outputs(h);
+                    let designed = link.outputs(h);
                     for point in stretch.clone() {
+                        let fitted = scheme
+                            .fit(false)
+                            .and_then(|fit| link.fitted(h, noise[point], fit, scheme.users()));
+                        let fitted = fitted.map(|link| link.outputs(h));
+                        let outputs = fitted.as_ref().unwrap_or(&designed);
                         sums.add(point, outputs.iter().map(|it| it.rate(noise[point])));
                     }
                 }

@@ -74,8 +74,8 @@ def _overlaps_itself(array: NDArray[Any]) -> bool:
     return any(np.shares_memory(part[:1], part[1:]) for part in parts)
 
 
-def as_svd(U: ArrayLike, s: ArrayLike, Vh: ArrayLike) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
-    """The thin U, s as a row, and the thin V."""
+def as_svd(U: ArrayLike, s: ArrayLike, Vh: ArrayLike) -> tuple[NDArray[Any], list[NDArray[Any]]]:
+    """diag(s), and copies of the thin U and V. The first has max(N, M) rows, so that it has the rank tolerance of H."""
     u, values, vh = as_numbers(U, "U"), as_numbers(s, "s"), as_numbers(Vh, "Vh")
     k = values.shape[-1] if values.ndim else 0
     is_stacked_alike = u.ndim == vh.ndim == values.ndim + 1 and u.shape[:-2] == vh.shape[:-2] == values.shape[:-1]
@@ -86,7 +86,10 @@ def as_svd(U: ArrayLike, s: ArrayLike, Vh: ArrayLike) -> tuple[NDArray[Any], NDA
         )
     if np.any(values.imag != 0) or np.any(values.real < 0):
         raise ValueError("s must hold real numbers that are not negative")
-    return u[..., :k], values.real[..., None, :], vh[..., :k, :].conj().swapaxes(-1, -2)
+    sigma = np.zeros((*values.shape[:-1], max(u.shape[-2], vh.shape[-1]), k), values.real.dtype)
+    sigma[..., range(k), range(k)] = values.real
+    thin = u[..., :k], vh[..., :k, :].conj().swapaxes(-1, -2)
+    return sigma, [x.astype(x.dtype if x.dtype in _READABLE else "f") for x in thin]
 
 
 def as_numbers(given: ArrayLike, name: str) -> NDArray[Any]:

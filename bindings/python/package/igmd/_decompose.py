@@ -173,23 +173,12 @@ def gmd_from_svd(
     texts = dict(as_texts(locals()))
     if texts.get("method", "auto") == "auto" and texts.keys().isdisjoint(("init", "omega", "sweeps", "tol")):
         texts["method"] = "paired"
-    u, values, v = _native.with_default_floats(lambda: as_svd(U, s, Vh))
-    texts["backend"], real = ("f32", "f") if values.dtype == np.float32 else ("f64", "d")
-    types = [np.promote_types(real, x.dtype if x.dtype.char in "fdFD" else "f") for x in (u, values, v)]
-    stacked = _native.with_default_floats(lambda: _stacked([u, values, v], np.result_type(*types)))
-    arrays, _, *counts = _decompose(stacked, list(texts.items()), strict, svd_rows=(u.shape[-2], v.shape[-2]))
-    Q, R, S = _native.with_default_floats(lambda: [_as_type(x, to) for x, to in zip(arrays, types, strict=True)])
+    sigma, vectors = _native.with_default_floats(lambda: as_svd(U, s, Vh))
+    (Q, R, S), _, *counts = _decompose(sigma, list(texts.items()), strict, vectors=vectors)
+    # These are the unused singular vectors.
+    for factor in (Q, S):
+        factor.swapaxes(-1, -2)[np.arange(factor.shape[-1]) >= counts[0][..., None]] = 0
     return Gmd(Q, R, S, *counts)
-
-
-def _stacked(parts: list[NDArray[Any]], widest: np.dtype[Any]) -> NDArray[Any]:
-    """Parts of one type keep it, so that its rounding errors are allowed for."""
-    is_alike = len({part.dtype for part in parts}) == 1
-    return np.concatenate(parts if is_alike else [part.astype(widest) for part in parts], axis=-2)
-
-
-def _as_type(factor: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
-    return np.ascontiguousarray(factor if dtype.kind == "c" else factor.real, dtype)
 
 
 def ucd(
@@ -267,15 +256,15 @@ def _decompose(
     strict: bool,
     snr_db: float | NDArray[Any] | None = None,
     out: Out | None = None,
-    svd_rows: tuple[int, int] | None = None,
+    vectors: Sequence[NDArray[Any]] = (),
 ) -> tuple[list[NDArray[Any]], Any, Any, Any, Any, Any]:
     if out is None:
-        arrays, findings = _native.decompose(h, texts, snr_db, None, svd_rows)
+        arrays, findings = _native.decompose(h, texts, snr_db, None, vectors)
     else:
         is_ucd = "snr_db" in dict(texts)
         given = as_out(out, "F, W and R" if is_ucd else "Q, R and S", h)
         given = given[1:] + given[:1] if is_ucd else given
-        arrays, findings = _native.decompose(h, texts, snr_db, given, svd_rows)
+        arrays, findings = _native.decompose(h, texts, snr_db, given, vectors)
         for place, lent in enumerate(given):
             if lent:
                 if arrays[0][place] is not None:

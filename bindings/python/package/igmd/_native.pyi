@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias, TypeVar
 
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ def decompose(
     texts: _Texts,
     snr_db: float | NDArray[Any] | None,
     out: _Out | None,
-    svd_rows: tuple[int, int] | None,
+    vectors: Sequence[NDArray[Any]],
 ) -> tuple[_Arrays, tuple[_Finding | None, list[_Finding], int] | None]: ...
 def study(
     name: str, h: NDArray[Any], texts: _Texts, warn: Callable[[str], None], show: Callable[[str, float], None]

@@ -50,8 +50,7 @@ impl<B: Backend> Plan<B> {
         method: impl Into<Method>,
     ) -> Result<Self, Error> {
         let mut plan = Self::for_one_run(backend, rows, cols, method.into())?;
-        let work = &mut plan.pipeline.work;
-        work.scratch.reserve_svd(&plan.backend, &work.h)?;
+        plan.pipeline.work.reserve_svd(&plan.backend)?;
         Ok(plan)
     }
 

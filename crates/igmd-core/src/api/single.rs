@@ -2,6 +2,7 @@
 
 use crate::backend::num::Numbers;
 use crate::backend::vector::{is_finite, negate, norm, real, subtract_multiple};
+use crate::start::workspace::Workspace;
 use crate::types::method::Choice;
 use crate::{
     Backend, Error, Exact, Gmd, Matrix, MatrixRef, Method, Mmse, Plan, ScalarBackend, Ucd,
@@ -118,16 +119,17 @@ pub fn gmd_from_svd<B: Backend<Mask = bool>>(
     let mut plan =
         Plan::for_factor(backend, (sigma.len(), sigma.len()), u.rows().max(v.rows()), &method)?;
     let Plan { backend: b, pipeline, .. } = &mut plan;
-    let urv = &mut pipeline.work.urv;
+    let Workspace { h, urv, .. } = &mut pipeline.work;
     urv.q = unit_columns(b, u, sigma.len())?;
     urv.s = unit_columns(b, v, sigma.len())?;
     for (k, sigma) in sigma.iter().enumerate() {
         if b.less(sigma, &b.constant(0.0)) {
             return Err(Error::NegativeSingularValue);
         }
-        urv.r[(k, k)].re = sigma.clone();
+        h[(k, k)].re = sigma.clone();
     }
-    vectorized!(b, pipeline.run_from_svd(b))?;
+    pipeline.take_given_svd();
+    plan.execute();
     plan.into_result()
 }
 

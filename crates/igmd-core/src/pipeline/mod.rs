@@ -1,11 +1,9 @@
-//! The way of a matrix through the core: scale, start, level, restore. Each task has a file.
+//! The way of a matrix through the core: scale, start, level, restore.
 //!
 //! Lanes that need different work take it in turn, each under its mask. A masked stage is the
 //! exact identity, so no lane's result depends on another's.
 
-mod gmd;
 mod route;
-mod two_by_two;
 mod ucd;
 mod users;
 
@@ -14,21 +12,21 @@ use alloc::vec::Vec;
 
 use crate::backend::vector::real;
 use crate::mmse::Loading;
+use crate::schedule::Leveller;
+use crate::start::Start;
 use crate::start::rank::Cutoff;
 use crate::start::workspace::Workspace;
 use crate::types::matrix::filled;
 use crate::work::report::Report;
 use crate::work::run::{Run, Watch};
 use crate::work::scale::{Scaling, normalize};
-use crate::{Backend, Complex, Error, FactorSet, Mask, Matrix, MatrixRef, Method, Stop};
+use crate::{Backend, Complex, Error, FactorSet, Mask, Matrix, MatrixRef, Method, Urv};
 
 /// A task, and all the memory that it needs for one shape.
 #[derive(Clone, Debug)]
 pub(crate) struct Pipeline<T> {
     task: Task<T>,
     scaling: Scaling,
-    /// Why a run ends, unless the iteration finds another reason.
-    stop: Stop,
     pub factors: FactorSet,
     pub work: Workspace<T>,
     pub report: Report,
@@ -42,9 +40,8 @@ pub(crate) struct Pipeline<T> {
 /// neither changes a result.
 #[derive(Clone, Debug)]
 enum Task<T> {
-    Gmd(gmd::Gmd<T>),
-    TwoByTwo(gmd::TwoByTwo<T>),
-    Ucd(ucd::Ucd<T>),
+    Gmd(Start<T>, Leveller<T>),
+    Ucd(ucd::UcdTask<T>),
     Users(users::Users<T>),
     UsersUcd(Box<users::UsersUcd<T>>),
 }
@@ -71,16 +68,17 @@ impl<T: Clone> Pipeline<T> {
         let scaling = route::scaling(b.format(), rows, cols, method)?;
         let cutoff =
             Cutoff { requested: options.rank_tolerance, length, streams: streams.min(size) };
-        let mut work =
-            Workspace::new((rows, cols), streams, route::computed(method), cutoff, &zero)?;
+        // The SINRs of a UCD may need F.
+        let computed = match (method, options.factors) {
+            (Method::Mmse(_), FactorSet::Qr) => FactorSet::Qrs,
+            (Method::Mmse(_), FactorSet::R) => FactorSet::Rs,
+            (_, wanted) => wanted,
+        };
+        let urv = Urv::new((rows, cols), size.max(streams), computed, &zero)?;
+        let mut work = Workspace::new(urv, cutoff, &zero)?;
         Ok(Self {
             task: route::task(b, method, streams, &mut work)?,
             scaling,
-            stop: if let Method::Igmd(_) = method.levelling() {
-                Stop::SweepLimit
-            } else {
-                Stop::Exact
-            },
             factors: options.factors,
             work,
             report: Report::new(B::Mask::LANES),
@@ -93,12 +91,11 @@ impl<T: Clone> Pipeline<T> {
     #[inline(always)]
     pub fn run<B: Backend<Real = T>>(&mut self, b: &B, watch: Option<Watch<'_, T>>) {
         let Self { task, work, report, diagonal, .. } = self;
-        report.reset(work.scratch.cutoff.streams, self.stop);
+        report.reset(work.cutoff.streams);
         let scale = &normalize(b, work.h.as_mut_slice(), self.scaling, report);
         let run = &mut Run { scale, report, watch: watch.map(|it| it as Watch<'_, T>), diagonal };
         match task {
-            Task::Gmd(gmd) => gmd.run(b, work, run),
-            Task::TwoByTwo(gmd) => gmd.run(b, work, run),
+            Task::Gmd(start, leveller) => gmd(b, start, leveller, work, run),
             Task::Ucd(ucd) => ucd.run(b, work, run),
             Task::Users(users) => users.run(b, work, run),
             Task::UsersUcd(ucd) => ucd.run(b, work, run),
@@ -110,15 +107,13 @@ impl<T: Clone> Pipeline<T> {
         }
     }
 
-    /// Decomposes the SVD that is in `work.urv`.
-    #[inline(always)]
-    pub fn run_from_svd<B: Backend<Real = T>>(&mut self, b: &B) -> Result<(), Error> {
-        let Self { task: Task::Gmd(gmd), work, report, .. } = self else {
-            return Err(Error::WrongDecomposition);
-        };
-        report.reset(work.scratch.cutoff.streams, self.stop);
-        let scale = &normalize(b, work.urv.r.as_mut_slice(), self.scaling, report);
-        gmd.run_from_svd(b, work, &mut Run { scale, report, watch: None, diagonal: &mut [] })
+    /// Makes a GMD from the SVD take the U and V that are in `work`.
+    pub fn take_given_svd(&mut self) {
+        if let Task::Gmd(start, _) = &mut self.task
+            && let Start::Svd(order) = *start
+        {
+            *start = Start::GivenSvd(order);
+        }
     }
 
     /// R, with as many streams as the result has.
@@ -133,7 +128,7 @@ impl<T: Clone> Pipeline<T> {
         match &mut self.task {
             Task::Ucd(ucd) => Some(&mut ucd.loading),
             Task::UsersUcd(ucd) => Some(&mut ucd.loading),
-            Task::Gmd(_) | Task::TwoByTwo(_) | Task::Users(_) => None,
+            Task::Gmd(..) | Task::Users(_) => None,
         }
     }
 
@@ -141,4 +136,23 @@ impl<T: Clone> Pipeline<T> {
     pub fn is_ucd(&self) -> bool {
         matches!(self.task, Task::Ucd(_) | Task::UsersUcd(_))
     }
+}
+
+#[inline(always)]
+fn gmd<B: Backend>(
+    b: &B,
+    start: &mut Start<B::Real>,
+    leveller: &mut Leveller<B::Real>,
+    work: &mut Workspace<B::Real>,
+    run: &mut Run<B>,
+) {
+    let is_svd = start.run(b, work, run);
+    let Workspace { urv, cutoff, .. } = work;
+    if is_svd.any() || !matches!(start, Start::TwoByTwo) {
+        leveller.level(b, urv, &urv.streams(), is_svd, run);
+    }
+    vectorized!(b, {
+        urv.count_streams(b, cutoff.streams, run.report);
+        run.scale.restore_gmd(b, urv, run.report);
+    });
 }

@@ -3,8 +3,7 @@
 use alloc::boxed::Box;
 
 use super::Task;
-use super::gmd::{Gmd, TwoByTwo};
-use super::ucd::{Stages, Ucd};
+use super::ucd::{Stages, UcdTask};
 use super::users::{Users, UsersUcd};
 use crate::backend::vector::real;
 use crate::mmse::Loading;
@@ -12,10 +11,10 @@ use crate::schedule::excess::Excess;
 use crate::schedule::pair_off::Pairing;
 use crate::schedule::prescribe::Target;
 use crate::schedule::{Leveller, Schedule};
+use crate::start::Start;
 use crate::start::order::Order;
-use crate::start::vblast::Ordering;
+use crate::start::vblast::Sorter;
 use crate::start::workspace::Workspace;
-use crate::start::{Fallback, Start};
 use crate::types::matrix::filled;
 use crate::types::method::Choice;
 use crate::work::scale::{Scaling, highest_top, top_for};
@@ -41,20 +40,6 @@ pub(super) fn scaling(
     Ok(Scaling { top, keeps_extremes: options.keeps_extremes })
 }
 
-/// The factors that `method` needs. The SINRs of a UCD may need F.
-pub(super) fn computed(method: &Method) -> FactorSet {
-    match (method, method.options().factors) {
-        (Method::Mmse(_), wanted) => {
-            if wanted.has_q() {
-                FactorSet::Qrs
-            } else {
-                FactorSet::Rs
-            }
-        }
-        (_, wanted) => wanted,
-    }
-}
-
 pub(super) fn task<B: Backend>(
     b: &B,
     method: &Method,
@@ -65,46 +50,35 @@ pub(super) fn task<B: Backend>(
     let leveller = leveller(b, method, streams, work)?;
     Ok(match (method, &method.options().users) {
         (Method::Mmse(mmse), Some(antennas)) => {
-            let mut wide = Workspace::new(
-                (rows, rows + cols),
-                rows,
-                FactorSet::Qrs,
-                work.scratch.cutoff,
-                &zero,
-            )?;
-            let (users, loading) = (
-                Users::new(b, antennas, leveller, &mut wide)?,
-                Loading::new(b, mmse, rows, streams)?,
-            );
+            let urv = Urv::new((rows, rows + cols), rows, FactorSet::Qrs, &zero)?;
+            let mut wide = Workspace::new(urv, work.cutoff, &zero)?;
+            let users = Users::new(b, antennas, leveller, &mut wide)?;
+            let loading = Loading::new(b, mmse, rows, streams)?;
             Task::UsersUcd(Box::new(UsersUcd { users, wide, loading }))
         }
         (Method::Mmse(mmse), None) => {
-            let thin = (streams > rows.min(cols))
-                .then(|| Urv::new(shape, rows.min(cols), work.urv.wanted, &zero));
+            if streams > rows.min(cols) {
+                work.reserve_aside(&zero)?;
+            }
             let stages = match leveller.schedule {
                 Schedule::PairOff(pairing) => Stages::Own(pairing, leveller.tree),
                 _ => Stages::OfGmd(order(&mmse.levelling, streams), leveller),
             };
-            Task::Ucd(Ucd {
-                thin: thin.transpose()?,
-                loading: Loading::new(b, mmse, rows, streams)?,
-                stages,
-            })
+            Task::Ucd(UcdTask { loading: Loading::new(b, mmse, rows, streams)?, stages })
         }
         (_, Some(antennas)) => Task::Users(Users::new(b, antennas, leveller, work)?),
-        (_, None) if has_closed_form(b, method, shape) => {
-            Task::TwoByTwo(TwoByTwo { fallback: fallback(b, work)?, leveller })
-        }
         (_, None) => {
             let start = match method {
                 _ if takes_svd(b, method, shape) => Start::Svd(order(method, streams)),
-                Method::Igmd(igmd) if igmd.init == Init::Vbqr => {
-                    Start::Vbqr(Ordering::new(streams, &zero)?)
-                }
-                Method::Igmd(_) => Start::Qr,
-                _ => Start::QrOrSvd(fallback(b, work)?),
+                _ if has_closed_form(b, method, shape) => Start::TwoByTwo,
+                Method::Igmd(igmd) if igmd.init == Init::Qr => Start::Qr,
+                Method::Igmd(_) => Start::Vbqr(Sorter::new(streams, &zero)?),
+                _ => Start::QrOrSvd,
             };
-            Task::Gmd(Gmd { start, leveller })
+            if B::Mask::LANES > 1 && matches!(start, Start::TwoByTwo | Start::QrOrSvd) {
+                work.reserve_aside(&zero)?;
+            }
+            Task::Gmd(start, leveller)
         }
     })
 }
@@ -119,13 +93,14 @@ fn leveller<B: Backend>(
         ((work.h.rows(), work.h.cols()), method.options(), b.constant(0.0));
     let mut tree = filled(streams.next_power_of_two(), &zero)?;
     let longest = options.users.iter().flatten().copied().max().unwrap_or(streams);
-    let from_svd = options.users.is_none() && takes_svd(b, method, shape);
+    let from_svd = options.users.is_none()
+        && (takes_svd(b, method, shape) || has_closed_form(b, method, shape));
     let schedule = match (method.levelling(), method.ratios()) {
         (Method::Igmd(igmd), _) => Schedule::Iterate(igmd.clone()),
         (_, Some(ratios)) => Schedule::Prescribe(Target::new(
             b,
             ratios,
-            work.scratch.cutoff.length,
+            work.cutoff.length,
             &mut work.urv,
             &mut tree,
         )),
@@ -156,7 +131,6 @@ fn takes_svd<B: Backend>(b: &B, method: &Method, (rows, cols): (usize, usize)) -
 fn has_closed_form<B: Backend>(b: &B, method: &Method, shape: (usize, usize)) -> bool {
     let format = b.format();
     (shape, choice(method), method.options().kernel) == ((2, 2), Some(Choice::Auto), Kernel::Fused)
-        && !takes_svd(b, method, shape)
         && (format.has_subnormals && !format.is_narrow() && !format.has_few_bits())
 }
 
@@ -166,16 +140,5 @@ fn order(method: &Method, streams: usize) -> Order {
         Method::Igmd(igmd) if igmd.init == Init::InterleavedSvd => Order::Interleaved,
         Method::Igmd(igmd) if igmd.init == Init::Vbqr => Order::Rising(streams),
         _ => Order::Falling,
-    }
-}
-
-fn fallback<B: Backend>(
-    b: &B,
-    Workspace { h, urv, .. }: &Workspace<B::Real>,
-) -> Result<Fallback<B::Real>, Error> {
-    match B::Mask::LANES {
-        1 => Ok(Fallback::OneLane),
-        _ => Urv::new((h.rows(), h.cols()), urv.size(), urv.wanted, &real(b, 0.0))
-            .map(Fallback::Lanes),
     }
 }

@@ -5,15 +5,14 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::gmd::finish;
 use crate::backend::num::{Num, Numbers};
 use crate::backend::vector::{keep_where, largest_part, real, scale};
 use crate::mmse::Loading;
 use crate::schedule::Leveller;
+use crate::start::qr::householder_qr;
 use crate::start::workspace::Workspace;
 use crate::types::matrix::filled;
 use crate::types::urv::Orientation;
-use crate::work::report::Report;
 use crate::work::run::Run;
 use crate::work::scale::top_for;
 use crate::{Backend, Complex, Error, Mask, Matrix, Urv};
@@ -38,17 +37,18 @@ pub(super) struct UsersUcd<T> {
 
 impl<T: Clone> UsersUcd<T> {
     #[inline(never)]
-    pub fn run<B: Backend<Real = T>>(
-        &mut self,
-        b: &B,
-        work: &mut Workspace<T>,
-        run: &mut Run<'_, B>,
-    ) {
+    pub fn run<B: Backend<Real = T>>(&mut self, b: &B, work: &mut Workspace<T>, run: &mut Run<B>) {
         let (Self { users, wide, loading }, Workspace { h, urv, .. }) = (self, work);
         let (noise, fits) = vectorized!(b, loading.scaled_noise(b, run.scale));
         vectorized!(b, augment(b, h, &noise, &mut wide.h));
         users.start(b, wide);
-        vectorized!(b, users.require_range(b, &mut wide.urv, fits, run.report));
+        vectorized!(b, {
+            // A weaker stream is out of the stages' range.
+            let least = b.two_to(users.top + b.format().smallest_ratio_exponent());
+            let fits = fits & wide.urv.has_gains_above(b, &least);
+            run.report.snr_out_of_range |= (!fits).bits();
+            keep_where(b, fits, wide.urv.r.as_mut_slice());
+        });
         users.level(b, &mut wide.urv, run);
         loading.load_users(b, wide, &users.rows, &users.units, urv, run.report);
         vectorized!(b, users.restore_rows(b, &mut urv.r));
@@ -80,47 +80,28 @@ impl<T: Clone> Users<T> {
     }
 
     #[inline(never)]
-    pub fn run<B: Backend<Real = T>>(
-        &mut self,
-        b: &B,
-        work: &mut Workspace<T>,
-        run: &mut Run<'_, B>,
-    ) {
+    pub fn run<B: Backend<Real = T>>(&mut self, b: &B, work: &mut Workspace<T>, run: &mut Run<B>) {
         self.start(b, work);
         let unsure = vectorized!(b, !work.is_surely_full(b));
         work.require_full_rank(b, unsure, None, run.report);
         self.level(b, &mut work.urv, run);
         vectorized!(b, {
             self.restore_rows(b, &mut work.urv.r);
-            let is_precise = has_gains_above(b, &work.urv, b.format().smallest_precise_exponent());
-            run.report.out_of_range |= (!is_precise).bits();
+            let least = b.two_to(b.format().smallest_precise_exponent());
+            run.report.out_of_range |= (!work.urv.has_gains_above(b, &least)).bits();
+            run.scale.restore_gmd(b, &mut work.urv, run.report);
         });
-        finish(b, work, run);
         show_result(&work.urv, run);
     }
 
     #[inline(always)]
     fn start<B: Backend<Real = T>>(&mut self, b: &B, work: &mut Workspace<T>) {
         vectorized!(b, self.equilibrate(b, &mut work.h));
-        work.oriented_qr(b);
-    }
-
-    /// Empties the lanes whose noise does not fit, or leaves a stream too weak for the stages.
-    #[inline(always)]
-    fn require_range<B: Backend<Real = T>>(
-        &self,
-        b: &B,
-        urv: &mut Urv<T>,
-        fits: B::Mask,
-        report: &mut Report,
-    ) {
-        let fits = fits & has_gains_above(b, urv, self.top + b.format().smallest_ratio_exponent());
-        report.snr_out_of_range |= (!fits).bits();
-        keep_where(b, fits, urv.r.as_mut_slice());
+        householder_qr(b, &work.h, &mut work.urv, &mut work.reflections);
     }
 
     #[inline(always)]
-    fn level<B: Backend<Real = T>>(&mut self, b: &B, urv: &mut Urv<T>, run: &mut Run<'_, B>) {
+    fn level<B: Backend<Real = T>>(&mut self, b: &B, urv: &mut Urv<T>, run: &mut Run<B>) {
         let no_lane = vectorized!(b, !b.every_lane());
         for streams in &self.rows {
             self.leveller.level(b, urv, streams, no_lane, &mut run.unwatched());
@@ -159,18 +140,8 @@ impl<T: Clone> Users<T> {
     }
 }
 
-/// The lanes whose whole diagonal is above 2^`exponent`.
-#[inline(always)]
-fn has_gains_above<B: Backend>(b: &B, urv: &Urv<B::Real>, exponent: i32) -> B::Mask {
-    let (least, mut is_above) = (b.two_to(exponent), b.every_lane());
-    for k in urv.streams() {
-        is_above = is_above & least.lt(&urv.diagonal(b, k));
-    }
-    is_above
-}
-
 /// The users are levelled in turn, so only their result can be watched.
-fn show_result<B: Backend>(urv: &Urv<B::Real>, run: &mut Run<'_, B>) {
+fn show_result<B: Backend>(urv: &Urv<B::Real>, run: &mut Run<B>) {
     if run.watch.is_some() {
         let sweeps = run.report.outcome(0).map_or(0, |it| it.sweeps);
         run.show_each(sweeps, |k| urv.r[(k, k)].re.clone());

@@ -29,7 +29,7 @@ pub(crate) fn balance<'b, B: Backend>(
     mean: &Num<'b, B>,
     active: B::Mask,
     excess: &mut [Excess<B::Real>],
-    run: &mut Run<'_, B>,
+    run: &mut Run<B>,
 ) {
     let (size, goes_up) = (streams.len(), urv.orientation == Orientation::Tall);
     let excess = &mut excess[..size - 1];

@@ -30,7 +30,7 @@ pub(crate) fn direct<'b, B: Backend>(
     kernel: Kernel,
     mean: &Num<'b, B>,
     active: B::Mask,
-    run: &mut Run<'_, B>,
+    run: &mut Run<B>,
 ) {
     run.show(b, 0, urv);
     for (top, pass) in direct_passes(streams.len()).enumerate() {

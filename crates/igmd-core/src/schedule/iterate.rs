@@ -118,7 +118,7 @@ pub(crate) fn iterate<B: Backend>(
     streams: &Range<usize>,
     igmd: &Igmd,
     kernel: Kernel,
-    run: &mut Run<'_, B>,
+    run: &mut Run<B>,
 ) {
     let weight = match igmd.omega {
         Omega::Relaxed => urv.by_rank(b, streams, relaxed_weight),

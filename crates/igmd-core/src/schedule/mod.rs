@@ -48,32 +48,36 @@ impl<T: Clone> Leveller<T> {
         urv: &mut Urv<T>,
         streams: &Range<usize>,
         is_svd: B::Mask,
-        run: &mut Run<'_, B>,
+        run: &mut Run<B>,
     ) {
         let Self { schedule, kernel, kept, tree } = self;
         let (kernel, kept) = (*kernel, &(streams.start..streams.end.min(*kept)));
-        if let Schedule::Iterate(igmd) = schedule {
-            return vectorized!(b, iterate(b, urv, streams, igmd, kernel, run));
-        }
-        let mean = geometric_mean(b, urv, kept, tree);
-        match schedule {
-            Schedule::Direct if !is_svd.all() => {
+        let mut mean = |urv: &Urv<T>| geometric_mean(b, urv, kept, tree);
+        let (mean, pairing) = match schedule {
+            Schedule::Iterate(igmd) => {
+                return vectorized!(b, iterate(b, urv, streams, igmd, kernel, run));
+            }
+            Schedule::Prescribe(target) => {
+                run.show(b, 0, urv);
+                target.prescribe(b, urv, kernel, &mean(urv), run.report);
+                return run.show(b, 1, urv);
+            }
+            Schedule::PairOff(pairing) => (mean(urv), *pairing),
+            Schedule::Direct | Schedule::Balance(_) if is_svd.all() => (mean(urv), Pairing::First),
+            Schedule::Direct => {
+                let mean = mean(urv);
                 vectorized!(b, direct(b, urv, kept, kernel, &mean, !is_svd, run));
+                (mean, Pairing::First)
             }
-            Schedule::Balance(excess) if !is_svd.all() => {
+            Schedule::Balance(excess) => {
+                let mean = mean(urv);
                 vectorized!(b, balance(b, urv, kept, kernel, &mean, !is_svd, excess, run));
+                (mean, Pairing::First)
             }
-            _ => {}
-        }
+        };
         if is_svd.any() {
             run.show(b, 0, urv);
-            match schedule {
-                Schedule::Prescribe(target) => target.prescribe(b, urv, kernel, &mean, run.report),
-                Schedule::PairOff(pairing) => {
-                    pair_off(b, urv, kept.end, *pairing, kernel, &mean, is_svd)
-                }
-                _ => pair_off(b, urv, kept.end, Pairing::First, kernel, &mean, is_svd),
-            }
+            pair_off(b, urv, kept.end, pairing, kernel, &mean, is_svd);
             run.show(b, 1, urv);
         }
     }

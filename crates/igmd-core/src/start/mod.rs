@@ -1,30 +1,33 @@
 //! The factorisations that the methods start from, and the rank that they show.
 
 pub(crate) mod order;
-mod qr;
+pub(crate) mod qr;
 pub(crate) mod rank;
 mod reflection;
 mod svd;
+mod two_by_two;
 pub(crate) mod vblast;
 pub(crate) mod workspace;
 
-use self::order::Order;
-use self::vblast::Ordering;
-use self::workspace::Workspace;
+use self::{order::Order, qr::qr, two_by_two::two_by_two, vblast::Sorter, workspace::Workspace};
+use crate::Backend;
 use crate::backend::num::Numbers;
-use crate::work::report::Report;
-use crate::{Backend, Mask, Urv};
+use crate::work::run::Run;
 
 /// How a GMD starts.
 #[derive(Clone, Debug)]
 pub(crate) enum Start<T> {
     Svd(Order),
+    /// U and V are in place, and H is Σ in any order.
+    GivenSvd(Order),
     /// A matrix that the QR does not prove to have full rank takes the SVD.
-    QrOrSvd(Fallback<T>),
+    QrOrSvd,
+    /// As `QrOrSvd`, but a 2×2 matrix of full rank needs no schedule after it.
+    TwoByTwo,
     /// A matrix of less than full rank fails.
     Qr,
     /// As `Qr`, in V-BLAST order.
-    Vbqr(Ordering<T>),
+    Vbqr(Sorter<T>),
 }
 
 impl<T: Clone> Start<T> {
@@ -34,51 +37,39 @@ impl<T: Clone> Start<T> {
         &mut self,
         b: &B,
         work: &mut Workspace<T>,
-        report: &mut Report,
+        run: &mut Run<B>,
     ) -> B::Mask {
-        if let Self::Svd(order) = self {
-            work.svd(b, b.every_lane(), report);
-            order.apply(b, &mut work.urv);
-            return b.every_lane();
-        }
-        qr::qr(b, &work.h, &mut work.urv, &mut work.scratch.reflections);
-        let unsure = !work.is_surely_full(b);
+        let all = b.every_lane();
         match self {
-            Self::QrOrSvd(fallback) => return fallback.run(b, work, unsure, report),
-            Self::Vbqr(ordering) => work.require_full_rank(b, unsure, Some(ordering), report),
-            _ => work.require_full_rank(b, unsure, None, report),
-        }
-        !b.every_lane()
-    }
-}
-
-/// The SVD of the matrices for which another start did not serve.
-#[derive(Clone, Debug)]
-pub(crate) enum Fallback<T> {
-    /// One matrix can take it in place.
-    OneLane,
-    /// It goes here, beside the results of the other lanes.
-    Lanes(Urv<T>),
-}
-
-impl<T: Clone> Fallback<T> {
-    /// Returns `lanes`.
-    #[inline(always)]
-    pub fn run<B: Backend<Real = T>>(
-        &mut self,
-        b: &B,
-        work: &mut Workspace<T>,
-        lanes: B::Mask,
-        report: &mut Report,
-    ) -> B::Mask {
-        match self {
-            _ if !lanes.any() => {}
-            Self::OneLane => work.svd(b, lanes, report),
-            Self::Lanes(svd) => {
-                work.scratch.svd(b, &work.h, svd, lanes, report);
-                vectorized!(b, work.urv.adopt(b, lanes, svd));
+            Self::Svd(order) => {
+                work.svd(b, all, run.report);
+                order.apply(b, &mut work.urv);
+                all
+            }
+            Self::GivenSvd(order) => {
+                work.urv.r.as_mut_slice().clone_from_slice(work.h.as_slice());
+                work.sort_and_truncate(b);
+                order.apply(b, &mut work.urv);
+                all
+            }
+            Self::TwoByTwo => {
+                let Workspace { h, urv, cutoff, .. } = work;
+                let left =
+                    !vectorized!(b, two_by_two(b, h.as_slice(), urv, &cutoff.tolerance(b), run));
+                work.svd(b, left, run.report);
+                left
+            }
+            Self::QrOrSvd | Self::Qr | Self::Vbqr(_) => {
+                qr(b, &work.h, &mut work.urv, &mut work.reflections);
+                let unsure = !work.is_surely_full(b);
+                if let Self::QrOrSvd = self {
+                    work.svd(b, unsure, run.report);
+                    return unsure;
+                }
+                let sorter = if let Self::Vbqr(sorter) = self { Some(sorter) } else { None };
+                work.require_full_rank(b, unsure, sorter, run.report);
+                !all
             }
         }
-        lanes
     }
 }

@@ -17,12 +17,12 @@ use crate::{Backend, Complex, Error, Mask, Matrix, Urv};
 
 /// Work space: two K×K matrices.
 #[derive(Clone, Debug)]
-pub(crate) struct Ordering<T> {
+pub(crate) struct Sorter<T> {
     inverse: Matrix<T>,
     permutation: Matrix<T>,
 }
 
-impl<T: Clone> Ordering<T> {
+impl<T: Clone> Sorter<T> {
     pub fn new(size: usize, zero: &Complex<T>) -> Result<Self, Error> {
         let square = || Matrix::filled(size, size, zero);
         Ok(Self { inverse: square()?, permutation: square()? })
@@ -35,7 +35,7 @@ pub(crate) fn reorder<B: Backend>(
     b: &B,
     h: &mut Matrix<B::Real>,
     urv: &mut Urv<B::Real>,
-    Ordering { inverse, permutation }: &mut Ordering<B::Real>,
+    Sorter { inverse, permutation }: &mut Sorter<B::Real>,
     column: &mut [Entry<B>],
     reflections: &mut [Reflection<B::Real>],
 ) {

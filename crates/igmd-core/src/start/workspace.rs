@@ -3,81 +3,97 @@
 use alloc::vec::Vec;
 
 use super::order::sort;
-use super::qr::householder_qr;
 use super::rank::{Cutoff, PANEL, is_surely_full};
 use super::reflection::Reflection;
 use super::svd::{Svd, fix_phases};
-use super::vblast::{Ordering, reorder};
+use super::vblast::{Sorter, reorder};
 use crate::backend::num::Numbers;
 use crate::backend::vector::{keep_where, real};
 use crate::types::matrix::filled;
 use crate::work::report::Report;
-use crate::{Backend, Complex, Error, FactorSet, Mask, Matrix, Urv};
+use crate::{Backend, Complex, Error, Mask, Matrix, Urv};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Workspace<T> {
     pub h: Matrix<T>,
     pub urv: Urv<T>,
-    pub scratch: Scratch<T>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Scratch<T> {
     pub cutoff: Cutoff,
-    pub(super) reflections: Vec<Reflection<T>>,
-    /// Room for a [`PANEL`] of R's columns.
+    pub reflections: Vec<Reflection<T>>,
+    /// Room for a [`PANEL`] of R's columns, and for the singular values of an SVD from elsewhere.
     columns: Vec<Complex<T>>,
-    /// Room for the singular values of an SVD from elsewhere.
     sigma: Vec<T>,
     /// Allocated when it is first needed, which for one matrix is mostly never.
     svd: Option<Svd<T>>,
+    /// Takes the SVD if `urv` holds the results of other lanes, or has more columns than the SVD.
+    aside: Option<Urv<T>>,
 }
 
 impl<T: Clone> Workspace<T> {
-    /// The factors get `streams` columns, or min(N, M) if that is more.
-    pub fn new(
-        (rows, cols): (usize, usize),
-        streams: usize,
-        factors: FactorSet,
-        cutoff: Cutoff,
-        zero: &Complex<T>,
-    ) -> Result<Self, Error> {
-        let size = rows.min(cols);
+    /// For the matrix that has the factors `urv`.
+    pub fn new(urv: Urv<T>, cutoff: Cutoff, zero: &Complex<T>) -> Result<Self, Error> {
+        let h = Matrix::filled(urv.q.rows(), urv.s.rows(), zero)?;
+        let size = h.rows().min(h.cols());
         let (reflections, columns) = (Reflection::list(size, zero)?, filled(PANEL * size, zero)?);
-        Ok(Self {
-            h: Matrix::filled(rows, cols, zero)?,
-            urv: Urv::new((rows, cols), size.max(streams), factors, zero)?,
-            scratch: Scratch {
-                cutoff,
-                reflections,
-                columns,
-                sigma: filled(size, &zero.re)?,
-                svd: None,
-            },
-        })
+        let sigma = filled(size, &zero.re)?;
+        Ok(Self { h, urv, cutoff, reflections, columns, sigma, svd: None, aside: None })
     }
 
-    /// The QR that heeds the orientation of `urv`.
-    #[inline(always)]
-    pub fn oriented_qr<B: Backend<Real = T>>(&mut self, b: &B) {
-        householder_qr(b, &self.h, &mut self.urv, &mut self.scratch.reflections);
+    /// Lets the SVD serve some lanes alone, or some columns.
+    pub fn reserve_aside(&mut self, zero: &Complex<T>) -> Result<(), Error> {
+        let shape = (self.h.rows(), self.h.cols());
+        self.aside = Some(Urv::new(shape, self.sigma.len(), self.urv.wanted, zero)?);
+        Ok(())
     }
 
-    /// Puts the sorted SVD in `lanes` at least, cut to its rank.
+    /// Allocates the memory of the SVD, which any start may come to need.
     #[inline(never)]
+    pub fn reserve_svd<B: Backend<Real = T>>(&mut self, b: &B) -> Result<(), Error> {
+        if self.svd.is_none() {
+            self.svd = Some(Svd::new(self.h.rows(), self.h.cols(), &real(b, 0.0))?);
+        }
+        Ok(())
+    }
+
+    /// Puts the sorted SVD in `lanes`, cut to its rank and with zeros around it.
+    #[inline(always)]
     pub fn svd<B: Backend<Real = T>>(&mut self, b: &B, lanes: B::Mask, report: &mut Report) {
-        if b.tuned_svd(self.h.as_ref(), &mut self.urv) {
+        if lanes.any() {
+            self.find_svd(b, lanes, report);
+        }
+    }
+
+    #[inline(never)]
+    fn find_svd<B: Backend<Real = T>>(&mut self, b: &B, lanes: B::Mask, report: &mut Report) {
+        // A tuned SVD serves all lanes and columns, or none.
+        if self.aside.is_none() && b.tuned_svd(self.h.as_ref(), &mut self.urv) {
             self.sort_and_truncate(b);
-            vectorized!(b, fix_phases(b, &mut self.urv, self.scratch.cutoff.streams));
         } else {
-            self.scratch.svd(b, &self.h, &mut self.urv, lanes, report);
+            self.find_values(b, lanes, report);
+            let to = self.aside.as_mut().unwrap_or(&mut self.urv);
+            self.svd.iter().for_each(|svd| svd.write(b, to, lanes));
+        }
+        vectorized!(b, {
+            fix_phases(b, self.aside.as_mut().unwrap_or(&mut self.urv), self.cutoff.streams);
+            if let Some(svd) = &self.aside {
+                self.urv.adopt(b, lanes, svd);
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn find_values<B: Backend<Real = T>>(&mut self, b: &B, lanes: B::Mask, report: &mut Report) {
+        if self.reserve_svd(b).is_err() {
+            report.out_of_memory |= lanes.bits();
+        }
+        if let Self { svd: Some(svd), h, urv, cutoff, .. } = self {
+            report.no_convergence |= svd.find_values(b, h, urv.orientation, cutoff, lanes).bits();
         }
     }
 
     /// For an SVD from elsewhere.
     #[inline(never)]
     pub fn sort_and_truncate<B: Backend<Real = T>>(&mut self, b: &B) {
-        let Self { urv, scratch: Scratch { cutoff, sigma, .. }, .. } = self;
+        let Self { urv, cutoff, sigma, .. } = self;
         vectorized!(b, {
             for (k, sigma) in sigma.iter_mut().enumerate() {
                 *sigma = urv.diagonal(b, k).value;
@@ -97,89 +113,36 @@ impl<T: Clone> Workspace<T> {
     /// The lanes in which the QR proves full rank.
     #[inline(always)]
     pub fn is_surely_full<B: Backend<Real = T>>(&mut self, b: &B) -> B::Mask {
-        is_surely_full(b, &self.urv.r, &self.scratch.cutoff.tolerance(b), &mut self.scratch.columns)
+        is_surely_full(b, &self.urv.r, &self.cutoff.tolerance(b), &mut self.columns)
     }
 
-    /// Empties the lanes whose rank is not full. The QR left that `unsure` in some. With an `ordering`, it
+    /// Empties the lanes whose rank is not full. The QR left that `unsure` in some. With a `sorter`, it
     /// is first redone in V-BLAST order.
     #[inline(never)]
     pub fn require_full_rank<B: Backend<Real = T>>(
         &mut self,
         b: &B,
         unsure: B::Mask,
-        ordering: Option<&mut Ordering<T>>,
+        sorter: Option<&mut Sorter<T>>,
         report: &mut Report,
     ) {
-        let Self { h, urv, scratch } = self;
         vectorized!(b, {
-            let (mut is_full, last) = (!unsure, urv.size() - 1);
-            if unsure.any()
-                && let Some(svd) = scratch.singular_values(b, h, urv, unsure, report)
-            {
-                is_full = is_full | b.num(&svd.values()[last]).is_positive();
+            let (mut is_full, last) = (!unsure, self.urv.size() - 1);
+            if unsure.any() {
+                self.find_values(b, unsure, report);
+                if let Some(svd) = &self.svd {
+                    is_full = is_full | b.num(&svd.values()[last]).is_positive();
+                }
             }
-            if let Some(ordering) = ordering {
-                reorder(
-                    b,
-                    h,
-                    urv,
-                    ordering,
-                    &mut scratch.columns[..=last],
-                    &mut scratch.reflections,
-                );
+            let Self { h, urv, columns, reflections, .. } = self;
+            if let Some(sorter) = sorter {
+                reorder(b, h, urv, sorter, &mut columns[..=last], reflections);
             }
-            for k in 0..=last {
-                is_full = is_full & urv.has_stream(b, k);
-            }
+            is_full = is_full & urv.has_gains_above(b, &b.lit(0.0));
             if !is_full.all() {
                 report.rank_deficient |= (!is_full).bits();
                 keep_where(b, is_full, urv.r.as_mut_slice());
             }
         });
-    }
-}
-
-impl<T: Clone> Scratch<T> {
-    /// Allocates the memory for the SVD of `h`, which any start may come to need.
-    #[inline(never)]
-    pub fn reserve_svd<B: Backend<Real = T>>(&mut self, b: &B, h: &Matrix<T>) -> Result<(), Error> {
-        if self.svd.is_none() {
-            self.svd = Some(Svd::new(h.rows(), h.cols(), &real(b, 0.0))?);
-        }
-        Ok(())
-    }
-
-    /// [`Workspace::svd`], but never the backend's own, which serves all lanes or none.
-    #[inline(never)]
-    pub fn svd<B: Backend<Real = T>>(
-        &mut self,
-        b: &B,
-        h: &Matrix<T>,
-        to: &mut Urv<T>,
-        lanes: B::Mask,
-        report: &mut Report,
-    ) {
-        if let Some(svd) = self.singular_values(b, h, to, lanes, report) {
-            svd.write(b, to, lanes);
-        }
-        vectorized!(b, fix_phases(b, to, self.cutoff.streams));
-    }
-
-    /// `None` if there is no memory for them. `urv` has the orientation.
-    #[inline(always)]
-    fn singular_values<B: Backend<Real = T>>(
-        &mut self,
-        b: &B,
-        h: &Matrix<T>,
-        urv: &Urv<T>,
-        lanes: B::Mask,
-        report: &mut Report,
-    ) -> Option<&Svd<T>> {
-        if self.reserve_svd(b, h).is_err() {
-            report.out_of_memory |= lanes.bits();
-        }
-        let svd = self.svd.as_mut()?;
-        report.no_convergence |= svd.find_values(b, h, urv.orientation, &self.cutoff, lanes).bits();
-        Some(svd)
     }
 }

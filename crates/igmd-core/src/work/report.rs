@@ -30,16 +30,16 @@ impl Report {
         Self { lanes: vec![Outcome::exact(0); lanes], ..Self::default() }
     }
 
-    /// Starts a run in which every lane is taken to have `rank` streams and to end with `stop`.
+    /// Starts a run in which every lane is taken to have `rank` streams.
     #[inline(always)]
-    pub fn reset(&mut self, rank: usize, stop: Stop) {
+    pub fn reset(&mut self, rank: usize) {
         *self = Self { lanes: core::mem::take(&mut self.lanes), ..Self::default() };
-        self.lanes[0] = Outcome { rank, sweeps: 0, stop, exponent: 0 };
+        self.lanes[0] = Outcome::exact(rank);
     }
 
     #[inline]
     pub fn set_sweeps(&mut self, lanes: u64, sweeps: usize) {
-        self.update(lanes, |outcome| outcome.sweeps = outcome.sweeps.max(sweeps));
+        self.update(lanes, |it| (it.sweeps, it.stop) = (it.sweeps.max(sweeps), Stop::SweepLimit));
     }
 
     #[inline]

@@ -97,14 +97,33 @@ impl<T: Clone> Urv<T> {
         }
     }
 
-    /// Takes the factors of `other` in the lanes of `mask`.
+    /// Takes the factors of an `svd` in the lanes of `mask`, with zeros in any further columns.
     #[inline(always)]
-    pub(crate) fn adopt<B: Backend<Real = T>>(&mut self, b: &B, mask: B::Mask, other: &Self) {
-        for (ours, theirs) in self.factors_mut().into_iter().zip([&other.q, &other.r, &other.s]) {
-            for (ours, theirs) in ours.iter_mut().zip(theirs.as_slice()) {
-                *ours = choose(b, mask, theirs, ours);
+    pub(crate) fn adopt<B: Backend<Real = T>>(&mut self, b: &B, mask: B::Mask, svd: &Self) {
+        let zero = real(b, 0.0);
+        for (ours, theirs) in [(&mut self.q, &svd.q), (&mut self.s, &svd.s)] {
+            for (place, ours) in ours.as_mut_slice().iter_mut().enumerate() {
+                *ours = choose(b, mask, theirs.as_slice().get(place).unwrap_or(&zero), ours);
             }
         }
+        keep_where(b, !mask, self.r.as_mut_slice());
+        for k in svd.streams() {
+            self.r[(k, k)] = choose(b, mask, &svd.r[(k, k)], &self.r[(k, k)]);
+        }
+    }
+
+    /// The lanes whose whole diagonal is above `least`.
+    #[inline(always)]
+    pub(crate) fn has_gains_above<'b, B: Backend<Real = T>>(
+        &self,
+        b: &'b B,
+        least: &Num<'b, B>,
+    ) -> B::Mask {
+        let mut is_above = b.every_lane();
+        for k in self.streams() {
+            is_above = is_above & least.lt(&self.diagonal(b, k));
+        }
+        is_above
     }
 
     /// `value(rank)` in each lane, where the rank counts only `streams`.

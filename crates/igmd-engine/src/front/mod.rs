@@ -6,7 +6,6 @@
 mod arrays;
 mod environment;
 mod failures;
-mod given_svd;
 mod key;
 pub mod limits;
 mod names;
@@ -17,7 +16,6 @@ pub mod table;
 pub use self::arrays::EntryType;
 pub use self::environment::with_default_floats;
 pub use self::failures::Failures;
-pub use self::given_svd::GivenSvd;
 pub use self::key::{About, Key, Row, Table};
 pub use self::names::Named;
 pub use self::options::Options;

@@ -16,7 +16,7 @@ use self::traffic::{Noise, Setting, Traffic};
 use crate::chunk::{Chunk, monte_carlo};
 use crate::error::Error;
 use crate::link::{Cancel, Link, noise_amplitude};
-use crate::planned::{LostPower, Planned};
+use crate::planned::{LinkPlan, LostPower};
 use crate::qam::Qam;
 use crate::scheme::Scheme;
 use crate::target::Target;
@@ -143,7 +143,7 @@ impl Simulation {
         };
         let mut curves = Vec::new();
         for schemes in passes {
-            let plan = |scheme| Planned::new(scheme, backend, channels, qam, LostPower::Wasted);
+            let plan = |scheme| LinkPlan::new(scheme, backend, channels, qam, LostPower::Wasted);
             let planned = schemes.iter().map(plan).collect::<Result<Vec<_>, _>>()?;
             curves.extend(self.curves(&planned, channels, setting, &progress)?);
         }
@@ -172,12 +172,12 @@ impl Simulation {
 
     fn curves(
         &self,
-        planned: &[Planned<'_>],
+        planned: &[LinkPlan<'_>],
         channels: &dyn Channels,
         setting: Setting,
         progress: &(dyn Fn(usize) + Sync),
     ) -> Result<Vec<Curve>, Error> {
-        let size = planned.iter().map(Planned::chunk_size).fold(1, usize::max);
+        let size = planned.iter().map(LinkPlan::chunk_size).fold(1, usize::max);
         let size = size.min(setting.most_channels(channels.shape()));
         let empty = planned.iter().map(|it| Tally::new(self.snr_db.len(), &it.users, self.target));
         let tallies = monte_carlo(
@@ -197,7 +197,7 @@ impl Simulation {
                     .try_for_each(|(it, tally)| self.tally(it, known, &traffic, tally))
             },
         )?;
-        let curve = |(planned, tally): (&Planned<'_>, Tally)| {
+        let curve = |(planned, tally): (&LinkPlan<'_>, Tally)| {
             let curve = tally.curve(&self.snr_db, self.target, self.qam, self.vectors as u64)?;
             Ok(Curve {
                 is_fitted: planned.scheme.fit(self.csi_error_db.is_some()).is_some(),
@@ -211,12 +211,12 @@ impl Simulation {
     /// its place and its `traffic`.
     fn tally(
         &self,
-        planned: &Planned<'_>,
+        planned: &LinkPlan<'_>,
         known: &Chunk,
         traffic: &[(usize, Traffic<'_>)],
         tally: &mut Tally,
     ) -> Result<(), Error> {
-        let Planned { scheme, users, .. } = planned;
+        let LinkPlan { scheme, users, .. } = planned;
         let noise: Vec<f64> = self.snr_db.iter().copied().map(noise_amplitude).collect();
         let fit = scheme.fit(self.csi_error_db.is_some());
         let bits = users.iter().sum::<usize>() * self.qam.bits() as usize;

@@ -11,7 +11,7 @@ use crate::chunk::{Counts, monte_carlo};
 use crate::error::{Error, backend_named};
 use crate::gmi::Ratios;
 use crate::link::{Cancel, Link, Transceiver, noise_amplitude};
-use crate::planned::{LostPower, Planned};
+use crate::planned::{LinkPlan, LostPower};
 use crate::scheme::Scheme;
 
 /// The interval is the jackknife's over so many stretches of channels. Neighbours in a file may be
@@ -210,7 +210,7 @@ impl<'a> Trial<'a> {
     fn count(&self, backend: &Backend, method: &Method) -> Result<Errors, Error> {
         let (&Self { channels, seed, vectors, streams, .. }, qam) = (self, self.requirement.qam);
         let scheme = Scheme::new(method, Transceiver::Thp);
-        let planned = Planned::new(&scheme, backend, channels, qam, LostPower::Wasted)?;
+        let planned = LinkPlan::new(&scheme, backend, channels, qam, LostPower::Wasted)?;
         let noise: Vec<f64> = self.snr_db.iter().copied().map(noise_amplitude).collect();
         let setting =
             Setting { seed, qam, vectors, streams, noise: Noise::OnStreams, cancel: Cancel::Hard };

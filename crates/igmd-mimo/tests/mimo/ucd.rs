@@ -213,3 +213,19 @@ fn a_failed_channel_carries_nothing_and_bad_input_is_refused() {
         igmd_mimo::convergence_on(&backend("f64"), &channels, &Mmse::new(0.0).into(), &|_| ());
     assert_eq!(study, Err(igmd_core::Error::WrongDecomposition.into()));
 }
+
+/// MMSE cancellation loses nothing of what equal power on the antennas can carry.
+#[test]
+fn the_rates_of_a_scheme_are_those_of_its_own_receiver() {
+    let (backend, channels) = ("f64".parse().unwrap(), Fading::rayleigh(3, 3, 20).unwrap());
+    let unprecoded = Scheme::new(Exact::auto(), Transceiver::Vblast).unprecoded();
+    let [cancelling, linear] = [unprecoded.clone(), unprecoded.linear()].map(|it| {
+        it.rates(&backend, &channels, &[10.0], &|_| ()).unwrap().adaptive_bits_per_use[0]
+    });
+    let most =
+        capacity(&backend, &channels, &Mmse::new(0.0).equal_power(), &[10.0], &|_| ()).unwrap()[0];
+    assert!(
+        (cancelling / most - 1.0).abs() < 1e-9 && linear < 0.95 * most,
+        "{cancelling}, {linear}, {most}"
+    );
+}

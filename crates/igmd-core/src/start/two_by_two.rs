@@ -17,7 +17,7 @@ pub(super) fn two_by_two<'b, B: Backend>(
     h: &[Entry<B>],
     urv: &mut Urv<B::Real>,
     tolerance: &Num<'b, B>,
-    run: &mut Run<'_, B>,
+    run: &mut Run<B>,
 ) -> B::Mask {
     let (first, second) = h[..4].split_at(2);
     let a = squared_norm(b, first).sqrt();

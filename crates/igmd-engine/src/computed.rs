@@ -7,8 +7,8 @@ use igmd_simd::plumbing::Layout;
 pub struct Computed {
     pub(crate) layout: Layout,
     pub(crate) factors: [Vec<Complex<f64>>; 3],
-    /// Whether the factors went straight to the output, where those with an exponent must be replaced.
-    pub(crate) is_in_place: bool,
+    /// The places of the matrices whose factors did not go straight to the output.
+    pub(crate) unwritten: Vec<usize>,
     pub(crate) sinr: Vec<f64>,
     pub(crate) outcomes: Vec<Result<Outcome, Error>>,
     /// Floating point has none.
@@ -65,12 +65,15 @@ impl<'a> Factors<'a> {
 impl Computed {
     /// For no matrices yet.
     pub fn new(layout: Layout) -> Self {
-        let (factors, sinr, outcomes, tallies) = Default::default();
-        Self { layout, factors, is_in_place: false, sinr, outcomes, tallies }
+        let (factors, unwritten, sinr, outcomes, tallies) = Default::default();
+        Self { layout, factors, unwritten, sinr, outcomes, tallies }
     }
 
     /// Makes room for the outcomes and the SINRs of `count` matrices.
     pub fn reserve(&mut self, count: usize) -> Result<(), Error> {
+        self.unwritten.clear();
+        reserve(&mut self.unwritten, count)?;
+        self.unwritten.extend(0..count);
         resize(&mut self.sinr, count * self.layout.sinrs, &0.0)?;
         resize(&mut self.outcomes, count, &Err(Error::Empty))
     }

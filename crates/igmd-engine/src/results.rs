@@ -94,12 +94,11 @@ impl Results<'_> {
         let layout = self.job.layout(self.layout);
         let given = self.job.vectors.iter().zip([layout.shapes()[0].1, layout.shapes()[2].1]);
         let mut given: Vec<_> = given.map(|(&all, cols)| Vectors::new(all, cols)).collect();
-        for (place, index) in self.job.range.clone().enumerate() {
-            if computed.is_in_place && computed.outcomes[place].is_ok_and(|it| it.exponent == 0) {
-                continue;
-            }
+        for at in 0..computed.unwritten.len() {
+            let place = computed.unwritten[at];
             let Ok(mut factors) = computed.get(place) else { continue };
             if let [u, v] = &mut given[..] {
+                let index = self.job.range.start + place;
                 let used = factors.outcome.rank.max(layout.sinrs);
                 let products = (
                     u.times(index, factors.equalizer, used),

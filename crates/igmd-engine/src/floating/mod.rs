@@ -205,12 +205,10 @@ impl<B: ScalarBackend<Real: Send> + Send> Runner for FloatingRunner<B> {
     }
 
     fn run(&mut self, job: &Job, mode: &mut Mode, to: &mut Computed) -> Result<(), Error> {
-        to.is_in_place = false;
         if let (Mode::Write(output, keeps), Some(own_type)) = (&mut *mode, &self.floating.own_type)
             && job.vectors.is_empty()
             && let Some(targets) = own_type.targets(output, to.layout, *keeps)
         {
-            to.is_in_place = true;
             return self.run_in_place(job, targets, *keeps, to);
         }
         self.load(job)?;

@@ -76,7 +76,7 @@ impl<B: ScalarBackend<Real: Send>> FloatingRunner<B> {
         job: &Job<'_>,
         factors: [Target<'_, B::Real>; 3],
         keeps: bool,
-        Computed { layout, factors: kept, sinr, outcomes, .. }: &mut Computed,
+        Computed { layout, factors: kept, unwritten, sinr, outcomes, .. }: &mut Computed,
     ) -> Result<(), Error> {
         let lent = self.floating.own_type.as_ref().and_then(|own| own.source(job));
         if lent.is_none() {
@@ -97,7 +97,13 @@ impl<B: ScalarBackend<Real: Send>> FloatingRunner<B> {
             reserve(own, job.range.len() * entries)?;
             reserve(kept, job.range.len() * entries)?;
         }
-        if keeps || results.outcomes.iter().flatten().any(|it| it.exponent != 0) {
+        unwritten.clear();
+        for (place, outcome) in results.outcomes.iter().enumerate() {
+            if matches!(outcome, Ok(it) if it.exponent != 0) {
+                unwritten.push(place);
+            }
+        }
+        if keeps || !unwritten.is_empty() {
             let zero = self.floating.backend.constant(0.0);
             for ((own, target), (rows, cols)) in
                 self.factors.iter_mut().zip(&results.factors).zip(layout.shapes())

@@ -11,13 +11,14 @@
 //! streams reach the channel's capacity (the UCD).
 //!
 //! To decompose matrices, depend on a backend crate: `igmd-faer`, `igmd-nalgebra`, `igmd-half`,
-//! `igmd-soft` or `igmd-mp`. Depend on this one to add a number format:
-//! implement [`Backend`], and [`gmd_with`] and [`Plan`] run every [`Method`] in it.
+//! `igmd-soft` or `igmd-mp`. This crate alone is a light library for `f32`, `f64` and any other
+//! floating-point type, through [`FloatBackend`]. It needs no `std`, but it needs an allocator. For any other number
+//! format, implement [`Backend`]. [`gmd_with`] and [`Plan`] then run every [`Method`] in it.
 //!
 //! ```
-//! use igmd_core::{Igmd, Init, Matrix, Omega};
-//! # let backend = igmd_simd::Native::<f64>::new();
+//! use igmd_core::{FloatBackend, Igmd, Init, Matrix, Omega};
 //!
+//! let backend = FloatBackend::<f64>::new();
 //! let h = Matrix::from_real_rows(&[[4.0, 1.0], [0.0, 1.0]]);
 //! let method = Igmd::new(Init::Qr, Omega::Geometric).sweeps(1);
 //! let gmd = igmd_core::gmd_with(backend, h.as_ref(), &method)?;
@@ -73,6 +74,7 @@ mod work;
 
 pub use api::plan::Plan;
 pub use api::single::{gmd, gmd_from_qr, gmd_from_svd, gmd_watching, gmd_with, ucd};
+pub use backend::float::FloatBackend;
 pub use backend::steps;
 pub use backend::{Backend, Mask, ScalarBackend};
 pub use num_complex::Complex;

@@ -1,5 +1,6 @@
 //! What a number format supplies, and the steps that it may override.
 
+pub(crate) mod float;
 pub(crate) mod num;
 pub mod steps;
 pub(crate) mod vector;
@@ -48,6 +49,20 @@ impl Mask for bool {
 /// both sides of a choice and [`select`](Self::select) one, so no operation may panic: the side
 /// that is dropped can divide by zero or take the root of a negative number.
 ///
+/// For a type that implements `num_traits::Float`, [`FloatBackend`](crate::FloatBackend) is all of this.
+///
+/// # Which methods call the three steps
+///
+/// | step | is called by |
+/// |---|---|
+/// | [`omega`](Self::omega) | the iteration, [`Igmd`](crate::Igmd) |
+/// | [`svd2`](Self::svd2), [`planar_rotation`](Self::planar_rotation) | any method with [`Kernel::Paper`](crate::Kernel::Paper), which is the iteration's default. The exact UCD for one user is the exception: it has no kernel |
+///
+/// **The default method calls none of them.** A step that returns NaN gives
+/// [`Error::OmegaOutOfRange`](crate::Error::OmegaOutOfRange).
+///
+/// # Example
+///
 /// ```
 /// use igmd_core::{Backend, Format, Matrix};
 ///
@@ -80,7 +95,7 @@ pub trait Backend: Sized {
 
     /// The precision and range of `Real`.
     fn format(&self) -> Format;
-    /// `x`, rounded to this format, in every lane. `x` may be infinite.
+    /// `x`, rounded to this format, in every lane. `x` may be infinite; a format without infinity may then give NaN.
     fn constant(&self, x: f64) -> Self::Real;
     /// x + y.
     fn add(&self, x: &Self::Real, y: &Self::Real) -> Self::Real;
@@ -162,7 +177,7 @@ pub trait Backend: Sized {
     fn prefetch(&self) {}
 
     /// The paper's first step: the SVD of \[\[a, b\], \[0, d\]\], for a, b, d ≥ 0. A complex
-    /// block comes here with the phase of b taken out.
+    /// block comes here with the phase of b taken out. Only [`Kernel::Paper`](crate::Kernel::Paper) calls this.
     ///
     /// Both singular values are within 4 ulps wherever they are normal numbers, and nothing
     /// overflows unless σ₁ does. Without subnormals, the differences of a and d must be normal too.
@@ -172,7 +187,7 @@ pub trait Backend: Sized {
     }
 
     /// The paper's second step: Ω(z₁, z₂), for diagonal entries of a scaled matrix. `weight` is
-    /// the w of [`Omega::Relaxed`].
+    /// the w of [`Omega::Relaxed`]. Only the iteration calls this.
     ///
     /// The built-in rules are within 2ε·max(z₁, z₂).
     #[inline(always)]
@@ -187,7 +202,8 @@ pub trait Backend: Sized {
     }
 
     /// The paper's third step: Φ_Lᵀ and Φ_R, such that Φ_L · diag(σ₁, σ₂) · Φ_R is upper triangular
-    /// with Ω in its first place. Needs σ₁ ≥ Ω ≥ σ₂ > 0, from a scaled matrix.
+    /// with Ω in its first place. Needs σ₁ ≥ Ω ≥ σ₂ > 0, from a scaled matrix. Only
+    /// [`Kernel::Paper`](crate::Kernel::Paper) calls this.
     ///
     /// Each cosine and sine is within a few ε, however close σ₁ is to σ₂.
     #[inline(always)]

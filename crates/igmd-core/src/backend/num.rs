@@ -41,6 +41,17 @@ pub(crate) trait Numbers: Backend {
         self.two_to(self.format().min_exponent)
     }
 
+    /// Infinity, or the largest power of two in a format that has none.
+    #[inline(always)]
+    fn ceiling(&self) -> Num<'_, Self> {
+        let infinity = self.lit(f64::INFINITY);
+        if infinity.is_positive().all() {
+            infinity
+        } else {
+            self.two_to(self.format().max_exponent)
+        }
+    }
+
     #[inline(always)]
     fn every_lane(&self) -> Self::Mask {
         self.lit(0.0).lt(&self.lit(1.0))

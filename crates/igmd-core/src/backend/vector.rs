@@ -63,8 +63,8 @@ pub(crate) fn largest_part<'b, B: Backend>(b: &'b B, x: &Entry<B>) -> Num<'b, B>
 /// Where both parts of x are finite.
 #[inline(always)]
 pub(crate) fn is_finite<B: Backend>(b: &B, x: &Entry<B>) -> B::Mask {
-    let infinity = b.constant(f64::INFINITY);
-    b.less(&b.abs(&x.re), &infinity) & b.less(&b.abs(&x.im), &infinity)
+    let ceiling = b.ceiling().value;
+    b.less(&b.abs(&x.re), &ceiling) & b.less(&b.abs(&x.im), &ceiling)
 }
 
 /// Entries that the loops below take at a time in a backend of one machine number, so that the

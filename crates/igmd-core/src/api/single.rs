@@ -83,6 +83,8 @@ pub fn gmd_watching<B: Backend<Mask = bool>>(
 /// order. U and V have a column for each; further columns, as in a full SVD, are ignored.
 /// Here [`Exact::auto`] means [`Exact::paired`].
 ///
+/// The factors may come from a narrower backend. The result is then only as accurate as they are.
+///
 /// # Errors
 ///
 /// Those of [`gmd_with`], [`Error::Shape`], [`Error::NegativeSingularValue`],
@@ -135,6 +137,8 @@ pub fn gmd_from_svd<B: Backend<Mask = bool>>(
 
 /// The GMD of Q₀ · R₀, working on the small factor R₀ alone. Its diagonal may have any phases. Q₀
 /// has a column for each row of R₀; further columns, as in a full QR, are ignored.
+///
+/// The factors may come from a narrower backend. The result is then only as accurate as they are.
 ///
 /// # Errors
 ///
@@ -229,8 +233,9 @@ fn unit_columns<B: Backend<Mask = bool>>(
     if !entries.iter().all(|entry| is_finite(b, entry)) {
         return Err(Error::NonFinite);
     }
-    // Loose enough for factors that were computed in half the precision.
-    let slack = (b.lit(4.0 * rows as f64) * b.epsilon().sqrt()).min(&b.lit(0.75));
+    // Loose enough for bf16's factors, which are off by up to 10·√n·ε, and for half of this format's precision.
+    let of_bf16 = b.lit((0.08 * libm::sqrt(rows as f64)).clamp(0.25, 0.5));
+    let slack = (b.lit(4.0 * rows as f64) * b.epsilon().sqrt()).max(&of_bf16).min(&b.lit(0.75));
     if !entries
         .chunks_exact(rows)
         .all(|column| (norm(b, column) * norm(b, column) - b.lit(1.0)).abs().lt(&slack))

@@ -159,18 +159,21 @@ impl<'a, B: Backend> Iteration for Sweeps<'a, '_, B> {
         self.run.report.set_sweeps(active.bits(), done);
     }
 
-    /// A lane goes on if Ω kept to its interval.
+    /// A lane goes on if Ω kept to its interval. A backend's own Ω may be an approximation, which the stage clamps.
     #[inline(always)]
     fn stage(&mut self, k: usize, mut active: B::Mask) -> B::Mask {
         let (b, k) = (self.b, self.streams.start + k);
         let (z1, z2) = (self.urv.diagonal(b, k), self.urv.diagonal(b, k + 1));
         let omega = b.own(b.omega(self.rule, &z1.value, &z2.value, &self.weight.value));
-        if let Omega::Custom(_) = self.rule {
+        let is_valid = if let Omega::Custom(_) = self.rule {
             let excess = (&omega - omega.clamp_between(&z1, &z2)).abs();
-            let valid = !z2.is_positive() | excess.lt(&(b.lit(8.0) * b.epsilon() * z1.max(&z2)));
-            self.run.report.omega_out_of_range |= (active & !valid).bits();
-            active = active & valid;
-        }
+            excess.lt(&(b.lit(8.0) * b.epsilon() * z1.max(&z2)))
+        } else {
+            b.lit(-1.0).lt(&omega)
+        };
+        let fails = active & z2.is_positive() & !is_valid;
+        self.run.report.blame_step(fails.bits());
+        active = active & !fails;
         stage(b, self.urv, self.kernel, Position::at(k), &omega, active & z2.is_positive());
         active
     }
@@ -183,7 +186,7 @@ impl<'a, B: Backend> Iteration for Sweeps<'a, '_, B> {
 
     #[inline(always)]
     fn unbounded(&self) -> Self::Spread {
-        self.b.lit(f64::INFINITY)
+        self.b.ceiling()
     }
 
     #[inline(always)]

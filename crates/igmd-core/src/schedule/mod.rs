@@ -50,6 +50,22 @@ impl<T: Clone> Leveller<T> {
         is_svd: B::Mask,
         run: &mut Run<B>,
     ) {
+        self.run_stages(b, urv, streams, is_svd, run);
+        // Only this kernel calls steps that a backend may override.
+        if self.kernel == Kernel::Paper {
+            run.report.blame_step(vectorized!(b, urv.has_rotated_by_nan(b).bits()));
+        }
+    }
+
+    #[inline(always)]
+    fn run_stages<B: Backend<Real = T>>(
+        &mut self,
+        b: &B,
+        urv: &mut Urv<T>,
+        streams: &Range<usize>,
+        is_svd: B::Mask,
+        run: &mut Run<B>,
+    ) {
         let Self { schedule, kernel, kept, tree } = self;
         let (kernel, kept) = (*kernel, &(streams.start..streams.end.min(*kept)));
         let mut mean = |urv: &Urv<T>| geometric_mean(b, urv, kept, tree);

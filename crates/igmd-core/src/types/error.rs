@@ -32,11 +32,12 @@ pub enum Error {
     OutOfRange,
     /// A QR or V-BLAST start, a GMD for several users, or CORDIC's exact method, met a matrix of less than full rank.
     RankDeficient,
-    /// A user's Ω(z₁, z₂) was not between z₁ and z₂.
+    /// A user's Ω(z₁, z₂) was not between z₁ and z₂, or a step that the backend overrides returned NaN.
     OmegaOutOfRange,
     /// The SVD reached its sweep limit.
     NoConvergence,
-    /// A given U, V or Q has a column that is not a unit vector.
+    /// A given U, V or Q has a column that is not a unit vector. Its squared norm may be off by a quarter, or
+    /// more in a long column, so that the factors of any backend with at least 6 bits pass.
     NotOrthonormal,
     /// A given singular value is negative.
     NegativeSingularValue,
@@ -131,7 +132,9 @@ impl fmt::Display for Error {
                 f,
                 "the method starts from a QR, which needs full rank; use the svd or interleaved-svd start, unless there are several users"
             ),
-            Self::OmegaOutOfRange => write!(f, "Ω(z1, z2) must lie between z1 and z2"),
+            Self::OmegaOutOfRange => {
+                write!(f, "Ω(z1, z2) must lie between z1 and z2, and no step may return NaN")
+            }
             Self::NoConvergence => write!(f, "the SVD did not converge"),
             Self::NotOrthonormal => write!(f, "the given factors must have orthonormal columns"),
             Self::NegativeSingularValue => write!(f, "a given singular value is negative"),

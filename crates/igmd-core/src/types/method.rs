@@ -307,6 +307,10 @@ impl Mmse {
     /// `direct` and `balance` mean `svd`, [`Init::Qr`](crate::Init::Qr) means descending order, and
     /// [`Init::Vbqr`](crate::Init::Vbqr) ascending.
     ///
+    /// The exact methods for one user ignore the [`Kernel`]. A kernel levels R's diagonal, in which an SINR
+    /// below ε is lost to rounding, so these methods level the SINRs themselves. The iteration, a prescribed diagonal
+    /// and several users do use the kernel.
+    ///
     /// Tolerances and ratios are those of R's diagonal, which goes with √(1 + SINR). So an iteration
     /// tells no SINRs apart that are below its tolerance, and there can stop with a stream at 0.
     #[must_use]

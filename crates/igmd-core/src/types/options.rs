@@ -36,7 +36,8 @@ pub enum Omega {
 
 impl Omega {
     /// A user's own rule. `rule` runs once, to record a formula that each backend then evaluates
-    /// in its own arithmetic, SIMD lanes included.
+    /// in its own arithmetic, SIMD lanes included. A formula can use constants, + − × ÷, `sqrt`, `min` and `max`.
+    /// For anything else, override [`Backend::omega`](crate::Backend::omega).
     ///
     /// The iteration converges if Ω lies strictly between unequal z₁ and z₂. A value outside them
     /// by more than rounding is [`Error::OmegaOutOfRange`](crate::Error::OmegaOutOfRange). The rule sees the diagonal scaled by a
@@ -54,6 +55,8 @@ impl Omega {
 }
 
 /// How a stage finds its two rotations. Both kernels give the same diagonal.
+///
+/// The exact UCD for one user takes neither: see [`Mmse::method`](crate::Mmse::method).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kernel {

@@ -11,7 +11,7 @@ pub(crate) struct Report {
     pub non_finite: u64,
     pub rank_deficient: u64,
     pub no_convergence: u64,
-    pub omega_out_of_range: u64,
+    omega_out_of_range: u64,
     pub out_of_range: u64,
     pub out_of_memory: u64,
     pub snr_out_of_range: u64,
@@ -70,6 +70,14 @@ impl Report {
         }
     }
 
+    /// A step gave no usable result in `lanes`. An earlier failure is the cause of that, and a later one its effect.
+    #[inline]
+    pub fn blame_step(&mut self, lanes: u64) {
+        if lanes != 0 {
+            self.omega_out_of_range |= lanes & !self.failed();
+        }
+    }
+
     #[inline]
     fn failed(&self) -> u64 {
         self.non_finite
@@ -109,10 +117,10 @@ impl Report {
                 Error::OutOfMemory
             } else if has(self.no_convergence) {
                 Error::NoConvergence
-            } else if has(self.rank_deficient) {
-                Error::RankDeficient
             } else if has(self.omega_out_of_range) {
                 Error::OmegaOutOfRange
+            } else if has(self.rank_deficient) {
+                Error::RankDeficient
             } else if has(self.snr_out_of_range) {
                 Error::SnrOutOfRange
             } else if has(self.rank_below_diagonal) {

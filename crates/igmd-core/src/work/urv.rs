@@ -126,6 +126,18 @@ impl<T: Clone> Urv<T> {
         is_above
     }
 
+    /// The lanes in which a rotation was NaN. It spoils whole columns for good, so one row of each factor shows it.
+    #[inline(always)]
+    pub(crate) fn has_rotated_by_nan<B: Backend<Real = T>>(&self, b: &B) -> B::Mask {
+        let mut are_numbers = b.every_lane();
+        for factor in [&self.q, &self.r, &self.s] {
+            for x in factor.as_slice().iter().step_by(factor.rows().max(1)) {
+                are_numbers = are_numbers & b.lit(-1.0).lt(&b.num(&x.re).abs());
+            }
+        }
+        !are_numbers
+    }
+
     /// `value(rank)` in each lane, where the rank counts only `streams`.
     #[inline(always)]
     pub(crate) fn by_rank<'b, B: Backend<Real = T>>(

@@ -5,6 +5,7 @@ use std::cell::Cell;
 use igmd_core::{Backend, Complex, Error, Exact, Igmd, Init, MatrixRef, Method, Omega};
 use igmd_faer::faer::Mat;
 use igmd_nalgebra::nalgebra::{DMatrix, SMatrix};
+use igmd_study::measure;
 
 use crate::backends::{F64, Tested, for_every_backend};
 use crate::bounds::{methods, ratios, round};
@@ -184,5 +185,43 @@ fn a_backend_can_override_a_step_and_the_start() {
         let generic = F64::gmd_with(h.as_ref(), &method.into()).unwrap();
         assert_eq!((backend.starts, backend.svds.get()), (Some(Cell::new(1)), 6));
         assert!((to_faer(&tuned.q) - to_faer(&generic.q)).norm_max() < 1e-13);
+    }
+}
+
+/// The U and V of a `Tested` backend's SVD, as f64.
+fn narrow_vectors<T: Tested>(shape: (usize, usize), seed: u64) -> [igmd_core::Matrix<f64>; 2] {
+    let svd = igmd_core::Igmd::new(igmd_core::Init::Svd, igmd_core::Omega::Geometric).sweeps(0);
+    let svd = T::gmd_with(round::<T>(&rayleigh(shape, seed)).as_ref(), &svd.into()).unwrap();
+    let svd = measure::in_f64(&T::backend(), &svd.as_ref());
+    [svd.q, svd.s]
+}
+
+#[test]
+fn the_factors_of_any_narrower_backend_are_accepted() {
+    use crate::backends::{Bf16, F16, F32, F64, Soft};
+    let all = [
+        narrow_vectors::<Soft<5, 5>>,
+        narrow_vectors::<Bf16>,
+        narrow_vectors::<F16>,
+        narrow_vectors::<F32>,
+        narrow_vectors::<F64>,
+    ];
+    let (b, mp) = (F64::backend(), igmd_mp::Mp::new(256).unwrap());
+    for (vectors, shape) in
+        all.iter().flat_map(|it| [(2, 2), (7, 7), (64, 4)].map(|shape| (it, shape)))
+    {
+        for seed in 0..20 {
+            let [u, v] = vectors(shape, seed);
+            let r = igmd_core::Matrix::from_fn(u.cols(), u.cols(), |i, j| f64::from(i <= j).into());
+            igmd_core::gmd_from_qr(b, u.as_ref(), r.as_ref(), Exact::auto()).unwrap();
+            let [u, v] = [u, v].map(|x| measure::widen_matrix(&b, &mp, x.as_ref()));
+            let sigma = vec![mp.constant(1.0); u.cols()];
+            igmd_core::gmd_from_svd(mp, u.as_ref(), &sigma, v.as_ref(), Exact::auto()).unwrap();
+        }
+    }
+    for (second, is_accepted) in [(0.49, true), (0.5, false), (1.0, false)] {
+        let (q, r) = (igmd_faer::faer::mat![[1.0], [second]], igmd_faer::faer::mat![[1.0]]);
+        let error = igmd_faer::gmd_from_qr(q.as_ref(), r.as_ref(), Exact::auto()).err();
+        assert_eq!(error, (!is_accepted).then_some(Error::NotOrthonormal));
     }
 }

@@ -83,8 +83,13 @@ impl Computed {
         let (Self { layout, factors: [q, r, s], .. }, outcome) = (self, self.outcomes[place]?);
         let Gmd { q: equalizer, r: triangle, s: precoder, .. } =
             layout.view([q, r, s], place, outcome)?;
-        let sinr = &self.sinr[place * layout.sinrs..][..layout.sinrs];
-        Ok(Factors { equalizer, triangle, precoder, sinr, outcome })
+        Ok(Factors { equalizer, triangle, precoder, sinr: self.sinr(place), outcome })
+    }
+
+    /// Those of one matrix's streams.
+    #[inline]
+    pub fn sinr(&self, place: usize) -> &[f64] {
+        &self.sinr[place * self.layout.sinrs..][..self.layout.sinrs]
     }
 }
 

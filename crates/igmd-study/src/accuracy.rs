@@ -1,16 +1,21 @@
 //! The errors of a backend over many matrices.
 
 use igmd_core::{
-    Error, FactorSet, Gmd, Igmd, Init, Matrix, MatrixRef, Method, Omega, Outcome, ScalarBackend,
+    Error, FactorSet, Gmd, Igmd, Init, Matrix, MatrixRef, Method, Mmse, Omega, Outcome,
+    ScalarBackend,
 };
 use igmd_engine::Backend;
 use igmd_engine::plumbing::{Job, Mode, Results, plan};
 use rayon::prelude::*;
 
+use crate::products::{Residual, squared_norm, with_gains};
 use crate::reference::{exceeds_f64, with_reference};
 use crate::{Channels, DoubleDouble, Magnitude, SharedBackend, Subject, measure, over_groups};
 
 /// The errors of one decomposition. [`measure`] defines them.
+///
+/// A UCD is measured with W·diag(R) as Q and F as S. Its residual is ‖HF − QR‖_F / ‖H‖_F, and its `orthogonality` is
+/// the error of the transmit power, |‖F‖²_F − 1|. Its `sigma_error` compares R's diagonal with that of the exact UCD.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Sample {
@@ -20,6 +25,8 @@ pub struct Sample {
     pub orthogonality: Magnitude,
     /// [`measure::spread`].
     pub spread: Magnitude,
+    /// [`measure::gain_spread`].
+    pub gain_spread: Magnitude,
     /// [`measure::sigma_error`].
     pub sigma_error: Magnitude,
     /// The rank, the sweeps and the reason for stopping.
@@ -40,8 +47,8 @@ pub struct Accuracy {
 ///
 /// # Errors
 ///
-/// An empty shape, or an option that is invalid in itself or for the shape, or a method that
-/// gives a UCD or a GTD. A matrix's own error is counted in the result. The [crate's example](crate) calls this.
+/// An empty shape, or an option that is invalid in itself or for the shape, or a method with
+/// users or a prescribed diagonal. A matrix's own error is counted in the result. The [crate's example](crate) calls this.
 pub fn accuracy<B: SharedBackend, W: SharedBackend>(
     subject: &Subject<B>,
     reference: &W,
@@ -77,21 +84,16 @@ fn accuracy_in<W: SharedBackend>(
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Accuracy, Error> {
     let has_users = !igmd_core::plumbing::users(method).is_empty();
-    if matches!(method, Method::Mmse(_)) || method.ratios().is_some() || has_users {
+    if method.ratios().is_some() || has_users {
         return Err(Error::WrongDecomposition);
     }
     let plan = plan(backend, channels.shape(), method.clone().factors(FactorSet::Qrs))?;
-    let (streams, mut samples, mut overflowed) = (plan.shapes()[1].0, Vec::new(), 0);
-    let sample = |result: Result<Measured<W::Real>, Error>| {
-        let (h, gmd) = result?;
-        let (h, gmd) = (h.as_ref(), gmd.as_ref());
-        Ok(Sample {
-            residual: measure::residual_for(w, h, &gmd, streams),
-            orthogonality: measure::orthogonality(w, &gmd),
-            spread: measure::spread(w, &gmd),
-            sigma_error: measure::sigma_error(w, h, &gmd),
-            outcome: gmd.outcome(),
-        })
+    let (rows, cols) = channels.shape();
+    let streams = plan.shapes()[1].0.min(rows).min(cols);
+    let (mut samples, mut overflowed) = (Vec::new(), 0);
+    let sample = |result: Result<Measured<W::Real>, Error>| match method {
+        Method::Mmse(mmse) => Ok(Sample::of_ucd(w, &result?, mmse)),
+        _ => Ok(Sample::of_gmd(w, &result?, streams)),
     };
     let measure_group = |job: Job<'_>| {
         let (count, results) = (job.range.len(), plan.decompose(job, Mode::Keep)?);
@@ -104,6 +106,40 @@ fn accuracy_in<W: SharedBackend>(
         samples.extend(more);
     })
     .map(|()| Accuracy { samples, streams, overflowed })
+}
+
+impl Sample {
+    fn of_gmd<W: SharedBackend>(w: &W, (h, gmd): &Measured<W::Real>, streams: usize) -> Self {
+        let (h, gmd) = (h.as_ref(), gmd.as_ref());
+        Self {
+            residual: measure::residual_for(w, h, &gmd, streams),
+            orthogonality: measure::orthogonality(w, &gmd),
+            spread: measure::spread(w, &gmd),
+            gain_spread: measure::gain_spread(w, h, &gmd),
+            sigma_error: measure::sigma_error(w, h, &gmd),
+            outcome: gmd.outcome(),
+        }
+    }
+
+    fn of_ucd<W: SharedBackend>(w: &W, (h, ucd): &Measured<W::Real>, mmse: &Mmse) -> Self {
+        let (h, outcome, mut ucd) = (h.as_ref(), ucd.outcome(), ucd.as_ref());
+        // A UCD sends all its streams whatever the rank, unless H is zero.
+        let power = w.constant(f64::from(ucd.rank > 0));
+        ucd.rank = if ucd.rank > 0 { ucd.r.cols() } else { 0 };
+        let q = with_gains(w, ucd.q, ucd.r);
+        Self {
+            residual: measure::relative_residual(w, h, &ucd, Residual::Ucd),
+            orthogonality: Magnitude::of(w, &w.sub(&squared_norm(w, ucd.s.as_slice()), &power)),
+            spread: measure::spread(w, &ucd),
+            gain_spread: measure::gain_spread(
+                w,
+                h,
+                &Gmd::new(q.as_ref(), ucd.r, ucd.s, ucd.outcome()),
+            ),
+            sigma_error: measure::ucd_error(w, h, &ucd, mmse),
+            outcome,
+        }
+    }
 }
 
 /// H and its factors.
@@ -141,8 +177,7 @@ impl Accuracy {
 
     /// The median residual.
     pub fn residual_median(&self) -> Magnitude {
-        Magnitude::median(self.samples.iter().flatten().map(|sample| sample.residual))
-            .unwrap_or(Magnitude::INFINITY)
+        self.median(|sample| sample.residual)
     }
 
     /// The largest residual.
@@ -160,6 +195,16 @@ impl Accuracy {
         self.worst(|sample| sample.spread)
     }
 
+    /// The median gain spread.
+    pub fn gain_spread_median(&self) -> Magnitude {
+        self.median(|sample| sample.gain_spread)
+    }
+
+    /// The largest gain spread.
+    pub fn gain_spread_max(&self) -> Magnitude {
+        self.worst(|sample| sample.gain_spread)
+    }
+
     /// The largest relative error of σ̄. Unlike the others, it grows with the condition number. It is
     /// about the streams that were kept, so read it with [`lost_rank`](Self::lost_rank).
     pub fn sigma_error_max(&self) -> Magnitude {
@@ -174,6 +219,10 @@ impl Accuracy {
     /// The decimal digits of σ̄ that every diagonal entry of every matrix has right.
     pub fn correct_digits(&self) -> f64 {
         (-self.sigma_error_max().log10()).max(0.0)
+    }
+
+    fn median(&self, error: impl Fn(&Sample) -> Magnitude) -> Magnitude {
+        Magnitude::median(self.samples.iter().flatten().map(error)).unwrap_or(Magnitude::INFINITY)
     }
 
     fn worst(&self, error: impl Fn(&Sample) -> Magnitude) -> Magnitude {

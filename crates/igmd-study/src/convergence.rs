@@ -11,6 +11,9 @@ use crate::{Channels, Magnitude, SharedBackend, Subject, over_groups};
 /// The median spread over `channels` at the start and after each sweep of `method`. A matrix that
 /// has stopped keeps its last spread; one that fails is left out.
 ///
+/// This is the spread of R's diagonal, which leaves out the errors of the rotations. For the gain spread after
+/// n sweeps, call [`accuracy`](crate::accuracy) with `method.sweeps(n)`.
+///
 /// # Errors
 ///
 /// An empty shape, or an option that is invalid in itself or for the shape.

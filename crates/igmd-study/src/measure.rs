@@ -16,7 +16,7 @@
 //! # Ok::<(), igmd_core::Error>(())
 //! ```
 
-use igmd_core::{Exact, FactorSet, Gmd, Matrix, MatrixRef, ScalarBackend};
+use igmd_core::{Exact, FactorSet, Gmd, Matrix, MatrixRef, Mmse, ScalarBackend};
 use igmd_engine::plumbing::Expansion;
 
 use crate::magnitude::Magnitude;
@@ -113,6 +113,22 @@ pub fn orthogonality<W: ScalarBackend>(w: &W, gmd: &Gmd<View<'_, W>>) -> Magnitu
     worst
 }
 
+/// max / min − 1 of the streams' gains |qₖᴴ·H·sₖ|, within the rank. This is the spread that a link sees.
+///
+/// A stage writes its target straight onto R's diagonal. So [`spread`] cannot show the errors of the rotations,
+/// and this measure does.
+pub fn gain_spread<W: ScalarBackend>(w: &W, h: View<'_, W>, gmd: &Gmd<View<'_, W>>) -> Magnitude {
+    if gmd.q.cols().min(gmd.s.cols()) < gmd.rank {
+        return Magnitude::INFINITY;
+    }
+    let received = product(w, at_unit_scale(w, h, gmd).0.as_ref(), gmd.s, |_| h.rows());
+    let gains = product(w, adjoint(w, gmd.q).as_ref(), received.as_ref(), |j| j + 1);
+    spread_of(
+        w,
+        (0..gmd.rank).map(|k| w.sqrt(&squared_norm(w, core::slice::from_ref(&gains[(k, k)])))),
+    )
+}
+
 /// max R\[k,k\] / min R\[k,k\] − 1, within the rank.
 pub fn spread<W: ScalarBackend>(w: &W, gmd: &Gmd<View<'_, W>>) -> Magnitude {
     spread_of(w, (0..gmd.rank).map(|k| gmd.r[(k, k)].re.clone()))
@@ -122,7 +138,9 @@ pub(crate) fn spread_of<W: ScalarBackend>(
     w: &W,
     diagonal: impl Iterator<Item = W::Real>,
 ) -> Magnitude {
-    let (mut low, mut high) = (w.constant(f64::INFINITY), w.constant(0.0));
+    let mut diagonal = diagonal.peekable();
+    let Some(first) = diagonal.peek() else { return Magnitude::ZERO };
+    let (mut low, mut high) = (first.clone(), first.clone());
     for entry in diagonal {
         if !w.less(&w.constant(0.0), &entry) {
             return Magnitude::INFINITY;
@@ -143,22 +161,41 @@ pub fn sigma_error<W: ScalarBackend + Clone>(
     h: View<'_, W>,
     gmd: &Gmd<View<'_, W>>,
 ) -> Magnitude {
-    if gmd.rank == 0 {
-        return Magnitude::ZERO;
-    }
     let (h, r) = at_unit_scale(w, h, gmd);
-    match igmd_core::gmd_with(
-        w.clone(),
-        h.as_ref(),
-        Exact::auto().streams(gmd.rank).rank_tolerance(0.0).factors(FactorSet::R),
-    ) {
+    let exact = Exact::auto().streams(gmd.rank).rank_tolerance(0.0).factors(FactorSet::R);
+    match igmd_core::gmd_with(w.clone(), h.as_ref(), exact) {
+        _ if gmd.rank == 0 => Magnitude::ZERO,
         Ok(truth) if truth.rank == gmd.rank => {
             let mean = w.mul(&truth.r[(0, 0)].re, &w.power_of_two(truth.exponent));
-            let error = |k| Magnitude::of(w, &w.div(&w.sub(&r[(k, k)].re, &mean), &mean));
-            (0..gmd.rank).map(error).fold(Magnitude::ZERO, Magnitude::max)
+            diagonal_error(w, r.as_ref(), gmd.rank, &mean)
         }
         _ => Magnitude::INFINITY,
     }
+}
+
+/// [`sigma_error`] of a UCD, with W, R and F as `factors`: against the diagonal of the exact UCD in `w`.
+pub(crate) fn ucd_error<W: ScalarBackend + Clone>(
+    w: &W,
+    h: View<'_, W>,
+    factors: &Gmd<View<'_, W>>,
+    mmse: &Mmse,
+) -> Magnitude {
+    let ((unit, r), shift) = (at_unit_scale(w, h, factors), unit_shift(w, h));
+    let exact = mmse.clone().method(Exact::auto().factors(FactorSet::R)).shift(-shift);
+    igmd_core::ucd(w.clone(), unit.as_ref(), &exact).map_or(Magnitude::INFINITY, |truth| {
+        let mean = w.mul(&truth.r[(0, 0)].re, &w.power_of_two(truth.exponent));
+        diagonal_error(w, r.as_ref(), factors.rank, &mean)
+    })
+}
+
+fn diagonal_error<W: ScalarBackend>(
+    w: &W,
+    r: View<'_, W>,
+    rank: usize,
+    mean: &W::Real,
+) -> Magnitude {
+    let error = |k| Magnitude::of(w, &w.div(&w.sub(&r[(k, k)].re, mean), mean));
+    (0..rank).map(error).fold(Magnitude::ZERO, Magnitude::max)
 }
 
 /// Whether R has exact zeros below a real, positive diagonal, within the rank.
@@ -178,11 +215,16 @@ fn at_unit_scale<W: ScalarBackend>(
     h: View<'_, W>,
     gmd: &Gmd<View<'_, W>>,
 ) -> (Matrix<W::Real>, Matrix<W::Real>) {
+    let shift = unit_shift(w, h);
+    (scaled(w, h, shift), scaled(w, gmd.r, shift + gmd.exponent))
+}
+
+/// The power of two that takes the largest part of `h` near 1.
+fn unit_shift<W: ScalarBackend>(w: &W, h: View<'_, W>) -> i32 {
     let parts = h.as_slice().iter().flat_map(|z| [&z.re, &z.im]);
     let largest =
         Magnitude::of(w, &parts.fold(w.constant(0.0), |largest, x| w.max(&largest, &w.abs(x))));
-    let shift = if largest.log2().is_finite() { -largest.log2() as i32 } else { 0 };
-    (scaled(w, h, shift), scaled(w, gmd.r, shift + gmd.exponent))
+    if largest.log2().is_finite() { -largest.log2() as i32 } else { 0 }
 }
 
 /// 2^`shift` · `matrix`, in two steps, since the power alone may lie outside the range.

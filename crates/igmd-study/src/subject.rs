@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use igmd_core::{Complex, Error, Gmd, MatrixRef, Method, ScalarBackend};
+use igmd_core::{Complex, Error, Gmd, MatrixRef, Method, ScalarBackend, Ucd};
 use igmd_engine::plumbing::{Computed, Floating, FloatingRunner, Job, Runner, group_size};
 use igmd_engine::{Backend, Stack};
 use igmd_simd::plumbing::Layout;
@@ -127,6 +127,18 @@ impl<B: SharedBackend> Engine<B> {
         } else {
             self.runner.gmd(index, &self.computed)
         }
+    }
+
+    /// [`gmd`](Self::gmd), if the method is an [`Mmse`](igmd_core::Mmse).
+    ///
+    /// # Errors
+    ///
+    /// Why that matrix was not decomposed, or [`Error::WrongDecomposition`] for any other method.
+    pub fn ucd(&self, index: usize) -> Result<Ucd<MatrixRef<'_, B::Real>, &[f64]>, Error> {
+        if self.layout.sinrs == 0 {
+            return Err(Error::WrongDecomposition);
+        }
+        Ok(Ucd::new(self.runner.gmd(index, &self.computed)?, self.computed.sinr(index)))
     }
 }
 

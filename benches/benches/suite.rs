@@ -35,6 +35,10 @@ fn decompositions(criterion: &mut Criterion) {
                 bench(criterion, &group, &format!("single/{name}"), || {
                     igmd_benches::single(backend, shape, &method)
                 });
+                if backend == Backend::F32 {
+                    let make = || igmd_benches::simba(shape, &method);
+                    bench(criterion, &group, &format!("simba/{name}"), make);
+                }
                 for isa in Isa::available().filter(|_| backend != Backend::Mp256) {
                     let make = || {
                         igmd_benches::batch(backend, shape, &method, isa)

@@ -6,6 +6,8 @@ use igmd_core::{Backend as _, Complex, Matrix, Method};
 use igmd_faer::faer::Mat;
 use igmd_half::{Half, HalfFloat, bf16, f16};
 use igmd_mp::Float;
+use igmd_nalgebra::simba::simd::WideF32x8;
+use igmd_nalgebra::simd;
 use igmd_simd::Precision;
 use igmd_simd::{Batch, Channel, Factors, Isa};
 
@@ -124,6 +126,25 @@ pub fn batch(backend: Backend, shape: Shape, method: &Method, isa: Isa) -> Optio
         ),
         Backend::Mp256 => return None,
     })
+}
+
+/// Eight f32 matrices at a time, which are laid out in simba's lanes already.
+pub fn simba(shape: Shape, method: &Method) -> Workload {
+    let mut plan = simd::Plan::new(simd::Simba::new(), shape.0, shape.1, method).expect(VALID);
+    let all: Vec<_> =
+        rayleigh(shape, count(shape, 8, 512).next_multiple_of(8)).map(to_f32).collect();
+    let in_lanes = |eight: &[Matrix<f32>]| {
+        Matrix::from_fn(shape.0, shape.1, |i, j| {
+            let entries: [_; 8] = std::array::from_fn(|lane| eight[lane][(i, j)]);
+            Complex::<WideF32x8>::new(entries.map(|z| z.re).into(), entries.map(|z| z.im).into())
+        })
+    };
+    let work = move |h: &Matrix<WideF32x8>| {
+        plan.input_mut().copy_from_slice(h.as_slice());
+        plan.execute();
+        black_box(plan.factors());
+    };
+    Workload { matrices: all.len(), ..each(all.chunks(8).map(in_lanes), work) }
 }
 
 /// The exact GMD in `format` on each of `isas`, after that in mp with as many bits.

@@ -9,6 +9,8 @@ use igmd_nalgebra::{Nalgebra, nalgebra};
 use igmd_soft::{DoubleDouble, SoftFloat};
 use igmd_study::{SharedBackend, Subject};
 
+use crate::simba::OneLane;
+
 pub type Real<T> = <<T as Tested>::Backend as igmd_core::Backend>::Real;
 pub type Decomposition<T> = Result<Gmd<Matrix<T>>, Error>;
 
@@ -65,12 +67,9 @@ impl Tested for F64 {
     }
 }
 
-/// f32 through dynamic matrices, or through one lane of simba's.
-pub struct Single<const SIMBA: bool>;
-pub type F32 = Single<false>;
-pub type Simba = Single<true>;
+pub struct F32;
 
-impl<const SIMBA: bool> Tested for Single<SIMBA> {
+impl Tested for F32 {
     type Backend = Nalgebra;
     type Reference = Faer;
     const RANGE: (i32, i32) = (-126, 127);
@@ -85,15 +84,35 @@ impl<const SIMBA: bool> Tested for Single<SIMBA> {
 
     fn gmd_with(h: MatrixRef<'_, f32>, method: &Method) -> Decomposition<f32> {
         let h = nalgebra::DMatrix::from_column_slice(h.rows(), h.cols(), h.as_slice());
-        if SIMBA {
-            return in_simba_lane(&h, method);
-        }
         Ok(igmd_nalgebra::gmd_with(&h, method)?
             .map(|x| Matrix::from_fn(x.nrows(), x.ncols(), |i, j| x[(i, j)])))
     }
 
     fn subject() -> Subject<Nalgebra> {
         Subject::batched(Nalgebra::new(), igmd_nalgebra::Batch::new)
+    }
+}
+
+pub struct Simba;
+
+impl Tested for Simba {
+    type Backend = OneLane;
+    type Reference = Faer;
+    const RANGE: (i32, i32) = F32::RANGE;
+
+    fn backend() -> OneLane {
+        OneLane(Default::default())
+    }
+
+    fn reference() -> Faer {
+        Faer::new()
+    }
+
+    fn gmd_with(h: MatrixRef<'_, f32>, method: &Method) -> Decomposition<f32> {
+        in_simba_lane(
+            &nalgebra::DMatrix::from_column_slice(h.rows(), h.cols(), h.as_slice()),
+            method,
+        )
     }
 }
 

@@ -14,6 +14,7 @@ mod paired;
 mod paper;
 mod precision;
 mod reported;
+mod simba;
 mod soak;
 mod soft;
 mod steps;

@@ -4,7 +4,7 @@ use igmd_core::{
     Backend, Complex, Error, Exact, FactorSet, Igmd, Init, Matrix, Method, Omega, ScalarBackend,
     Stop,
 };
-use igmd_mimo::Fading;
+use igmd_mimo::{Channels, Fading};
 use igmd_study::measure;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use rand::SeedableRng;
@@ -320,14 +320,16 @@ fn scaling_changes_only_r<T: Tested>() {
 fn median_residual_of_direct<T: Tested>() {
     for size in [2, 3, 4, 7, 16] {
         let channels = Fading::rayleigh(size, size, 1000 / T::SLOWNESS / size).unwrap();
-        let accuracy = igmd_study::accuracy(
-            &T::subject(),
-            &T::reference(),
-            &channels,
-            &Exact::direct().into(),
-            &|_| (),
-        );
-        let median = accuracy.unwrap().residual_median().to_f64() / T::epsilon();
+        let (b, w) = (T::backend(), T::reference());
+        let residual = |index: usize| {
+            let h = channels.entries(index..index + 1);
+            let h = igmd_core::MatrixRef::new(size, size, &h).unwrap();
+            let gmd = T::gmd_with(h.map(|&x| b.constant(x)).as_ref(), &Exact::direct().into());
+            let gmd = measure::widen(&b, &w, &gmd.unwrap().as_ref());
+            measure::residual(&w, h.map(|&x| w.constant(x)).as_ref(), &gmd.as_ref())
+        };
+        let median = igmd_study::Magnitude::median((0..channels.count()).map(residual));
+        let median = median.unwrap().to_f64() / T::epsilon();
         assert!(median <= size as f64, "{size}×{size}: {median}ε");
     }
 }

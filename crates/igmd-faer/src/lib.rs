@@ -10,8 +10,8 @@ pub use batch::{Batch, Double, Factors};
 pub use entry::Entry;
 pub use faer;
 pub use igmd_core::{
-    Complex, Error, Exact, FactorSet, Format, Formula, Gmd, Igmd, Init, Kernel, Method, Mmse,
-    Omega, Outcome, Stop, Ucd,
+    Backend, Complex, Error, Exact, FactorSet, Format, Formula, Gmd, Igmd, Init, Kernel, Method,
+    Mmse, Omega, Outcome, ScalarBackend, Stop, Ucd,
 };
 pub use igmd_simd::{Channel, Isa};
 pub use plan::Plan;

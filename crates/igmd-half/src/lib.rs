@@ -10,8 +10,8 @@ pub use backend::{Half, HalfFloat};
 pub use batch::{Batch, Factors, Sixteen};
 pub use half::{self, bf16, f16};
 pub use igmd_core::{
-    Complex, Error, Exact, FactorSet, Format, Formula, Gmd, Igmd, Init, Kernel, Matrix, MatrixRef,
-    Method, Mmse, Omega, Outcome, Stop, Ucd,
+    Backend, Complex, Error, Exact, FactorSet, Format, Formula, Gmd, Igmd, Init, Kernel, Matrix,
+    MatrixRef, Method, Mmse, Omega, Outcome, ScalarBackend, Stop, Ucd,
 };
 pub use igmd_simd::{Channel, Isa};
 pub use plan::Plan;

@@ -6,8 +6,8 @@ mod single;
 
 pub use backend::Mp;
 pub use igmd_core::{
-    Complex, Error, Exact, FactorSet, Format, Formula, Gmd, Igmd, Init, Kernel, Matrix, MatrixRef,
-    Method, Mmse, Omega, Outcome, Stop, Ucd,
+    Backend, Complex, Error, Exact, FactorSet, Format, Formula, Gmd, Igmd, Init, Kernel, Matrix,
+    MatrixRef, Method, Mmse, Omega, Outcome, ScalarBackend, Stop, Ucd,
 };
 pub use plan::Plan;
 pub use rug::{self, Float};

@@ -1,18 +1,36 @@
-//! Matrices of simba's SIMD scalars, such as `WideF32x8`: one matrix in each lane.
+//! Matrices of simba's SIMD scalars, such as `WideF32x8` or `WideF64x4`: one matrix in each lane.
 //!
 //! This suits data that is already laid out in lanes. simba fixes its instruction set at compile
-//! time, so for ordinary matrices a [`Batch`](crate::Batch) is faster.
+//! time, so for ordinary matrices a [`Batch`](crate::Batch) is faster. The last bits of the two differ.
 
 mod backend;
 
-use std::marker::PhantomData;
-
-use igmd_core::{Complex, Error, Exact, Method, Outcome, Plan};
+use igmd_core::{Complex, Error, Exact, Method, Outcome};
 use nalgebra::{DefaultAllocator, Dim, DimMin, DimMinimum, Matrix, OMatrix, RawStorage};
+use num_traits::Float;
 use simba::simd::SimdRealField;
 
-use self::backend::Simba;
+pub use self::backend::Simba;
 use crate::convert::{FactorAllocator, owned};
+
+/// A method and the memory for one shape, with a matrix in each lane. Running it allocates nothing.
+///
+/// For a UCD its factors are W, R and F, and stream k has the SINR R\[k,k\]²·SNR − 1.
+///
+/// ```
+/// use igmd_nalgebra::simba::simd::{SimdValue, WideF64x4};
+/// use igmd_nalgebra::simd::{Plan, Simba};
+/// use igmd_nalgebra::{Complex, Mmse};
+///
+/// let mut plan = Plan::new(Simba::new(), 1, 1, Mmse::new(0.0))?;
+/// plan.input_mut()[0] = Complex::from(WideF64x4::from([1.0, 2.0, 3.0, 4.0]));
+/// plan.execute();
+/// plan.outcome(2)?; // each lane has its own
+/// let [_w, r, _f] = plan.factors();
+/// assert!((r[(0, 0)].re.extract(2).powi(2) - 1.0 - 9.0).abs() < 1e-13);
+/// # Ok::<(), igmd_nalgebra::Error>(())
+/// ```
+pub type Plan<T> = igmd_core::Plan<Simba<T>>;
 
 /// The GMD of the matrix in each lane, with K = min(N, M), or the streams asked for if K is dynamic.
 /// A lane holds zeros beyond its rank, and nothing but zeros if it failed.
@@ -48,7 +66,7 @@ where
 /// assert_eq!(gmd.r[(0, 0)].re, WideF32x4::from([1.0, 2.0, 3.0, 4.0]));
 /// # Ok::<(), igmd_nalgebra::Error>(())
 /// ```
-pub fn gmd<T: SimdRealField<Element = f32> + Copy, N: DimMin<M>, M: Dim>(
+pub fn gmd<T: SimdRealField<Element: Float> + Copy, N: DimMin<M>, M: Dim>(
     h: &Matrix<Complex<T>, N, M, impl RawStorage<Complex<T>, N, M>>,
 ) -> Result<SimdGmd<T, N, M>, Error>
 where
@@ -72,7 +90,7 @@ where
 /// assert_eq!(gmd.outcomes[1], Err(Error::RankDeficient));
 /// # Ok::<(), Error>(())
 /// ```
-pub fn gmd_with<T: SimdRealField<Element = f32> + Copy, N: DimMin<M>, M: Dim>(
+pub fn gmd_with<T: SimdRealField<Element: Float> + Copy, N: DimMin<M>, M: Dim>(
     h: &Matrix<Complex<T>, N, M, impl RawStorage<Complex<T>, N, M>>,
     method: impl Into<Method>,
 ) -> Result<SimdGmd<T, N, M>, Error>
@@ -83,14 +101,16 @@ where
     if matches!(method, Method::Mmse(_)) {
         return Err(Error::WrongDecomposition);
     }
-    let mut plan = Plan::new(Simba::<T>(PhantomData), h.nrows(), h.ncols(), method)?;
+    let mut plan = Plan::new(Simba::<T>::new(), h.nrows(), h.ncols(), method)?;
     plan.input_mut().iter_mut().zip(h.iter()).for_each(|(to, from)| *to = *from);
     plan.execute();
 
     let outcomes: Vec<_> = (0..T::LANES).map(|lane| plan.outcome(lane)).collect();
-    let (zero, mut flags) = (T::splat(0.0), T::splat(0.0));
+    let (zero, mut flags) = (T::zero(), T::zero());
     for (lane, outcome) in outcomes.iter().enumerate() {
-        flags.replace(lane, f32::from(outcome.is_ok()));
+        if outcome.is_ok() {
+            flags.replace(lane, T::one().extract(0));
+        }
     }
     // Adding zero makes −0 into +0, so that not even that sign depends on a neighbour.
     let [q, r, s] =

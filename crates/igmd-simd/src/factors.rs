@@ -50,8 +50,11 @@ impl<P: Precision> Factors<P> {
         Ok(self.plain_gmd(index)?.map(P::view))
     }
 
-    /// [`gmd`](Self::gmd) with the core's views, for code that is generic over backends.
-    #[doc(hidden)]
+    /// [`gmd`](Self::gmd) as [`MatrixRef`]s, which code that is generic over backends can index.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`gmd`](Self::gmd).
     pub fn plain_gmd(&self, index: usize) -> Result<Gmd<MatrixRef<'_, P::Scalar>>, Error> {
         self.factors(index, false)
     }
@@ -66,8 +69,17 @@ impl<P: Precision> Factors<P> {
     ///
     /// If `index` is not below [`len`](Self::len).
     pub fn ucd(&self, index: usize) -> Result<Ucd<P::View<'_>, &[f64]>, Error> {
+        Ok(self.plain_ucd(index)?.map(P::view))
+    }
+
+    /// [`ucd`](Self::ucd) as [`MatrixRef`]s.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`ucd`](Self::ucd).
+    pub fn plain_ucd(&self, index: usize) -> Result<Ucd<MatrixRef<'_, P::Scalar>, &[f64]>, Error> {
         let (factors, streams) = (self.factors(index, true)?, self.layout.streams);
-        Ok(Ucd::new(factors.map(P::view), &self.sinr[index * streams..][..streams]))
+        Ok(Ucd::new(factors, &self.sinr[index * streams..][..streams]))
     }
 
     fn factors(

@@ -1,12 +1,30 @@
 //! simba's arithmetic as a backend.
 
-use std::marker::PhantomData;
 use std::ops::{BitAnd, BitOr, Not};
 
-use igmd_core::{Backend, Format, Mask};
+use igmd_core::{Backend, FloatBackend, Format, Mask};
+use num_traits::Float;
 use simba::simd::{SimdBool, SimdRealField};
 
-pub struct Simba<T>(pub PhantomData<T>);
+/// The backend of one of simba's SIMD scalars, with `f32` or `f64` in its lanes. A [`Plan`](super::Plan) runs
+/// every method in it, and the UCD.
+///
+/// It has no fused multiply-adds, so its last bits differ from those of a [`Batch`](crate::Batch).
+#[derive(Clone, Copy, Debug)]
+pub struct Simba<T: SimdRealField>(FloatBackend<T::Element>);
+
+impl<T: SimdRealField<Element: Float>> Simba<T> {
+    /// The backend.
+    pub fn new() -> Self {
+        Self(FloatBackend::new())
+    }
+}
+
+impl<T: SimdRealField<Element: Float>> Default for Simba<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct SimbaMask<T: SimdRealField>(T::SimdBool);
@@ -43,16 +61,16 @@ impl<T: SimdRealField> Not for SimbaMask<T> {
     }
 }
 
-impl<T: SimdRealField<Element = f32> + Copy> Backend for Simba<T> {
+impl<T: SimdRealField<Element: Float> + Copy> Backend for Simba<T> {
     type Real = T;
     type Mask = SimbaMask<T>;
 
     fn format(&self) -> Format {
-        Format::F32
+        self.0.format()
     }
 
     fn constant(&self, x: f64) -> T {
-        T::splat(x as f32)
+        T::splat(self.0.constant(x))
     }
 
     fn add(&self, x: &T, y: &T) -> T {
@@ -84,6 +102,6 @@ impl<T: SimdRealField<Element = f32> + Copy> Backend for Simba<T> {
     }
 
     fn binade(&self, x: &T) -> T {
-        x.map_lanes(|x| f32::from_bits(x.to_bits() & f32::INFINITY.to_bits()))
+        x.map_lanes(|x| self.0.binade(&x))
     }
 }

@@ -65,9 +65,9 @@ fn run(name: &str, channels: Loan, texts: Texts, log: &Log) -> Result<Vec<Column
     Method::default().streams_for(shape.0, shape.1)?;
     let (table, most, study): (_, _, Study) = match name {
         "compare" => (COMPARE, compare::channels(shape), |options, source, log| {
-            let rows =
-                compare::run(&source, &distinct(&options.list(&BACKEND)), &options.method()?, log)?;
-            Ok(vec![compare::columns(&rows, &options.label())])
+            let study =
+                compare::Study::new(&source, &distinct(&options.list(&BACKEND)), options, log)?;
+            Ok(vec![compare::columns(&study.run(log)?)])
         }),
         "ber" => (BER, usize::MAX, |options, source, log| {
             let study = ber::Study::new(options, source.shape())?;

@@ -14,7 +14,20 @@ def test_compare_measures_what_gmd_computes(channels):
     q, r, s = igmd.gmd(h, backend="f16", sweeps=2)
     residuals = np.linalg.norm(q @ r @ s.conj().swapaxes(1, 2) - h, axis=(1, 2)) / np.linalg.norm(h, axis=(1, 2))
     assert rows.residual_max.item() == pytest.approx(residuals.max(), rel=1e-9)
+    gains = abs(np.diagonal(q.conj().swapaxes(1, 2) @ h @ s, axis1=1, axis2=2))
+    assert rows.gain_spread_max.item() == pytest.approx((gains.max(1) / gains.min(1) - 1).max(), rel=1e-9)
     assert (rows.method.item(), rows.matrices.item()) == ("igmd interleaved-svd gm sweeps=2", 60)
+
+
+def test_compare_takes_lists_and_the_ucd(channels):
+    h = 1e-3 * channels(21, 3, 3)
+    rows = pd.DataFrame(igmd.compare(h, backend="f32", omega=["am", "gm"], sweeps=range(1, 3), snr_db=70))
+    assert rows[["omega", "sweeps"]].values.tolist() == [["am", 1], ["am", 2], ["gm", 1], ["gm", 2]]
+    ucd = igmd.ucd(h, 70, omega="gm", sweeps=2)
+    gains = ucd.sinr / np.sqrt(1 + ucd.sinr)
+    assert rows.gain_spread_median[3] == pytest.approx(np.median(gains.max(1) / gains.min(1) - 1), rel=1e-3)
+    with pytest.raises(ValueError, match="up to 200 combinations"):
+        igmd.compare(h, sweeps=range(100_000))
 
 
 def test_rate_gives_the_capacity_of_normalised_channels(channels):

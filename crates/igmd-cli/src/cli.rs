@@ -46,10 +46,11 @@ Examples:
   igmd decompose capture.mat --var data.H --axes 0,1 -o factors.mat
   printf '1+2i, 3\\n-i, 4\\n' | igmd decompose - --init vbqr --omega hm --sweeps 4")]
     Decompose(decompose::Args),
-    /// Compare the accuracy and the cost of number formats
+    /// Compare the accuracy and the cost of number formats and methods
     #[command(args = flags(compare::TABLE), after_help = "\
 Examples:
   igmd compare -o study
+  igmd compare --backends bf16,f16,f32,f64 --init qr --omega am,gm,hm --sweeps 1,2,4,8,16,32 -o study
   igmd compare channels.npy --bits 8,10,12,16,24 --target-error 1e-3
   igmd compare --size 4 --ops")]
     Compare(compare::Args),

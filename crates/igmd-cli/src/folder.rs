@@ -41,23 +41,33 @@ impl Folder {
         self.add(&format!("{name}.csv"), table.csv());
     }
 
+    /// Its points go beside it, unless a table of that name has them already.
     pub fn add_plot(&mut self, name: &str, plot: &Plot) -> Result<(), Failure> {
-        let name = format!("{name}.svg");
         if plot.is_empty() {
             console::warn(format_args!(
-                "{name} is left out: a log axis can show none of its values"
+                "{name}.svg is left out: a log axis can show none of its values"
             ));
-            self.warn_of_leftovers([name]);
-        } else {
-            self.add(&name, plot.svg()?);
+            self.warn_of_left_plot(name);
+            return Ok(());
+        }
+        self.add(&format!("{name}.svg"), plot.svg()?);
+        if !self.has(&self.path.join(format!("{name}.csv"))) {
+            self.add_table(name, &plot.table());
         }
         Ok(())
     }
 
+    fn has(&self, path: &Path) -> bool {
+        self.files.iter().any(|file| file.0 == path)
+    }
+
+    pub fn warn_of_left_plot(&self, name: &str) {
+        self.warn_of_leftovers([format!("{name}.svg"), format!("{name}.csv")]);
+    }
+
     /// Of those `names` that the folder holds, and this run has not added.
     pub fn warn_of_leftovers(&self, names: impl IntoIterator<Item: AsRef<Path>>) {
-        let is_left =
-            |path: &PathBuf| path.exists() && self.files.iter().all(|file| file.0 != *path);
+        let is_left = |path: &PathBuf| path.exists() && !self.has(path);
         let left = names.into_iter().map(|name| self.path.join(name)).filter(is_left);
         if let Some(list) = left.map(|path| path.display().to_string()).reduce(|x, y| x + ", " + &y)
         {

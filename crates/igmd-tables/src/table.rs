@@ -68,7 +68,23 @@ pub const STUDY: &[Row] = &[CHANNELS.one(), SEED.one(), THREADS.one()];
 /// Those of the studies that try each backend at each SNR.
 const LINK: &[Row] = &[BACKEND.list(), USERS.list(), EQUAL_POWER.one(), NORMALIZE.one()];
 
-pub const COMPARE: Table = &[&[BACKEND.list()], CHOICE, COMMON, STUDY];
+/// Those of `compare`, but for its backends.
+pub const COMPARED: &[Row] = &[
+    METHOD.list(),
+    INIT.list(),
+    OMEGA.list(),
+    SWEEPS.list(),
+    TOL.one(),
+    KERNEL.list(),
+    STREAMS.one(),
+    RANK_TOL.one(),
+    SNR_DB.one().with(
+        "",
+        "Study the UCD, the MMSE form of the GMD, at this SNR in dB. INPUT is not normalized",
+    ),
+    EQUAL_POWER.one(),
+];
+pub const COMPARE: Table = &[&[BACKEND.list()], COMPARED, STUDY];
 pub const BER: Table = &[
     &[
         SCHEMES.list(),

@@ -24,19 +24,21 @@ def compare(
     H: ArrayLike,
     *,
     backend: str | Sequence[str] = ("bf16", "f16", "f32", "f64"),
-    method: Method | None = None,
-    init: Init | None = None,
-    omega: Omega | None = None,
-    sweeps: int | None = None,
+    method: Method | Sequence[Method] | None = None,
+    init: Init | Sequence[Init] | None = None,
+    omega: Omega | Sequence[Omega] | None = None,
+    sweeps: ArrayLike | None = None,
     tol: float | None = None,
-    kernel: Kernel | None = None,
+    kernel: Kernel | Sequence[Kernel] | None = None,
     streams: int | None = None,
     rank_tol: float | None = None,
+    snr_db: float | None = None,
+    equal_power: bool = False,
     channels: int | None = None,
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Columns:
-    """The accuracy and the run time of the GMD in each backend (number format).
+    """The accuracy, the run time and the hardware cost of each method in each backend (number format).
 
     Parameters
     ----------
@@ -44,8 +46,12 @@ def compare(
         The channels.
     backend : str or list of str
         The backends, named as in `gmd`. To measure "dd" the package must be built with mp.
-    method, init, omega, sweeps, tol, kernel, streams, rank_tol, threads
+    method, init, omega, sweeps, kernel
+        As in `gmd`, or lists of such values. Every combination is run, up to 200 of them.
+    tol, streams, rank_tol, threads
         As in `gmd`. Times are for one thread.
+    snr_db, equal_power
+        As in `ucd`. With `snr_db`, the UCD is studied in place of the GMD.
     channels : int, optional
         The number of channels to use, evenly spaced over H. The default is at most 5,000, and fewer for
         matrices larger than 7×7.
@@ -55,17 +61,18 @@ def compare(
     Returns
     -------
     dict of arrays
-        A row for each backend, for ``pandas.DataFrame``: backend, method, ns_per_matrix,
+        A row for each backend and method, for ``pandas.DataFrame``: backend, method, ns_per_matrix,
         residual_median, residual_max, orthogonality_max, spread_max, sigma_error_max, failed,
-        lost_rank, digits, matrices, timed_matrices, isa and adder_bits. adder_bits is the hardware
-        cost in the model that `design` uses.
+        lost_rank, digits, matrices, timed_matrices, isa, adder_bits, gain_spread_median,
+        gain_spread_max, init, omega, sweeps and kernel. The gain spread is max/min − 1 of the gains
+        that the streams get on the true H. adder_bits is the hardware cost in the model of `design`.
 
     Examples
     --------
     >>> import igmd, numpy as np
     >>> H = np.random.default_rng(0).normal(size=(100, 4, 4))
-    >>> igmd.compare(H, backend=["f16", "f32"])["residual_max"] < 1e-5
-    array([False,  True])
+    >>> igmd.compare(H, backend=["f16", "f32"], sweeps=[2, 32])["gain_spread_median"] < 1e-5
+    array([False, False, False,  True])
     """
     return _study("compare", H, as_texts(locals(), "backend"), progress)[0]
 

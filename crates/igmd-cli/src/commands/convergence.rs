@@ -2,8 +2,9 @@
 
 use igmd_engine::front::parse::within;
 use igmd_engine::front::{self, Key, Named, Options};
-use igmd_engine::{Init, Method, Omega};
+use igmd_engine::{Backend, Init, Method, Omega};
 use igmd_study::Channels;
+use igmd_tables::lists::distinct;
 use igmd_tables::table::{BACKEND, COMMON, INIT, NORMALIZE, OMEGA, STUDY};
 use igmd_tables::words::matrices;
 use igmd_tables::{Iteration, Observer, Source};
@@ -26,7 +27,7 @@ pub const TABLE: front::Table = &[
         INIT.list().with("", "The decompositions to start from [default: all; only the SVD ones if --streams drops a stream]"),
         OMEGA.list().with("am,gm,hm", "The rules Ω"),
     ],
-    &[SWEEPS.one(), BACKEND.one(), NORMALIZE.one()],
+    &[SWEEPS.one(), BACKEND.list(), NORMALIZE.one()],
     COMMON,
     STUDY,
 ];
@@ -34,24 +35,36 @@ pub const TABLE: front::Table = &[
 pub const MSE_LABEL: &str = "MSE of the diagonal (unit-variance channel)";
 
 pub struct Curve {
+    backend: Backend,
     pub init: Init,
     pub omega: Omega,
     pub mse: Vec<f64>,
 }
 
 pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
-    let (source, backend) = (source::open_all(&args.source, options)?, options.value(&BACKEND));
-    let source = source.normalized(options, &Console)?;
-    limits::check_work(source.shape(), &Method::default(), &backend)?;
+    let source = source::open_all(&args.source, options)?.normalized(options, &Console)?;
+    let backends = distinct(&options.list(&BACKEND));
+    for backend in &backends {
+        limits::check_work(source.shape(), &Method::default(), backend)?;
+    }
     let mut folder = Folder::of_study(args)?;
-    let curves = curves(options, &source)?;
-    folder.as_mut().map(|folder| add(folder, &curves, source.shape())).transpose()?;
-    let report = format!("{}; backend {backend}\n\n{}", source.description(), report(&curves));
-    save_and_print(folder, || say(report))
+    let (mut all, mut reports) = (Vec::new(), Vec::new());
+    for backend in &backends {
+        let curves = curves(backend, options, &source)?;
+        reports.push(format!("backend {backend}\n\n{}", report(&curves)));
+        all.extend(curves);
+    }
+    folder.as_mut().map(|folder| add(folder, &all, source.shape())).transpose()?;
+    save_and_print(folder, || {
+        say(format_args!("{}; {}", source.description(), reports.join("\n\n")))
+    })
 }
 
-pub fn curves(options: &Options, source: &Source) -> Result<Vec<Curve>, Failure> {
-    let backend = &options.value(&BACKEND);
+pub fn curves(
+    backend: &Backend,
+    options: &Options,
+    source: &Source,
+) -> Result<Vec<Curve>, Failure> {
     let iterations = Iteration::all(options, source.shape(), backend);
     let progress = Progress::new("sweeping", source.count() * iterations.len());
     let (mut curves, mut fewest, mut overflowed) = (Vec::new(), source.count(), 0);
@@ -59,7 +72,12 @@ pub fn curves(options: &Options, source: &Source) -> Result<Vec<Curve>, Failure>
         let study =
             igmd_mimo::convergence_on(backend, source, &it.method(options), &progress.counter())?;
         (fewest, overflowed) = (fewest.min(study.channels), overflowed.max(study.overflowed));
-        curves.push(Curve { init: it.init, omega: it.omega, mse: study.mse });
+        curves.push(Curve {
+            backend: backend.clone(),
+            init: it.init,
+            omega: it.omega,
+            mse: study.mse,
+        });
     }
     drop(progress);
     Console.warn_of_overflows(backend, overflowed);
@@ -81,7 +99,7 @@ pub fn report(curves: &[Curve]) -> String {
         2,
         ["init".into(), "omega".into()].into_iter().chain(shown.iter().map(usize::to_string)),
     );
-    for Curve { init, omega, mse } in curves {
+    for Curve { init, omega, mse, .. } in curves {
         table.push(
             [init.name(), omega.name()]
                 .map(String::from)
@@ -97,30 +115,27 @@ pub fn add(
     curves: &[Curve],
     (rows, cols): (usize, usize),
 ) -> Result<(), Failure> {
-    let mut table = Table::with_csv_header("init,omega,sweeps,mse");
-    for Curve { init, omega, mse } in curves {
+    let mut table = Table::with_csv_header("init,omega,sweeps,mse,backend");
+    for Curve { backend, init, omega, mse } in curves {
         for (sweeps, mse) in mse.iter().enumerate() {
-            table.push([init.name(), omega.name(), &sweeps.to_string(), &format!("{mse:.6e}")]);
+            let (sweeps, mse) = (sweeps.to_string(), format!("{mse:.6e}"));
+            table.push([init.name(), omega.name(), &sweeps, &mse, &backend.to_string()]);
         }
     }
     folder.add_table("mse", &table);
 
+    let has_one_backend = curves.iter().all(|curve| curve.backend == curves[0].backend);
     for (family, inits) in
         [("svd", [Init::Svd, Init::InterleavedSvd]), ("qr", [Init::Qr, Init::Vbqr])]
     {
-        let series = |curve: &Curve| {
-            let style = Style {
-                marker: curve.omega.place(),
-                color: curve.omega.place(),
-                dash: curve.init.place() % 2,
-            };
-            let points = curve
-                .mse
-                .iter()
-                .enumerate()
-                .map(|(sweep, mse)| (sweep as f64, mse.log10()))
-                .collect();
-            Series::new(format!("{}, {}", curve.init.name(), curve.omega.name()), style, points)
+        let series = |Curve { backend, init, omega, mse }: &Curve| {
+            let (mut label, mut color) =
+                (format!("{}, {}", init.name(), omega.name()), omega.name().into());
+            if !has_one_backend {
+                (label, color) = (format!("{label}, {backend}"), backend.to_string());
+            }
+            let points = (0..).map(f64::from).zip(mse.iter().map(|mse| mse.log10())).collect();
+            Series::new(label, Style::of(&color, omega.place(), init.place() % 2), points)
         };
         let series: Vec<Series> =
             curves.iter().filter(|curve| inits.contains(&curve.init)).map(series).collect();
@@ -132,7 +147,7 @@ pub fn add(
                 &Plot { title, x: Axis::linear("sweeps"), y: Axis::log(MSE_LABEL), series },
             )?;
         } else {
-            folder.warn_of_leftovers([format!("mse-{family}.svg")]);
+            folder.warn_of_left_plot(&format!("mse-{family}"));
         }
     }
     Ok(())

@@ -40,7 +40,8 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
     let fading = Fading::rayleigh(SIZE, SIZE, options.value(&CHANNELS))?.seed(seed);
     let source = Source::drawn(fading, format!("Rayleigh, seed {seed}"));
 
-    let curves = convergence::curves(&Options::new::<&str>(convergence::TABLE, [])?, &source)?;
+    let defaults = Options::new::<&str>(convergence::TABLE, [])?;
+    let curves = convergence::curves(&defaults.value(&BACKEND), &defaults, &source)?;
     convergence::add(&mut folder, &curves, source.shape())?;
 
     let links =
@@ -57,7 +58,8 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
 fn add_stages(folder: &mut Folder, source: &Source) -> Result<(), Failure> {
     let options =
         Options::new(convergence::TABLE, [("init", "qr"), ("omega", "am,gm,hm,relaxed")])?;
-    let (iterations, backend) = (convergence::curves(&options, source)?, &options.value(&BACKEND));
+    let backend = &options.value(&BACKEND);
+    let iterations = convergence::curves(backend, &options, source)?;
     let by_sweep = |curve: convergence::Curve| {
         let stages = (0..).map(|sweeps| (sweeps * (SIZE - 1)) as f64);
         (curve.omega.name().into(), stages.zip(curve.mse).collect())
@@ -81,7 +83,8 @@ fn add_stages(folder: &mut Folder, source: &Source) -> Result<(), Failure> {
             table.push([method.clone(), whole, format!("{mse:.6e}"), format!("{stages:.4}")]);
         }
         let point = |&(stages, mse): &(f64, f64)| (stages, mse.max(LOWEST_PLOTTED_MSE).log10());
-        let mut curve = Series::new(method, Style::nth(index), points.iter().map(point).collect());
+        let style = Style::of(&method, index, 0);
+        let mut curve = Series::new(method, style, points.iter().map(point).collect());
         curve.upper_bound = points.iter().find(|(_, mse)| *mse < LOWEST_PLOTTED_MSE).map(point);
         series.push(curve);
     }

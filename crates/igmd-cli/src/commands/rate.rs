@@ -76,7 +76,11 @@ fn plot(rows: &[Row], snr: &[f64], shape: (usize, usize)) -> Plot {
             label = format!("{label}, {backend}");
         }
         let points = snr.iter().copied().zip(row.common.iter().copied()).collect();
-        Series::new(label, Style { marker, color: marker, dash }, points)
+        let color = match (&row.backend, &row.iteration) {
+            (Some(backend), _) if !has_one_backend => backend.to_string(),
+            (_, iteration) => iteration.as_ref().map_or(row.scheme, |it| it.omega.name()).into(),
+        };
+        Series::new(label, Style::of(&color, marker, dash), points)
     };
     Plot {
         title: format!("Mean rates, {}×{}", shape.0, shape.1),

@@ -1,7 +1,9 @@
 //! Axes with round ticks. plotters' own log axis stops at the range of f64.
 
+use std::f64::consts::LOG2_10;
 use std::ops::Range;
 
+use igmd_study::Magnitude;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
 const MOST_INTERVALS: f64 = 10.0;
@@ -32,12 +34,23 @@ impl Axis {
         Self { has_knee: true, ..Self::log(label) }
     }
 
+    /// The value at a coordinate.
+    pub(super) fn text(self, coordinate: f64) -> String {
+        match self.is_log {
+            true => format!("{:.4}", Magnitude::from_log2(coordinate * LOG2_10)),
+            false => coordinate.to_string(),
+        }
+    }
+
     /// Ticks are round numbers, or whole decades, and enclose `values`.
     pub(super) fn fitted(self, values: impl Iterator<Item = f64>) -> Scale {
         let (low, high) = values
             .map(|x| (x, x))
             .reduce(|x, y| (x.0.min(y.0), x.1.max(y.1)))
             .unwrap_or((0.0, 1.0));
+        if self.is_log && high - low < 2.0 && low >= -3.0 && high <= 4.0 {
+            return Scale { is_log: true, ticks: within_decades(low, high), knee: None };
+        }
         // A linear axis of a few units may count sweeps.
         let finest = if self.is_log || high - low >= 1.0 || high == low { 0 } else { -3 };
         let is_squeezed =
@@ -67,6 +80,14 @@ fn ticks(low: f64, high: f64, finest: i32, most: f64) -> Vec<f64> {
     (first..=((high / step - 1e-3).ceil() as i64).max(first + 1))
         .map(|tick| tick as f64 * step)
         .collect()
+}
+
+/// The logarithms of 1, 2 and 5 times the powers of ten.
+fn within_decades(low: f64, high: f64) -> Vec<f64> {
+    let steps = |decade| [1f64, 2.0, 5.0].map(|step| f64::from(decade) + step.log10());
+    let all: Vec<f64> = (-3..=4).flat_map(steps).collect();
+    let first = all.partition_point(|&tick| tick <= low + 1e-9) - 1;
+    all[first..=all.partition_point(|&tick| tick < high - 1e-9).max(first + 1)].to_vec()
 }
 
 pub(super) struct Scale {
@@ -114,7 +135,9 @@ impl ValueFormatter<f64> for Scale {
                 .and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize))
                 .unwrap_or('⁻')
         };
-        if self.is_log {
+        if self.is_log && self.ticks.iter().any(|tick| tick.fract() != 0.0) {
+            ((10f64.powf(*value) * 1e3).round() / 1e3).to_string()
+        } else if self.is_log {
             format!("10{}", plain.chars().map(raised).collect::<String>())
         } else {
             plain

@@ -10,6 +10,7 @@ pub use self::axis::Axis;
 pub use self::style::Style;
 use self::style::{Area, Drawn};
 use crate::failure::Failure;
+use crate::table::Table;
 
 const FONT: &str = "sans-serif";
 const CHART_WIDTH: u32 = 640;
@@ -23,21 +24,48 @@ pub struct Series {
     label: String,
     style: Style,
     points: Vec<(f64, f64)>,
-    is_joined: bool,
+    look: Look,
     /// A point of which only an upper bound is known.
     pub upper_bound: Option<(f64, f64)>,
+}
+
+#[derive(PartialEq)]
+enum Look {
+    Line,
+    Markers,
+    Band,
 }
 
 impl Series {
     /// Points that are not finite, such as the logarithm of 0, are left out.
     pub fn new(label: String, style: Style, mut points: Vec<(f64, f64)>) -> Self {
         points.retain(|(x, y)| x.is_finite() && y.is_finite());
-        Self { label, style, is_joined: points.len() != 1, points, upper_bound: None }
+        let look = if points.len() == 1 { Look::Markers } else { Look::Line };
+        Self { label, style, look, points, upper_bound: None }
     }
 
     /// Markers without a line.
     pub fn scattered(label: String, style: Style, points: Vec<(f64, f64)>) -> Self {
-        Self { is_joined: false, ..Self::new(label, style, points) }
+        Self { look: Look::Markers, ..Self::new(label, style, points) }
+    }
+
+    /// Highlights points of the series that come after it.
+    pub fn band(label: String, points: Vec<(f64, f64)>) -> Self {
+        Self { look: Look::Band, ..Self::new(label, Style::nth(0), points) }
+    }
+
+    /// Draws `line` as its look says, and a marker on each of `marked`.
+    fn draw(&self, area: &Area<'_>, line: &[(i32, i32)], marked: &[(i32, i32)]) -> Drawn {
+        let mut step = 1;
+        match self.look {
+            Look::Band => return Style::draw_band(area, line),
+            Look::Line => {
+                self.style.draw_line(area, line)?;
+                step = marked.len().div_ceil(MOST_MARKERS).max(1);
+            }
+            Look::Markers => {}
+        }
+        marked.iter().step_by(step).try_for_each(|&pixel| self.style.draw_marker(area, pixel))
     }
 }
 
@@ -51,6 +79,17 @@ pub struct Plot {
 impl Plot {
     pub fn is_empty(&self) -> bool {
         self.series.iter().all(|series| series.points.is_empty() && series.upper_bound.is_none())
+    }
+
+    /// The points, in the units of the axes.
+    pub fn table(&self) -> Table {
+        let mut table = Table::with_csv_header("curve,x,y");
+        for Series { label, points, .. } in &self.series {
+            for &(x, y) in points {
+                table.push([label.replace(',', ""), self.x.text(x), self.y.text(y)]);
+            }
+        }
+        table
     }
 
     pub fn svg(&self) -> Result<String, Failure> {
@@ -99,19 +138,12 @@ impl Plot {
         if let Some([left, right]) = knee.map(|ends| ends.map(|end| chart.backend_coord(&end))) {
             area.draw(&PathElement::new([left, right], BLACK.mix(0.6)))?;
             let font = TextStyle::from((FONT, 14)).pos(Pos::new(HPos::Left, VPos::Top));
-            area.draw_text("compressed below", &font, (right.0 + 6, right.1))?;
+            area.draw_text("compressed below", &font, (left.0 + 6, left.1 + 2))?;
         }
         for series in &self.series {
             let pixels: Vec<(i32, i32)> =
                 series.points.iter().map(|point| chart.backend_coord(point)).collect();
-            let mut step = 1;
-            if series.is_joined {
-                series.style.draw_line(area, &pixels)?;
-                step = pixels.len().div_ceil(MOST_MARKERS).max(1);
-            }
-            for &pixel in pixels.iter().step_by(step) {
-                series.style.draw_marker(area, pixel)?;
-            }
+            series.draw(area, &pixels, &pixels)?;
             if let Some(bound) = &series.upper_bound {
                 series.style.draw_marker(area, chart.backend_coord(bound))?;
                 series.style.draw_arrow(area, chart.backend_coord(bound))?;
@@ -124,12 +156,10 @@ impl Plot {
     fn draw_legend(&self, area: &Area<'_>) -> Drawn {
         let font = TextStyle::from((FONT, 16)).pos(Pos::new(HPos::Left, VPos::Center));
         let middle = |row: usize| (row as i32 + 2) * LEGEND_ROW + 4;
-        for (row, Series { label, style, is_joined, .. }) in self.series.iter().enumerate() {
-            if *is_joined {
-                style.draw_line(area, &[(0, middle(row)), (52, middle(row))])?;
-            }
-            style.draw_marker(area, (26, middle(row)))?;
-            area.draw_text(label, &font, (60, middle(row)))?;
+        for (row, series) in self.series.iter().enumerate() {
+            let ends = if series.look == Look::Band { [12, 40] } else { [0, 52] };
+            series.draw(area, &ends.map(|x| (x, middle(row))), &[(26, middle(row))])?;
+            area.draw_text(&series.label, &font, (60, middle(row)))?;
         }
         if self.series.iter().any(|series| series.upper_bound.is_some()) {
             Style::nth(0).draw_arrow(area, (26, middle(self.series.len()) - 12))?;

@@ -7,16 +7,27 @@ use plotters::prelude::*;
 pub(super) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 pub(super) type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
-/// Okabe and Ito's palette, which readers with colour blindness can tell apart.
-const COLORS: [RGBColor; 7] = [
-    RGBColor(0, 0, 0),
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
+/// Each colour, and the backends, rules, methods and schemes that have it in every figure. The first seven are
+/// Okabe and Ito's, and most others Paul Tol's. Readers with colour blindness can tell them apart.
+const COLORS: [(RGBColor, &str); 15] = [
+    (RGBColor(0, 0, 0), "f64 gmd gmd-thp auto"),
+    (RGBColor(0, 114, 178), "f32 am"),
+    (RGBColor(213, 94, 0), "f16 gm"),
+    (RGBColor(0, 158, 115), "bf16 hm"),
+    (RGBColor(204, 121, 167), "mp:128 relaxed"),
+    (RGBColor(230, 159, 0), "mp:256 ucd ucd-thp"),
+    (RGBColor(86, 180, 233), "dd svd-linear"),
+    (RGBColor(136, 34, 85), "gmd-vblast direct"),
+    (RGBColor(51, 34, 136), "ucd-vblast balance"),
+    (RGBColor(153, 153, 51), "svd-loaded"),
+    (RGBColor(68, 170, 153), "mmse-linear"),
+    (RGBColor(170, 68, 153), "mmse-vblast"),
+    (RGBColor(140, 81, 10), "zf-linear"),
+    (RGBColor(204, 102, 119), "gmd-linear"),
+    (RGBColor(119, 119, 119), "none capacity capacity-equal-power"),
 ];
+/// Any other name gets one of the colours from this one on.
+const FIRST_SPARE: usize = 7;
 
 /// Outlines, in pixels around a point. The first round of markers is open and the second filled.
 const SHAPES: [&[(i32, i32)]; 6] = [
@@ -36,7 +47,7 @@ const DASHES: [Option<(i32, i32)>; 6] =
 pub struct Style {
     pub marker: usize,
     pub dash: usize,
-    pub color: usize,
+    color: usize,
 }
 
 impl Style {
@@ -44,12 +55,20 @@ impl Style {
         Self { marker: index, dash: index / (2 * SHAPES.len()), color: index }
     }
 
+    /// In the colour that `name` has in every figure.
+    pub fn of(name: &str, marker: usize, dash: usize) -> Self {
+        let own = COLORS.iter().position(|(_, names)| names.split(' ').any(|it| it == name));
+        let spare = COLORS.len() - FIRST_SPARE;
+        let hash = name.bytes().fold(0, |hash, byte| (3 * hash + usize::from(byte)) % spare);
+        Self { marker, dash, color: own.unwrap_or(FIRST_SPARE + hash) }
+    }
+
     pub fn filled(self) -> Self {
         Self { marker: self.marker % SHAPES.len() + SHAPES.len(), ..self }
     }
 
     fn pen(self) -> ShapeStyle {
-        COLORS[self.color % COLORS.len()].stroke_width(2)
+        COLORS[self.color % COLORS.len()].0.stroke_width(2)
     }
 
     pub(super) fn draw_line(self, area: &Area<'_>, pixels: &[(i32, i32)]) -> Drawn {
@@ -59,6 +78,13 @@ impl Style {
                 area.draw(&DashedPathElement::new(pixels.to_vec(), dash, gap, self.pen()))
             }
         }
+    }
+
+    /// A pale band, for other curves to lie on.
+    pub(super) fn draw_band(area: &Area<'_>, pixels: &[(i32, i32)]) -> Drawn {
+        let color = RGBColor(255, 236, 150);
+        area.draw(&PathElement::new(pixels, color.stroke_width(7)))?;
+        pixels.iter().try_for_each(|&pixel| area.draw(&Circle::new(pixel, 10, color.filled())))
     }
 
     pub(super) fn draw_marker(self, area: &Area<'_>, (x, y): (i32, i32)) -> Drawn {

@@ -99,7 +99,7 @@ fn compare_charges_each_backend_for_its_width() {
     let backends = "bf16,f16,e5m10,f32,f64,cordic:12,cordic:24";
     succeed(folder.path(), &format!("compare --size 3 --channels 20 --backends {backends} -o c"));
     let rows = csv(folder.path().join("c/compare.csv"));
-    assert_eq!(rows[0].last().unwrap(), "adder_bits");
+    assert_eq!(rows[0][14], "adder_bits");
     let costs: Vec<f64> = rows[1..].iter().map(|row| row[14].parse().unwrap()).collect();
     assert!(costs[..5].is_sorted() && costs[1] == costs[2] && costs[5] < costs[6], "{costs:?}");
     // The same operations, and nearly all the cost in multipliers of p·(p + 1) bits.

@@ -1,5 +1,6 @@
 //! The command, as a user runs it.
 
+mod grids;
 mod hardware;
 mod paths;
 mod transceivers;
@@ -438,7 +439,7 @@ fn paper_writes_seven_figures() {
     let table = csv(folder.path().join("mse/mse.csv"));
     assert_eq!(
         (table[0].join(","), &table),
-        ("init,omega,sweeps,mse".into(), &csv(folder.path().join("figures/mse.csv")))
+        ("init,omega,sweeps,mse,backend".into(), &csv(folder.path().join("figures/mse.csv")))
     );
     let last = csv(folder.path().join("figures/stages.csv")).pop().unwrap();
     let balance =

@@ -47,6 +47,20 @@ impl Options {
         self.given.iter().any(|given| given.0 == key.about.name)
     }
 
+    /// With this `text` for `key`, which must be valid. An empty one means that it is not given.
+    #[must_use]
+    pub fn with<T>(&self, key: &Key<T>, text: impl ToString) -> Self {
+        let others = self.given.iter().filter(|given| given.0 != key.about.name).cloned();
+        let own = Some((key.about.name, text.to_string())).filter(|own| !own.1.is_empty());
+        Self { table: self.table, given: others.chain(own).collect() }
+    }
+
+    /// Itself with each value that is given for `key` alone.
+    pub fn each<T>(&self, key: &Key<T>) -> impl Iterator<Item = Self> {
+        let texts = if self.has(key) { self.text(key) } else { "" };
+        texts.split(',').map(move |text| self.with(key, text))
+    }
+
     fn text<T>(&self, Key { about, .. }: &Key<T>) -> &str {
         let default = || {
             self.rows()

@@ -105,14 +105,14 @@ pub fn add(
             let needed = |it: &Point| (it.snr_db, code_rate * (it.bits / uses) as f64);
             let points = &shown[0].curve.points;
             let line = points.first().into_iter().chain(points.last()).map(needed).collect();
-            let style = Style { dash: 2, ..Style::nth(shown.len()) };
+            let style = Style::of("none", shown.len(), 2);
             coded.series.push(Series::new(summary::target(options), style, line));
             folder.add_plot(&format!("gmi{suffix}"), &coded)?;
         }
     }
     let suffixes = Init::all().into_iter().map(|init| format!("-{}", init.name()));
     for suffix in suffixes.chain([String::new()]) {
-        folder.warn_of_leftovers([format!("ber{suffix}.svg"), format!("gmi{suffix}.svg")]);
+        ["ber", "gmi"].iter().for_each(|it| folder.warn_of_left_plot(&format!("{it}{suffix}")));
     }
     Ok(())
 }
@@ -134,7 +134,8 @@ fn coded_rates(label: String, style: Style, points: &[Point]) -> Series {
     Series::new(label, style, points.iter().filter_map(|it| Some((it.snr_db, it.gmi?))).collect())
 }
 
-/// The marker tells the rule or scheme and the backend; the line tells the sweeps.
+/// The marker tells the rule or scheme and the backend, and the line tells the sweeps. The colour is the backend's
+/// if there are several.
 fn plot(title: String, y: Axis, rows: &[&Row], curve: Curve) -> Plot {
     let has_one_backend = rows.iter().all(|row| row.backend == rows[0].backend);
     let mut sweep_counts: Vec<usize> =
@@ -155,7 +156,7 @@ fn plot(title: String, y: Axis, rows: &[&Row], curve: Curve) -> Plot {
             Some(Iteration { omega, sweeps, .. }) => {
                 let dash = place(&mut sweep_counts, *sweeps);
                 match sweeps {
-                    0 => ("", "no sweeps".into(), dash),
+                    0 => ("none", "no sweeps".into(), dash),
                     1 => (omega.name(), format!("{}, 1 sweep", omega.name()), dash),
                     _ => (omega.name(), format!("{}, {sweeps} sweeps", omega.name()), dash),
                 }
@@ -163,7 +164,8 @@ fn plot(title: String, y: Axis, rows: &[&Row], curve: Curve) -> Plot {
         };
         let marker = place(&mut families, (family, row.backend.clone()));
         let label = if has_one_backend { label } else { format!("{label}, {}", row.backend) };
-        curve(label, Style { marker, color: marker, dash }, &row.curve.points)
+        let color = if has_one_backend { family.into() } else { row.backend.to_string() };
+        curve(label, Style::of(&color, marker, dash), &row.curve.points)
     };
     Plot { title, x: Axis::linear("SNR (dB)"), y, series: rows.iter().map(series).collect() }
 }

@@ -1,5 +1,6 @@
 //! `igmd compare`.
 
+mod condition;
 mod operations;
 mod plots;
 mod rows;
@@ -9,10 +10,9 @@ use igmd_engine::Backend;
 use igmd_engine::front::{Options, Table};
 use igmd_study::Channels;
 use igmd_tables::lists::distinct;
-use igmd_tables::table::{CHOICE, COMMON, STUDY};
+use igmd_tables::table::{COMPARED, STUDY};
 use igmd_tables::{affordable, compare};
 
-use self::rows::table;
 use crate::args::{StudyArgs, parse};
 use crate::console::{self, Console, say};
 use crate::failure::Failure;
@@ -22,7 +22,7 @@ use crate::source;
 const DEFAULT_BACKENDS: [&str; 6] = ["bf16", "f16", "f32", "f64", "mp:128", "mp:256"];
 const MOST_DEFAULT_MP_WORK: usize = 64 * 64 * 64;
 
-pub const TABLE: Table = &[CHOICE, COMMON, STUDY];
+pub const TABLE: Table = &[COMPARED, STUDY];
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,7 +32,7 @@ pub struct Args {
     /// Run the backend mp with these precisions, in bits; f16 has 11, f32 24 and f64 53
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse::bits)]
     bits: Vec<u32>,
-    /// Find the cheapest backend, and the fewest bits and sweeps, that keep the residual, the
+    /// Find the fastest and the cheapest backend, and the fewest bits and sweeps, that keep the residual, the
     /// orthogonality and the spread of every matrix within X
     #[arg(long, value_name = "X", value_parser = parse::fraction, allow_hyphen_values = true)]
     target_error: Option<f64>,
@@ -44,57 +44,29 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
-    let method = options.method()?;
     let source = source::open(
         (&args.study.source, options),
         |shape| affordable(1000, shape),
         compare::channels,
     )?;
-    let streams = method.streams_for(source.shape().0, source.shape().1)?;
-    let backends = backends(args, source.shape())?;
-    compare::check(&source, &backends, &method)?;
+    let study = compare::Study::new(&source, &backends(args, source.shape())?, options, &Console)?;
     let mut folder = Folder::of_study(&args.study)?;
 
-    let rows = compare::run(&source, &backends, &method, &Console)?;
+    let rows = study.run(&Console)?;
     let sample = source.at_most(affordable(100, source.shape()));
     let operations = args.ops.then(|| operations::table(&sample, options)).transpose();
     if let Some(folder) = &mut folder {
-        folder.add_table("compare", &compare::columns(&rows, &options.label()).into());
-        folder.add_plot("error-vs-time", &plots::error_against_time(&rows, &source))?;
-        folder.add_plot("error-vs-cost", &plots::error_against_cost(&rows, &source))?;
-        folder.add_plot(
-            "error-vs-condition",
-            &plots::error_against_condition(&rows, &source, &method, streams)?,
-        )?;
-        folder.add_plot(
-            "spread-vs-sweeps",
-            &plots::spread_against_sweeps(&rows, &source, options)?,
-        )?;
+        folder.add_table("compare", &compare::columns(&rows).into());
+        plots::add(folder, &rows, &source)?;
         if let Ok(Some(table)) = &operations {
             folder.add_table("operations", table);
         }
         folder.warn_of_leftovers(["operations.csv"]);
     }
     save_and_print(folder, || {
-        say(format_args!(
-            "{}; method {}\n\n{}",
-            source.description(),
-            options.label(),
-            table(&rows, source.count())
-        ))?;
-        say(
-            "\nTimes are for one thread. Each error is the worst over all matrices, except the median residual.",
-        )?;
-        say(
-            "Adder bits estimate the hardware cost: the sum of the widths of all additions for one matrix.",
-        )?;
-        if rows.iter().any(|row| row.accuracy.lost_rank() > 0) {
-            say(
-                "If a matrix lost rank, its sigma error and digits refer to the remaining streams.",
-            )?;
-        }
+        say(format_args!("{}; {}", source.description(), rows::report(&rows, source.count())))?;
         if let Some(target) = args.target_error {
-            say(target::report(target, &rows, &source, options)?)?;
+            say(target::report(target, &rows, &source)?)?;
         }
         if let Some(table) = operations? {
             say(format_args!(

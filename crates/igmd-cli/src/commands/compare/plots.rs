@@ -1,162 +1,138 @@
 //! The plots of `compare`.
 
-use std::collections::BTreeMap;
-
-use igmd_core::{Complex, Igmd, Init, Matrix, Method, Omega};
+use igmd_core::Stop;
+use igmd_engine::Backend;
 use igmd_engine::front::Options;
-use igmd_engine::{Output, Plan};
 use igmd_study::{Accuracy, Channels, Magnitude};
-use igmd_tables::compare::Row;
+use igmd_tables::compare::{Row, label, unbeaten};
+use igmd_tables::lists::{distinct_by, place};
+use igmd_tables::table::{METHOD, SWEEPS, TOL};
 use igmd_tables::{Source, affordable};
+use rayon::prelude::*;
 
-use crate::console::Progress;
+use super::condition;
+use super::rows::{curves, family};
 use crate::failure::Failure;
+use crate::folder::Folder;
 use crate::plot::{Axis, Plot, Series, Style};
 
-/// Graded channels have condition numbers from 1 to 10^this.
-const DECADES: usize = 16;
+const GAIN_SPREAD: &str = "median gain spread, max/min − 1";
 
-fn series(index: usize, row: &Row, points: Vec<(f64, f64)>) -> Series {
-    Series::new(row.backend.to_string(), Style::nth(index), points)
-}
+type Points = Vec<(f64, f64)>;
+/// With the name of its method.
+type Curve<'a> = (&'a Backend, String, Points);
+type Price = fn(&Row) -> Option<f64>;
 
-pub fn error_against_time(rows: &[Row], source: &Source) -> Plot {
-    error_against(
-        ("time", "time per matrix (ns)"),
-        |row| Some(row.timing.nanoseconds),
-        rows,
-        source,
-    )
-}
-
-pub fn error_against_cost(rows: &[Row], source: &Source) -> Plot {
-    error_against(("cost", "adder bits per matrix"), |row| row.adder_bits, rows, source)
-}
-
-fn error_against(
-    (name, label): (&str, &'static str),
-    price: fn(&Row) -> Option<f64>,
-    rows: &[Row],
-    source: &Source,
-) -> Plot {
-    let point = |(index, row): (usize, &Row)| {
-        let point = price(row).map(|x| (x.log10(), row.accuracy.residual_median().log10()));
-        series(index, row, point.into_iter().collect())
-    };
-    Plot {
-        title: format!("Error against {name}, {}×{}", source.shape().0, source.shape().1),
-        x: Axis::log(label),
-        y: Axis::errors("median relative residual"),
-        series: rows.iter().enumerate().map(point).collect(),
+pub fn add(folder: &mut Folder, rows: &[Row], source: &Source) -> Result<(), Failure> {
+    let (curves, (n, m)) = (curves(rows), source.shape());
+    let prices: [(_, _, Price); 2] = [
+        ("time", "time per matrix (ns)", |row| Some(row.timing.nanoseconds)),
+        ("cost", "adder bits per matrix", |row| row.adder_bits),
+    ];
+    for (name, axis, price) in prices {
+        let points = |rows: &[&Row], error: fn(&Accuracy) -> Magnitude| -> Points {
+            rows.iter()
+                .filter_map(|row| Some((price(row)?.log10(), error(&row.accuracy).log10())))
+                .collect()
+        };
+        let plot = |what: &str, y, error| Plot {
+            title: format!("{what} against {name}, {n}×{m}"),
+            x: Axis::log(axis),
+            y: Axis::errors(y),
+            series: series(
+                curves
+                    .iter()
+                    .map(|it| (&it[0].backend, family(it[0]), points(it, error)))
+                    .collect(),
+            ),
+        };
+        let errors = plot("Error", "median relative residual", Accuracy::residual_median);
+        folder.add_plot(&format!("error-vs-{name}"), &errors)?;
+        let mut spreads = plot("Gain spread", GAIN_SPREAD, Accuracy::gain_spread_median);
+        let best = points(&unbeaten(rows, price), Accuracy::gain_spread_median);
+        spreads.series.insert(0, Series::band("none is better in both".into(), best));
+        folder.add_plot(&format!("spread-vs-{name}"), &spreads)?;
     }
+    folder.add_plot("error-vs-condition", &condition::plot(rows, source)?)?;
+    folder.add_plot("spread-vs-sweeps", &spread_against_sweeps(&curves, source)?)
 }
 
-/// Drawn channels span few condition numbers, so they are given graded singular values here.
-pub fn error_against_condition(
-    rows: &[Row],
-    source: &Source,
-    method: &Method,
-    streams: usize,
-) -> Result<Plot, Failure> {
-    let graded = source.is_drawn().then(|| graded(source, streams)).transpose()?;
-    let channels: &dyn Channels = graded.as_ref().map_or(source, |graded| graded);
-    let conditions = igmd_study::condition_numbers(channels, streams);
-    let curve = |(index, row): (usize, &Row)| {
-        let progress = Progress::new(&row.backend, channels.count());
-        let accuracy = graded
-            .as_ref()
-            .map(|graded| {
-                igmd_study::accuracy_on(&row.backend, graded, method, &progress.counter())
-            })
-            .transpose()?;
-        Ok(series(
-            index,
-            row,
-            binned(&conditions, accuracy.as_ref().unwrap_or(&row.accuracy), streams),
-        ))
+/// The colour tells the backend, and the marker and the line tell the method. With one method, the marker tells the backend.
+fn series(curves: Vec<Curve>) -> Vec<Series> {
+    let has_one_method = curves.iter().all(|curve| curve.1 == curves[0].1);
+    let mut methods = Vec::new();
+    let one = |(index, (backend, method, points)): (usize, Curve)| {
+        let name = backend.to_string();
+        if has_one_method {
+            return Series::new(name.clone(), Style::of(&name, index, 0), points);
+        }
+        let label = format!("{name}, {}", method.trim_start_matches("igmd "));
+        let marker = place(&mut methods, method);
+        Series::new(label, Style::of(&name, marker, marker), points)
+    };
+    curves.into_iter().enumerate().map(one).collect()
+}
+
+/// The rows give the curves if the sweeps were a list.
+fn spread_against_sweeps(curves: &[Vec<&Row>], source: &Source) -> Result<Plot, Failure> {
+    let point = |row: &&Row| Some(point(row.options.get(&SWEEPS)?, &row.accuracy));
+    let listed = curves.iter().filter(|curve| curve.len() > 1);
+    let mut drawn: Vec<Curve> = listed
+        .map(|it| (&it[0].backend, family(it[0]), it.iter().filter_map(point).collect()))
+        .collect();
+    if drawn.is_empty() {
+        drawn = down_to_the_floors(curves, source)?;
+    }
+    let subject = match drawn.iter().all(|curve| curve.1 == drawn[0].1) {
+        true => drawn[0].1.clone(),
+        false => format!("{}×{}", source.shape().0, source.shape().1),
     };
     Ok(Plot {
-        title: "Error against conditioning, while no stream is lost".into(),
-        x: Axis::log("condition number"),
-        y: Axis::errors("median relative error of the geometric mean"),
-        series: rows.iter().enumerate().map(curve).collect::<Result<_, Failure>>()?,
+        title: format!("Gain spread against sweeps, {subject}"),
+        x: Axis::log("sweeps"),
+        y: Axis::errors(GAIN_SPREAD),
+        series: series(drawn),
     })
 }
 
-fn graded(source: &Source, streams: usize) -> Result<Vec<Matrix<f64>>, Failure> {
-    let ((rows, cols), count) =
-        (source.shape(), (2 * DECADES + 1) * affordable(15, source.shape()));
-    let (source, svd) = (source.at_most(count), Igmd::new(Init::Svd, Omega::Geometric).sweeps(0));
-    let [mut u, mut v] =
-        [rows, cols].map(|side| vec![Complex::<f64>::ZERO; source.count() * side * streams]);
-    Plan::new(&"f64".parse()?, rows, cols, svd.streams(streams))?
-        .threads(1)
-        .run(&source, Output::new().q(&mut u[..]).s(&mut v[..]))?;
-    let one = |number: usize| {
-        let first = number % source.count() * streams;
-        let decades = (number % (2 * DECADES + 1)) as f64 / 2.0;
-        let sigma = |k: usize| 10f64.powf(-decades * k as f64 / (streams - 1).max(1) as f64);
-        let term = |i: usize, j: usize, k| {
-            u[(first + k) * rows + i] * sigma(k) * v[(first + k) * cols + j].conj()
-        };
-        Matrix::from_fn(rows, cols, |i, j| (0..streams).map(|k| term(i, j, k)).sum())
-    };
-    Ok((0..count).map(one).collect())
+fn point(sweeps: usize, accuracy: &Accuracy) -> (f64, f64) {
+    ((sweeps as f64).log10(), accuracy.gain_spread_median().log10())
 }
 
-/// The medians in each half decade of the condition number.
-fn binned(conditions: &[Magnitude], accuracy: &Accuracy, streams: usize) -> Vec<(f64, f64)> {
-    let mut bins: BTreeMap<i64, Vec<(Magnitude, Magnitude)>> = BTreeMap::new();
-    for (condition, sample) in conditions.iter().zip(accuracy.samples()) {
-        if let Some(sample) = sample.ok().filter(|sample| sample.outcome.rank == streams) {
-            bins.entry((2.0 * condition.log10()).round() as i64)
-                .or_default()
-                .push((*condition, sample.sigma_error));
-        }
-    }
-    let medians = |bin: Vec<(Magnitude, Magnitude)>| {
-        Magnitude::median(bin.iter().map(|pair| pair.0))
-            .zip(Magnitude::median(bin.iter().map(|pair| pair.1)))
-    };
-    bins.into_values()
-        .filter_map(medians)
-        .map(|(condition, error)| (condition.log10(), error.log10()))
-        .collect()
-}
-
-pub fn spread_against_sweeps(
-    rows: &[Row],
+/// Each backend's iterations on a few channels, with more and more sweeps until these gain nothing.
+fn down_to_the_floors<'a>(
+    curves: &[Vec<&'a Row>],
     source: &Source,
-    args: &Options,
-) -> Result<Plot, Failure> {
+) -> Result<Vec<Curve<'a>>, Failure> {
     let channels = source.at_most(affordable(9, source.shape()));
     // The sweeps to the floor grow with K², and the work of each with the entries.
     let most = (1 << 20) / (source.shape().0 * source.shape().1) + 16;
-    let method = args.iteration().tolerance(0.0).sweeps(most);
-    let mut curves: Vec<Vec<Magnitude>> = rows
-        .iter()
-        .map(|row| igmd_study::spread_by_sweep_on(&row.backend, &channels, &method))
-        .collect::<Result<_, _>>()?;
+    let ladder = std::iter::successors(Some(1), |it: &usize| Some(it + it.div_ceil(2)))
+        .take_while(|&it| it <= most);
+    let follow = |(backend, options): &(&'a Backend, Options)| -> Result<Curve<'a>, Failure> {
+        let mut points = Vec::new();
+        for sweeps in ladder.clone() {
+            let method = options.with(&SWEEPS, sweeps).with(&TOL, 0).method()?;
+            let accuracy = igmd_study::accuracy_on(backend, &channels, &method, &|_| ())?;
+            points.push(point(sweeps, &accuracy));
+            if accuracy.samples().iter().flatten().all(|it| it.outcome.stop != Stop::SweepLimit) {
+                break;
+            }
+        }
+        Ok((backend, label(options), points))
+    };
+    let iteration = |it: &Options| it.with(&METHOD, "igmd").with(&SWEEPS, "").with(&TOL, "");
+    let all: Vec<_> = curves.iter().map(|it| (&it[0].backend, iteration(&it[0].options))).collect();
+    let all: Vec<_> = distinct_by(&all, |it| (it.0, label(&it.1))).collect();
+    let mut curves =
+        all.into_par_iter().with_max_len(1).map(follow).collect::<Result<Vec<_>, _>>()?;
 
     // A run that has stalled would stay where it is.
-    let longest = curves.iter().map(Vec::len).max().unwrap_or(0) * 3 / 2;
-    for curve in curves.iter_mut().filter(|curve| curve.len() <= most) {
-        curve.resize(longest, curve.last().copied().unwrap_or(Magnitude::INFINITY));
+    let longest = curves.iter().map(|curve| curve.2.len()).max().unwrap_or(0);
+    for (_, _, points) in &mut curves {
+        let (rest, floor) =
+            (ladder.clone().take(longest + 1).skip(points.len()), points[points.len() - 1].1);
+        points.extend(rest.map(|sweeps| ((sweeps as f64).log10(), floor)));
     }
-    let curve = |(index, (row, spreads)): (usize, (&Row, Vec<Magnitude>))| {
-        let sweeps =
-            std::iter::successors(Some(1), |sweep: &usize| Some(sweep + sweep.div_ceil(12)))
-                .take_while(|&sweep| sweep < spreads.len());
-        series(
-            index,
-            row,
-            sweeps.map(|sweep| ((sweep as f64).log10(), spreads[sweep].log10())).collect(),
-        )
-    };
-    Ok(Plot {
-        title: format!("Spread against sweeps, {}", args.iteration_label()),
-        x: Axis::log("sweeps"),
-        y: Axis::errors("median spread of the diagonal, max/min − 1"),
-        series: rows.iter().zip(curves).enumerate().map(curve).collect(),
-    })
+    Ok(curves)
 }

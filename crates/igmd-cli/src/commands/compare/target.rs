@@ -5,10 +5,11 @@ use igmd_engine::Backend;
 use igmd_engine::front::Options;
 use igmd_study::{Accuracy, Channels, Magnitude};
 use igmd_tables::Source;
-use igmd_tables::compare::Row;
+use igmd_tables::compare::{Row, label};
+use igmd_tables::table::{METHOD, SWEEPS, TOL};
 use igmd_tables::words::matrices;
 
-use super::rows::duration;
+use super::rows::{bits, duration, has_one_method};
 use crate::console::Progress;
 use crate::failure::Failure;
 use crate::limits;
@@ -16,29 +17,38 @@ use crate::limits;
 /// With this many bits beyond the target's own, rounding is no longer what misses it.
 const AMPLE_BITS: u32 = 32;
 
-pub fn report(
-    target: f64,
-    rows: &[Row],
-    source: &Source,
-    args: &Options,
-) -> Result<String, Failure> {
-    let cheapest = rows
-        .iter()
-        .filter(|row| reaches(&row.accuracy, target))
-        .min_by(|x, y| x.timing.nanoseconds.total_cmp(&y.timing.nanoseconds));
-    let cheapest = cheapest.map_or("none of these reaches it".into(), |row| {
-        format!(
-            "{}, at {} a matrix{}",
-            row.backend,
-            duration(row.timing.nanoseconds),
-            losses(&row.accuracy)
-        )
-    });
+pub fn report(target: f64, rows: &[Row], source: &Source) -> Result<String, Failure> {
+    let least = |price: fn(&Row) -> Option<f64>| {
+        let good = rows.iter().filter(|row| reaches(&row.accuracy, target));
+        let priced = good.filter_map(|row| Some((price(row)?, row)));
+        priced.min_by(|x, y| x.0.total_cmp(&y.0)).map(|it| it.1)
+    };
+    let (fastest, cheapest) =
+        (least(|row| Some(row.timing.nanoseconds)), least(|row| row.adder_bits));
+    let named = |options: &Options| match has_one_method(rows) {
+        true => String::new(),
+        false => format!(" with {}", label(options)),
+    };
+    let answer = |row: Option<&Row>, price: fn(&Row) -> String| {
+        row.map_or("none of these reaches it".into(), |row @ Row { backend, accuracy, .. }| {
+            let (method, spread) = (named(&row.options), accuracy.gain_spread_max());
+            format!(
+                "{backend}{method}, at {} a matrix; gain spread {spread}{}",
+                price(row),
+                losses(accuracy)
+            )
+        })
+    };
+    // The searches take the cheapest method. Its iteration runs as long as the target needs, whatever --sweeps says.
+    let args = &cheapest.unwrap_or(&rows[0]).options;
+    let converging = args.with(&METHOD, "igmd").with(&SWEEPS, "").with(&TOL, target);
+    let (iteration, searched) =
+        (converging.method()?, if args.is_iteration() { &converging } else { args });
+    let sweeps = if args.is_iteration() { ", with as many sweeps as that takes" } else { "" };
+    let (method, manner) = (searched.method()?, named(&searched.with(&TOL, "")) + sweeps);
+    let fastest = answer(fastest, |row| duration(row.timing.nanoseconds));
+    let cheapest = answer(cheapest, |row| format!("{} adder bits", bits(row.adder_bits)));
 
-    // The iteration runs as long as the target needs, whatever --sweeps says.
-    let iteration: Method = args.iteration().tolerance(target).into();
-    let method = if args.is_iteration() { iteration.clone() } else { args.method()? };
-    let manner = if args.is_iteration() { ", with as many sweeps as that takes" } else { "" };
     let own_bits = (-target.log2()).ceil() as u32;
     let study = |backend: &Backend, method: &Method| -> Result<Accuracy, Failure> {
         limits::check_work(source.shape(), method, backend)?;
@@ -68,7 +78,7 @@ pub fn report(
     };
     Ok(format!(
         "\nFor a residual, orthogonality and spread within {target:e} on every finite matrix:\n  \
-         cheapest backend  {cheapest}\n  fewest bits       {bits}\n  fewest sweeps     {sweeps}"
+         fastest backend   {fastest}\n  cheapest backend  {cheapest}\n  fewest bits       {bits}\n  fewest sweeps     {sweeps}"
     ))
 }
 

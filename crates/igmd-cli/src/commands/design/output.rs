@@ -204,7 +204,7 @@ pub fn plot(designs: &Designs, options: &Options, (rows, cols): (usize, usize)) 
     }
     let ends = [f64::min, f64::max].map(|end| costs.iter().copied().reduce(end));
     let limit = ends.into_iter().flatten().map(|cost| (cost, options.value(&MAX_LOSS))).collect();
-    series.push(Series::new("loss limit".into(), Style { marker: 4, color: 4, dash: 2 }, limit));
+    series.push(Series::new("loss limit".into(), Style::of("none", 4, 2), limit));
     Plot {
         title: format!("Loss against cost, {rows}×{cols}, {}-QAM", options.value(&QAM)),
         x: Axis::linear("thousands of adder bits per matrix"),

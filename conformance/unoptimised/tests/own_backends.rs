@@ -8,7 +8,7 @@ use igmd_core::{
 use igmd_half::{bf16, f16};
 use igmd_mimo::{Channels, Fading};
 use igmd_study::{Accuracy, SharedBackend, Subject};
-use softposit::P32;
+use softposit::{P16, P32};
 use xprec::Df64;
 
 fn accuracy<B: SharedBackend>(b: &B, channels: &dyn Channels, method: &Method) -> Accuracy {
@@ -91,6 +91,9 @@ fn a_posit_is_a_backend_without_infinity() {
     let b = FloatBackend::<P32>::new();
     assert!(b.to_f64(&b.constant(f64::INFINITY)).is_nan());
     decomposes(b);
+    // Its `epsilon` claims 24 bits.
+    assert_eq!(FloatBackend::<P16>::new().format().bits(), 13);
+    decomposes(FloatBackend::<P16>::new());
 }
 
 #[test]

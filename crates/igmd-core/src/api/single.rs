@@ -233,7 +233,7 @@ fn unit_columns<B: Backend<Mask = bool>>(
     if !entries.iter().all(|entry| is_finite(b, entry)) {
         return Err(Error::NonFinite);
     }
-    // Loose enough for bf16's factors, which are off by up to 10·√n·ε, and for half of this format's precision.
+    // Loose enough for bf16's factors, which are off by up to min(10·√n·ε, ½), and for half of this precision.
     let of_bf16 = b.lit((0.08 * libm::sqrt(rows as f64)).clamp(0.25, 0.5));
     let slack = (b.lit(4.0 * rows as f64) * b.epsilon().sqrt()).max(&of_bf16).min(&b.lit(0.75));
     if !entries

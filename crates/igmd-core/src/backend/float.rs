@@ -1,5 +1,6 @@
 //! Any floating-point type as a backend.
 
+use core::iter::successors;
 use core::marker::PhantomData;
 
 use num_traits::Float;
@@ -27,17 +28,23 @@ pub struct FloatBackend<T>(Format, PhantomData<T>);
 const STEP: i32 = 900;
 
 impl<T: Float> FloatBackend<T> {
-    /// Takes the precision and the range from the type's `epsilon`, `min_positive_value` and `max_value`.
+    /// Takes the range from the type's `min_positive_value` and `max_value`. The precision is its `epsilon`,
+    /// or what an addition shows if that is less.
     pub fn new() -> Self {
         let exponent = |x| Self::with_format(Format::F64).exponent(x);
-        let bits = (1 - exponent(T::epsilon())).max(0) as u32;
+        // Many types leave `epsilon` at its default, which is that of f32.
+        let two = T::one() + T::one();
+        let (full, steps) = (two.sqrt(), successors(Some(T::one()), |&step| Some(step / two)));
+        let stated = steps.take((1 - exponent(T::epsilon())).max(0) as usize);
+        let bits = stated.take_while(|&step| full + step > full).count() as u32;
         let range = (exponent(T::min_positive_value()), exponent(T::max_value()));
         Self::with_format(Format::new(bits, range.0, range.1))
     }
 
-    /// For a type whose constants do not describe its arithmetic. Some double-doubles give 10⁻³⁰⁸ as their
-    /// `epsilon`, for example, and rounding errors would then count as streams. Give the bits that each operation
-    /// gets right, and the range in which it does: `Format::new(100, -969, 1023)`.
+    /// For a type whose constants do not describe its arithmetic. A posit has fewer bits far from 1, for
+    /// example, and some double-doubles divide less accurately than they add. Rounding errors would then count as
+    /// streams. Give the bits that every operation gets right, and the range in which it does:
+    /// `Format::new(100, -969, 1023)`.
     ///
     /// With [`Format::F16`], an f16 returns R with a separate [exponent](crate::Gmd::exponent), so that it
     /// cannot overflow.

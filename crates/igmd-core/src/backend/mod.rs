@@ -56,7 +56,7 @@ impl Mask for bool {
 /// | step | is called by |
 /// |---|---|
 /// | [`omega`](Self::omega) | the iteration, [`Igmd`](crate::Igmd) |
-/// | [`svd2`](Self::svd2), [`planar_rotation`](Self::planar_rotation) | any method with [`Kernel::Paper`](crate::Kernel::Paper), which is the iteration's default. The exact UCD for one user is the exception: it has no kernel |
+/// | [`svd2`](Self::svd2), [`planar_rotation`](Self::planar_rotation) | any method with [`Kernel::Paper`](crate::Kernel::Paper), which is the iteration's default. The exact UCD for one user ignores the kernel |
 ///
 /// **The default method calls none of them.** A step that returns NaN gives
 /// [`Error::OmegaOutOfRange`](crate::Error::OmegaOutOfRange).
@@ -189,7 +189,8 @@ pub trait Backend: Sized {
     /// The paper's second step: Ω(z₁, z₂), for diagonal entries of a scaled matrix. `weight` is
     /// the w of [`Omega::Relaxed`]. Only the iteration calls this.
     ///
-    /// The built-in rules are within 2ε·max(z₁, z₂).
+    /// The built-in rules are within 2ε·max(z₁, z₂). An override may approximate them: a value outside z₁ and z₂
+    /// is moved to the nearer of the two.
     #[inline(always)]
     fn omega(
         &self,

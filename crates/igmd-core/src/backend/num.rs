@@ -110,6 +110,11 @@ impl<B: Backend> Num<'_, B> {
     }
 
     #[inline(always)]
+    pub fn is_number(&self) -> B::Mask {
+        self.backend.lit(-1.0).lt(&self.abs())
+    }
+
+    #[inline(always)]
     pub fn is_positive(&self) -> B::Mask {
         self.backend.lit(0.0).lt(self)
     }

@@ -169,7 +169,7 @@ impl<'a, B: Backend> Iteration for Sweeps<'a, '_, B> {
             let excess = (&omega - omega.clamp_between(&z1, &z2)).abs();
             excess.lt(&(b.lit(8.0) * b.epsilon() * z1.max(&z2)))
         } else {
-            b.lit(-1.0).lt(&omega)
+            omega.is_number()
         };
         let fails = active & z2.is_positive() & !is_valid;
         self.run.report.blame_step(fails.bits());

@@ -56,7 +56,7 @@ impl Omega {
 
 /// How a stage finds its two rotations. Both kernels give the same diagonal.
 ///
-/// The exact UCD for one user takes neither: see [`Mmse::method`](crate::Mmse::method).
+/// The exact UCD for one user ignores this option: see [`Mmse::method`](crate::Mmse::method).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kernel {

@@ -132,7 +132,7 @@ impl<T: Clone> Urv<T> {
         let mut are_numbers = b.every_lane();
         for factor in [&self.q, &self.r, &self.s] {
             for x in factor.as_slice().iter().step_by(factor.rows().max(1)) {
-                are_numbers = are_numbers & b.lit(-1.0).lt(&b.num(&x.re).abs());
+                are_numbers = are_numbers & b.num(&x.re).is_number();
             }
         }
         !are_numbers

@@ -48,6 +48,8 @@ Examples:
     Decompose(decompose::Args),
     /// Compare the accuracy and the cost of number formats and methods
     #[command(args = flags(compare::TABLE), after_help = "\
+Every combination of the lists runs in every backend, up to 200 combinations.
+
 Examples:
   igmd compare -o study
   igmd compare --backends bf16,f16,f32,f64 --init qr --omega am,gm,hm --sweeps 1,2,4,8,16,32 -o study

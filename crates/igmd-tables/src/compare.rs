@@ -13,12 +13,12 @@ use crate::table::{EQUAL_POWER, INIT, KERNEL, METHOD, OMEGA, SNR_DB, SWEEPS, TOL
 use crate::words::matrices;
 use crate::{Cell, Columns, Observer, Refusal, Source, affordable, limits};
 
-/// Its methods share this, but each gets the least time.
+/// The methods of a backend share this, but none gets less than `LEAST_TIME`.
 const TIME_PER_BACKEND: Duration = Duration::from_millis(500);
 const LEAST_TIME: Duration = Duration::from_millis(100);
 /// A cost is the mean over so many channels of 7×7.
 const COSTED_CHANNELS: usize = 64;
-/// Prices and errors that differ by less than this factor count as equal.
+/// Prices, errors and counts of streams that differ by less than this factor count as equal.
 const TIE: f64 = 1.01;
 
 pub struct Row {
@@ -29,6 +29,8 @@ pub struct Row {
     pub accuracy: Accuracy,
     /// `None` if it could decompose none of the channels that were taken for this.
     pub adder_bits: Option<f64>,
+    /// Whether it fails or drops streams that another row keeps, so often that its errors look too small.
+    pub loses_streams: bool,
 }
 
 /// The most that are taken from a user's channels by default.
@@ -41,6 +43,24 @@ pub fn label(options: &Options) -> String {
     let ucd = options.get(&SNR_DB).map(|snr_db| format!(" ucd={snr_db}")).unwrap_or_default();
     let power = if options.get(&EQUAL_POWER) == Some(true) { " equal-power" } else { "" };
     format!("{}{ucd}{power}", options.label())
+}
+
+/// The iteration that `options` describe, or else the default one, without a rule for stopping.
+pub fn iteration(options: &Options) -> Options {
+    options.with(&METHOD, "igmd").with(&SWEEPS, "").with(&TOL, "")
+}
+
+/// The rows of the iteration, or all if it has none.
+pub fn iterating(rows: &[Row]) -> impl Iterator<Item = &Row> {
+    let has_some = rows.iter().any(|row| row.options.is_iteration());
+    rows.iter().filter(move |row| row.options.is_iteration() == has_some)
+}
+
+/// The one with the least median gain spread, among those that keep their streams if any does.
+pub fn most_accurate<'a>(rows: impl IntoIterator<Item = &'a Row>) -> &'a Row {
+    let rank = |row: &Row| (row.loses_streams, row.accuracy.gain_spread_median());
+    let best = rows.into_iter().reduce(|best, row| if rank(row) < rank(best) { row } else { best });
+    best.expect("a study has rows")
 }
 
 /// A study whose options are checked.
@@ -60,7 +80,8 @@ impl<'a> Study<'a> {
         let (methods, shape) = (methods(options)?, source.shape());
         let (count, most) = (source.count(), limits::COMPARED_CHANNELS / methods.len());
         if count > most {
-            let cause = format!("{count} channels asked for; compare allows 1 to {most}");
+            let grid = if methods.len() > 1 { " with so many methods" } else { "" };
+            let cause = format!("{count} channels asked for; compare allows 1 to {most}{grid}");
             return Err(Refusal::Usage(cause));
         }
         let mut grid = Vec::new();
@@ -104,6 +125,7 @@ impl<'a> Study<'a> {
                     adder_bits: Cost::of(&backend, &costed, &method).ok().map(|it| it.adder_bits),
                     backend: backend.clone(),
                     options,
+                    loses_streams: false,
                 });
             }
             drop(progress);
@@ -112,6 +134,11 @@ impl<'a> Study<'a> {
         if rows.iter().all(|row| row.accuracy.failed() == source.count()) {
             return Err(Refusal::Data("no backend could decompose any matrix".into()));
         }
+        let streams = |row: &Row| {
+            row.accuracy.samples().iter().flatten().map(|it| it.outcome.rank as f64).sum::<f64>()
+        };
+        let most = rows.iter().map(streams).fold(0.0, f64::max);
+        rows.iter_mut().for_each(|row| row.loses_streams = TIE * streams(row) < most);
         Ok(rows)
     }
 }
@@ -140,7 +167,7 @@ fn times<T>(all: Vec<Options>, key: &Key<T>) -> Vec<Options> {
     all.iter().flat_map(|it| it.each(key)).take(limits::COMPARED_METHODS + 1).collect()
 }
 
-/// Of the worst of one backend's `rows`.
+/// Warns once for all `rows` of one backend: of the method that failed most often.
 fn warn(rows: &[Row], source: &Source, observer: &dyn Observer) {
     let Some(worst) = rows.iter().max_by_key(|row| row.accuracy.failed()) else { return };
     let Row { backend, options, accuracy, .. } = worst;
@@ -159,7 +186,7 @@ fn warn(rows: &[Row], source: &Source, observer: &dyn Observer) {
 
 pub fn columns(rows: &[Row]) -> Columns {
     let error = |error: Magnitude| Cell::Number(error.to_f64(), format!("{error:.3}"));
-    let cells = |Row { backend, options, timing, accuracy, adder_bits }: &Row| {
+    let cells = |Row { backend, options, timing, accuracy, adder_bits, .. }: &Row| {
         let iterates = options.is_iteration();
         let of_iteration = |name| Cell::word(if iterates { name } else { "" });
         let usual = if iterates { Kernel::Paper } else { Kernel::Fused };
@@ -199,7 +226,8 @@ pub fn columns(rows: &[Row]) -> Columns {
 /// The rows that no other beats in both the median gain spread and `price`, from the cheapest up.
 pub fn unbeaten(rows: &[Row], price: fn(&Row) -> Option<f64>) -> Vec<&Row> {
     let priced = |row| Some((price(row)?, row.accuracy.gain_spread_median().log2(), row));
-    let mut priced: Vec<_> = rows.iter().filter_map(priced).collect();
+    let mut priced: Vec<_> =
+        rows.iter().filter(|row| !row.loses_streams).filter_map(priced).collect();
     priced.sort_by(|x, y| x.0.total_cmp(&y.0));
     let mut best: Vec<(f64, f64, &Row)> = Vec::new();
     for it @ (price, log_error, _) in priced {

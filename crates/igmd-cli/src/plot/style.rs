@@ -59,7 +59,7 @@ impl Style {
     pub fn of(name: &str, marker: usize, dash: usize) -> Self {
         let own = COLORS.iter().position(|(_, names)| names.split(' ').any(|it| it == name));
         let spare = COLORS.len() - FIRST_SPARE;
-        let hash = name.bytes().fold(0, |hash, byte| (3 * hash + usize::from(byte)) % spare);
+        let hash = name.bytes().fold(0, |hash, byte| (5 * hash + usize::from(byte)) % 251) % spare;
         Self { marker, dash, color: own.unwrap_or(FIRST_SPARE + hash) }
     }
 

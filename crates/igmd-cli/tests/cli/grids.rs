@@ -45,7 +45,7 @@ fn a_grid_has_the_rows_of_single_runs_and_shows_the_unbeaten() {
     let mut expected: Vec<_> = all.iter().filter(|it| !is_beaten(it)).map(|it| it.0).collect();
     expected.sort_by(f64::total_cmp);
     let points = read("grid/spread-vs-cost.csv");
-    let band: Vec<_> = points.iter().filter(|row| row[0].starts_with("none is")).collect();
+    let band: Vec<_> = points.iter().filter(|row| row[0].starts_with("best")).collect();
     assert!(band.len() == expected.len() && points.len() == 1 + band.len() + all.len());
     for (row, cost) in band.iter().zip(expected) {
         assert!((row[1].parse::<f64>().unwrap() / cost - 1.0).abs() < 1e-3);
@@ -85,6 +85,30 @@ fn a_grid_is_refused_if_too_large_and_skips_what_a_backend_lacks() {
         column(&csv(folder.path().join("compare.csv")), "method"),
         ["direct", "direct", "paired"]
     );
+}
+
+#[test]
+fn losing_streams_wins_nothing() {
+    let args = "compare --channels 20 --size 4 --backends bf16,f32 --correlation 0.999 --method direct,paired";
+    let out = succeed(folder().path(), args);
+    let (all, best) = out.split_once("No other choice").unwrap();
+    assert!(all.lines().filter(|it| it.starts_with("bf16")).all(|it| it.ends_with('*')), "{out}");
+    assert!(best.contains("\nf32") && !best.contains("bf16"), "{out}");
+}
+
+#[test]
+fn the_searches_take_the_best_iteration_that_was_asked_for() {
+    let search = |args: &str| {
+        succeed(
+            folder().path(),
+            &format!("compare --size 4 --channels 20 --target-error 1e-2 {args}"),
+        )
+    };
+    let out = search("--backends f32 --method direct,igmd --init qr --omega am,relaxed --sweeps 3");
+    assert!(out.contains("of igmd qr relaxed in f64"), "{out}");
+    // At this SNR, R's diagonal is level long before the SINRs are.
+    let out = search("--backends f16,f64 --ucd -20 --method igmd");
+    assert!(out.contains("cheapest backend  f64"), "{out}");
 }
 
 #[test]

@@ -39,7 +39,7 @@ pub const TOL: Key<f64> = Key::new(
 );
 pub const KERNEL: Key<Kernel> = Key::named(
     ["kernel", ""],
-    "The formulas for the rotations of each 2×2 step. The exact UCD for one user has its own [default: paper for the iteration, else fused]",
+    "The formulas for the rotations of each 2×2 step. The exact UCD for one user ignores this option [default: paper for the iteration, else fused]",
 );
 pub const STREAMS: Key<usize> = Key::new(
     ["streams", "L", ""],

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use igmd_core::{Complex, Igmd, Init, Matrix, Omega};
 use igmd_engine::{Output, Plan};
 use igmd_study::{Accuracy, Channels, Magnitude};
-use igmd_tables::compare::{Row, label};
+use igmd_tables::compare::{Row, label, most_accurate};
 use igmd_tables::{Source, affordable};
 
 use super::rows::has_one_method;
@@ -26,9 +26,7 @@ pub fn plot(rows: &[Row], source: &Source) -> Result<Plot, Failure> {
     let channels: &dyn Channels = graded.as_ref().map_or(source, |graded| graded);
     let conditions = igmd_study::condition_numbers(channels, streams);
     for (index, own) in rows.chunk_by(|x, y| x.backend == y.backend).enumerate() {
-        let error = |row: &Row| row.accuracy.gain_spread_median();
-        let row =
-            own.iter().fold(&own[0], |best, row| if error(row) < error(best) { row } else { best });
+        let row = most_accurate(own);
         let (name, progress) =
             (row.backend.to_string(), Progress::new(&row.backend, channels.count()));
         let accuracy = match graded {

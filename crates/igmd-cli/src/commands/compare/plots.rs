@@ -4,9 +4,9 @@ use igmd_core::Stop;
 use igmd_engine::Backend;
 use igmd_engine::front::Options;
 use igmd_study::{Accuracy, Channels, Magnitude};
-use igmd_tables::compare::{Row, label, unbeaten};
+use igmd_tables::compare::{Row, iterating, iteration, label, unbeaten};
 use igmd_tables::lists::{distinct_by, place};
-use igmd_tables::table::{METHOD, SWEEPS, TOL};
+use igmd_tables::table::{SWEEPS, TOL};
 use igmd_tables::{Source, affordable};
 use rayon::prelude::*;
 
@@ -50,38 +50,41 @@ pub fn add(folder: &mut Folder, rows: &[Row], source: &Source) -> Result<(), Fai
         folder.add_plot(&format!("error-vs-{name}"), &errors)?;
         let mut spreads = plot("Gain spread", GAIN_SPREAD, Accuracy::gain_spread_median);
         let best = points(&unbeaten(rows, price), Accuracy::gain_spread_median);
-        spreads.series.insert(0, Series::band("none is better in both".into(), best));
+        spreads.series.insert(0, Series::band("best trade-offs".into(), best));
         folder.add_plot(&format!("spread-vs-{name}"), &spreads)?;
     }
     folder.add_plot("error-vs-condition", &condition::plot(rows, source)?)?;
-    folder.add_plot("spread-vs-sweeps", &spread_against_sweeps(&curves, source)?)
+    folder.add_plot("spread-vs-sweeps", &spread_against_sweeps(rows, source)?)
 }
 
-/// The colour tells the backend, and the marker and the line tell the method. With one method, the marker tells the backend.
+/// The marker tells the method, and the line the backend. With one method, the marker tells the backend.
+/// The colour is the backend's, or with one backend that of the rule or the exact method.
 fn series(curves: Vec<Curve>) -> Vec<Series> {
     let has_one_method = curves.iter().all(|curve| curve.1 == curves[0].1);
-    let mut methods = Vec::new();
-    let one = |(index, (backend, method, points)): (usize, Curve)| {
-        let name = backend.to_string();
+    let has_one_backend = curves.iter().all(|curve| curve.0 == curves[0].0);
+    let (mut methods, mut backends) = (Vec::new(), Vec::new());
+    let one = |(backend, method, points): Curve| {
+        let (name, index) = (backend.to_string(), place(&mut backends, backend.clone()));
         if has_one_method {
             return Series::new(name.clone(), Style::of(&name, index, 0), points);
         }
-        let label = format!("{name}, {}", method.trim_start_matches("igmd "));
-        let marker = place(&mut methods, method);
-        Series::new(label, Style::of(&name, marker, marker), points)
+        let word = method.split(' ').nth(if method.starts_with("igmd ") { 2 } else { 0 });
+        let color = word.filter(|_| has_one_backend).unwrap_or(&name);
+        let style = Style::of(color, place(&mut methods, method.clone()), index);
+        Series::new(format!("{name}, {}", method.trim_start_matches("igmd ")), style, points)
     };
-    curves.into_iter().enumerate().map(one).collect()
+    curves.into_iter().map(one).collect()
 }
 
 /// The rows give the curves if the sweeps were a list.
-fn spread_against_sweeps(curves: &[Vec<&Row>], source: &Source) -> Result<Plot, Failure> {
+fn spread_against_sweeps(rows: &[Row], source: &Source) -> Result<Plot, Failure> {
     let point = |row: &&Row| Some(point(row.options.get(&SWEEPS)?, &row.accuracy));
-    let listed = curves.iter().filter(|curve| curve.len() > 1);
+    let listed = curves(rows).into_iter().filter(|curve| curve.len() > 1);
     let mut drawn: Vec<Curve> = listed
         .map(|it| (&it[0].backend, family(it[0]), it.iter().filter_map(point).collect()))
         .collect();
     if drawn.is_empty() {
-        drawn = down_to_the_floors(curves, source)?;
+        drawn = down_to_the_floors(rows, source)?;
     }
     let subject = match drawn.iter().all(|curve| curve.1 == drawn[0].1) {
         true => drawn[0].1.clone(),
@@ -100,15 +103,14 @@ fn point(sweeps: usize, accuracy: &Accuracy) -> (f64, f64) {
 }
 
 /// Each backend's iterations on a few channels, with more and more sweeps until these gain nothing.
-fn down_to_the_floors<'a>(
-    curves: &[Vec<&'a Row>],
-    source: &Source,
-) -> Result<Vec<Curve<'a>>, Failure> {
+fn down_to_the_floors<'a>(rows: &'a [Row], source: &Source) -> Result<Vec<Curve<'a>>, Failure> {
     let channels = source.at_most(affordable(9, source.shape()));
     // The sweeps to the floor grow with K², and the work of each with the entries.
     let most = (1 << 20) / (source.shape().0 * source.shape().1) + 16;
-    let ladder = std::iter::successors(Some(1), |it: &usize| Some(it + it.div_ceil(2)))
-        .take_while(|&it| it <= most);
+    let ladder = std::iter::successors(Some(1), |it: &usize| {
+        Some(it + it.div_ceil(1 + usize::from(*it < 200)))
+    })
+    .take_while(|&it| it <= most);
     let follow = |(backend, options): &(&'a Backend, Options)| -> Result<Curve<'a>, Failure> {
         let mut points = Vec::new();
         for sweeps in ladder.clone() {
@@ -121,8 +123,7 @@ fn down_to_the_floors<'a>(
         }
         Ok((backend, label(options), points))
     };
-    let iteration = |it: &Options| it.with(&METHOD, "igmd").with(&SWEEPS, "").with(&TOL, "");
-    let all: Vec<_> = curves.iter().map(|it| (&it[0].backend, iteration(&it[0].options))).collect();
+    let all: Vec<_> = iterating(rows).map(|it| (&it.backend, iteration(&it.options))).collect();
     let all: Vec<_> = distinct_by(&all, |it| (it.0, label(&it.1))).collect();
     let mut curves =
         all.into_par_iter().with_max_len(1).map(follow).collect::<Result<Vec<_>, _>>()?;

@@ -3,7 +3,7 @@
 use igmd_engine::front::Named;
 use igmd_tables::compare::{Row, label, unbeaten};
 use igmd_tables::lists::distinct;
-use igmd_tables::table::{METHOD, SWEEPS};
+use igmd_tables::table::{METHOD, SNR_DB, SWEEPS};
 use igmd_tables::words::grouped;
 
 use crate::table::Table;
@@ -51,8 +51,14 @@ pub fn curves(rows: &[Row]) -> Vec<Vec<&Row>> {
 /// `count` is the number of matrices.
 pub fn report(rows: &[Row], count: usize) -> String {
     if !has_one_method(rows) {
+        let note = match rows.iter().any(|row| row.loses_streams) {
+            true => {
+                "\n* fails or drops over 1% of the streams that others keep, so it is not ranked"
+            }
+            false => "",
+        };
         return format!(
-            "the median gain spread:\n\n{}\n\nNo other choice beats these in both adder bits and median gain spread, \
+            "the median gain spread:\n\n{}{note}\n\nNo other choice beats these in both adder bits and median gain spread, \
              if differences below 1% count as ties:\n\n{}\n\nTimes are for one thread. With -o, compare.csv has every measure of every choice.\n{TERMS}",
             by_sweeps(rows),
             best_choices(rows)
@@ -63,7 +69,7 @@ pub fn report(rows: &[Row], count: usize) -> String {
         label(&rows[0].options),
         by_backend(rows, count)
     );
-    if rows.iter().any(|row| row.accuracy.lost_rank() > 0) {
+    if rows.iter().any(|row| row.accuracy.lost_rank() > 0 && !row.options.has(&SNR_DB)) {
         report +=
             "\nIf a matrix lost rank, its sigma error and digits refer to the remaining streams.";
     }
@@ -75,7 +81,7 @@ fn by_sweeps(rows: &[Row]) -> String {
     sweeps.sort_by_key(|count| count.unwrap_or(usize::MAX));
     let table = |sweeps: &[Option<usize>]| {
         let heading = |count: &Option<usize>| match count {
-            None => "final".into(),
+            None => "exact or converged".into(),
             Some(1) => "1 sweep".into(),
             Some(count) => format!("{count} sweeps"),
         };
@@ -85,7 +91,9 @@ fn by_sweeps(rows: &[Row]) -> String {
         for curve in curves(rows) {
             let cell = |&count| {
                 let row = curve.iter().find(|row| row.options.get(&SWEEPS) == count);
-                row.map(|row| row.accuracy.gain_spread_median().to_string()).unwrap_or_default()
+                let mark = if row.is_some_and(|row| row.loses_streams) { "*" } else { "" };
+                row.map(|row| format!("{}{mark}", row.accuracy.gain_spread_median()))
+                    .unwrap_or_default()
             };
             table.push(
                 [curve[0].backend.to_string(), family(curve[0])]
@@ -100,9 +108,9 @@ fn by_sweeps(rows: &[Row]) -> String {
 
 fn best_choices(rows: &[Row]) -> Table {
     let header =
-        "backend,method,adder bits,time,median gain spread,gain spread,residual,failed,lost rank";
+        "backend,method,adder bits,time,median gain spread,worst,worst residual,failed,lost rank";
     let mut table = Table::new(2, header.split(','));
-    for Row { backend, options, timing, accuracy, adder_bits } in
+    for Row { backend, options, timing, accuracy, adder_bits, .. } in
         unbeaten(rows, |row| row.adder_bits)
     {
         table.push([

@@ -10,6 +10,7 @@ mod entry_points;
 mod errors;
 mod gtd;
 mod matrices;
+mod near;
 mod paired;
 mod paper;
 mod precision;

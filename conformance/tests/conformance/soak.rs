@@ -13,7 +13,7 @@ use crate::batches::Planner;
 use crate::bounds::{INITS, KERNELS, OMEGAS, ratios, round};
 use crate::matrices::{Shape, degenerate, mixed, rayleigh, scaled_to};
 use crate::ucd::Setting;
-use crate::{gtd, soft, ucd, users};
+use crate::{gtd, near, soft, ucd, users};
 
 fn any_method(random: &mut ChaCha8Rng, may_converge: bool) -> (Method, bool) {
     let (kernel, init) = (KERNELS[random.random_range(0..2)], INITS[random.random_range(0..4)]);
@@ -367,4 +367,22 @@ fn bounds_hold_for_several_users() {
         soak_users::<F32>("f32", 10_000, is_mmse);
         soak_users::<F64>("f64", 4000, is_mmse);
     }
+}
+
+/// One chain of 100,000 for each method and shape.
+fn soak_chains<T: Tested>(name: &str) {
+    let (methods, shapes) = (near::methods(), [(4, 4), (3, 6), (8, 8)]);
+    report(name, 15, &AtomicUsize::new(1_500_000), |it| {
+        near::chain::<T>(shapes[it % 3], &methods[it % 5], 100_000)
+    });
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn bounds_hold_along_chains() {
+    println!("\n| backend | matrices in chains | residual | orthogonality | spread |");
+    soak_chains::<Bf16>("bf16");
+    soak_chains::<F16>("f16");
+    soak_chains::<F32>("f32");
+    soak_chains::<F64>("f64");
 }

@@ -26,6 +26,7 @@ fn on_a_small_stack(work: impl Fn(&Matrix<f64>, &Method) + Sync) {
         [Mmse::new(-20.0), Mmse::new(-20.0).method(iteration)].map(|it| it.streams(5).into()),
     );
     methods.extend([Mmse::new(30.0).method(&prescribed).into(), prescribed.into()]);
+    methods.extend([Exact::balance().near().into(), Mmse::new(10.0).near().into()]);
     // Long columns are summed by halves, and a repeated column takes the detour through the SVD.
     let entry =
         |i: usize, j: usize| Complex::from(((7 * i * i + j * j * j + 3 * i * j) as f64).sin());
@@ -106,7 +107,7 @@ fn singles<B: ScalarBackend + Clone + Sync>(b: B) {
             return assert_done(igmd_core::ucd(b.clone(), h.as_ref(), mmse));
         }
         assert_done(igmd_core::gmd_watching(b.clone(), h.as_ref(), method, |_, _| ()));
-        if !igmd_core::plumbing::users(method).is_empty() {
+        if !igmd_core::plumbing::users(method).is_empty() || igmd_core::plumbing::is_near(method) {
             return;
         }
         let gmd = igmd_core::gmd(b.clone(), h.as_ref()).unwrap();

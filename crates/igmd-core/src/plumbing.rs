@@ -22,6 +22,12 @@ pub fn rank_tolerance(method: &Method) -> Option<f64> {
     method.options().rank_tolerance
 }
 
+/// Whether it is [`near`](Method::near).
+#[inline]
+pub fn is_near(method: &Method) -> bool {
+    method.options().is_near
+}
+
 /// The antennas of each of its users. Empty if it has none.
 #[inline]
 pub fn users(method: &Method) -> &[usize] {

@@ -3,7 +3,7 @@
 use faer::{MatRef, c64};
 use igmd_core::{Error, Gmd, Method, Ucd};
 
-use crate::convert::{copy_columns, view};
+use crate::convert::{copy_columns, to_core, view};
 use crate::{Entry, Faer};
 
 /// A method and the memory for one shape.
@@ -29,6 +29,15 @@ impl Plan {
     /// An empty shape, or an option that is invalid in itself or for the shape.
     pub fn new(rows: usize, cols: usize, method: impl Into<Method>) -> Result<Self, Error> {
         igmd_core::Plan::new(Faer::new(), rows, cols, method).map(Self)
+    }
+
+    /// Makes the next result [near](crate::Exact::near) `precoder`, which has the shape of S, or of a UCD's F.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`igmd_core::Plan::set_near`].
+    pub fn set_near<T: Entry>(&mut self, precoder: MatRef<'_, T>) -> Result<(), Error> {
+        self.0.set_near(to_core(precoder).as_ref())
     }
 
     /// Decomposes `h`, and lends the factors, which hold zeros beyond the rank.

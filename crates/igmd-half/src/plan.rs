@@ -28,6 +28,15 @@ impl<T: HalfFloat> Plan<T> {
         igmd_core::Plan::new(Half::new(), rows, cols, method).map(Self)
     }
 
+    /// Makes the next result [near](crate::Exact::near) `precoder`, which has the shape of S, or of a UCD's F.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`igmd_core::Plan::set_near`].
+    pub fn set_near(&mut self, precoder: MatrixRef<'_, T>) -> Result<(), Error> {
+        self.0.set_near(precoder)
+    }
+
     /// Decomposes `h`, and lends the factors, which hold zeros beyond the rank.
     ///
     /// # Errors

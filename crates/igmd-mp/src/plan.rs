@@ -33,6 +33,15 @@ impl Plan {
         igmd_core::Plan::new(Mp::new(bits)?, rows, cols, method).map(Self)
     }
 
+    /// Makes the next result [near](crate::Exact::near) `precoder`, which has the shape of S, or of a UCD's F.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`igmd_core::Plan::set_near`].
+    pub fn set_near(&mut self, precoder: MatrixRef<'_, Float>) -> Result<(), Error> {
+        self.0.set_near(precoder)
+    }
+
     /// Decomposes `h`, and lends the factors, which hold zeros beyond the rank.
     ///
     /// # Errors

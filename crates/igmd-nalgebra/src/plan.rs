@@ -5,7 +5,7 @@ use igmd_simd::Native;
 use nalgebra::{DMatrixView, Dim, Matrix, RawStorage};
 
 use super::Real;
-use crate::convert::{copy_columns, view};
+use crate::convert::{copy_columns, to_core, view};
 
 /// A method and the memory for one shape.
 ///
@@ -30,6 +30,18 @@ impl Plan {
     /// An empty shape, or an option that is invalid in itself or for the shape.
     pub fn new(rows: usize, cols: usize, method: impl Into<Method>) -> Result<Self, Error> {
         igmd_core::Plan::new(Native::<Real>::new(), rows, cols, method).map(Self)
+    }
+
+    /// Makes the next result [near](crate::Exact::near) `precoder`, which has the shape of S, or of a UCD's F.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`igmd_core::Plan::set_near`].
+    pub fn set_near<T: Copy + Into<Complex<Real>>, M: Dim, K: Dim>(
+        &mut self,
+        precoder: &Matrix<T, M, K, impl RawStorage<T, M, K>>,
+    ) -> Result<(), Error> {
+        self.0.set_near(to_core(precoder).as_ref())
     }
 
     /// Decomposes `h`, and lends the factors, which hold zeros beyond the rank.

@@ -61,6 +61,9 @@ impl Recipe {
             _ if !igmd_core::plumbing::users(method).is_empty() => {
                 return lacks("CORDIC serves only one user");
             }
+            _ if plumbing::is_near(method) => {
+                return lacks("CORDIC has no near or along; use a float such as e7m9");
+            }
             _ if method.ratios().is_some() => return lacks("CORDIC has no prescribed diagonal"),
             Method::Exact(exact) if !plumbing::allows_direct(exact) => {
                 return lacks("CORDIC has no balance, svd or paired; use direct or igmd");

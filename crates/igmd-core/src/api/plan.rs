@@ -1,5 +1,6 @@
 //! Plan once, run many times.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use crate::mmse::Loading;
@@ -33,6 +34,8 @@ use crate::{
 pub struct Plan<B: Backend> {
     pub(crate) backend: B,
     pub(crate) pipeline: Pipeline<B::Real>,
+    /// With [`near`](Method::near), it finds the first precoder.
+    cold: Option<Box<Pipeline<B::Real>>>,
     sinr: Vec<f64>,
 }
 
@@ -50,7 +53,9 @@ impl<B: Backend> Plan<B> {
         method: impl Into<Method>,
     ) -> Result<Self, Error> {
         let mut plan = Self::for_one_run(backend, rows, cols, method.into())?;
-        plan.pipeline.work.reserve_svd(&plan.backend)?;
+        for pipeline in plan.cold.as_deref_mut().into_iter().chain([&mut plan.pipeline]) {
+            pipeline.work.reserve_svd(&plan.backend)?;
+        }
         Ok(plan)
     }
 
@@ -74,7 +79,9 @@ impl<B: Backend> Plan<B> {
     ) -> Result<Self, Error> {
         let pipeline = Pipeline::new(&backend, shape, length, method)?;
         let streams = if pipeline.is_ucd() { pipeline.r().cols() } else { 0 };
-        Ok(Self { sinr: filled(streams, &0.0)?, pipeline, backend })
+        let cold = || Pipeline::new(&backend, shape, length, &method.cold()).map(Box::new);
+        let cold = method.options().is_near.then(cold).transpose()?;
+        Ok(Self { sinr: filled(streams, &0.0)?, pipeline, cold, backend })
     }
 
     /// The backend.
@@ -86,6 +93,43 @@ impl<B: Backend> Plan<B> {
     #[inline]
     pub fn input_mut(&mut self) -> &mut [Complex<B::Real>] {
         self.pipeline.work.h.as_mut_slice()
+    }
+
+    /// The precoder that the next result will be [near](Method::near), column by column. Executing replaces it by that
+    /// of the result. It is empty for any other method.
+    #[inline]
+    pub fn near_mut(&mut self) -> &mut [Complex<B::Real>] {
+        self.pipeline.precoder_mut().map_or(&mut [], Matrix::as_mut_slice)
+    }
+
+    /// Makes the next result [near](Method::near) `precoder`, which has the shape of S, or of a UCD's F. Its scale
+    /// does not matter, and it need not be orthonormal. Zeros start a new chain.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Shape`], or [`Error::UnsupportedMethod`] if the plan's method is not `near`.
+    ///
+    /// ```
+    /// use igmd_core::{Exact, FloatBackend, Matrix, Plan};
+    ///
+    /// let mut plan = Plan::new(FloatBackend::<f64>::new(), 2, 2, Exact::auto().near())?;
+    /// let swap = Matrix::from_real_rows(&[[0.0, 1.0], [1.0, 0.0]]);
+    /// plan.set_near(swap.as_ref())?;
+    /// for leak in [0.0, 0.01, 0.02] {
+    ///     let subcarrier = Matrix::from_real_rows(&[[0.0, 1.0], [1.0, leak]]);
+    ///     assert!(plan.run(subcarrier.as_ref())?.s[(1, 0)].re > 0.99);
+    /// }
+    /// # Ok::<(), igmd_core::Error>(())
+    /// ```
+    pub fn set_near(&mut self, precoder: MatrixRef<'_, B::Real>) -> Result<(), Error> {
+        let reason = "a precoder needs a method that was made with near()";
+        let own = self.pipeline.precoder_mut().ok_or(Error::UnsupportedMethod { reason })?;
+        let (expected, found) = ((own.rows(), own.cols()), (precoder.rows(), precoder.cols()));
+        if expected != found {
+            return Err(Error::Shape { expected, found });
+        }
+        own.as_mut_slice().clone_from_slice(precoder.as_slice());
+        Ok(())
     }
 
     /// The noise and the signals of a UCD.
@@ -119,11 +163,12 @@ impl<B: Backend> Plan<B> {
         self.execute_with(Some(&mut watch));
     }
 
-    /// Out of line, so that a dependent reuses the copy that its backend's crate has compiled.
-    #[inline(never)]
+    #[inline]
     fn execute_with(&mut self, watch: Option<Watch<'_, B::Real>>) {
-        let Self { backend, pipeline, .. } = self;
-        vectorized!(backend, pipeline.run(backend, watch));
+        match &mut self.cold {
+            Some(cold) => self.pipeline.execute_near(&self.backend, cold, watch),
+            None => self.pipeline.execute(&self.backend, watch),
+        }
     }
 
     /// Q, R and S, with zeros beyond each lane's rank; or W, R and F. They mean nothing in a lane that failed.

@@ -108,7 +108,7 @@ pub fn gmd_from_svd<B: Backend<Mask = bool>>(
     v: MatrixRef<'_, B::Real>,
     method: impl Into<Method>,
 ) -> Decomposition<B> {
-    let mut method = for_one_user(method.into())?;
+    let mut method = for_given_factors(method.into())?;
     match &mut method {
         Method::Exact(exact) if exact.choice == Choice::Auto => exact.choice = Choice::Paired,
         // `direct` and `balance` would pair off an SVD in any case.
@@ -161,7 +161,7 @@ pub fn gmd_from_qr<B: Backend<Mask = bool>>(
     r: MatrixRef<'_, B::Real>,
     method: impl Into<Method>,
 ) -> Decomposition<B> {
-    let (method, length) = (for_one_user(method.into())?, q.rows().max(r.cols()));
+    let (method, length) = (for_given_factors(method.into())?, q.rows().max(r.cols()));
     let mut plan = Plan::for_factor(backend, (r.rows(), r.cols()), length, &method)?;
     let q = unit_columns(&plan.backend, q, r.rows())?;
     plan.run(r)?;
@@ -204,13 +204,13 @@ pub fn ucd<B: ScalarBackend>(
     Ok(plan.run_ucd(h)?.into_owned(|factor| factor.map(Clone::clone)))
 }
 
-fn for_one_user(method: Method) -> Result<Method, Error> {
-    let reason = "given factors mix the users; decompose H itself";
-    if method.options().users.is_some() {
-        Err(Error::UnsupportedMethod { reason })
-    } else {
-        Ok(method)
-    }
+fn for_given_factors(method: Method) -> Result<Method, Error> {
+    let reason = match method.options() {
+        options if options.users.is_some() => "given factors mix the users; decompose H itself",
+        options if options.is_near => "near and along need H itself, and not its factors",
+        _ => return Ok(method),
+    };
+    Err(Error::UnsupportedMethod { reason })
 }
 
 /// The first `count` columns of `factor`, which must be unit vectors.

@@ -3,6 +3,7 @@
 //! Lanes that need different work take it in turn, each under its mask. A masked stage is the
 //! exact identity, so no lane's result depends on another's.
 
+mod chain;
 mod route;
 mod ucd;
 mod users;
@@ -46,6 +47,17 @@ enum Task<T> {
     UsersUcd(Box<users::UsersUcd<T>>),
 }
 
+impl<T> Task<T> {
+    #[inline]
+    fn loading_mut(&mut self) -> Option<&mut Loading<T>> {
+        match self {
+            Self::Ucd(ucd) => Some(&mut ucd.loading),
+            Self::UsersUcd(ucd) => Some(&mut ucd.loading),
+            Self::Gmd(..) | Self::Users(_) => None,
+        }
+    }
+}
+
 impl<T: Clone> Pipeline<T> {
     /// The default rank tolerance is that of a matrix whose longer side is `length`.
     #[inline(never)]
@@ -68,10 +80,11 @@ impl<T: Clone> Pipeline<T> {
         let scaling = route::scaling(b.format(), rows, cols, method)?;
         let cutoff =
             Cutoff { requested: options.rank_tolerance, length, streams: streams.min(size) };
-        // The SINRs of a UCD may need F.
-        let computed = match (method, options.factors) {
-            (Method::Mmse(_), FactorSet::Qr) => FactorSet::Qrs,
-            (Method::Mmse(_), FactorSet::R) => FactorSet::Rs,
+        // The SINRs of a UCD may need F, and a warm start works on S.
+        let computed = match (matches!(method, Method::Mmse(_)) || options.is_near, options.factors)
+        {
+            (true, FactorSet::Qr) => FactorSet::Qrs,
+            (true, FactorSet::R) => FactorSet::Rs,
             (_, wanted) => wanted,
         };
         let urv = Urv::new((rows, cols), size.max(streams), computed, &zero)?;
@@ -87,9 +100,14 @@ impl<T: Clone> Pipeline<T> {
         })
     }
 
-    /// Decomposes `work.h`.
+    /// Decomposes `work.h`. Out of line, so that a dependent reuses the copy that its backend's crate has compiled.
+    #[inline(never)]
+    pub fn execute<B: Backend<Real = T>>(&mut self, b: &B, watch: Option<Watch<'_, T>>) {
+        vectorized!(b, self.run(b, watch));
+    }
+
     #[inline(always)]
-    pub fn run<B: Backend<Real = T>>(&mut self, b: &B, watch: Option<Watch<'_, T>>) {
+    fn run<B: Backend<Real = T>>(&mut self, b: &B, watch: Option<Watch<'_, T>>) {
         let Self { task, work, report, diagonal, .. } = self;
         report.reset(work.cutoff.streams);
         let scale = &normalize(b, work.h.as_mut_slice(), self.scaling, report);
@@ -125,11 +143,7 @@ impl<T: Clone> Pipeline<T> {
     /// That of a UCD.
     #[inline]
     pub fn loading_mut(&mut self) -> Option<&mut Loading<T>> {
-        match &mut self.task {
-            Task::Ucd(ucd) => Some(&mut ucd.loading),
-            Task::UsersUcd(ucd) => Some(&mut ucd.loading),
-            Task::Gmd(..) | Task::Users(_) => None,
-        }
+        self.task.loading_mut()
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 
 use super::Task;
-use super::ucd::{Stages, UcdTask};
+use super::ucd::{Begin, Stages, UcdTask};
 use super::users::{Users, UsersUcd};
 use crate::backend::vector::real;
 use crate::mmse::Loading;
@@ -12,6 +12,7 @@ use crate::schedule::pair_off::Pairing;
 use crate::schedule::prescribe::Target;
 use crate::schedule::{Leveller, Schedule};
 use crate::start::Start;
+use crate::start::near::Near;
 use crate::start::order::Order;
 use crate::start::vblast::Sorter;
 use crate::start::workspace::Workspace;
@@ -48,6 +49,8 @@ pub(super) fn task<B: Backend>(
 ) -> Result<Task<B::Real>, Error> {
     let (shape @ (rows, cols), zero) = ((work.h.rows(), work.h.cols()), real(b, 0.0));
     let leveller = leveller(b, method, streams, work)?;
+    let is_near = method.options().is_near;
+    let near = |work: &mut _| Near::new(b, work, streams).map(Box::new);
     Ok(match (method, &method.options().users) {
         (Method::Mmse(mmse), Some(antennas)) => {
             let urv = Urv::new((rows, rows + cols), rows, FactorSet::Qrs, &zero)?;
@@ -62,20 +65,24 @@ pub(super) fn task<B: Backend>(
             }
             let stages = match leveller.schedule {
                 Schedule::PairOff(pairing) => Stages::Own(pairing, leveller.tree),
-                _ => Stages::OfGmd(order(&mmse.levelling, streams), leveller),
+                _ if is_near => Stages::OfGmd(Begin::Near(near(work)?), leveller),
+                _ => Stages::OfGmd(Begin::InOrder(order(&mmse.levelling, streams)), leveller),
             };
             Task::Ucd(UcdTask { loading: Loading::new(b, mmse, rows, streams)?, stages })
         }
         (_, Some(antennas)) => Task::Users(Users::new(b, antennas, leveller, work)?),
         (_, None) => {
             let start = match method {
+                _ if is_near => Start::Near(near(work)?),
                 _ if takes_svd(b, method, shape) => Start::Svd(order(method, streams)),
                 _ if has_closed_form(b, method, shape) => Start::TwoByTwo,
                 Method::Igmd(igmd) if igmd.init == Init::Qr => Start::Qr,
                 Method::Igmd(_) => Start::Vbqr(Sorter::new(streams, &zero)?),
                 _ => Start::QrOrSvd,
             };
-            if B::Mask::LANES > 1 && matches!(start, Start::TwoByTwo | Start::QrOrSvd) {
+            if B::Mask::LANES > 1
+                && matches!(start, Start::TwoByTwo | Start::QrOrSvd | Start::Near(_))
+            {
                 work.reserve_aside(&zero)?;
             }
             Task::Gmd(start, leveller)
@@ -94,6 +101,7 @@ fn leveller<B: Backend>(
     let mut tree = filled(streams.next_power_of_two(), &zero)?;
     let longest = options.users.iter().flatten().copied().max().unwrap_or(streams);
     let from_svd = options.users.is_none()
+        && !options.is_near
         && (takes_svd(b, method, shape) || has_closed_form(b, method, shape));
     let schedule = match (method.levelling(), method.ratios()) {
         (Method::Igmd(igmd), _) => Schedule::Iterate(igmd.clone()),

@@ -1,5 +1,6 @@
 //! The UCD: the SVD, the loading of power, then the levelling of a GMD.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use crate::Backend;
@@ -7,6 +8,7 @@ use crate::backend::num::Numbers;
 use crate::mmse::{self, Loading};
 use crate::schedule::Leveller;
 use crate::schedule::pair_off::Pairing;
+use crate::start::near::Near;
 use crate::start::order::Order;
 use crate::start::workspace::Workspace;
 use crate::work::run::Run;
@@ -21,8 +23,15 @@ pub(super) struct UcdTask<T> {
 pub(super) enum Stages<T> {
     /// The exact ones that work on the signals, with room for their means.
     Own(Pairing, Vec<T>),
-    /// Those of the iteration, or of a prescribed diagonal.
-    OfGmd(Order, Leveller<T>),
+    /// Those of the iteration, of a prescribed diagonal, or of a warm start.
+    OfGmd(Begin<T>, Leveller<T>),
+}
+
+/// What is done to the loaded SVD before the stages of a GMD.
+#[derive(Clone, Debug)]
+pub(super) enum Begin<T> {
+    InOrder(Order),
+    Near(Box<Near<T>>),
 }
 
 impl<T: Clone> UcdTask<T> {
@@ -39,9 +48,15 @@ impl<T: Clone> UcdTask<T> {
                 mmse::level::level(b, urv, loading.signals_mut(), *pairing, &noise, tree);
                 run.show(b, 1, urv);
             }
-            Stages::OfGmd(order, leveller) => {
-                order.apply(b, urv);
-                leveller.level(b, urv, &urv.streams(), b.every_lane(), run);
+            Stages::OfGmd(begin, leveller) => {
+                match begin {
+                    Begin::InOrder(order) => order.apply(b, urv),
+                    Begin::Near(near) => {
+                        near.scale(b, run.report);
+                        near.turn(b, urv, b.every_lane());
+                    }
+                }
+                leveller.level(b, urv, &urv.streams(), !b.every_lane(), run);
                 vectorized!(b, loading.recover_signals(b, urv, h, &noise));
             }
         }

@@ -21,7 +21,7 @@ pub fn direct_passes(size: usize) -> impl Iterator<Item = impl Iterator<Item = u
     )
 }
 
-/// Levels some `streams` of the triangle of a QR start.
+/// Levels some `streams` of the triangle of a QR start, within the rank.
 #[inline(always)]
 pub(crate) fn direct<'b, B: Backend>(
     b: &'b B,
@@ -36,6 +36,7 @@ pub(crate) fn direct<'b, B: Backend>(
     for (top, pass) in direct_passes(streams.len()).enumerate() {
         for k in pass {
             let position = Position::going_up(streams.start + k, top, streams);
+            let active = active & urv.has_stream(b, position.k + 1);
             stage_in_line(b, urv, kernel, Reach::Diagonal, position, mean, active);
         }
         urv.catch_up(b);

@@ -80,14 +80,23 @@ impl<T: Clone> Leveller<T> {
             }
             Schedule::PairOff(pairing) => (mean(urv), *pairing),
             Schedule::Direct | Schedule::Balance(_) if is_svd.all() => (mean(urv), Pairing::First),
-            Schedule::Direct => {
-                let mean = mean(urv);
-                vectorized!(b, direct(b, urv, kept, kernel, &mean, !is_svd, run));
-                (mean, Pairing::First)
-            }
-            Schedule::Balance(excess) => {
-                let mean = mean(urv);
-                vectorized!(b, balance(b, urv, kept, kernel, &mean, !is_svd, excess, run));
+            Schedule::Direct | Schedule::Balance(_) => {
+                let (mean, mut left) = (mean(urv), !is_svd);
+                if let Schedule::Balance(excess) = schedule {
+                    // It needs full rank, which only a warm start can lack.
+                    let is_short = vectorized!(
+                        b,
+                        urv.has_stream(b, kept.start) & !urv.has_stream(b, kept.end - 1)
+                    );
+                    vectorized!(
+                        b,
+                        balance(b, urv, kept, kernel, &mean, left & !is_short, excess, run)
+                    );
+                    left = left & is_short;
+                }
+                if left.any() {
+                    vectorized!(b, direct(b, urv, kept, kernel, &mean, left, run));
+                }
                 (mean, Pairing::First)
             }
         };

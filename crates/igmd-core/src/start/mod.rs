@@ -1,5 +1,6 @@
 //! The factorisations that the methods start from, and the rank that they show.
 
+pub(crate) mod near;
 pub(crate) mod order;
 pub(crate) mod qr;
 pub(crate) mod rank;
@@ -9,7 +10,11 @@ mod two_by_two;
 pub(crate) mod vblast;
 pub(crate) mod workspace;
 
-use self::{order::Order, qr::qr, two_by_two::two_by_two, vblast::Sorter, workspace::Workspace};
+use alloc::boxed::Box;
+
+use self::{
+    near::Near, order::Order, qr::qr, two_by_two::two_by_two, vblast::Sorter, workspace::Workspace,
+};
 use crate::Backend;
 use crate::backend::num::Numbers;
 use crate::work::run::Run;
@@ -28,6 +33,8 @@ pub(crate) enum Start<T> {
     Qr,
     /// As `Qr`, in V-BLAST order.
     Vbqr(Sorter<T>),
+    /// Whatever the rank, a triangle whose S is near a given precoder.
+    Near(Box<Near<T>>),
 }
 
 impl<T: Clone> Start<T> {
@@ -51,6 +58,10 @@ impl<T: Clone> Start<T> {
                 work.sort_and_truncate(b);
                 order.apply(b, &mut work.urv);
                 all
+            }
+            Self::Near(near) => {
+                near.start(b, work, run.report);
+                !all
             }
             Self::TwoByTwo => {
                 let Workspace { h, urv, cutoff, .. } = work;

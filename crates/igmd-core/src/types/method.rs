@@ -13,6 +13,7 @@ pub(crate) struct Options {
     pub rank_tolerance: Option<f64>,
     pub factors: FactorSet,
     pub users: Option<Vec<usize>>,
+    pub is_near: bool,
     /// See [`keeping_extreme_scales`](crate::plumbing::keeping_extreme_scales).
     pub keeps_extremes: bool,
 }
@@ -25,6 +26,7 @@ impl Options {
             rank_tolerance: None,
             factors: FactorSet::Qrs,
             users: None,
+            is_near: false,
             keeps_extremes: false,
         }
     }
@@ -55,6 +57,21 @@ macro_rules! common_options {
         #[must_use]
         pub fn users(mut self, antennas: &[usize]) -> Self {
             self.options_mut().users = Some(antennas.to_vec());
+            self
+        }
+
+        /// Chooses, among a matrix's many decompositions, one whose precoder is near a given one. A
+        /// [`Plan`](crate::Plan) is given it by [`set_near`](crate::Plan::set_near). Otherwise it takes that of its
+        /// last result, so that running it along the subcarriers of an OFDM channel gives a smooth precoder.
+        /// A matrix that is zero or not finite is stepped over.
+        ///
+        /// Without a precoder, or with one of zeros, the result is the usual one to within rounding. The iteration then
+        /// runs to its default tolerance. Only there does its [`Init`] matter.
+        ///
+        /// The method must be `auto`, `direct`, `balance` or the iteration, for one user and a level diagonal.
+        #[must_use]
+        pub fn near(mut self) -> Self {
+            self.options_mut().is_near = true;
             self
         }
 
@@ -129,7 +146,8 @@ impl Exact {
     /// The GMD for a V-BLAST receiver, which passes a wrong decision on through the entries above R's
     /// diagonal. This method leaves few large entries there. On Rayleigh channels,
     /// [`auto`](Self::auto) has about 1.3 times its bit errors at 4×4, and 2.7 times at 16×16. With THP,
-    /// all methods are equally good.
+    /// all methods are equally good. Its S jumps between the subcarriers of an OFDM channel, so take
+    /// [`near`](Self::near) instead if the receiver smooths its channel estimate across them.
     ///
     /// It is [`svd`](Self::svd), but each stage takes the partner that is farthest from σ̄, as Hager's gmd.m does.
     pub const fn paired() -> Self {
@@ -302,6 +320,13 @@ impl Mmse {
         self
     }
 
+    /// The UCD whose F is [near](Exact::near) a given one. SINRs below about ε may then be unequal.
+    #[must_use]
+    pub fn near(mut self) -> Self {
+        self.levelling.options_mut().is_near = true;
+        self
+    }
+
     /// Levels the streams by `method`, whose options apply too. An iteration or a prescribed diagonal
     /// leaves each stream its own SINR. A UCD for one user always starts from the SVD. So `auto` means `paired`,
     /// `direct` and `balance` mean `svd`, [`Init::Qr`](crate::Init::Qr) means descending order, and
@@ -315,7 +340,7 @@ impl Mmse {
     /// tells no SINRs apart that are below its tolerance, and there can stop with a stream at 0.
     #[must_use]
     pub fn method(mut self, method: impl Into<Method>) -> Self {
-        let Options { streams, users, .. } = self.levelling.options().clone();
+        let Options { streams, users, is_near, .. } = self.levelling.options().clone();
         self.levelling = match method.into() {
             Method::Mmse(other) => other.levelling,
             method => Box::new(method),
@@ -323,6 +348,7 @@ impl Mmse {
         let options = self.levelling.options_mut();
         options.streams = options.streams.or(streams);
         options.users = options.users.take().or(users);
+        options.is_near |= is_near;
         self
     }
 
@@ -451,6 +477,9 @@ impl Method {
         if let Some(users) = &options.users {
             self.check_users(users, levelling, (rows, cols))?;
         }
+        if options.is_near {
+            self.check_near()?;
+        }
         if let Some(ratios) = self.ratios() {
             if ratios.len() != requested {
                 return Err(Error::DiagonalLength { expected: requested, found: ratios.len() });
@@ -468,6 +497,30 @@ impl Method {
             }
         }
         Ok(requested)
+    }
+
+    fn check_near(&self) -> Result<(), Error> {
+        let reason = match self.levelling() {
+            _ if self.options().users.is_some() => "near and along serve only one user",
+            _ if self.ratios().is_some() => "with near or along, the diagonal cannot be prescribed",
+            Self::Exact(Exact { choice: Choice::Svd | Choice::Paired, .. }) => {
+                "svd and paired choose their own precoder; with near or along, use auto, direct, balance or igmd"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::UnsupportedMethod { reason })
+    }
+
+    /// For a matrix that has no precoder to be near: the usual method, run until the diagonal is level.
+    pub(crate) fn cold(&self) -> Self {
+        let mut method = self.clone().factors(FactorSet::Rs);
+        method.options_mut().is_near = false;
+        let levelling =
+            if let Self::Mmse(mmse) = &mut method { &mut *mmse.levelling } else { &mut method };
+        if let Self::Igmd(igmd) = levelling {
+            (igmd.sweeps, igmd.tolerance) = (None, None);
+        }
+        method
     }
 
     fn check_users(

@@ -20,6 +20,8 @@ pub struct Urv<T> {
     pub(crate) orientation: Orientation,
     /// Q or S may be work space alone, and then holds nothing of meaning.
     pub(crate) wanted: FactorSet,
+    /// Whether a QR start leaves the short factor as the identity, so that early stages can skip its zeros.
+    pub(crate) starts_from_identity: bool,
     /// The row k, the c and the s of each rotation that [`catch_up`](Self::catch_up) has still to apply.
     pub(crate) postponed: Vec<(usize, T, Complex<T>)>,
 }
@@ -62,6 +64,7 @@ impl<T: Clone> Urv<T> {
             s: Matrix::filled(cols, size, zero)?,
             orientation: Orientation::of(rows, cols),
             wanted,
+            starts_from_identity: true,
             postponed,
         })
     }

@@ -232,7 +232,7 @@ impl<T: Clone> Urv<T> {
         }
 
         let (mut q_rows, mut s_rows) = (0..self.q.rows(), 0..self.s.rows());
-        if let Some(band) = band {
+        if let Some(band) = band.filter(|_| self.starts_from_identity) {
             *self.orientation.long_and_short(&mut q_rows, &mut s_rows).1 = band;
         }
         b.prefetch();

@@ -12,6 +12,7 @@ use rand_chacha::ChaCha8Rng;
 use crate::backends::{Bf16, Cheap, Dd, E5m3, F16, F32, F64, Real, Tested, soft_batch};
 use crate::bounds::{methods, round};
 use crate::matrices::{self, Shape};
+use crate::near;
 
 pub type Planner<P> = fn(usize, usize, Method, Isa) -> Result<Batch<P>, Error>;
 type Bits = Vec<Result<(igmd_core::Outcome, Vec<u64>), Error>>;
@@ -40,7 +41,9 @@ for_every_batch!(
     every_isa_gives_the_scalar_bits,
     neighbours_and_threads_do_not_matter,
     the_count_does_not_matter,
-    runs_do_not_allocate
+    runs_do_not_allocate,
+    precoders_give_the_bits_of_a_plan,
+    chains_give_the_bits_of_a_plan
 );
 
 /// The families, random matrices of every kind, and some that must fail.
@@ -182,6 +185,100 @@ fn runs_do_not_allocate<T: Tested, P: Precision<Scalar = Real<T>>>(plan: Planner
             0
         );
     }
+}
+
+/// Holds the S or F of one result to that of `plan`, run on `h`.
+fn assert_follows<T: Tested, P: Precision<Scalar = Real<T>>>(
+    plan: &mut igmd_core::Plan<T::Backend>,
+    h: &Matrix<Real<T>>,
+    factors: &Factors<P>,
+    index: usize,
+) {
+    let plain = |s: igmd_core::MatrixRef<'_, Real<T>>| s.map(|x| T::backend().to_f64(x));
+    if factors.sinr().is_empty() {
+        let ours = factors.plain_gmd(index).map(|it| plain(it.s));
+        assert_eq!(ours, plan.run(h.as_ref()).map(|it| plain(it.s)), "{index}");
+    } else {
+        let ours = factors.plain_ucd(index).map(|it| plain(it.f));
+        assert_eq!(ours, plan.run_ucd(h.as_ref()).map(|it| plain(it.f)), "{index}");
+    }
+}
+
+fn warm_methods() -> impl Iterator<Item = (Shape, Method)> {
+    let others = [Exact::auto().streams(2).near().into(), Mmse::new(10.0).near().into()];
+    [(4, 4), (3, 5), (5, 4), (2, 2), (3, 3), (4, 4), (3, 4)]
+        .into_iter()
+        .zip(near::methods().into_iter().chain(others))
+}
+
+fn precoders_give_the_bits_of_a_plan<T: Tested, P: Precision<Scalar = Real<T>>>(plan: Planner<P>) {
+    for (shape, method) in warm_methods() {
+        let mut single = igmd_core::Plan::new(T::backend(), shape.0, shape.1, &method).unwrap();
+        let of_precoder = (shape.1, single.factors()[1].rows());
+        let mut precoders = near::precoders::<T>(of_precoder).to_vec();
+        precoders.push(round::<T>(&matrices::diagonal(of_precoder, |_| f64::NAN.into())));
+        let channels = channels::<T>(shape);
+        let pairs: Vec<_> = channels.iter().zip(precoders.iter().cycle()).collect();
+        for isa in Isa::available() {
+            let mut factors = Factors::new();
+            plan(shape.0, shape.1, method.clone(), isa).unwrap().run(&pairs, &mut factors);
+            assert_eq!(factors.outcomes()[6], Err(Error::NonFinite));
+            for (index, (h, precoder)) in pairs.iter().enumerate() {
+                single.set_near(precoder.as_ref()).unwrap();
+                assert_follows::<T, P>(&mut single, h, &factors, index);
+            }
+        }
+    }
+}
+
+/// One chain, too few for the lanes, and several groups of them whose last chain is cut short.
+fn chains_give_the_bits_of_a_plan<T: Tested, P: Precision<Scalar = Real<T>>>(plan: Planner<P>) {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+    let lengths = [(usize::MAX, 50), (23, 46), (7, 1500), (1, 40)];
+    for ((shape, method), (length, count)) in
+        warm_methods().flat_map(|it| lengths.map(|n| (it.clone(), n)))
+    {
+        let count = if count > 50 { count / T::SLOWNESS } else { count };
+        let channels: Vec<_> = channels::<T>(shape).into_iter().cycle().take(count).collect();
+        let flat: Vec<_> = channels.iter().flat_map(|h| h.as_slice().to_vec()).collect();
+        let mut batch = plan(shape.0, shape.1, method.clone(), Isa::best()).unwrap();
+        batch.along(length).unwrap();
+        let mut factors = run(&mut batch, &channels);
+        for (number, chain) in channels.chunks(length).enumerate() {
+            let mut single = igmd_core::Plan::new(T::backend(), shape.0, shape.1, &method).unwrap();
+            for (step, h) in chain.iter().enumerate() {
+                assert_follows::<T, P>(&mut single, h, &factors, number * length + step);
+            }
+        }
+        let expected = bits::<T, P>(&factors);
+        assert_eq!(
+            allocation_counter::measure(|| batch.run(&channels, &mut factors)).count_total,
+            0
+        );
+        batch.run_flat(&flat, &mut factors).unwrap();
+        assert!(bits::<T, P>(&factors) == expected);
+        pool.install(|| batch.par_run(&channels, &mut factors));
+        assert!(bits::<T, P>(&factors) == expected);
+        pool.install(|| batch.par_run_flat(&flat, &mut factors)).unwrap();
+        assert!(bits::<T, P>(&factors) == expected);
+    }
+}
+
+#[test]
+fn a_precoder_that_does_not_fit_fails_its_matrix() {
+    let (h, wrong) = (matrices::rayleigh((2, 2), 1), matrices::rayleigh((2, 1), 1));
+    let errors = |batch: &mut igmd_faer::Batch| {
+        let mut factors = Factors::new();
+        batch.run(&[(&h, &h), (&h, &wrong)], &mut factors);
+        factors.iter().map(Result::err).collect::<Vec<_>>()
+    };
+    let is_refused = |it: &Option<Error>| matches!(it, Some(Error::UnsupportedMethod { .. }));
+    let mut plain = igmd_faer::Batch::new(2, 2, Exact::auto()).unwrap();
+    assert!(errors(&mut plain).iter().chain([&plain.along(2).err()]).all(is_refused));
+    let mut warm = igmd_faer::Batch::new(2, 2, Exact::auto().near()).unwrap();
+    assert_eq!(errors(&mut warm), [None, Some(Error::Shape { expected: (2, 2), found: (2, 1) })]);
+    assert_eq!([warm.along(0), warm.along(2)], [Err(Error::Empty), Ok(())]);
+    assert!(errors(&mut warm).iter().all(is_refused));
 }
 
 #[test]

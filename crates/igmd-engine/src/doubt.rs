@@ -102,7 +102,8 @@ impl Doubter {
             }
         }
         if let Some(strict) = &self.strict {
-            let strict = strict.decompose(Job { snr_db: &[], ..job.clone() }, Mode::Keep)?;
+            let job = Job { range: job.range.clone(), ..Job::new(job.channels) };
+            let strict = strict.decompose(job, Mode::Keep)?;
             for ((doubts, strict), ours) in doubts.iter_mut().zip(strict.outcomes()).zip(outcomes) {
                 let has_more = match (strict, ours) {
                     (Ok(strict), Ok(ours)) => strict.rank < ours.rank,

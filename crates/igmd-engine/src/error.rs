@@ -15,7 +15,7 @@ pub enum Error {
     },
     /// An array's shape or strides do not fit its memory or the plan.
     Layout {
-        /// `H`, `Q`, `R`, `S`, `snr_db`, `sinr`, `rank`, `sweeps`, `overflows`, `status` or `doubts`.
+        /// `H`, `near`, `along`, `Q`, `R`, `S`, `snr_db`, `sinr`, `rank`, `sweeps`, `overflows`, `status` or `doubts`.
         array: &'static str,
         /// What is wrong with it.
         cause: &'static str,

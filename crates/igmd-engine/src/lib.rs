@@ -47,5 +47,5 @@ pub mod plumbing {
     pub use crate::floating::{Floating, FloatingRunner};
     pub use crate::plan::{group_size, plan};
     pub use crate::results::Results;
-    pub use crate::runner::{Job, Mode, Runner};
+    pub use crate::runner::{Follow, Job, Mode, Runner};
 }

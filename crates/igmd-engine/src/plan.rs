@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::num::NonZero;
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 use igmd_core::{Error, Method};
 use igmd_simd::plumbing::{Layout, Width};
@@ -23,6 +23,8 @@ pub struct Plan {
     pub(crate) threads: Option<NonZero<usize>>,
     pub(crate) width: Width,
     idle: Mutex<Vec<Pooled>>,
+    /// The same with a method that is `near`, planned when it is first needed.
+    near: OnceLock<Box<Plan>>,
 }
 
 /// [`Plan::new`], with the core's error.
@@ -30,7 +32,15 @@ pub fn plan(backend: &Backend, shape: (usize, usize), method: Method) -> Result<
     let layout = Layout::new(shape.0, shape.1, &method)?;
     let first = work_space(backend, layout, &method)?;
     let (width, idle) = (first.0.width(), Mutex::new(vec![first]));
-    Ok(Plan { backend: backend.clone(), method, layout, threads: None, width, idle })
+    Ok(Plan {
+        backend: backend.clone(),
+        method,
+        layout,
+        threads: None,
+        width,
+        idle,
+        near: OnceLock::new(),
+    })
 }
 
 fn work_space(backend: &Backend, layout: Layout, method: &Method) -> Result<Pooled, Error> {
@@ -64,7 +74,7 @@ impl Plan {
     /// So a short run stays on the caller's thread.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
-        Self { threads: NonZero::new(threads), ..self }
+        Self { threads: NonZero::new(threads), near: OnceLock::new(), ..self }
     }
 
     /// The rows and columns of Q, R and S.
@@ -77,21 +87,24 @@ impl Plan {
         group_size(self.layout, self.width)
     }
 
+    /// Itself, for a job that follows precoders.
+    pub(crate) fn near(&self) -> Result<&Self, Error> {
+        if let Some(near) = self.near.get() {
+            return Ok(near);
+        }
+        let near =
+            plan(&self.backend, (self.layout.rows, self.layout.cols), self.method.clone().near())?;
+        Ok(self.near.get_or_init(|| Box::new(Self { threads: self.threads, ..near })))
+    }
+
     /// Decomposes `job` on this thread. Every matrix of every front end and study comes this way.
     #[doc(hidden)]
-    pub fn decompose<'a>(&'a self, job: Job<'a>, mut mode: Mode) -> Result<Results<'a>, Error> {
+    pub fn decompose<'a>(&'a self, job: Job<'a>, mode: Mode) -> Result<Results<'a>, Error> {
         let Self { backend, method, layout, idle, .. } = self;
         let pooled = lock(idle).pop();
-        let (mut runner, mut computed) =
-            pooled.map_or_else(|| work_space(backend, *layout, method), Ok)?;
-        computed.reserve(job.range.len())?;
-        runner.run(&job, &mut mode, &mut computed)?;
-        let work_space = Some((runner, computed));
-        let mut results = Results { backend, method, layout: *layout, job, idle, work_space };
-        if let Mode::Write(output, _) = mode {
-            results.write(output);
-        }
-        Ok(results)
+        let work_space = Some(pooled.map_or_else(|| work_space(backend, *layout, method), Ok)?);
+        let range = job.range.clone();
+        Results { backend, method, layout: *layout, job, idle, work_space }.go_on(range, mode)
     }
 }
 

@@ -1,5 +1,6 @@
 //! What a plan found for one group of matrices.
 
+use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use igmd_core::{Backend as _, Complex, Error, Gmd, Matrix, Method, Outcome};
@@ -11,7 +12,7 @@ use crate::computed::{Computed, Factors, Tally};
 use crate::expansion::Expansion;
 use crate::given_svd::Vectors;
 use crate::output::Output;
-use crate::runner::{Job, Runner};
+use crate::runner::{Job, Mode, Runner};
 
 type Exact = Matrix<Expansion>;
 pub(crate) type Pooled = (Box<dyn Runner>, Computed);
@@ -81,6 +82,18 @@ impl Results<'_> {
         Ok((Matrix::from_fn(rows, cols, |i, j| entry(j * rows + i)), gmd))
     }
 
+    /// Decomposes another `range` of its job, in the same work space.
+    pub(crate) fn go_on(mut self, range: Range<usize>, mut mode: Mode) -> Result<Self, Error> {
+        let (runner, computed) = self.work_space.as_mut().expect(IS_HELD);
+        self.job.range = range;
+        computed.reserve(self.job.range.len())?;
+        runner.run(&self.job, &mut mode, computed)?;
+        if let Mode::Write(output, _) = mode {
+            self.write(output);
+        }
+        Ok(self)
+    }
+
     /// See [`Runner::repeat`].
     pub fn repeat(&mut self) {
         let (runner, computed) = self.work_space.as_mut().expect(IS_HELD);
@@ -88,7 +101,7 @@ impl Results<'_> {
     }
 
     /// Writes the results to `output`, which may have the factors already. A matrix that does not fit fails.
-    pub(crate) fn write(&mut self, output: &mut Output<'_>) {
+    fn write(&mut self, output: &mut Output<'_>) {
         let (runner, computed) = self.work_space.as_mut().expect(IS_HELD);
         let decimals = self.backend.datapath.decimals().filter(|_| output.wants_text());
         let layout = self.job.layout(self.layout);

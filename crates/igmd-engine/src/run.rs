@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::output::Output;
 use crate::plan::Plan;
 use crate::results::Results;
-use crate::runner::{Job, Mode};
+use crate::runner::{Follow, Job, Mode};
 
 /// Some consecutive matrices whose results have just been written.
 pub struct Group<'a> {
@@ -34,6 +34,8 @@ impl Group<'_> {
 /// Is shown each group; and whether it reads the group's factors.
 type Watch<'a> = (&'a (dyn Fn(&Results<'_>) -> ControlFlow<()> + Sync), bool);
 
+const UNWATCHED: Watch<'_> = (&|_| ControlFlow::Continue(()), false);
+
 impl Plan {
     /// Decomposes `channels` into `output`.
     ///
@@ -42,7 +44,47 @@ impl Plan {
     /// Matrices or buffers that do not fit the plan, found before anything is written; or too
     /// little memory. One matrix's failure is in its status.
     pub fn run(&self, channels: &dyn Channels, output: Output<'_>) -> Result<(), Error> {
-        self.run_watching(channels, output, &|_| ControlFlow::Continue(()))
+        self.run_job(Job::new(channels), output, UNWATCHED)
+    }
+
+    /// [`run`](Self::run), with each result [near](crate::Method::near) its own of the `precoders`. Those have the shape
+    /// of S, or of a UCD's F.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`run`](Self::run), precoders of another shape or number, or a method or backend that cannot be near.
+    pub fn run_near(
+        &self,
+        channels: &dyn Channels,
+        precoders: &dyn Channels,
+        output: Output<'_>,
+    ) -> Result<(), Error> {
+        self.run_job(
+            Job { follow: Follow::Near(precoders), ..Job::new(channels) },
+            output,
+            UNWATCHED,
+        )
+    }
+
+    /// [`run`](Self::run), with each result [near](crate::Method::near) the one before it on an axis of the channels, such
+    /// as the subcarriers. That axis has this `length`, and its neighbours are `stride` matrices apart.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`run`](Self::run), a number of matrices that is no multiple of `length` · `stride`, or a method or backend
+    /// that cannot be near.
+    pub fn run_along(
+        &self,
+        channels: &dyn Channels,
+        length: usize,
+        stride: usize,
+        output: Output<'_>,
+    ) -> Result<(), Error> {
+        self.run_job(
+            Job { follow: Follow::Along { length, stride }, ..Job::new(channels) },
+            output,
+            UNWATCHED,
+        )
     }
 
     /// [`run`](Self::run), calling `watch` after each group of matrices, on the thread that
@@ -79,9 +121,11 @@ impl Plan {
         if !job.snr_db.is_empty() && self.layout.sinrs == 0 {
             return Err(Error::Layout { array: "snr_db", cause: "belongs to a UCD" });
         }
-        let is_real = |it: Option<&&dyn Channels>| {
-            channels.is_real() && !self.backend.is_fixed_point() && it.is_none_or(|it| it.is_real())
-        };
+        let plan = self.following(job.follow, count)?;
+        let stays_real = channels.is_real()
+            && !self.backend.is_fixed_point()
+            && !matches!(job.follow, Follow::Near(precoders) if !precoders.is_real());
+        let is_real = |it: Option<&&dyn Channels>| stays_real && it.is_none_or(|it| it.is_real());
         let layout = job.layout(self.layout);
         output.check(
             count,
@@ -91,14 +135,44 @@ impl Plan {
         let doubter =
             output.doubts.is_some().then(|| Doubter::new(self, channels, output.format()));
         let doubter = doubter.transpose()?;
-        self.deal(count, layout, output, &|range, mut output| {
-            let group = Job { range, ..job.clone() };
-            let results = self.decompose(group, Mode::Write(&mut output, reads_factors))?;
+        plan.deal(&job, layout, output, &|last, range, mut output| {
+            let mode = Mode::Write(&mut output, reads_factors);
+            let results = match last {
+                Some(last) => last.go_on(range, mode)?,
+                None => plan.decompose(Job { range, ..job.clone() }, mode)?,
+            };
             if let Some((doubter, doubts)) = doubter.as_ref().zip(output.doubts) {
                 doubter.find(&results, doubts)?;
             }
-            if watch(&results).is_break() { Err(Error::Stopped) } else { Ok(()) }
+            if watch(&results).is_break() { Err(Error::Stopped) } else { Ok(results) }
         })
+    }
+
+    /// The plan for `count` matrices that `follow`, if that fits them.
+    fn following(&self, follow: Follow<'_>, count: usize) -> Result<&Self, Error> {
+        let (array, cause) = match follow {
+            Follow::Nothing => return Ok(self),
+            _ if count == 0 => return Ok(self.near()?),
+            Follow::Near(all)
+                if all.count() != count
+                    || all.shape() != (self.layout.cols, self.layout.streams) =>
+            {
+                (
+                    "near",
+                    "needs a precoder for each matrix, with a row for each column of H and a column for each stream",
+                )
+            }
+            Follow::Along { length, stride }
+                if length.checked_mul(stride).is_none_or(|it| !count.is_multiple_of(it)) =>
+            {
+                (
+                    "along",
+                    "needs a length and a stride whose product divides the number of matrices",
+                )
+            }
+            _ => return Ok(self.near()?),
+        };
+        Err(Error::Layout { array, cause })
     }
 }
 

@@ -21,12 +21,40 @@ pub struct Job<'a> {
     pub snr_db: &'a [f64],
     /// Empty, or the U and the V of a given SVD. `channels` then holds Σ, which may have rows of zeros below.
     pub vectors: &'a [&'a dyn Channels],
+    /// Only a method that is `near` heeds it.
+    pub follow: Follow<'a>,
+}
+
+/// The precoders that a job's results are to be near.
+#[derive(Clone, Copy, Default)]
+#[allow(missing_docs)]
+pub enum Follow<'a> {
+    #[default]
+    Nothing,
+    /// One for each of the channels.
+    Near(&'a dyn Channels),
+    /// See [`Plan::run_along`](crate::Plan::run_along). The range holds whole blocks of `stride` chains. Or it holds one step of
+    /// some chains, and the runner has just run the step before.
+    Along { length: usize, stride: usize },
+}
+
+impl Follow<'_> {
+    /// Along one axis of a stack of this `shape`, in C order.
+    pub fn along(shape: &[usize], axis: usize) -> Self {
+        Self::Along { length: shape[axis], stride: shape[axis + 1..].iter().product() }
+    }
 }
 
 impl<'a> Job<'a> {
     /// All of `channels`, as the method says.
     pub fn new(channels: &'a dyn Channels) -> Self {
-        Self { channels, range: 0..channels.count(), snr_db: &[], vectors: &[] }
+        Self {
+            channels,
+            range: 0..channels.count(),
+            snr_db: &[],
+            vectors: &[],
+            follow: Follow::Nothing,
+        }
     }
 
     /// That of the results, if the plan has this one.

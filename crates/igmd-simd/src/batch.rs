@@ -4,17 +4,25 @@
 mod parallel;
 
 use std::fmt;
+use std::num::NonZero;
 use std::ops::Range;
 
+use igmd_core::plumbing::is_near;
 use igmd_core::{Complex, Error, Method};
 
 use crate::factors::Factors;
 use crate::isa::Isa;
-use crate::output::{Input, Output};
+use crate::output::{Input, Layout, Near, Output};
 use crate::precision::{Channel, Precision};
-use crate::worker::Worker;
+use crate::prefetch::Upcoming;
+use crate::strided::Strided;
+use crate::worker::{Gathered, Worker};
 
 type Planner<T> = dyn Fn(Isa, usize, usize, &Method) -> Result<Worker<T>, Error> + Send;
+
+const NOT_NEAR: Error = Error::UnsupportedMethod {
+    reason: "a precoder or a chain needs a method that was made with near()",
+};
 
 /// A plan for many matrices of one shape, with one matrix in each SIMD lane.
 ///
@@ -25,6 +33,8 @@ pub struct Batch<P: Precision> {
     #[cfg_attr(not(feature = "rayon"), allow(dead_code))]
     planner: Box<Planner<P::Scalar>>,
     method: Method,
+    /// So many consecutive matrices form a chain.
+    chain: usize,
     /// One for each thread that has run so far; never empty.
     workers: Vec<Worker<P::Scalar>>,
 }
@@ -65,7 +75,22 @@ impl<P: Precision> Batch<P> {
         if !isa.is_available() {
             return Err(Error::UnsupportedIsa);
         }
-        Ok(Self { workers: vec![planner(isa, rows, cols, &method)?], planner, method })
+        Ok(Self { workers: vec![planner(isa, rows, cols, &method)?], planner, method, chain: 1 })
+    }
+
+    /// Makes each `length` consecutive matrices of a run a chain, such as the subcarriers of one link. Each result is
+    /// then [near](Method::near) the one before it. Chains run side by side, so a run should have many.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::UnsupportedMethod`] if the method was not made with [`near`](Method::near), or [`Error::Empty`]
+    /// for a `length` of 0.
+    pub fn along(&mut self, length: usize) -> Result<(), Error> {
+        if !is_near(&self.method) {
+            return Err(NOT_NEAR);
+        }
+        self.chain = NonZero::new(length).ok_or(Error::Empty)?.get();
+        Ok(())
     }
 
     /// The instruction set of the lanes; [`Isa::Scalar`] where matrices are so large that one at a
@@ -91,10 +116,12 @@ impl<P: Precision> Batch<P> {
     /// `matrices.iter().zip(snr_db).collect::<Vec<_>>()`. Each result has the bits of a run at that SNR
     /// alone. An SNR that is not allowed, such as NaN, fails only its own matrix. A matrix that `quantize` has
     /// scaled needs `Mmse::new(snr_db).shift(shift).snr_db()`.
+    ///
+    /// If the method is [`near`](Method::near), give pairs of a matrix and a precoder: `matrices.iter().zip(&precoders)`.
     pub fn run(&mut self, channels: &[impl Channel<P>], factors: &mut Factors<P>) {
         let worker = &mut self.workers[0];
         for all in factors.shares(worker.layout, channels.len(), usize::MAX) {
-            gather(worker, channels, all);
+            gather(worker, channels, self.chain, all);
         }
     }
 
@@ -110,47 +137,104 @@ impl<P: Precision> Batch<P> {
     ) -> Result<(), Error> {
         let layout = self.workers[0].layout;
         for mut all in factors.shares(layout, layout.count_in(entries)?, usize::MAX) {
-            self.workers[0].run(Input::packed(entries, layout), &mut all);
+            let input = Input {
+                near: chains(self.chain, all.outcomes.len()),
+                ..Input::packed(entries, layout)
+            };
+            self.workers[0].run(input, &mut all);
         }
         Ok(())
     }
 }
 
-/// Copies `channels` side by side, a group at a time, and decomposes them.
+/// Chains of `length` in a run of `count` matrices.
+fn chains<T>(length: usize, count: usize) -> Near<'static, T> {
+    match length.min(count) {
+        0 | 1 => Near::Nothing,
+        length => Near::Along { length, stride: 1 },
+    }
+}
+
+/// Copies `channels` side by side, a group at a time, and decomposes them in chains of `chain`.
 fn gather<P: Precision>(
     worker: &mut Worker<P::Scalar>,
     channels: &[impl Channel<P>],
+    chain: usize,
     mut output: Output<'_, P::Scalar>,
 ) {
-    let (layout, lanes) = (worker.layout, worker.width.lanes);
-    let (expected, size) = ((layout.rows, layout.cols), layout.rows * layout.cols);
-    let (mut gathered, mut snr_db) = std::mem::take(&mut worker.gathered);
-    gathered.resize(gathered.len().max(lanes.min(channels.len()) * size), Complex::default());
-    let mut groups = channels.chunks(lanes).enumerate();
+    let (layout, count) = (worker.layout, worker.width.lanes.saturating_mul(chain));
+    let (shape, of_precoder) = ((layout.rows, layout.cols), (layout.cols, layout.streams));
+    let is_near = is_near(&worker.method);
+    let mut gathered = std::mem::take(&mut worker.gathered);
+    let Gathered { matrices, precoders, snr_db } = &mut gathered;
+    let mut groups = channels.chunks(count).enumerate();
     while let Some((index, group)) = groups.next() {
-        let mut output = output.part(index * lanes..index * lanes + group.len(), layout);
-        for (channel, entries) in group.iter().zip(gathered.chunks_exact_mut(size)) {
-            if channel.shape() == expected {
-                channel.copy_to(entries);
-            }
-        }
-        let next = groups.clone().next().map_or(0..0, |next| span(next.1, size_of_val(&*gathered)));
+        let mut output = output.part(index * count..index * count + group.len(), layout);
+        let refusal = |channel| refusal(channel, layout, is_near, chain);
+        let accepted =
+            group.iter().map(|channel| Some(channel).filter(|&it| refusal(it).is_none()));
+        copy(accepted.clone(), shape, matrices);
         snr_db.clear();
         if let Some(own) = worker.snr_db() {
             snr_db.extend(group.iter().map(|channel| channel.snr_db().unwrap_or(own)));
         }
-        let input = Input { snr_db: &snr_db, ..Input::packed(&gathered, layout) };
-        worker.run_group(input, &mut output, next);
-        for (channel, outcome) in group.iter().zip(output.outcomes.iter_mut()) {
-            if channel.shape() != expected {
-                *outcome = Err(Error::Shape { expected, found: channel.shape() });
-            } else if layout.sinrs == 0 && channel.snr_db().is_some() {
-                *outcome = Err(Error::WrongDecomposition);
+        let mut input =
+            Input { snr_db, near: chains(chain, group.len()), ..Input::packed(matrices, layout) };
+        if let Near::Along { .. } = input.near {
+            worker.run(input, &mut output);
+        } else {
+            if is_near {
+                copy(accepted.map(|channel| channel?.near()), of_precoder, precoders);
+                input.near = Near::Given(Strided::packed(precoders, of_precoder));
+            }
+            let next =
+                groups.clone().next().map_or(0..0, |next| span(next.1, size_of_val(&**matrices)));
+            let upcoming = Upcoming::new(next, &output);
+            worker.run_group(input, &mut output, &upcoming);
+        }
+        for (place, channel) in group.iter().enumerate() {
+            if let Some(error) = refusal(channel) {
+                output.outcomes[place] = Err(error);
             }
         }
-        output.zero_failures(layout, &Complex::default());
     }
-    worker.gathered = (gathered, snr_db);
+    worker.gathered = gathered;
+}
+
+/// Why `channel` does not fit its batch.
+#[inline]
+fn refusal<P: Precision>(
+    channel: &impl Channel<P>,
+    layout: Layout,
+    is_near: bool,
+    chain: usize,
+) -> Option<Error> {
+    let misfit = |expected, found| (expected != found).then_some(Error::Shape { expected, found });
+    misfit((layout.rows, layout.cols), channel.shape()).or_else(|| match channel.near() {
+        _ if layout.sinrs == 0 && channel.snr_db().is_some() => Some(Error::WrongDecomposition),
+        None => None,
+        Some(_) if !is_near => Some(NOT_NEAR),
+        Some(_) if chain > 1 => {
+            Some(Error::UnsupportedMethod { reason: "give near or along, not both" })
+        }
+        Some(precoder) => misfit((layout.cols, layout.streams), precoder.shape()),
+    })
+}
+
+/// Puts matrices of one shape side by side, with zeros for those that are missing. A matrix of zeros has factors of zeros.
+#[inline]
+fn copy<'a, P: Precision, C: Channel<P> + ?Sized + 'a>(
+    all: impl ExactSizeIterator<Item = Option<&'a C>>,
+    (rows, cols): (usize, usize),
+    to: &mut Vec<Complex<P::Scalar>>,
+) {
+    to.resize(to.len().max(all.len() * rows * cols), Complex::default());
+    for (matrix, entries) in all.zip(to.chunks_exact_mut(rows * cols)) {
+        match matrix {
+            Some(matrix) => matrix.copy_to(entries),
+            None => entries.fill(Complex::default()),
+        }
+    }
 }
 
 /// Where the entries of `group` lie, if that is close together: matrices that were allocated one

@@ -19,27 +19,31 @@ use crate::unit::{self, Unit};
 
 /// A plan of the core whose backend is hidden.
 pub trait Decomposer<T>: Send {
-    /// Decomposes at least one matrix, and no more than fit the lanes.
+    /// Decomposes at least one matrix, and no more than fit the lanes. Unless it is given the precoders to be `near`, it
+    /// takes those of `loadings`, and replaces them by its own.
     fn run(
         &mut self,
         matrices: Source<'_, T>,
+        near: Option<&Source<'_, T>>,
         output: &mut Output<'_, T>,
         loadings: &mut Loadings<T>,
         upcoming: &Upcoming,
     );
 }
 
-/// What the UCDs of a group take and give beside their matrices. GMDs have neither.
+/// What a group takes and gives beside its matrices, if they are UCDs or belong to chains.
 pub struct Loadings<T> {
     /// Each one's [`Loading::noise`].
     pub noise: Vec<[T; 2]>,
     /// Each one's [`Loading::amplitudes`].
     pub amplitudes: Vec<T>,
+    /// Each one's [`Plan::near_mut`].
+    pub precoders: Vec<Complex<T>>,
 }
 
 impl<T> Default for Loadings<T> {
     fn default() -> Self {
-        Self { noise: Vec::new(), amplitudes: Vec::new() }
+        Self { noise: Vec::new(), amplitudes: Vec::new(), precoders: Vec::new() }
     }
 }
 
@@ -104,7 +108,15 @@ fn on<F: Rounding, E: Emulation, U: Unit>(
     let [q, r, s] = plan.factors().map(|factor| of_entries(factor.as_slice()));
     let loading = plan.loading_mut().map(|loading| [&loading.noise[..], &loading.amplitudes]);
     let [noise, amplitudes] = loading.unwrap_or_default().map(of_reals);
-    let packings = [of_entries(plan.input_mut())?, noise?, amplitudes?, q?, r?, s?];
+    let packings = [
+        of_entries(plan.input_mut())?,
+        of_entries(plan.near_mut())?,
+        noise?,
+        amplitudes?,
+        q?,
+        r?,
+        s?,
+    ];
     let lanes = PhantomData::<Lanes<F, U>>;
     Ok(Box::new(Packed { plan, shape: (rows, cols), packings, lanes }))
 }
@@ -113,8 +125,8 @@ fn on<F: Rounding, E: Emulation, U: Unit>(
 struct Packed<B: Backend, L> {
     plan: Plan<B>,
     shape: (usize, usize),
-    /// Of H, a UCD's noise and amplitudes, and the three factors.
-    packings: [Packing; 6],
+    /// Of H, the precoder to be near, a UCD's noise and amplitudes, and the three factors.
+    packings: [Packing; 7],
     lanes: PhantomData<L>,
 }
 
@@ -140,21 +152,36 @@ where
     fn run(
         &mut self,
         matrices: Source<'_, T>,
+        near: Option<&Source<'_, T>>,
         output: &mut Output<'_, T>,
         loadings: &mut Loadings<T>,
         upcoming: &Upcoming,
     ) {
         let Self {
-            plan, shape, packings: [of_h, of_noise, of_amplitudes, of_factors @ ..], ..
+            plan,
+            shape,
+            packings: [of_h, of_near, of_noise, of_amplitudes, of_factors @ ..],
+            ..
         } = self;
         let (v, count) = (plan.backend().borrow().vector, output.outcomes.len());
         let width = size_of::<T>() / size_of::<F::Lane>();
-        let h = match matrices.entries {
-            Entries::Complex(all) => cast_slice(all),
-            Entries::Real(all) => cast_slice(all),
+        let pack = |packing: &mut Packing,
+                    from: &Source<'_, T>,
+                    shape,
+                    to: &mut [Complex<B::Real>]| {
+            let numbers = match from.entries {
+                Entries::Complex(all) => cast_slice(all),
+                Entries::Real(all) => cast_slice(all),
+            };
+            packing.pack(v, (numbers, count, arrangement(from, shape, width)), cast_slice_mut(to));
         };
-        let h = (h, count, arrangement(&matrices, *shape, width));
-        of_h.pack(v, h, cast_slice_mut(plan.input_mut()));
+        pack(of_h, &matrices, *shape, plan.input_mut());
+        let near_shape = (shape.1, plan.near_mut().len() / shape.1);
+        let kept = Strided::packed(&loadings.precoders[..], near_shape);
+        let of_kept = arrangement(&kept, near_shape, width);
+        if near_shape.1 > 0 {
+            pack(of_near, near.unwrap_or(&kept), near_shape, plan.near_mut());
+        }
         if let Some(loading) = plan.loading_mut() {
             let noise = (cast_slice(&loadings.noise), count, plain(2 * width));
             of_noise.pack(v, noise, cast_slice_mut(&mut loading.noise));
@@ -177,6 +204,13 @@ where
                 (cast_slice_mut(&mut loadings.amplitudes), count, plain(amplitudes.len() * width));
             of_amplitudes.unpack(v, cast_slice(amplitudes), to);
         }
+        if !loadings.precoders.is_empty() {
+            of_near.unpack(
+                v,
+                cast_slice(plan.near_mut()),
+                (cast_slice_mut(&mut loadings.precoders), count, of_kept),
+            );
+        }
         plan.write_outcomes(output.outcomes);
     }
 }
@@ -188,6 +222,7 @@ impl<B: Backend<Mask = bool, Real: Send> + Send> Decomposer<B::Real> for OneByOn
     fn run(
         &mut self,
         matrices: Source<'_, B::Real>,
+        near: Option<&Source<'_, B::Real>>,
         output: &mut Output<'_, B::Real>,
         loadings: &mut Loadings<B::Real>,
         _: &Upcoming,
@@ -199,7 +234,15 @@ impl<B: Backend<Mask = bool, Real: Send> + Send> Decomposer<B::Real> for OneByOn
             if let Some(loading) = plan.loading_mut() {
                 loading.noise.clone_from(&loadings.noise[index]);
             }
+            let (cols, own) = (plan.factors()[2].rows(), plan.near_mut());
+            let mut kept = loadings.precoders.get_mut(index * own.len()..(index + 1) * own.len());
+            match (near, &kept) {
+                (Some(all), _) => all.starting_at(index).read(cols, own, &zero),
+                (None, Some(kept)) => own.clone_from_slice(kept),
+                (None, None) => {}
+            }
             plan.execute();
+            kept.iter_mut().for_each(|kept| kept.clone_from_slice(plan.near_mut()));
             if let Some(Loading { amplitudes, .. }) = plan.loading_mut() {
                 let to = &mut loadings.amplitudes[index * amplitudes.len()..];
                 to[..amplitudes.len()].clone_from_slice(amplitudes);

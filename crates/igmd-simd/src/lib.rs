@@ -8,6 +8,7 @@
 
 mod aligned;
 mod batch;
+mod chains;
 #[cfg(any(feature = "f32", feature = "f64"))]
 mod compiled;
 mod emulation;
@@ -41,7 +42,7 @@ pub mod plumbing {
     pub use crate::emulation::{Carrier, Emulation};
     pub use crate::group::{Decomposer, Loadings, in_lanes};
     pub use crate::native::with_f16c;
-    pub use crate::output::{Input, Layout, Output};
+    pub use crate::output::{Input, Layout, Near, Output};
     pub use crate::prefetch::Upcoming;
     pub use crate::recent::Recent;
     pub use crate::rounding::{Bf16, F16, F32, F64, round_to_odd};

@@ -84,13 +84,30 @@ pub struct Input<'a, T> {
     pub snr_db: &'a [f64],
     /// The power of two that each was divided by, if any. It is added to the result's exponent.
     pub shifts: &'a [i32],
+    /// Only a method that is `near` heeds it.
+    pub near: Near<'a, T>,
+}
+
+/// The precoders that some matrices' results are to be near.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub enum Near<'a, T> {
+    /// None. The matrices start new chains.
+    Nothing,
+    /// One for each matrix.
+    Given(Source<'a, T>),
+    /// Those of the last run, which had as many matrices, and no more than there are lanes.
+    Last,
+    /// Each matrix follows the one `stride` places before it, in chains of `length`.
+    Along { length: usize, stride: usize },
 }
 
 impl<'a, T> Input<'a, T> {
     /// Matrices that lie one after another, each column by column.
     #[inline]
     pub fn packed(entries: &'a [Complex<T>], Layout { rows, cols, .. }: Layout) -> Self {
-        Self { matrices: Strided::packed(entries, (rows, cols)), snr_db: &[], shifts: &[] }
+        let matrices = Strided::packed(entries, (rows, cols));
+        Self { matrices, snr_db: &[], shifts: &[], near: Near::Nothing }
     }
 }
 

@@ -46,6 +46,34 @@ pub trait Channel<P: Precision> {
     fn snr_db(&self) -> Option<f64> {
         None
     }
+
+    /// The precoder that its result is to be near.
+    fn near(&self) -> Option<&dyn Channel<P>> {
+        None
+    }
+}
+
+/// A matrix, and the precoder that its result is to be near. The matrix may be a pair with an SNR.
+impl<P: Precision, C: Channel<P>, S: Channel<P>> Channel<P> for (&C, &S) {
+    fn shape(&self) -> (usize, usize) {
+        self.0.shape()
+    }
+
+    fn copy_to(&self, entries: &mut [Complex<P::Scalar>]) {
+        self.0.copy_to(entries);
+    }
+
+    fn address(&self) -> usize {
+        self.0.address()
+    }
+
+    fn snr_db(&self) -> Option<f64> {
+        self.0.snr_db()
+    }
+
+    fn near(&self) -> Option<&dyn Channel<P>> {
+        Some(self.1)
+    }
 }
 
 /// A matrix, and the SNR in dB for its UCD.
@@ -64,6 +92,10 @@ impl<P: Precision, C: Channel<P>> Channel<P> for (&C, f64) {
 
     fn snr_db(&self) -> Option<f64> {
         Some(self.1)
+    }
+
+    fn near(&self) -> Option<&dyn Channel<P>> {
+        self.0.near()
     }
 }
 

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::thread::LocalKey;
 
-use igmd_core::{Backend, Error, Method, Plan};
+use igmd_core::{Backend, Complex, Error, Method, Plan};
 
 use crate::Native;
 
@@ -33,6 +33,9 @@ pub trait Recent: Backend + Default + 'static {
                 Box::new((method.clone(), Plan::for_one_run(Self::default(), rows, cols, method)?))
             }
         };
+        // One call must not follow another's precoder.
+        let zero = planned.1.backend().constant(0.0);
+        planned.1.near_mut().fill(Complex::new(zero.clone(), zero));
         let result = work(&mut planned.1);
         let streams = planned.1.factors()[1].rows();
         if rows.max(streams) * cols.max(streams) <= MOST_ENTRIES {

@@ -29,6 +29,13 @@ impl<C, R> Strided<C, R> {
     pub fn packed(entries: C, (rows, cols): (usize, usize)) -> Self {
         Self { entries: Entries::Complex(entries), strides: [rows * cols, 1, rows] }
     }
+
+    /// Every `step`-th matrix.
+    #[inline]
+    pub(crate) fn step_by(mut self, step: usize) -> Self {
+        self.strides[0] *= step;
+        self
+    }
 }
 
 impl<T: Clone> Source<'_, T> {

@@ -2,15 +2,15 @@
 //!
 //! Both give the same bits, so the choice is about time and memory alone.
 
-use std::ops::Range;
-
+use igmd_core::plumbing::is_near;
 use igmd_core::{Complex, Error, Method, Outcome, Plan, ScalarBackend};
 
+use crate::chains::Step;
 use crate::emulation::Emulation;
 use crate::group::{Decomposer, Loadings, OneByOne, Planned, Scalar, Watch, emulated_in_lanes};
 use crate::isa::Isa;
 use crate::lanes::REGISTERS;
-use crate::output::{Input, Layout, Output};
+use crate::output::{Input, Layout, Near, Output};
 use crate::prefetch::{Upcoming, addresses};
 use crate::rounding::{F64, Rounding};
 
@@ -44,10 +44,23 @@ pub struct Width {
 }
 
 impl Width {
+    /// How many of `count` chains to give one thread at a time.
+    pub fn chains_together(self, count: usize) -> usize {
+        if count >= self.fewest { self.lanes } else { 1 }
+    }
+
     /// The instruction set that `count` matrices would run on.
     pub fn isa_for(self, count: usize) -> Isa {
         if count >= self.fewest { self.isa } else { Isa::Scalar }
     }
+}
+
+/// Room for a caller to put its matrices side by side.
+#[derive(Default)]
+pub(crate) struct Gathered<T> {
+    pub matrices: Vec<Complex<T>>,
+    pub precoders: Vec<Complex<T>>,
+    pub snr_db: Vec<f64>,
 }
 
 /// A method, planned for one shape, with its backend and instruction set hidden.
@@ -56,7 +69,7 @@ pub struct Worker<T> {
     pub layout: Layout,
     /// The lanes.
     pub width: Width,
-    method: Method,
+    pub(crate) method: Method,
     zero: Complex<T>,
     one_by_one: Box<dyn Scalar<T>>,
     planner: Option<Box<LanePlanner<T>>>,
@@ -65,8 +78,8 @@ pub struct Worker<T> {
     loadings: Loadings<T>,
     /// The SNR and the shift that were last seen, and their noise, which takes long to find.
     recent: Option<((f64, i32), [T; 2])>,
-    /// Room for a caller to put matrices and their SNRs side by side.
-    pub(crate) gathered: (Vec<Complex<T>>, Vec<f64>),
+    pub(crate) gathered: Gathered<T>,
+    pub(crate) step: Step,
 }
 
 impl<T: Clone + Send> Worker<T> {
@@ -85,7 +98,8 @@ impl<T: Clone + Send> Worker<T> {
             in_lanes: None,
             loadings: Loadings::default(),
             recent: None,
-            gathered: Default::default(),
+            gathered: Gathered { matrices: Vec::new(), precoders: Vec::new(), snr_db: Vec::new() },
+            step: Step::default(),
         })
     }
 
@@ -123,6 +137,9 @@ impl<T: Clone + Send> Worker<T> {
 
     /// Decomposes any number of matrices. Those that fail get factors of zero.
     pub fn run(&mut self, input: Input<'_, T>, output: &mut Output<'_, T>) {
+        if let Near::Along { length, stride } = input.near {
+            return self.run_chains(input, output, length, stride);
+        }
         let (layout, lanes, count) = (self.layout, self.width.lanes, output.outcomes.len());
         for first in (0..count).step_by(lanes) {
             let matrices = input.matrices.starting_at(first);
@@ -131,11 +148,12 @@ impl<T: Clone + Send> Worker<T> {
             let mut output = output.part(first..count.min(first + lanes), layout);
             let here = addresses(&matrices, lanes);
             let next = here.end..here.end + here.len();
-            self.run_group(Input { matrices, snr_db, shifts }, &mut output, next);
-            for (outcome, shift) in output.outcomes.iter_mut().zip(shifts) {
-                outcome.iter_mut().for_each(|outcome| outcome.exponent += shift);
-            }
-            output.zero_failures(layout, &self.zero);
+            let near = match &input.near {
+                Near::Given(all) => Near::Given(all.starting_at(first)),
+                other => other.clone(),
+            };
+            let upcoming = Upcoming::new(next, &output);
+            self.run_group(Input { matrices, snr_db, shifts, near }, &mut output, &upcoming);
         }
     }
 
@@ -149,15 +167,23 @@ impl<T: Clone + Send> Worker<T> {
         self.one_by_one.watch(matrix, watch)
     }
 
-    /// Decomposes as many matrices as fit the lanes. The next lie at the addresses `next`.
+    /// Decomposes as many matrices as fit the lanes.
     pub(crate) fn run_group(
         &mut self,
         input: Input<'_, T>,
         output: &mut Output<'_, T>,
-        next: Range<usize>,
+        upcoming: &Upcoming,
     ) {
-        let (Layout { rows, cols, sinrs, .. }, count) = (self.layout, output.outcomes.len());
+        let (Layout { rows, cols, streams, sinrs, .. }, count) =
+            (self.layout, output.outcomes.len());
         let refused = self.find_noise(&input, count);
+        let given = if let Near::Given(all) = &input.near { Some(all) } else { None };
+        if is_near(&self.method) && !matches!(input.near, Near::Last) {
+            self.loadings.precoders.clear();
+            self.loadings
+                .precoders
+                .resize(given.map_or(count * cols * streams, |_| 0), self.zero.clone());
+        }
         let mut group: &mut dyn Decomposer<T> = &mut *self.one_by_one;
         if let Some(planner) = self.planner.as_ref().filter(|_| count >= self.width.fewest) {
             if self.in_lanes.is_none() {
@@ -168,19 +194,22 @@ impl<T: Clone + Send> Worker<T> {
                 group = &mut **in_lanes;
             }
         }
-        let upcoming = Upcoming::new(next, output);
-        group.run(input.matrices, output, &mut self.loadings, &upcoming);
+        group.run(input.matrices, given, output, &mut self.loadings, upcoming);
         if sinrs > 0 {
             self.one_by_one.write_sinr(&self.loadings.amplitudes, output.sinr, sinrs);
             refused.into_iter().for_each(|(place, error)| output.outcomes[place] = Err(error));
         }
+        for (outcome, shift) in output.outcomes.iter_mut().zip(input.shifts) {
+            outcome.iter_mut().for_each(|outcome| outcome.exponent += shift);
+        }
+        output.zero_failures(self.layout, &self.zero);
     }
 
     /// Fills `loadings` for `count` UCDs. Returns the places of those whose SNR is not allowed.
     #[inline]
     fn find_noise(&mut self, input: &Input<'_, T>, count: usize) -> Vec<(usize, Error)> {
         let Some(own) = self.snr_db() else { return Vec::new() };
-        let (Loadings { noise, amplitudes }, mut refused) = (&mut self.loadings, Vec::new());
+        let (Loadings { noise, amplitudes, .. }, mut refused) = (&mut self.loadings, Vec::new());
         noise.resize(count, [self.zero.re.clone(), self.zero.re.clone()]);
         amplitudes.resize(count * (self.layout.sinrs + 1), self.zero.re.clone());
         for (place, noise) in noise.iter_mut().enumerate() {
@@ -191,7 +220,11 @@ impl<T: Clone + Send> Worker<T> {
                 self.recent =
                     found.map_err(|it| refused.push((place, it))).ok().map(|it| (key, it));
             }
-            self.recent.iter().for_each(|recent| noise.clone_from(&recent.1));
+            match &self.recent {
+                Some(recent) => noise.clone_from(&recent.1),
+                // The core then fails it too, so that a chain steps over it.
+                None => noise.fill(self.zero.re.clone()),
+            }
         }
         refused
     }

@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use igmd_core::plumbing::keeping_extreme_scales;
 use igmd_core::{Complex, Error, Format, Gmd, Matrix, MatrixRef, Method, ScalarBackend};
-use igmd_simd::plumbing::{self as simd, Width};
+use igmd_simd::plumbing::{self as simd, Near, Strided, Width};
 use igmd_simd::{Batch, Isa, Precision};
 
 pub use self::native::OwnType;
 use crate::computed::{Computed, resize};
 use crate::expansion::Expansion;
-use crate::runner::{Datapath, Decimals, Job, Mode, Runner};
+use crate::runner::{Datapath, Decimals, Follow, Job, Mode, Runner};
 
 type Planned<T> = Result<simd::Worker<T>, Error>;
 type Planner<T> = dyn Fn(Isa, usize, usize, &Method) -> Planned<T> + Send + Sync;
@@ -96,7 +96,7 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Floating<B> {
             None => method.clone(),
         };
         let lanes = (self.planner)(Isa::best(), rows, cols, &method)?;
-        let (unrounded, input, shifts, snr_db, factors) = Default::default();
+        let (unrounded, input, shifts, snr_db, precoders, factors) = Default::default();
         Ok(FloatingRunner {
             floating: self.clone(),
             lanes,
@@ -104,6 +104,7 @@ impl<B: ScalarBackend<Real: Send> + Clone + Send + Sync + 'static> Floating<B> {
             unrounded,
             input,
             shifts,
+            precoders,
             factors,
         })
     }
@@ -133,6 +134,7 @@ pub struct FloatingRunner<B: ScalarBackend> {
     input: Vec<Complex<B::Real>>,
     shifts: Vec<i32>,
     snr_db: Vec<f64>,
+    precoders: Vec<Complex<B::Real>>,
     factors: [Vec<Complex<B::Real>>; 3],
 }
 
@@ -205,11 +207,71 @@ impl<B: ScalarBackend<Real: Send> + Send> Runner for FloatingRunner<B> {
     }
 
     fn run(&mut self, job: &Job, mode: &mut Mode, to: &mut Computed) -> Result<(), Error> {
+        let mut room = std::mem::take(&mut self.precoders);
+        let near = self.near(job, &mut room)?;
+        let result = self.run_near(job, near, mode, to);
+        self.precoders = room;
+        result
+    }
+
+    fn repeat(&mut self, to: &mut Computed) {
+        self.run_loaded(Near::Nothing, to);
+    }
+
+    fn exact(&self, place: usize, of: &Computed) -> Option<[Matrix<Expansion>; 3]> {
+        let Floating { backend: b, text, .. } = &self.floating;
+        let is_wide = text.is_some() || b.format().bits() > f64::MANTISSA_DIGITS;
+        let Gmd { q, r, s, .. } = self.gmd(place, of).ok().filter(|_| is_wide)?;
+        Some([q, r, s].map(|factor| factor.map(|x| Expansion::of(b, x))))
+    }
+}
+
+impl<B: ScalarBackend<Real: Send>> FloatingRunner<B> {
+    /// Precoders that cannot be read where they lie are rounded into `room`.
+    fn near<'a>(
+        &mut self,
+        job: &Job<'a>,
+        room: &'a mut Vec<Complex<B::Real>>,
+    ) -> Result<Near<'a, B::Real>, Error> {
+        let Floating { backend: b, own_type, .. } = &self.floating;
+        Ok(match job.follow {
+            Follow::Near(all) => match own_type.as_ref().and_then(|own| own.source(all, job)) {
+                Some(source) => Near::Given(source),
+                None => {
+                    let (size, zero) = (all.shape().0 * all.shape().1, b.constant(0.0));
+                    resize(room, job.range.len() * size, &Complex::new(zero.clone(), zero))?;
+                    resize(&mut self.unrounded, size, &Complex::ZERO)?;
+                    for (index, to) in job.range.clone().zip(room.chunks_exact_mut(size)) {
+                        all.copy_to(index, &mut self.unrounded);
+                        b.quantize(&self.unrounded, to);
+                    }
+                    Near::Given(Strided::packed(&room[..], all.shape()))
+                }
+            },
+            Follow::Along { length, stride } if job.range.len() > stride => {
+                Near::Along { length, stride }
+            }
+            Follow::Along { length, stride }
+                if !(job.range.start / stride).is_multiple_of(length) =>
+            {
+                Near::Last
+            }
+            _ => Near::Nothing,
+        })
+    }
+
+    fn run_near(
+        &mut self,
+        job: &Job,
+        near: Near<'_, B::Real>,
+        mode: &mut Mode,
+        to: &mut Computed,
+    ) -> Result<(), Error> {
         if let (Mode::Write(output, keeps), Some(own_type)) = (&mut *mode, &self.floating.own_type)
             && job.vectors.is_empty()
             && let Some(targets) = own_type.targets(output, to.layout, *keeps)
         {
-            return self.run_in_place(job, targets, *keeps, to);
+            return self.run_in_place(job, targets, near, *keeps, to);
         }
         self.load(job)?;
         if let Mode::Watch(show) = mode {
@@ -224,21 +286,18 @@ impl<B: ScalarBackend<Real: Send> + Send> Runner for FloatingRunner<B> {
             }
             return Ok(());
         }
-        self.repeat(to);
+        self.run_loaded(near, to);
         self.widen(&mut to.factors)
     }
 
-    fn repeat(&mut self, Computed { layout, sinr, outcomes, .. }: &mut Computed) {
+    fn run_loaded(
+        &mut self,
+        near: Near<'_, B::Real>,
+        Computed { layout, sinr, outcomes, .. }: &mut Computed,
+    ) {
         let factors = layout.packed(self.factors.each_mut().map(|factor| &mut factor[..]));
         let input = simd::Input::packed(&self.input, *layout);
-        let input = simd::Input { snr_db: &self.snr_db, shifts: &self.shifts, ..input };
+        let input = simd::Input { snr_db: &self.snr_db, shifts: &self.shifts, near, ..input };
         self.lanes.run(input, &mut simd::Output { factors, sinr, outcomes });
-    }
-
-    fn exact(&self, place: usize, of: &Computed) -> Option<[Matrix<Expansion>; 3]> {
-        let Floating { backend: b, text, .. } = &self.floating;
-        let is_wide = text.is_some() || b.format().bits() > f64::MANTISSA_DIGITS;
-        let Gmd { q, r, s, .. } = self.gmd(place, of).ok().filter(|_| is_wide)?;
-        Some([q, r, s].map(|factor| factor.map(|x| Expansion::of(b, x))))
     }
 }

@@ -2,12 +2,12 @@
 //! the caller's buffers. At 7×7, copying and checking each matrix takes twice as long as decomposing it.
 
 use igmd_core::{Complex, Error, ScalarBackend};
-use igmd_simd::plumbing::{self as simd, Layout, Source, Strided, Target};
+use igmd_simd::plumbing::{self as simd, Layout, Near, Source, Strided, Target};
 
 use super::FloatingRunner;
 use crate::computed::{Computed, reserve};
 use crate::runner::Job;
-use crate::{Buffer, Entries, EntriesMut, Output};
+use crate::{Buffer, Channels, Entries, EntriesMut, Output};
 
 type Own<'a, T> = Option<simd::Entries<&'a [Complex<T>], &'a [T]>>;
 type OwnMut<'a, T> = Option<simd::Entries<&'a mut [Complex<T>], &'a mut [T]>>;
@@ -62,8 +62,8 @@ impl<T> OwnType<T> {
         Some([target(q, shapes[0])?, target(r, shapes[1])?, target(s, shapes[2])?])
     }
 
-    fn source<'a>(&self, job: &Job<'a>) -> Option<Source<'a, T>> {
-        let (all, strides) = job.channels.strided(job.range.clone())?;
+    pub(super) fn source<'a>(&self, of: &'a dyn Channels, job: &Job<'_>) -> Option<Source<'a, T>> {
+        let (all, strides) = of.strided(job.range.clone())?;
         Some(Source { entries: (self.entries)(all)?, strides })
     }
 }
@@ -75,15 +75,19 @@ impl<B: ScalarBackend<Real: Send>> FloatingRunner<B> {
         &mut self,
         job: &Job<'_>,
         factors: [Target<'_, B::Real>; 3],
+        near: Near<'_, B::Real>,
         keeps: bool,
         Computed { layout, factors: kept, unwritten, sinr, outcomes, .. }: &mut Computed,
     ) -> Result<(), Error> {
-        let lent = self.floating.own_type.as_ref().and_then(|own| own.source(job));
+        let lent = self.floating.own_type.as_ref().and_then(|own| own.source(job.channels, job));
         if lent.is_none() {
             self.load(job)?;
         }
-        let loaded =
-            simd::Input { snr_db: job.own_snr_db(), ..simd::Input::packed(&self.input, *layout) };
+        let loaded = simd::Input {
+            snr_db: job.own_snr_db(),
+            near,
+            ..simd::Input::packed(&self.input, *layout)
+        };
         let input = match lent {
             Some(matrices) => simd::Input { matrices, ..loaded },
             None => simd::Input { shifts: &self.shifts, ..loaded },

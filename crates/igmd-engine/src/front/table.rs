@@ -17,7 +17,8 @@ pub const BACKEND: Key<Backend> = Key::new(
 pub const METHOD: Key<Option<Exact>> = Key::named(
     ["method", "auto"],
     "An exact method, or igmd, the iterative one. Any of --init, --omega, --sweeps and --tol \
-     selects igmd. For a V-BLAST receiver use paired, which has the least error propagation",
+     selects igmd. For a V-BLAST receiver use paired, which has the least error propagation. But its precoder jumps between \
+     OFDM subcarriers: see --along of decompose",
 );
 pub const INIT: Key<Init> = Key::named(
     ["init", "interleaved-svd"],

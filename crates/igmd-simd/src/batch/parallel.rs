@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use igmd_core::{Complex, Error};
 use rayon::prelude::*;
 
-use super::{Batch, gather};
+use super::{Batch, chains, gather};
 use crate::factors::Factors;
 use crate::output::{Input, Output};
 use crate::precision::{Channel, Precision};
@@ -18,8 +18,9 @@ const ENTRIES_PER_SHARE: usize = 1 << 14;
 impl<P: Precision> Batch<P> {
     /// [`run`](Self::run), on the threads of the current rayon pool. Needs the feature `rayon`.
     pub fn par_run(&mut self, channels: &[impl Channel<P> + Sync], factors: &mut Factors<P>) {
+        let chain = self.chain;
         self.share_out(channels.len(), factors, |worker, share, output| {
-            gather(worker, &channels[share], output)
+            gather(worker, &channels[share], chain, output)
         });
     }
 
@@ -35,9 +36,10 @@ impl<P: Precision> Batch<P> {
         factors: &mut Factors<P>,
     ) -> Result<(), Error> {
         let layout = self.workers[0].layout;
-        let size = layout.rows * layout.cols;
+        let (size, chain) = (layout.rows * layout.cols, self.chain);
         self.share_out(layout.count_in(entries)?, factors, |worker, share, mut output| {
-            worker.run(Input::packed(&entries[share.start * size..], layout), &mut output);
+            let input = Input::packed(&entries[share.start * size..], layout);
+            worker.run(Input { near: chains(chain, share.len()), ..input }, &mut output);
         });
         Ok(())
     }
@@ -49,8 +51,10 @@ impl<P: Precision> Batch<P> {
         run: impl Fn(&mut Worker<P::Scalar>, Range<usize>, Output<'_, P::Scalar>) + Sync,
     ) {
         let (layout, isa) = (self.workers[0].layout, self.isa());
+        let chain = self.chain.min(count).max(1);
+        let together = self.workers[0].width.chains_together(count / chain) * chain;
         let share =
-            (ENTRIES_PER_SHARE / (layout.rows * layout.cols)).max(1).next_multiple_of(self.lanes());
+            (ENTRIES_PER_SHARE / (layout.rows * layout.cols)).max(1).next_multiple_of(together);
         let threads = rayon::current_num_threads().min(count.div_ceil(share));
         // Only memory can be lacking now, and then fewer threads share the work.
         let more = (self.workers.len()..threads)

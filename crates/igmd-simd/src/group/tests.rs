@@ -26,6 +26,7 @@ fn run<T: Copy + Default>(
         };
         plan.run(
             Strided::packed(group, shape),
+            None,
             &mut output,
             &mut Loadings::default(),
             &Upcoming::default(),

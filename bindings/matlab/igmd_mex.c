@@ -1,8 +1,9 @@
-/* [Q, R, S, info, findings, sinr] = igmd_mex(H, options, snr_db)
+/* [Q, R, S, info, findings, sinr] = igmd_mex(H, options, snr_db, near)
+ *                                or igmd_mex(H, options, snr_db, length, stride)
  *
  * H is a full single or double array of pages, and options is the text that igmd_plan_new reads. findings
  * has three elements: the pages that failed, and those with each doubt. Only a UCD has sinr, and may have
- * snr_db: a double for each page.
+ * snr_db: a double for each page. The arguments after snr_db are those of igmd_run_near or igmd_run_along, if any.
  *
  * [Q, R, P] = igmd_mex('gmd', U, S, V, ...) and [F, W, sinr] = igmd_mex('ucd', U, S, V, ...) are the forms of
  * gmd.m and ucd.m.
@@ -25,6 +26,20 @@ static igmd_buffer buffer_of(const mxArray *array, int type) {
     buffer.length = mxGetNumberOfElements(array);
     buffer.type = type;
     return buffer;
+}
+
+static igmd_input precoders_of(const mxArray *array, size_t rows, size_t cols) {
+    igmd_input input = {NULL, 0, 0, 0, 1, 0};
+    void *entries = entries_of(array);
+    if (dimensions(array)[0] != (mwSize)rows || dimensions(array)[1] != (mwSize)cols)
+        mexErrMsgIdAndTxt("igmd:badOption", "near must be %d-by-%d, as each precoder is", (int)rows, (int)cols);
+    move_parts(array, entries, 1);
+    input.data = entries;
+    input.length = mxGetNumberOfElements(array);
+    input.type = type_of(array);
+    input.matrix_stride = input.length > rows * cols ? (ptrdiff_t)(rows * cols) : 0;
+    input.col_stride = (ptrdiff_t)rows;
+    return input;
 }
 
 /* Gives a field one number for each page, and returns them. */
@@ -59,7 +74,7 @@ static mxArray *describe(igmd_status status, const igmd_report *report, const ui
 
 void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arguments[]) {
     const char *names[] = {"rank", "sweeps", "overflows", "status"};
-    const mxArray *h = inputs == 2 || inputs == 3 ? arguments[0] : NULL;
+    const mxArray *h = inputs >= 2 && inputs <= 5 ? arguments[0] : NULL, *precoders = inputs == 4 ? arguments[3] : NULL;
     igmd_input input = {NULL, 0, 0, 0, 0, 0};
     igmd_output output;
     igmd_factors factors;
@@ -79,7 +94,7 @@ void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arg
         (mxGetChars(arguments[0])[0] == 'g' ? gmd_of_svd : ucd_of_svd)(results, inputs - 1, arguments + 1);
         return;
     }
-    if (!h || outputs < 5 || outputs > 6 || !is_floats(h) || !mxIsChar(arguments[1]))
+    if (!h || outputs < 5 || outputs > 6 || !is_floats(h) || !mxIsChar(arguments[1]) || (precoders && !is_floats(precoders)))
         mexErrMsgIdAndTxt("igmd:badInput", "call igmd.gmd or igmd.ucd");
     rows = dimensions(h)[0];
     cols = dimensions(h)[1];
@@ -90,6 +105,7 @@ void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arg
     mxGetString(arguments[1], options, (mwSize)length);
     make_plan(rows, cols, options);
     igmd_plan_factors(plan, input.type, &factors);
+    if (precoders && mxIsComplex(precoders)) factors.type = class_of(factors.type) == mxSINGLE_CLASS ? IGMD_C32 : IGMD_C64;
 
     input.data = entries = entries_of(h);
     input.length = mxGetNumberOfElements(h);
@@ -109,14 +125,22 @@ void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arg
     if (outputs == 6) output.sinr = (double *)entries_of(results[5] = new_pages(h, factors.streams, 1, mxDOUBLE_CLASS, 0));
 
     count = input.length / (rows * cols);
-    if (inputs == 3) {
+    if (inputs >= 3 && !mxIsEmpty(arguments[2])) {
         const mxArray *given = arguments[2];
         if (!mxIsDouble(given) || mxIsSparse(given) || mxGetNumberOfElements(given) != count)
             mexErrMsgIdAndTxt("igmd:badInput", "call igmd.ucd");
         snr_db = (const double *)mxGetData(given);
     }
     doubts = (uint8_t *)mxMalloc(count + 1);
-    status = igmd_run_with(plan, count, &input, snr_db, &output, doubts, &report);
+    if (precoders) {
+        igmd_input given = precoders_of(precoders, cols, factors.streams);
+        status = igmd_run_near(plan, count, &input, &given, snr_db, &output, doubts, &report);
+    } else if (inputs == 5) {
+        size_t steps = (size_t)mxGetScalar(arguments[3]), stride = (size_t)mxGetScalar(arguments[4]);
+        status = igmd_run_along(plan, count, &input, steps, stride, snr_db, &output, doubts, &report);
+    } else {
+        status = igmd_run_with(plan, count, &input, snr_db, &output, doubts, &report);
+    }
     free_plan();
     if (status < 0) mexErrMsgIdAndTxt(identifier(status), "%s", report.message);
     move_parts(results[0], output.q.data, 0);

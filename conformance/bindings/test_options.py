@@ -15,7 +15,7 @@ import igmd
 BINDINGS = Path(__file__).parents[2] / "bindings"
 # The command's own flags, for its files, its drawn channels and its reports.
 NOT_IN_THE_TABLE = {"output", "help", "strict", "var", "imag", "shape", "axes", "complex_axis", "size", "correlation"}
-NOT_IN_THE_TABLE |= {"rician", "bits", "target_error", "ops"}
+NOT_IN_THE_TABLE |= {"rician", "bits", "target_error", "ops", "along"}
 NAMES = {"ucd": "snr_db", "snr": "snr_db", "backends": "backend"}
 
 
@@ -55,7 +55,7 @@ def assert_describes(paragraph, default, choices):
 )
 def test_python_has_the_options_defaults_and_choices(function, command, lacks):
     rows, parameters = table(command), inspect.signature(function).parameters
-    assert parameters.keys() - {"H", "U", "s", "Vh", "out", "strict", "progress"} == rows.keys() - lacks
+    assert parameters.keys() - {"H", "U", "s", "Vh", "near", "along", "out", "strict", "progress"} == rows.keys() - lacks
     for name in rows.keys() - lacks:
         (default, choices), parameter = rows[name], parameters[name]
         assert re.search(rf"^ *(\w+, )*{name}\b", function.__doc__, re.MULTILINE), name
@@ -84,7 +84,7 @@ def test_the_help_of_c_and_matlab(files, pattern):
     paragraphs, rows = {}, table("decompose")
     for file in reversed(files):
         paragraphs |= re.findall(pattern, (BINDINGS / file).read_text(), re.MULTILINE)
-    assert paragraphs.keys() ^ rows.keys() == ({"snr_db", "strict"} if len(files) > 1 else set())
+    assert paragraphs.keys() ^ rows.keys() == ({"snr_db", "strict", "near", "along"} if len(files) > 1 else set())
     for name in paragraphs.keys() & rows.keys():
         assert_describes(paragraphs[name], *rows[name])
 

@@ -275,7 +275,8 @@ extern "C" {
    backend      f64 (default), f32, f16, bf16, eEmM, dd, cordic:W, or mp:BITS if built with it
    method       auto (default), direct, balance, svd, paired, or igmd, the iterative method.
                 Any of init, omega, sweeps and tol selects igmd. For a V-BLAST receiver use
-                paired, which has the least error propagation.
+                paired, which has the least error propagation. But its precoder jumps between
+                OFDM subcarriers: see igmd_run_along.
    init         svd, interleaved-svd (default), qr or vbqr
    omega        am, gm (default), hm or relaxed
    sweeps       the number of iterations; with tol, their limit
@@ -363,6 +364,49 @@ enum igmd_status igmd_run_with(const struct igmd_plan *plan,
                                const struct igmd_output *output,
                                uint8_t *doubts,
                                struct igmd_report *report);
+
+/*
+ igmd_run_with, with each precoder near a given one, such as that of the last time slot.
+
+ `precoders` holds `count` matrices of M×K. With a matrix_stride of 0 and the other strides set, one precoder
+ serves all. Their scale does not matter. One that holds NaN fails its own matrix, and one of zeros gives the usual
+ result. They may not overlap the output. If they are complex, the factors are too.
+
+ The plan's method must be auto, direct, balance or igmd, without diagonal, users or CORDIC.
+
+ # Safety
+
+ As for igmd_run_with.
+ */
+enum igmd_status igmd_run_near(const struct igmd_plan *plan,
+                               size_t count,
+                               const struct igmd_input *h,
+                               const struct igmd_input *precoders,
+                               const double *snr_db,
+                               const struct igmd_output *output,
+                               uint8_t *doubts,
+                               struct igmd_report *report);
+
+/*
+ igmd_run_with, for OFDM: each precoder is near the one before it on an axis of H, such as the subcarriers.
+
+ That axis has this `length`, and its neighbours are `stride` matrices apart. So `stride` is 1 if each link's
+ subcarriers follow one another. `count` must be a multiple of `length` × `stride`. A chain steps over a matrix
+ that is zero or not finite. The plan must be as for igmd_run_near.
+
+ # Safety
+
+ As for igmd_run_with.
+ */
+enum igmd_status igmd_run_along(const struct igmd_plan *plan,
+                                size_t count,
+                                const struct igmd_input *h,
+                                size_t length,
+                                size_t stride,
+                                const double *snr_db,
+                                const struct igmd_output *output,
+                                uint8_t *doubts,
+                                struct igmd_report *report);
 
 /*
  The library's version, such as "0.1.0".

@@ -108,8 +108,8 @@ pub fn entry_type(code: c_int, array: &'static str) -> Result<EntryType, Error> 
 /// The addresses of the arrays that one call has been given so far.
 #[derive(Default)]
 pub struct Memory {
-    /// Room for every array of igmd_run_with.
-    claimed: [Range<usize>; 11],
+    /// Room for every array of igmd_run_near.
+    claimed: [Range<usize>; 12],
     count: usize,
 }
 
@@ -143,28 +143,34 @@ impl Memory {
         &mut self,
         h: &igmd_input,
         shape: [usize; 3],
+        array: &'static str,
     ) -> Result<Stack<'a>, Failure> {
         let (data, length) = (h.data.cast_mut(), h.length);
         // SAFETY: that promise, and `claim`.
         let entries = unsafe {
-            match entry_type(h.r#type, "H")? {
-                EntryType::F32 => Entries::F32(&*self.claim((data.cast(), length), "H")?),
-                EntryType::F64 => Entries::F64(&*self.claim((data.cast(), length), "H")?),
-                EntryType::C32 => Entries::C32(&*self.claim((data.cast(), length), "H")?),
-                EntryType::C64 => Entries::C64(&*self.claim((data.cast(), length), "H")?),
+            match entry_type(h.r#type, array)? {
+                EntryType::F32 => Entries::F32(&*self.claim((data.cast(), length), array)?),
+                EntryType::F64 => Entries::F64(&*self.claim((data.cast(), length), array)?),
+                EntryType::C32 => Entries::C32(&*self.claim((data.cast(), length), array)?),
+                EntryType::C64 => Entries::C64(&*self.claim((data.cast(), length), array)?),
             }
         };
         let strides = match [h.matrix_stride, h.row_stride, h.col_stride] {
             [0, 0, 0] => [shape[1] * shape[2], 1, shape[1]].map(|stride| stride as isize),
             // Leaving out only some is a slip, which would give the factors of other matrices.
-            strides if (0..3).any(|axis| strides[axis] == 0 && shape[axis] > 1) => {
-                return Err(
-                    Error::Layout { array: "H", cause: "needs all its strides, or none" }.into()
-                );
+            // One precoder may serve all matrices.
+            strides
+                if (usize::from(array == "near")..3)
+                    .any(|axis| strides[axis] == 0 && shape[axis] > 1) =>
+            {
+                return Err(Error::Layout { array, cause: "needs all its strides, or none" }.into());
             }
             strides => strides,
         };
-        Ok(Stack::new(entries, &shape, &strides)?)
+        Stack::new(entries, &shape, &strides).map_err(|error| match error {
+            Error::Layout { cause, .. } => Error::Layout { array, cause }.into(),
+            other => other.into(),
+        })
     }
 
     /// Empty if `data` is null. Else it must have `count` entries.

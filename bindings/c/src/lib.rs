@@ -9,7 +9,7 @@ use std::ptr;
 use std::sync::atomic::AtomicBool;
 
 use igmd_engine::front::{EntryType, Failures, Options, limits, table};
-use igmd_engine::plumbing::Job;
+use igmd_engine::plumbing::{Follow, Job};
 use igmd_engine::{Channels, Error, Plan};
 
 use crate::arrays::{Memory, entry_type};
@@ -43,7 +43,8 @@ pub struct igmd_factors {
 ///   backend      f64 (default), f32, f16, bf16, eEmM, dd, cordic:W, or mp:BITS if built with it
 ///   method       auto (default), direct, balance, svd, paired, or igmd, the iterative method.
 ///                Any of init, omega, sweeps and tol selects igmd. For a V-BLAST receiver use
-///                paired, which has the least error propagation.
+///                paired, which has the least error propagation. But its precoder jumps between
+///                OFDM subcarriers: see igmd_run_along.
 ///   init         svd, interleaved-svd (default), qr or vbqr
 ///   omega        am, gm (default), hm or relaxed
 ///   sweeps       the number of iterations; with tol, their limit
@@ -175,7 +176,77 @@ pub unsafe extern "C" fn igmd_run_with(
     report: *mut igmd_report,
 ) -> igmd_status {
     // SAFETY: the same promises.
-    unsafe { guarded(report, || run(plan, count, h, snr_db, output, doubts, &[])) }
+    unsafe { guarded(report, || run(plan, count, h, snr_db, output, doubts, Given::default())) }
+}
+
+/// igmd_run_with, with each precoder near a given one, such as that of the last time slot.
+///
+/// `precoders` holds `count` matrices of M×K. With a matrix_stride of 0 and the other strides set, one precoder
+/// serves all. Their scale does not matter. One that holds NaN fails its own matrix, and one of zeros gives the usual
+/// result. They may not overlap the output. If they are complex, the factors are too.
+///
+/// The plan's method must be auto, direct, balance or igmd, without diagonal, users or CORDIC.
+///
+/// # Safety
+///
+/// As for igmd_run_with.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn igmd_run_near(
+    plan: *const igmd_plan,
+    count: usize,
+    h: *const igmd_input,
+    precoders: *const igmd_input,
+    snr_db: *const f64,
+    output: *const igmd_output,
+    doubts: *mut u8,
+    report: *mut igmd_report,
+) -> igmd_status {
+    let work = || {
+        // SAFETY: the same promises, here and below.
+        let [_, (streams, _), (cols, _)] =
+            unsafe { present(plan.cast_mut(), "plan")?.as_ref() }.0.shapes();
+        let (precoders, mut memory) =
+            (unsafe { present(precoders.cast_mut(), "near")?.read() }, Memory::default());
+        let near = unsafe { memory.stack(&precoders, [count, cols, streams], "near") }?;
+        unsafe {
+            run(
+                plan,
+                count,
+                h,
+                snr_db,
+                output,
+                doubts,
+                Given { memory, follow: Follow::Near(&near), vectors: &[] },
+            )
+        }
+    };
+    unsafe { guarded(report, work) }
+}
+
+/// igmd_run_with, for OFDM: each precoder is near the one before it on an axis of H, such as the subcarriers.
+///
+/// That axis has this `length`, and its neighbours are `stride` matrices apart. So `stride` is 1 if each link's
+/// subcarriers follow one another. `count` must be a multiple of `length` × `stride`. A chain steps over a matrix
+/// that is zero or not finite. The plan must be as for igmd_run_near.
+///
+/// # Safety
+///
+/// As for igmd_run_with.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn igmd_run_along(
+    plan: *const igmd_plan,
+    count: usize,
+    h: *const igmd_input,
+    length: usize,
+    stride: usize,
+    snr_db: *const f64,
+    output: *const igmd_output,
+    doubts: *mut u8,
+    report: *mut igmd_report,
+) -> igmd_status {
+    let given = Given { follow: Follow::Along { length, stride }, ..Given::default() };
+    // SAFETY: the same promises.
+    unsafe { guarded(report, || run(plan, count, h, snr_db, output, doubts, given)) }
 }
 
 /// For the MEX file alone: igmd_run_with from a given SVD. `sigma` holds Σ, and `vectors` U and V with so many `rows`.
@@ -199,11 +270,30 @@ unsafe extern "C" fn igmd_private_run_from_svd(
     let work = || {
         // SAFETY: the same promises, here and below. U and V are only read, and may be one array.
         let cols = unsafe { present(plan.cast_mut(), "plan")?.as_ref() }.0.shapes()[2].0;
-        let [u, v] = [0, 1]
-            .map(|it| unsafe { Memory::default().stack(&vectors[it], [count, rows[it], cols]) });
-        unsafe { run(plan, count, sigma, snr_db, output, doubts, &[&u?, &v?]) }
+        let [u, v] = [0, 1].map(|it| unsafe {
+            Memory::default().stack(&vectors[it], [count, rows[it], cols], "H")
+        });
+        unsafe {
+            run(
+                plan,
+                count,
+                sigma,
+                snr_db,
+                output,
+                doubts,
+                Given { vectors: &[&u?, &v?], ..Given::default() },
+            )
+        }
     };
     unsafe { guarded(report, work) }
+}
+
+/// What only some runs have, and the memory that it has claimed.
+#[derive(Default)]
+struct Given<'a> {
+    memory: Memory,
+    vectors: &'a [&'a dyn Channels],
+    follow: Follow<'a>,
 }
 
 unsafe fn run(
@@ -213,16 +303,21 @@ unsafe fn run(
     snr_db: *const f64,
     output: *const igmd_output,
     doubts: *mut u8,
-    vectors: &[&dyn Channels],
+    Given { mut memory, vectors, follow }: Given<'_>,
 ) -> Result<(), Failure> {
     // SAFETY: the promises of igmd_run_with, here and below.
     let igmd_plan(plan) = unsafe { present(plan.cast_mut(), "plan")?.as_ref() };
     let h = unsafe { present(h.cast_mut(), "h")?.read() };
     let output = unsafe { present(output.cast_mut(), "output")?.read() };
-    let (mut memory, [(rows, _), (streams, _), (cols, _)]) = (Memory::default(), plan.shapes());
-    let stack = unsafe { memory.stack(&h, [count, rows, cols]) }?;
+    let [(rows, _), (streams, _), (cols, _)] = plan.shapes();
+    let stack = unsafe { memory.stack(&h, [count, rows, cols], "H") }?;
     let output = unsafe { memory.output(&output, doubts, count, streams) }?;
-    let job = Job { snr_db: unsafe { memory.snr_db(snr_db, count) }?, vectors, ..Job::new(&stack) };
+    let job = Job {
+        snr_db: unsafe { memory.snr_db(snr_db, count) }?,
+        vectors,
+        follow,
+        ..Job::new(&stack)
+    };
     let failures = Failures::of_run(plan, job, output, &AtomicBool::new(false))?;
     failures.map_or(Ok(()), |failures| Err(failures.into()))
 }

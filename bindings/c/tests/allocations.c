@@ -2,6 +2,7 @@
 #include <igmd.h>
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 static size_t allocations;
 
@@ -28,7 +29,16 @@ static void fill(int type, int is_inmost, int are_odd) {
     }
 }
 
-static int fails(const char *options, int type, int is_inmost, int are_odd) {
+/* Plainly, near a precoder, and along chains that follow one another or lie side by side. */
+static igmd_status run(const igmd_plan *plan, int way, const igmd_input *input, const igmd_output *output, igmd_report *report) {
+    static const double axes[M * M] = {1, 0, 0, 0, 1, 0, 0, 0, 1};
+    const igmd_input near = {axes, M * M, IGMD_F64, 0, 1, M};
+    if (way == 0) return igmd_run(plan, COUNT, input, output, report);
+    if (way == 1) return igmd_run_near(plan, COUNT, input, &near, NULL, output, NULL, report);
+    return igmd_run_along(plan, COUNT, input, 7, way == 2 ? 1 : COUNT / 7, NULL, output, NULL, report);
+}
+
+static int fails(const char *options, int type, int is_inmost, int are_odd, int way) {
     size_t one = is_inmost, down = is_inmost * COUNT, cold;
     igmd_input input = {h, LENGTH, type, one, down, N * down};
     igmd_output output = {.q = {q, LENGTH, type, one, down, N * down},
@@ -40,13 +50,14 @@ static int fails(const char *options, int type, int is_inmost, int are_odd) {
     fill(type, is_inmost, 0);
     allocations = 0;
     igmd_plan_new(N, M, options, &plan, NULL);
-    igmd_run(plan, COUNT, &input, &output, &report);
+    run(plan, way, &input, &output, &report);
     cold = allocations, allocations = 0;
     fill(type, is_inmost, are_odd);
-    status = igmd_run(plan, COUNT, &input, &output, &report);
+    status = run(plan, way, &input, &output, &report);
     igmd_plan_free(plan);
     if (cold > 0 && allocations == 0 && status == (are_odd ? IGMD_NON_FINITE : IGMD_OK)) return 0;
-    printf("%s, type %d, inmost %d, odd %d: %zu allocations (%s)\n", options, type, is_inmost, are_odd, allocations, report.message);
+    printf("%s, type %d, inmost %d, odd %d, way %d: %zu allocations (%s)\n", options, type, is_inmost, are_odd, way, allocations,
+           report.message);
     return 1;
 }
 
@@ -56,6 +67,7 @@ int main(void) {
     const int types[] = {IGMD_F32, IGMD_F64, IGMD_C32, IGMD_C64};
     int failed = 0;
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
-        for (int kind = 0; kind < 16; kind++) failed += fails(cases[i], types[kind / 4], kind & 1, kind >> 1 & 1);
+        for (int kind = 0; kind < (strstr(cases[i], "paired") ? 16 : 64); kind++)
+            failed += fails(cases[i], types[kind / 4 % 4], kind & 1, kind >> 1 & 1, kind / 16);
     return failed > 0;
 }

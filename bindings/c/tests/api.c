@@ -72,6 +72,21 @@ static double worst_error(const results *of) {
     return worst;
 }
 
+static void a_chain_is_a_row_of_warm_starts(void) {
+    igmd_plan *plan = plan_of(""), *paired = plan_of("method=paired");
+    igmd_output chained = into(&first), warm = into(&second);
+    igmd_input later = {h + 1, (COUNT - 1) * N * M, IGMD_C64, 0, 0, 0}, before = {first.s, (COUNT - 1) * M * K, IGMD_C64, 0, 0, 0};
+    CHECK(igmd_run_along(plan, COUNT, &whole, COUNT, 1, NULL, &chained, NULL, &report) == IGMD_OK && worst_error(&first) < 1e-13);
+    CHECK(igmd_run_near(plan, COUNT - 1, &later, &before, NULL, &warm, NULL, &report) == IGMD_OK);
+    CHECK(memcmp(first.s + 1, second.s, (COUNT - 1) * sizeof *first.s) == 0);
+    SAYS(igmd_run_near(plan, COUNT - 1, &later, &before, NULL, &chained, NULL, &report), IGMD_BAD_ARRAY, "overlap");
+    SAYS(igmd_run_near(plan, COUNT, &whole, &before, NULL, &warm, NULL, &report), IGMD_BAD_ARRAY, "near");
+    SAYS(igmd_run_near(plan, COUNT, &whole, NULL, NULL, &warm, NULL, &report), IGMD_NULL_POINTER, "near");
+    SAYS(igmd_run_along(plan, COUNT, &whole, 7, 1, NULL, &warm, NULL, &report), IGMD_BAD_ARRAY, "along");
+    SAYS(igmd_run_along(paired, COUNT, &whole, COUNT, 1, NULL, &warm, NULL, &report), IGMD_BAD_OPTION, "paired");
+    igmd_plan_free(plan), igmd_plan_free(paired);
+}
+
 static void each_backend_has_its_own_accuracy(void) {
     const struct { const char *options; double epsilon; } cases[] = {
         {NULL, 0x1p-52}, {"backend=f32 method=svd", 0x1p-23}, {" backend=f16\tthreads=1 ", 0x1p-10},
@@ -333,6 +348,7 @@ int main(int count, char **arguments) {
         a_bad_matrix_fails_alone();
         doubts_are_told();
         each_matrix_has_its_own_snr();
+        a_chain_is_a_row_of_warm_starts();
         bad_plans_are_refused();
         bad_arrays_are_refused_and_left_alone();
         threads_share_a_plan();

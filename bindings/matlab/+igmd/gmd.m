@@ -22,7 +22,7 @@ function [Q, R, P, info] = gmd(H, varargin)
 %     'method'    an exact method: 'auto' (default, the fastest), 'direct', 'balance', 'svd' or 'paired';
 %                 or the iterative method 'igmd', which 'init', 'omega', 'sweeps' or 'tol' also selects.
 %                 For a V-BLAST receiver use 'paired': its R causes less error propagation, so the BER
-%                 is lower.
+%                 is lower. But its P jumps between OFDM subcarriers: see 'along'.
 %     'init'      the initialisation of the iteration: 'svd', 'interleaved-svd' (default), 'qr' or 'vbqr'
 %     'omega'     the iteration's rule for a new diagonal entry: 'am', 'gm' (default), 'hm' or 'relaxed'
 %     'sweeps'    the number of sweeps (passes over the diagonal); with 'tol', the maximum number
@@ -32,6 +32,10 @@ function [Q, R, P, info] = gmd(H, varargin)
 %     'rank_tol'  singular values up to rank_tol times the largest count as zero; default max(N, M)*eps
 %     'diagonal'  prescribed ratios for the diagonal of R, such as [2 1 1] (the GTD)
 %     'users'     the number of receive antennas of each user, such as [2 2 1]. Q is then block diagonal.
+%     'near'      precoders, such as those of the last time slot: M-by-K, or one for each page. Each P is
+%                 then near its precoder. The method must be 'auto', 'direct', 'balance' or 'igmd'.
+%     'along'     a dimension of H from 3 on, such as the subcarriers. Each P is then near the one before
+%                 it, so that H*P changes smoothly. Pages that are zero or not finite are stepped over.
 %     'factors'   the factors to compute: 'qrs' (default), 'rs', 'qr' or 'r', where s means P. An omitted
 %                 factor has no columns.
 %     'backend'   the number format: 'f64', 'f32', 'f16', 'bf16', 'dd', a custom float such as 'e6m9', or

@@ -4,7 +4,7 @@ function run_tests
 tests = {@pages_give_a_gmd_in_their_own_class, @any_numbers_will_do, @options_reach_the_library, ...
     @objects_are_gathered_or_refused, ...
     @a_bad_page_fails_alone, @the_form_of_gmd_m, @rank_and_scale_of_a_given_svd, @a_ucd_reaches_the_capacity, ...
-    @each_page_has_its_own_snr, @the_form_of_ucd_m, @doubts_are_warnings, ...
+    @each_page_has_its_own_snr, @the_form_of_ucd_m, @doubts_are_warnings, @precoders_follow_their_channels, ...
     @errors_have_identifiers, @calls_leak_nothing, @help_and_the_example_work};
 failed = 0;
 for k = 1:numel(tests)
@@ -247,6 +247,25 @@ warns('', '', @() igmd.ucd(H, 80));
 I = single(eye(4));
 warns('igmd:nominalSinr', '1 dB', @() igmd.ucd(I, I, I, 4, 1e-16));
 warns('', '', @() igmd.ucd(I, I, I, 4, 1e-8));
+end
+
+function precoders_follow_their_channels
+H = channels(3, 4, 5, 6);
+[Q, R, P] = igmd.gmd(H, 'along', 4);
+check_gmd(H(:, :, 2, 6), Q(:, :, 2, 6), R(:, :, 2, 6), P(:, :, 2, 6), 3, 1e-13);
+[~, ~, next] = igmd.gmd(H(:, :, :, 2:6), 'near', P(:, :, :, 1:5));
+assert(isequal(next, P(:, :, :, 2:6)));
+F = igmd.ucd(H, 10, 'along', 3);
+assert(isequal(igmd.ucd(H(:, :, 2:5, :), 10, 'near', F(:, :, 1:4, :)), F(:, :, 2:5, :)));
+% One precoder for all pages, of another class, and complex where H is real.
+[Q, R, each] = igmd.gmd(real(H), 'near', single(P(:, :, 1)));
+check_gmd(real(H(:, :, 30)), Q(:, :, 30), R(:, :, 30), each(:, :, 30), 3, 1e-13);
+refuses('igmd:badOption', 'from 3 to 4', @() igmd.gmd(H, 'along', 2));
+refuses('igmd:badOption', 'from 3 to 4', @() igmd.gmd(H, 'along', 5));
+refuses('igmd:badOption', '4-by-3', @() igmd.gmd(H, 'near', H));
+refuses('igmd:badOption', 'pages', @() igmd.gmd(H, 'near', P(:, :, 1:2)));
+refuses('igmd:badOption', 'either', @() igmd.gmd(H, 'near', P, 'along', 3));
+refuses('igmd:badOption', 'paired', @() igmd.gmd(H, 'along', 3, 'method', 'paired'));
 end
 
 function errors_have_identifiers

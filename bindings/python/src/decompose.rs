@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use igmd_engine::front::{EntryType, Failures, with_default_floats};
-use igmd_engine::plumbing::Job;
+use igmd_engine::front::{Failures, with_default_floats};
+use igmd_engine::plumbing::{Follow, Job};
 use igmd_engine::{Channels, Doubt, Error, Output};
 use numpy::prelude::*;
 use numpy::{PyReadonlyArray1, PyUntypedArray};
@@ -27,12 +27,20 @@ type Findings = (Option<Finding>, Vec<Finding>, usize);
 /// The caller's arrays for the factors, and whether each lies apart from all other arrays.
 type Out<'py> = [Option<(Bound<'py, PyUntypedArray>, bool)>; 3];
 
+/// What the precoders are to be near.
+enum Guide {
+    Given(Input),
+    Other(Follow<'static>),
+}
+
 struct Call {
     planned: Arc<Planned>,
     /// For each matrix, for all, or else empty.
     snr_db: Vec<f64>,
     /// Empty, or our own copies of the U and the V of a given SVD.
     vectors: Vec<Input>,
+    guide: Guide,
+    has_brief_groups: bool,
     factors: [Factor; 3],
     sinr: Option<Blank<f64>>,
     counts: [Blank<u32>; 3],
@@ -47,6 +55,8 @@ pub fn decompose<'py>(
     snr_db: Option<&Array<'py>>,
     out: Option<Out<'py>>,
     vectors: Vec<Bound<'py, PyUntypedArray>>,
+    near: Option<Bound<'py, PyUntypedArray>>,
+    along: Option<usize>,
 ) -> PyResult<(Arrays<'py>, Option<Findings>)> {
     with_default_floats(|| {
         let snr_db = match snr_db {
@@ -58,7 +68,12 @@ pub fn decompose<'py>(
         let planned = planned(input.stack().shape(), input.entry_type, texts).map_err(raise)?;
         let out = out.unwrap_or_default();
         let vectors = vectors.iter().map(Input::new).collect::<PyResult<_>>()?;
-        let call = Call::new(h, input.entry_type, planned, snr_db, vectors, &out)?;
+        let guide = match (near, along) {
+            (Some(near), _) => Guide::Given(Input::new(&near)?),
+            (None, Some(axis)) => Guide::Other(Follow::along(&h.shape()[..h.ndim() - 2], axis)),
+            (None, None) => Guide::Other(Follow::Nothing),
+        };
+        let call = Call::new(h, &input, planned, snr_db, vectors, guide, &out)?;
         let (failures, call) = call.run_on(h.py(), &input)?;
         call.into_results(h.py(), failures.map_err(raise)?)
     })
@@ -67,21 +82,26 @@ pub fn decompose<'py>(
 impl Call {
     fn new(
         h: &Bound<'_, PyUntypedArray>,
-        entry_type: EntryType,
+        input: &Input,
         planned: Arc<Planned>,
         snr_db: Vec<f64>,
         vectors: Vec<Input>,
+        guide: Guide,
         out: &Out<'_>,
     ) -> PyResult<Self> {
         let (py, mut shape, axes) = (h.py(), h.shape().to_vec(), h.ndim() - 2);
+        // One group may hold all chains.
+        let is_long = matches!(guide, Guide::Other(Follow::Along { .. }))
+            && input.stack().count() > (1 << 30) / planned.side.pow(3);
+        let has_brief_groups = planned.has_brief_groups && !is_long;
         let mut factor = |place: usize| {
             (shape[axes], shape[axes + 1]) = planned.plan.shapes()[place];
-            let mut entry_type = entry_type;
+            let mut entry_type = input.entry_type;
             if let Some(given) = [vectors.first(), None, vectors.last()][place] {
                 (shape[axes], entry_type) = (given.stack().shape().0, given.entry_type);
             }
             let entry_type = entry_type.of_factors(&planned.plan);
-            let may_lend = planned.has_brief_groups && matches!(out[place], Some((_, true)));
+            let may_lend = has_brief_groups && matches!(out[place], Some((_, true)));
             // SAFETY: with brief groups, the work has ended when `run_on` returns or raises.
             #[allow(unsafe_code)]
             unsafe {
@@ -99,6 +119,8 @@ impl Call {
             planned,
             snr_db,
             vectors,
+            guide,
+            has_brief_groups,
             factors,
         })
     }
@@ -108,7 +130,7 @@ impl Call {
         py: Python<'_>,
         input: &Input,
     ) -> PyResult<(Result<Option<Failures>, Error>, Self)> {
-        let Planned { has_brief_groups, side, .. } = *self.planned;
+        let (has_brief_groups, side) = (self.has_brief_groups, self.planned.side);
         // One group is spared the start of a thread.
         if has_brief_groups && input.stack().count() <= 4096 / (side * side) {
             return Ok((py.detach(|| self.run(input.stack(), &AtomicBool::new(false))), self));
@@ -139,7 +161,11 @@ impl Call {
         }
         let output = output.status(self.status.entries()).doubts(self.doubts.entries());
         let vectors: Vec<&dyn Channels> = self.vectors.iter().map(|it| it.stack() as _).collect();
-        let job = Job { snr_db: &self.snr_db, vectors: &vectors, ..Job::new(channels) };
+        let follow = match &self.guide {
+            Guide::Given(near) => Follow::Near(near.stack()),
+            Guide::Other(follow) => *follow,
+        };
+        let job = Job { snr_db: &self.snr_db, vectors: &vectors, follow, ..Job::new(channels) };
         Failures::of_run(&self.planned.plan, job, output, is_stopped)
     }
 

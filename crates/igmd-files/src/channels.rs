@@ -91,6 +91,12 @@ impl Channels {
         &self.batch_shape
     }
 
+    /// The numbers that the last axes of [`batch_shape`](Self::batch_shape) have in the file's array. Those of an
+    /// enclosing cell have none.
+    pub fn batch_axes(&self) -> Vec<usize> {
+        self.layout.batch_axes().collect()
+    }
+
     /// Copies one matrix to `out`, column by column. `index` runs in C order over
     /// [`batch_shape`](Self::batch_shape). Integers beyond 2⁵³ and decimals are rounded to the
     /// nearest `f64`; all else is exact.

@@ -3,16 +3,16 @@ function [Q, R, S, info, sinr] = decompose(H, snr_db, pairs)
 
 igmd.internal.require_mex();
 H = igmd.internal.as_floats(H, 'H');
-[options, is_strict] = as_text(pairs);
+[options, is_strict, guide] = as_text(pairs, H);
 if isa(H, 'single')
     options = ['backend=f32 ' options];
 end
 if isempty(snr_db)
-    [Q, R, S, info, findings] = igmd.internal.igmd_mex(H, options);
+    [Q, R, S, info, findings] = igmd.internal.igmd_mex(H, options, [], guide{:});
 elseif isscalar(snr_db)
-    [Q, R, S, info, findings, sinr] = igmd.internal.igmd_mex(H, sprintf('%s snr_db=%.17g', options, snr_db));
+    [Q, R, S, info, findings, sinr] = igmd.internal.igmd_mex(H, sprintf('%s snr_db=%.17g', options, snr_db), [], guide{:});
 else
-    [Q, R, S, info, findings, sinr] = igmd.internal.igmd_mex(H, [options ' snr_db=0'], double(snr_db));
+    [Q, R, S, info, findings, sinr] = igmd.internal.igmd_mex(H, [options ' snr_db=0'], double(snr_db), guide{:});
 end
 % Arithmetic on integer classes would round and saturate.
 info = struct('rank', double(info.rank), 'sweeps', double(info.sweeps), ...
@@ -43,8 +43,25 @@ for k = find([findings.count])
 end
 end
 
-function [options, is_strict] = as_text(pairs)
+% The last arguments of the MEX file: the precoders, or the length and the stride of a dimension.
+function guide = as_guide(name, value, H)
+sizes = [size(H), 1];
+if strcmp(name, 'near')
+    own = size(value);
+    if ~isfloat(value) || ~(ismatrix(value) || isequal(own(3:end), sizes(3:end - 1)))
+        error('igmd:badOption', 'near must be one precoder, or have the pages of H');
+    end
+    guide = {value};
+elseif igmd.internal.is_number(value) && any(value == 3:max(3, ndims(H)))
+    guide = {sizes(value), prod(sizes(3:value - 1))};
+else
+    error('igmd:badOption', 'along must be a dimension of H from 3 to %d', max(3, ndims(H)));
+end
+end
+
+function [options, is_strict, guide] = as_text(pairs, H)
 options = '';
+guide = {};
 is_strict = false;
 for k = 1:2:numel(pairs)
     if k == numel(pairs) || ~igmd.internal.is_text(pairs{k})
@@ -62,6 +79,11 @@ for k = 1:2:numel(pairs)
             error('igmd:badOption', 'strict must be true or false');
         end
         is_strict = value ~= 0;
+    elseif strcmp(name, 'near') || strcmp(name, 'along')
+        if ~isempty(guide)
+            error('igmd:badOption', 'give either near or along, once');
+        end
+        guide = as_guide(name, value, H);
     elseif ~isvarname(name)
         error('igmd:badOption', 'there is no option ''%s''', name);
     elseif igmd.internal.is_text(value)

@@ -20,16 +20,16 @@ Kernel: TypeAlias = Literal["paper", "fused"]
 Factors: TypeAlias = Literal["qrs", "rs", "qr", "r"]
 Out: TypeAlias = tuple[NDArray[Any] | None, NDArray[Any] | None, NDArray[Any] | None]
 
-_NO_OPTIONS = frozenset(("H", "U", "s", "Vh", "out", "strict", "progress"))
+_NO_OPTIONS = frozenset(("H", "U", "s", "Vh", "near", "along", "out", "strict", "progress"))
 _READABLE = frozenset(np.dtype(code) for code in "fdFD")
 _NUMBERS = frozenset((bool, int, float, complex, *(np.dtype(code).type for code in "fdFD")))
 
 
-def as_channels(h: ArrayLike) -> NDArray[Any]:
+def as_channels(h: ArrayLike, name: str = "H") -> NDArray[Any]:
     """Copies only an array that cannot be read where it lies."""
-    array = as_numbers(h, "H")
+    array = as_numbers(h, name)
     if array.ndim < 2:
-        raise ValueError(f"H has the shape {array.shape}; it must be (…, N, M)")
+        raise ValueError(f"{name} has the shape {array.shape}; it must be (…, {'N, M' if name == 'H' else 'M, K'})")
     flags = array.flags
     if not flags.aligned or (not flags.forc and any(s % array.itemsize for s in array.strides)):
         return array.copy()
@@ -52,8 +52,30 @@ def as_snr(snr_db: Any, leading: tuple[int, ...]) -> float | NDArray[np.float64]
         raise ValueError(f"snr_db has the shape {shape}, which does not broadcast to H's {leading}") from None
 
 
-def as_out(out: Any, names: str, h: NDArray[Any]) -> list[tuple[NDArray[Any], bool] | None]:
-    """Each array of `out`, and whether it lies apart from the others and from H."""
+def as_near(near: ArrayLike, h: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """A precoder for each matrix, and H, which is complex if they are."""
+    array = as_channels(near, "near")
+    if array.dtype not in _READABLE:
+        array = array.astype("f")
+    try:
+        array = np.broadcast_to(array, h.shape[:-2] + array.shape[-2:])
+    except ValueError:
+        raise ValueError(f"near has the shape {array.shape}, which does not broadcast to H's {h.shape}") from None
+    if array.dtype.kind == "c" != h.dtype.kind:
+        h = h.astype("F" if h.dtype == "f" else "D")
+    return array, h
+
+
+def as_axis(along: Any, h: NDArray[Any]) -> int:
+    """One of H's leading axes, counted from the first."""
+    axis = operator.index(along)
+    if isinstance(along, bool) or not (0 <= axis < h.ndim - 2 or -h.ndim <= axis < -2):
+        raise ValueError(f"along is {along}; it must be an axis of H's {h.shape} other than the last two")
+    return axis % h.ndim
+
+
+def as_out(out: Any, names: str, inputs: list[NDArray[Any]]) -> list[tuple[NDArray[Any], bool] | None]:
+    """Each array of `out`, and whether it lies apart from the others and from the inputs."""
     if not isinstance(out, (tuple, list)) or len(out) != 3:
         raise TypeError(f"out must be a tuple of three arrays, for {names}; each may be None")
     arrays = [array for array in out if array is not None]
@@ -63,7 +85,7 @@ def as_out(out: Any, names: str, h: NDArray[Any]) -> list[tuple[NDArray[Any], bo
         raise ValueError("out has arrays that overlap")
     if any(map(_overlaps_itself, arrays)):
         raise ValueError("out has an array whose entries overlap")
-    return [None if x is None else (x, sum(np.may_share_memory(x, y) for y in (h, *arrays)) == 1) for x in out]
+    return [None if x is None else (x, sum(np.may_share_memory(x, y) for y in (*inputs, *arrays)) == 1) for x in out]
 
 
 def _overlaps_itself(array: NDArray[Any]) -> bool:

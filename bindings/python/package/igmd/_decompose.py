@@ -8,7 +8,21 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import Factors, Init, Kernel, Method, Omega, Out, as_channels, as_out, as_snr, as_svd, as_texts
+from ._arguments import (
+    Factors,
+    Init,
+    Kernel,
+    Method,
+    Omega,
+    Out,
+    as_axis,
+    as_channels,
+    as_near,
+    as_out,
+    as_snr,
+    as_svd,
+    as_texts,
+)
 from ._results import Gmd, Ucd
 
 _Finding: TypeAlias = tuple[int, int, str]
@@ -27,6 +41,8 @@ def gmd(
     rank_tol: float | None = None,
     diagonal: ArrayLike | None = None,
     users: Sequence[int] | None = None,
+    near: ArrayLike | None = None,
+    along: int | None = None,
     factors: Factors | None = None,
     backend: str | None = None,
     threads: int | None = None,
@@ -42,7 +58,8 @@ def gmd(
     method : {"auto", "direct", "balance", "svd", "paired", "igmd"}, default "auto"
         An exact method, or the iterative method "igmd". Setting `init`, `omega`, `sweeps` or `tol` also
         selects "igmd". "auto" is the fastest. For a V-BLAST receiver use "paired": its R causes less
-        error propagation, so the BER is lower.
+        error propagation, so the BER is lower. But its S jumps between OFDM subcarriers. If the receiver
+        smooths its channel estimate across them, use `along`.
     init : {"svd", "interleaved-svd", "qr", "vbqr"}, default "interleaved-svd"
         The initialisation of the iteration. "qr" and "vbqr" (QR in V-BLAST order) need full rank, and so
         does the exact method in CORDIC.
@@ -67,6 +84,14 @@ def gmd(
         The number of receive antennas of each user. The users' rows are stacked in H. Q is then block
         diagonal, and R's diagonal entries are equal within each user. This option needs N ≤ M and full
         row rank, and uses the QR initialisation.
+    near : (…, M, K) array_like, optional
+        Precoders, such as those of the last time slot, broadcast to H's leading axes. Of the many GMDs of
+        each matrix, the result is one whose S is near its precoder. A precoder of zeros gives the usual
+        result. The method must be "auto", "direct", "balance" or "igmd", without `diagonal`, `users` or CORDIC.
+    along : int, optional
+        An axis of H, such as the subcarriers. Each S is then `near` the one before it on that axis, so that
+        H·S changes smoothly. Matrices that are zero or not finite are stepped over. The first matrix is
+        decomposed as usual, but the iteration runs to its default `tol` there.
     factors : {"qrs", "rs", "qr", "r"}, default "qrs"
         The factors to compute: a transmitter needs "rs", and a receiver "qr".
     backend : str, optional
@@ -87,7 +112,7 @@ def gmd(
     -------
     Gmd
         A named tuple ``Q, R, S``, with the attributes ``rank``, ``sweeps``, ``overflows`` and ``status``.
-        The factors are real if H is real, except in CORDIC. They have single precision if H has, unless
+        The factors are real if H and `near` are real, except in CORDIC. They have single precision if H has, unless
         the backend has more than 24 bits.
 
     Raises
@@ -117,7 +142,7 @@ def gmd(
     array([1, 1], dtype=uint32)
     """
     texts = as_texts(locals())
-    arrays, _, rank, swept, overflows, status = _decompose(as_channels(H), texts, strict, None, out)
+    arrays, _, rank, swept, overflows, status = _decompose(as_channels(H), texts, strict, None, out, near=near, along=along)
     # A small matrix would notice the cost of Gmd(...).
     gmd = tuple.__new__(Gmd, arrays)
     gmd.Q, gmd.R, gmd.S = arrays
@@ -196,6 +221,8 @@ def ucd(
     rank_tol: float | None = None,
     diagonal: ArrayLike | None = None,
     users: Sequence[int] | None = None,
+    near: ArrayLike | None = None,
+    along: int | None = None,
     factors: Factors | None = None,
     backend: str | None = None,
     threads: int | None = None,
@@ -222,6 +249,8 @@ def ucd(
     users : list of int, optional
         As in `gmd`. W is then block diagonal, and the streams of each user have equal SINR. The
         transmitter must cancel the interference above R's diagonal.
+    near, along
+        As in `gmd`, with F in place of S. SINRs below about ε can then be unequal.
     out : tuple of three arrays, optional
         Arrays to write F, W and R into, as in `gmd`.
 
@@ -246,7 +275,7 @@ def ucd(
     h = as_channels(H)
     snr = as_snr(snr_db, h.shape[:-2])
     texts += as_texts({"snr_db": snr_db}, "snr_db") if snr is None else [("snr_db", "0")]
-    (W, R, F), sinr, rank, swept, _, status = _decompose(h, texts, strict, snr, out)
+    (W, R, F), sinr, rank, swept, _, status = _decompose(h, texts, strict, snr, out, near=near, along=along)
     return Ucd(F, W, sinr, R, rank, swept, status)
 
 
@@ -257,14 +286,22 @@ def _decompose(
     snr_db: float | NDArray[Any] | None = None,
     out: Out | None = None,
     vectors: Sequence[NDArray[Any]] = (),
+    near: Any = None,
+    along: int | None = None,
 ) -> tuple[list[NDArray[Any]], Any, Any, Any, Any, Any]:
+    if along is not None:
+        if near is not None:
+            raise ValueError("give either near or along, not both")
+        along = as_axis(along, h)
+    elif near is not None:
+        near, h = as_near(near, h)
     if out is None:
-        arrays, findings = _native.decompose(h, texts, snr_db, None, vectors)
+        arrays, findings = _native.decompose(h, texts, snr_db, None, vectors, near, along)
     else:
         is_ucd = "snr_db" in dict(texts)
-        given = as_out(out, "F, W and R" if is_ucd else "Q, R and S", h)
+        given = as_out(out, "F, W and R" if is_ucd else "Q, R and S", [h] if near is None else [h, near])
         given = given[1:] + given[:1] if is_ucd else given
-        arrays, findings = _native.decompose(h, texts, snr_db, given, vectors)
+        arrays, findings = _native.decompose(h, texts, snr_db, given, vectors, near, along)
         for place, lent in enumerate(given):
             if lent:
                 if arrays[0][place] is not None:

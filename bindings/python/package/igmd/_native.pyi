@@ -18,6 +18,8 @@ def decompose(
     snr_db: float | NDArray[Any] | None,
     out: _Out | None,
     vectors: Sequence[NDArray[Any]],
+    near: NDArray[Any] | None,
+    along: int | None,
 ) -> tuple[_Arrays, tuple[_Finding | None, list[_Finding], int] | None]: ...
 def study(
     name: str, h: NDArray[Any], texts: _Texts, warn: Callable[[str], None], show: Callable[[str, float], None]

@@ -47,6 +47,11 @@ impl Layout {
         self.batch.iter().map(|axis| axis.len).collect()
     }
 
+    /// The numbers of the batch axes.
+    pub(crate) fn batch_axes(&self) -> impl Iterator<Item = usize> {
+        self.batch.iter().map(|axis| axis.number)
+    }
+
     /// The matrix at `index`, in C order over the batch axes.
     pub(crate) fn window(&self, mut index: usize) -> Window {
         let mut start = 0;

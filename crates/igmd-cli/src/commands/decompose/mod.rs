@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 use igmd_engine::front::Options;
-use igmd_engine::plumbing::{Job, Results};
+use igmd_engine::plumbing::{Follow, Job, Results};
 use igmd_engine::{Channels, Isa, Output, Plan};
 use igmd_files::Destination;
 use igmd_tables::table::{BACKEND, DECOMPOSE, DIAGONAL, EQUAL_POWER, SNR_DB, USERS};
@@ -37,6 +37,10 @@ pub struct Args {
     /// Fail if any matrix cannot be decomposed, rather than skip it
     #[arg(long)]
     strict: bool,
+    /// For OFDM: keep each precoder near the one before it on this axis of INPUT, such as the subcarriers.
+    /// Axes are counted as in --axes
+    #[arg(long, value_name = "AXIS", help_heading = "Method")]
+    along: Option<usize>,
     #[command(flatten)]
     read: ReadArgs,
 }
@@ -60,11 +64,13 @@ fn label(options: &Options) -> String {
 
 pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
     let (backend, method) = (options.value(&BACKEND), options.method()?);
+    let method = if args.along.is_some() { method.near() } else { method };
     let destination =
         args.output.as_deref().map(|path| Destination::new(path, Some(&args.input))).transpose()?;
     let file = File(source::read(&args.input, &args.read)?);
     let (rows, cols) = file.shape();
     limits::check_work((rows, cols), &method, &backend)?;
+    let follow = args.along.map_or(Ok(Follow::Nothing), |axis| along(&file, axis))?;
     let plan = Plan::new(&backend, rows, cols, method)?.threads(rayon::current_num_threads());
     let [_, (streams, _), _] = plan.shapes();
 
@@ -84,7 +90,7 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
         backend.is_fixed_point().then(|| arrays::zeros(file.count())).transpose()?;
     let output = overflows.iter_mut().fold(output, |output, counts| output.overflows(counts));
     let mut doubts = arrays::zeros(file.count())?;
-    let (summary, isa) = decompose(&plan, &file, output.doubts(&mut doubts))?;
+    let (summary, isa) = decompose(&plan, &file, follow, output.doubts(&mut doubts))?;
     summary.check(args.strict, &options.value(&BACKEND), file.0.batch_shape())?;
     summary::warn_of(&doubts, file.0.batch_shape());
     if let (Some(destination), Some(factors)) = (&destination, &factors) {
@@ -97,7 +103,8 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
         file.0.description()
     ))?;
     say(format_args!("backend   {backend}, {isa}"))?;
-    say(format_args!("method    {}", label(options)))?;
+    let chains = args.along.map(|axis| format!(", along axis {axis}")).unwrap_or_default();
+    say(format_args!("method    {}{chains}", label(options)))?;
     say(&summary)?;
     overflows.iter().try_for_each(|counts| say(print::overflows(counts)))?;
     sinr.iter().try_for_each(|sinr| say(print::sinr_range(sinr, streams)))?;
@@ -108,7 +115,23 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
     }
 }
 
-fn decompose(plan: &Plan, file: &File, output: Output<'_>) -> Result<(Summary, Isa), Failure> {
+fn along(File(file): &File, axis: usize) -> Result<Follow<'static>, Failure> {
+    let (shape, axes) = (file.batch_shape(), file.batch_axes());
+    let Some(place) = axes.iter().position(|&it| it == axis) else {
+        return Err(Failure::Usage(format!(
+            "--along {axis} is not one of the axes that count the matrices, which are {axes:?}: {}",
+            file.description()
+        )));
+    };
+    Ok(Follow::along(shape, shape.len() - axes.len() + place))
+}
+
+fn decompose(
+    plan: &Plan,
+    file: &File,
+    follow: Follow<'_>,
+    output: Output<'_>,
+) -> Result<(Summary, Isa), Failure> {
     let found = Mutex::new((Summary::default(), Isa::Scalar));
     let progress = Progress::new("decomposing", file.count());
     let check = |group: &Results<'_>| {
@@ -119,6 +142,6 @@ fn decompose(plan: &Plan, file: &File, output: Output<'_>) -> Result<(Summary, I
         progress.advance(group.job.range.len());
         ControlFlow::Continue(())
     };
-    plan.run_job(Job::new(file), output, (&check, true))?;
+    plan.run_job(Job { follow, ..Job::new(file) }, output, (&check, true))?;
     Ok(found.into_inner().unwrap_or_else(PoisonError::into_inner))
 }

@@ -36,7 +36,7 @@ impl<T: Float> FloatBackend<T> {
         let two = T::one() + T::one();
         let (full, steps) = (two.sqrt(), successors(Some(T::one()), |&step| Some(step / two)));
         let stated = steps.take((1 - exponent(T::epsilon())).max(0) as usize);
-        let bits = stated.take_while(|&step| full + step - full == step).count() as u32;
+        let bits = stated.take_while(|&step| full - (full - step) == step).count() as u32;
         let range = (exponent(T::min_positive_value()), exponent(T::max_value()));
         Self::with_format(Format::new(bits, range.0, range.1))
     }

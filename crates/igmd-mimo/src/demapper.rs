@@ -1,22 +1,22 @@
-//! From an estimate of a symbol to the log-likelihood ratios of its bits.
+//! From estimates of symbols to the log-likelihood ratios of their bits.
 
-use num_complex::Complex64 as C64;
+use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
 use crate::gmi::Ratios;
-use crate::qam::Qam;
+use crate::qam::{Qam, gray};
+use crate::row::{Row, each, vectorized};
 
-/// A level this unlikely beside the nearest is left out of a sum.
-const NEGLIGIBLE: f64 = 1e-12;
+/// A level that is e^16 times less likely than the nearest is left out of a sum.
+const NEGLIGIBLE: f32 = 16.0;
 
-/// For one stream's unbiased estimates, whose errors it takes to be Gaussian.
+/// For one stream's unbiased estimates, whose errors it takes to be Gaussian. It computes in f32, which is
+/// far finer than the histogram of [`Ratios`].
 pub(crate) struct Demapper {
     qam: Qam,
     /// Whether the constellation repeats over the plane, as under THP.
     repeats: bool,
     /// A level that is d steps away has the likelihood exp(−`sharpness`·d²).
-    sharpness: f64,
-    /// exp(−2·`sharpness`), by which the ratio of neighbouring likelihoods falls with each step.
-    decay: f64,
+    sharpness: f32,
 }
 
 impl Demapper {
@@ -24,54 +24,164 @@ impl Demapper {
         let sharpness = qam.step().powi(2) * sinr.min(1e30);
         // Noise that is wider than the period leaves no trace of a bit.
         let is_drowned = repeats && sharpness * f64::from(qam.order()) < 1.0;
-        let sharpness = if is_drowned { 0.0 } else { sharpness };
-        Self { qam, repeats, sharpness, decay: (-2.0 * sharpness).exp() }
+        Self { qam, repeats, sharpness: if is_drowned { 0.0 } else { sharpness as f32 } }
     }
 
-    /// Adds the ratio of each bit of the symbol that was `sent`, given its estimate `z`.
-    pub fn add(&self, z: C64, sent: u16, ratios: &mut Ratios) {
+    /// Adds the ratio of each bit of so many `vectors`, from the levels that were `sent` and their estimates `z`.
+    #[inline(never)]
+    pub fn add(&self, z: &Row, sent: &Row<i32>, vectors: usize, ratios: &mut Ratios) {
         if self.sharpness > 0.0 {
-            self.add_axis(self.qam.steps(z.re) - 0.5, sent >> (self.qam.bits() / 2), ratios);
-            self.add_axis(self.qam.steps(z.im) - 0.5, sent, ratios);
+            vectorized(
+                #[inline(always)]
+                || self.add_row(z, sent, vectors, ratios),
+            );
         }
     }
 
-    /// The levels lie at x = 0, 1, 2, ….
-    #[inline]
-    fn add_axis(&self, x: f64, sent: u16, ratios: &mut Ratios) {
-        let (bits, top) = (self.qam.bits() as usize / 2, i64::from(self.qam.top_level()));
-        let nearest = crate::qam::floor(x.clamp(-1e15, 1e15) + 0.5);
-        let nearest = if self.repeats { nearest } else { nearest.clamp(0, top) };
-        let offset = x - nearest as f64;
-        let label = |steps: i64| Qam::gray(((nearest + steps) & top) as u16);
-        // Each way, and how many steps lead to a level. Copies beyond six periods are negligible.
-        let ways = [(-1, nearest), (1, top - nearest)]
-            .map(|(way, room)| (way, if self.repeats { 6 * (top + 1) } else { room }));
-        let exponent = |steps: i64| self.sharpness * steps as f64 * (steps as f64 - 2.0 * offset);
+    #[inline(always)]
+    fn add_row(&self, z: &Row, sent: &Row<i32>, vectors: usize, ratios: &mut Ratios) {
+        let qam = self.qam;
+        let nearest = match self.repeats {
+            true => each(|i| qam.steps(z[i]).floor()),
+            false => each(|i| qam.nearest_level(z[i])),
+        };
+        let offset = each(|i| (qam.steps(z[i]) - 0.5 - nearest[i]) as f32);
+        let nearest = each(|i| qam.in_period(nearest[i]));
+        let (all, rivals) = self.likelihoods(&nearest, &offset);
+        for (bit, rivals) in rivals[..qam.bits() as usize / 2].iter().enumerate() {
+            // Where all rivals are negligible, the nearest one stands for them.
+            let run = (2 << bit).min((qam.top_level() + 1) / 2);
+            let ratio = each(
+                #[inline(always)]
+                |i| {
+                    let behind = (nearest[i] + (1 << bit)) & (run - 1);
+                    let below = self.exponent(nearest[i], offset[i], -behind - 1);
+                    let above = self.exponent(nearest[i], offset[i], run - behind);
+                    let far = if below < above { below } else { above };
+                    let (sum, far) = if rivals[i] > 0.0 { (rivals[i], 0.0) } else { (1.0, far) };
+                    let ratio = ln((all[i] - rivals[i]) / sum) + far;
+                    if gray(nearest[i] ^ sent[i]) >> bit & 1 == 0 { ratio } else { -ratio }
+                },
+            );
+            ratios.add(&ratio, vectors);
+        }
+    }
 
-        // For each bit, the likelihoods of the levels that agree with the nearest, and of the others.
-        let mut sums = [[1.0, 0.0]; Qam::MOST_BITS as usize / 2];
-        for (way, room) in ways {
-            let (mut likelihood, mut ratio) = (1.0, (-exponent(way)).exp());
-            for steps in 1..=room {
-                (likelihood, ratio) = (likelihood * ratio, ratio * self.decay);
-                if likelihood < NEGLIGIBLE {
-                    break;
-                }
-                let differs = label(way * steps) ^ label(0);
-                for (bit, sums) in sums[..bits].iter_mut().enumerate() {
-                    sums[usize::from(differs >> bit & 1)] += likelihood;
+    /// Over that of the `nearest` level: the likelihood of all levels, and for each bit of those that differ in it.
+    #[inline(always)]
+    fn likelihoods(
+        &self,
+        nearest: &Row<i32>,
+        offset: &Row<f32>,
+    ) -> (Row<f32>, [Row<f32>; Qam::MOST_BITS as usize / 2]) {
+        let (top, least) = (self.qam.top_level(), exp(-NEGLIGIBLE));
+        let reach = ((NEGLIGIBLE / self.sharpness + 0.25).sqrt() + 0.5) as i32;
+        let reach = if self.repeats { reach } else { reach.min(top) };
+        // With each step, the ratio of neighbouring likelihoods falls by this.
+        let decay = exp(-2.0 * self.sharpness);
+        let (mut all, mut rivals) = ([1.0; _], [[0.0; _]; _]);
+        for way in [-1, 1] {
+            let mut likelihood: Row<f32> = [1.0; _];
+            let mut ratio = each(
+                #[inline(always)]
+                |i| exp(-self.exponent(nearest[i], offset[i], way)),
+            );
+            for steps in 1..reach + 1 {
+                let level = each(|i| nearest[i] + way * steps);
+                likelihood = each(|i| {
+                    let next = likelihood[i] * ratio[i];
+                    if (next > least) & self.has(level[i]) { next } else { 0.0 }
+                });
+                (ratio, all) = (each(|i| ratio[i] * decay), each(|i| all[i] + likelihood[i]));
+                let differs = each(|i| gray(level[i] & top ^ nearest[i]));
+                for (bit, sum) in rivals[..self.qam.bits() as usize / 2].iter_mut().enumerate() {
+                    let add =
+                        |i: usize| if differs[i] & 1 << bit == 0 { 0.0 } else { likelihood[i] };
+                    *sum = each(|i| (sum as &Row<f32>)[i] + add(i));
                 }
             }
         }
-        for (bit, &[same, other]) in sums[..bits].iter().enumerate() {
-            let differs = |steps: &i64| (label(*steps) ^ label(0)) >> bit & 1 == 1;
-            let rival = |(way, room): (i64, i64)| (1..=room).map(|it| way * it).find(differs);
-            let ratio = match other > 0.0 {
-                true => (same / other).ln(),
-                false => ways.into_iter().filter_map(rival).map(exponent).fold(f64::MAX, f64::min),
-            };
-            ratios.add(if (label(0) ^ sent) >> bit & 1 == 0 { ratio } else { -ratio });
+        (all, rivals)
+    }
+
+    #[inline(always)]
+    fn has(&self, level: i32) -> bool {
+        self.repeats | (level & !self.qam.top_level() == 0)
+    }
+
+    /// How much less likely than the `nearest` level is the one so many `steps` above it, as a logarithm.
+    #[inline(always)]
+    fn exponent(&self, nearest: i32, offset: f32, steps: i32) -> f32 {
+        let exponent = self.sharpness * (steps as f32 * (steps as f32 - 2.0 * offset));
+        if self.has(nearest + steps) { exponent } else { f32::MAX }
+    }
+}
+
+/// eˣ for x ≤ 0 to five digits, but at least e⁻³⁰. The standard library's has no vector form, and depends on the system.
+#[inline(always)]
+fn exp(x: f32) -> f32 {
+    // Adding this rounds to a whole number, and leaves that in the lowest bits.
+    const ROUND: f32 = 1.5 * (1 << 23) as f32;
+    let x = if x > -30.0 { x } else { -30.0 };
+    let octaves = x * LOG2_E + ROUND;
+    let y = x - (octaves - ROUND) * LN_2;
+    let series =
+        1.0 + y * (1.0 + y * (0.5 + y * (1.0 / 6.0 + y * (1.0 / 24.0 + y * (1.0 / 120.0)))));
+    f32::from_bits(series.to_bits().wrapping_add(octaves.to_bits() << 23))
+}
+
+/// ln x to five digits, likewise.
+#[inline(always)]
+fn ln(x: f32) -> f32 {
+    let octaves = x.to_bits().wrapping_sub(FRAC_1_SQRT_2.to_bits()) as i32 >> 23;
+    let rest = f32::from_bits(x.to_bits().wrapping_sub((octaves << 23) as u32));
+    let y = (rest - 1.0) / (rest + 1.0);
+    octaves as f32 * LN_2 + y * (2.0 + y * y * (2.0 / 3.0 + y * y * 0.4))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::row::BURST;
+
+    /// From the definition, in f64.
+    fn ratio(qam: Qam, repeats: bool, sinr: f64, z: f64, sent: i32, bit: u32) -> f32 {
+        let (top, periods) = (qam.top_level(), if repeats { 8 } else { 0 });
+        let side = |differs: i32| {
+            let levels = (-periods * (top + 1)..=top + periods * (top + 1))
+                .filter(|level| gray(level & top ^ sent) >> bit & 1 == differs);
+            let exponents: Vec<f64> =
+                levels.map(|it| -sinr * (z - qam.amplitude(it.into())).powi(2)).collect();
+            let most = exponents.iter().copied().fold(f64::MIN, f64::max);
+            most + exponents.iter().map(|it| (it - most).exp()).sum::<f64>().ln()
+        };
+        (side(0) - side(1)) as f32
+    }
+
+    #[test]
+    fn the_information_is_that_of_the_exact_ratios() {
+        for (order, repeats) in
+            [4, 16, 64, 4096].into_iter().flat_map(|it| [(it, false), (it, true)])
+        {
+            for sinr in [0.3f64, 3.0, 30.0, 1e3, 1e5] {
+                let (qam, mut ours, mut exact) =
+                    (Qam::new(order).unwrap(), Ratios::default(), Ratios::default());
+                for burst in 0..40 {
+                    let sent = each(|i| (7 * burst + 3 * i as i32) & qam.top_level());
+                    // Every ninth error is far larger than the demapper expects.
+                    let error = |n: i32| {
+                        f64::from(n * n).sin() * if n % 9 == 0 { 0.7 } else { 1.0 / sinr.sqrt() }
+                    };
+                    let z = each(|i| qam.amplitude(sent[i].into()) + error(16 * burst + i as i32));
+                    Demapper::new(qam, repeats, sinr).add(&z, &sent, BURST, &mut ours);
+                    for bit in 0..qam.bits() / 2 {
+                        exact.add(&each(|i| ratio(qam, repeats, sinr, z[i], sent[i], bit)), BURST);
+                    }
+                }
+                let [ours, exact] =
+                    [ours, exact].map(|it| it.information(it.best_factor()) / 320.0);
+                assert!((ours - exact).abs() < 1e-3, "{order}, {repeats}, {sinr}: {ours}, {exact}");
+            }
         }
     }
 }

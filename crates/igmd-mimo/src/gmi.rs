@@ -6,12 +6,14 @@
 use std::f64::consts::LN_2;
 
 use crate::chunk::Counts;
+use crate::row::{BURST, Row, each};
 
 /// A λ is counted by its sign, its exponent and 4 bits of its significand.
 const DROPPED_BITS: u32 = 23 - 4;
 /// A smaller λ carries no information. A larger one is clipped, as a receiver would clip it.
 const RANGE: [f32; 2] = [1.0 / 4096.0, 1_048_576.0];
-const FIRST: u32 = RANGE[0].to_bits() >> DROPPED_BITS;
+/// The first size is that of all the smaller ones.
+const FIRST: u32 = (RANGE[0].to_bits() >> DROPPED_BITS) - 1;
 const SIZES: usize = ((RANGE[1].to_bits() >> DROPPED_BITS) - FIRST) as usize + 1;
 
 /// A histogram of λ, so that s can be chosen afterwards. Counts do not depend on the order of adding.
@@ -22,13 +24,20 @@ pub(crate) struct Ratios {
 }
 
 impl Ratios {
-    #[inline]
-    pub fn add(&mut self, ratio: f64) {
-        let size = ratio.abs() as f32;
-        if size >= RANGE[0] {
+    /// Adds those of the first so many `vectors`.
+    #[inline(always)]
+    pub fn add(&mut self, ratios: &Row<f32>, vectors: usize) {
+        let places = each(|i| {
+            let size = (ratios[i].abs().to_bits() >> DROPPED_BITS).saturating_sub(FIRST);
+            2 * size.min(SIZES as u32 - 1) + u32::from(ratios[i] < 0.0)
+        });
+        if self.counts.is_empty() {
             self.counts.resize(SIZES, [0; 2]);
-            let place = (size.min(RANGE[1]).to_bits() >> DROPPED_BITS) - FIRST;
-            self.counts[place as usize][usize::from(ratio < 0.0)] += 1;
+        }
+        let counts = self.counts.as_flattened_mut();
+        for (re, im) in places[..vectors].iter().zip(&places[BURST..]) {
+            counts[*re as usize] += 1;
+            counts[*im as usize] += 1;
         }
     }
 
@@ -42,6 +51,7 @@ impl Ratios {
         self.counts
             .iter()
             .zip(FIRST..)
+            .skip(1)
             .filter(|it| *it.0 != [0; 2])
             .map(of_size)
             .fold(0.0, |sum, x| sum + x)

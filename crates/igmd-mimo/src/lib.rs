@@ -13,6 +13,7 @@ mod planned;
 mod qam;
 mod random;
 mod rate;
+mod row;
 mod scheme;
 mod target;
 

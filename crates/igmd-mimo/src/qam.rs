@@ -54,23 +54,14 @@ impl Qam {
     /// The point of `symbol`. Bits above [`bits`](Self::bits) are ignored.
     #[inline]
     pub fn point(self, symbol: u16) -> C64 {
-        let amplitude = |gray: u16| {
-            let level = [1, 2, 4].into_iter().fold(gray & self.top_level(), |x, by| x ^ x >> by);
-            (f64::from(level) - f64::from(self.top_level()) / 2.0) * self.step
-        };
-        C64::new(amplitude(symbol >> self.axis_bits), amplitude(symbol))
+        let [re, im] = self.labels(symbol).map(|label| self.amplitude(self.level(label).into()));
+        C64::new(re, im)
     }
 
     /// The symbol of the nearest point.
     #[inline]
     pub fn nearest(self, z: C64) -> u16 {
-        // The cast saturates below 0, and truncates above.
-        self.label(z, |steps| (steps as u16).min(self.top_level()))
-    }
-
-    #[inline]
-    pub(crate) fn nearest_copy(self, z: C64) -> u16 {
-        self.label(z, |steps| floor(steps) as u16 & self.top_level())
+        self.symbol([z.re, z.im].map(|x| self.in_period(self.nearest_level(x))))
     }
 
     /// [`point`](Self::point), for up to 256-QAM.
@@ -88,20 +79,20 @@ impl Qam {
     /// [`demodulate`](Self::demodulate), with the constellation repeated over the plane.
     #[inline]
     pub fn demodulate_modulo(self, z: C64) -> u8 {
-        self.nearest_copy(z) as u8
+        self.symbol([z.re, z.im].map(|x| self.in_period(self.steps(x).floor()))) as u8
     }
 
     /// `z`, shifted by whole periods into the square around the constellation.
     #[inline]
     pub fn modulo(self, z: C64) -> C64 {
-        let levels = f64::from(self.top_level() + 1);
-        let wrap =
-            |x: f64| x - levels * self.step * floor(x * (self.per_step / levels) + 0.5) as f64;
-        C64::new(wrap(z.re), wrap(z.im))
+        C64::new(self.wrap(z.re), self.wrap(z.im))
     }
+}
 
-    #[inline]
-    pub(crate) fn top_level(self) -> u16 {
+/// One axis. Its amplitudes are numbered by *levels*, from 0 up, and a level's label is its Gray code.
+impl Qam {
+    #[inline(always)]
+    pub(crate) fn top_level(self) -> i32 {
         (1 << self.axis_bits) - 1
     }
 
@@ -109,28 +100,62 @@ impl Qam {
         self.step
     }
 
-    /// The distance of `x` from the constellation's lower edge, in steps.
+    /// Those of the real and the imaginary axis, in their lowest bits.
+    #[inline(always)]
+    pub(crate) fn labels(self, symbol: u16) -> [i32; 2] {
+        [i32::from(symbol) >> self.axis_bits, symbol.into()]
+    }
+
+    /// From the levels of both axes.
     #[inline]
+    pub(crate) fn symbol(self, [re, im]: [i32; 2]) -> u16 {
+        (gray(re) << self.axis_bits | gray(im)) as u16
+    }
+
+    #[inline(always)]
+    pub(crate) fn level(self, label: i32) -> i32 {
+        let x = label & self.top_level();
+        let x = x ^ x >> 1;
+        let x = x ^ x >> 2;
+        x ^ x >> 4
+    }
+
+    #[inline(always)]
+    pub(crate) fn amplitude(self, level: f64) -> f64 {
+        (level - f64::from(self.top_level()) / 2.0) * self.step
+    }
+
+    /// The distance of `x` from the constellation's lower edge, in steps.
+    #[inline(always)]
     pub(crate) fn steps(self, x: f64) -> f64 {
         x * self.per_step + f64::from(self.top_level() + 1) / 2.0
     }
 
-    #[inline]
-    pub(crate) fn gray(level: u16) -> u16 {
-        level ^ level >> 1
+    #[inline(always)]
+    pub(crate) fn nearest_level(self, x: f64) -> f64 {
+        let (level, top) = (self.steps(x).floor(), f64::from(self.top_level()));
+        // Each of these is one instruction, and NaN becomes 0.
+        let level = if level > 0.0 { level } else { 0.0 };
+        if level < top { level } else { top }
     }
 
-    /// `level` maps [`steps`](Self::steps) to a level.
-    #[inline]
-    fn label(self, z: C64, level: impl Fn(f64) -> u16) -> u16 {
-        let gray = |x: f64| Self::gray(level(self.steps(x)));
-        gray(z.re) << self.axis_bits | gray(z.im)
+    /// The level that a whole number is a copy of, if the constellation repeats.
+    #[inline(always)]
+    pub(crate) fn in_period(self, level: f64) -> i32 {
+        // The sum has the integer in its lowest bits. A cast would saturate, which vectors cannot.
+        (level + 1.5 * (1u64 << 52) as f64).to_bits() as i32 & self.top_level()
+    }
+
+    /// `x`, shifted by whole periods to lie around the constellation.
+    #[inline(always)]
+    pub(crate) fn wrap(self, x: f64) -> f64 {
+        let levels = f64::from(self.top_level() + 1);
+        x - levels * self.step * (x * (self.per_step / levels) + 0.5).floor()
     }
 }
 
-/// `f64::floor` is a library call on baseline x86-64.
-#[inline]
-pub(crate) fn floor(x: f64) -> i64 {
-    let truncated = x as i64;
-    truncated.saturating_sub(i64::from(x < truncated as f64))
+/// It is linear: two labels differ by the Gray code of their levels' XOR.
+#[inline(always)]
+pub(crate) fn gray(level: i32) -> i32 {
+    level ^ level >> 1
 }

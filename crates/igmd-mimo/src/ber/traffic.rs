@@ -1,16 +1,17 @@
 //! The bits and the noise of one channel.
 
 use std::iter::repeat_n;
+use std::ops::Range;
 
 use igmd_core::MatrixRef;
-use num_complex::Complex64 as C64;
 use rand::Rng;
 
 use crate::error::Error;
 use crate::gmi::Ratios;
-use crate::link::{BURST, Cancel, Link, multiply};
-use crate::qam::Qam;
+use crate::link::{Cancel, Link};
+use crate::qam::{Qam, gray};
 use crate::random::{Purpose, gaussian, generator};
+use crate::row::{BURST, Row, ZERO, each, multiply, vectorized};
 
 /// Where the noise is added.
 #[derive(Clone, Copy)]
@@ -41,31 +42,35 @@ impl Setting {
 
     /// How many channels of this shape have some tens of megabytes of traffic.
     pub fn most_channels(self, shape: (usize, usize)) -> usize {
-        (1usize << 21).div_ceil(self.vectors.saturating_mul(shape.0 + self.width(shape)))
+        (1usize << 21).div_ceil(self.vectors.max(BURST).saturating_mul(shape.0 + self.width(shape)))
     }
 }
 
-/// The symbols and the noise are each a list of signals, of a [`BURST`] of vectors but for the last.
+/// The symbols and the noise are each a list of bursts. The last is filled up with zeros.
 pub struct Traffic<'a> {
     setting: Setting,
     pub h: MatrixRef<'a, f64>,
     /// `width` rows, of which a scheme sends the first few, and of each symbol its lowest bits.
-    symbols: Vec<u16>,
+    symbols: Vec<[u16; BURST]>,
     width: usize,
     /// Of unit variance: N rows.
-    noise: Vec<C64>,
+    noise: Vec<Row>,
 }
 
 impl<'a> Traffic<'a> {
     pub fn new(setting: Setting, channel: usize, h: MatrixRef<'a, f64>) -> Result<Self, Error> {
-        let Setting { seed, vectors, .. } = setting;
-        let (size, width) = (h.rows().min(h.cols()), setting.width((h.rows(), h.cols())));
-        let (mut symbols, mut noise) = (zeros(vectors, width)?, zeros(vectors, h.rows())?);
+        let (Setting { seed, vectors, .. }, rows) = (setting, h.rows());
+        let (size, width) = (rows.min(h.cols()), setting.width((rows, h.cols())));
+        let (mut symbols, mut noise) =
+            (zeros::<[u16; _]>(vectors, width)?, zeros::<Row>(vectors, rows)?);
         let generator = &mut generator(seed, Purpose::Traffic, channel);
         // The streams that only a UCD has come last, so that they change no other scheme's traffic.
-        draw(&mut symbols, width, 0..size, || generator.next_u32() as u16);
-        draw(&mut noise, h.rows(), 0..h.rows(), || gaussian(generator));
-        draw(&mut symbols, width, size..width, || generator.next_u32() as u16);
+        draw(&mut symbols, vectors, 0..size, |row, i| row[i] = generator.next_u32() as u16);
+        draw(&mut noise, vectors, 0..rows, |row, i| {
+            let z = gaussian(generator);
+            (row[i], row[BURST + i]) = (z.re, z.im);
+        });
+        draw(&mut symbols, vectors, size..width, |row, i| row[i] = generator.next_u32() as u16);
         Ok(Self { setting, h, symbols, width, noise })
     }
 
@@ -85,18 +90,21 @@ impl<'a> Traffic<'a> {
         let (mut guessed, others) = (vec![0; users.len()], owners.len() - carried);
         for bit in 0..owners.len() * self.setting.qam.bits() as usize - bits {
             let (k, place) = (carried + bit % others, bit / others);
-            let bursts = self.symbols.chunks(BURST * self.width);
-            let sent = bursts.flat_map(|all| row(all, k, all.len() / self.width));
+            let sent = self.symbols[k..].iter().step_by(self.width).flatten();
             guessed[owners[k]] += sent.filter(|&symbol| symbol >> place & 1 == 1).count() as u64;
         }
         let mut errors = guessed.repeat(amplitudes.len());
         if let Some(link) = link {
-            self.send(link, &owners, amplitudes, &mut errors, ratios);
+            vectorized(
+                #[inline(always)]
+                || self.send(link, &owners, amplitudes, &mut errors, ratios),
+            );
         }
         errors
     }
 
     /// `owners` has each stream's user.
+    #[inline(always)]
     fn send(
         &self,
         link: &Link,
@@ -109,40 +117,38 @@ impl<'a> Traffic<'a> {
         let users = owners[owners.len() - 1] + 1;
         let gains = matches!(setting.noise, Noise::OnStreams).then(|| link.noise_gains());
         let demappers = if ratios.is_empty() { Vec::new() } else { link.demappers(*h, amplitudes) };
-        let bursts =
-            self.symbols.chunks(BURST * self.width).zip(self.noise.chunks(BURST * h.rows()));
-        for (sent, unit_noise) in bursts {
-            let vectors = sent.len() / self.width;
-            let [mut u, mut x, mut y, mut signal, mut noise, mut z] =
-                [streams, h.cols(), h.rows(), streams, streams, streams]
-                    .map(|rows| vec![C64::ZERO; rows * vectors]);
-            let mut decided = vec![0; streams * vectors];
-            link.precode(sent, &mut u, &mut x);
+        let [mut u, mut x, mut y, mut signal, mut noise] =
+            [streams, h.cols(), h.rows(), streams, streams].map(|rows| vec![ZERO; rows]);
+        let mut sent = vec![[0; _]; streams];
+        let bursts = self.symbols.chunks(self.width).zip(self.noise.chunks(h.rows()));
+        for (burst, (symbols, unit_noise)) in bursts.enumerate() {
+            let vectors = BURST.min(setting.vectors - burst * BURST);
+            let counted = each(|i| -i32::from(i % BURST < vectors));
+            for (k, sent) in sent.iter_mut().enumerate() {
+                *sent = link.levels(k, &symbols[k]);
+            }
+            link.precode(&sent, &mut u, &mut x);
             multiply(*h, &x, &mut y);
             // The equaliser is linear, so it need not run again for each SNR.
             link.equalize(&y, &mut signal);
             match &gains {
                 None => link.equalize(unit_noise, &mut noise),
                 Some(gains) => {
-                    let gains = gains.iter().flat_map(|gain| repeat_n(gain, vectors));
-                    noise
-                        .iter_mut()
-                        .zip(unit_noise)
-                        .zip(gains)
-                        .for_each(|((to, n), gain)| *to = n * gain);
+                    for ((noise, unit), gain) in noise.iter_mut().zip(unit_noise).zip(gains) {
+                        *noise = each(|i| unit[i] * gain);
+                    }
                 }
             }
             for (point, amplitude) in amplitudes.iter().enumerate() {
-                for ((z, signal), noise) in z.iter_mut().zip(&signal).zip(&noise) {
-                    *z = signal + noise * amplitude;
-                }
-                link.decide(&mut z, &mut u, setting.cancel, &mut decided);
-                for (k, owner) in owners[..streams].iter().enumerate() {
-                    let (sent, place) = (row(sent, k, vectors), point * users + owner);
-                    errors[place] += link.wrong_bits(k, row(&decided, k, vectors), sent);
+                for k in (0..streams).rev() {
+                    let (signal, noise, sent) = (&signal[k], &noise[k], &sent[k]);
+                    let mut z = each(|i| signal[i] + noise[i] * amplitude);
+                    let decided = link.decide(k, &mut z, &mut u, setting.cancel);
+                    let wrong = each(|i| gray((decided[i] ^ sent[i]) & counted[i]).count_ones());
+                    let place = point * users + owners[k];
+                    errors[place] += u64::from(wrong.into_iter().fold(0, u32::wrapping_add));
                     if let Some(demapper) = demappers.get(point * streams + k) {
-                        let symbols = row(&z, k, vectors).iter().zip(sent);
-                        symbols.for_each(|(&z, &sent)| demapper.add(z, sent, &mut ratios[place]));
+                        demapper.add(&z, sent, vectors, &mut ratios[place]);
                     }
                 }
             }
@@ -150,28 +156,24 @@ impl<'a> Traffic<'a> {
     }
 }
 
-fn row<T>(signal: &[T], k: usize, vectors: usize) -> &[T] {
-    &signal[k * vectors..][..vectors]
-}
-
+/// Room for so many `rows` of each burst.
 fn zeros<T: Clone + Default>(vectors: usize, rows: usize) -> Result<Vec<T>, Error> {
-    let (mut all, length) = (Vec::new(), vectors.saturating_mul(rows));
+    let (mut all, length) = (Vec::new(), vectors.div_ceil(BURST).saturating_mul(rows));
     all.try_reserve_exact(length).map_err(|_| igmd_core::Error::OutOfMemory)?;
     all.resize(length, T::default());
     Ok(all)
 }
 
-/// Fills some `rows` of signals that have `height` rows, one vector after another.
+/// Fills some `rows` of each burst, one vector after another.
 fn draw<T>(
-    signals: &mut [T],
-    height: usize,
-    rows: std::ops::Range<usize>,
-    mut next: impl FnMut() -> T,
+    bursts: &mut [T],
+    vectors: usize,
+    rows: Range<usize>,
+    mut fill: impl FnMut(&mut T, usize),
 ) {
-    for signal in signals.chunks_mut(BURST * height) {
-        let vectors = signal.len() / height;
-        for vector in 0..vectors {
-            rows.clone().for_each(|k| signal[k * vectors + vector] = next());
-        }
+    let height = bursts.len() / vectors.div_ceil(BURST);
+    for vector in 0..vectors {
+        let burst = &mut bursts[vector / BURST * height..];
+        burst[rows.clone()].iter_mut().for_each(|row| fill(row, vector % BURST));
     }
 }

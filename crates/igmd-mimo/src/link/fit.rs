@@ -8,7 +8,7 @@ use igmd_core::{Gmd, Igmd, Init, Matrix, MatrixRef, Omega};
 use igmd_simd::Native;
 use num_complex::Complex64 as C64;
 
-use super::{Link, Transceiver, length};
+use super::{Link, Transceiver, length, product};
 
 /// What a fitted receiver does about the streams that are not cancelled.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -132,8 +132,4 @@ fn qr(a: &Matrix<f64>, order: Init, rank_tolerance: Option<f64>) -> Option<Gmd<M
         start = start.rank_tolerance(tolerance);
     }
     igmd_core::gmd_with(Native::<f64>::new(), a.as_ref(), start).ok()
-}
-
-fn product(a: MatrixRef<'_, f64>, b: MatrixRef<'_, f64>) -> Matrix<f64> {
-    Matrix::from_fn(a.rows(), b.cols(), |i, j| (0..a.cols()).map(|k| a[(i, k)] * b[(k, j)]).sum())
 }

@@ -17,11 +17,10 @@ use num_complex::Complex64 as C64;
 
 pub(crate) use self::fit::Fit;
 pub(crate) use self::gmd::Shares;
-use self::signal::combine;
-pub(crate) use self::signal::{BURST, multiply};
 use crate::demapper::Demapper;
 use crate::error::Error;
 use crate::qam::Qam;
+use crate::row::{BURST, ZERO, lone};
 
 /// Which end cancels the interference. On a GMD both are zero-forcing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -109,16 +108,14 @@ impl Link {
 
     /// What each output gets over the true `h`, if the decisions are right.
     pub(crate) fn outputs(&self, h: MatrixRef<'_, f64>) -> Vec<Reception> {
-        let (mut y, mut z) = (vec![C64::ZERO; h.rows()], vec![C64::ZERO; self.streams()]);
         let output = |(k, noise_gain)| Reception {
             signal: self.interference[(k, k)].re,
             interference: 0.0,
             noise_gain,
         };
         let mut outputs: Vec<_> = self.noise_gains().into_iter().enumerate().map(output).collect();
-        for (j, column) in self.precoder.as_slice().chunks_exact(h.cols()).enumerate() {
-            combine(column, h.as_slice(), &mut y);
-            combine(&y, self.equalizer.as_slice(), &mut z);
+        let gains = product(self.equalizer.as_ref(), product(h, self.precoder.as_ref()).as_ref());
+        for (j, z) in gains.as_slice().chunks_exact(self.streams()).enumerate() {
             let power = self.transceiver.amplitude(self.qams[j]).powi(-2);
             for (k, z) in z.iter().enumerate() {
                 outputs[k].interference += power * (z - self.interference[(j, k)]).norm_sqr();
@@ -141,13 +138,6 @@ impl Link {
         self.qams.iter().map(|qam| qam.bits() as usize).sum()
     }
 
-    /// Among some symbols of stream k.
-    #[inline]
-    pub(crate) fn wrong_bits(&self, k: usize, decided: &[u16], sent: &[u16]) -> u64 {
-        let mask = (self.qams[k].order() - 1) as u16;
-        decided.iter().zip(sent).map(|(x, y)| u64::from(((x ^ y) & mask).count_ones())).sum()
-    }
-
     /// The amplitude at each output of noise of unit variance.
     pub(crate) fn noise_gains(&self) -> Vec<f64> {
         let row = |k: usize| self.equalizer.as_slice()[k..].iter().step_by(self.streams());
@@ -166,11 +156,11 @@ impl Link {
     /// [`Error::Length`] unless there is a symbol for each stream, or [`Error::WideSymbols`].
     pub fn transmit(&self, symbols: &[u8]) -> Result<Vec<C64>, Error> {
         self.check(self.streams(), symbols)?;
-        let symbols: Vec<u16> = symbols.iter().map(|&symbol| symbol.into()).collect();
-        let (mut u, mut x) =
-            (vec![C64::ZERO; self.streams()], vec![C64::ZERO; self.precoder.rows()]);
-        self.precode(&symbols, &mut u, &mut x);
-        Ok(x)
+        let levels = |(k, &symbol): (usize, &u8)| self.levels(k, &[symbol.into(); _]);
+        let levels: Vec<_> = symbols.iter().enumerate().map(levels).collect();
+        let (mut u, mut x) = (vec![ZERO; self.streams()], vec![ZERO; self.precoder.rows()]);
+        self.precode(&levels, &mut u, &mut x);
+        Ok(x.iter().map(|row| C64::new(row[0], row[BURST])).collect())
     }
 
     /// The symbols decided from the signal `y` at the receive antennas.
@@ -180,11 +170,14 @@ impl Link {
     /// [`Error::Length`] unless there is a value for each antenna, or [`Error::WideSymbols`].
     pub fn receive(&self, y: &[C64]) -> Result<Vec<u8>, Error> {
         self.check(self.equalizer.cols(), y)?;
-        let (mut z, mut symbols) = (vec![C64::ZERO; self.streams()], vec![0; self.streams()]);
-        self.equalize(y, &mut z);
+        let (mut z, mut symbols) = (vec![ZERO; self.streams()], vec![0; self.streams()]);
+        self.equalize(&y.iter().copied().map(lone).collect::<Vec<_>>(), &mut z);
         let mut points = z.clone();
-        self.decide(&mut z, &mut points, Cancel::Hard, &mut symbols);
-        Ok(symbols.into_iter().map(|symbol| symbol as u8).collect())
+        for (k, symbol) in symbols.iter_mut().enumerate().rev() {
+            let levels = self.decide(k, &mut z[k], &mut points, Cancel::Hard);
+            *symbol = self.qams[k].symbol([levels[0], levels[BURST]]) as u8;
+        }
+        Ok(symbols)
     }
 
     fn check<T>(&self, expected: usize, values: &[T]) -> Result<(), Error> {
@@ -218,6 +211,10 @@ impl Reception {
             sinr => sinr.ln_1p() / LN_2,
         }
     }
+}
+
+fn product(a: MatrixRef<'_, f64>, b: MatrixRef<'_, f64>) -> Matrix<f64> {
+    Matrix::from_fn(a.rows(), b.cols(), |i, j| (0..a.cols()).map(|k| a[(i, k)] * b[(k, j)]).sum())
 }
 
 /// The norm of a vector, whatever its units.

@@ -1,89 +1,69 @@
-//! Symbol vectors on their way through a link, side by side.
-//!
-//! A signal has one row for each stream or antenna, and each row has a value for every vector.
+//! A burst of symbol vectors on its way through a link.
 
-use igmd_core::MatrixRef;
 use num_complex::Complex64 as C64;
 
 use super::{Cancel, Link, Transceiver};
-
-/// The most vectors in a signal.
-pub(crate) const BURST: usize = 64;
+use crate::row::{BURST, Row, combine, each, multiply};
 
 impl Link {
-    /// From `symbols` to the streams `u`, and to the antennas `x`.
-    pub(crate) fn precode(&self, symbols: &[u16], u: &mut [C64], x: &mut [C64]) {
-        let vectors = u.len() / self.streams();
+    /// The level of each axis of the `symbols`, which are stream k's.
+    #[inline(always)]
+    pub(crate) fn levels(&self, k: usize, symbols: &[u16; BURST]) -> Row<i32> {
+        let (qam, mut labels) = (self.qams[k], [0; 2 * BURST]);
+        for (i, &symbol) in symbols.iter().enumerate() {
+            [labels[i], labels[BURST + i]] = qam.labels(symbol);
+        }
+        each(|i| qam.level(labels[i]))
+    }
+
+    /// From the symbols' `levels` to the streams `u`, and to the antennas `x`.
+    #[inline(always)]
+    pub(crate) fn precode(&self, levels: &[Row<i32>], u: &mut [Row], x: &mut [Row]) {
         for (k, qam) in self.qams.iter().enumerate().rev() {
-            let (own, later) = u[k * vectors..].split_at_mut(vectors);
-            let points = symbols[k * vectors..].iter().map(|&symbol| qam.point(symbol));
-            if self.transceiver == Transceiver::Thp {
-                combine(self.interference_on(k), later, own);
-                own.iter_mut().zip(points).for_each(|(u, point)| *u = qam.modulo(point - *u));
-            } else {
-                own.iter_mut().zip(points).for_each(|(u, point)| *u = point);
-            }
+            let point = each(|i| qam.amplitude(levels[k][i].into()));
+            u[k] = match self.transceiver {
+                Transceiver::Thp => {
+                    let known = self.interference_on(k, u);
+                    each(|i| qam.wrap(point[i] - known[i]))
+                }
+                Transceiver::Vblast => point,
+            };
         }
         multiply(self.precoder.as_ref(), u, x);
     }
 
-    pub(crate) fn equalize(&self, y: &[C64], z: &mut [C64]) {
+    pub(crate) fn equalize(&self, y: &[Row], z: &mut [Row]) {
         multiply(self.equalizer.as_ref(), y, z);
     }
 
-    /// Leaves each symbol's estimate in `z`. `points` holds those that were sent, or is overwritten.
+    /// The levels that stream k is taken to have, once the later ones are decided. It leaves their estimates in `z`.
+    /// `points` holds those that were sent, or is overwritten.
+    #[inline(always)]
     pub(crate) fn decide(
         &self,
-        z: &mut [C64],
-        points: &mut [C64],
+        k: usize,
+        z: &mut Row,
+        points: &mut [Row],
         cancel: Cancel,
-        symbols: &mut [u16],
-    ) {
-        let (vectors, mut known) = (z.len() / self.streams(), [C64::ZERO; BURST]);
-        for (k, qam) in self.qams.iter().enumerate().rev() {
-            let (z, symbols) =
-                (&mut z[k * vectors..][..vectors], &mut symbols[k * vectors..][..vectors]);
-            if self.transceiver == Transceiver::Thp {
-                symbols.iter_mut().zip(z).for_each(|(symbol, z)| *symbol = qam.nearest_copy(*z));
-                continue;
-            }
-            let (own, later) = points[k * vectors..].split_at_mut(vectors);
-            combine(self.interference_on(k), later, &mut known[..vectors]);
-            for ((symbol, z), known) in symbols.iter_mut().zip(z).zip(&known) {
-                *z -= known;
-                *symbol = qam.nearest(*z);
-            }
-            if cancel == Cancel::Hard {
-                own.iter_mut().zip(symbols).for_each(|(point, symbol)| *point = qam.point(*symbol));
-            }
+    ) -> Row<i32> {
+        let qam = self.qams[k];
+        if self.transceiver == Transceiver::Thp {
+            return each(|i| qam.in_period(qam.steps(z[i]).floor()));
         }
+        let known = self.interference_on(k, points);
+        *z = each(|i| z[i] - known[i]);
+        let nearest = each(|i| qam.nearest_level(z[i]));
+        if cancel == Cancel::Hard {
+            points[k] = each(|i| qam.amplitude(nearest[i]));
+        }
+        each(|i| qam.in_period(nearest[i]))
     }
 
-    /// What output k gets of each later stream.
-    fn interference_on(&self, k: usize) -> &[C64] {
-        &self.interference.as_slice()[k * self.streams()..][k + 1..self.streams()]
-    }
-}
-
-/// Y ← A·X.
-pub(crate) fn multiply(a: MatrixRef<'_, f64>, x: &[C64], y: &mut [C64]) {
-    let vectors = y.len() / a.rows();
-    for (i, y) in y.chunks_exact_mut(vectors).enumerate() {
-        combine(a.as_slice()[i..].iter().step_by(a.rows()), x, y);
-    }
-}
-
-/// `sum` ← Σ `weights`\[j\] · (row j of `rows`).
-#[inline]
-pub(super) fn combine<'a>(
-    weights: impl IntoIterator<Item = &'a C64>,
-    mut rows: &[C64],
-    sum: &mut [C64],
-) {
-    sum.fill(C64::ZERO);
-    for weight in weights {
-        let row;
-        (row, rows) = rows.split_at(sum.len());
-        sum.iter_mut().zip(row).for_each(|(sum, x)| *sum += weight * x);
+    /// What output k gets of the later `streams`.
+    #[inline(always)]
+    fn interference_on(&self, k: usize, streams: &[Row]) -> Row {
+        let gains: &[C64] =
+            &self.interference.as_slice()[k * streams.len()..][k + 1..streams.len()];
+        combine(|j| gains[j], &streams[k + 1..])
     }
 }

@@ -84,6 +84,8 @@ impl<T: Clone> Pipeline<T> {
         let computed = match (matches!(method, Method::Mmse(_)) || options.is_near, options.factors)
         {
             (true, FactorSet::Qr) => FactorSet::Qrs,
+            // The phases of U follow from V.
+            (_, FactorSet::Qr) if size == 2 => FactorSet::Qrs,
             (true, FactorSet::R) => FactorSet::Rs,
             (_, wanted) => wanted,
         };

@@ -3,9 +3,10 @@
 use alloc::vec::Vec;
 
 use super::order::sort;
+use super::qr::householder_qr;
 use super::rank::{Cutoff, PANEL, is_surely_full};
 use super::reflection::Reflection;
-use super::svd::{Svd, fix_phases};
+use super::svd::{Svd, diagonalize_pair, fix_phases};
 use super::vblast::{Sorter, reorder};
 use crate::backend::num::Numbers;
 use crate::backend::vector::{keep_where, real};
@@ -67,6 +68,10 @@ impl<T: Clone> Workspace<T> {
         // A tuned SVD serves all lanes and columns, or none.
         if self.aside.is_none() && b.tuned_svd(self.h.as_ref(), &mut self.urv) {
             self.sort_and_truncate(b);
+        } else if self.sigma.len() == 2 {
+            let to = self.aside.as_mut().unwrap_or(&mut self.urv);
+            householder_qr(b, &self.h, to, &mut self.reflections);
+            vectorized!(b, diagonalize_pair(b, to, &self.cutoff));
         } else {
             self.find_values(b, lanes, report);
             let to = self.aside.as_mut().unwrap_or(&mut self.urv);

@@ -5,11 +5,13 @@
 //! any rank, and each singular value is within a few ε·σ₁.
 
 mod bidiagonal;
+mod pair;
 mod reduce;
 
 use alloc::vec::Vec;
 
 use self::bidiagonal::Bidiagonal;
+pub(super) use self::pair::diagonalize_pair;
 use self::reduce::Reduction;
 use crate::backend::num::{Numbers, direction};
 use crate::backend::vector::{Entry, product, real, scale};

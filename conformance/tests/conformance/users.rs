@@ -275,7 +275,32 @@ fn the_mmse_form_has_true_sinrs<T: Tested>() {
     }
 }
 
-for_every_backend!(the_mmse_form_has_true_sinrs);
+/// The others get what they would get alone with their share of the power.
+fn a_user_without_signal_harms_no_other<T: Tested>() {
+    let (b, h, users) = (T::backend(), rayleigh((6, 7), 9), [2, 2, 2]);
+    let iteration = Igmd::new(Init::Qr, Omega::Geometric).sweeps(1);
+    for (silent, method) in (0..3).zip([Method::default(), iteration.into(), Method::default()]) {
+        let run = |h: &Matrix<f64>, snr_db: f64, users: &[usize]| {
+            T::ucd(round::<T>(h).as_ref(), &Mmse::new(snr_db).method(&method).users(users)).unwrap()
+        };
+        let row = |k: usize| if k / 2 < silent { k } else { k + 2 };
+        let all = run(&with_far_user(&h, &users, silent, 0.0), 10.0, &users);
+        let others = Matrix::from_fn(4, 7, |i, j| h[(row(i), j)]);
+        let alone = run(&others, 10.0 + 10.0 * (4.0f64 / 6.0).log10(), &[2, 2]);
+        let limit = 20.0 * T::epsilon().max(f64::EPSILON);
+        for k in 0..4 {
+            assert!((all.sinr[row(k)] / alone.sinr[k] - 1.0).abs() < limit, "{:?}", all.sinr);
+        }
+        let [f, w, r] = [&all.f, &all.w, &all.r].map(|x| to_faer(&x.as_ref().map(|x| b.to_f64(x))));
+        assert!((f.squared_norm_l2() * 1.5 - 1.0).abs() < limit && r.is_all_finite());
+        for k in [2 * silent, 2 * silent + 1] {
+            assert_eq!([all.sinr[k], f.col(k).norm_l2(), w.col(k).norm_l2()], [0.0; 3]);
+            assert!(r[(k, k)].re > 0.0);
+        }
+    }
+}
+
+for_every_backend!(the_mmse_form_has_true_sinrs, a_user_without_signal_harms_no_other);
 
 #[test]
 fn the_mmse_form_serves_a_far_user_at_any_snr() {
@@ -295,8 +320,10 @@ fn the_mmse_form_serves_a_far_user_at_any_snr() {
 fn the_mmse_form_says_when_a_stream_is_lost() {
     let (h, mmse) = (rayleigh((4, 4), 7), Mmse::new(10.0).users(&[2, 2]));
     let error = |gain| F64::ucd(with_far_user(&h, &[2, 2], 1, gain).as_ref(), &mmse).err();
-    let expected = [None, Some(Error::SnrOutOfRange), Some(Error::RankDeficient)];
+    let expected = [None, Some(Error::SnrOutOfRange), None];
     assert_eq!([1e-13, 1e-17, 0.0].map(error), expected);
+    let zero = with_far_user(&h, &[4], 0, 0.0);
+    assert_eq!(F64::ucd(zero.as_ref(), &mmse).err(), Some(Error::RankDeficient));
     assert_eq!(F64::ucd(h.as_ref(), &Mmse::new(5000.0).users(&[2, 2])).err(), expected[1]);
 
     let twins = Matrix::from_fn(4, 4, |i, j| h[(i % 3, j)]);

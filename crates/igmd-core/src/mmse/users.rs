@@ -3,14 +3,14 @@
 //! The rows of S that belong to H are the beams b, and the others are t. Receiver k gets qₖᴴ·H·bⱼ/√N of beam j:
 //! R\[k,j\] from a later one, which the transmitter cancels, and −n·qₖᴴ·tⱼ from an earlier one. Beam k
 //! then has the SINR R\[k,k\]²/n² − 1 = g²/n² if it is sent with the amplitude αₖ/√N, where
-//! αₖ² = (R\[k,k\]/g)²·(1 + Σ_{j<k} αⱼ²·|qₖᴴ·tⱼ|²).
+//! αₖ² = (R\[k,k\]/g)²·(1 + Σ_{j<k} αⱼ²·|qₖᴴ·tⱼ|²). A stream without any signal gets α = 0, which harms no other.
 
 use core::ops::Range;
 
 use super::Loading;
 use crate::backend::num::{Numbers, hypot, select, sqrt_product};
 use crate::backend::vector::{
-    add_dot, divide, is_finite, negate, norm, real, scale, subtract_multiple,
+    add_dot, divide, is_finite, keep_where, negate, norm, real, scale, subtract_multiple,
 };
 use crate::start::workspace::Workspace;
 use crate::work::report::Report;
@@ -31,7 +31,8 @@ impl<T: Clone> Loading<T> {
     ) {
         let (Urv { q, r, s, .. }, size, alphas) = (factors, to.size(), &mut self.powers);
         vectorized!(b, {
-            let (one, mut is_sound) = (b.lit(1.0), b.every_lane());
+            let (zero, one) = (b.lit(0.0), b.lit(1.0));
+            let (mut is_sound, mut are_all_silent) = (b.every_lane(), b.every_lane());
             for (rows, k) in users.iter().flat_map(|rows| rows.clone().map(move |k| (rows, k))) {
                 let (receiver, image) = (&q.column(k)[rows.clone()], &mut self.image[rows.clone()]);
                 image.fill(real(b, 0.0));
@@ -41,11 +42,10 @@ impl<T: Clone> Loading<T> {
                 // g² is this gain times R[k,k]. Unlike R[k,k]² − n², that holds at a low SNR.
                 let (gain, total) =
                     (b.own(add_dot(b, real(b, 0.0), receiver, image).re), factors.diagonal(b, k));
-                let signal = sqrt_product(&gain.max(&b.lit(0.0)), &total);
+                let signal = sqrt_product(&gain.max(&zero), &total);
                 let is_heard = (b.lit(8.0) * b.epsilon() * &total).lt(&signal);
                 let is_silent = total.is_positive() & !gain.abs().is_positive();
-                report.rank_deficient |= (is_sound & is_silent).bits();
-                is_sound = is_sound & is_heard;
+                are_all_silent = are_all_silent & is_silent;
 
                 let mut disturbance = one.clone();
                 for (j, alpha) in alphas[..k].iter().enumerate() {
@@ -55,10 +55,12 @@ impl<T: Clone> Loading<T> {
                     let leak = add_dot(b, real(b, 0.0), receiver, image);
                     disturbance = hypot(&disturbance, &norm(b, &[scale(b, &leak, alpha)]));
                 }
-                alphas[k] = select(is_heard, &(total / &signal * disturbance), &one).value;
+                alphas[k] = select(is_heard, &(total / &signal * disturbance), &zero).value;
                 self.amplitudes[k] = b.mul(&signal.value, &units[k]);
-                is_sound = is_sound & b.num(&self.amplitudes[k]).is_positive();
+                let is_served = is_heard & b.num(&self.amplitudes[k]).is_positive();
+                is_sound = is_sound & (is_served | is_silent);
             }
+            report.rank_deficient |= are_all_silent.bits();
 
             let root = b.lit(size as f64).sqrt();
             for (j, alpha) in alphas[..size].iter().enumerate() {
@@ -69,8 +71,12 @@ impl<T: Clone> Loading<T> {
                 for (to, from) in to.q.column_mut(j).iter_mut().zip(q.column(j)) {
                     *to = divide(b, from, alpha);
                 }
-                for k in 0..=j {
-                    to.r[(k, j)] = scale(b, &r[(k, j)], &b.div(alpha, &alphas[k]));
+                keep_where(b, b.num(alpha).is_positive(), to.q.column_mut(j));
+                for (k, own) in alphas[..=j].iter().enumerate() {
+                    let own = b.num(own);
+                    let unsent = if k == j { &one } else { &zero };
+                    let ratio = select(own.is_positive(), &(b.num(alpha) / &own), unsent);
+                    to.r[(k, j)] = scale(b, &r[(k, j)], &ratio.value);
                     is_sound = is_sound & is_finite(b, &to.r[(k, j)]);
                 }
             }

@@ -113,12 +113,11 @@ impl<'a> LinkPlan<'a> {
         gmd.exponent = 0;
         if self.scheme.is_ucd() {
             let dual_snr_db = matches!(self.transmitter, Transmitter::Dual(_)).then(|| snr_db[0]);
-            return Link::on_ucd(
-                transceiver,
-                qam,
-                &Ucd::new(gmd, factors.sinr.to_vec()),
-                dual_snr_db,
-            );
+            let ucd = Ucd::new(gmd, factors.sinr.to_vec());
+            return match precoder {
+                Precoder::Regularized => Link::regularized(qam, &ucd),
+                _ => Link::on_ucd(transceiver, qam, &ucd, dual_snr_db),
+            };
         }
         let count = match self.lost_power {
             LostPower::Wasted => gmd.r.cols(),

@@ -29,6 +29,7 @@ pub(crate) enum Precoder {
     Factors,
     BitLoaded,
     Inverse,
+    Regularized,
     None,
 }
 
@@ -62,6 +63,17 @@ impl Scheme {
         self.with_gmd_precoder(Precoder::Inverse)
     }
 
+    /// Turns a UCD for [several users](igmd_core::Mmse::users) into regularised zero-forcing. It sends through
+    /// Hᴴ·(H·Hᴴ + N/SNR·I)⁻¹ at unit power, and each receive antenna takes all streams but its own as noise.
+    /// It has no effect on other methods.
+    #[must_use]
+    pub fn regularized(self) -> Self {
+        match self.is_ucd() && !self.users().is_empty() {
+            true => Self { precoder: Precoder::Regularized, ..self },
+            false => self,
+        }
+    }
+
     /// Replaces V-BLAST by the unbiased linear MMSE receiver.
     #[must_use]
     pub fn linear(self) -> Self {
@@ -83,13 +95,14 @@ impl Scheme {
     /// Whether no receiver needs another user's signal.
     pub(crate) fn keeps_users_apart(&self) -> bool {
         self.users().is_empty()
-            || self.precoder == Precoder::Inverse
+            || matches!(self.precoder, Precoder::Inverse | Precoder::Regularized)
             || (self.precoder == Precoder::Factors && self.transceiver == Transceiver::Thp)
     }
 
     /// How the receiver is fitted to the true channel, unless it comes from the factors.
     pub(crate) fn fit(&self, has_csi_error: bool) -> Option<Fit> {
         match self.method {
+            _ if self.precoder == Precoder::Regularized => Some(Fit::Gain),
             _ if self.is_linear => Some(Fit::Linear),
             _ if self.precoder == Precoder::None => Some(Fit::Sorted),
             Method::Mmse(_) => has_csi_error.then_some(Fit::Mmse),

@@ -7,7 +7,7 @@ use igmd_engine::front::{Named, Options};
 use igmd_study::Channels;
 
 use crate::Source;
-use crate::schemes::{Basis, SchemeName};
+use crate::schemes::SchemeName;
 use crate::strength::typical_streams;
 use crate::table::{BACKEND, STREAMS, USERS};
 
@@ -71,7 +71,7 @@ pub fn weak_streams(
 
 /// Whether it takes `streams`.
 pub fn can_drop(scheme: SchemeName, options: &Options) -> bool {
-    scheme.basis != Basis::Triangle && !options.has(&USERS)
+    !scheme.basis.inverts() && !options.has(&USERS)
 }
 
 /// Whether it is CORDIC with one exponent for all matrices, and that is far from the norm of these.

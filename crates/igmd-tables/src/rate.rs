@@ -46,7 +46,7 @@ impl<'a> Study<'a> {
         options: &'a Options,
         shape @ (rows, cols): (usize, usize),
     ) -> Result<Self, Refusal> {
-        let names = &SchemeName::OF_RATES[..if options.has(&USERS) { 4 } else { 3 }];
+        let names = &SchemeName::OF_RATES[..if options.has(&USERS) { 5 } else { 3 }];
         // Only the UCD can send more streams than min(N, M).
         let most = options.get(&STREAMS).unwrap_or(rows).min(rows).min(cols);
         let mut schemes = Vec::new();

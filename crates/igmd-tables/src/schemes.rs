@@ -1,6 +1,6 @@
 //! The links that can be simulated, by name.
 
-use igmd_core::{Exact, Igmd, Init, Method, Omega};
+use igmd_core::{Exact, Igmd, Init, Method, Mmse, Omega};
 use igmd_engine::Backend;
 use igmd_engine::front::{Named, Options};
 use igmd_mimo::{Scheme, Transceiver};
@@ -29,8 +29,17 @@ pub enum Basis {
     Svd,
     /// The QR with Q = I, whose inverse is that of H.
     Triangle,
+    /// Its MMSE form.
+    NoisyTriangle,
     /// None: the method only counts the streams.
     Antennas,
+}
+
+impl Basis {
+    /// Whether each receive antenna gets a stream of its own.
+    pub fn inverts(self) -> bool {
+        matches!(self, Self::Triangle | Self::NoisyTriangle)
+    }
 }
 
 const fn row(
@@ -63,6 +72,7 @@ impl Named for SchemeName {
         row("mmse-linear", Basis::Antennas, |it| vblast(it).unprecoded().linear()),
         row("mmse-vblast", Basis::Antennas, |it| vblast(it).unprecoded()),
         ZERO_FORCING,
+        REGULARIZED,
     ];
 
     fn name(&self) -> &'static str {
@@ -72,14 +82,17 @@ impl Named for SchemeName {
 
 const ZERO_FORCING: (&str, SchemeName) =
     row("zf-linear", Basis::Triangle, |it| vblast(it).inverted());
+const REGULARIZED: (&str, SchemeName) =
+    row("rzf-linear", Basis::NoisyTriangle, |it| vblast(it).regularized());
 
 impl SchemeName {
-    /// Those of `rate`, which does not depend on the end that cancels. The last is for several users.
-    pub const OF_RATES: [Self; 4] = [
+    /// Those of `rate`, which does not depend on the end that cancels. The last two are for several users.
+    pub const OF_RATES: [Self; 5] = [
         row("ucd", Basis::Ucd, vblast).1,
         row("gmd", Basis::Gmd, vblast).1,
         row("igmd", Basis::Iteration, vblast).1,
         ZERO_FORCING.1,
+        REGULARIZED.1,
     ];
 }
 
@@ -118,14 +131,16 @@ impl Variant {
     pub fn method(&self, options: &Options, rows: usize, backend: &Backend) -> Method {
         let exact = |best| options.applied_to(options.get(&METHOD).flatten().unwrap_or(best));
         let start_alone = |init| Igmd::new(init, Omega::Geometric).sweeps(0);
+        // Without users, each antenna is one.
+        let triangle = || options.applied_to(start_alone(Init::Qr).users(&vec![1; rows]));
         match (&self.iteration, self.scheme.basis) {
             (Some(iteration), _) => iteration.method(options),
             (_, Basis::PairedGmd) if has(backend, Exact::paired()) => exact(Exact::paired()),
             // The study sets the SNR.
             (_, Basis::Ucd) => options.ucd(0.0, exact(Exact::auto())),
             (_, Basis::Svd) => options.applied_to(start_alone(Init::Svd)),
-            // Without users, each antenna is one.
-            (_, Basis::Triangle) => options.applied_to(start_alone(Init::Qr).users(&vec![1; rows])),
+            (_, Basis::Triangle) => triangle(),
+            (_, Basis::NoisyTriangle) => Mmse::new(0.0).method(triangle()).into(),
             _ => exact(Exact::auto()),
         }
     }

@@ -115,7 +115,7 @@ def ber(
     schemes : str or list of str
         Any of "igmd-thp", "gmd-thp", "gmd-vblast", "gmd-linear", "ucd-thp" and "ucd-vblast", or the
         baselines "svd-linear", "svd-loaded" (with bit loading), "mmse-linear" and "mmse-vblast" (both
-        without a precoder), and "zf-linear" (channel inversion).
+        without a precoder), "zf-linear" (channel inversion) and "rzf-linear" (regularised zero-forcing).
     backend : str or list of str
         The number format of the decomposition, named as in `gmd`. The link itself is simulated in f64.
     qam : {4, 16, 64, 256, 1024, 4096}
@@ -133,8 +133,8 @@ def ber(
     csi_error : float, optional
         The power of the error in the transmitter's estimate of H, in dB relative to H's mean power.
     users : list of int, optional
-        The number of receive antennas of each user, for the THP schemes and "zf-linear". This adds the
-        column weakest_ber, and with `code_rate` also weakest_gmi.
+        The number of receive antennas of each user, for the THP schemes, "zf-linear" and "rzf-linear".
+        This adds the column weakest_ber, and with `code_rate` also weakest_gmi.
     equal_power : bool
         If True, the UCD schemes use equal power instead of water-filling.
     method : {"auto", "direct", "balance", "svd", "paired"}, optional
@@ -209,7 +209,7 @@ def rate(
     H, snr_db, backend, equal_power, init, omega, sweeps, kernel, streams, rank_tol
         As in `ber`, but the default `init` is "interleaved-svd".
     users : list of int, optional
-        As in `ber`. This adds the scheme "zf-linear" and the column weakest_bits_per_use.
+        As in `ber`. This adds the schemes "zf-linear" and "rzf-linear", and the column weakest_bits_per_use.
     normalize, channels, threads, progress
         As in `ber`.
 

@@ -9,7 +9,7 @@ pub(super) type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 /// Each colour, and the backends, rules, methods and schemes that have it in every figure. The first seven are
 /// Okabe and Ito's, and most others Paul Tol's. Readers with colour blindness can tell them apart.
-const COLORS: [(RGBColor, &str); 15] = [
+const COLORS: [(RGBColor, &str); 16] = [
     (RGBColor(0, 0, 0), "f64 gmd gmd-thp auto"),
     (RGBColor(0, 114, 178), "f32 am"),
     (RGBColor(213, 94, 0), "f16 gm"),
@@ -24,6 +24,7 @@ const COLORS: [(RGBColor, &str); 15] = [
     (RGBColor(170, 68, 153), "mmse-vblast"),
     (RGBColor(140, 81, 10), "zf-linear"),
     (RGBColor(204, 102, 119), "gmd-linear"),
+    (RGBColor(17, 119, 51), "rzf-linear"),
     (RGBColor(119, 119, 119), "none capacity capacity-equal-power"),
 ];
 /// Any other name gets one of the colours from this one on.

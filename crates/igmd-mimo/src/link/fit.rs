@@ -21,6 +21,8 @@ pub(crate) enum Fit {
     Sorted,
     /// The same, and V-BLAST cancels nothing.
     Linear,
+    /// Nothing: each antenna only divides by the gain of its own stream.
+    Gain,
 }
 
 impl Link {
@@ -35,6 +37,13 @@ impl Link {
         users: &[usize],
     ) -> Option<Self> {
         let g = product(h, self.precoder.as_ref());
+        if fit == Fit::Gain {
+            let phases = |i, k| if i == k { C64::cis(g[(k, k)].arg()) } else { C64::ZERO };
+            let own = |k, j| if j == k { g[(k, k)].norm().into() } else { C64::ZERO };
+            let (Self { qams, precoder, .. }, phases) =
+                (self.clone(), Matrix::from_fn(g.rows(), g.cols(), phases));
+            return Some(Self::unbiased(self.transceiver, qams, precoder, phases.as_ref(), own));
+        }
         // The floor keeps the stack's rank full. THP's signal is stronger than its symbols.
         let noise = noise.max(1e-14 * length(g.as_slice().iter().copied()));
         let noise = noise * self.transceiver.amplitude(self.qams[0]);

@@ -3,7 +3,7 @@
 use igmd_core::{Matrix, Ucd};
 use num_complex::Complex64 as C64;
 
-use super::{Link, Transceiver, length};
+use super::{Link, Transceiver, length, product};
 use crate::error::Error;
 use crate::qam::Qam;
 
@@ -58,6 +58,30 @@ impl Link {
     /// Those of [`from_ucd`](Self::from_ucd).
     pub fn for_users(qam: Qam, ucd: &Ucd<Matrix<f64>>) -> Result<Self, Error> {
         Self::on_ucd(Transceiver::Thp, qam, ucd, None)
+    }
+
+    /// Regularised zero-forcing, from the UCD for several users. Its receiver has yet to be [fitted](Self::fitted).
+    ///
+    /// Hᴴ·(H·Hᴴ + N/SNR·I)⁻¹ is F·B⁻¹·Wᴴ, where B is R with each row divided by its diagonal entry.
+    pub(crate) fn regularized(
+        qam: Qam,
+        Ucd { f, w, r, .. }: &Ucd<Matrix<f64>>,
+    ) -> Result<Self, Error> {
+        let (mut beams, streams) = (f.clone(), r.cols());
+        for j in 0..streams {
+            for k in 0..j {
+                let weight = r[(k, j)] / r[(k, k)].re;
+                for i in 0..f.rows() {
+                    beams[(i, j)] = beams[(i, j)] - beams[(i, k)] * weight;
+                }
+            }
+        }
+        let adjoint = Matrix::from_fn(streams, streams, |k, i| w[(i, k)].conj());
+        let precoder = product(beams.as_ref(), adjoint.as_ref());
+        let norm = length(precoder.as_slice().iter().copied());
+        let link = Self::unprecoded(Transceiver::Vblast, qam, (streams, f.rows()), streams)?;
+        let link = Self { precoder: precoder.as_ref().map(|x| x / norm), ..link };
+        if norm.is_normal() { Ok(link) } else { Err(Error::Factors) }
     }
 
     /// With an SNR, `ucd` is that of Hᴴ, and the link is its dual.

@@ -123,3 +123,35 @@ fn inversion_and_bit_loading_leave_a_ucd_as_it_is() {
         .unwrap();
     assert!(curves[0].points[0].errors > 0 && curves[1] == curves[0] && curves[2] == curves[0]);
 }
+
+#[test]
+fn regularized_zero_forcing_matches_its_formula() {
+    // At an SNR of 2, H·Hᴴ + I is [[6, 2i], [−2i, 2]]. The precoder is then [[2, 2i], [2, −2i]]/4, and
+    // H times it is [[3, i], [−i, 1]]/2. So the SINRs are 2.25/0.75 and 0.25/0.75.
+    let z = igmd_core::Complex::new;
+    let entries = [[z(2.0, 0.0), z(1.0, 0.0)], [z(0.0, -1.0), z(0.0, 0.0)]];
+    let channels = vec![Matrix::from_fn(2, 2, |i, j| entries[i][j])];
+    let (f64, snr_db) = ("f64".parse().unwrap(), 10.0 * 2f64.log10());
+    let [strong, weak] = [4f64.log2(), (4.0f64 / 3.0).log2()];
+    for (users, common) in [(&[1, 1][..], strong + weak), (&[2], 2.0 * weak)] {
+        let scheme = Scheme::new(Mmse::new(0.0).users(users), Vblast).regularized();
+        let found = scheme.rates(&f64, &channels, &[snr_db], &|_| ()).unwrap();
+        assert!((found.adaptive_bits_per_use[0] - strong - weak).abs() < 1e-12, "{found:?}");
+        assert!((found.bits_per_use[0] - common).abs() < 1e-12, "{found:?}");
+    }
+}
+
+#[test]
+fn regularization_helps_in_noise_and_vanishes_without() {
+    let schemes = [
+        Scheme::new(Mmse::new(0.0).users(&[2, 2]), Thp).regularized(),
+        Scheme::new(inversion(&[2, 2]), Vblast).inverted(),
+    ];
+    let (f64, channels) = ("f64".parse().unwrap(), Fading::rayleigh(4, 4, 200).unwrap());
+    let run = |it: Simulation| it.run_on(&f64, &channels, &schemes, &|_| ()).unwrap();
+    let curves = run(coded(&[5.0, 100.0]));
+    assert!(curves[0].points[0].gmi.unwrap() > 1.5 * curves[1].points[0].gmi.unwrap());
+    assert_eq!(curves[0].points[1].errors, 0);
+    let vanishing = run(coded(&[5.0]).csi_error(-200.0));
+    assert_eq!(vanishing[0].points[0].errors, curves[0].points[0].errors);
+}

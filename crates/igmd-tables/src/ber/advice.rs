@@ -85,7 +85,7 @@ fn fitted_receivers(rows: &[Row]) -> Option<String> {
     let row =
         rows.iter().find(|row| row.backend.bits() < f32::MANTISSA_DIGITS && row.curve.is_fitted)?;
     Some(format!(
-        "with `csi_error`, and in gmd-linear and the mmse schemes, the receiver is computed in \
+        "with `csi_error`, and in gmd-linear, rzf-linear and the mmse schemes, the receiver is computed in \
          f64, so the rounding errors of {} affect only the precoder",
         row.backend
     ))

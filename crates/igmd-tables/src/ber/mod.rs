@@ -66,14 +66,14 @@ impl<'a> Study<'a> {
         let (method, scheme) = (variant.method(self.options, rows, backend), variant.scheme);
         let cause = match self.simulation.check(&[(scheme.on)(method.clone())]) {
             Err(igmd_mimo::Error::JointReceiver) => {
-                "needs one receiver with all antennas; with `users`, use igmd-thp, gmd-thp, ucd-thp or zf-linear"
+                "needs one receiver with all antennas; with `users`, use igmd-thp, gmd-thp, ucd-thp, zf-linear or rzf-linear"
             }
             Err(error) => return Err(error.into()),
             Ok(()) if scheme.basis == Basis::Antennas => return Ok(()),
             Ok(()) => match Plan::new(backend, rows, cols, method) {
                 Ok(_) => return Ok(()),
                 // The core would blame the users that stand for its antennas.
-                Err(error) if scheme.basis != Basis::Triangle => return Err(error.into()),
+                Err(error) if !scheme.basis.inverts() => return Err(error.into()),
                 Err(_) if rows > cols => {
                     "needs at least as many transmit antennas as receive antennas"
                 }

@@ -178,8 +178,7 @@ mod tests {
                         exact.add(&each(|i| ratio(qam, repeats, sinr, z[i], sent[i], bit)), BURST);
                     }
                 }
-                let [ours, exact] =
-                    [ours, exact].map(|it| it.information(it.best_factor()) / 320.0);
+                let [ours, exact] = [ours, exact].map(|it| it.most_information() / 320.0);
                 assert!((ours - exact).abs() < 1e-3, "{order}, {repeats}, {sinr}: {ours}, {exact}");
             }
         }

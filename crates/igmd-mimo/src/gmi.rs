@@ -21,6 +21,8 @@ const SIZES: usize = ((RANGE[1].to_bits() >> DROPPED_BITS) - FIRST) as usize + 1
 pub(crate) struct Ratios {
     /// For each size, the right ones and the wrong ones. Empty until there is one.
     counts: Vec<[u64; 2]>,
+    /// The bits that were sent. Those that tell nothing need not be counted above.
+    pub bits: u64,
 }
 
 impl Ratios {
@@ -57,6 +59,11 @@ impl Ratios {
             .fold(0.0, |sum, x| sum + x)
     }
 
+    /// The [`information`](Self::information) at the best factor.
+    pub fn most_information(&self) -> f64 {
+        self.information(self.best_factor())
+    }
+
     /// The s of the most [`information`](Self::information), which is concave in it.
     pub fn best_factor(&self) -> f64 {
         let (mut low, mut high) = (-30.0f64, 6.0);
@@ -73,6 +80,7 @@ impl Ratios {
 
 impl Counts for Ratios {
     fn merge(&mut self, other: &Self) {
+        self.bits += other.bits;
         self.counts.resize(self.counts.len().max(other.counts.len()), [0; 2]);
         let ours = self.counts.as_flattened_mut().iter_mut();
         ours.zip(other.counts.as_flattened()).for_each(|(ours, theirs)| *ours += theirs);

@@ -129,7 +129,8 @@ def ber(
         the column gmi (generalised mutual information): the bits per channel use that such a code can reach.
     cancel : {"hard", "ideal"}
         What V-BLAST feeds back. "hard" is its own decisions. "ideal" is the true symbols, as if each stream
-        had its own codeword that is decoded first.
+        had its own codeword that is decoded first. With `code_rate` and one user, "ideal" adds the weakest
+        stream's weakest_gmi. The summary then has weakest_snr_db, the SNR for one code rate on all streams.
     csi_error : float, optional
         The power of the error in the transmitter's estimate of H, in dB relative to H's mean power.
     users : list of int, optional

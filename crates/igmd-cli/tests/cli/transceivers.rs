@@ -195,7 +195,7 @@ fn ber_with_a_code_adds_gmi_and_ranks_the_schemes() {
     assert!(succeed(folder.path(), &format!("{link} -o plain")).contains("hard cancellation"));
     let [coded, plain] =
         ["coded", "plain"].map(|name| csv(folder.path().join(name).join("ber.csv")));
-    assert_eq!(coded[0], [&plain[0][..], &["gmi".into()]].concat());
+    assert_eq!(coded[0], [&plain[0][..], &["gmi".into(), "weakest_gmi".into()]].concat());
     // Only V-BLAST feeds anything back.
     for (coded, plain) in coded.iter().zip(&plain) {
         assert_eq!(coded[..11] == plain[..], coded[0] != "ucd-vblast", "{coded:?}");

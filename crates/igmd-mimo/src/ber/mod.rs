@@ -10,8 +10,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use igmd_engine::Backend;
 use igmd_study::{Channels, SharedBackend, Subject};
 
-use self::tally::Tally;
 pub use self::tally::{Curve, Point};
+use self::tally::{Split, Tally};
 use self::traffic::{Noise, Setting, Traffic};
 use crate::chunk::{Chunk, monte_carlo};
 use crate::error::Error;
@@ -179,7 +179,12 @@ impl Simulation {
     ) -> Result<Vec<Curve>, Error> {
         let size = planned.iter().map(LinkPlan::chunk_size).fold(1, usize::max);
         let size = size.min(setting.most_channels(channels.shape()));
-        let empty = planned.iter().map(|it| Tally::new(self.snr_db.len(), &it.users, self.target));
+        let decodes_each = self.cancel == Cancel::Ideal && self.target.is_coded();
+        let empty = planned.iter().map(|it| {
+            let is_by_stream = decodes_each && it.scheme.users().is_empty();
+            let split = if is_by_stream { Split::Streams } else { Split::Users };
+            Tally::new(self.snr_db.len(), &it.users, split, self.target)
+        });
         let tallies = monte_carlo(
             channels,
             size,
@@ -216,10 +221,10 @@ impl Simulation {
         traffic: &[(usize, Traffic<'_>)],
         tally: &mut Tally,
     ) -> Result<(), Error> {
-        let LinkPlan { scheme, users, .. } = planned;
+        let (scheme, parts) = (planned.scheme, &tally.parts.clone());
         let noise: Vec<f64> = self.snr_db.iter().copied().map(noise_amplitude).collect();
         let fit = scheme.fit(self.csi_error_db.is_some());
-        let bits = users.iter().sum::<usize>() * self.qam.bits() as usize;
+        let bits = parts.iter().sum::<usize>() * self.qam.bits() as usize;
         // Each channel's errors, and whether it lost streams.
         let mut counts = vec![(Vec::new(), false); traffic.len()];
         for stretch in planned.stretches(noise.len()) {
@@ -230,7 +235,7 @@ impl Simulation {
                     *lost |= link.is_none_or(|link| link.bits() < bits);
                     errors.extend(traffic.errors(
                         link,
-                        users,
+                        parts,
                         &noise[points.clone()],
                         tally.ratios_at(points),
                     ));

@@ -24,6 +24,9 @@ pub struct Curve {
     /// The SNR for the simulation's code rate, or else for its target bit error rate. Every user must
     /// reach it.
     pub needed: Needed,
+    /// For one user with a code and [ideal cancellation](crate::Cancel::Ideal): the SNR at which every stream
+    /// can carry a codeword of its own at the code rate. `needed` pools the streams.
+    pub needed_by_weakest: Option<Needed>,
     /// Whether the receiver was fitted to the true channel in f64, so that the backend computed only the precoder.
     pub is_fitted: bool,
 }
@@ -53,7 +56,10 @@ pub struct Point {
     /// The bit error rate of the user that has the highest. Without users, it is that of the link.
     pub weakest_ber: f64,
     /// The part of `gmi` that belongs to the user with the least for each stream. Each has a code of its own.
+    /// For one user with [ideal cancellation](crate::Cancel::Ideal), it is that of the weakest stream.
     pub weakest_gmi: Option<f64>,
+    /// `weakest_gmi` over the bits that this user or stream is sent: the highest code rate that works for all.
+    pub weakest_code_rate: Option<f64>,
 }
 
 impl Point {
@@ -63,6 +69,14 @@ impl Point {
     }
 }
 
+/// What has a codeword of its own.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Split {
+    Users,
+    /// Those of one user.
+    Streams,
+}
+
 #[derive(Clone)]
 pub struct Tally {
     channels: u64,
@@ -70,43 +84,46 @@ pub struct Tally {
     pub overflowed: u64,
     /// At each SNR.
     errors: Vec<Errors>,
-    /// The streams of each user.
-    users: Vec<usize>,
-    /// At each SNR, for each user.
-    of_users: Vec<u64>,
+    /// The streams of each part that is counted alone.
+    pub parts: Vec<usize>,
+    split: Split,
+    /// At each SNR, for each part.
+    of_parts: Vec<u64>,
     /// Likewise, if there is a code.
     ratios: Vec<Ratios>,
 }
 
 impl Tally {
-    pub fn new(points: usize, users: &[usize], target: Target) -> Self {
+    pub fn new(points: usize, users: &[usize], split: Split, target: Target) -> Self {
+        let parts = if split == Split::Streams { vec![1; users[0]] } else { users.to_vec() };
         Self {
             channels: 0,
             short_of_streams: 0,
             overflowed: 0,
             errors: vec![Errors::default(); points],
-            users: users.to_vec(),
-            of_users: vec![0; points * users.len()],
+            of_parts: vec![0; points * parts.len()],
             ratios: vec![
                 Ratios::default();
-                if target.is_coded() { points * users.len() } else { 0 }
+                if target.is_coded() { points * parts.len() } else { 0 }
             ],
+            parts,
+            split,
         }
     }
 
     pub fn add(&mut self, errors: &[u64], lost_streams: bool) {
         self.channels += 1;
         self.short_of_streams += u64::from(lost_streams);
-        for (ours, counts) in self.errors.iter_mut().zip(errors.chunks(self.users.len())) {
+        for (ours, counts) in self.errors.iter_mut().zip(errors.chunks(self.parts.len())) {
             ours.add(Errors::of(counts.iter().sum()));
         }
-        self.of_users.iter_mut().zip(errors).for_each(|(ours, theirs)| *ours += theirs);
+        self.of_parts.iter_mut().zip(errors).for_each(|(ours, theirs)| *ours += theirs);
     }
 
-    /// Those of each user at these SNRs. Without a code there are none.
+    /// Those of each part at these SNRs. Without a code there are none.
     pub fn ratios_at(&mut self, points: Range<usize>) -> &mut [Ratios] {
-        let users = self.users.len();
-        self.ratios.get_mut(points.start * users..points.end * users).unwrap_or_default()
+        let parts = self.parts.len();
+        self.ratios.get_mut(points.start * parts..points.end * parts).unwrap_or_default()
     }
 
     /// Each channel carried so many `vectors`.
@@ -120,13 +137,24 @@ impl Tally {
         if self.channels == 0 {
             return Err(Error::NoUsableChannel);
         }
-        let point = |place| self.point(snr_db, place, target, qam, vectors);
-        let (points, margins) =
-            (0..snr_db.len()).map(point).map(|(it, margin)| (it, (it.snr_db, margin))).unzip();
+        let points: Vec<_> =
+            (0..snr_db.len()).map(|at| self.point(snr_db, at, qam, vectors)).collect();
+        let uses = (vectors * self.channels) as f64;
+        let needed = |code_rate: &dyn Fn(&Point) -> Option<f64>| {
+            Needed::of(
+                points.iter().map(|it| (it.snr_db, margin(it, code_rate(it), target))).collect(),
+            )
+        };
+        let weakest = needed(&|it| it.weakest_code_rate);
+        let (needed, needed_by_weakest) = match self.split {
+            Split::Users => (weakest, None),
+            Split::Streams => (needed(&|it| Some(it.gmi? * uses / it.bits as f64)), Some(weakest)),
+        };
         let &Self { channels, short_of_streams, overflowed, .. } = self;
         Ok(Curve {
             points,
-            needed: Needed::of(margins),
+            needed,
+            needed_by_weakest,
             channels,
             short_of_streams,
             overflowed,
@@ -134,18 +162,11 @@ impl Tally {
         })
     }
 
-    /// The point at this `place` of `snr_db`, and by how much its weakest user meets the target.
-    fn point(
-        &self,
-        snr_db: &[f64],
-        place: usize,
-        target: Target,
-        qam: Qam,
-        vectors: u64,
-    ) -> (Point, f64) {
+    /// The point at this `place` of `snr_db`.
+    fn point(&self, snr_db: &[f64], place: usize, qam: Qam, vectors: u64) -> Point {
         let bits_of = |streams: usize| streams as u64 * u64::from(qam.bits());
         let (bits_per_channel, uses) =
-            (vectors * bits_of(self.users.iter().sum()), (vectors * self.channels) as f64);
+            (vectors * bits_of(self.parts.iter().sum()), (vectors * self.channels) as f64);
         let (bits, errors) = (self.channels * bits_per_channel, self.errors[place].sum);
         let interval = |errors: &Errors| errors.interval(self.channels, bits_per_channel);
         let (ci_low, mut ci_high) = interval(&self.errors[place]);
@@ -154,28 +175,50 @@ impl Tally {
             let noisier = snr_db.iter().zip(&self.errors).filter(|(snr, _)| **snr < snr_db[place]);
             ci_high = noisier.map(|(_, errors)| interval(errors).1).fold(ci_high, f64::min);
         }
-        let users =
-            (place * self.users.len()..).zip(self.users.iter().map(|&it| bits_of(it) as f64));
-        let weakest_ber = users
-            .clone()
-            .map(|(at, bits)| self.of_users[at] as f64 / (uses * bits))
-            .fold(0.0, f64::max);
-        let gmi_of =
-            |at: usize| self.ratios.get(at).map(|it| it.information(it.best_factor()) / uses);
-        let rates: Vec<(f64, f64)> =
-            users.filter_map(|(at, bits)| Some((gmi_of(at)?, bits))).collect();
-        let weakest = rates.iter().min_by(|x, y| (x.0 / x.1).total_cmp(&(y.0 / y.1)));
-        let expected = target.allowed_loss() * bits as f64;
-        let margin = match weakest {
-            Some((gmi, bits)) => target.allowed_loss() - (1.0 - gmi / bits),
-            // Without errors, the target is met only if it would have given a few.
-            None if errors == 0 && expected < 3.0 => (expected / 3.0).ln(),
-            None => (target.allowed_loss() / weakest_ber).ln(),
+        let own = place * self.parts.len()..(place + 1) * self.parts.len();
+        let ratios = self.ratios.get(own.clone()).unwrap_or_default();
+        let rates: Vec<(f64, f64)> = ratios
+            .iter()
+            .filter(|it| it.bits > 0)
+            .map(|it| (it.most_information() / uses, it.bits as f64 / uses))
+            .collect();
+        let shares = rates.iter().map(|&(gmi, bits)| (gmi, gmi / bits));
+        let (weakest_gmi, weakest_code_rate) = shares.min_by(|x, y| x.1.total_cmp(&y.1)).unzip();
+        let (gmi, weakest_ber) = match self.split {
+            Split::Users => {
+                let ber = |(&errors, &streams)| errors as f64 / (uses * bits_of(streams) as f64);
+                let bers = self.of_parts[own].iter().zip(&self.parts).map(ber);
+                (rates.iter().map(|it| it.0).reduce(|x, y| x + y), bers.fold(0.0, f64::max))
+            }
+            Split::Streams => {
+                let mut pooled = Ratios::default();
+                ratios.iter().for_each(|it| pooled.merge(it));
+                (Some(pooled.most_information() / uses), errors as f64 / bits as f64)
+            }
         };
-        let (gmi, weakest_gmi) =
-            weakest.map(|it| (rates.iter().map(|it| it.0).sum::<f64>(), it.0)).unzip();
         let snr_db = snr_db[place];
-        (Point { snr_db, bits, errors, ci_low, ci_high, gmi, weakest_ber, weakest_gmi }, margin)
+        Point {
+            snr_db,
+            bits,
+            errors,
+            ci_low,
+            ci_high,
+            gmi,
+            weakest_ber,
+            weakest_gmi,
+            weakest_code_rate,
+        }
+    }
+}
+
+/// By how much a `point` meets the target. With a code, it allows this `code_rate`.
+fn margin(point: &Point, code_rate: Option<f64>, target: Target) -> f64 {
+    let expected = target.allowed_loss() * point.bits as f64;
+    match code_rate {
+        Some(rate) => target.allowed_loss() - (1.0 - rate),
+        // Without errors, the target is met only if it would have given a few.
+        None if point.errors == 0 && expected < 3.0 => (expected / 3.0).ln(),
+        None => (target.allowed_loss() / point.weakest_ber).ln(),
     }
 }
 
@@ -185,7 +228,7 @@ impl Counts for Tally {
         self.short_of_streams += other.short_of_streams;
         self.overflowed += other.overflowed;
         self.errors.iter_mut().zip(&other.errors).for_each(|(ours, &theirs)| ours.add(theirs));
-        self.of_users.iter_mut().zip(&other.of_users).for_each(|(ours, theirs)| *ours += theirs);
+        self.of_parts.iter_mut().zip(&other.of_parts).for_each(|(ours, theirs)| *ours += theirs);
         self.ratios.merge(&other.ratios);
     }
 }

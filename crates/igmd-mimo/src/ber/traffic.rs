@@ -88,8 +88,17 @@ impl<'a> Traffic<'a> {
             users.iter().zip(0..).flat_map(|(&count, user)| repeat_n(user, count)).collect();
         let (carried, bits) = link.map_or((0, 0), |link| (link.streams(), link.bits()));
         let (mut guessed, others) = (vec![0; users.len()], owners.len() - carried);
+        let mut count_sent = |k: usize, bits: u32| {
+            let own = ratios.iter_mut().skip(owners[k]).step_by(users.len());
+            own.for_each(|it| it.bits += u64::from(bits) * self.setting.vectors as u64);
+        };
+        link.iter()
+            .flat_map(|link| link.qams())
+            .zip(0..)
+            .for_each(|(qam, k)| count_sent(k, qam.bits()));
         for bit in 0..owners.len() * self.setting.qam.bits() as usize - bits {
             let (k, place) = (carried + bit % others, bit / others);
+            count_sent(k, 1);
             let sent = self.symbols[k..].iter().step_by(self.width).flatten();
             guessed[owners[k]] += sent.filter(|&symbol| symbol >> place & 1 == 1).count() as u64;
         }

@@ -133,6 +133,10 @@ impl Link {
         noise.iter().flat_map(at).collect()
     }
 
+    pub(crate) fn qams(&self) -> &[Qam] {
+        &self.qams
+    }
+
     /// Those of one symbol on each stream.
     pub(crate) fn bits(&self) -> usize {
         self.qams.iter().map(|qam| qam.bits() as usize).sum()

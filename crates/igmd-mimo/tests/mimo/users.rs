@@ -3,7 +3,7 @@
 use igmd_core::{Exact, Igmd, Init, Matrix, Method, Mmse, Omega};
 use igmd_mimo::Transceiver::{Thp, Vblast};
 use igmd_mimo::{
-    Channels, Curve, Error, Fading, Needed, Qam, Scheme, Simulation, inverted_rates, rates,
+    Cancel, Channels, Curve, Error, Fading, Needed, Qam, Scheme, Simulation, inverted_rates, rates,
 };
 
 use crate::theory::awgn_ber;
@@ -154,4 +154,27 @@ fn regularization_helps_in_noise_and_vanishes_without() {
     assert_eq!(curves[0].points[1].errors, 0);
     let vanishing = run(coded(&[5.0]).csi_error(-200.0));
     assert_eq!(vanishing[0].points[0].errors, curves[0].points[0].errors);
+}
+
+#[test]
+fn ideal_cancellation_tells_the_weakest_stream_apart() {
+    // The second stream is 20 dB below the first, and has half of the power.
+    let channels = vec![Matrix::from_real_rows(&[[10.0, 0.0], [0.0, 1.0]]); 20];
+    let svd = Scheme::new(Igmd::new(Init::Svd, Omega::Geometric).sweeps(0), Vblast);
+    let (schemes, f64) = ([svd.clone(), svd.bit_loaded()], "f64".parse().unwrap());
+    let snr: Vec<f64> = (-6..8).map(|step| 2.0 * f64::from(step)).collect();
+    let [hard, ideal] = [Cancel::Hard, Cancel::Ideal].map(|it| {
+        coded(&snr).vectors(500).cancel(it).run_on(&f64, &channels, &schemes, &|_| ()).unwrap()
+    });
+    for (hard, ideal) in hard.iter().zip(&ideal) {
+        let pooled =
+            |it: &Curve| it.points.iter().map(|it| (it.gmi, it.weakest_ber)).collect::<Vec<_>>();
+        assert_eq!((pooled(hard), hard.needed_by_weakest), (pooled(ideal), None));
+    }
+    // Gray 16-QAM carries 2 bits at 5.3 dB.
+    let Some(Needed::Snr(weakest)) = ideal[0].needed_by_weakest else { panic!() };
+    assert!((weakest - 8.3).abs() < 0.15, "{weakest}");
+    assert!(matches!(ideal[0].needed, Needed::Snr(pooled) if pooled < 0.0));
+    // A loaded stream is judged by the bits that it gets.
+    assert!(ideal[1].points[13].weakest_code_rate > Some(0.8), "{:?}", ideal[1]);
 }

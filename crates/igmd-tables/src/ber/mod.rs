@@ -129,7 +129,8 @@ fn check_each_option_is_used(options: &Options) -> Result<(), Refusal> {
 
 pub fn columns(options: &Options, rows: &[Row]) -> Columns {
     let (is_coded, has_users) = (options.has(&CODE_RATE), options.has(&USERS));
-    let is_shown = [is_coded, has_users, is_coded && has_users];
+    let is_by_stream = rows.iter().any(|row| row.curve.needed_by_weakest.is_some());
+    let is_shown = [is_coded, has_users, (is_coded && has_users) || is_by_stream];
     let cells = |row: &Row, point: &Point| {
         let numbers = [
             Cell::plain(point.snr_db),

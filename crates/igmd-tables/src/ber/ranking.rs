@@ -1,6 +1,6 @@
 //! The links, by the SNR that they need.
 
-use igmd_mimo::Needed;
+use igmd_mimo::{Needed, Point};
 
 use super::Row;
 use crate::{Cell, Columns};
@@ -9,10 +9,10 @@ use crate::{Cell, Columns};
 const WIDEST_STEP_DB: f64 = 5.0;
 
 impl Row {
-    /// The SNR that it needs, if that is known, and what else must be said of it.
-    pub fn needed(&self) -> (Option<f64>, String) {
+    /// An SNR that it needs, if that is known, and what else must be said of it.
+    pub fn explain(&self, needed: Needed) -> (Option<f64>, String) {
         let points = &self.curve.points;
-        match self.curve.needed {
+        match needed {
             Needed::Snr(snr) => {
                 let steps = points.windows(2).map(|pair| (pair[0].snr_db, pair[1].snr_db));
                 let mut wide = steps
@@ -42,7 +42,9 @@ pub fn ranked(rows: &[Row]) -> Vec<&Row> {
             _ => (f64::INFINITY, row.curve.points.last().map_or(0.0, |it| it.snr_db)),
         };
         let point = row.curve.points.iter().find(|point| point.snr_db == snr);
-        (bound, point.map_or(0.0, |it| it.gmi.map_or(it.ber(), |gmi| -gmi)))
+        let is_pooled = row.curve.needed_by_weakest.is_some();
+        let rate = |it: &Point| if is_pooled { it.gmi } else { it.weakest_code_rate };
+        (bound, point.map_or(0.0, |it| rate(it).map_or(it.weakest_ber, |rate| -rate)))
     };
     let mut rows: Vec<&Row> = rows.iter().collect();
     rows.sort_by(|x, y| key(x).0.total_cmp(&key(y).0).then(key(x).1.total_cmp(&key(y).1)));
@@ -51,12 +53,16 @@ pub fn ranked(rows: &[Row]) -> Vec<&Row> {
 
 pub fn summary(rows: &[Row]) -> Columns {
     let cells = |row: &Row| {
-        let (snr, note) = row.needed();
-        let more = [Cell::word(&row.backend), Cell::fixed(snr, 3), Cell::Word(note)];
-        row.variant.cells().into_iter().chain(more).collect()
+        let needs = [row.curve.needed].into_iter().chain(row.curve.needed_by_weakest);
+        let needs = needs
+            .map(|it| row.explain(it))
+            .flat_map(|(snr, note)| [Cell::fixed(snr, 3), Cell::Word(note)]);
+        row.variant.cells().into_iter().chain([Cell::word(&row.backend)]).chain(needs).collect()
     };
+    let is_by_stream = rows.iter().any(|row| row.curve.needed_by_weakest.is_some());
+    let more = if is_by_stream { ",weakest_snr_db,weakest_note" } else { "" };
     Columns {
-        names: "scheme,init,omega,sweeps,backend,needed_snr_db,note".into(),
+        names: format!("scheme,init,omega,sweeps,backend,needed_snr_db,note{more}"),
         rows: ranked(rows).into_iter().map(cells).collect(),
     }
 }

@@ -22,7 +22,9 @@ fn distinct(rows: &[Row]) -> impl Iterator<Item = &Row> {
 pub fn report(rows: &[Row], options: &Options) -> String {
     type Cell = fn(&Point) -> String;
     let (is_coded, has_users) = (options.has(&CODE_RATE), options.has(&USERS));
-    let tables: [(bool, &str, Cell); 4] = [
+    let is_by_stream = rows.iter().any(|row| row.curve.needed_by_weakest.is_some());
+    let weakest_gmi: Cell = |point| format!("{:.2}", point.weakest_gmi.unwrap_or_default());
+    let tables: [(bool, &str, Cell); 5] = [
         (true, "Bit error rate (< marks a 95% upper bound, where no error occurred)", |point| {
             match point.errors {
                 0 => format!("<{:.1e}", point.ci_high),
@@ -38,18 +40,29 @@ pub fn report(rows: &[Row], options: &Options) -> String {
         (is_coded, "Bits per channel use that one long binary code can reach (gmi)", |point| {
             format!("{:.2}", point.gmi.unwrap_or_default())
         }),
-        (has_users && is_coded, "Bits per channel use of the weakest user", |point| {
-            format!("{:.2}", point.weakest_gmi.unwrap_or_default())
-        }),
+        (has_users && is_coded, "Bits per channel use of the weakest user", weakest_gmi),
+        (is_by_stream, "Bits per channel use of the weakest stream", weakest_gmi),
     ];
+    let (all, ranked): (Vec<&Row>, _) = (distinct(rows).collect(), ber::ranked(rows));
+    let is_best = |row: &&Row| {
+        let is_rival =
+            |it: &&&Row| (it.variant.scheme, &it.backend) == (row.variant.scheme, &row.backend);
+        ranked
+            .iter()
+            .find(is_rival)
+            .is_some_and(|best| best.variant.canonical() == row.variant.canonical())
+    };
+    let printed: Vec<&Row> =
+        all.iter().copied().filter(|row| options.implies_iteration() || is_best(row)).collect();
+    let note = "Only the best setting of igmd-thp is shown. -o saves all, and --init, --omega and --sweeps choose which to print.";
     let shown = tables
         .into_iter()
         .filter(|it| it.0)
-        .map(|(_, title, cell)| format!("{title}:\n\n{}", table(rows, cell)));
-    shown.collect::<Vec<_>>().join("\n\n")
+        .map(|(_, title, cell)| format!("{title}:\n\n{}", table(&printed, cell)));
+    shown.chain((printed.len() < all.len()).then(|| note.into())).collect::<Vec<_>>().join("\n\n")
 }
 
-fn table(rows: &[Row], cell: fn(&Point) -> String) -> Table {
+fn table(rows: &[&Row], cell: fn(&Point) -> String) -> Table {
     let snr = rows
         .iter()
         .take(1)
@@ -59,7 +72,7 @@ fn table(rows: &[Row], cell: fn(&Point) -> String) -> Table {
         4,
         ["backend", "scheme", "init", "omega", "sweeps"].map(String::from).into_iter().chain(snr),
     );
-    for Row { backend, variant, curve } in distinct(rows) {
+    for Row { backend, variant, curve } in rows {
         let mut words = variant.cells().map(|cell| cell.to_string());
         if words[3] == "0" {
             words[2].clear();
@@ -96,14 +109,22 @@ pub fn add(
             Some(init) => format!("THP from the {} start, {title}", init.name()),
             None => format!("{what}, {title}"),
         };
-        let errors = plot(titled("Bit errors"), Axis::log("bit error rate"), &shown, bit_errors);
+        let axis = if options.has(&USERS) {
+            "bit error rate of the weakest user"
+        } else {
+            "bit error rate"
+        };
+        let errors = plot(titled("Bit errors"), Axis::log(axis), &shown, bit_errors);
         folder.add_plot(&format!("ber{suffix}"), &errors)?;
         if let Some(code_rate) = options.get(&CODE_RATE) {
-            let axis = Axis::linear("gmi (bits per channel use)");
-            let mut coded = plot(titled("Coded rates"), axis, &shown, coded_rates);
-            let uses = shown[0].curve.channels * options.value(&VECTORS) as u64;
-            let needed = |it: &Point| (it.snr_db, code_rate * (it.bits / uses) as f64);
-            let points = &shown[0].curve.points;
+            let (points, uses) =
+                (&shown[0].curve.points, shown[0].curve.channels * options.value(&VECTORS) as u64);
+            let (axis, curve, bits): (_, Curve, _) = match options.has(&USERS) {
+                true => ("gmi per bit sent to the weakest user", weakest_rates, 1),
+                false => ("gmi (bits per channel use)", coded_rates, points[0].bits / uses),
+            };
+            let mut coded = plot(titled("Coded rates"), Axis::linear(axis), &shown, curve);
+            let needed = |it: &Point| (it.snr_db, code_rate * bits as f64);
             let line = points.first().into_iter().chain(points.last()).map(needed).collect();
             let style = Style::of("none", shown.len(), 2);
             coded.series.push(Series::new(summary::target(options), style, line));
@@ -120,8 +141,11 @@ pub fn add(
 type Curve = fn(String, Style, &[Point]) -> Series;
 
 fn bit_errors(label: String, style: Style, points: &[Point]) -> Series {
-    let mut series =
-        Series::new(label, style, points.iter().map(|it| (it.snr_db, it.ber().log10())).collect());
+    let mut series = Series::new(
+        label,
+        style,
+        points.iter().map(|it| (it.snr_db, it.weakest_ber.log10())).collect(),
+    );
     // Later bounds would only repeat the first, and one above the curve would look like a rise.
     let (empty, measured): (Vec<&Point>, Vec<&Point>) =
         points.iter().partition(|it| it.errors == 0);
@@ -132,6 +156,14 @@ fn bit_errors(label: String, style: Style, points: &[Point]) -> Series {
 
 fn coded_rates(label: String, style: Style, points: &[Point]) -> Series {
     Series::new(label, style, points.iter().filter_map(|it| Some((it.snr_db, it.gmi?))).collect())
+}
+
+fn weakest_rates(label: String, style: Style, points: &[Point]) -> Series {
+    Series::new(
+        label,
+        style,
+        points.iter().filter_map(|it| Some((it.snr_db, it.weakest_code_rate?))).collect(),
+    )
 }
 
 /// The marker tells the rule or scheme and the backend, and the line tells the sweeps. The colour is the backend's

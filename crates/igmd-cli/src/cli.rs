@@ -39,7 +39,7 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     /// Decompose the matrices of a file into Q, R and S, or into the F, W and R of a UCD
-    #[command(after_help = "\
+    #[command(mut_arg("user_axis", |it| it.hide(false)), after_help = "\
 Examples:
   igmd decompose channels.npy -o factors.npz --backend f32
   igmd decompose channels.npy --ucd 10 -o transceivers.npz
@@ -60,14 +60,14 @@ Examples:
     #[command(args = flags(convergence::TABLE), after_help = "Example:\n  igmd convergence --size 4 --sweeps 20 --omega gm,relaxed -o mse")]
     Convergence(StudyArgs),
     /// Simulate the bit error rate of links built on the decomposition
-    #[command(args = flags(BER), after_help = "\
+    #[command(args = flags(BER), mut_arg("user_axis", |it| it.hide(false)), after_help = "\
 Examples:
   igmd ber --size 4x4 --qam 64 --init vbqr --omega gm --sweeps 0,1,4 -o ber
   igmd ber --size 4 --qam 64 --code-rate 3/4 --schemes gmd-thp,ucd-thp,svd-loaded,mmse-linear --csi-error -20
   igmd ber channels.npy --schemes gmd-thp,ucd-thp --backend bf16,f16,f64 --snr 10,20,30,40")]
     Ber(StudyArgs),
     /// Compare the achievable rates of the UCD, the GMD and the iteration with the capacity
-    #[command(args = flags(RATE), after_help = "\
+    #[command(args = flags(RATE), mut_arg("user_axis", |it| it.hide(false)), after_help = "\
 Examples:
   igmd rate --size 4 --correlation 0.7 -o rate
   igmd rate channels.npy --backend f16,f64 --snr 0,20,40,60")]

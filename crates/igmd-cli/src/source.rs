@@ -6,15 +6,18 @@ use igmd_core::Complex;
 use igmd_engine::front::Options;
 use igmd_mimo::Fading;
 use igmd_study::Channels;
-use igmd_tables::table::{CHANNELS, SEED};
+use igmd_tables::table::{CHANNELS, SEED, USERS};
 use igmd_tables::words::grouped;
 use igmd_tables::{Source, limits};
 
-use crate::args::{DEFAULT_SIZE, ReadArgs, SourceArgs};
+use crate::args::{DEFAULT_SIZE, ReadArgs, SourceArgs, UserAxis};
 use crate::console;
 use crate::failure::Failure;
 
-pub fn read(path: &Path, args: &ReadArgs) -> Result<igmd_files::Channels, Failure> {
+const DRAWN: usize = 10_000;
+
+/// The file, and `options` with its users.
+pub fn read(path: &Path, args: &ReadArgs, options: &Options) -> Result<(File, Options), Failure> {
     let selection = igmd_files::Selection {
         var: args.var.clone(),
         axes: args.axes,
@@ -24,10 +27,55 @@ pub fn read(path: &Path, args: &ReadArgs) -> Result<igmd_files::Channels, Failur
     if !args.shape.is_empty() {
         request = request.shape(&args.shape[..]);
     }
-    let file = request.read(path)?;
+    request = match args.user_axis {
+        Some(UserAxis::Number(axis)) => request.user_axis(axis),
+        Some(UserAxis::Cell) => request.users_in_cell(),
+        None => request,
+    };
+    let may_have_axis = options.has(&USERS) && args.user_axis.is_none();
+    let file = request.read(path).map_err(|error| match Failure::from(error) {
+        Failure::Usage(text) if may_have_axis => Failure::Usage(
+            text + "\nif an axis or a cell counts the users, pass --user-axis instead of --users",
+        ),
+        other => other,
+    })?;
     file.hints().iter().for_each(console::warn);
     limits::check_shape((file.rows(), file.cols())).map_err(Failure::Data)?;
-    Ok(file)
+    if may_have_axis && !args.shape.is_empty() && file.decimals().is_none() {
+        console::warn(
+            "--shape can mix up the users' rows; if an axis counts the users, use --user-axis instead",
+        );
+    }
+    let options = with_users(&file, options)?;
+    Ok((File(file), options))
+}
+
+fn with_users(file: &igmd_files::Channels, options: &Options) -> Result<Options, Failure> {
+    let (found, given) = (file.users(), options.list(&USERS));
+    let list = found.iter().map(usize::to_string).collect::<Vec<_>>().join(",");
+    if !found.is_empty() {
+        return match given.is_empty() || given == found {
+            true => Ok(options.with(&USERS, list)),
+            false => Err(Failure::Usage(format!(
+                "--user-axis gives the users {list}, but --users has others; leave out --users"
+            ))),
+        };
+    }
+    let (rows, sum) = (file.rows(), given.iter().copied().fold(0, usize::saturating_add));
+    let (shape, axes) = (file.batch_shape(), file.batch_axes());
+    let cell = (shape.len() == axes.len() + 1).then(|| "cell".to_owned());
+    let names = axes.iter().rev().map(usize::to_string).chain(cell);
+    let fitting =
+        names.zip(shape.iter().rev()).filter(|&(_, len)| sum != rows && len * rows == sum);
+    match fitting
+        .map(|(name, _)| format!("--user-axis {name}"))
+        .reduce(|x, y| format!("{y} or {x}"))
+    {
+        None => Ok(options.clone()),
+        Some(flags) => Err(Failure::Usage(format!(
+            "the users have {sum} antennas in all, but H has {rows} rows; to stack the users' matrices, pass {flags} instead of --users"
+        ))),
+    }
 }
 
 pub struct File(pub igmd_files::Channels);
@@ -60,9 +108,30 @@ pub fn open(
     drawn: fn((usize, usize)) -> usize,
     read: fn((usize, usize)) -> usize,
 ) -> Result<Source, Failure> {
+    if args.read.user_axis.is_some() {
+        return Err(Failure::Usage("--user-axis belongs to decompose, ber and rate".into()));
+    }
+    Ok(read_or_draw((args, options), drawn, read)?.0)
+}
+
+/// [`open`], for the studies that take a whole file, or else draw the usual number.
+pub fn open_all(args: &SourceArgs, options: &Options) -> Result<Source, Failure> {
+    open((args, options), |_| DRAWN, |_| usize::MAX)
+}
+
+/// [`open_all`], and `options` with the users of the file.
+pub fn open_for_users(args: &SourceArgs, options: &Options) -> Result<(Source, Options), Failure> {
+    read_or_draw((args, options), |_| DRAWN, |_| usize::MAX)
+}
+
+fn read_or_draw(
+    (args, options): (&SourceArgs, &Options),
+    drawn: fn((usize, usize)) -> usize,
+    read: fn((usize, usize)) -> usize,
+) -> Result<(Source, Options), Failure> {
     let (channels, seed) = (options.get(&CHANNELS), options.value(&SEED));
     if let Some(path) = &args.input {
-        let file = File(self::read(path, &args.read)?);
+        let (file, options) = self::read(path, &args.read, options)?;
         let (rows, cols) = file.shape();
         if file.count() == 1 && rows > 16 * cols && args.read.shape.is_empty() {
             console::warn(format_args!(
@@ -73,7 +142,7 @@ pub fn open(
         let (most, origin) = (channels.unwrap_or(read(file.shape())), file.0.description());
         let (all, origin) = (file.count(), format!(", from {origin}"));
         let taken = format!(" (spread over {}; see --channels){origin}", grouped(all));
-        return Ok(Source::given(file, most, if most < all { taken } else { origin }));
+        return Ok((Source::given(file, most, if most < all { taken } else { origin }), options));
     }
     let shape = args.size.unwrap_or(DEFAULT_SIZE);
     let mut fading =
@@ -86,10 +155,5 @@ pub fn open(
         fading = fading.correlated(receive, transmit)?;
         model += &format!(", correlated by {receive} and {transmit}");
     }
-    Ok(Source::drawn(fading, format!("{model}, seed {seed}")))
-}
-
-/// [`open`], for the studies that take a whole file, or else draw 10,000 channels.
-pub fn open_all(args: &SourceArgs, options: &Options) -> Result<Source, Failure> {
-    open((args, options), |_| 10_000, |_| usize::MAX)
+    Ok((Source::drawn(fading, format!("{model}, seed {seed}")), options.clone()))
 }

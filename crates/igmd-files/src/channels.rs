@@ -7,22 +7,29 @@ use num_complex::Complex;
 
 use crate::error::Result;
 use crate::node::Document;
-use crate::plane::{Planes, Scalar};
-use crate::request::Request;
+use crate::plane::Planes;
+use crate::request::{Request, Users};
 use crate::select::{Layout, select};
 use crate::{formats, input};
 
 /// One or more complex matrices of one shape, as [`read`](crate::read) returns them.
 pub struct Channels {
-    /// One array, or the equally shaped arrays of a cell.
-    arrays: Vec<Planes>,
-    layout: Layout,
+    /// One, or one for each user of a cell. They differ only in their rows.
+    parts: Vec<Part>,
+    rows: usize,
+    has_users: bool,
     per_array: usize,
     batch_shape: Vec<usize>,
     decimals: Option<Vec<(String, String)>>,
     stored_bits: Option<u32>,
     description: String,
     hints: Vec<String>,
+}
+
+struct Part {
+    /// One array, or the equally shaped arrays of a cell.
+    arrays: Vec<Planes>,
+    layout: Layout,
 }
 
 impl Request {
@@ -53,18 +60,32 @@ impl Channels {
         if request.shape.is_none() {
             hints.extend(document.shape_hints);
         }
-        let (batch, layout) = select(document.variables, request, &mut hints)?;
-        let arrays = batch.load(&mut hints)?.into_iter().map(|planes| layout.pair(planes));
-        let inner_shape = layout.batch_shape();
-        let arrays: Vec<Planes> = arrays.collect::<Result<_>>()?;
+        let selected = select(document.variables, request, &mut hints)?;
+        let (batch, layout) = &selected[0];
+        let (inner_shape, mut parts) = (layout.batch_shape(), Vec::new());
+        let batch_shape = [batch.outer.as_slice(), &inner_shape].concat();
+        let decimals = document.decimals.map(|stored| layout.arrange(stored));
+        let mut description = format!("{}, {}; {layout}", document.format, batch.summary());
+        if request.users == Users::InCell {
+            description += &format!(", for the first of {} users", selected.len());
+        }
+        for (batch, layout) in selected {
+            let arrays = batch.load(&mut hints)?.into_iter().map(|planes| layout.pair(planes));
+            parts.push(Part { arrays: arrays.collect::<Result<_>>()?, layout });
+        }
         Ok(Self {
-            stored_bits: arrays.iter().filter_map(Planes::stored_bits).min(),
-            arrays,
+            stored_bits: parts
+                .iter()
+                .flat_map(|part| &part.arrays)
+                .filter_map(Planes::stored_bits)
+                .min(),
+            rows: parts.iter().map(|part| part.layout.users() * part.layout.rows.len).sum(),
+            parts,
+            has_users: request.users != Users::Stacked,
             per_array: inner_shape.iter().product(),
-            batch_shape: [batch.outer.as_slice(), &inner_shape].concat(),
-            decimals: document.decimals.map(|stored| layout.arrange(stored)),
-            description: format!("{}, {}; {layout}", document.format, batch.summary()),
-            layout,
+            batch_shape,
+            decimals,
+            description,
             hints,
         })
     }
@@ -72,17 +93,24 @@ impl Channels {
     /// The number of matrices, which is at least 1.
     #[expect(clippy::len_without_is_empty, reason = "an empty array is refused")]
     pub fn len(&self) -> usize {
-        self.arrays.len() * self.per_array
+        self.parts[0].arrays.len() * self.per_array
     }
 
     /// The rows of each matrix, at least 1.
     pub fn rows(&self) -> usize {
-        self.layout.rows.len
+        self.rows
     }
 
     /// The columns of each matrix, at least 1.
     pub fn cols(&self) -> usize {
-        self.layout.cols.len
+        self.parts[0].layout.cols.len
+    }
+
+    /// The rows of each user, if the request had a [`user_axis`](Request::user_axis) or
+    /// [`users_in_cell`](Request::users_in_cell). Otherwise it is empty.
+    pub fn users(&self) -> Vec<usize> {
+        let layouts = self.parts.iter().filter(|_| self.has_users).map(|part| &part.layout);
+        layouts.flat_map(|it| std::iter::repeat_n(it.rows.len, it.users())).collect()
     }
 
     /// The lengths of the other axes in the file's order, after those of an enclosing cell. Empty
@@ -94,7 +122,7 @@ impl Channels {
     /// The numbers that the last axes of [`batch_shape`](Self::batch_shape) have in the file's array. Those of an
     /// enclosing cell have none.
     pub fn batch_axes(&self) -> Vec<usize> {
-        self.layout.batch_axes().collect()
+        self.parts[0].layout.batch_axes().collect()
     }
 
     /// Copies one matrix to `out`, column by column. `index` runs in C order over
@@ -107,16 +135,13 @@ impl Channels {
     pub fn copy_matrix(&self, index: usize, out: &mut [Complex<f64>]) {
         assert!(index < self.len(), "no matrix {index} in a batch of {}", self.len());
         assert_eq!(out.len(), self.rows() * self.cols(), "out must hold one matrix");
-        let planes = &self.arrays[index / self.per_array];
-        let window = self.layout.window(index % self.per_array);
-        if planes.copy_pairs((window, Scalar::F64), out, f64::from_le_bytes)
-            || planes.copy_pairs((window, Scalar::F32), out, |raw| f32::from_le_bytes(raw).into())
-        {
-            return;
-        }
-        planes.re.copy(window, out, |slot, re| *slot = Complex::new(re, 0.0));
-        if let Some(plane) = &planes.im {
-            plane.copy(window, out, |slot, im| slot.im = im);
+        let mut first = 0;
+        for Part { arrays, layout } in &self.parts {
+            for user in 0..layout.users() {
+                let window = layout.window(index % self.per_array, user, self.rows);
+                arrays[index / self.per_array].copy(window, &mut out[first..]);
+                first += window.rows;
+            }
         }
     }
 

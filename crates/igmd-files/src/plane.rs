@@ -88,6 +88,8 @@ pub(crate) struct Window {
     pub(crate) rows: usize,
     pub(crate) row_stride: usize,
     pub(crate) col_stride: usize,
+    /// The rows of the matrix that it is copied into.
+    pub(crate) height: usize,
 }
 
 impl Planes {
@@ -106,10 +108,24 @@ impl Planes {
         self.im.iter().chain([&self.re]).filter_map(bits).min()
     }
 
+    /// Copies the matrix of `window` to the first rows of `out`.
+    #[inline]
+    pub(crate) fn copy(&self, window: Window, out: &mut [Complex<f64>]) {
+        if self.copy_pairs((window, Scalar::F64), out, f64::from_le_bytes)
+            || self.copy_pairs((window, Scalar::F32), out, |raw| f32::from_le_bytes(raw).into())
+        {
+            return;
+        }
+        self.re.copy(window, out, |slot, re| *slot = Complex::new(re, 0.0));
+        if let Some(plane) = &self.im {
+            plane.copy(window, out, |slot, im| slot.im = im);
+        }
+    }
+
     /// Copies the matrix of `window` in one pass, if its entries are pairs of little-endian
     /// `scalar`s of `N` bytes, as NumPy stores them.
     #[inline]
-    pub(crate) fn copy_pairs<const N: usize>(
+    fn copy_pairs<const N: usize>(
         &self,
         (window, scalar): (Window, Scalar),
         out: &mut [Complex<f64>],
@@ -122,9 +138,9 @@ impl Planes {
         });
         if is_paired {
             let pairs = re.bytes.as_chunks::<N>().0.as_chunks::<2>().0;
-            for (col, column) in out.chunks_exact_mut(window.rows).enumerate() {
+            for (col, column) in out.chunks_mut(window.height).enumerate() {
                 let mut at = window.start + col * window.col_stride;
-                for slot in column {
+                for slot in &mut column[..window.rows] {
                     *slot = Complex::new(decode(pairs[at][0]), decode(pairs[at][1]));
                     at += window.row_stride;
                 }
@@ -212,9 +228,9 @@ impl Plane {
         store: impl Fn(&mut T, [u8; N]),
     ) {
         let bytes = &*self.bytes;
-        for (col, column) in out.chunks_mut(window.rows).enumerate() {
+        for (col, column) in out.chunks_mut(window.height).enumerate() {
             let mut at = (window.start + col * window.col_stride) * self.step;
-            for slot in column {
+            for slot in &mut column[..window.rows] {
                 let mut raw = [0; N];
                 raw.copy_from_slice(&bytes[at..at + N]);
                 store(slot, raw);

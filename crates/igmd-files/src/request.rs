@@ -30,6 +30,16 @@ pub struct Request {
     pub(crate) selection: Selection,
     pub(crate) imag: Option<String>,
     pub(crate) shape: Option<Vec<isize>>,
+    pub(crate) users: Users,
+}
+
+/// Where the file has each user's rows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Users {
+    #[default]
+    Stacked,
+    OnAxis(usize),
+    InCell,
 }
 
 impl From<Selection> for Request {
@@ -51,5 +61,18 @@ impl Request {
     #[must_use]
     pub fn shape(self, lengths: impl Into<Vec<isize>>) -> Self {
         Self { shape: Some(lengths.into()), ..self }
+    }
+
+    /// `--user-axis`: an axis that counts users. Their matrices are stacked along the rows, and
+    /// [`Channels::users`](crate::Channels::users) has the rows of each.
+    #[must_use]
+    pub fn user_axis(self, axis: usize) -> Self {
+        Self { users: Users::OnAxis(axis), ..self }
+    }
+
+    /// `--user-axis cell`: the same for a cell with an array for each user. They may differ in their rows.
+    #[must_use]
+    pub fn users_in_cell(self) -> Self {
+        Self { users: Users::InCell, ..self }
     }
 }

@@ -5,4 +5,4 @@ pub mod parse;
 mod source;
 
 pub use self::flags::{flags, read};
-pub use self::source::{DEFAULT_SIZE, ReadArgs, SourceArgs, StudyArgs};
+pub use self::source::{DEFAULT_SIZE, ReadArgs, SourceArgs, StudyArgs, UserAxis};

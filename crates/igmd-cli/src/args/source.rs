@@ -34,6 +34,27 @@ pub struct ReadArgs {
     /// An axis of length 2 that holds the real and imaginary parts
     #[arg(long, value_name = "AXIS", requires = "input")]
     pub complex_axis: Option<usize>,
+    /// The axis that counts the users, or "cell" for a cell with an array for each. It stacks them along
+    /// the rows, and sets --users
+    #[arg(long, value_name = "AXIS", value_parser = UserAxis::parse, requires = "input", hide = true)]
+    pub user_axis: Option<UserAxis>,
+}
+
+#[derive(Clone, Copy)]
+pub enum UserAxis {
+    Number(usize),
+    Cell,
+}
+
+impl UserAxis {
+    fn parse(text: &str) -> Result<Self, &'static str> {
+        match text {
+            "cell" => Ok(Self::Cell),
+            _ => {
+                text.parse().map(Self::Number).map_err(|_| "give an axis, counted from 0, or cell")
+            }
+        }
+    }
 }
 
 #[derive(Args)]

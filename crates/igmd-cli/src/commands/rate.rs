@@ -16,7 +16,8 @@ use crate::source;
 use crate::table::Table;
 
 pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
-    let (snr, source) = (rising(&options.list(&SNRS)), source::open_all(&args.source, options)?);
+    let (source, options) = source::open_for_users(&args.source, options)?;
+    let (options, snr) = (&options, rising(&options.list(&SNRS)));
     let study = rate::Study::new(options, source.shape())?;
     let source = source.for_links(options, &Console)?;
     let mut folder = Folder::of_study(args)?;

@@ -1,10 +1,11 @@
 //! Decides which axes are the rows and the columns, or asks.
 
+use super::Layout;
 use super::batch::Batch;
-use super::{Layout, Selection};
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::node::Convention;
 use crate::plane::Scalar;
+use crate::request::{Request, Users};
 use crate::shape::show;
 
 /// Every pair of seven axes.
@@ -12,7 +13,7 @@ const CHOICES_SHOWN: usize = 21;
 
 pub(super) fn lay_out(
     batch: &Batch,
-    selection: &Selection,
+    Request { selection, users, .. }: &Request,
     hints: &mut Vec<String>,
 ) -> Result<Layout> {
     let numbers = batch.require_numbers()?;
@@ -37,22 +38,29 @@ pub(super) fn lay_out(
     };
     let may_be_complex = !numbers.complex && selection.complex_axis.is_none() && shape.len() > 2;
     let pairs_hint = array.pairs_hint(selection.axes).filter(|_| may_be_complex);
-    let long: Vec<_> = free.iter().copied().filter(|&axis| shape[axis] > 1).collect();
+    let user_axis = if let Users::OnAxis(axis) = *users { Some(axis) } else { None };
+    let long: Vec<_> =
+        free.iter().copied().filter(|&axis| shape[axis] > 1 && Some(axis) != user_axis).collect();
     let (rows, cols) = match (selection.axes, numbers.convention, long.as_slice()) {
         (Some(axes), ..) => array.check_axes(axes, &free)?,
         (None, Convention::NumPy { .. }, _) => (second_last, last),
+        // A user may have one antenna.
+        (None, Convention::Matlab, _) if *users != Users::Stacked => (free[0], free[1]),
         (None, Convention::Matlab, &[rows, cols]) => (rows, cols),
         (None, Convention::Matlab, [] | [_]) => (free[0], free[1]),
         (None, Convention::Matlab, _) => {
             return Err(array.ask(&free, &long, batch.members.len(), pairs_hint));
         }
     };
+    if let Some(axis) = user_axis {
+        array.check_user_axis(axis, (rows, cols), &free, !batch.outer.is_empty())?;
+    }
     let passes_over_unit_axis =
         numbers.convention == Convention::Matlab && (rows, cols) != (free[0], free[1]);
     let batch_of_vectors =
         shape[rows].min(shape[cols]) == 1 && long.iter().any(|axis| ![rows, cols].contains(axis));
     // Simulators put time and frequency after the antennas.
-    let many_axes = long.len() > 3;
+    let many_axes = long.len() > if numbers.convention == Convention::Matlab { 2 } else { 3 };
     if selection.axes.is_none() && (passes_over_unit_axis || batch_of_vectors || many_axes) {
         let example =
             if free.len() == 7 { ", such as --axes 2,4 for Sionna's antennas" } else { "" };
@@ -67,7 +75,7 @@ pub(super) fn lay_out(
     {
         hints.extend(array.interleaving_hint());
     }
-    Ok(Layout::new(shape, numbers.convention, (rows, cols), selection.complex_axis))
+    Ok(Layout::new(shape, numbers.convention, (rows, cols), selection.complex_axis, user_axis))
 }
 
 struct Array<'a> {
@@ -110,6 +118,33 @@ impl Array<'_> {
             }
         }
         Ok((rows, cols))
+    }
+
+    fn check_user_axis(
+        &self,
+        axis: usize,
+        (rows, cols): (usize, usize),
+        free: &[usize],
+        is_in_cell: bool,
+    ) -> Result<()> {
+        let cell = if is_in_cell {
+            ". If each array of the cell is a user, pass --user-axis cell"
+        } else {
+            ""
+        };
+        let cause = match axis {
+            _ if axis >= self.shape.len() => {
+                format!("has no axis {axis}; --user-axis counts from 0")
+            }
+            _ if !free.contains(&axis) => {
+                format!("axis {axis} is given to both --user-axis and --complex-axis")
+            }
+            _ if axis == rows || axis == cols => format!(
+                "--user-axis {axis} is a matrix axis: the rows are on axis {rows} and the columns on axis {cols}; --axes chooses others"
+            ),
+            _ => return Ok(()),
+        };
+        fail!(Axes, "{}, and {cause}{cell}", self.subject)
     }
 
     /// Points at axes of length 2, unless the user has named them as matrix axes.

@@ -9,24 +9,29 @@ mod path;
 mod reshape;
 mod survey;
 pub(crate) mod table;
+mod users;
 mod walker;
 
 pub(crate) use layout::Layout;
 pub(crate) use survey::survey;
 
 use crate::error::{Result, fail};
-use crate::node::Node;
-use crate::request::{Request, Selection};
+use crate::node::{Content, Node};
+use crate::request::{Request, Users};
 use batch::Batch;
 use path::Partner;
 
+/// One batch, or else one for each user of a cell.
 pub(crate) fn select(
     variables: Vec<(String, Node)>,
     request: &Request,
     hints: &mut Vec<String>,
-) -> Result<(Batch, Layout)> {
-    let selection = &request.selection;
-    let mut batch = match (&selection.var, &request.imag) {
+) -> Result<Vec<(Batch, Layout)>> {
+    let is_cell = request.users == Users::InCell;
+    let cells: Vec<_> =
+        variables.iter().filter(|it| is_cell && matches!(it.1.content, Content::Cell(_))).collect();
+    let only_cell = if let [(name, _)] = cells[..] { Some(name.clone()) } else { None };
+    let batch = match (&request.selection.var.clone().or(only_cell), &request.imag) {
         (Some(re), Some(im)) => {
             let re = path::resolve(&variables, re)?.0;
             let im = path::resolve(&variables, im).map_err(|error| error.about("--imag"))?.0;
@@ -41,10 +46,22 @@ pub(crate) fn select(
         (None, Some(_)) => fail!(Variable, "--imag needs --var, to name the real parts"),
         (None, None) => choose::only_candidate(variables, request, hints)?,
     };
+    if is_cell {
+        users::split(batch, request, hints)
+    } else {
+        Ok(vec![arrange(batch, request, hints)?])
+    }
+}
+
+fn arrange(
+    mut batch: Batch,
+    request: &Request,
+    hints: &mut Vec<String>,
+) -> Result<(Batch, Layout)> {
     if let Some(lengths) = &request.shape {
         batch = reshape::reshape(batch, lengths, hints)?;
     }
-    let layout = axes::lay_out(&batch, selection, hints)?;
+    let layout = axes::lay_out(&batch, request, hints)?;
     Ok((batch, layout))
 }
 

@@ -25,8 +25,11 @@ pub(super) fn resolve(variables: &[(String, Node)], var: &str) -> Result<(Batch,
     let mut batch = Batch::single(variables[found].clone());
     let mut walker = Walker::default();
     for depth in 1.. {
-        batch.require_uniform()?;
         let node = batch.sample();
+        // Whoever reads the arrays checks that they are alike. Those of several users need not be.
+        if !(rest.is_empty() && node.numbers().is_some()) {
+            batch.require_uniform()?;
+        }
         let is_full_cell = matches!(node.content, Content::Cell(_)) && !node.shape.contains(&0);
         if rest.is_empty() && !is_full_cell {
             break;

@@ -9,4 +9,5 @@ mod public_data;
 mod reshaping;
 mod support;
 mod text;
+mod users;
 mod writing;

@@ -15,7 +15,8 @@ use crate::folder::{Folder, save_and_print};
 use crate::source;
 
 pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
-    let (source, qam) = (source::open_all(&args.source, options)?, options.value(&QAM));
+    let (source, options) = source::open_for_users(&args.source, options)?;
+    let (options, qam) = (&options, options.value(&QAM));
     let study = ber::Study::new(options, source.shape())?;
     let source = source.for_links(options, &Console)?;
     let mut folder = Folder::of_study(args)?;

@@ -63,11 +63,13 @@ fn label(options: &Options) -> String {
 }
 
 pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
-    let (backend, method) = (options.value(&BACKEND), options.method()?);
-    let method = if args.along.is_some() { method.near() } else { method };
+    // Bad options should show before a large file is read.
+    options.method()?;
     let destination =
         args.output.as_deref().map(|path| Destination::new(path, Some(&args.input))).transpose()?;
-    let file = File(source::read(&args.input, &args.read)?);
+    let (file, options) = source::read(&args.input, &args.read, options)?;
+    let (options, backend, method) = (&options, options.value(&BACKEND), options.method()?);
+    let method = if args.along.is_some() { method.near() } else { method };
     let (rows, cols) = file.shape();
     limits::check_work((rows, cols), &method, &backend)?;
     let follow = args.along.map_or(Ok(Follow::Nothing), |axis| along(&file, axis))?;

@@ -45,7 +45,8 @@ impl Doubt {
             Self::RoundingStreams => {
                 c"some streams are no stronger than the rounding errors of the input's type, and \
                   they can lower the gain of all streams; to drop them, set `rank_tol` to \
-                  max(N, M)·ε of that type, such as 5e-7 for 4×4 in single precision"
+                  max(N, M)·ε of that type, such as 5e-7 for 4×4 in single precision. With \
+                  several `users` no stream can be dropped, so use the UCD"
             }
         }
     }
@@ -75,12 +76,15 @@ impl Doubter {
             let headroom = formats.map(|it| mmse.headroom_db(it, shape, 1.0)).reduce(f64::min);
             snr_db = headroom.map(|headroom| (mmse.snr_db(), mmse.snr_db() + headroom));
         }
-        let strict = backend.rank_tolerance_for(method, channels).map(|tolerance| {
-            let strict = Exact::auto().factors(FactorSet::R).rank_tolerance(tolerance);
-            let method =
-                if users(method).is_empty() { strict } else { strict.users(users(method)) };
-            plan(&"f64".parse().unwrap_or_else(|_| backend.clone()), shape, method.into())
-        });
+        // A UCD for several users needs no full rank, and can drop nothing.
+        let is_harmed = snr_db.is_none() || users(method).is_empty();
+        let strict =
+            backend.rank_tolerance_for(method, channels).filter(|_| is_harmed).map(|tolerance| {
+                let strict = Exact::auto().factors(FactorSet::R).rank_tolerance(tolerance);
+                let method =
+                    if users(method).is_empty() { strict } else { strict.users(users(method)) };
+                plan(&"f64".parse().unwrap_or_else(|_| backend.clone()), shape, method.into())
+            });
         Ok(Self { snr_db, strict: strict.transpose()? })
     }
 

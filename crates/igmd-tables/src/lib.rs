@@ -16,6 +16,7 @@ mod schemes;
 mod source;
 pub mod strength;
 pub mod table;
+pub mod users;
 pub mod words;
 
 pub use columns::{Cell, Columns};

@@ -12,7 +12,7 @@ use crate::lists::{distinct, rising};
 use crate::schemes::{Basis, SchemeName, Variant};
 use crate::table::{BACKEND, RANK_TOL, SNRS, STREAMS, USERS};
 use crate::words::matrices;
-use crate::{Cell, Columns, Iteration, Observer, Refusal, Source, limits};
+use crate::{Cell, Columns, Iteration, Observer, Refusal, Source, limits, users};
 
 pub struct Row {
     pub scheme: &'static str,
@@ -80,6 +80,7 @@ impl<'a> Study<'a> {
             let (adaptive, weakest) = (common.clone(), Vec::new());
             rows.push(Row { scheme, iteration: None, backend: None, common, adaptive, weakest });
         }
+        let mut has_failed = false;
         for (backend, schemes) in self.schemes {
             let mut overflowed = 0;
             for (variant, scheme) in schemes {
@@ -97,6 +98,7 @@ impl<'a> Study<'a> {
                     weakest: rates.weakest_bits_per_use,
                 };
                 if rates.failed > 0 {
+                    has_failed = true;
                     let cause = match variant.scheme.basis {
                         _ if misses_the_scale(&backend, source) => {
                             "The exponent is far from the scale of the channels"
@@ -118,6 +120,9 @@ impl<'a> Study<'a> {
                 rows.push(row);
             }
             observer.warn_of_overflows(&backend, overflowed);
+        }
+        if has_failed {
+            users::check_ranks(source, self.options, observer);
         }
         advice(&rows, &snr, source, self.options).into_iter().for_each(|it| observer.warn(it));
         Ok(rows)

@@ -12,7 +12,7 @@ use crate::advice::misses_the_scale;
 use crate::strength::{Levels, levels};
 use crate::table::{BACKEND, NORMALIZE, Normalize, USERS};
 use crate::words::{grouped, matrices};
-use crate::{Observer, Refusal};
+use crate::{Observer, Refusal, users};
 
 /// This far below the mean power, a matrix is as good as absent from an MSE and rules a BER.
 const FAINT_DB: f64 = 20.0;
@@ -135,15 +135,23 @@ impl Source {
     /// from the channels' type, the description says so, and a warning tells if that drops a stream.
     pub fn for_links(self, options: &Options, observer: &dyn Observer) -> Result<Self, Refusal> {
         let source = self.normalized(options, observer)?;
+        if !source.is_drawn() {
+            users::check_order(&source, options, observer);
+        }
         let (method, backends) = (options.applied_to(Exact::auto()), options.list(&BACKEND));
         let tolerance = backends.iter().find_map(|it| it.rank_tolerance_for(&method, &source));
         let Some(tolerance) = tolerance else { return Ok(source) };
+        let origin =
+            format!("{}; rank tolerance {tolerance:.1e} for the input's type", source.origin);
+        // No stream of several users is dropped: their GMD fails, and the study says so.
+        if options.has(&USERS) {
+            return Ok(Self { origin, ..source });
+        }
         let ((rows, cols), mut doubts) = (source.shape(), Vec::new());
         doubts.try_reserve_exact(source.count).map_err(|_| igmd_core::Error::OutOfMemory)?;
         doubts.resize(source.count, 0);
         let wider = if source.stored_bits() < Some(f64::MANTISSA_DIGITS) { "f64" } else { "dd" };
         let ranks = Exact::auto().factors(FactorSet::R);
-        let ranks = if options.has(&USERS) { ranks.users(&options.list(&USERS)) } else { ranks };
         let plan = Plan::new(&wider.parse()?, rows, cols, ranks)?;
         plan.threads(rayon::current_num_threads())
             .run(&source, Output::new().doubts(&mut doubts))?;
@@ -154,8 +162,6 @@ impl Source {
                 matrices(count)
             ));
         }
-        let origin =
-            format!("{}; rank tolerance {tolerance:.1e} for the input's type", source.origin);
         Ok(Self { origin, ..source })
     }
 

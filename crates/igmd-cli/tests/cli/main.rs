@@ -4,6 +4,7 @@ mod grids;
 mod hardware;
 mod paths;
 mod transceivers;
+mod users;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

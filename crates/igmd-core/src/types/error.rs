@@ -130,7 +130,7 @@ impl fmt::Display for Error {
             }
             Self::RankDeficient => write!(
                 f,
-                "the method starts from a QR, which needs full rank; use the svd or interleaved-svd start, unless there are several users"
+                "the method starts from a QR, which needs full rank; use the svd or interleaved-svd start, or with several users the UCD"
             ),
             Self::OmegaOutOfRange => {
                 write!(f, "Ω(z1, z2) must lie between z1 and z2, and no step may return NaN")

@@ -14,7 +14,7 @@ use crate::schemes::Basis;
 use crate::strength::typical_streams;
 use crate::table::{CODE_RATE, CSI_ERROR, SCHEMES, SNRS, USERS};
 use crate::words::{grouped, matrices};
-use crate::{Observer, Source};
+use crate::{Observer, Source, users};
 
 /// A link with more errors than this is of no use.
 const USELESS_BER: f64 = 0.1;
@@ -47,6 +47,9 @@ pub fn advise(rows: &[Row], source: &Source, options: &Options, observer: &dyn O
         let own = rows.iter().filter(|row| row.backend == *backend);
         let most = own.map(|row| row.curve.overflowed).max().unwrap_or(0);
         observer.warn_of_overflows(backend, most as usize);
+    }
+    if rows.iter().any(|row| row.curve.short_of_streams > 0) {
+        users::check_ranks(source, options, observer);
     }
     no_errors(rows).into_iter().filter(|_| is_uncoded).for_each(warn);
 }

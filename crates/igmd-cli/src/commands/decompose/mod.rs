@@ -10,15 +10,16 @@ use std::sync::{Mutex, PoisonError};
 
 use igmd_engine::front::Options;
 use igmd_engine::plumbing::{Follow, Job, Results};
-use igmd_engine::{Channels, Isa, Output, Plan};
+use igmd_engine::{Channels, Doubt, Isa, Output, Plan};
 use igmd_files::Destination;
 use igmd_tables::table::{BACKEND, DECOMPOSE, DIAGONAL, EQUAL_POWER, SNR_DB, USERS};
+use igmd_tables::users;
 use igmd_tables::words::matrices;
 
 use self::arrays::Kept;
 use self::summary::Summary;
 use crate::args::{ReadArgs, flags};
-use crate::console::{Progress, say};
+use crate::console::{Console, Progress, say};
 use crate::failure::Failure;
 use crate::limits;
 use crate::source::{self, File};
@@ -93,8 +94,12 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
     let output = overflows.iter_mut().fold(output, |output, counts| output.overflows(counts));
     let mut doubts = arrays::zeros(file.count())?;
     let (summary, isa) = decompose(&plan, &file, follow, output.doubts(&mut doubts))?;
-    summary.check(args.strict, &options.value(&BACKEND), file.0.batch_shape())?;
-    summary::warn_of(&doubts, file.0.batch_shape());
+    users::check_order(&file, options, &Console);
+    if summary.lacks_rank() || Doubt::RoundingStreams.among(&doubts).next().is_some() {
+        users::check_ranks(&file, options, &Console);
+    }
+    summary.check(args.strict, options, file.0.batch_shape())?;
+    summary::warn_of(&doubts, options, file.0.batch_shape());
     if let (Some(destination), Some(factors)) = (&destination, &factors) {
         destination.write_with(factors, sinr.as_deref(), overflows.as_deref())?;
     }

@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use igmd_core::{Error, Outcome, Stop};
-use igmd_engine::{Backend, Doubt, Status};
+use igmd_engine::front::Options;
+use igmd_engine::{Doubt, Status};
 use igmd_study::{Check, Magnitude};
 use igmd_tables::Observer;
+use igmd_tables::table::{BACKEND, SNR_DB, USERS};
 use igmd_tables::words::{grouped, matrices};
 
 use crate::console::{self, Console};
@@ -57,13 +59,18 @@ impl Summary {
         self.sweeps = Some((least.min(sweeps), most.max(sweeps)));
     }
 
+    pub fn lacks_rank(&self) -> bool {
+        self.skipped.contains_key(&(Status::RankDeficient as u8))
+    }
+
     /// One warning for each cause of skipping; an error if `strict`, or if nothing was decomposed.
     pub fn check(
         &self,
         strict: bool,
-        backend: &Backend,
+        options: &Options,
         batch_shape: &[usize],
     ) -> Result<(), Failure> {
+        let backend = options.value(&BACKEND);
         let describe = |(status, Skipped { error, count, first }): (&u8, &Skipped)| {
             let cause = match error {
                 Error::OutOfRange if backend.is_fixed_point() => {
@@ -73,6 +80,10 @@ impl Summary {
                 Error::OutOfRange => {
                     "R does not fit the output's type; --backend f64 saves a wider range than f32, and mp any range as .json"
                         .into()
+                }
+                Error::RankDeficient if options.has(&USERS) && options.has(&SNR_DB) => "no user has any signal".into(),
+                Error::RankDeficient if options.has(&USERS) => {
+                    "a GMD for several users needs full row rank, but the UCD (--ucd SNR_DB) does not".into()
                 }
                 other => other.to_string(),
             };
@@ -95,7 +106,7 @@ impl Summary {
     }
 }
 
-pub fn warn_of(doubts: &[u8], batch_shape: &[usize]) {
+pub fn warn_of(doubts: &[u8], options: &Options, batch_shape: &[usize]) {
     for doubt in Doubt::ALL {
         let Some(first) = doubt.among(doubts).next() else { continue };
         let lead = match batch_shape {
@@ -106,7 +117,13 @@ pub fn warn_of(doubts: &[u8], batch_shape: &[usize]) {
                 position(first, batch_shape)
             ),
         };
-        Console.warn(format!("{lead}{doubt}"));
+        Console.warn(match doubt {
+            Doubt::RoundingStreams if options.has(&USERS) => format!(
+                "{lead}some streams are no stronger than the rounding errors of the input's type, and they \
+                 lower the gain of their user's streams; the UCD (--ucd SNR_DB) avoids that"
+            ),
+            _ => format!("{lead}{doubt}"),
+        });
     }
 }
 

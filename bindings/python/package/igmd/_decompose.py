@@ -141,9 +141,13 @@ def gmd(
     >>> igmd.gmd([H, H.T], init="qr", omega="am", sweeps=1, backend="f16").sweeps
     array([1, 1], dtype=uint32)
     """
-    texts = as_texts(locals())
+    # A small matrix would notice the cost of locals().
+    if None is method is init is omega is sweeps is tol is kernel is streams is rank_tol is diagonal is users is factors:
+        texts = [] if None is backend is threads else as_texts({"backend": backend, "threads": threads})
+    else:
+        texts = as_texts(locals())
     arrays, _, rank, swept, overflows, status = _decompose(as_channels(H), texts, strict, None, out, near=near, along=along)
-    # A small matrix would notice the cost of Gmd(...).
+    # It would notice that of Gmd(...) too.
     gmd = tuple.__new__(Gmd, arrays)
     gmd.Q, gmd.R, gmd.S = arrays
     gmd.rank, gmd.sweeps, gmd.overflows, gmd.status = rank, swept, overflows, status

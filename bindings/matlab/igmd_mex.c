@@ -1,9 +1,10 @@
 /* [Q, R, S, info, findings, sinr] = igmd_mex(H, options, snr_db, near)
  *                                or igmd_mex(H, options, snr_db, length, stride)
  *
- * H is a full single or double array of pages, and options is the text that igmd_plan_new reads. findings
- * has three elements: the pages that failed, and those with each doubt. Only a UCD has sinr, and may have
- * snr_db: a double for each page. The arguments after snr_db are those of igmd_run_near or igmd_run_along, if any.
+ * H is a full single or double array of pages, and options is the text that igmd_plan_new reads. Without
+ * a backend, a single H runs in f32. findings is empty, or has three elements: the pages that failed, and those with
+ * each doubt. Only a UCD has sinr, and may have snr_db: a double for each page.
+ * The arguments after snr_db are those of igmd_run_near or igmd_run_along, if any.
  *
  * [Q, R, P] = igmd_mex('gmd', U, S, V, ...) and [F, W, sinr] = igmd_mex('ucd', U, S, V, ...) are the forms of
  * gmd.m and ucd.m.
@@ -42,11 +43,20 @@ static igmd_input precoders_of(const mxArray *array, size_t rows, size_t cols) {
     return input;
 }
 
-/* Gives a field one number for each page, and returns them. */
-static void *add_field(mxArray *info, const char *name, const mxArray *h, mxClassID class_id) {
-    mxArray *field = new_pages(h, 1, 1, class_id, 0);
-    mxSetField(info, 0, name, field);
-    return entries_of(field);
+/* A double for each page of h, in each field. */
+static mxArray *info_of(const igmd_output *output, const mxArray *h, size_t count) {
+    const char *names[] = {"rank", "sweeps", "overflows", "status"};
+    mxArray *info = mxCreateStructMatrix(1, 1, 4, names);
+    int place;
+    for (place = 0; place < 4; place++) {
+        const uint32_t *counts = place == 0 ? output->rank : place == 1 ? output->sweeps : output->overflows;
+        mxArray *field = new_pages(h, 1, 1, mxDOUBLE_CLASS, 0);
+        double *numbers = (double *)entries_of(field);
+        size_t page;
+        for (page = 0; page < count; page++) numbers[page] = place < 3 ? counts[page] : output->status[page];
+        mxSetFieldByNumber(info, 0, place, field);
+    }
+    return info;
 }
 
 static void add_finding(mxArray *findings, int place, const char *name, const char *message, size_t count, size_t first) {
@@ -60,8 +70,12 @@ static mxArray *describe(igmd_status status, const igmd_report *report, const ui
     const char *names[] = {"identifier", "message", "count", "first"};
     const char *identifiers[] = {"igmd:nominalSinr", "igmd:roundingStreams"};
     const int kinds[] = {IGMD_NOMINAL_SINR, IGMD_ROUNDING_STREAMS};
-    mxArray *findings = mxCreateStructMatrix(1, 3, 4, names);
+    mxArray *findings;
+    size_t sound = 0;
     int kind;
+    while (sound < length && !doubts[sound]) sound++;
+    if (sound == length && report->failed == 0) return mxCreateDoubleMatrix(0, 0, mxREAL);
+    findings = mxCreateStructMatrix(1, 3, 4, names);
     add_finding(findings, 0, identifier(status), report->message, report->failed, report->first);
     for (kind = 0; kind < 2; kind++) {
         size_t page = length, count = 0, first = 0;
@@ -73,7 +87,7 @@ static mxArray *describe(igmd_status status, const igmd_report *report, const ui
 }
 
 void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arguments[]) {
-    const char *names[] = {"rank", "sweeps", "overflows", "status"};
+    const char single[] = "backend=f32 ";
     const mxArray *h = inputs >= 2 && inputs <= 5 ? arguments[0] : NULL, *precoders = inputs == 4 ? arguments[3] : NULL;
     igmd_input input = {NULL, 0, 0, 0, 0, 0};
     igmd_output output;
@@ -101,8 +115,9 @@ void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arg
     input.type = type_of(h);
 
     length = mxGetNumberOfElements(arguments[1]) + 1;
-    options = (char *)mxCalloc(length, 1);
-    mxGetString(arguments[1], options, (mwSize)length);
+    options = (char *)mxCalloc(sizeof single + length, 1);
+    if (mxIsSingle(h)) strcpy(options, single);
+    mxGetString(arguments[1], options + strlen(options), (mwSize)length);
     make_plan(rows, cols, options);
     igmd_plan_factors(plan, input.type, &factors);
     if (precoders && mxIsComplex(precoders)) factors.type = class_of(factors.type) == mxSINGLE_CLASS ? IGMD_C32 : IGMD_C64;
@@ -113,18 +128,17 @@ void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arg
     results[0] = new_pages(h, rows, factors.q_cols, class_of(factors.type), is_complex(factors.type));
     results[1] = new_pages(h, factors.streams, factors.streams, class_of(factors.type), is_complex(factors.type));
     results[2] = new_pages(h, cols, factors.s_cols, class_of(factors.type), is_complex(factors.type));
-    results[3] = mxCreateStructMatrix(1, 1, 4, names);
     output.q = buffer_of(results[0], factors.type);
     output.r = buffer_of(results[1], factors.type);
     output.s = buffer_of(results[2], factors.type);
-    output.rank = (uint32_t *)add_field(results[3], "rank", h, mxUINT32_CLASS);
-    output.sweeps = (uint32_t *)add_field(results[3], "sweeps", h, mxUINT32_CLASS);
-    output.overflows = (uint32_t *)add_field(results[3], "overflows", h, mxUINT32_CLASS);
-    output.status = (uint8_t *)add_field(results[3], "status", h, mxUINT8_CLASS);
+    count = input.length / (rows * cols);
+    output.rank = (uint32_t *)mxCalloc(3 * count + 1, sizeof(uint32_t));
+    output.sweeps = output.rank + count;
+    output.overflows = output.sweeps + count;
+    output.status = (uint8_t *)mxCalloc(count + 1, 1);
     output.sinr = NULL;
     if (outputs == 6) output.sinr = (double *)entries_of(results[5] = new_pages(h, factors.streams, 1, mxDOUBLE_CLASS, 0));
 
-    count = input.length / (rows * cols);
     if (inputs >= 3 && !mxIsEmpty(arguments[2])) {
         const mxArray *given = arguments[2];
         if (!mxIsDouble(given) || mxIsSparse(given) || mxGetNumberOfElements(given) != count)
@@ -146,5 +160,6 @@ void mexFunction(int outputs, mxArray *results[], int inputs, const mxArray *arg
     move_parts(results[0], output.q.data, 0);
     move_parts(results[1], output.r.data, 0);
     move_parts(results[2], output.s.data, 0);
+    results[3] = info_of(&output, h, count);
     results[4] = describe(status, &report, doubts, count);
 }

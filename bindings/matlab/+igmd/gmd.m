@@ -56,6 +56,13 @@ function [Q, R, P, info] = gmd(H, varargin)
 
 if nargin == 0
     error('igmd:badInput', 'H is missing; see help igmd.gmd');
+elseif nargin == 1 && isfloat(H) && ~isobject(H) && ~issparse(H)
+    % One small matrix would notice each further call.
+    igmd.internal.require_mex();
+    [Q, R, P, info, findings] = igmd.internal.igmd_mex(H, '');
+    if ~isempty(findings)
+        igmd.internal.report(findings, numel(info.status), false);
+    end
 elseif nargin == 1 || igmd.internal.is_text(varargin{1})
     [Q, R, P, info] = igmd.internal.decompose(H, '', varargin);
 elseif nargin <= 4 && nargin >= 3 && nargout <= 3

@@ -4,9 +4,6 @@ function [Q, R, S, info, sinr] = decompose(H, snr_db, pairs)
 igmd.internal.require_mex();
 H = igmd.internal.as_floats(H, 'H');
 [options, is_strict, guide] = as_text(pairs, H);
-if isa(H, 'single')
-    options = ['backend=f32 ' options];
-end
 if isempty(snr_db)
     [Q, R, S, info, findings] = igmd.internal.igmd_mex(H, options, [], guide{:});
 elseif isscalar(snr_db)
@@ -15,11 +12,8 @@ else
     [Q, R, S, info, findings, sinr] = igmd.internal.igmd_mex(H, [options ' snr_db=0'], double(snr_db), guide{:});
 end
 % Arithmetic on integer classes would round and saturate.
-info = struct('rank', double(info.rank), 'sweeps', double(info.sweeps), ...
-    'overflows', double(info.overflows), 'status', double(info.status));
-
-if any([findings.count])
-    report(findings, numel(info.status), is_strict);
+if ~isempty(findings)
+    igmd.internal.report(findings, numel(info.status), is_strict);
 end
 if any(info.overflows(:))
     warning('igmd:overflow', '%d of %d pages overflowed a word (see info.overflows)', ...
@@ -27,23 +21,6 @@ if any(info.overflows(:))
 end
 end
 
-function report(findings, pages, is_strict)
-for k = find([findings.count])
-    [found, which] = deal(findings(k), 'H');
-    if pages > 1
-        which = sprintf('%d of %d pages, the first being H(:, :, %d)', found.count, pages, found.first);
-    end
-    if k > 1
-        warning(found.identifier, 'in %s: %s', which, found.message);
-    elseif is_strict
-        error(found.identifier, 'cannot decompose %s: %s', which, found.message);
-    else
-        warning(found.identifier, 'cannot decompose %s: %s (its factors are zero; see info.status)', which, found.message);
-    end
-end
-end
-
-% The last arguments of the MEX file: the precoders, or the length and the stride of a dimension.
 function guide = as_guide(name, value, H)
 sizes = [size(H), 1];
 if strcmp(name, 'near')

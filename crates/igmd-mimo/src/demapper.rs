@@ -4,43 +4,78 @@ use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
 use crate::gmi::Ratios;
 use crate::qam::{Qam, gray};
-use crate::row::{Row, each, vectorized};
+use crate::row::{BURST, Row, ZERO, each, vectorized};
 
-/// A level that is e^16 times less likely than the nearest is left out of a sum.
-const NEGLIGIBLE: f32 = 16.0;
+/// A level that is e^20 times less likely than the nearest is left out of a sum.
+const NEGLIGIBLE: f32 = 20.0;
 
-/// For one stream's unbiased estimates, whose errors it takes to be Gaussian. It computes in f32, which is
-/// far finer than the histogram of [`Ratios`].
-pub(crate) struct Demapper {
-    qam: Qam,
+/// For unbiased estimates, whose errors it takes to be Gaussian. It computes in f32, which is far finer than the
+/// histogram of [`Ratios`]. Estimates wait until they fill a row, so that short bursts share one.
+pub(crate) struct Demapper<'a> {
+    ratios: &'a mut [Ratios],
     /// Whether the constellation repeats over the plane, as under THP.
     repeats: bool,
+    qam: Qam,
+    waiting: usize,
+    z: Row,
+    sent: Row<i32>,
     /// A level that is d steps away has the likelihood exp(−`sharpness`·d²).
-    sharpness: f32,
+    sharpness: Row<f32>,
+    /// Which of `ratios` each belongs to.
+    places: Row<usize>,
 }
 
-impl Demapper {
-    pub fn new(qam: Qam, repeats: bool, sinr: f64) -> Self {
-        let sharpness = qam.step().powi(2) * sinr.min(1e30);
-        // Noise that is wider than the period leaves no trace of a bit.
-        let is_drowned = repeats && sharpness * f64::from(qam.order()) < 1.0;
-        Self { qam, repeats, sharpness: if is_drowned { 0.0 } else { sharpness as f32 } }
+impl<'a> Demapper<'a> {
+    pub fn new(repeats: bool, ratios: &'a mut [Ratios]) -> Self {
+        let (z, sent, sharpness, places) = (ZERO, [0; _], [1.0; _], [0; _]);
+        Self { ratios, repeats, qam: Qam::of_bits(0), waiting: 0, z, sent, sharpness, places }
     }
 
-    /// Adds the ratio of each bit of so many `vectors`, from the levels that were `sent` and their estimates `z`.
-    #[inline(never)]
-    pub fn add(&self, z: &Row, sent: &Row<i32>, vectors: usize, ratios: &mut Ratios) {
-        if self.sharpness > 0.0 {
-            vectorized(
-                #[inline(always)]
-                || self.add_row(z, sent, vectors, ratios),
-            );
+    /// Takes the estimates `z` of so many `vectors` of one stream, and the levels that were `sent`.
+    #[inline(always)]
+    pub fn add(
+        &mut self,
+        qam: Qam,
+        sinr: f64,
+        z: &Row,
+        sent: &Row<i32>,
+        vectors: usize,
+        place: usize,
+    ) {
+        let sharpness = qam.step().powi(2) * sinr.min(1e30);
+        // Noise that is wider than the period leaves no trace of a bit.
+        if sharpness as f32 == 0.0 || (self.repeats && sharpness * f64::from(qam.order()) < 1.0) {
+            return;
+        }
+        if qam != self.qam || self.waiting + 2 * vectors > 2 * BURST {
+            self.flush();
+            self.qam = qam;
+        }
+        for from in 0..vectors {
+            for from in [from, BURST + from] {
+                let to = self.waiting;
+                (self.z[to], self.sent[to]) = (z[from], sent[from]);
+                (self.sharpness[to], self.places[to]) = (sharpness as f32, place);
+                self.waiting += 1;
+            }
         }
     }
 
+    /// Counts the ratio of each bit of the estimates that wait.
+    #[inline(never)]
+    pub fn flush(&mut self) {
+        if self.waiting > 0 {
+            vectorized(
+                #[inline(always)]
+                || self.count(),
+            );
+        }
+        self.waiting = 0;
+    }
+
     #[inline(always)]
-    fn add_row(&self, z: &Row, sent: &Row<i32>, vectors: usize, ratios: &mut Ratios) {
-        let qam = self.qam;
+    fn count(&mut self) {
+        let Self { qam, z, sent, .. } = *self;
         let nearest = match self.repeats {
             true => each(|i| qam.steps(z[i]).floor()),
             false => each(|i| qam.nearest_level(z[i])),
@@ -55,15 +90,18 @@ impl Demapper {
                 #[inline(always)]
                 |i| {
                     let behind = (nearest[i] + (1 << bit)) & (run - 1);
-                    let below = self.exponent(nearest[i], offset[i], -behind - 1);
-                    let above = self.exponent(nearest[i], offset[i], run - behind);
+                    let below = self.exponent(i, nearest[i], offset[i], -behind - 1);
+                    let above = self.exponent(i, nearest[i], offset[i], run - behind);
                     let far = if below < above { below } else { above };
                     let (sum, far) = if rivals[i] > 0.0 { (rivals[i], 0.0) } else { (1.0, far) };
                     let ratio = ln((all[i] - rivals[i]) / sum) + far;
                     if gray(nearest[i] ^ sent[i]) >> bit & 1 == 0 { ratio } else { -ratio }
                 },
             );
-            ratios.add(&ratio, vectors);
+            for (bin, &place) in Ratios::bins(&ratio).into_iter().zip(&self.places[..self.waiting])
+            {
+                self.ratios[place].count(bin);
+            }
         }
     }
 
@@ -75,16 +113,21 @@ impl Demapper {
         offset: &Row<f32>,
     ) -> (Row<f32>, [Row<f32>; Qam::MOST_BITS as usize / 2]) {
         let (top, least) = (self.qam.top_level(), exp(-NEGLIGIBLE));
-        let reach = ((NEGLIGIBLE / self.sharpness + 0.25).sqrt() + 0.5) as i32;
+        let bluntest =
+            self.sharpness[..self.waiting].iter().fold(f32::MAX, |x, &y| if y < x { y } else { x });
+        let reach = ((NEGLIGIBLE / bluntest + 0.25).sqrt() + 0.5) as i32;
         let reach = if self.repeats { reach } else { reach.min(top) };
         // With each step, the ratio of neighbouring likelihoods falls by this.
-        let decay = exp(-2.0 * self.sharpness);
+        let decay = each(
+            #[inline(always)]
+            |i| exp(-2.0 * self.sharpness[i]),
+        );
         let (mut all, mut rivals) = ([1.0; _], [[0.0; _]; _]);
         for way in [-1, 1] {
             let mut likelihood: Row<f32> = [1.0; _];
             let mut ratio = each(
                 #[inline(always)]
-                |i| exp(-self.exponent(nearest[i], offset[i], way)),
+                |i| exp(-self.exponent(i, nearest[i], offset[i], way)),
             );
             for steps in 1..reach + 1 {
                 let level = each(|i| nearest[i] + way * steps);
@@ -92,7 +135,7 @@ impl Demapper {
                     let next = likelihood[i] * ratio[i];
                     if (next > least) & self.has(level[i]) { next } else { 0.0 }
                 });
-                (ratio, all) = (each(|i| ratio[i] * decay), each(|i| all[i] + likelihood[i]));
+                (ratio, all) = (each(|i| ratio[i] * decay[i]), each(|i| all[i] + likelihood[i]));
                 let differs = each(|i| gray(level[i] & top ^ nearest[i]));
                 for (bit, sum) in rivals[..self.qam.bits() as usize / 2].iter_mut().enumerate() {
                     let add =
@@ -111,8 +154,8 @@ impl Demapper {
 
     /// How much less likely than the `nearest` level is the one so many `steps` above it, as a logarithm.
     #[inline(always)]
-    fn exponent(&self, nearest: i32, offset: f32, steps: i32) -> f32 {
-        let exponent = self.sharpness * (steps as f32 * (steps as f32 - 2.0 * offset));
+    fn exponent(&self, i: usize, nearest: i32, offset: f32, steps: i32) -> f32 {
+        let exponent = self.sharpness[i] * (steps as f32 * (steps as f32 - 2.0 * offset));
         if self.has(nearest + steps) { exponent } else { f32::MAX }
     }
 }
@@ -142,7 +185,6 @@ fn ln(x: f32) -> f32 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::row::BURST;
 
     /// From the definition, in f64.
     fn ratio(qam: Qam, repeats: bool, sinr: f64, z: f64, sent: i32, bit: u32) -> f32 {
@@ -173,9 +215,13 @@ mod tests {
                         f64::from(n * n).sin() * if n % 9 == 0 { 0.7 } else { 1.0 / sinr.sqrt() }
                     };
                     let z = each(|i| qam.amplitude(sent[i].into()) + error(16 * burst + i as i32));
-                    Demapper::new(qam, repeats, sinr).add(&z, &sent, BURST, &mut ours);
+                    let mut demapper = Demapper::new(repeats, std::slice::from_mut(&mut ours));
+                    demapper.add(qam, sinr, &z, &sent, BURST, 0);
+                    demapper.flush();
                     for bit in 0..qam.bits() / 2 {
-                        exact.add(&each(|i| ratio(qam, repeats, sinr, z[i], sent[i], bit)), BURST);
+                        let bins =
+                            Ratios::bins(&each(|i| ratio(qam, repeats, sinr, z[i], sent[i], bit)));
+                        bins.into_iter().for_each(|bin| exact.count(bin));
                     }
                 }
                 let [ours, exact] = [ours, exact].map(|it| it.most_information() / 320.0);

@@ -6,7 +6,7 @@
 use std::f64::consts::LN_2;
 
 use crate::chunk::Counts;
-use crate::row::{BURST, Row, each};
+use crate::row::{Row, each};
 
 /// A λ is counted by its sign, its exponent and 4 bits of its significand.
 const DROPPED_BITS: u32 = 23 - 4;
@@ -26,21 +26,21 @@ pub(crate) struct Ratios {
 }
 
 impl Ratios {
-    /// Adds those of the first so many `vectors`.
+    /// Where each λ is [counted](Self::count).
     #[inline(always)]
-    pub fn add(&mut self, ratios: &Row<f32>, vectors: usize) {
-        let places = each(|i| {
+    pub fn bins(ratios: &Row<f32>) -> Row<u32> {
+        each(|i| {
             let size = (ratios[i].abs().to_bits() >> DROPPED_BITS).saturating_sub(FIRST);
             2 * size.min(SIZES as u32 - 1) + u32::from(ratios[i] < 0.0)
-        });
+        })
+    }
+
+    #[inline(always)]
+    pub fn count(&mut self, bin: u32) {
         if self.counts.is_empty() {
             self.counts.resize(SIZES, [0; 2]);
         }
-        let counts = self.counts.as_flattened_mut();
-        for (re, im) in places[..vectors].iter().zip(&places[BURST..]) {
-            counts[*re as usize] += 1;
-            counts[*im as usize] += 1;
-        }
+        self.counts.as_flattened_mut()[bin as usize] += 1;
     }
 
     /// The sum over all bits, for the factor `s`.

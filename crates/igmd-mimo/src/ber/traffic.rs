@@ -125,9 +125,12 @@ impl<'a> Traffic<'a> {
         let (Self { setting, h, .. }, streams) = (self, link.streams());
         let users = owners[owners.len() - 1] + 1;
         let gains = matches!(setting.noise, Noise::OnStreams).then(|| link.noise_gains());
-        let demappers = if ratios.is_empty() { Vec::new() } else { link.demappers(*h, amplitudes) };
-        let [mut u, mut x, mut y, mut signal, mut noise] =
-            [streams, h.cols(), h.rows(), streams, streams].map(|rows| vec![ZERO; rows]);
+        let outputs = if ratios.is_empty() { Vec::new() } else { link.outputs(*h) };
+        let mut demapper = link.demapper(ratios);
+        let mut room = vec![ZERO; 3 * streams + h.cols() + h.rows()];
+        let mut rest = &mut room[..];
+        let [u, x, y, signal, noise] = [streams, h.cols(), h.rows(), streams, streams]
+            .map(|rows| rest.split_off_mut(..rows).unwrap_or_default());
         let mut sent = vec![[0; _]; streams];
         let bursts = self.symbols.chunks(self.width).zip(self.noise.chunks(h.rows()));
         for (burst, (symbols, unit_noise)) in bursts.enumerate() {
@@ -136,12 +139,12 @@ impl<'a> Traffic<'a> {
             for (k, sent) in sent.iter_mut().enumerate() {
                 *sent = link.levels(k, &symbols[k]);
             }
-            link.precode(&sent, &mut u, &mut x);
-            multiply(*h, &x, &mut y);
+            link.precode(&sent, u, x);
+            multiply(*h, x, y);
             // The equaliser is linear, so it need not run again for each SNR.
-            link.equalize(&y, &mut signal);
+            link.equalize(y, signal);
             match &gains {
-                None => link.equalize(unit_noise, &mut noise),
+                None => link.equalize(unit_noise, noise),
                 Some(gains) => {
                     for ((noise, unit), gain) in noise.iter_mut().zip(unit_noise).zip(gains) {
                         *noise = each(|i| unit[i] * gain);
@@ -152,16 +155,24 @@ impl<'a> Traffic<'a> {
                 for k in (0..streams).rev() {
                     let (signal, noise, sent) = (&signal[k], &noise[k], &sent[k]);
                     let mut z = each(|i| signal[i] + noise[i] * amplitude);
-                    let decided = link.decide(k, &mut z, &mut u, setting.cancel);
+                    let decided = link.decide(k, &mut z, u, setting.cancel);
                     let wrong = each(|i| gray((decided[i] ^ sent[i]) & counted[i]).count_ones());
                     let place = point * users + owners[k];
                     errors[place] += u64::from(wrong.into_iter().fold(0, u32::wrapping_add));
-                    if let Some(demapper) = demappers.get(point * streams + k) {
-                        demapper.add(&z, sent, vectors, &mut ratios[place]);
+                    if let Some(output) = outputs.get(k) {
+                        demapper.add(
+                            link.qams()[k],
+                            output.sinr(*amplitude),
+                            &z,
+                            sent,
+                            vectors,
+                            place,
+                        );
                     }
                 }
             }
         }
+        demapper.flush();
     }
 }
 

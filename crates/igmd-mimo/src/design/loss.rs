@@ -223,28 +223,27 @@ impl<'a> Trial<'a> {
             errors: vec![[0; _]; noise.len()],
             ratios: std::array::from_fn(|_| vec![Ratios::default(); coded]),
         };
-        let counts =
-            monte_carlo(channels, planned.chunk_size(), &|_| (), empty, |chunk, counts| {
-                let links = planned.links(chunk, &self.snr_db)?;
-                for (place, h) in chunk.usable() {
-                    let (index, link) = (chunk.first + place, links.each[place].as_ref());
-                    let block =
-                        (index as u128 * BLOCKS as u128 / channels.count() as u128) as usize;
-                    counts.bits[block] += (vectors * streams) as u64 * u64::from(qam.bits());
-                    let lost = streams - link.map_or(0, Link::streams);
-                    counts.channels += 1;
-                    counts.failed += usize::from(lost > 0);
-                    counts.lost_streams += lost;
-                    let traffic = Traffic::new(setting, index, h)?;
-                    let errors =
-                        traffic.errors(link, &[streams], &noise, &mut counts.ratios[block]);
-                    for (sums, errors) in counts.errors.iter_mut().zip(errors) {
-                        sums[block] += u128::from(errors);
-                        sums[BLOCKS] += u128::from(errors).pow(2);
-                    }
+        // Merging the counts takes as long as sending over several small channels.
+        let size = planned.chunk_size() * (128 / (channels.shape().0 * channels.shape().1)).max(1);
+        let counts = monte_carlo(channels, size, &|_| (), empty, |chunk, counts| {
+            let links = planned.links(chunk, &self.snr_db)?;
+            for (place, h) in chunk.usable() {
+                let (index, link) = (chunk.first + place, links.each[place].as_ref());
+                let block = (index as u128 * BLOCKS as u128 / channels.count() as u128) as usize;
+                counts.bits[block] += (vectors * streams) as u64 * u64::from(qam.bits());
+                let lost = streams - link.map_or(0, Link::streams);
+                counts.channels += 1;
+                counts.failed += usize::from(lost > 0);
+                counts.lost_streams += lost;
+                let traffic = Traffic::new(setting, index, h)?;
+                let errors = traffic.errors(link, &[streams], &noise, &mut counts.ratios[block]);
+                for (sums, errors) in counts.errors.iter_mut().zip(errors) {
+                    sums[block] += u128::from(errors);
+                    sums[BLOCKS] += u128::from(errors).pow(2);
                 }
-                Ok(())
-            })?;
+            }
+            Ok(())
+        })?;
         if counts.bits == [0; BLOCKS] { Err(Error::NoUsableChannel) } else { Ok(counts) }
     }
 }

@@ -19,6 +19,7 @@ pub(crate) use self::fit::Fit;
 pub(crate) use self::gmd::Shares;
 use crate::demapper::Demapper;
 use crate::error::Error;
+use crate::gmi::Ratios;
 use crate::qam::Qam;
 use crate::row::{BURST, ZERO, lone};
 
@@ -124,13 +125,8 @@ impl Link {
         outputs
     }
 
-    /// For each noise amplitude, one for each stream.
-    pub(crate) fn demappers(&self, h: MatrixRef<'_, f64>, noise: &[f64]) -> Vec<Demapper> {
-        let (outputs, repeats) = (self.outputs(h), self.transceiver == Transceiver::Thp);
-        let streams = || self.qams.iter().zip(&outputs);
-        let at =
-            |&noise| streams().map(move |(&qam, it)| Demapper::new(qam, repeats, it.sinr(noise)));
-        noise.iter().flat_map(at).collect()
+    pub(crate) fn demapper<'a>(&self, ratios: &'a mut [Ratios]) -> Demapper<'a> {
+        Demapper::new(self.transceiver == Transceiver::Thp, ratios)
     }
 
     pub(crate) fn qams(&self) -> &[Qam] {
@@ -203,7 +199,7 @@ pub(crate) struct Reception {
 }
 
 impl Reception {
-    fn sinr(&self, noise: f64) -> f64 {
+    pub fn sinr(&self, noise: f64) -> f64 {
         let disturbance = self.interference + (self.noise_gain * noise).powi(2);
         if self.signal > 0.0 { self.signal / disturbance } else { 0.0 }
     }

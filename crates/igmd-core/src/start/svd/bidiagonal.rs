@@ -6,10 +6,9 @@
 use alloc::vec::Vec;
 
 use crate::backend::num::{Direction, Num, Numbers, hypot, polar, select};
-use crate::backend::steps::svd2;
 use crate::start::order::sort;
 use crate::types::matrix::filled;
-use crate::{Backend, Error, Mask, Svd2};
+use crate::{Backend, Error, Mask};
 
 /// U·B·Vᵀ, where B has `d` on its diagonal and `e` above it. U and V are stored by columns.
 #[derive(Clone, Debug)]
@@ -58,11 +57,6 @@ impl<T: Clone> Bidiagonal<T> {
             if end == 0 {
                 break;
             }
-            if size == 2 {
-                vectorized!(b, self.solve_pair(b, unconverged));
-                unconverged = !b.every_lane();
-                break;
-            }
             // Below small values, a large shift makes a bulge so slight that it can underflow on its
             // way down. A sweep without shifts brings the large values up.
             if sweeps >= 8 * size && sweeps % 4 == 0 {
@@ -81,28 +75,6 @@ impl<T: Clone> Bidiagonal<T> {
             }
         }
         unconverged
-    }
-
-    /// A 2×2 matrix has a closed form, once its signs are moved to the rows of U and V.
-    #[inline(always)]
-    fn solve_pair<B: Backend<Real = T>>(&mut self, b: &B, lanes: B::Mask) {
-        let (f, g, h) = (b.num(&self.d[0]), b.num(&self.e[0]), b.num(&self.d[1]));
-        let Svd2 { sigma1, sigma2, u, v } = svd2(b, &f.abs().value, &g.abs().value, &h.abs().value);
-        let (zero, one) = (b.lit(0.0), b.lit(1.0));
-        let top = select(f.lt(&zero), &-&one, &one);
-        let right = select(g.lt(&zero), &-&top, &top);
-        let bottom = select(h.lt(&zero), &-&right, &right);
-        for (square, turn, signs) in
-            [(&mut self.u, u, [top, bottom]), (&mut self.v, v, [one, right])]
-        {
-            let (c, s) = (b.own(turn.c), b.own(turn.s));
-            let entries = [&signs[0] * &c, &signs[1] * &s, -&signs[0] * s, &signs[1] * c];
-            for (to, entry) in square.iter_mut().zip(entries) {
-                *to = b.select(lanes, &entry.value, to);
-            }
-        }
-        self.d[0] = b.select(lanes, &sigma1, &f.value);
-        self.d[1] = b.select(lanes, &sigma2, &h.value);
     }
 
     /// Brings the `count` largest values to the front, with their vectors.

@@ -4,6 +4,7 @@
 //! root or a quotient.
 
 use std::ops::{BitAnd, BitOr, Not};
+use std::sync::atomic::{Ordering, compiler_fence};
 
 use igmd_core::{Backend, Format, Mask};
 
@@ -146,6 +147,9 @@ impl<F: Rounding, U: Unit> Backend for Lanes<F, U> {
 
     #[inline]
     fn select(&self, mask: Self::Mask, x: &Self::Real, y: &Self::Real) -> Self::Real {
+        let (x, y) = (*x, *y);
+        // LLVM makes a masked store of x ← select(…, x), which takes AMD's CPUs some 20 cycles. This parts the two.
+        compiler_fence(Ordering::SeqCst);
         apart!(self, each!(i => self.vector.select(mask.1[i], x[i], y[i])))
     }
 

@@ -235,10 +235,8 @@ impl<'a> Output<'a> {
         };
         write_counts(&mut self.rank, each(|it| it.rank));
         write_counts(&mut self.sweeps, each(|it| it.sweeps));
-        write_counts(
-            &mut self.overflows,
-            tallies.iter().map(|it| it.overflows).chain(std::iter::repeat(0)),
-        );
+        self.overflows.iter_mut().for_each(|all| all.fill(0));
+        write_counts(&mut self.overflows, tallies.iter().map(|it| it.overflows));
     }
 }
 

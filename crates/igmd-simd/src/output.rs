@@ -138,7 +138,7 @@ impl<T: Clone> Output<'_, T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn zero_failures(&mut self, layout: Layout, zero: &Complex<T>) {
         for (index, _) in self.outcomes.iter().enumerate().filter(|(_, outcome)| outcome.is_err()) {
             for (factor, shape) in self.factors.iter_mut().zip(layout.shapes()) {

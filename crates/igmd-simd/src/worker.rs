@@ -168,6 +168,7 @@ impl<T: Clone + Send> Worker<T> {
     }
 
     /// Decomposes as many matrices as fit the lanes.
+    #[inline(always)]
     pub(crate) fn run_group(
         &mut self,
         input: Input<'_, T>,
@@ -212,6 +213,13 @@ impl<T: Clone + Send> Worker<T> {
         let (Loadings { noise, amplitudes, .. }, mut refused) = (&mut self.loadings, Vec::new());
         noise.resize(count, [self.zero.re.clone(), self.zero.re.clone()]);
         amplitudes.resize(count * (self.layout.sinrs + 1), self.zero.re.clone());
+        let is_common = input.snr_db.len() <= 1 && input.shifts.is_empty();
+        if let Some((key, found)) = self.recent.as_ref().filter(|_| is_common)
+            && *key == (input.snr_db.first().copied().unwrap_or(own), 0)
+        {
+            noise.fill(found.clone());
+            return refused;
+        }
         for (place, noise) in noise.iter_mut().enumerate() {
             let snr_db = input.snr_db.get(place).or(input.snr_db.first()).copied();
             let key = (snr_db.unwrap_or(own), input.shifts.get(place).map_or(0, |&it| it));

@@ -50,7 +50,7 @@ impl<T: Clone> Leveller<T> {
         is_svd: B::Mask,
         run: &mut Run<B>,
     ) {
-        self.run_stages(b, urv, streams, is_svd, run);
+        vectorized!(b, self.run_stages(b, urv, streams, is_svd, run));
         // Only this kernel calls steps that a backend may override.
         if self.kernel == Kernel::Paper {
             run.report.blame_step(vectorized!(b, urv.has_rotated_by_nan(b).bits()));

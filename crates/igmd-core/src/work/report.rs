@@ -95,9 +95,11 @@ impl Report {
         let is_uniform = !self.varies && self.failed() | self.converged | self.stalled == 0;
         let (common, count) = (self.lanes[0], outcomes.len().min(self.lanes.len()));
         if is_uniform && count > 0 {
-            // Building each anew, as `fill` does, stalls the CPU: a tenth of the time at 3×3.
-            outcomes[0] = Ok(common);
-            (1..count).for_each(|lane| outcomes.copy_within(..1, lane));
+            // Copying one that has just been built stalls the CPU: a tenth of the time at 2×2.
+            let Outcome { rank, sweeps, stop, exponent } = common;
+            for outcome in &mut outcomes[..count] {
+                *outcome = Ok(Outcome { rank, sweeps, stop, exponent });
+            }
         } else {
             outcomes[..count]
                 .iter_mut()

@@ -40,7 +40,6 @@ struct Call {
     /// Empty, or our own copies of the U and the V of a given SVD.
     vectors: Vec<Input>,
     guide: Guide,
-    has_brief_groups: bool,
     factors: [Factor; 3],
     sinr: Option<Blank<f64>>,
     counts: [Blank<u32>; 3],
@@ -90,10 +89,6 @@ impl Call {
         out: &Out<'_>,
     ) -> PyResult<Self> {
         let (py, mut shape, axes) = (h.py(), h.shape().to_vec(), h.ndim() - 2);
-        // One group may hold all chains.
-        let is_long = matches!(guide, Guide::Other(Follow::Along { .. }))
-            && input.stack().count() > (1 << 30) / planned.side.pow(3);
-        let has_brief_groups = planned.has_brief_groups && !is_long;
         let mut factor = |place: usize| {
             (shape[axes], shape[axes + 1]) = planned.plan.shapes()[place];
             let mut entry_type = input.entry_type;
@@ -101,7 +96,7 @@ impl Call {
                 (shape[axes], entry_type) = (given.stack().shape().0, given.entry_type);
             }
             let entry_type = entry_type.of_factors(&planned.plan);
-            let may_lend = has_brief_groups && matches!(out[place], Some((_, true)));
+            let may_lend = planned.has_brief_groups && matches!(out[place], Some((_, true)));
             // SAFETY: with brief groups, the work has ended when `run_on` returns or raises.
             #[allow(unsafe_code)]
             unsafe {
@@ -120,7 +115,6 @@ impl Call {
             snr_db,
             vectors,
             guide,
-            has_brief_groups,
             factors,
         })
     }
@@ -130,7 +124,7 @@ impl Call {
         py: Python<'_>,
         input: &Input,
     ) -> PyResult<(Result<Option<Failures>, Error>, Self)> {
-        let (has_brief_groups, side) = (self.has_brief_groups, self.planned.side);
+        let (has_brief_groups, side) = (self.planned.has_brief_groups, self.planned.side);
         // One group is spared the start of a thread.
         if has_brief_groups && input.stack().count() <= 4096 / (side * side) {
             return Ok((py.detach(|| self.run(input.stack(), &AtomicBool::new(false))), self));

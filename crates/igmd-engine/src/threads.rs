@@ -20,6 +20,8 @@ use crate::shared::Shared;
 const LEAST_WORK: Duration = Duration::from_micros(500);
 /// No backend does more products of two entries in that time.
 const LEAST_PRODUCTS: usize = 1 << 21;
+/// The most entries of whole chains that one lane takes at a time. It bounds the memory, and the wait for a stop.
+const CHAINED_ENTRIES: usize = 1 << 18;
 
 /// Asking the system takes as long as a small job.
 static CORES: LazyLock<usize> =
@@ -36,7 +38,7 @@ type Work<'a, 'r> = &'a (
     );
 
 /// How a run is cut. It comes in *bands* of `steps` rows of `width` matrices. A thread takes `size` columns of a
-/// band, and runs their rows in order. Only chains that lie side by side have more than one row.
+/// band, and runs their rows in order. Only chains that are long or lie side by side have more than one row.
 #[derive(Clone, Copy)]
 struct Cut {
     steps: usize,
@@ -67,8 +69,9 @@ impl Plan {
         let Follow::Along { length: steps @ 2.., stride: width @ 1.. } = job.follow else {
             return whole(self.group_size());
         };
+        let is_long = steps * width > CHAINED_ENTRIES / (self.layout.rows * self.layout.cols);
         match job.range.len() / (steps * width) {
-            blocks if blocks < width => {
+            blocks if blocks < width || is_long => {
                 Cut { steps, width, size: self.width.chains_together(width) }
             }
             blocks => whole(self.width.chains_together(blocks).min(blocks) * steps * width),

@@ -81,6 +81,20 @@ fn chains_do_not_depend_on_lanes_threads_or_memory() {
 }
 
 #[test]
+fn a_chain_that_is_too_long_for_one_group_gives_the_same() {
+    let (most, f64) = ((1 << 18) / 12, "f64".parse().unwrap());
+    let (h, plan) =
+        (entries(24 * (most + 1), 1), Plan::new(&f64, 3, 4, Exact::auto()).unwrap().threads(2));
+    let run = |h: &[Entry], length| {
+        precoders(h.len() / 12, false, |to| {
+            plan.run_along(&stack(h, (3, 4)), length, 1, to).unwrap()
+        })
+    };
+    let second = 12 * (most + 1)..12 * (2 * most + 1);
+    assert!(run(&h, most + 1)[second.clone()] == run(&h[second], most));
+}
+
+#[test]
 fn each_matrix_has_its_own_precoder() {
     let (h, near) = (channels(300), entries(12 * 300, 2));
     let mut single =

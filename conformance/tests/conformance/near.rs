@@ -18,7 +18,8 @@ for_every_backend!(@except_simba
     any_precoder_gives_a_gmd,
     any_precoder_gives_a_ucd,
     a_result_comes_back,
-    a_chain_keeps_the_bounds
+    a_chain_keeps_the_bounds,
+    a_chain_of_ucds_levels_one_plus_the_sinr
 );
 
 pub fn methods() -> [Method; 5] {
@@ -204,6 +205,26 @@ fn a_chain_does_not_jump() {
             let step = longest_step(shape, method);
             assert!(step < 0.15, "{shape:?}, {method:?}: {step}");
         }
+    }
+}
+
+#[test]
+fn rounding_errors_do_not_steer_a_water_filled_chain() {
+    let channels: Vec<_> = subcarriers((4, 4), 6, 0.01).take(400).collect();
+    let nudged: Vec<_> = channels.iter().map(|h| h.as_ref().map(|x| x + 1e-15 * x.sin())).collect();
+    let [ours, theirs] = [channels, nudged].map(|it| followed(&it, &Mmse::new(10.0).near().into()));
+    for (ours, theirs) in ours.into_iter().zip(theirs) {
+        assert!(distance(&Faer::new(), ours.unwrap().as_ref(), theirs.unwrap().as_ref()) < 1e-6);
+    }
+}
+
+fn a_chain_of_ucds_levels_one_plus_the_sinr<T: Tested>() {
+    let mut plan = Plan::new(T::backend(), 4, 4, Mmse::new(-10.0).near()).unwrap();
+    for h in subcarriers((4, 4), 7, 0.01).take(500 / T::SLOWNESS) {
+        let sinr = plan.run_ucd(round::<T>(&h).as_ref()).unwrap().sinr;
+        let [low, high] =
+            [f64::min, f64::max].map(|pick| sinr.iter().copied().reduce(pick).unwrap());
+        assert!((high - low) / (1.0 + low) <= 40.0 * T::epsilon().max(f64::EPSILON), "{sinr:?}");
     }
 }
 

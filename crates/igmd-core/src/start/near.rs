@@ -10,7 +10,7 @@ use super::qr::{copy_adjoint_row, householder_qr, qr};
 use super::reflection::Reflection;
 use super::workspace::Workspace;
 use crate::backend::num::{Numbers, select};
-use crate::backend::vector::{Entry, add_dot, choose, magnitude, norm, real};
+use crate::backend::vector::{Entry, add_dot, choose, keep_where, magnitude, norm, real};
 use crate::types::matrix::filled;
 use crate::work::report::Report;
 use crate::work::scale::{Scaling, normalize, top_for};
@@ -106,6 +106,24 @@ impl<T: Clone> Near<T> {
         vectorized!(b, adjoint(b, &self.of_small.q, &mut self.g));
     }
 
+    /// Where a row of Vᴴ·S₀ depends on those before it, rounding errors would choose its phase in G. That happens
+    /// when water-filling gives a mode power again. Zeroes such rows, and returns whether there were any.
+    #[inline(always)]
+    fn drop_dependent<B: Backend<Real = T>>(&mut self, b: &B, v: &Matrix<T>) -> bool {
+        let (streams, mut has_dropped) = (self.g.cols(), false);
+        let share = (b.lit(8.0) * b.epsilon()).min(&b.lit(0.25)) / b.lit(streams as f64).sqrt();
+        let noise = share * norm(b, self.precoder.as_slice());
+        for k in 0..streams {
+            let pivot = self.of_small.diagonal(b, k);
+            let is_noise = pivot.is_positive() & pivot.lt(&(&noise * norm(b, v.column(k))));
+            if is_noise.any() {
+                keep_where(b, !is_noise, self.small.column_mut(k));
+                has_dropped = true;
+            }
+        }
+        has_dropped
+    }
+
     /// Turns the start in `urv` towards S₀, in `lanes`. The streams beyond a lane's rank stay as they are.
     #[inline(never)]
     pub fn turn<B: Backend<Real = T>>(&mut self, b: &B, urv: &mut Urv<T>, lanes: B::Mask) {
@@ -119,6 +137,9 @@ impl<T: Clone> Near<T> {
                 }
             });
             self.find_g(b);
+            if vectorized!(b, self.drop_dependent(b, &urv.s)) {
+                self.find_g(b);
+            }
             for k in 0..streams {
                 self.small.column_mut(k).clone_from_slice(&urv.r.column(k)[..streams]);
             }

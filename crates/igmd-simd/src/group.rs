@@ -265,6 +265,8 @@ impl<B: ScalarBackend<Real: Send> + Send> Scalar<B::Real> for OneByOne<B> {
         matrix: &[Complex<B::Real>],
         watch: Watch<'_, B::Real>,
     ) -> Result<Outcome, Error> {
+        let zero = self.0.backend().constant(0.0);
+        self.0.near_mut().fill(Complex::new(zero.clone(), zero));
         self.0.input_mut().clone_from_slice(matrix);
         self.0.execute_watching(watch);
         self.0.outcome(0)

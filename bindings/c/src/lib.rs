@@ -179,11 +179,11 @@ pub unsafe extern "C" fn igmd_run_with(
     unsafe { guarded(report, || run(plan, count, h, snr_db, output, doubts, Given::default())) }
 }
 
-/// igmd_run_with, with each precoder near a given one, such as that of the last time slot.
+/// igmd_run_with, with each precoder near a given one.
 ///
 /// `precoders` holds `count` matrices of M×K. With a matrix_stride of 0 and the other strides set, one precoder
 /// serves all. Their scale does not matter. One that holds NaN fails its own matrix, and one of zeros gives the usual
-/// result. They may not overlap the output. If they are complex, the factors are too.
+/// result. They must not overlap H or any output. If they are complex, the factors are too.
 ///
 /// The plan's method must be auto, direct, balance or igmd, without diagonal, users or CORDIC.
 ///

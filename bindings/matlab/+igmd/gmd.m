@@ -32,7 +32,7 @@ function [Q, R, P, info] = gmd(H, varargin)
 %     'rank_tol'  singular values up to rank_tol times the largest count as zero; default max(N, M)*eps
 %     'diagonal'  prescribed ratios for the diagonal of R, such as [2 1 1] (the GTD)
 %     'users'     the number of receive antennas of each user, such as [2 2 1]. Q is then block diagonal.
-%     'near'      precoders, such as those of the last time slot: M-by-K, or one for each page. Each P is
+%     'near'      precoders, such as those of a codebook: M-by-K, or one for each page. Each P is
 %                 then near its precoder. The method must be 'auto', 'direct', 'balance' or 'igmd'.
 %     'along'     a dimension of H from 3 on, such as the subcarriers. Each P is then near the one before
 %                 it, so that H*P changes smoothly. Pages that are zero or not finite are stepped over.

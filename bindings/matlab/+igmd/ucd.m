@@ -17,7 +17,7 @@ function [F, W, sinr, R, info] = ucd(H, varargin)
 %     - Status 6 means that the backend's dynamic range cannot hold both the page and the noise, or that
 %       the page's SNR is invalid.
 %     - igmd.ucd warns if rounding may make sinr wrong by more than 1 dB.
-%     - The method 'auto' means 'paired'.
+%     - The method 'auto' means 'paired', except with 'near' and 'along'.
 %     - The CORDIC backend does not support the UCD.
 %
 %   Options for the UCD:

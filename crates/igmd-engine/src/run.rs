@@ -47,7 +47,7 @@ impl Plan {
         self.run_job(Job::new(channels), output, UNWATCHED)
     }
 
-    /// [`run`](Self::run), with each result [near](crate::Method::near) its own of the `precoders`. Those have the shape
+    /// [`run`](Self::run), where result i is [near](crate::Method::near) matrix i of `precoders`. Those have the shape
     /// of S, or of a UCD's F.
     ///
     /// # Errors

@@ -119,8 +119,8 @@ impl Channels {
         &self.batch_shape
     }
 
-    /// The numbers that the last axes of [`batch_shape`](Self::batch_shape) have in the file's array. Those of an
-    /// enclosing cell have none.
+    /// The numbers that the last axes of [`batch_shape`](Self::batch_shape) have in the file's array. The axes of an
+    /// enclosing cell are not listed.
     pub fn batch_axes(&self) -> Vec<usize> {
         self.parts[0].layout.batch_axes().collect()
     }

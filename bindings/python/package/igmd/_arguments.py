@@ -61,7 +61,7 @@ def as_near(near: ArrayLike, h: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any
         array = np.broadcast_to(array, h.shape[:-2] + array.shape[-2:])
     except ValueError:
         raise ValueError(f"near has the shape {array.shape}, which does not broadcast to H's {h.shape}") from None
-    if array.dtype.kind == "c" != h.dtype.kind:
+    if array.dtype.kind == "c" and h.dtype.kind != "c":
         h = h.astype("F" if h.dtype == "f" else "D")
     return array, h
 

@@ -85,7 +85,7 @@ def gmd(
         diagonal, and R's diagonal entries are equal within each user. This option needs N ≤ M and full
         row rank, and uses the QR initialisation.
     near : (…, M, K) array_like, optional
-        Precoders, such as those of the last time slot, broadcast to H's leading axes. Of the many GMDs of
+        Precoders, such as those of a codebook, broadcast to H's leading axes. Of the many GMDs of
         each matrix, the result is one whose S is near its precoder. A precoder of zeros gives the usual
         result. The method must be "auto", "direct", "balance" or "igmd", without `diagonal`, `users` or CORDIC.
     along : int, optional
@@ -247,14 +247,14 @@ def ucd(
     equal_power : bool, default False
         If True, each eigenmode in use gets the same power, instead of water-filling.
     method, init, omega, sweeps, tol, kernel, rank_tol, diagonal, factors, backend, threads, strict
-        As in `gmd`, with W in place of Q and F in place of S. Here "auto" means "paired". With the
-        iteration or a prescribed diagonal, the SINRs of the streams can differ. The CORDIC backend does
-        not support the UCD.
+        As in `gmd`, with W in place of Q and F in place of S. Here "auto" means "paired", except with
+        `near` and `along`. With the iteration or a prescribed diagonal, the SINRs of the streams can differ.
+        The CORDIC backend does not support the UCD.
     users : list of int, optional
         As in `gmd`. W is then block diagonal, and the streams of each user have equal SINR. The
         transmitter must cancel the interference above R's diagonal.
     near, along
-        As in `gmd`, with F in place of S. SINRs below about ε can then be unequal.
+        As in `gmd`, with F in place of S. SINRs ρ below 1 can then differ by a few ε/ρ.
     out : tuple of three arrays, optional
         Arrays to write F, W and R into, as in `gmd`.
 

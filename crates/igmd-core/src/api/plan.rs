@@ -95,7 +95,7 @@ impl<B: Backend> Plan<B> {
         self.pipeline.work.h.as_mut_slice()
     }
 
-    /// The precoder that the next result will be [near](Method::near), column by column. Executing replaces it by that
+    /// The precoder that the next result will be [near](Method::near), column by column. Each run overwrites it with that
     /// of the result. It is empty for any other method.
     #[inline]
     pub fn near_mut(&mut self) -> &mut [Complex<B::Real>] {

@@ -66,7 +66,8 @@ macro_rules! common_options {
         /// A matrix that is zero or not finite is stepped over.
         ///
         /// Without a precoder, or with one of zeros, the result is the usual one to within rounding. The iteration then
-        /// runs to its default tolerance. Only there does its [`Init`] matter.
+        /// runs to its default tolerance. Its [`Init`] affects only such a matrix. A `Batch` has no precoder unless you
+        /// give it pairs or call `along`.
         ///
         /// The method must be `auto`, `direct`, `balance` or the iteration, for one user and a level diagonal.
         #[must_use]
@@ -321,7 +322,8 @@ impl Mmse {
         self
     }
 
-    /// The UCD whose F is [near](Exact::near) a given one. SINRs below about ε may then be unequal.
+    /// The UCD whose F is [near](Exact::near) a given one. It levels 1 + SINR to a few ε, so at an SINR ρ below 1 the
+    /// streams can differ by a few ε/ρ. `auto` then means `balance` or `direct`.
     #[must_use]
     pub fn near(mut self) -> Self {
         self.levelling.options_mut().is_near = true;

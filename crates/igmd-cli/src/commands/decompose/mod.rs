@@ -125,8 +125,13 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
 fn along(File(file): &File, axis: usize) -> Result<Follow<'static>, Failure> {
     let (shape, axes) = (file.batch_shape(), file.batch_axes());
     let Some(place) = axes.iter().position(|&it| it == axis) else {
+        let choice = if axes.is_empty() {
+            "the array holds one matrix".into()
+        } else {
+            format!("use one of {axes:?}")
+        };
         return Err(Failure::Usage(format!(
-            "--along {axis} is not one of the axes that count the matrices, which are {axes:?}: {}",
+            "--along {axis} is not one of the axes that count the matrices; {choice}: {}",
             file.description()
         )));
     };

@@ -77,7 +77,7 @@ fn remarks(rows: &[Row], options: &Options) -> String {
         ),
         (
             is_coded,
-            "gmi assumes a long, strong code. With a convolutional code, svd-linear loses several dB more than the GMD.",
+            "gmi assumes a long, strong code. With a convolutional code, links with unequal streams lose several dB more than the GMD.",
         ),
         (
             is_coded && cancels(rows) && options.value(&CANCEL).0 == Cancel::Hard,

@@ -13,7 +13,7 @@ use crate::arithmetic::tables::{Gain, Tables};
 use crate::arithmetic::tape::{Node, Op};
 
 /// The cycles from reading an operand to reading the result, apart from the steps: see `core.v`.
-const OTHER_CYCLES: usize = 8;
+const OTHER_CYCLES: usize = 9;
 
 pub(super) struct Circuit<'a> {
     cordic: Cordic,

@@ -4,7 +4,7 @@
 //   cycle 1            its operands are chosen
 //   cycles 2 to 4      igmd_prepare
 //   STEPS cycles       igmd_step
-//   two cycles         igmd_finish
+//   three cycles       igmd_finish
 //   cycle DELAY        igmd_word, and the memory is written
 //
 // The program leaves room for that delay between a result and its first use.
@@ -36,7 +36,7 @@ module igmd_core (
     // Synthesis removes the logic of every other operation.
     localparam [`IGMD_OPS-1:0] USED = @used@;
 
-    localparam DELAY = STEPS + 7;
+    localparam DELAY = STEPS + 8;
     localparam PC_BITS = $clog2(LENGTH), PLACE_BITS = $clog2(PLACES), SHIFT_BITS = $clog2(W + G + 2);
     localparam LAST_INPUT = INPUTS - 1, LAST_OUTPUT = LENGTH - 1;
 
@@ -141,7 +141,7 @@ module igmd_core (
     // After W, G and V come SHIFT, TAKEN_BY, ANGLE and LOGARITHM.
 @step_instances@
 
-    igmd_delay #(.BITS(SHIFT_BITS), .CYCLES(STEPS + 1)) shifts (
+    igmd_delay #(.BITS(SHIFT_BITS), .CYCLES(STEPS + 2)) shifts (
         .clk(clk), .early(shift), .late(shift_late)
     );
 

@@ -50,13 +50,24 @@ module igmd_prepare #(
                                 : doublings(y0[P+2:0], x0[P+2:0]) & ~1;
     end
 
+    // SCALE multiplies each third of x in stage 1, and adds the products in stage 2.
+    localparam THIRD = V / 3;
+    wire signed [V+POINT-1:0] factor = FACTOR, bias = BIAS;
+    reg signed [V+POINT-1:0] low_product, middle_product, high_product;
+
+    always @(posedge clk) begin
+        low_product <= $signed({1'b0, x0[0 +: THIRD]}) * factor + bias;
+        middle_product <= $signed({1'b0, x0[THIRD +: THIRD]}) * factor;
+        high_product <= $signed(x0[V-1:2*THIRD]) * factor;
+    end
+
     // Stage 2 shifts and selects.
     wire signed [V-1:0] raised = (op1[`IGMD_LOG] ? x1 : y1) << raise;
     wire signed [V-1:0] whole = x1 >>> P;
     wire signed [V-1:0] scaled;
     wire [POINT-1:0] unused_fraction;
-    wire signed [V+POINT-1:0] factor = FACTOR, bias = BIAS;
-    assign {scaled, unused_fraction} = x1 * factor + bias;
+    assign {scaled, unused_fraction} =
+        low_product + (middle_product << THIRD) + (high_product << 2 * THIRD);
 
     always @(posedge clk) begin
         op2 <= op1;

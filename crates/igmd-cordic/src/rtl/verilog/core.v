@@ -17,7 +17,7 @@ module igmd_core (
     input  wire signed [@top_bit@:0] in_re,
     input  wire signed [@top_bit@:0] in_im,
 
-    output reg  out_valid,
+    output wire out_valid,
     input  wire out_ready,
     output reg  signed [@top_bit@:0] out_re,
     output reg  signed [@top_bit@:0] out_im,
@@ -107,11 +107,13 @@ module igmd_core (
     // ---- The output register, which takes the operands of an OUTPUT
 
     reg [1:0] sending, ending;
+    reg is_held;
+    assign out_valid = is_held && !rst;
 
     always @(posedge clk) begin
         sending <= rst ? 0 : {sending[0], sends};
         ending <= {ending[0], is_last};
-        out_valid <= !rst && (sending[1] || out_valid && !out_ready);
+        is_held <= !rst && (sending[1] || is_held && !out_ready);
         if (sending[1]) begin
             {out_re, out_im} <= z == 0 ? 0 : {x[G +: W], y[G +: W]};
             out_failed <= z == 0;

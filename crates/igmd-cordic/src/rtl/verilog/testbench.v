@@ -135,7 +135,8 @@ module igmd_core_tb;
     task restart(input integer first_matrix, input integer count);
         begin
             rst = 1;
-            #5 clk = 1;
+            #5 if ({in_ready, out_valid} !== 0) $fatal(1, "FAIL: a port is active in a reset");
+            clk = 1;
             #5 clk = 0;
             {rst, in_valid, in_moved, out_waited} = 0;
             first = first_matrix;

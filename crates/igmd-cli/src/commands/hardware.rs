@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use igmd_cordic::{Batch, Cordic, Rtl};
 use igmd_engine::front::{Options, Row, Table};
 use igmd_study::Channels;
-use igmd_tables::table::{COMMON, FACTORS, INIT, METHOD, OMEGA, STUDY, SWEEPS, TOL};
+use igmd_tables::table::{
+    COMMON, FACTORS, INIT, METHOD, OMEGA, RANK_TOL, SNR_DB, STREAMS, STUDY, SWEEPS, TOL,
+};
 use igmd_tables::words::{grouped, matrices};
 use igmd_tables::{Observer, Source};
 
@@ -47,6 +49,9 @@ pub const RTL: Table = &[
         OMEGA.one(),
         SWEEPS.one().with("", "Run the iteration, with exactly N sweeps"),
         TOL.one().with("", "The core cannot stop at a tolerance; give --sweeps"),
+        RANK_TOL.one().with("", "Flag a matrix if its QR has a diagonal entry of at most X times the largest. X is a power of two, such as 0.0078125"),
+        STREAMS.one().with("", "The core cannot keep fewer streams"),
+        SNR_DB.one().with("", "The core has no UCD"),
         FACTORS.one(),
     ],
     STUDY,

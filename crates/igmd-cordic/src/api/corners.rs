@@ -27,7 +27,7 @@ impl Batch {
 
     fn extremes(&self) -> Vec<Complex<f64>> {
         let ((rows, cols), epsilon) = (self.shape, value(self.cordic, 1));
-        let floor = self.pipeline.rank_floor() as f64 * epsilon;
+        let floor = self.pipeline.rank_floor(1 << (self.cordic.word - 4)) as f64 * epsilon;
         let ending_in = |last| move |k| if k + 1 == rows.min(cols) { last } else { 0.25 };
         // An equal diagonal; no rank, just enough and just too little; a graded diagonal; and the
         // one word that has no negative.
@@ -46,7 +46,7 @@ impl Batch {
         }
         // Full matrices, from a few last bits up to sizes that overflow.
         let mut uniform = uniform();
-        for scale in [16.0 * floor, 1.0, 2.0] {
+        for scale in [16.0 * self.pipeline.rank_floor(0).max(1) as f64 * epsilon, 1.0, 2.0] {
             entries.extend(uniform.by_ref().take(rows * cols).map(|z| z * scale));
         }
         entries

@@ -7,7 +7,7 @@ use alloc::{format, vec};
 use igmd_core::{Error, Method};
 
 use super::vectors::Hex;
-use crate::pipeline::recipe::{Recipe, Schedule};
+use crate::pipeline::recipe::{Recipe, Schedule, lacks};
 use crate::rtl::{self, Fields};
 use crate::{Batch, Cordic};
 
@@ -31,8 +31,8 @@ impl Rtl {
     /// # Errors
     ///
     /// The core does the same operations on every matrix, so it runs `direct`, or a fixed number
-    /// of sweeps from the QR start. An SVD start, a tolerance or a rank tolerance is
-    /// [`Error::UnsupportedMethod`]. So are more than 256 entries, and for K streams more than
+    /// of sweeps from the QR start. An SVD start, fewer streams, a UCD, a tolerance, or a rank tolerance other
+    /// than 0 or a power of two is [`Error::UnsupportedMethod`]. So are more than 256 entries, and for K streams more than
     /// 512/(K − 1) sweeps. A method that is invalid for the shape has the error of [`Batch::new`].
     pub fn check(
         cordic: Cordic,
@@ -40,7 +40,18 @@ impl Rtl {
         cols: usize,
         method: impl Into<Method>,
     ) -> Result<(), Error> {
-        Recipe::new(cordic, rows, cols, &method.into())?.check_for_core(rows, cols)
+        let method = method.into();
+        match (&method, method.streams_for(rows, cols)) {
+            (Method::Mmse(_), _) => {
+                return lacks("the core has no UCD, which needs an SVD and floating point");
+            }
+            (_, Ok(streams)) if streams == rows.min(cols) => {}
+            (_, Ok(_) | Err(Error::NeedsSvdStart)) => {
+                return lacks("the core cannot keep fewer streams, because it has no SVD start");
+            }
+            (_, Err(error)) => return Err(error),
+        }
+        Recipe::new(cordic, rows, cols, &method)?.check_for_core(rows, cols)
     }
 }
 
@@ -115,6 +126,10 @@ impl Batch {
                     .into()
             }
         };
+        let floor = match self.pipeline.recipe.rank_halvings() {
+            Some(halvings) => format!("2^−{halvings} times the largest"),
+            None => format!("{} LSB", self.pipeline.rank_floor(0)),
+        };
         let numbers = [
             ("rows", rows),
             ("cols", cols),
@@ -123,12 +138,15 @@ impl Batch {
             ("r_beats", beats[1]),
             ("s_beats", beats[2]),
             ("outputs", beats.iter().sum()),
-            ("floor", self.pipeline.rank_floor() as usize),
             ("channels", self.records.len()),
             ("corners", corners),
         ];
-        let texts =
-            [("method", method), ("factors", factors.join(", then ")), ("scaling", scaling)];
+        let texts = [
+            ("method", method),
+            ("factors", factors.join(", then ")),
+            ("scaling", scaling),
+            ("floor", floor),
+        ];
         numbers.map(|(name, number)| (name, format!("{number}"))).into_iter().chain(texts).collect()
     }
 }

@@ -33,6 +33,10 @@ impl Unit {
         x.zip(y, |x, y| x - y).known_as(self.note(Op::Butterfly, [&x, &y])[1])
     }
 
+    pub fn double(&mut self, x: Signal) -> Signal {
+        x.map(|x| 2 * x).known_as(self.note(Op::Butterfly, [&x, &x])[0])
+    }
+
     pub fn negate(&mut self, x: Signal) -> Signal {
         self.compare(Signal::ZERO, x)
     }

@@ -121,20 +121,21 @@ impl Pipeline {
         }
     }
 
-    /// The largest word on a start's diagonal that counts as zero, unless a tolerance is given.
-    pub fn rank_floor(&self) -> i64 {
-        // As in the 16-bit floats, a floor above the rounding errors would drop real streams.
-        if self.unit.cordic.word <= 16 { 1 } else { 4 * self.t.rows as i64 }
+    /// The largest word on a start's diagonal that counts as zero, if that has this `largest` word.
+    pub fn rank_floor(&self, largest: i32) -> i64 {
+        match self.recipe.rank_tolerance {
+            Some(tolerance) => (tolerance * i64::from(largest)) >> RATIO_POINT,
+            // As in the 16-bit floats, a floor above the rounding errors would drop real streams.
+            None if self.unit.cordic.word <= 16 => 1,
+            None => 4 * self.t.rows as i64,
+        }
     }
 
     /// Zeroes the entries of the diagonal that count as zero, and returns how many others it has.
     fn cut_to_rank(&mut self, lane: usize) -> usize {
-        let (cordic, usual_floor, urv) = (self.unit.cordic, self.rank_floor(), &mut self.urv);
-        let largest = urv.diagonal().map(|x| x.word(cordic, lane)).fold(0, i32::max);
-        let floor = match self.recipe.rank_tolerance {
-            Some(tolerance) => (tolerance * i64::from(largest)) >> RATIO_POINT,
-            None => usual_floor,
-        };
+        let cordic = self.unit.cordic;
+        let largest = self.urv.diagonal().map(|x| x.word(cordic, lane)).fold(0, i32::max);
+        let (floor, urv) = (self.rank_floor(largest), &mut self.urv);
         let mut rank = urv.size;
         for k in 0..urv.size {
             let entry = &mut urv.r[(k, k)].re.lanes[lane];

@@ -117,6 +117,6 @@ fn ratio(tolerance: f64) -> i64 {
     (tolerance * (1u64 << RATIO_POINT) as f64) as i64
 }
 
-pub(super) fn lacks<T>(reason: &'static str) -> Result<T, Error> {
+pub(crate) fn lacks<T>(reason: &'static str) -> Result<T, Error> {
     Err(Error::UnsupportedMethod { reason })
 }

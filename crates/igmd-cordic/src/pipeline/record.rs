@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use igmd_core::{Complex, Error};
 
-use super::recipe::{Recipe, Schedule, Start, lacks};
+use super::recipe::{RATIO_POINT, Recipe, Schedule, Start, lacks};
 use super::{Event, Pipeline};
 use crate::arithmetic::signal::{Lanes, Signal};
 use crate::arithmetic::tape::{Node, Op, Origin, Tape};
@@ -31,8 +31,16 @@ impl Pipeline {
         });
 
         let Self { mut unit, urv, .. } = pipeline;
-        let floor = Signal::constant(self.rank_floor() << cordic.guard);
-        let smallest = start.into_iter().reduce(|x, y| unit.sort(x, y).0).unwrap_or(floor);
+        let mut floor = Signal::constant(self.rank_floor(0) << cordic.guard);
+        let mut smallest = start.iter().copied().reduce(|x, y| unit.sort(x, y).0).unwrap_or(floor);
+        if let Some(halvings) = self.recipe.rank_halvings() {
+            // The core cannot halve the largest, so it doubles the smallest, as far as a word can reach.
+            floor = start.into_iter().reduce(|x, y| unit.sort(x, y).1).unwrap_or(floor);
+            for _ in 0..halvings.min(cordic.word) {
+                let capped = unit.sort(smallest, Signal::constant(2 << cordic.point())).0;
+                smallest = unit.double(capped);
+            }
+        }
         let raised = unit.sort(smallest, floor).1;
         let has_full_rank = unit.compare(raised, floor);
         for (place, z) in (0..3).flat_map(|factor| urv.entries(factor)).enumerate() {
@@ -44,6 +52,11 @@ impl Pipeline {
 }
 
 impl Recipe {
+    /// The k of a rank tolerance of 2⁻ᵏ.
+    pub fn rank_halvings(&self) -> Option<u32> {
+        self.rank_tolerance?.checked_ilog2().map(|it| RATIO_POINT - it)
+    }
+
     pub fn check_for_core(&self, rows: usize, cols: usize) -> Result<(), Error> {
         match self.schedule {
             _ if self.start != Start::Qr => lacks(
@@ -54,9 +67,9 @@ impl Recipe {
                 "the core cannot stop at a tolerance, since that depends on the channel; \
                  give a number of sweeps and no tolerance",
             ),
-            _ if self.rank_tolerance.is_some() => {
-                lacks("the core tests the rank against a fixed limit; give no rank tolerance")
-            }
+            _ if self.rank_tolerance.is_some_and(|it| it.count_ones() > 1) => lacks(
+                "the core tests the rank against a power of two; give one such as 0.0078125, or no rank tolerance",
+            ),
             _ if rows.saturating_mul(cols) > MOST_ENTRIES => lacks(
                 "the matrix is too large for the core, which takes at most 256 entries, as in 16×16",
             ),

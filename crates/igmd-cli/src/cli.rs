@@ -89,8 +89,9 @@ Examples:
     #[command(args = flags(hardware::RTL), after_help = "\
 Examples:
   igmd rtl --size 4 --backend cordic:12:9:guard=1 -o core
+  igmd rtl --size 4 --backend cordic:16:10:guard=0 --input-bits 12 --factors rs --cores 3 -o core
   igmd rtl channels.npy --backend cordic:16 --omega gm --sweeps 4 --factors rs -o core")]
-    Rtl(hardware::Args),
+    Rtl(hardware::RtlArgs),
     /// Reproduce the figures of Chen and Yang's paper
     #[command(after_help = "Example:\n  igmd paper -o figures")]
     Paper(paper::Args),

@@ -12,6 +12,7 @@ mod rtl;
 pub use api::batch::Batch;
 pub use api::options::{Cordic, OptionError, Overflow, Rounding};
 pub use api::rtl::Rtl;
+pub use api::rtl_options::RtlOptions;
 pub use api::single::{gmd, gmd_watching, gmd_with};
 pub use arithmetic::meter::Tally;
 pub use igmd_core::{

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use igmd_cordic::{Batch, Cordic, Rtl};
+use igmd_cordic::{Batch, Cordic, OptionError, Rtl, RtlOptions};
 use igmd_engine::front::{Options, Row, Table};
 use igmd_study::Channels;
 use igmd_tables::table::{
@@ -21,7 +21,7 @@ use crate::source;
 const DEFAULT_CHANNELS: usize = 16;
 const INDICES: &str = "indices.txt";
 /// The files that only one of the two commands writes.
-const OF_ONE_COMMAND: &str = "igmd_core.v igmd_core_tb.v igmd_core.md corners.hex manifest.json start_q.hex \
+const OF_ONE_COMMAND: &str = "igmd_core.v igmd_core_tb.v igmd_core.md corners.hex raw.hex manifest.json start_q.hex \
     start_r.hex start_s.hex stages.hex angles.hex stage_r.hex";
 
 const CORDIC_METHOD: Row =
@@ -76,25 +76,73 @@ pub struct Args {
     source: SourceArgs,
 }
 
+#[derive(clap::Args)]
+pub struct RtlArgs {
+    #[command(flatten)]
+    common: Args,
+    /// Add a scaler: the core takes signed integers of B bits, from 4 to 32, and gives each matrix's exponent
+    #[arg(long, value_name = "B")]
+    input_bits: Option<u32>,
+    /// The number of processors behind the ports, from 1 to 16
+    #[arg(long, value_name = "C", default_value = "1")]
+    cores: u32,
+    /// The name of the top module and of its files
+    #[arg(long, default_value = "igmd_core")]
+    name: String,
+}
+
+impl RtlArgs {
+    fn options(&self) -> Result<RtlOptions, OptionError> {
+        let options = RtlOptions::default().cores(self.cores)?.name(&self.name)?;
+        self.input_bits.into_iter().try_fold(options, RtlOptions::input_bits)
+    }
+}
+
+/// The bits that hold each part of `channels`, if they are all integers.
+pub fn integer_bits(channels: &dyn Channels) -> Option<u32> {
+    let entries = (0..channels.count()).flat_map(|index| channels.entries(index..index + 1));
+    let mut parts = entries.flat_map(|z| [z.re, z.im]).filter(|x| x.is_finite());
+    parts.try_fold(1, |most: u32, x| {
+        let magnitude =
+            (x.fract() == 0.0).then_some(if x < 0.0 { !(x as i64) } else { x as i64 })?;
+        Some(most.max(i64::BITS + 1 - magnitude.leading_zeros()))
+    })
+}
+
 pub fn vectors(args: &Args, options: &Options) -> Result<(), Failure> {
     let source = open(args, options)?;
     let files = run(args, options, &source)?.vectors();
-    say(save(args, options, &source, files)?)
+    say(save(args, options, &source, files.into_iter().map(|(name, text)| (name.into(), text)))?)
 }
 
-pub fn rtl(args: &Args, options: &Options) -> Result<(), Failure> {
+pub fn rtl(own: &RtlArgs, options: &Options) -> Result<(), Failure> {
+    let (args, around) = (&own.common, own.options().map_err(|it| Failure::Usage(it.to_string()))?);
     let source = open(args, options)?;
     let (rows, cols) = source.shape();
     Rtl::check(args.backend, rows, cols, options.method()?)?;
-    let rtl = run(args, options, &source)?.rtl()?;
-    let list = save(args, options, &source, rtl.files)?;
+    let rtl = run(args, options, &source)?.rtl_with(&around, &source.entries(0..source.count()))?;
+    if let Some((needed, given)) =
+        integer_bits(&source).zip(own.input_bits).filter(|it| it.0 > it.1)
+    {
+        console::warn(format_args!(
+            "the input has integers of {needed} bits, so the testbench gets them scaled down to {given}"
+        ));
+    }
+    let speed = rtl.speed();
+    let files =
+        rtl.files.into_iter().map(|(name, text)| (name.replace("igmd_core", &own.name), text));
+    let list = save(args, options, &source, files)?;
     say(format_args!(
         "{} clock cycles for each matrix at full throughput, and a latency of {} cycles",
         grouped(rtl.cycles_per_matrix),
         grouped(rtl.latency)
     ))?;
+    say(speed)?;
     say(list)?;
-    say("igmd_core.md describes the ports, the scaling and how to run the testbench")
+    say(format_args!(
+        "{}.md describes the ports, the scaling and how to run the testbench",
+        own.name
+    ))
 }
 
 fn open(args: &Args, options: &Options) -> Result<Source, Failure> {
@@ -142,7 +190,7 @@ fn save(
     args: &Args,
     options: &Options,
     source: &Source,
-    files: Vec<(&str, String)>,
+    files: impl Iterator<Item = (String, String)>,
 ) -> Result<String, Failure> {
     let mut folder = Folder::new(&args.output, args.source.input.as_deref())?;
     if !source.is_drawn() {
@@ -150,7 +198,7 @@ fn save(
             (0..source.count()).map(|index| format!("{}\n", source.index_in_all(index))).collect();
         folder.add(INDICES, indices);
     }
-    files.into_iter().for_each(|(name, text)| folder.add(name, text));
+    files.for_each(|(name, text)| folder.add(&name, text));
     // A list of the user's own stays.
     let is_stale = |text: String| text.lines().all(|line| line.parse::<usize>().is_ok());
     let indices = args.output.join(INDICES);

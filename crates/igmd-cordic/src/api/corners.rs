@@ -1,10 +1,11 @@
 //! Test matrices for what a few random channels would leave untested in a core.
 
 use alloc::vec::Vec;
+use core::iter::repeat_n;
 
 use igmd_core::{Complex, Error};
 
-use super::quantize::value;
+use super::quantize::{integer, value};
 use crate::arithmetic::tape::Node;
 use crate::{Batch, Cordic};
 
@@ -14,15 +15,47 @@ const SEARCH_OPERATIONS: usize = 200_000;
 const OVERHEAD: usize = 200;
 
 impl Batch {
-    /// A batch like this one, with those matrices decomposed. `nodes` are the core's operations.
-    pub(super) fn corners(&self, nodes: &[Node]) -> Result<Self, Error> {
+    /// A batch like this one with those matrices decomposed, and their entries. `nodes` are the core's operations. With
+    /// `input_bits`, the entries are integers.
+    pub(super) fn corners(
+        &self,
+        nodes: &[Node],
+        input_bits: Option<u32>,
+    ) -> Result<(Self, Vec<Complex<f64>>), Error> {
         let mut batch = self.clone();
-        batch.cordic = Cordic { exponent: Some(0), ..self.cordic };
+        batch.cordic = Cordic { exponent: input_bits.is_none().then_some(0), ..self.cordic };
+        let part = |x| input_bits.map_or(x, |bits| integer(x, bits as i32 - 2, bits));
+        let as_input = |z: Complex<f64>| Complex::new(part(z.re), part(z.im));
         let mut entries = batch.extremes();
-        entries.extend(batch.witnesses(nodes)?);
+        entries.extend(input_bits.into_iter().flat_map(|bits| self.scales(bits)));
+        entries.iter_mut().for_each(|z| *z = as_input(*z));
+        entries.extend(batch.witnesses(nodes, as_input)?);
         batch.load(&entries)?;
         batch.run();
-        Ok(batch)
+        Ok((batch, entries))
+    }
+
+    /// Matrices for a scaler whose inputs of so many `bits` stand for [−2, 2).
+    fn scales(&self, bits: u32) -> Vec<Complex<f64>> {
+        let (size, last_bit) = (self.shape.0 * self.shape.1, 1.0 / f64::from(1 << (bits - 2)));
+        let epsilon = value(self.cordic, 1);
+        // The largest norms; a last bit; and a norm of 7/4 that is met, met by rounding, and missed.
+        let mut entries = [-2.0, 2.0].map(|x| alloc::vec![Complex::new(x, x); size]).concat();
+        for (re, im) in [
+            (0.0, -last_bit),
+            (1.75, 0.0),
+            (1.75 + epsilon / 4.0, 0.0),
+            (-1.75, (epsilon / 2.0).max(last_bit)),
+        ] {
+            entries.extend(repeat_n(Complex::ZERO, size - 1).chain([Complex::new(re, im)]));
+        }
+        let mut uniform = uniform();
+        for length in 0..bits {
+            entries.extend(
+                uniform.by_ref().take(size).map(|z| z * last_bit * f64::from(1u32 << length)),
+            );
+        }
+        entries
     }
 
     fn extremes(&self) -> Vec<Complex<f64>> {
@@ -54,10 +87,14 @@ impl Batch {
 
     /// For each constant, a matrix whose factors change with its last bit, if a search among random
     /// matrices finds one. Most matrices hide such an error in their rounding.
-    fn witnesses(&mut self, nodes: &[Node]) -> Result<Vec<Complex<f64>>, Error> {
+    fn witnesses(
+        &mut self,
+        nodes: &[Node],
+        as_input: impl Fn(Complex<f64>) -> Complex<f64>,
+    ) -> Result<Vec<Complex<f64>>, Error> {
         let (size, mut witnesses) = (self.shape.0 * self.shape.1, Vec::new());
         let mut unseen = self.pipeline.unit.tables.near_misses(self.cordic.point(), nodes);
-        let mut entries = uniform().map(|z| z * 1.5 / size.isqrt() as f64);
+        let mut entries = uniform().map(|z| as_input(z * 1.5 / size.isqrt() as f64));
         for _ in 0..SEARCH_OPERATIONS.div_ceil(nodes.len() + OVERHEAD) {
             if unseen.is_empty() {
                 break;

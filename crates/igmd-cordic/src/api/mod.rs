@@ -6,5 +6,6 @@ mod name;
 pub(crate) mod options;
 mod quantize;
 pub(crate) mod rtl;
+pub(crate) mod rtl_options;
 pub(crate) mod single;
 mod vectors;

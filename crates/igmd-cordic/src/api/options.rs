@@ -134,7 +134,7 @@ impl Cordic {
     }
 }
 
-fn within<T: Copy + PartialOrd + Into<i64>>(
+pub(super) fn within<T: Copy + PartialOrd + Into<i64>>(
     option: &'static str,
     value: T,
     range: RangeInclusive<T>,
@@ -144,7 +144,7 @@ fn within<T: Copy + PartialOrd + Into<i64>>(
     if range.contains(&value) { Ok(value) } else { Err(error) }
 }
 
-/// Why there is no such [`Cordic`].
+/// Why there is no such [`Cordic`], or no such [`RtlOptions`](crate::RtlOptions).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum OptionError {
@@ -161,6 +161,8 @@ pub enum OptionError {
     },
     /// The text is not a name, or gives an option twice.
     Syntax,
+    /// A core's name is not a Verilog identifier of up to 64 letters, digits and underscores.
+    Name,
 }
 
 impl fmt::Display for OptionError {
@@ -169,6 +171,10 @@ impl fmt::Display for OptionError {
             Self::Range { option, requested, least, most } => {
                 write!(f, "the {option} is {requested}; it must be from {least} to {most}")
             }
+            Self::Name => f.write_str(
+                "the name must be a Verilog identifier: up to 64 letters, digits and underscores, with no digit \
+                 first, and no keyword",
+            ),
             Self::Syntax => f.write_str(
                 "expected cordic:W or cordic:W:STEPS, then at most one each of :guard=G, \
                  :convergent|nearest|round|floor|zero, :saturate|wrap and :exponent=E",

@@ -1,5 +1,7 @@
 //! From f64 to words, and back.
 
+use alloc::vec::Vec;
+
 use igmd_core::{Complex, Error};
 
 use crate::{Cordic, Overflow};
@@ -48,6 +50,24 @@ pub(crate) fn quantize(
         *to = Complex::new(word(from.re), word(from.im));
     }
     Ok(Scaling { exponent, overflows })
+}
+
+/// `entries` as they are, if they are signed integers of so many `bits`. Otherwise the largest is scaled to
+/// fill those. What is not finite becomes 0.
+pub(crate) fn integers(entries: &[Complex<f64>], bits: u32) -> Vec<Complex<f64>> {
+    let finite = || parts(entries).filter(|x| x.is_finite() && *x != 0.0);
+    let fit = finite().all(|x| integer(x, 0, bits) == x);
+    let shift = finite().map(binade).max().filter(|_| !fit).map_or(0, |top| bits as i32 - 2 - top);
+    entries
+        .iter()
+        .map(|z| Complex::new(integer(z.re, shift, bits), integer(z.im, shift, bits)))
+        .collect()
+}
+
+/// The signed integer of so many `bits` that is nearest x·2^`shift`.
+pub(crate) fn integer(x: f64, shift: i32, bits: u32) -> f64 {
+    let end = 1 << (bits - 1);
+    if x.is_finite() { rounded(x, shift).clamp(-end, end - 1) as f64 } else { 0.0 }
 }
 
 /// The exact value of a word.

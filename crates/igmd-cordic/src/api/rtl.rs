@@ -4,19 +4,21 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
 
-use igmd_core::{Error, Method};
+use igmd_core::{Complex, Error, Method};
 
+use super::quantize::integers;
 use super::vectors::Hex;
 use crate::pipeline::recipe::{Recipe, Schedule, lacks};
 use crate::rtl::{self, Fields};
-use crate::{Batch, Cordic};
+use crate::{Batch, Cordic, RtlOptions};
 
 /// A hardware core in Verilog, from [`Batch::rtl`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Rtl {
     /// The name and text of each file: the core `igmd_core.v`, its testbench `igmd_core_tb.v`, the
-    /// page `igmd_core.md` on its ports and scaling, and the testbench's `.hex` files.
+    /// page `igmd_core.md` on its ports and scaling, and the testbench's `.hex` files. For a core with
+    /// another [name](RtlOptions::name), save each with that in place of `igmd_core`.
     pub files: Vec<(&'static str, String)>,
     /// The clock cycles for each matrix in a stream, if neither port has to wait.
     pub cycles_per_matrix: usize,
@@ -25,6 +27,18 @@ pub struct Rtl {
 }
 
 impl Rtl {
+    /// Two sentences on the matrices in a second, and on the time for a burst, at 100 MHz.
+    pub fn speed(&self) -> String {
+        let (cycles, latency) = (self.cycles_per_matrix, self.latency);
+        let slot = latency + 272 * cycles;
+        format!(
+            "At 100 MHz, the core does {} matrices a second. A burst of n matrices takes at most\n\
+             {latency} + {cycles}·(n − 1) cycles: {slot} cycles, or {} µs, for the 273 resource blocks of a 5G carrier.",
+            100_000_000 / cycles,
+            slot.div_ceil(100)
+        )
+    }
+
     /// Checks at once whether a core can run `method` on matrices of `rows` × `cols`. Building one can
     /// take seconds.
     ///
@@ -73,16 +87,65 @@ impl Batch {
     ///
     /// Those of [`Rtl::check`].
     pub fn rtl(&mut self) -> Result<Rtl, Error> {
+        self.write_rtl(&RtlOptions::default(), &[])
+    }
+
+    /// [`rtl`](Self::rtl) with a scaler, several processors or another name. It loads `channels` for the testbench.
+    /// If a scaler cannot take them as they are, they are all multiplied by one power of two, and rounded.
+    ///
+    /// ```
+    /// use igmd_cordic::{Batch, Exact, RtlOptions};
+    ///
+    /// let options = RtlOptions::default().input_bits(12)?.cores(3)?;
+    /// let rtl = Batch::new("cordic:16".parse()?, 4, 4, Exact::direct())?.rtl_with(&options, &[])?;
+    /// assert!(rtl.files[0].1.contains("out_exponent") && rtl.cycles_per_matrix <= 200);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Rtl::check`] and [`load`](Self::load), or a scaler for a datapath with a fixed [exponent](Cordic::exponent).
+    pub fn rtl_with(
+        &mut self,
+        options: &RtlOptions,
+        channels: &[Complex<f64>],
+    ) -> Result<Rtl, Error> {
+        let raw = match options.input_bits {
+            Some(_) if self.cordic.exponent.is_some() => {
+                return lacks(
+                    "the scaler finds each matrix's exponent, so the backend must not fix one",
+                );
+            }
+            Some(bits) => integers(channels, bits),
+            None => channels.to_vec(),
+        };
+        self.load(&raw)?;
+        self.write_rtl(options, &raw)
+    }
+
+    /// A scaler gets the loaded matrices as `raw`.
+    fn write_rtl(&mut self, options: &RtlOptions, raw: &[Complex<f64>]) -> Result<Rtl, Error> {
         let nodes = self.pipeline.record()?;
-        let corners = self.corners(&nodes)?;
+        let (corners, raw_corners) = self.corners(&nodes, options.input_bits)?;
         let mut rtl = rtl::write(
             self.cordic,
             &self.pipeline.unit.tables,
             nodes,
+            options,
             self.fields(corners.records.len()),
         );
         rtl.files.extend(self.inputs_and_results());
         rtl.files.push(corners.inputs_and_outputs());
+        if let Some(bits) = options.input_bits {
+            let mut file = Hex::new("raw.hex", bits.max(8), "integer");
+            for (batch, entries) in [(&*self, raw), (&corners, &raw_corners)] {
+                for (index, h) in entries.chunks(self.shape.0 * self.shape.1).enumerate() {
+                    file.push([batch.exponent(index)]);
+                    file.push(h.iter().flat_map(|z| [z.re as i64, z.im as i64]));
+                }
+            }
+            rtl.files.push(file.into_file());
+        }
         Ok(rtl)
     }
 
@@ -118,10 +181,10 @@ impl Batch {
         let factors = ["Q", "R", "S"].into_iter().zip(self.pipeline.shapes());
         let factors = factors.filter(|(_, shape)| shape.1 > 0);
         let factors: Vec<_> = factors.map(|(name, (n, m))| format!("{name} ({n}×{m})")).collect();
-        let scaling = match self.cordic.exponent {
+        let rule = match self.cordic.exponent {
             Some(exponent) => format!("This design has the fixed exponent E = {exponent}."),
             None => {
-                "For each matrix, the model uses the smallest E that brings the Frobenius norm\n\
+                "For each matrix, the model uses\nthe smallest E that brings the Frobenius norm \
                      of its words to at most 7/4. A larger E is safe, but loses accuracy."
                     .into()
             }
@@ -144,7 +207,7 @@ impl Batch {
         let texts = [
             ("method", method),
             ("factors", factors.join(", then ")),
-            ("scaling", scaling),
+            ("rule", rule),
             ("floor", floor),
         ];
         numbers.map(|(name, number)| (name, format!("{number}"))).into_iter().chain(texts).collect()

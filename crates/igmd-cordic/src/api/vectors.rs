@@ -151,7 +151,7 @@ impl Batch {
         files.matrices.push([0, exponent, gmd.rank as i64, stages, overflows, constant]);
     }
 
-    fn exponent(&self, index: usize) -> i64 {
+    pub(super) fn exponent(&self, index: usize) -> i64 {
         self.records[index].scaling.map_or(0, |scaling| scaling.exponent.into())
     }
 

@@ -4,6 +4,7 @@
 //! stands there as `@name@`, and is filled in here.
 
 mod circuit;
+mod front;
 mod listing;
 mod program;
 
@@ -12,16 +13,22 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 
 use self::circuit::Circuit;
+use self::front::Front;
 use self::program::Program;
+use crate::api::rtl_options::DEFAULT_NAME;
 use crate::arithmetic::tables::Tables;
 use crate::arithmetic::tape::Node;
-use crate::{Cordic, Rtl};
+use crate::{Cordic, Rtl, RtlOptions};
 
 /// The names in the templates, each with its text.
 pub(crate) type Fields = Vec<(&'static str, String)>;
 
-const CORE: [&str; 11] = [
-    include_str!("verilog/header.v"),
+const FRONT: [&str; 3] = [
+    include_str!("verilog/front.v"),
+    include_str!("verilog/scaler.v"),
+    include_str!("verilog/fifo.v"),
+];
+const PROCESSOR: [&str; 10] = [
     include_str!("verilog/operations.v"),
     include_str!("verilog/core.v"),
     include_str!("verilog/sequencer.v"),
@@ -34,11 +41,21 @@ const CORE: [&str; 11] = [
     "`default_nettype wire\n",
 ];
 
-/// The core, its testbench and its page. `fields` has what the operations do not tell.
-pub(crate) fn write(cordic: Cordic, tables: &Tables, nodes: Vec<Node>, mut fields: Fields) -> Rtl {
+/// The core, its testbench and its page. `own` has what the operations do not tell.
+pub(crate) fn write(
+    cordic: Cordic,
+    tables: &Tables,
+    nodes: Vec<Node>,
+    options: &RtlOptions,
+    own: Fields,
+) -> Rtl {
     let circuit = Circuit::new(cordic, tables, &nodes);
     let program = Program::new(nodes, circuit.delay());
-    let (cycles_per_matrix, latency) = (program.cycles(), program.latency());
+    let front = Front { options, program: &program };
+    let (cycles_per_matrix, latency) = (front.cycles(), front.latency());
+    let mut rtl = Rtl { files: Vec::new(), cycles_per_matrix, latency };
+    // Some of these hold further names, so they come first.
+    let mut fields = [front.fields(cordic), own].concat();
     fields.extend([
         ("backend", format!("{cordic}")),
         ("word", format!("{}", cordic.word)),
@@ -49,18 +66,33 @@ pub(crate) fn write(cordic: Cordic, tables: &Tables, nodes: Vec<Node>, mut field
         ("overflow", cordic.overflow.name().into()),
         ("cycles", format!("{cycles_per_matrix}")),
         ("latency", format!("{latency}")),
+        ("speed", rtl.speed()),
     ]);
     fields.extend(circuit.fields());
     fields.extend(listing::fields(&program, circuit.value_bits));
     let fill = |template: &str| {
         let put =
             |text: String, (name, value): &(_, String)| text.replace(&format!("@{name}@"), value);
-        fields.iter().fold(template.into(), put)
+        renamed(fields.iter().fold(template.into(), put), &options.name)
     };
-    let files = vec![
-        ("igmd_core.v", fill(&CORE.join("\n"))),
+    let around = if front.is_needed() { &FRONT[..] } else { &[] };
+    let core = [&[include_str!("verilog/header.v")], around, &PROCESSOR].concat();
+    rtl.files = vec![
+        ("igmd_core.v", fill(&core.join("\n"))),
         ("igmd_core_tb.v", fill(include_str!("verilog/testbench.v"))),
         ("igmd_core.md", fill(include_str!("page.md"))),
     ];
-    Rtl { files, cycles_per_matrix, latency }
+    rtl
+}
+
+/// With `name` for the top module, and in front of all other modules and macros.
+fn renamed(text: String, name: &str) -> String {
+    if name == DEFAULT_NAME {
+        return text;
+    }
+    // The name itself may hold what is being replaced.
+    text.replace(DEFAULT_NAME, "\0")
+        .replace("igmd_", "\0_")
+        .replace("IGMD_", "\0_")
+        .replace('\0', name)
 }

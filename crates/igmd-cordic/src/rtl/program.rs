@@ -62,6 +62,11 @@ impl Program {
         self.places.iter().flatten().max().map_or(0, |last| last + 1)
     }
 
+    /// Those of a matrix at the input, and at the output.
+    pub fn beats(&self) -> [usize; 2] {
+        ports(&self.nodes).map(|port| port.len())
+    }
+
     /// The clock cycles for each matrix in a stream.
     pub fn cycles(&self) -> usize {
         cycles(&self.nodes, self.slots.len(), self.turns)

@@ -8,7 +8,7 @@
 //   cycle DELAY        igmd_word, and the memory is written
 //
 // The program leaves room for that delay between a result and its first use.
-module igmd_core (
+module @processor@ (
     input  wire clk,
     input  wire rst,
 

@@ -284,7 +284,8 @@ fn a_user_without_signal_harms_no_other<T: Tested>() {
             T::ucd(round::<T>(h).as_ref(), &Mmse::new(snr_db).method(&method).users(users)).unwrap()
         };
         let row = |k: usize| if k / 2 < silent { k } else { k + 2 };
-        let all = run(&with_far_user(&h, &users, silent, 0.0), 10.0, &users);
+        let gain = if silent == 2 { T::epsilon() / 8.0 } else { 0.0 };
+        let all = run(&with_far_user(&h, &users, silent, gain), 10.0, &users);
         let others = Matrix::from_fn(4, 7, |i, j| h[(row(i), j)]);
         let alone = run(&others, 10.0 + 10.0 * (4.0f64 / 6.0).log10(), &[2, 2]);
         let limit = 20.0 * T::epsilon().max(f64::EPSILON);
@@ -319,12 +320,17 @@ fn the_mmse_form_serves_a_far_user_at_any_snr() {
 #[test]
 fn the_mmse_form_says_when_a_stream_is_lost() {
     let (h, mmse) = (rayleigh((4, 4), 7), Mmse::new(10.0).users(&[2, 2]));
-    let error = |gain| F64::ucd(with_far_user(&h, &[2, 2], 1, gain).as_ref(), &mmse).err();
-    let expected = [None, Some(Error::SnrOutOfRange), None];
-    assert_eq!([1e-13, 1e-17, 0.0].map(error), expected);
+    let served = |gain| {
+        let sinr = F64::ucd(with_far_user(&h, &[2, 2], 1, gain).as_ref(), &mmse).unwrap().sinr;
+        sinr.iter().filter(|&&it| it > 0.0).count()
+    };
+    assert_eq!([1e-13, 1e-17, 0.0].map(served), [4, 2, 2]);
     let zero = with_far_user(&h, &[4], 0, 0.0);
     assert_eq!(F64::ucd(zero.as_ref(), &mmse).err(), Some(Error::RankDeficient));
-    assert_eq!(F64::ucd(h.as_ref(), &Mmse::new(5000.0).users(&[2, 2])).err(), expected[1]);
+    for snr_db in [-340.0, 5000.0] {
+        let error = F64::ucd(h.as_ref(), &Mmse::new(snr_db).users(&[2, 2])).err();
+        assert_eq!(error, Some(Error::SnrOutOfRange));
+    }
 
     let twins = Matrix::from_fn(4, 4, |i, j| h[(i % 3, j)]);
     assert!(mmse_ratios::<F64>(&twins, &[2, 2], &mmse).unwrap().iter().all(|&error| error <= 1.0));

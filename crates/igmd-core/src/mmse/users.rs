@@ -3,7 +3,7 @@
 //! The rows of S that belong to H are the beams b, and the others are t. Receiver k gets qₖᴴ·H·bⱼ/√N of beam j:
 //! R\[k,j\] from a later one, which the transmitter cancels, and −n·qₖᴴ·tⱼ from an earlier one. Beam k
 //! then has the SINR R\[k,k\]²/n² − 1 = g²/n² if it is sent with the amplitude αₖ/√N, where
-//! αₖ² = (R\[k,k\]/g)²·(1 + Σ_{j<k} αⱼ²·|qₖᴴ·tⱼ|²). A stream without any signal gets α = 0, which harms no other.
+//! αₖ² = (R\[k,k\]/g)²·(1 + Σ_{j<k} αⱼ²·|qₖᴴ·tⱼ|²). A stream that is lost in rounding gets α = 0, which harms no other.
 
 use core::ops::Range;
 
@@ -32,7 +32,8 @@ impl<T: Clone> Loading<T> {
         let (Urv { q, r, s, .. }, size, alphas) = (factors, to.size(), &mut self.powers);
         vectorized!(b, {
             let (zero, one) = (b.lit(0.0), b.lit(1.0));
-            let (mut is_sound, mut are_all_silent) = (b.every_lane(), b.every_lane());
+            let (mut is_sound, mut has_no_signal) = (b.every_lane(), b.every_lane());
+            let mut serves_any = !b.every_lane();
             for (rows, k) in users.iter().flat_map(|rows| rows.clone().map(move |k| (rows, k))) {
                 let (receiver, image) = (&q.column(k)[rows.clone()], &mut self.image[rows.clone()]);
                 image.fill(real(b, 0.0));
@@ -43,9 +44,12 @@ impl<T: Clone> Loading<T> {
                 let (gain, total) =
                     (b.own(add_dot(b, real(b, 0.0), receiver, image).re), factors.diagonal(b, k));
                 let signal = sqrt_product(&gain.max(&zero), &total);
-                let is_heard = (b.lit(8.0) * b.epsilon() * &total).lt(&signal);
-                let is_silent = total.is_positive() & !gain.abs().is_positive();
-                are_all_silent = are_all_silent & is_silent;
+                let least = b.lit(8.0) * b.epsilon() * &total;
+                let (is_heard, is_silent) = (
+                    !signal.lt(&least) & signal.is_positive(),
+                    sqrt_product(&gain.abs(), &total).lt(&least),
+                );
+                has_no_signal = has_no_signal & is_silent & !gain.abs().is_positive();
 
                 let mut disturbance = one.clone();
                 for (j, alpha) in alphas[..k].iter().enumerate() {
@@ -56,11 +60,13 @@ impl<T: Clone> Loading<T> {
                     disturbance = hypot(&disturbance, &norm(b, &[scale(b, &leak, alpha)]));
                 }
                 alphas[k] = select(is_heard, &(total / &signal * disturbance), &zero).value;
-                self.amplitudes[k] = b.mul(&signal.value, &units[k]);
-                let is_served = is_heard & b.num(&self.amplitudes[k]).is_positive();
+                self.amplitudes[k] = b.mul(&select(is_heard, &signal, &zero).value, &units[k]);
+                let is_served = b.num(&self.amplitudes[k]).is_positive();
                 is_sound = is_sound & (is_served | is_silent);
+                serves_any = serves_any | is_served;
             }
-            report.rank_deficient |= are_all_silent.bits();
+            report.rank_deficient |= has_no_signal.bits();
+            is_sound = is_sound & serves_any;
 
             let root = b.lit(size as f64).sqrt();
             for (j, alpha) in alphas[..size].iter().enumerate() {

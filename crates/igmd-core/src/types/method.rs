@@ -313,9 +313,9 @@ impl Mmse {
     /// one SINR, and the rates sum to log₂ det(I + SNR/N·HHᴴ). The transmitter must cancel the
     /// interference above R's diagonal, as Tomlinson-Harashima precoding does.
     ///
-    /// It starts from a QR too, but does not need full rank. A user without any signal gets no beam and an
-    /// SINR of 0, and its share of the power stays unused. If no user has any, that is
-    /// [`Error::RankDeficient`]. Any other SINR below about (8ε)² is [`Error::SnrOutOfRange`].
+    /// It starts from a QR too, but does not need full rank. A stream whose SINR would be below about (8ε)² gets
+    /// no beam and an SINR of 0, and its share of the power stays unused. If that leaves no stream, the error is
+    /// [`Error::SnrOutOfRange`], or [`Error::RankDeficient`] for a matrix of zeros.
     #[must_use]
     pub fn users(mut self, antennas: &[usize]) -> Self {
         self.levelling.options_mut().users = Some(antennas.to_vec());

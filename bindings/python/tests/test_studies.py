@@ -149,3 +149,13 @@ def test_design_finds_the_snr_behind_any_path_loss(channels, gain_db):
     h, options = channels(100, 2, 2), {"target_ber": 0.05, "max_loss": 1, "init": "qr", "omega": "gm", "normalize": "none"}
     plain, scaled = (igmd.design(gain * h, **options) for gain in (1, 10 ** (gain_db / 20)))
     assert scaled["snr_db"][scaled["answer"]] + gain_db == pytest.approx(plain["snr_db"][plain["answer"]], abs=1)
+
+
+@pytest.mark.skipif("IGMD_TEST_DATA" not in os.environ, reason="needs IGMD_TEST_DATA")
+def test_fewer_streams_serve_a_user_of_one_path():
+    h = np.load(Path(os.environ["IGMD_TEST_DATA"]) / "faults/one_path_user.npy").astype(complex)
+    h /= np.sqrt(np.mean(abs(h) ** 2))
+    strongest = np.linalg.svd(h[:, :2])[0][..., :1]
+    fewer = np.concatenate([strongest.conj().swapaxes(1, 2) @ h[:, :2], h[:, 2:]], axis=1)
+    rows = igmd.rate(fewer, users=[1, 2], snr_db=20, normalize="none")
+    assert rows["bits_per_use"][rows["scheme"] == "gmd"] == pytest.approx(22.207, abs=5e-4)

@@ -41,9 +41,9 @@ pub fn read(path: &Path, args: &ReadArgs, options: &Options) -> Result<(File, Op
     })?;
     file.hints().iter().for_each(console::warn);
     limits::check_shape((file.rows(), file.cols())).map_err(Failure::Data)?;
-    if may_have_axis && !args.shape.is_empty() && file.decimals().is_none() {
+    if may_have_axis && !args.shape.is_empty() && args.axes.is_none() && file.decimals().is_none() {
         console::warn(
-            "--shape can mix up the users' rows; if an axis counts the users, use --user-axis instead",
+            "--shape can mix up the users' rows; if an axis counts the users, use --user-axis instead. --axes turns this warning off",
         );
     }
     let options = with_users(&file, options)?;

@@ -44,9 +44,9 @@ impl Doubt {
             }
             Self::RoundingStreams => {
                 c"some streams are no stronger than the rounding errors of the input's type, and \
-                  they can lower the gain of all streams; to drop them, set `rank_tol` to \
-                  max(N, M)·ε of that type, such as 5e-7 for 4×4 in single precision. With \
-                  several `users` no stream can be dropped, so use the UCD"
+                  they can lower the gain of all streams; with several `users` use the UCD, and otherwise drop them: \
+                  set `rank_tol` to \
+                  max(N, M)·ε of that type, such as 5e-7 for 4×4 in single precision"
             }
         }
     }

@@ -136,7 +136,7 @@ impl Source {
     pub fn for_links(self, options: &Options, observer: &dyn Observer) -> Result<Self, Refusal> {
         let source = self.normalized(options, observer)?;
         if !source.is_drawn() {
-            users::check_order(&source, options, observer);
+            users::check_powers(&source, options, observer);
         }
         let (method, backends) = (options.applied_to(Exact::auto()), options.list(&BACKEND));
         let tolerance = backends.iter().find_map(|it| it.rank_tolerance_for(&method, &source));

@@ -57,16 +57,24 @@ impl Channels for Own<'_> {
     }
 }
 
-/// Warns if the users are far from the order of falling power.
-pub fn check_order(channels: &dyn Channels, options: &Options, observer: &dyn Observer) {
-    let mean_db = |own: Own<'_>| {
+/// Warns of users without signal, and if the users are far from the order of falling power.
+pub fn check_powers(channels: &dyn Channels, options: &Options, observer: &dyn Observer) {
+    let mean_db = |(user, own): (usize, Own<'_>)| {
         let each = levels(&own).map(|it| it.each).unwrap_or_default();
+        if let silent @ 1.. = each.iter().filter(|&&it| it == 0.0).count() {
+            observer.warn(format!(
+                "user {user}, counted from 0, has no signal in {:.1}% of the matrices, and loses its bits there",
+                100.0 * silent as f64 / each.len() as f64
+            ));
+        }
         let each: Vec<f64> =
             each.iter().map(|it| 20.0 * it.log10()).filter(|it| it.is_finite()).collect();
         each.iter().sum::<f64>() / each.len() as f64
     };
-    let powers: Vec<f64> =
-        Own::each(channels, options, channels.count().div_ceil(SAMPLE)).map(mean_db).collect();
+    let powers: Vec<f64> = Own::each(channels, options, channels.count().div_ceil(SAMPLE))
+        .enumerate()
+        .map(mean_db)
+        .collect();
     let pairs = (0..powers.len()).flat_map(|later| (0..later).map(move |user| (user, later)));
     let gaps = pairs.map(|(user, later)| (powers[later] - powers[user], user, later));
     if let Some((gap, user, later)) =
@@ -99,12 +107,13 @@ pub fn check_ranks(channels: &dyn Channels, options: &Options, observer: &dyn Ob
         (count > 0).then(|| matrices(count))
     };
     let users = Own::each(channels, options, 1).enumerate();
-    let named: Vec<_> =
-        users.filter_map(|(user, own)| Some(format!("user {user} in {}", short(&own)?))).collect();
+    let named: Vec<_> = users
+        .filter_map(|(user, own)| Some(format!("user {user} lacks full rank in {}", short(&own)?)))
+        .collect();
     if !named.is_empty() {
         observer.warn(format!(
-            "a GMD needs each user's rows to have full rank, and these lack it: {} (users count from 0). Use the \
-             UCD, or give such a user fewer streams, as \"Several users\" in docs/transceivers.md shows",
+            "{} (users count from 0), and a GMD needs it. Use the UCD, or give such a user fewer streams, as \
+             \"Several users\" in docs/transceivers.md shows",
             named.join(", ")
         ));
     }

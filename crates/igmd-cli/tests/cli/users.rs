@@ -31,13 +31,17 @@ fn a_user_of_low_rank_or_in_the_wrong_place_is_named() {
     for command in ["decompose", "ber", "rate"] {
         let err = |h| igmd_with_input(folder.path(), &format!("{command} - --users 1,2"), h).err;
         let low = err("1 0 1\n1 1 0\n2 2 0\n");
-        assert!(low.contains("user 1 in 1 matrix") && low.contains("UCD"), "{low}");
+        assert!(low.contains("user 1 lacks full rank in 1 matrix") && low.contains("UCD"), "{low}");
         assert!(
-            !low.contains("user 0 in") && !low.contains("svd") && !low.contains("--rank-tol"),
+            !low.contains("user 0 lacks") && !low.contains("svd") && !low.contains("--rank-tol"),
             "{low}"
         );
         assert!(err("1 0 0\n0 2.1 0\n0 0 2.1\n").contains("user 0 is 6 dB weaker than user 1"));
         assert!(!err("1 0 0\n0 1.9 0\n0 0 1.9\n").contains("weaker"));
+        assert!(
+            err("1 0 0\n0 0 0\n0 0 0\n")
+                .contains("user 1, counted from 0, has no signal in 100.0%")
+        );
         assert!(!err("9 0 0\n0 1 0\n0 0 1\n").contains("weaker"));
     }
 }

@@ -130,7 +130,7 @@ impl fmt::Display for Error {
             }
             Self::RankDeficient => write!(
                 f,
-                "the method starts from a QR, which needs full rank; use the svd or interleaved-svd start, or with several users the UCD"
+                "the method starts from a QR, which needs full rank; for one user, use the svd or interleaved-svd start, and for several the UCD"
             ),
             Self::OmegaOutOfRange => {
                 write!(f, "Ω(z1, z2) must lie between z1 and z2, and no step may return NaN")

@@ -140,7 +140,7 @@ impl Array<'_> {
                 format!("axis {axis} is given to both --user-axis and --complex-axis")
             }
             _ if axis == rows || axis == cols => format!(
-                "--user-axis {axis} is a matrix axis: the rows are on axis {rows} and the columns on axis {cols}; --axes chooses others"
+                "--user-axis {axis} is a matrix axis: the rows are on axis {rows} and the columns on axis {cols}; --axes chooses others. If each row is a user, pass --users 1,1,… instead"
             ),
             _ => return Ok(()),
         };

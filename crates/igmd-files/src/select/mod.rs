@@ -28,8 +28,7 @@ pub(crate) fn select(
     hints: &mut Vec<String>,
 ) -> Result<Vec<(Batch, Layout)>> {
     let is_cell = request.users == Users::InCell;
-    let cells: Vec<_> =
-        variables.iter().filter(|it| is_cell && matches!(it.1.content, Content::Cell(_))).collect();
+    let cells: Vec<_> = variables.iter().filter(|it| is_cell && holds_numbers(&it.1)).collect();
     let only_cell = if let [(name, _)] = cells[..] { Some(name.clone()) } else { None };
     let batch = match (&request.selection.var.clone().or(only_cell), &request.imag) {
         (Some(re), Some(im)) => {
@@ -51,6 +50,12 @@ pub(crate) fn select(
     } else {
         Ok(vec![arrange(batch, request, hints)?])
     }
+}
+
+/// Whether it is a cell that starts with an array of numbers.
+fn holds_numbers(node: &Node) -> bool {
+    let Content::Cell(open) = &node.content else { return false };
+    open().is_ok_and(|elements| elements.first().is_some_and(|it| it.numbers().is_some()))
 }
 
 fn arrange(

@@ -14,7 +14,7 @@ pub(super) fn split(
     if cell.outer.len() != 1 {
         fail!(
             Axes,
-            "{}, but --user-axis cell needs one row or column of a cell, with two users or more",
+            "{}, but --user-axis cell needs one row or column of a cell, with two users or more; name the cell with --var, as in --var data.H",
             cell.subject()
         );
     }

@@ -56,7 +56,8 @@ pub struct Point {
     /// The bit error rate of the user that has the highest. Without users, it is that of the link.
     pub weakest_ber: f64,
     /// The part of `gmi` that belongs to the user with the least for each stream. Each has a code of its own.
-    /// For one user with [ideal cancellation](crate::Cancel::Ideal), it is that of the weakest stream.
+    /// For one user with [ideal cancellation](crate::Cancel::Ideal), it is that of the weakest stream. With bit loading,
+    /// that is scaled to the bits of the nominal constellation.
     pub weakest_gmi: Option<f64>,
     /// `weakest_gmi` over the bits that this user or stream is sent: the highest code rate that works for all.
     pub weakest_code_rate: Option<f64>,
@@ -183,7 +184,8 @@ impl Tally {
             .map(|it| (it.most_information() / uses, it.bits as f64 / uses))
             .collect();
         let shares = rates.iter().map(|&(gmi, bits)| (gmi, gmi / bits));
-        let (weakest_gmi, weakest_code_rate) = shares.min_by(|x, y| x.1.total_cmp(&y.1)).unzip();
+        let (mut weakest_gmi, weakest_code_rate) =
+            shares.min_by(|x, y| x.1.total_cmp(&y.1)).unzip();
         let (gmi, weakest_ber) = match self.split {
             Split::Users => {
                 let ber = |(&errors, &streams)| errors as f64 / (uses * bits_of(streams) as f64);
@@ -191,6 +193,7 @@ impl Tally {
                 (rates.iter().map(|it| it.0).reduce(|x, y| x + y), bers.fold(0.0, f64::max))
             }
             Split::Streams => {
+                weakest_gmi = weakest_code_rate.map(|rate| rate * bits_of(1) as f64);
                 let mut pooled = Ratios::default();
                 ratios.iter().for_each(|it| pooled.merge(it));
                 (Some(pooled.most_information() / uses), errors as f64 / bits as f64)

@@ -22,6 +22,11 @@ pub struct Row {
     pub curve: Curve,
 }
 
+/// Whether the curves tell of the weakest stream.
+pub fn is_by_stream(rows: &[Row]) -> bool {
+    rows.iter().any(|row| row.curve.needed_by_weakest.is_some())
+}
+
 /// A study whose options are checked, for channels of one shape.
 pub struct Study<'a> {
     options: &'a Options,
@@ -129,8 +134,7 @@ fn check_each_option_is_used(options: &Options) -> Result<(), Refusal> {
 
 pub fn columns(options: &Options, rows: &[Row]) -> Columns {
     let (is_coded, has_users) = (options.has(&CODE_RATE), options.has(&USERS));
-    let is_by_stream = rows.iter().any(|row| row.curve.needed_by_weakest.is_some());
-    let is_shown = [is_coded, has_users, (is_coded && has_users) || is_by_stream];
+    let is_shown = [is_coded, has_users, (is_coded && has_users) || is_by_stream(rows)];
     let cells = |row: &Row, point: &Point| {
         let numbers = [
             Cell::plain(point.snr_db),

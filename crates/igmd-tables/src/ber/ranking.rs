@@ -2,7 +2,7 @@
 
 use igmd_mimo::{Needed, Point};
 
-use super::Row;
+use super::{Row, is_by_stream};
 use crate::{Cell, Columns};
 
 /// Over a wider step, an interpolated SNR can be off by several tenths of a dB.
@@ -59,8 +59,7 @@ pub fn summary(rows: &[Row]) -> Columns {
             .flat_map(|(snr, note)| [Cell::fixed(snr, 3), Cell::Word(note)]);
         row.variant.cells().into_iter().chain([Cell::word(&row.backend)]).chain(needs).collect()
     };
-    let is_by_stream = rows.iter().any(|row| row.curve.needed_by_weakest.is_some());
-    let more = if is_by_stream { ",weakest_snr_db,weakest_note" } else { "" };
+    let more = if is_by_stream(rows) { ",weakest_snr_db,weakest_note" } else { "" };
     Columns {
         names: format!("scheme,init,omega,sweeps,backend,needed_snr_db,note{more}"),
         rows: ranked(rows).into_iter().map(cells).collect(),

@@ -22,7 +22,6 @@ fn distinct(rows: &[Row]) -> impl Iterator<Item = &Row> {
 pub fn report(rows: &[Row], options: &Options) -> String {
     type Cell = fn(&Point) -> String;
     let (is_coded, has_users) = (options.has(&CODE_RATE), options.has(&USERS));
-    let is_by_stream = rows.iter().any(|row| row.curve.needed_by_weakest.is_some());
     let weakest_gmi: Cell = |point| format!("{:.2}", point.weakest_gmi.unwrap_or_default());
     let tables: [(bool, &str, Cell); 5] = [
         (true, "Bit error rate (< marks a 95% upper bound, where no error occurred)", |point| {
@@ -41,7 +40,7 @@ pub fn report(rows: &[Row], options: &Options) -> String {
             format!("{:.2}", point.gmi.unwrap_or_default())
         }),
         (has_users && is_coded, "Bits per channel use of the weakest user", weakest_gmi),
-        (is_by_stream, "Bits per channel use of the weakest stream", weakest_gmi),
+        (ber::is_by_stream(rows), "Bits per channel use of the weakest stream", weakest_gmi),
     ];
     let (all, ranked): (Vec<&Row>, _) = (distinct(rows).collect(), ber::ranked(rows));
     let is_best = |row: &&Row| {

@@ -2,7 +2,7 @@
 
 use igmd_engine::front::{Named, Options};
 use igmd_mimo::Cancel;
-use igmd_tables::ber::{Row, ranked};
+use igmd_tables::ber::{Row, is_by_stream, ranked};
 use igmd_tables::lists::distinct_by;
 use igmd_tables::table::{CANCEL, CODE_RATE, CSI_ERROR, SCHEMES, TARGET_BER, USERS};
 
@@ -31,8 +31,7 @@ pub fn assumptions(rows: &[Row], options: &Options, separator: &str) -> String {
 
 /// One line for each scheme and backend. The best iteration stands for all.
 pub fn report(rows: &[Row], options: &Options) -> String {
-    let is_by_stream = rows.iter().any(|row| row.curve.needed_by_weakest.is_some());
-    let snrs = if is_by_stream {
+    let snrs = if is_by_stream(rows) {
         &["streams pooled", "one code rate on all streams"][..]
     } else {
         &["SNR"]
@@ -77,7 +76,7 @@ fn remarks(rows: &[Row], options: &Options) -> String {
         ),
         (
             is_coded,
-            "gmi assumes a long, strong code. With a convolutional code, links with unequal streams lose several dB more than the GMD.",
+            "gmi assumes a long, strong code. With a convolutional code, linear receivers without bit loading lose several dB more than the GMD.",
         ),
         (
             is_coded && cancels(rows) && options.value(&CANCEL).0 == Cancel::Hard,

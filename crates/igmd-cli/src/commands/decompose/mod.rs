@@ -94,7 +94,7 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
     let output = overflows.iter_mut().fold(output, |output, counts| output.overflows(counts));
     let mut doubts = arrays::zeros(file.count())?;
     let (summary, isa) = decompose(&plan, &file, follow, output.doubts(&mut doubts))?;
-    users::check_order(&file, options, &Console);
+    users::check_powers(&file, options, &Console);
     if summary.lacks_rank() || Doubt::RoundingStreams.among(&doubts).next().is_some() {
         users::check_ranks(&file, options, &Console);
     }

@@ -1,5 +1,7 @@
 import io
+import os
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pandas as pd

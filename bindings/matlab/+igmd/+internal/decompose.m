@@ -11,7 +11,6 @@ elseif isscalar(snr_db)
 else
     [Q, R, S, info, findings, sinr] = igmd.internal.igmd_mex(H, [options ' snr_db=0'], double(snr_db), guide{:});
 end
-% Arithmetic on integer classes would round and saturate.
 if ~isempty(findings)
     igmd.internal.report(findings, numel(info.status), is_strict);
 end
@@ -21,6 +20,7 @@ if any(info.overflows(:))
 end
 end
 
+% The last arguments of the MEX file: the precoders, or the length and the stride of a dimension.
 function guide = as_guide(name, value, H)
 sizes = [size(H), 1];
 if strcmp(name, 'near')

@@ -15,5 +15,3 @@ for k = find([findings.count])
     end
 end
 end
-
-% The last arguments of the MEX file: the precoders, or the length and the stride of a dimension.

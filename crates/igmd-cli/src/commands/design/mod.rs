@@ -10,6 +10,7 @@ use igmd_tables::design;
 use igmd_tables::table::SEED;
 
 use crate::args::StudyArgs;
+use crate::commands::hardware::integer_bits;
 use crate::console::{Console, Progress, say};
 use crate::failure::Failure;
 use crate::folder::{Folder, save_and_print};
@@ -18,6 +19,7 @@ use crate::source;
 pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
     let requirement = design::requirement(options)?;
     let source = source::open((&args.source, options), design::channels, design::channels)?;
+    let file_bits = integer_bits(&source);
     let source = source.for_links(options, &Console)?;
     let mut folder = Folder::of_study(args)?;
 
@@ -34,5 +36,7 @@ pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
         folder.add_table("design", &design::columns(&designs).into());
         folder.add_plot("design", &output::plot(&designs, options, source.shape()))?;
     }
-    save_and_print(folder, || say(output::report(&designs, (&args.source, options), &source)))
+    save_and_print(folder, || {
+        say(output::report(&designs, (&args.source, options), &source, file_bits))
+    })
 }

@@ -1,6 +1,6 @@
 //! Designs as answers, as CSV and as a plot.
 
-use igmd_cordic::Rtl;
+use igmd_cordic::{Cordic, Rtl};
 use igmd_core::{Igmd, Method};
 use igmd_engine::front::{Named, Options};
 use igmd_mimo::{Candidate, Designs, Family};
@@ -24,6 +24,8 @@ const KINDS: [(Family, bool); 4] = [
 ];
 /// The plot shows losses of up to so many times what can be afforded.
 const SHOWN: f64 = 4.0;
+/// An input with so many bits more than a word adds little to its rounding errors.
+const SPARE_INPUT_BITS: u32 = 4;
 
 fn kind_name((family, is_iteration): (Family, bool)) -> String {
     format!("{}, {}", family_name(family), if is_iteration { "iteration" } else { "exact" })
@@ -33,7 +35,13 @@ fn of_kind(designs: &Designs, kind: (Family, bool)) -> impl Iterator<Item = &Can
     designs.candidates.iter().filter(move |it| (it.family, it.iteration.is_some()) == kind)
 }
 
-pub fn report(designs: &Designs, args: (&SourceArgs, &Options), source: &Source) -> String {
+/// `file_bits` hold the channels, if those are integers.
+pub fn report(
+    designs: &Designs,
+    args: (&SourceArgs, &Options),
+    source: &Source,
+    file_bits: Option<u32>,
+) -> String {
     let options = args.1;
     let header = [
         "cheapest",
@@ -88,7 +96,8 @@ pub fn report(designs: &Designs, args: (&SourceArgs, &Options), source: &Source)
         ));
     }
     let cordic = [false, true].map(|is_iteration| designs.answer(Family::Cordic, is_iteration));
-    paragraphs.extend(cordic.into_iter().flatten().map(|it| core_command(it, args, source)));
+    paragraphs
+        .extend(cordic.into_iter().flatten().map(|it| core_command(it, args, source, file_bits)));
     paragraphs.retain(|paragraph| !paragraph.is_empty());
     format!(
         "{}\n\nThe link is {}-QAM with THP. The target is {} within {} dB of the exact GMD in f64, \
@@ -159,6 +168,7 @@ fn core_command(
     answer: &Candidate,
     (args, options): (&SourceArgs, &Options),
     source: &Source,
+    file_bits: Option<u32>,
 ) -> String {
     // The core's test vectors are the channels in their own units.
     let mut channels = args.flags(options);
@@ -171,11 +181,13 @@ fn core_command(
         flags = format!(" --init {} --omega {} --sweeps {sweeps}", init.name(), omega.name());
     }
     let method = options.get(&STREAMS).into_iter().fold(method, Method::streams);
-    let Ok(cordic) = backend.to_string().parse() else { return String::new() };
+    let Ok(cordic) = backend.to_string().parse::<Cordic>() else { return String::new() };
+    // The search scaled each matrix, so the core must too.
+    let bits = file_bits.unwrap_or(cordic.word_length() + SPARE_INPUT_BITS).clamp(4, 32);
     match Rtl::check(cordic, rows, cols, method) {
         Ok(()) => format!(
-            "This writes a Verilog core for \"{kind}\":\n    \
-             igmd rtl {channels} --backend {backend}{flags} -o core"
+            "This writes a Verilog core for \"{kind}\"; set --input-bits to the width of your channel estimates:\n    \
+             igmd rtl {channels} --backend {backend}{flags} --input-bits {bits} -o core"
         ),
         Err(error) => format!("There is no Verilog core for \"{kind}\": {error}."),
     }

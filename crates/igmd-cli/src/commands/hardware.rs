@@ -81,13 +81,13 @@ pub struct RtlArgs {
     #[command(flatten)]
     common: Args,
     /// Add a scaler: the core takes signed integers of B bits, from 4 to 32, and gives each matrix's exponent
-    #[arg(long, value_name = "B")]
+    #[arg(long, value_name = "B", help_heading = "Core")]
     input_bits: Option<u32>,
     /// The number of processors behind the ports, from 1 to 16
-    #[arg(long, value_name = "C", default_value = "1")]
+    #[arg(long, value_name = "C", default_value = "1", help_heading = "Core")]
     cores: u32,
     /// The name of the top module and of its files
-    #[arg(long, default_value = "igmd_core")]
+    #[arg(long, default_value = "igmd_core", help_heading = "Core")]
     name: String,
 }
 
@@ -111,7 +111,9 @@ pub fn integer_bits(channels: &dyn Channels) -> Option<u32> {
 
 pub fn vectors(args: &Args, options: &Options) -> Result<(), Failure> {
     let source = open(args, options)?;
-    let files = run(args, options, &source)?.vectors();
+    let mut batch = run(args, options, &source)?;
+    warn_of_failures(args, &batch, &source)?;
+    let files = batch.vectors();
     say(save(args, options, &source, files.into_iter().map(|(name, text)| (name.into(), text)))?)
 }
 
@@ -120,13 +122,24 @@ pub fn rtl(own: &RtlArgs, options: &Options) -> Result<(), Failure> {
     let source = open(args, options)?;
     let (rows, cols) = source.shape();
     Rtl::check(args.backend, rows, cols, options.method()?)?;
-    let rtl = run(args, options, &source)?.rtl_with(&around, &source.entries(0..source.count()))?;
+    let mut batch = run(args, options, &source)?;
+    let rtl = batch.rtl_with(&around, &source.entries(0..source.count()))?;
+    warn_of_failures(args, &batch, &source)?;
     if let Some((needed, given)) =
         integer_bits(&source).zip(own.input_bits).filter(|it| it.0 > it.1)
     {
         console::warn(format_args!(
             "the input has integers of {needed} bits, so the testbench gets them scaled down to {given}"
         ));
+    }
+    let benches =
+        std::fs::read_dir(&args.output).into_iter().flatten().flatten().map(|it| it.file_name());
+    for other in benches.filter_map(|it| it.into_string().ok()) {
+        if other.strip_suffix("_tb.v").is_some_and(|it| it != own.name) {
+            console::warn(format_args!(
+                "{other} loses its .hex files to this core; give each core its own folder"
+            ));
+        }
     }
     let speed = rtl.speed();
     let files =
@@ -149,7 +162,7 @@ fn open(args: &Args, options: &Options) -> Result<Source, Failure> {
     source::open((&args.source, options), |_| DEFAULT_CHANNELS, |_| DEFAULT_CHANNELS)
 }
 
-/// Decomposes the channels, and warns of those that fail or overflow.
+/// Decomposes the channels, unless their files would be too large.
 fn run(args: &Args, options: &Options, source: &Source) -> Result<Batch, Failure> {
     let ((rows, cols), count) = (source.shape(), source.count());
     let streams = options.method()?.streams_for(rows, cols)?;
@@ -167,13 +180,20 @@ fn run(args: &Args, options: &Options, source: &Source) -> Result<Batch, Failure
     let mut batch = Batch::new(args.backend, rows, cols, options.method()?)?;
     batch.load(&source.entries(0..count))?;
     batch.run();
-    let sweeps: Vec<_> = (0..count).map(|index| batch.words(index).map(|gmd| gmd.sweeps)).collect();
-    check_size(sweeps.iter().flatten().map(|&sweeps| most_stages(sweeps)).sum())?;
-    if let Some((index, Err(error))) = sweeps.iter().enumerate().find(|it| it.1.is_err()) {
-        let failed = matrices(sweeps.iter().filter(|it| it.is_err()).count());
+    check_size(
+        (0..count).flat_map(|index| batch.words(index)).map(|it| most_stages(it.sweeps)).sum(),
+    )?;
+    Ok(batch)
+}
+
+fn warn_of_failures(args: &Args, batch: &Batch, source: &Source) -> Result<(), Failure> {
+    let count = source.count();
+    let results: Vec<_> = (0..count).map(|index| batch.words(index).map(drop)).collect();
+    if let Some((index, Err(error))) = results.iter().enumerate().find(|it| it.1.is_err()) {
+        let failed = matrices(results.iter().filter(|it| it.is_err()).count());
         let cause =
             format!("{failed} failed, the first at index {}: {error}", source.index_in_all(index));
-        if sweeps.iter().all(Result::is_err) {
+        if results.iter().all(Result::is_err) {
             return Err(Failure::Data(cause));
         }
         console::warn(cause);
@@ -182,7 +202,7 @@ fn run(args: &Args, options: &Options, source: &Source) -> Result<Batch, Failure
         &args.backend,
         (0..count).filter(|&index| batch.tally(index).overflows > 0).count(),
     );
-    Ok(batch)
+    Ok(())
 }
 
 /// Returns the line that lists the files.

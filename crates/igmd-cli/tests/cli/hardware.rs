@@ -86,11 +86,46 @@ fn rtl_writes_a_core_for_the_shape_of_a_file_or_refuses() {
         ("--tol 0.01", "no tolerance"),
         ("--size 17", "256 entries"),
         ("--sweeps 1000", "too many sweeps"),
+        ("--streams 2", "cannot keep fewer streams"),
+        ("--streams 2 --sweeps 1", "cannot keep fewer streams"),
+        ("--ucd 10", "no UCD"),
+        ("--rank-tol 0.001", "power of two"),
+        ("--rank-tol 1e-30", "power of two"),
+        ("--input-bits 3", "from 4 to 32"),
+        ("--input-bits 33", "from 4 to 32"),
+        ("--size 2 --input-bits 8 --backend cordic:12:exponent=0", "must not fix one"),
+        ("--cores 0", "from 1 to 16"),
+        ("--cores 17", "from 1 to 16"),
+        ("--name 2x", "Verilog identifier"),
+        ("--name ../x", "Verilog identifier"),
+        ("--name wire", "keyword"),
+        ("--name igmd", "igmd"),
     ] {
         let run = igmd(folder.path(), &format!("rtl {args} -o refused"));
         assert!(run.code == 2 && run.err.contains(cause), "{args}: {}", run.err);
     }
     assert!(!folder.path().join("refused").exists());
+}
+
+#[test]
+fn a_scaler_gets_the_integers_of_a_file_and_a_core_its_name() {
+    let folder = folder();
+    let file = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    succeed(folder.path(), "rtl - --backend cordic:12 --input-bits 4 --name tx -o d");
+    // E, and then [[4, 1], [0, 1]].
+    assert!(file("d/raw.hex").replace('\n', " ").starts_with("02 04 00 00 00 01 00 01 00 "));
+    assert!(
+        file("d/tx.v").contains("module tx (") && !file("d/tx.v").to_lowercase().contains("igmd_")
+    );
+    assert!(file("d/tx.md").contains("out_exponent") && file("d/tx_tb.v").contains("module tx_tb"));
+
+    let run =
+        crate::igmd_with_input(folder.path(), "rtl - --input-bits 4 --name rx -o d", "8 0\n0 -8");
+    assert!(
+        run.err.contains("integers of 5 bits") && run.err.contains("tx_tb.v loses"),
+        "{}",
+        run.err
+    );
 }
 
 #[test]
@@ -125,7 +160,7 @@ fn design_answers_with_commands_that_reach_the_target() {
     let cores: Vec<_> = out.lines().filter_map(|line| line.strip_prefix("    igmd ")).collect();
     assert_eq!(cores.len(), 2);
     for command in cores {
-        assert!(succeed(folder.path(), command).contains("igmd_core.v"));
+        assert!(succeed(folder.path(), command).contains("raw.hex"));
     }
 
     let rows = csv(folder.path().join("d/design.csv"));

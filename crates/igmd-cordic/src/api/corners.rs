@@ -13,6 +13,7 @@ use crate::{Batch, Cordic};
 const SEARCH_OPERATIONS: usize = 200_000;
 /// Starting a group of matrices takes about as long as so many operations.
 const OVERHEAD: usize = 200;
+const EQUAL_COLUMNS: usize = 24;
 
 impl Batch {
     /// A batch like this one with those matrices decomposed, and their entries. `nodes` are the core's operations. With
@@ -26,8 +27,8 @@ impl Batch {
         batch.cordic = Cordic { exponent: input_bits.is_none().then_some(0), ..self.cordic };
         let part = |x| input_bits.map_or(x, |bits| integer(x, bits as i32 - 2, bits));
         let as_input = |z: Complex<f64>| Complex::new(part(z.re), part(z.im));
-        let mut entries = batch.extremes();
-        entries.extend(input_bits.into_iter().flat_map(|bits| self.scales(bits)));
+        let mut entries = input_bits.map(|bits| self.scales(bits)).unwrap_or_default();
+        entries.extend(batch.extremes());
         entries.iter_mut().for_each(|z| *z = as_input(*z));
         entries.extend(batch.witnesses(nodes, as_input)?);
         batch.load(&entries)?;
@@ -35,7 +36,7 @@ impl Batch {
         Ok((batch, entries))
     }
 
-    /// Matrices for a scaler whose inputs of so many `bits` stand for [−2, 2).
+    /// Matrices for a scaler whose inputs of so many `bits` stand for [−2, 2). The testbench relies on the order of the first three.
     fn scales(&self, bits: u32) -> Vec<Complex<f64>> {
         let (size, last_bit) = (self.shape.0 * self.shape.1, 1.0 / f64::from(1 << (bits - 2)));
         let epsilon = value(self.cordic, 1);
@@ -50,6 +51,12 @@ impl Batch {
             entries.extend(repeat_n(Complex::ZERO, size - 1).chain([Complex::new(re, im)]));
         }
         let mut uniform = uniform();
+        // Short inputs reach the rank's threshold only by the rounding errors of equal columns.
+        for _ in 0..EQUAL_COLUMNS {
+            entries.extend(
+                uniform.by_ref().take(self.shape.0).collect::<Vec<_>>().repeat(self.shape.1),
+            );
+        }
         for length in 0..bits {
             entries.extend(
                 uniform.by_ref().take(size).map(|z| z * last_bit * f64::from(1u32 << length)),

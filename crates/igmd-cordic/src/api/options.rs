@@ -173,7 +173,7 @@ impl fmt::Display for OptionError {
             }
             Self::Name => f.write_str(
                 "the name must be a Verilog identifier: up to 64 letters, digits and underscores, with no digit \
-                 first, and no keyword",
+                 first. It cannot be a keyword, igmd, or the name of one of the core's own modules",
             ),
             Self::Syntax => f.write_str(
                 "expected cordic:W or cordic:W:STEPS, then at most one each of :guard=G, \

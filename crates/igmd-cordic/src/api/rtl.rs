@@ -8,7 +8,7 @@ use igmd_core::{Complex, Error, Method};
 
 use super::quantize::integers;
 use super::vectors::Hex;
-use crate::pipeline::recipe::{Recipe, Schedule, lacks};
+use crate::pipeline::recipe::{POWER_OF_TWO, RATIO_POINT, Recipe, Schedule, lacks};
 use crate::rtl::{self, Fields};
 use crate::{Batch, Cordic, RtlOptions};
 
@@ -32,9 +32,9 @@ impl Rtl {
         let (cycles, latency) = (self.cycles_per_matrix, self.latency);
         let slot = latency + 272 * cycles;
         format!(
-            "At 100 MHz, the core does {} matrices a second. A burst of n matrices takes at most\n\
-             {latency} + {cycles}·(n − 1) cycles: {slot} cycles, or {} µs, for the 273 resource blocks of a 5G carrier.",
-            100_000_000 / cycles,
+            "At 100 MHz, the core does {:.3} million matrices a second. A burst of n matrices takes at most\n\
+             {latency} + {cycles}·(n − 1) cycles: {slot} cycles, or {} µs, for the 273 resource blocks of a 100 MHz 5G carrier.",
+            100.0 / cycles as f64,
             slot.div_ceil(100)
         )
     }
@@ -65,7 +65,12 @@ impl Rtl {
             }
             (_, Err(error)) => return Err(error),
         }
-        Recipe::new(cordic, rows, cols, &method)?.check_for_core(rows, cols)
+        let is_usable = |it: f64| it == 0.0 || (1..=32).any(|k| it * (1u64 << k) as f64 == 1.0);
+        let recipe = Recipe::new(cordic, rows, cols, &method)?;
+        if !igmd_core::plumbing::rank_tolerance(&method).is_none_or(is_usable) {
+            return lacks(POWER_OF_TWO);
+        }
+        recipe.check_for_core(rows, cols)
     }
 }
 
@@ -190,9 +195,18 @@ impl Batch {
             }
         };
         let floor = match self.pipeline.recipe.rank_halvings() {
-            Some(halvings) => format!("2^−{halvings} times the largest"),
+            Some(halvings) => format!("2^-{halvings} times the largest"),
             None => format!("{} LSB", self.pipeline.rank_floor(0)),
         };
+        let mut flags = match schedule {
+            Schedule::Direct => "--method direct".into(),
+            Schedule::Iterate { stopping, .. } => {
+                format!("--init qr --omega {} --sweeps {}", schedule.name(), stopping.limit())
+            }
+        };
+        if let Some(tolerance) = self.pipeline.recipe.rank_tolerance {
+            flags += &format!(" --rank-tol {}", tolerance as f64 / (1u64 << RATIO_POINT) as f64);
+        }
         let numbers = [
             ("rows", rows),
             ("cols", cols),
@@ -209,6 +223,7 @@ impl Batch {
             ("factors", factors.join(", then ")),
             ("rule", rule),
             ("floor", floor),
+            ("flags", flags),
         ];
         numbers.map(|(name, number)| (name, format!("{number}"))).into_iter().chain(texts).collect()
     }

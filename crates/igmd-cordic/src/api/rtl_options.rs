@@ -7,6 +7,9 @@ use crate::OptionError;
 
 pub(crate) const DEFAULT_NAME: &str = "igmd_core";
 const LONGEST_NAME: usize = 64;
+/// A core of such a name would clash with one of the default name.
+const TAKEN: &str = "igmd IGMD igmd_core_tb igmd_delay igmd_fifo igmd_finish igmd_memory igmd_prepare igmd_processor \
+    igmd_scaler igmd_sequencer igmd_step igmd_word";
 /// Those of SystemVerilog too, since many tools read every file as that.
 const KEYWORDS: &str = "accept_on alias always always_comb always_ff always_latch and assert assign assume \
     automatic before begin bind bins binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle checker \
@@ -71,7 +74,7 @@ impl RtlOptions {
         let is_identifier = name.starts_with(|it: char| it.is_ascii_alphabetic() || it == '_')
             && name.chars().all(|it| it.is_ascii_alphanumeric() || it == '_')
             && name.len() <= LONGEST_NAME
-            && !KEYWORDS.split(' ').any(|it| it == name);
+            && !KEYWORDS.split(' ').chain(TAKEN.split(' ')).any(|it| it == name);
         if is_identifier { Ok(Self { name: name.into(), ..self }) } else { Err(OptionError::Name) }
     }
 }

@@ -8,7 +8,9 @@ use igmd_core::{Error, FactorSet, Igmd, Init, Method, Omega};
 use crate::Cordic;
 
 /// The fraction bits of a tolerance or a spread.
-pub(super) const RATIO_POINT: u32 = 32;
+pub(crate) const RATIO_POINT: u32 = 32;
+pub(crate) const POWER_OF_TWO: &str = "the core tests the rank against a power of two from 2⁻³² up; give one such as \
+    0.03125, 0.0078125 or 0.001953125, or no rank tolerance";
 
 #[derive(Clone, Debug)]
 pub(crate) struct Recipe {

@@ -23,7 +23,7 @@ impl Front<'_> {
         self.options.cores > 1 || self.options.input_bits.is_some()
     }
 
-    /// The exponents that a scaler tries. With the next, even parts of the largest size have a norm of at most 7/4.
+    /// The exponents that a scaler tries. With the next one, a matrix of full-scale parts has a norm of at most 7/4.
     fn tries(&self) -> usize {
         let fits = |tries: &usize| 49 << (2 * tries) >= 64 * 2 * self.program.beats()[0];
         self.options.input_bits.and_then(|_| (1..).find(fits)).unwrap_or(0)
@@ -39,11 +39,24 @@ impl Front<'_> {
         }
     }
 
+    /// The most cycles for which a matrix holds a scaler.
+    fn scaler_cycles(&self) -> usize {
+        if self.tries() > 0 {
+            self.delay() + self.program.beats()[0] * self.program.turns
+        } else {
+            0
+        }
+    }
+
     /// The most cycles for each matrix in a stream: a processor, its scaler or a port sets the pace.
     pub fn cycles(&self) -> usize {
         let [inputs, outputs] = self.program.beats();
-        let scaler = if self.tries() > 0 { self.delay() + inputs * self.program.turns } else { 0 };
-        self.program.cycles().max(scaler).div_ceil(self.options.cores).max(inputs).max(outputs)
+        self.program
+            .cycles()
+            .max(self.scaler_cycles())
+            .div_ceil(self.options.cores)
+            .max(inputs)
+            .max(outputs)
     }
 
     /// The most cycles from a single matrix's first input to its last output.
@@ -63,6 +76,12 @@ impl Front<'_> {
             true => String::new(),
             false => format!(" The core moves one beat of a matrix every {turns} cycles."),
         };
+        let bottleneck = match self.program.cycles() {
+            own if own < self.scaler_cycles() => format!(
+                "\nAt this size the scaler sets the pace: a processor alone takes {own} cycles for each matrix."
+            ),
+            _ => String::new(),
+        };
         vec![
             (
                 "scaling",
@@ -81,12 +100,13 @@ impl Front<'_> {
             (
                 "raw_row",
                 either(
-                    "\n| `raw.hex` | what the testbench sends: for each channel and corner case, its E and then its integers |",
+                    "\n| `raw.hex` | what the testbench sends: for each channel and corner case, its E and then its integers. Channels that were not such integers are all multiplied by one power of two, and rounded. `h.hex` holds the scaled words |",
                     "",
                 ),
             ),
             ("processor", if self.is_needed() { "igmd_processor" } else { "igmd_core" }.into()),
             ("pace", pace),
+            ("bottleneck", bottleneck),
             ("input_bits", format!("{bits}")),
             ("top_input_bit", format!("{}", bits - 1)),
             ("cores", format!("{cores}")),

@@ -186,7 +186,7 @@ fn core_command(
     let bits = file_bits.unwrap_or(cordic.word_length() + SPARE_INPUT_BITS).clamp(4, 32);
     match Rtl::check(cordic, rows, cols, method) {
         Ok(()) => format!(
-            "This writes a Verilog core for \"{kind}\"; set --input-bits to the width of your channel estimates:\n    \
+            "This writes a Verilog core for \"{kind}\". Set --input-bits to the width of your\nchannel estimates; the loss above leaves out their own rounding:\n    \
              igmd rtl {channels} --backend {backend}{flags} --input-bits {bits} -o core"
         ),
         Err(error) => format!("There is no Verilog core for \"{kind}\": {error}."),

@@ -27,8 +27,8 @@ module igmd_core (
     localparam LAST_CORE = CORES - 1, LAST_INPUT = INPUTS - 1;
     localparam RESULT_BITS = 2 * W + 6 + 2;
 
-    function [CORE_BITS-1:0] after(input [CORE_BITS-1:0] core);
-        after = core == LAST_CORE[CORE_BITS-1:0] ? 0 : core + 1'b1;
+    function [CORE_BITS-1:0] after(input [CORE_BITS-1:0] index);
+        after = index == LAST_CORE[CORE_BITS-1:0] ? 0 : index + 1'b1;
     endfunction
 
     reg [CORE_BITS-1:0] receiver, sender;

@@ -3,6 +3,8 @@
 //
 //   arithmetic   @backend@
 //   method       @method@
+//   processors   @cores@, with inputs of @input_bits@ bits
+//   fails        if a diagonal entry of the QR is at most @floor@
 //   speed        @cycles@ cycles for each matrix in a stream, and a latency of @latency@ cycles
 
 `timescale 1ns / 1ps

@@ -2,7 +2,8 @@
 // away from zero. E is the smallest exponent that gives the words a Frobenius norm of at most 7/4.
 //
 // E is at least `top`, the place of the highest bit in H, and at most top + TRIES. So the matrix
-// passes through the pipeline once for each exponent below that, and then once more to be sent.
+// passes through the pipeline once for each exponent from top to top + TRIES - 1, and then once
+// more to be sent.
 module igmd_scaler #(
     parameter B = 12, W = 16,
     parameter INPUTS = 16,

@@ -7,6 +7,7 @@ module igmd_core_tb;
     localparam INPUTS = @inputs@, Q_BEATS = @q_beats@, R_BEATS = @r_beats@, S_BEATS = @s_beats@;
     localparam CHANNELS = @channels@;  // the matrices of h.hex
     localparam CORNERS = @corners@;  // the matrices of corners.hex
+    localparam FULL_SCALE = CHANNELS, LAST_BIT = CHANNELS + 2;  // two of those, with a scaler
     localparam TURNS = @turns@, CYCLES = @cycles@, LATENCY = @latency@;
 
     localparam OUTPUTS = Q_BEATS + R_BEATS + S_BEATS, MATRICES = CHANNELS + CORNERS;
@@ -214,9 +215,19 @@ module igmd_core_tb;
         out_odds = 0;
         while (!out_waited) cycle;
 
+        // A scaler must forget a part at full scale, or it would lose the last bit that comes next.
+        if (HAS_SCALER) begin
+            restart(FULL_SCALE, 1);
+            while (sent == 0) cycle;
+            restart(LAST_BIT, 1);
+            out_odds = 16;
+            await_matrices(1);
+        end
+
         // A stall that fills every queue.
         if (!IS_EXACT) begin
             restart(0, (TURNS + 8) * CORES);
+            out_odds = 0;
             repeat (LATENCY + 8 * CORES * CYCLES) cycle;
             out_odds = 16;
             await_matrices(to_send / INPUTS);

@@ -15,7 +15,7 @@ import igmd
 BINDINGS = Path(__file__).parents[2] / "bindings"
 # The command's own flags, for its files, its drawn channels and its reports.
 NOT_IN_THE_TABLE = {"output", "help", "strict", "var", "imag", "shape", "axes", "complex_axis", "size", "correlation"}
-NOT_IN_THE_TABLE |= {"rician", "bits", "target_error", "ops", "along"}
+NOT_IN_THE_TABLE |= {"rician", "bits", "target_error", "ops", "user_axis", "along"}
 NAMES = {"ucd": "snr_db", "snr": "snr_db", "backends": "backend"}
 
 

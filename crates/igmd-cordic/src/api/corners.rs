@@ -13,7 +13,6 @@ use crate::{Batch, Cordic};
 const SEARCH_OPERATIONS: usize = 200_000;
 /// Starting a group of matrices takes about as long as so many operations.
 const OVERHEAD: usize = 200;
-const EQUAL_COLUMNS: usize = 24;
 
 impl Batch {
     /// A batch like this one with those matrices decomposed, and their entries. `nodes` are the core's operations. With
@@ -51,12 +50,6 @@ impl Batch {
             entries.extend(repeat_n(Complex::ZERO, size - 1).chain([Complex::new(re, im)]));
         }
         let mut uniform = uniform();
-        // Short inputs reach the rank's threshold only by the rounding errors of equal columns.
-        for _ in 0..EQUAL_COLUMNS {
-            entries.extend(
-                uniform.by_ref().take(self.shape.0).collect::<Vec<_>>().repeat(self.shape.1),
-            );
-        }
         for length in 0..bits {
             entries.extend(
                 uniform.by_ref().take(size).map(|z| z * last_bit * f64::from(1u32 << length)),

@@ -142,10 +142,11 @@ def gmd(
     array([1, 1], dtype=uint32)
     """
     # A small matrix would notice the cost of locals().
-    if None is method is init is omega is sweeps is tol is kernel is streams is rank_tol is diagonal is users is factors:
-        texts = [] if None is backend is threads else as_texts({"backend": backend, "threads": threads})
-    else:
-        texts = as_texts(locals())
+    texts = [] if (
+        method is None and init is None and omega is None and sweeps is None and tol is None and kernel is None
+        and streams is None and rank_tol is None and diagonal is None and users is None and factors is None
+        and backend is None and threads is None
+    ) else as_texts(locals())
     arrays, _, rank, swept, overflows, status = _decompose(as_channels(H), texts, strict, None, out, near=near, along=along)
     # It would notice that of Gmd(...) too.
     gmd = tuple.__new__(Gmd, arrays)

@@ -93,7 +93,8 @@ fn a_posit_is_a_backend_without_infinity() {
     decomposes(b);
     // Its `epsilon` claims 24 bits.
     assert_eq!(FloatBackend::<P16>::new().format().bits(), 13);
-    decomposes(FloatBackend::<P16>::new());
+    // It has those only near 1, and loses one for each factor of 4. A scaled matrix reaches 2⁸.
+    decomposes(FloatBackend::<P16>::with_format(Format::new(9, -14, 15)));
 }
 
 #[test]

@@ -8,7 +8,7 @@ use igmd_core::{Complex, Error, Method};
 
 use super::quantize::integers;
 use super::vectors::Hex;
-use crate::pipeline::recipe::{POWER_OF_TWO, RATIO_POINT, Recipe, Schedule, lacks};
+use crate::pipeline::recipe::{RATIO_POINT, Recipe, Schedule, lacks};
 use crate::rtl::{self, Fields};
 use crate::{Batch, Cordic, RtlOptions};
 
@@ -65,12 +65,7 @@ impl Rtl {
             }
             (_, Err(error)) => return Err(error),
         }
-        let is_usable = |it: f64| it == 0.0 || (1..=32).any(|k| it * (1u64 << k) as f64 == 1.0);
-        let recipe = Recipe::new(cordic, rows, cols, &method)?;
-        if !igmd_core::plumbing::rank_tolerance(&method).is_none_or(is_usable) {
-            return lacks(POWER_OF_TWO);
-        }
-        recipe.check_for_core(rows, cols)
+        Recipe::new(cordic, rows, cols, &method)?.check_for_core(rows, cols)
     }
 }
 

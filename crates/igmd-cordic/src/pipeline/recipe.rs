@@ -9,8 +9,6 @@ use crate::Cordic;
 
 /// The fraction bits of a tolerance or a spread.
 pub(crate) const RATIO_POINT: u32 = 32;
-pub(crate) const POWER_OF_TWO: &str = "the core tests the rank against a power of two from 2⁻³² up; give one such as \
-    0.03125, 0.0078125 or 0.001953125, or no rank tolerance";
 
 #[derive(Clone, Debug)]
 pub(crate) struct Recipe {
@@ -19,6 +17,8 @@ pub(crate) struct Recipe {
     pub streams: usize,
     pub factors: FactorSet,
     pub rank_tolerance: Option<i64>,
+    /// Whether the rank tolerance as given, if any, is 0 or a power of two that a ratio can hold.
+    pub is_rank_test_a_shift: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,8 +80,11 @@ impl Recipe {
             Method::Mmse(_) => return lacks("CORDIC has no UCD; use a float such as e7m9"),
             _ => return lacks("CORDIC has only the methods direct and igmd"),
         };
-        let rank_tolerance = plumbing::rank_tolerance(method).map(ratio);
-        Ok(Self { start, schedule, streams, factors: method.factor_set(), rank_tolerance })
+        let (given, factors) = (plumbing::rank_tolerance(method), method.factor_set());
+        let rank_tolerance = given.map(ratio);
+        let is_rank_test_a_shift = given
+            .is_none_or(|it| it == 0.0 || (1..=RATIO_POINT).any(|k| it * (1u64 << k) as f64 == 1.0));
+        Ok(Self { start, schedule, streams, factors, rank_tolerance, is_rank_test_a_shift })
     }
 }
 

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use igmd_core::{Complex, Error};
 
-use super::recipe::{POWER_OF_TWO, RATIO_POINT, Recipe, Schedule, Start, lacks};
+use super::recipe::{RATIO_POINT, Recipe, Schedule, Start, lacks};
 use super::{Event, Pipeline};
 use crate::arithmetic::signal::{Lanes, Signal};
 use crate::arithmetic::tape::{Node, Op, Origin, Tape};
@@ -67,7 +67,10 @@ impl Recipe {
                 "the core cannot stop at a tolerance, since that depends on the channel; \
                  give a number of sweeps and no tolerance",
             ),
-            _ if self.rank_tolerance.is_some_and(|it| it.count_ones() > 1) => lacks(POWER_OF_TWO),
+            _ if !self.is_rank_test_a_shift => lacks(
+                "the core tests the rank against a power of two from 2⁻³² up; give one such as \
+                 0.03125, 0.0078125 or 0.001953125, or no rank tolerance",
+            ),
             _ if rows.saturating_mul(cols) > MOST_ENTRIES => lacks(
                 "the matrix is too large for the core, which takes at most 256 entries, as in 16×16",
             ),

@@ -123,7 +123,7 @@ pub fn rtl(own: &RtlArgs, options: &Options) -> Result<(), Failure> {
     let (rows, cols) = source.shape();
     Rtl::check(args.backend, rows, cols, options.method()?)?;
     let mut batch = run(args, options, &source)?;
-    let rtl = batch.rtl_with(&around, &source.entries(0..source.count()))?;
+    let mut rtl = batch.rtl_with(&around, &source.entries(0..source.count()))?;
     warn_of_failures(args, &batch, &source)?;
     if let Some((needed, given)) =
         integer_bits(&source).zip(own.input_bits).filter(|it| it.0 > it.1)
@@ -141,16 +141,15 @@ pub fn rtl(own: &RtlArgs, options: &Options) -> Result<(), Failure> {
             ));
         }
     }
-    let speed = rtl.speed();
     let files =
-        rtl.files.into_iter().map(|(name, text)| (name.replace("igmd_core", &own.name), text));
+        rtl.files.drain(..).map(|(name, text)| (name.replace("igmd_core", &own.name), text));
     let list = save(args, options, &source, files)?;
     say(format_args!(
         "{} clock cycles for each matrix at full throughput, and a latency of {} cycles",
         grouped(rtl.cycles_per_matrix),
         grouped(rtl.latency)
     ))?;
-    say(speed)?;
+    say(rtl)?;
     say(list)?;
     say(format_args!(
         "{}.md describes the ports, the scaling and how to run the testbench",

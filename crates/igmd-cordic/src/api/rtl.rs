@@ -3,6 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
+use core::fmt;
 
 use igmd_core::{Complex, Error, Method};
 
@@ -26,19 +27,22 @@ pub struct Rtl {
     pub latency: usize,
 }
 
-impl Rtl {
-    /// Two sentences on the matrices in a second, and on the time for a burst, at 100 MHz.
-    pub fn speed(&self) -> String {
+/// Two sentences on the core's speed: the matrices in a second, and the time for a burst.
+impl fmt::Display for Rtl {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (cycles, latency) = (self.cycles_per_matrix, self.latency);
         let slot = latency + 272 * cycles;
-        format!(
+        write!(
+            f,
             "At 100 MHz, the core does {:.3} million matrices a second. A burst of n matrices takes at most\n\
              {latency} + {cycles}·(n − 1) cycles: {slot} cycles, or {} µs, for the 273 resource blocks of a 100 MHz 5G carrier.",
             100.0 / cycles as f64,
             slot.div_ceil(100)
         )
     }
+}
 
+impl Rtl {
     /// Checks at once whether a core can run `method` on matrices of `rows` × `cols`. Building one can
     /// take seconds.
     ///

@@ -66,7 +66,7 @@ pub(crate) fn write(
         ("overflow", cordic.overflow.name().into()),
         ("cycles", format!("{cycles_per_matrix}")),
         ("latency", format!("{latency}")),
-        ("speed", rtl.speed()),
+        ("speed", format!("{rtl}")),
     ]);
     fields.extend(circuit.fields());
     fields.extend(listing::fields(&program, circuit.value_bits));

@@ -94,7 +94,7 @@ pub struct RtlArgs {
 impl RtlArgs {
     fn options(&self) -> Result<RtlOptions, OptionError> {
         let options = RtlOptions::default().cores(self.cores)?.name(&self.name)?;
-        self.input_bits.into_iter().try_fold(options, RtlOptions::input_bits)
+        if let Some(bits) = self.input_bits { options.input_bits(bits) } else { Ok(options) }
     }
 }
 
@@ -111,7 +111,11 @@ pub fn integer_bits(channels: &dyn Channels) -> Option<u32> {
 
 pub fn vectors(args: &Args, options: &Options) -> Result<(), Failure> {
     let source = open(args, options)?;
-    let mut batch = run(args, options, &source)?;
+    let mut batch = plan(args, options, &source)?;
+    batch.load(&source.entries(0..source.count()))?;
+    batch.run();
+    let results = (0..source.count()).flat_map(|index| batch.words(index));
+    check_size(options, &source, results.map(|it| it.sweeps as f64).sum())?;
     warn_of_failures(args, &batch, &source)?;
     let files = batch.vectors();
     say(save(args, options, &source, files.into_iter().map(|(name, text)| (name.into(), text)))?)
@@ -122,7 +126,7 @@ pub fn rtl(own: &RtlArgs, options: &Options) -> Result<(), Failure> {
     let source = open(args, options)?;
     let (rows, cols) = source.shape();
     Rtl::check(args.backend, rows, cols, options.method()?)?;
-    let mut batch = run(args, options, &source)?;
+    let mut batch = plan(args, options, &source)?;
     let mut rtl = batch.rtl_with(&around, &source.entries(0..source.count()))?;
     warn_of_failures(args, &batch, &source)?;
     if let Some((needed, given)) =
@@ -161,28 +165,10 @@ fn open(args: &Args, options: &Options) -> Result<Source, Failure> {
     source::open((&args.source, options), |_| DEFAULT_CHANNELS, |_| DEFAULT_CHANNELS)
 }
 
-/// Decomposes the channels, unless their files would be too large.
-fn run(args: &Args, options: &Options, source: &Source) -> Result<Batch, Failure> {
-    let ((rows, cols), count) = (source.shape(), source.count());
-    let streams = options.method()?.streams_for(rows, cols)?;
-    // The input, the start and the factors, and R after each stage.
-    let check_size = |stages: usize| {
-        let entries =
-            (count as f64) * (7 * rows * cols) as f64 + stages as f64 * (streams * streams) as f64;
-        check_words(2.0 * entries)
-    };
-    let most_stages = |sweeps: usize| {
-        if options.is_iteration() { sweeps * (streams - 1) } else { streams * (streams - 1) / 2 }
-    };
-    check_size(count * most_stages(options.get(&SWEEPS).unwrap_or(0)))?;
-
-    let mut batch = Batch::new(args.backend, rows, cols, options.method()?)?;
-    batch.load(&source.entries(0..count))?;
-    batch.run();
-    check_size(
-        (0..count).flat_map(|index| batch.words(index)).map(|it| most_stages(it.sweeps)).sum(),
-    )?;
-    Ok(batch)
+fn plan(args: &Args, options: &Options, source: &Source) -> Result<Batch, Failure> {
+    let ((rows, cols), sweeps) = (source.shape(), options.get(&SWEEPS).unwrap_or(0));
+    check_size(options, source, source.count() as f64 * sweeps as f64)?;
+    Ok(Batch::new(args.backend, rows, cols, options.method()?)?)
 }
 
 fn warn_of_failures(args: &Args, batch: &Batch, source: &Source) -> Result<(), Failure> {
@@ -236,7 +222,14 @@ fn save(
     Ok(list)
 }
 
-fn check_words(words: f64) -> Result<(), Failure> {
+/// Refuses files that would be too large, if the channels take so many `sweeps` in all.
+fn check_size(options: &Options, source: &Source, sweeps: f64) -> Result<(), Failure> {
+    let ((rows, cols), count) = (source.shape(), source.count() as f64);
+    let streams = options.method()?.streams_for(rows, cols)? as f64;
+    let passes = if options.is_iteration() { sweeps } else { count * streams / 2.0 };
+    // The input, the start and the factors, and R after each stage.
+    let words =
+        2.0 * (count * (7 * rows * cols) as f64 + passes * (streams - 1.0) * streams * streams);
     if words > VECTOR_WORDS {
         return Err(Failure::Usage(format!(
             "the files would hold {words:.1e} numbers, and {VECTOR_WORDS:e} are allowed; ask for fewer --channels or --sweeps"

@@ -27,19 +27,14 @@ type Findings = (Option<Finding>, Vec<Finding>, usize);
 /// The caller's arrays for the factors, and whether each lies apart from all other arrays.
 type Out<'py> = [Option<(Bound<'py, PyUntypedArray>, bool)>; 3];
 
-/// What the precoders are to be near.
-enum Guide {
-    Given(Input),
-    Other(Follow<'static>),
-}
-
 struct Call {
     planned: Arc<Planned>,
     /// For each matrix, for all, or else empty.
     snr_db: Vec<f64>,
     /// Empty, or our own copies of the U and the V of a given SVD.
     vectors: Vec<Input>,
-    guide: Guide,
+    near: Option<Input>,
+    along: Follow<'static>,
     factors: [Factor; 3],
     sinr: Option<Blank<f64>>,
     counts: [Blank<u32>; 3],
@@ -67,12 +62,10 @@ pub fn decompose<'py>(
         let planned = planned(input.stack().shape(), input.entry_type, texts).map_err(raise)?;
         let out = out.unwrap_or_default();
         let vectors = vectors.iter().map(Input::new).collect::<PyResult<_>>()?;
-        let guide = match (near, along) {
-            (Some(near), _) => Guide::Given(Input::new(&near)?),
-            (None, Some(axis)) => Guide::Other(Follow::along(&h.shape()[..h.ndim() - 2], axis)),
-            (None, None) => Guide::Other(Follow::Nothing),
-        };
-        let call = Call::new(h, &input, planned, snr_db, vectors, guide, &out)?;
+        let near = near.as_ref().map(Input::new).transpose()?;
+        let along = along.map(|axis| Follow::along(&h.shape()[..h.ndim() - 2], axis));
+        let call = Call::new(h, &input, planned, vectors, &out)?;
+        let call = Call { snr_db, near, along: along.unwrap_or_default(), ..call };
         let (failures, call) = call.run_on(h.py(), &input)?;
         call.into_results(h.py(), failures.map_err(raise)?)
     })
@@ -83,9 +76,7 @@ impl Call {
         h: &Bound<'_, PyUntypedArray>,
         input: &Input,
         planned: Arc<Planned>,
-        snr_db: Vec<f64>,
         vectors: Vec<Input>,
-        guide: Guide,
         out: &Out<'_>,
     ) -> PyResult<Self> {
         let (py, mut shape, axes) = (h.py(), h.shape().to_vec(), h.ndim() - 2);
@@ -112,9 +103,10 @@ impl Call {
             status: Blank::new(py, each)?,
             doubts: Blank::new(py, each)?,
             planned,
-            snr_db,
+            snr_db: Vec::new(),
             vectors,
-            guide,
+            near: None,
+            along: Follow::Nothing,
             factors,
         })
     }
@@ -155,10 +147,7 @@ impl Call {
         }
         let output = output.status(self.status.entries()).doubts(self.doubts.entries());
         let vectors: Vec<&dyn Channels> = self.vectors.iter().map(|it| it.stack() as _).collect();
-        let follow = match &self.guide {
-            Guide::Given(near) => Follow::Near(near.stack()),
-            Guide::Other(follow) => *follow,
-        };
+        let follow = self.near.as_ref().map_or(self.along, |near| Follow::Near(near.stack()));
         let job = Job { snr_db: &self.snr_db, vectors: &vectors, follow, ..Job::new(channels) };
         Failures::of_run(&self.planned.plan, job, output, is_stopped)
     }

@@ -161,3 +161,15 @@ def test_fewer_streams_serve_a_user_of_one_path():
     fewer = np.concatenate([strongest.conj().swapaxes(1, 2) @ h[:, :2], h[:, 2:]], axis=1)
     rows = igmd.rate(fewer, users=[1, 2], snr_db=20, normalize="none")
     assert rows["bits_per_use"][rows["scheme"] == "gmd"] == pytest.approx(22.207, abs=5e-4)
+
+
+def test_columns_print_as_a_table():
+    h = np.random.default_rng(0).normal(size=(200, 2, 2, 2)) @ [1, 1j]
+    rows = igmd.ber(h, schemes=["gmd-thp", "svd-loaded"], snr_db=np.arange(40))
+    header, *lines = (line.split() for line in repr(rows.summary).splitlines())
+    assert header[:3] == ["scheme", "backend", "needed_snr_db"]
+    assert [line[0] for line in lines] == rows.summary["scheme"].tolist()
+    assert np.allclose([float(line[2]) for line in lines], rows.summary["needed_snr_db"], atol=0.01)
+    assert len(str(rows).splitlines()) == 62 and str(rows).endswith("20 more rows")
+    rows["mine"] = 1
+    assert "'mine': 1" in repr(rows)

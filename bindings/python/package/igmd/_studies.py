@@ -2,22 +2,16 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from . import _native
 from ._arguments import ExactMethod, Init, Kernel, Method, Omega, as_channels, as_texts
+from ._columns import BerColumns, Columns
 from ._progress import progress_line
 
-Columns: TypeAlias = dict[str, NDArray[Any]]
-
-
-class BerColumns(Columns):
-    """The columns that `ber` returns, with the ranking of its links in `summary`."""
-
-    summary: Columns
 
 
 def compare(
@@ -298,6 +292,6 @@ def _study(name: str, h: ArrayLike, texts: list[tuple[str, str]], progress: bool
         for warning in heard:
             warnings.warn(warning, RuntimeWarning, stacklevel=3)
     return [
-        {name: np.array([row[place] for row in rows]) for place, name in enumerate(names.split(","))}
+        Columns((name, np.array([row[place] for row in rows])) for place, name in enumerate(names.split(",")))
         for names, rows in tables
     ]

@@ -3,7 +3,7 @@
 use igmd_core::{Matrix, MatrixRef};
 use num_complex::Complex64 as C64;
 
-use super::{Link, Transceiver, length, loading};
+use super::{Link, Transceiver, back_substitute, length, loading};
 use crate::error::Error;
 use crate::qam::Qam;
 
@@ -88,15 +88,7 @@ impl Link {
 
     /// Cancels the interference in the precoder, without a modulo: it inverts the channel, at unit power.
     pub(crate) fn inverted(mut self) -> Self {
-        let (antennas, streams) = (self.precoder.rows(), self.streams());
-        for j in 0..streams {
-            for k in 0..j {
-                let weight = std::mem::take(&mut self.interference[(j, k)]);
-                for i in 0..antennas {
-                    self.precoder[(i, j)] = self.precoder[(i, j)] - self.precoder[(i, k)] * weight;
-                }
-            }
-        }
+        back_substitute(&mut self.precoder, |k, j| std::mem::take(&mut self.interference[(j, k)]));
         let norm = length(self.precoder.as_slice().iter().copied());
         let (precoder, equalizer) =
             (self.precoder.as_ref().map(|x| x / norm), self.equalizer.as_ref().map(|x| x * norm));

@@ -3,7 +3,7 @@
 use igmd_core::{Matrix, Ucd};
 use num_complex::Complex64 as C64;
 
-use super::{Link, Transceiver, length, product};
+use super::{Link, Transceiver, back_substitute, length, product};
 use crate::error::Error;
 use crate::qam::Qam;
 
@@ -68,14 +68,7 @@ impl Link {
         Ucd { f, w, r, .. }: &Ucd<Matrix<f64>>,
     ) -> Result<Self, Error> {
         let (mut beams, streams) = (f.clone(), r.cols());
-        for j in 0..streams {
-            for k in 0..j {
-                let weight = r[(k, j)] / r[(k, k)].re;
-                for i in 0..f.rows() {
-                    beams[(i, j)] = beams[(i, j)] - beams[(i, k)] * weight;
-                }
-            }
-        }
+        back_substitute(&mut beams, |k, j| r[(k, j)] / r[(k, k)].re);
         let adjoint = Matrix::from_fn(streams, streams, |k, i| w[(i, k)].conj());
         let precoder = product(beams.as_ref(), adjoint.as_ref());
         let norm = length(precoder.as_slice().iter().copied());

@@ -217,6 +217,18 @@ fn product(a: MatrixRef<'_, f64>, b: MatrixRef<'_, f64>) -> Matrix<f64> {
     Matrix::from_fn(a.rows(), b.cols(), |i, j| (0..a.cols()).map(|k| a[(i, k)] * b[(k, j)]).sum())
 }
 
+/// X ← X·B⁻¹, where B is upper triangular with a unit diagonal, and `entry(k, j)` above that.
+fn back_substitute(x: &mut Matrix<f64>, mut entry: impl FnMut(usize, usize) -> C64) {
+    for j in 0..x.cols() {
+        for k in 0..j {
+            let weight = entry(k, j);
+            for i in 0..x.rows() {
+                x[(i, j)] = x[(i, j)] - x[(i, k)] * weight;
+            }
+        }
+    }
+}
+
 /// The norm of a vector, whatever its units.
 pub(crate) fn length(x: impl Iterator<Item = C64> + Clone) -> f64 {
     let largest = x.clone().fold(f64::MIN_POSITIVE, |most, z| most.max(z.l1_norm()));

@@ -30,13 +30,6 @@ pub(crate) fn each<T: Copy + Default>(value: impl Fn(usize) -> T) -> Row<T> {
     row
 }
 
-/// The row whose first vector has `z`.
-pub(crate) fn lone(z: C64) -> Row {
-    let mut row = ZERO;
-    (row[0], row[BURST]) = (z.re, z.im);
-    row
-}
-
 /// Σ `weight`(j)·`rows`\[j\].
 #[inline(always)]
 pub(crate) fn combine(weight: impl Fn(usize) -> C64, rows: &[Row]) -> Row {

@@ -21,7 +21,7 @@ use crate::demapper::Demapper;
 use crate::error::Error;
 use crate::gmi::Ratios;
 use crate::qam::Qam;
-use crate::row::{BURST, ZERO, lone};
+use crate::row::{BURST, ZERO, each};
 
 /// Which end cancels the interference. On a GMD both are zero-forcing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -171,7 +171,8 @@ impl Link {
     pub fn receive(&self, y: &[C64]) -> Result<Vec<u8>, Error> {
         self.check(self.equalizer.cols(), y)?;
         let (mut z, mut symbols) = (vec![ZERO; self.streams()], vec![0; self.streams()]);
-        self.equalize(&y.iter().copied().map(lone).collect::<Vec<_>>(), &mut z);
+        let burst = |y: &C64| each(|i| if i < BURST { y.re } else { y.im });
+        self.equalize(&y.iter().map(burst).collect::<Vec<_>>(), &mut z);
         let mut points = z.clone();
         for (k, symbol) in symbols.iter_mut().enumerate().rev() {
             let levels = self.decide(k, &mut z[k], &mut points, Cancel::Hard);

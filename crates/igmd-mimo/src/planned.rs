@@ -54,17 +54,15 @@ impl<'a> LinkPlan<'a> {
         lost_power: LostPower,
     ) -> Result<Self, Error> {
         let shape @ (rows, cols) = channels.shape();
-        let (users, method) =
-            (scheme.streams_of_users(shape)?, for_type_of(channels, backend, &scheme.method));
+        let streams = scheme.method.streams_for(rows, cols)?;
+        let users = if scheme.users().is_empty() { vec![streams] } else { scheme.users().to_vec() };
+        let method = for_type_of(channels, backend, &scheme.method);
         let is_dual =
             scheme.is_ucd() && scheme.transceiver == Transceiver::Thp && scheme.users().is_empty();
         let transmitter = match scheme.precoder {
-            Precoder::None => Transmitter::Fixed(Link::unprecoded(
-                scheme.transceiver,
-                qam,
-                shape,
-                users.iter().sum(),
-            )?),
+            Precoder::None => {
+                Transmitter::Fixed(Link::unprecoded(scheme.transceiver, qam, shape, streams)?)
+            }
             _ if is_dual => Transmitter::Dual(plan(backend, (cols, rows), method)?),
             _ => Transmitter::Precoded(plan(backend, shape, method)?),
         };

@@ -2,7 +2,6 @@
 
 use igmd_core::{FactorSet, Method};
 
-use crate::error::Error;
 use crate::link::{Fit, Transceiver};
 
 /// A decomposition and the link that is built on it.
@@ -108,14 +107,5 @@ impl Scheme {
             Method::Mmse(_) => has_csi_error.then_some(Fit::Mmse),
             _ => has_csi_error.then_some(Fit::ZeroForcing),
         }
-    }
-
-    /// The streams of each user, or else of the one receiver.
-    pub(crate) fn streams_of_users(
-        &self,
-        (rows, cols): (usize, usize),
-    ) -> Result<Vec<usize>, Error> {
-        let streams = self.method.streams_for(rows, cols)?;
-        Ok(if self.users().is_empty() { vec![streams] } else { self.users().to_vec() })
     }
 }

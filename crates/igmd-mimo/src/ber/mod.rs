@@ -123,9 +123,9 @@ impl Simulation {
         schemes: &[Scheme],
         progress: &(dyn Fn(usize) + Sync),
     ) -> Result<Vec<Curve>, Error> {
-        let (shape @ (rows, cols), mut streams) = (channels.shape(), 0);
+        let ((rows, cols), mut streams) = (channels.shape(), 0);
         for scheme in schemes {
-            streams = streams.max(scheme.streams_of_users(shape)?.iter().sum());
+            streams = streams.max(scheme.method.streams_for(rows, cols)?);
         }
         self.check(schemes)?;
         if channels.count() == 0 {

@@ -10,8 +10,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use igmd_engine::Backend;
 use igmd_study::{Channels, SharedBackend, Subject};
 
+use self::tally::Tally;
 pub use self::tally::{Curve, Point};
-use self::tally::{Split, Tally};
 use self::traffic::{Noise, Setting, Traffic};
 use crate::chunk::{Chunk, monte_carlo};
 use crate::error::Error;
@@ -179,37 +179,19 @@ impl Simulation {
     ) -> Result<Vec<Curve>, Error> {
         let size = planned.iter().map(LinkPlan::chunk_size).fold(1, usize::max);
         let size = size.min(setting.most_channels(channels.shape()));
-        let decodes_each = self.cancel == Cancel::Ideal && self.target.is_coded();
-        let empty = planned.iter().map(|it| {
-            let is_by_stream = decodes_each && it.scheme.users().is_empty();
-            let split = if is_by_stream { Split::Streams } else { Split::Users };
-            Tally::new(self.snr_db.len(), &it.users, split, self.target)
-        });
-        let tallies = monte_carlo(
-            channels,
-            size,
-            progress,
-            empty.collect(),
-            |chunk, tallies: &mut Vec<_>| {
-                let draw = |(place, h)| Ok((place, Traffic::new(setting, chunk.first + place, h)?));
-                let traffic = chunk.usable().map(draw).collect::<Result<Vec<_>, Error>>()?;
-                let estimate =
-                    self.csi_error_db.map(|db| chunk.estimated(noise_amplitude(-db), self.seed));
-                let known = estimate.as_ref().unwrap_or(chunk);
-                planned
-                    .iter()
-                    .zip(tallies)
-                    .try_for_each(|(it, tally)| self.tally(it, known, &traffic, tally))
-            },
-        )?;
-        let curve = |(planned, tally): (&LinkPlan<'_>, Tally)| {
-            let curve = tally.curve(&self.snr_db, self.target, self.qam, self.vectors as u64)?;
-            Ok(Curve {
-                is_fitted: planned.scheme.fit(self.csi_error_db.is_some()).is_some(),
-                ..curve
-            })
-        };
-        planned.iter().zip(tallies).map(curve).collect()
+        let empty: Vec<_> = planned.iter().map(|it| Tally::new(self, it)).collect();
+        let tallies = monte_carlo(channels, size, progress, empty, |chunk, tallies| {
+            let draw = |(place, h)| Ok((place, Traffic::new(setting, chunk.first + place, h)?));
+            let traffic = chunk.usable().map(draw).collect::<Result<Vec<_>, Error>>()?;
+            let estimate =
+                self.csi_error_db.map(|db| chunk.estimated(noise_amplitude(-db), self.seed));
+            let known = estimate.as_ref().unwrap_or(chunk);
+            planned
+                .iter()
+                .zip(tallies)
+                .try_for_each(|(it, tally)| self.tally(it, known, &traffic, tally))
+        })?;
+        tallies.iter().map(Tally::curve).collect()
     }
 
     /// One scheme on one chunk, whose channels the transmitter takes to be `known`. Each usable channel has
@@ -219,7 +201,7 @@ impl Simulation {
         planned: &LinkPlan<'_>,
         known: &Chunk,
         traffic: &[(usize, Traffic<'_>)],
-        tally: &mut Tally,
+        tally: &mut Tally<'_>,
     ) -> Result<(), Error> {
         let (scheme, parts) = (planned.scheme, &tally.parts.clone());
         let noise: Vec<f64> = self.snr_db.iter().copied().map(noise_amplitude).collect();

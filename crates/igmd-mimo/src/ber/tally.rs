@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use super::Simulation;
 use super::interval::Errors;
 use crate::chunk::Counts;
 use crate::error::Error;
 use crate::gmi::Ratios;
-use crate::qam::Qam;
+use crate::link::Cancel;
+use crate::planned::LinkPlan;
 use crate::target::{Needed, Target};
 
 /// The bit errors of one scheme.
@@ -72,14 +74,16 @@ impl Point {
 
 /// What has a codeword of its own.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Split {
+enum Split {
     Users,
     /// Those of one user.
     Streams,
 }
 
 #[derive(Clone)]
-pub struct Tally {
+pub struct Tally<'a> {
+    simulation: &'a Simulation,
+    is_fitted: bool,
     channels: u64,
     short_of_streams: u64,
     pub overflowed: u64,
@@ -94,19 +98,23 @@ pub struct Tally {
     ratios: Vec<Ratios>,
 }
 
-impl Tally {
-    pub fn new(points: usize, users: &[usize], split: Split, target: Target) -> Self {
-        let parts = if split == Split::Streams { vec![1; users[0]] } else { users.to_vec() };
+impl<'a> Tally<'a> {
+    pub fn new(simulation: &'a Simulation, LinkPlan { scheme, users, .. }: &LinkPlan<'_>) -> Self {
+        let (points, is_coded) = (simulation.snr_db.len(), simulation.target.is_coded());
+        let decodes_each = simulation.cancel == Cancel::Ideal && is_coded;
+        let (split, parts) = match decodes_each && scheme.users().is_empty() {
+            true => (Split::Streams, vec![1; users[0]]),
+            false => (Split::Users, users.clone()),
+        };
         Self {
+            simulation,
+            is_fitted: scheme.fit(simulation.csi_error_db.is_some()).is_some(),
             channels: 0,
             short_of_streams: 0,
             overflowed: 0,
             errors: vec![Errors::default(); points],
             of_parts: vec![0; points * parts.len()],
-            ratios: vec![
-                Ratios::default();
-                if target.is_coded() { points * parts.len() } else { 0 }
-            ],
+            ratios: vec![Ratios::default(); if is_coded { points * parts.len() } else { 0 }],
             parts,
             split,
         }
@@ -127,20 +135,13 @@ impl Tally {
         self.ratios.get_mut(points.start * parts..points.end * parts).unwrap_or_default()
     }
 
-    /// Each channel carried so many `vectors`.
-    pub fn curve(
-        &self,
-        snr_db: &[f64],
-        target: Target,
-        qam: Qam,
-        vectors: u64,
-    ) -> Result<Curve, Error> {
+    pub fn curve(&self) -> Result<Curve, Error> {
         if self.channels == 0 {
             return Err(Error::NoUsableChannel);
         }
-        let points: Vec<_> =
-            (0..snr_db.len()).map(|at| self.point(snr_db, at, qam, vectors)).collect();
-        let uses = (vectors * self.channels) as f64;
+        let &Simulation { ref snr_db, target, vectors, .. } = self.simulation;
+        let points: Vec<_> = (0..snr_db.len()).map(|at| self.point(at)).collect();
+        let uses = (vectors as u64 * self.channels) as f64;
         let needed = |code_rate: &dyn Fn(&Point) -> Option<f64>| {
             Needed::of(
                 points.iter().map(|it| (it.snr_db, margin(it, code_rate(it), target))).collect(),
@@ -151,7 +152,7 @@ impl Tally {
             Split::Users => (weakest, None),
             Split::Streams => (needed(&|it| Some(it.gmi? * uses / it.bits as f64)), Some(weakest)),
         };
-        let &Self { channels, short_of_streams, overflowed, .. } = self;
+        let &Self { channels, short_of_streams, overflowed, is_fitted, .. } = self;
         Ok(Curve {
             points,
             needed,
@@ -159,12 +160,14 @@ impl Tally {
             channels,
             short_of_streams,
             overflowed,
-            is_fitted: false,
+            is_fitted,
         })
     }
 
-    /// The point at this `place` of `snr_db`.
-    fn point(&self, snr_db: &[f64], place: usize, qam: Qam, vectors: u64) -> Point {
+    /// The point at this `place` of the SNRs.
+    fn point(&self, place: usize) -> Point {
+        let Simulation { snr_db, qam, .. } = self.simulation;
+        let vectors = self.simulation.vectors as u64;
         let bits_of = |streams: usize| streams as u64 * u64::from(qam.bits());
         let (bits_per_channel, uses) =
             (vectors * bits_of(self.parts.iter().sum()), (vectors * self.channels) as f64);
@@ -225,7 +228,7 @@ fn margin(point: &Point, code_rate: Option<f64>, target: Target) -> f64 {
     }
 }
 
-impl Counts for Tally {
+impl Counts for Tally<'_> {
     fn merge(&mut self, other: &Self) {
         self.channels += other.channels;
         self.short_of_streams += other.short_of_streams;

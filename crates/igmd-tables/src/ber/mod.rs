@@ -10,7 +10,7 @@ use igmd_mimo::{Curve, Point, Qam, Simulation};
 use igmd_study::Channels;
 
 pub use self::advice::advise;
-pub use self::ranking::{ranked, summary};
+pub use self::ranking::{best, summary};
 use crate::lists::{distinct, distinct_by, place, rising};
 use crate::schemes::{Basis, Variant};
 use crate::table::*;

@@ -3,6 +3,7 @@
 use igmd_mimo::{Needed, Point};
 
 use super::{Row, is_by_stream};
+use crate::lists::distinct_by;
 use crate::{Cell, Columns};
 
 /// Over a wider step, an interpolated SNR can be off by several tenths of a dB.
@@ -34,7 +35,7 @@ impl Row {
 }
 
 /// The best first. Where the SNR is only bounded, the better result at that bound decides.
-pub fn ranked(rows: &[Row]) -> Vec<&Row> {
+fn ranked(rows: &[Row]) -> Vec<&Row> {
     let key = |row: &Row| {
         let (bound, snr) = match row.curve.needed {
             Needed::Snr(snr) => return (snr, 0.0),
@@ -49,6 +50,11 @@ pub fn ranked(rows: &[Row]) -> Vec<&Row> {
     let mut rows: Vec<&Row> = rows.iter().collect();
     rows.sort_by(|x, y| key(x).0.total_cmp(&key(y).0).then(key(x).1.total_cmp(&key(y).1)));
     rows
+}
+
+/// The best row of each scheme in each backend, the best first.
+pub fn best(rows: &[Row]) -> Vec<&Row> {
+    distinct_by(&ranked(rows), |row| (row.variant.scheme, row.backend.clone())).copied().collect()
 }
 
 pub fn summary(rows: &[Row]) -> Columns {

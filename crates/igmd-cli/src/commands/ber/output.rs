@@ -42,17 +42,10 @@ pub fn report(rows: &[Row], options: &Options) -> String {
         (has_users && is_coded, "Bits per channel use of the weakest user", weakest_gmi),
         (ber::is_by_stream(rows), "Bits per channel use of the weakest stream", weakest_gmi),
     ];
-    let (all, ranked): (Vec<&Row>, _) = (distinct(rows).collect(), ber::ranked(rows));
-    let is_best = |row: &&Row| {
-        let is_rival =
-            |it: &&&Row| (it.variant.scheme, &it.backend) == (row.variant.scheme, &row.backend);
-        ranked
-            .iter()
-            .find(is_rival)
-            .is_some_and(|best| best.variant.canonical() == row.variant.canonical())
-    };
+    let (all, best): (Vec<&Row>, _) = (distinct(rows).collect(), ber::best(rows));
+    let is_best = |row: &Row| best.iter().any(|&it| std::ptr::eq(it, row));
     let printed: Vec<&Row> =
-        all.iter().copied().filter(|row| options.implies_iteration() || is_best(row)).collect();
+        all.iter().copied().filter(|&row| options.implies_iteration() || is_best(row)).collect();
     let note = "Only the best setting of igmd-thp is shown. -o saves all, and --init, --omega and --sweeps choose which to print.";
     let shown = tables
         .into_iter()

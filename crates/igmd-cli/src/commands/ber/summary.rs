@@ -2,8 +2,7 @@
 
 use igmd_engine::front::{Named, Options};
 use igmd_mimo::Cancel;
-use igmd_tables::ber::{Row, is_by_stream, ranked};
-use igmd_tables::lists::distinct_by;
+use igmd_tables::ber::{Row, best, is_by_stream};
 use igmd_tables::table::{CANCEL, CODE_RATE, CSI_ERROR, SCHEMES, TARGET_BER, USERS};
 
 use crate::table::Table;
@@ -36,9 +35,8 @@ pub fn report(rows: &[Row], options: &Options) -> String {
     } else {
         &["SNR"]
     };
-    let (ranked, mut table) =
-        (ranked(rows), Table::new(2, ["scheme", "backend"].iter().chain(snrs).copied()));
-    for row in distinct_by(&ranked, |row| (row.variant.scheme, row.backend.clone())) {
+    let mut table = Table::new(2, ["scheme", "backend"].iter().chain(snrs).copied());
+    for row in best(rows) {
         let [scheme, init, omega, sweeps] = row.variant.cells();
         let name = match &row.variant.iteration {
             Some(it) if it.sweeps == 0 => format!("{scheme} (best: {init}, no sweeps)"),

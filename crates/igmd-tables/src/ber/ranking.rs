@@ -10,27 +10,25 @@ use crate::{Cell, Columns};
 const WIDEST_STEP_DB: f64 = 5.0;
 
 impl Row {
-    /// An SNR that it needs, if that is known, and what else must be said of it.
-    pub fn explain(&self, needed: Needed) -> (Option<f64>, String) {
+    /// Each SNR that it needs, if that is known, and what else must be said of it.
+    pub fn needs(&self) -> impl Iterator<Item = (Option<f64>, String)> {
         let points = &self.curve.points;
-        match needed {
+        let explain = move |needed: Needed| match needed {
             Needed::Snr(snr) => {
                 let steps = points.windows(2).map(|pair| (pair[0].snr_db, pair[1].snr_db));
                 let mut wide = steps
                     .filter(|&(low, high)| low < snr && snr < high && high - low > WIDEST_STEP_DB);
-                (
-                    Some(snr),
-                    wide.next()
-                        .map(|(low, high)| format!("rough: between {low} and {high} dB"))
-                        .unwrap_or_default(),
-                )
+                let note =
+                    wide.next().map(|(low, high)| format!("rough: between {low} and {high} dB"));
+                (Some(snr), note.unwrap_or_default())
             }
             Needed::AtMost(snr) => (None, format!("at most {snr} dB")),
             Needed::Above(snr) if points.iter().all(|it| it.errors > 0 || it.gmi.is_some()) => {
                 (None, format!("not reached at {snr} dB"))
             }
             _ => (None, "too few bits to tell".into()),
-        }
+        };
+        [self.curve.needed].into_iter().chain(self.curve.needed_by_weakest).map(explain)
     }
 }
 
@@ -59,10 +57,7 @@ pub fn best(rows: &[Row]) -> Vec<&Row> {
 
 pub fn summary(rows: &[Row]) -> Columns {
     let cells = |row: &Row| {
-        let needs = [row.curve.needed].into_iter().chain(row.curve.needed_by_weakest);
-        let needs = needs
-            .map(|it| row.explain(it))
-            .flat_map(|(snr, note)| [Cell::fixed(snr, 3), Cell::Word(note)]);
+        let needs = row.needs().flat_map(|(snr, note)| [Cell::fixed(snr, 3), Cell::Word(note)]);
         row.variant.cells().into_iter().chain([Cell::word(&row.backend)]).chain(needs).collect()
     };
     let more = if is_by_stream(rows) { ",weakest_snr_db,weakest_note" } else { "" };

@@ -43,13 +43,12 @@ pub fn report(rows: &[Row], options: &Options) -> String {
             Some(_) => format!("{scheme} (best: {init}, {sweeps} × {omega})"),
             None => scheme.to_string(),
         };
-        let snr = |needed| match row.explain(needed) {
+        let needs = row.needs().map(|need| match need {
             (Some(snr), note) if note.is_empty() => format!("{snr:.1} dB"),
             (Some(snr), note) => format!("{snr:.0} dB ({note})"),
             (None, note) => note,
-        };
-        let needs = [row.curve.needed].into_iter().chain(row.curve.needed_by_weakest);
-        table.push([name, row.backend.to_string()].into_iter().chain(needs.map(snr)));
+        });
+        table.push([name, row.backend.to_string()].into_iter().chain(needs));
     }
     let who = if options.has(&USERS) { "the weakest user needs" } else { "is needed" };
     format!("The SNR that {who} for {}:\n\n{table}{}", target(options), remarks(rows, options))

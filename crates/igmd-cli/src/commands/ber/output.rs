@@ -101,19 +101,21 @@ pub fn add(
             Some(init) => format!("THP from the {} start, {title}", init.name()),
             None => format!("{what}, {title}"),
         };
-        let axis = if options.has(&USERS) {
-            "bit error rate of the weakest user"
-        } else {
-            "bit error rate"
-        };
+        let has_users = options.has(&USERS);
+        let axis = if has_users { "bit error rate of the weakest user" } else { "bit error rate" };
         let errors = plot(titled("Bit errors"), Axis::log(axis), &shown, bit_errors);
         folder.add_plot(&format!("ber{suffix}"), &errors)?;
         if let Some(code_rate) = options.get(&CODE_RATE) {
             let (points, uses) =
                 (&shown[0].curve.points, shown[0].curve.channels * options.value(&VECTORS) as u64);
-            let (axis, curve, bits): (_, Curve, _) = match options.has(&USERS) {
-                true => ("gmi per bit sent to the weakest user", weakest_rates, 1),
-                false => ("gmi (bits per channel use)", coded_rates, points[0].bits / uses),
+            let (axis, bits) = match has_users {
+                true => ("gmi per bit sent to the weakest user", 1),
+                false => ("gmi (bits per channel use)", points[0].bits / uses),
+            };
+            let rate = |it: &Point| if has_users { it.weakest_code_rate } else { it.gmi };
+            let curve = |label: String, style: Style, points: &[Point]| {
+                let points = points.iter().filter_map(|it| Some((it.snr_db, rate(it)?)));
+                Series::new(label, style, points.collect())
             };
             let mut coded = plot(titled("Coded rates"), Axis::linear(axis), &shown, curve);
             let needed = |it: &Point| (it.snr_db, code_rate * bits as f64);
@@ -130,8 +132,6 @@ pub fn add(
     Ok(())
 }
 
-type Curve = fn(String, Style, &[Point]) -> Series;
-
 fn bit_errors(label: String, style: Style, points: &[Point]) -> Series {
     let mut series = Series::new(
         label,
@@ -146,21 +146,14 @@ fn bit_errors(label: String, style: Style, points: &[Point]) -> Series {
     series
 }
 
-fn coded_rates(label: String, style: Style, points: &[Point]) -> Series {
-    Series::new(label, style, points.iter().filter_map(|it| Some((it.snr_db, it.gmi?))).collect())
-}
-
-fn weakest_rates(label: String, style: Style, points: &[Point]) -> Series {
-    Series::new(
-        label,
-        style,
-        points.iter().filter_map(|it| Some((it.snr_db, it.weakest_code_rate?))).collect(),
-    )
-}
-
 /// The marker tells the rule or scheme and the backend, and the line tells the sweeps. The colour is the backend's
 /// if there are several.
-fn plot(title: String, y: Axis, rows: &[&Row], curve: Curve) -> Plot {
+fn plot(
+    title: String,
+    y: Axis,
+    rows: &[&Row],
+    curve: impl Fn(String, Style, &[Point]) -> Series,
+) -> Plot {
     let has_one_backend = rows.iter().all(|row| row.backend == rows[0].backend);
     let mut sweep_counts: Vec<usize> =
         rows.iter().filter_map(|row| Some(row.variant.iteration.as_ref()?.sweeps)).collect();

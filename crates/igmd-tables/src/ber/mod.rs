@@ -134,7 +134,14 @@ fn check_each_option_is_used(options: &Options) -> Result<(), Refusal> {
 
 pub fn columns(options: &Options, rows: &[Row]) -> Columns {
     let (is_coded, has_users) = (options.has(&CODE_RATE), options.has(&USERS));
-    let is_shown = [is_coded, has_users, (is_coded && has_users) || is_by_stream(rows)];
+    let has_weakest_gmi = (is_coded && has_users) || is_by_stream(rows);
+    type Value = fn(&Point) -> Cell;
+    let more: [(bool, &str, Value); 3] = [
+        (is_coded, ",gmi", |it| Cell::fixed(it.gmi, 6)),
+        (has_users, ",weakest_ber", |it| Cell::scientific(it.weakest_ber, 6)),
+        (has_weakest_gmi, ",weakest_gmi", |it| Cell::fixed(it.weakest_gmi, 6)),
+    ];
+    let shown = || more.iter().filter(|it| it.0);
     let cells = |row: &Row, point: &Point| {
         let numbers = [
             Cell::plain(point.snr_db),
@@ -145,23 +152,12 @@ pub fn columns(options: &Options, rows: &[Row]) -> Columns {
             Cell::scientific(point.ci_high, 6),
             Cell::word(&row.backend),
         ];
-        let more = [
-            Cell::fixed(point.gmi, 6),
-            Cell::scientific(point.weakest_ber, 6),
-            Cell::fixed(point.weakest_gmi, 6),
-        ];
-        let more =
-            more.into_iter().zip(is_shown).filter_map(|(cell, is_shown)| is_shown.then_some(cell));
+        let more = shown().map(|(_, _, value)| value(point));
         row.variant.cells().into_iter().chain(numbers).chain(more).collect()
     };
     let mut names =
         "scheme,init,omega,sweeps,snr_db,ber,bits,errors,ci_low,ci_high,backend".to_owned();
-    names.extend(
-        [",gmi", ",weakest_ber", ",weakest_gmi"]
-            .into_iter()
-            .zip(is_shown)
-            .filter_map(|it| it.1.then_some(it.0)),
-    );
+    names.extend(shown().map(|it| it.1));
     let rows = rows.iter().flat_map(|row| row.curve.points.iter().map(|point| cells(row, point)));
     Columns { names, rows: rows.collect() }
 }

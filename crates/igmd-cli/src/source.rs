@@ -14,7 +14,7 @@ use crate::args::{DEFAULT_SIZE, ReadArgs, SourceArgs, UserAxis};
 use crate::console;
 use crate::failure::Failure;
 
-const DRAWN: usize = 10_000;
+pub const DRAWN: usize = 10_000;
 
 /// The file, and `options` with its users.
 pub fn read(path: &Path, args: &ReadArgs, options: &Options) -> Result<(File, Options), Failure> {
@@ -114,12 +114,7 @@ pub fn open(
     Ok(read_or_draw((args, options), drawn, read)?.0)
 }
 
-/// [`open`], for the studies that take a whole file, or else draw the usual number.
-pub fn open_all(args: &SourceArgs, options: &Options) -> Result<Source, Failure> {
-    open((args, options), |_| DRAWN, |_| usize::MAX)
-}
-
-/// [`open_all`], and `options` with the users of the file.
+/// A whole file, or else the usual number of drawn channels, and `options` with the users of the file.
 pub fn open_for_users(args: &SourceArgs, options: &Options) -> Result<(Source, Options), Failure> {
     read_or_draw((args, options), |_| DRAWN, |_| usize::MAX)
 }

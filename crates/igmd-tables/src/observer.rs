@@ -9,9 +9,7 @@ pub trait Observer: Sync {
     fn warn(&self, text: String);
 
     /// What to call with each part of `total` that is done. The job ends when it is dropped.
-    fn progress(&self, _label: String, _total: usize) -> Box<dyn Fn(usize) + Sync> {
-        Box::new(|_| ())
-    }
+    fn progress(&self, label: String, total: usize) -> Box<dyn Fn(usize) + Sync>;
 
     fn warn_of_overflows(&self, backend: &dyn Display, count: usize) {
         if count > 0 {

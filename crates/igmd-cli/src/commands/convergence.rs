@@ -42,7 +42,8 @@ pub struct Curve {
 }
 
 pub fn run(args: &StudyArgs, options: &Options) -> Result<(), Failure> {
-    let source = source::open_all(&args.source, options)?.normalized(options, &Console)?;
+    let source = source::open((&args.source, options), |_| source::DRAWN, |_| usize::MAX)?;
+    let source = source.normalized(options, &Console)?;
     let backends = distinct(&options.list(&BACKEND));
     for backend in &backends {
         limits::check_work(source.shape(), &Method::default(), backend)?;

@@ -94,13 +94,7 @@ pub(super) struct Scale {
     is_log: bool,
     /// Two or more, rising.
     ticks: Vec<f64>,
-    knee: Option<f64>,
-}
-
-impl Scale {
-    pub fn knee(&self) -> Option<f64> {
-        self.knee
-    }
+    pub knee: Option<f64>,
 }
 
 impl Ranged for Scale {

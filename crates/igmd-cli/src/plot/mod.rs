@@ -118,7 +118,7 @@ impl Plot {
         };
         let (x, y) =
             (self.x.fitted(all().map(|point| point.0)), self.y.fitted(all().map(|point| point.1)));
-        let knee = y.knee().map(|knee| [(x.range().start, knee), (x.range().end, knee)]);
+        let knee = y.knee.map(|knee| [(x.range().start, knee), (x.range().end, knee)]);
         let mut chart = ChartBuilder::on(&chart_area)
             .caption(&self.title, (FONT, 20))
             .margin(16)

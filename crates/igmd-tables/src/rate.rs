@@ -51,17 +51,16 @@ impl<'a> Study<'a> {
         let most = options.get(&STREAMS).unwrap_or(rows).min(rows).min(cols);
         let mut schemes = Vec::new();
         for backend in distinct(&options.list(&BACKEND)) {
-            let scheme = |variant: Variant| {
-                let method = variant.method(options, rows, &backend);
-                let method =
-                    if variant.scheme.basis == Basis::Ucd { method } else { method.streams(most) };
-                limits::check_work(shape, &method, &backend)
-                    .map(|()| (variant.clone(), (variant.scheme.on)(method)))
-            };
-            let own = Variant::all(names, options, shape, &backend)
-                .into_iter()
-                .map(scheme)
-                .collect::<Result<_, _>>()?;
+            let mut own = Vec::new();
+            for variant in Variant::all(names, options, shape, &backend) {
+                let mut method = variant.method(options, rows, &backend);
+                if variant.scheme.basis != Basis::Ucd {
+                    method = method.streams(most);
+                }
+                limits::check_work(shape, &method, &backend)?;
+                let scheme = (variant.scheme.on)(method);
+                own.push((variant, scheme));
+            }
             schemes.push((backend, own));
         }
         Ok(Self { options, schemes })
@@ -145,13 +144,8 @@ fn advice(rows: &[Row], snr: &[f64], source: &Source, options: &Options) -> Vec<
     match (0..snr.len()).rev().find_map(poor_at) {
         // A rank tolerance says which streams the user wants.
         Some((snr_db, poor)) if !options.has(&RANK_TOL) && is_ill_conditioned(source, options) => {
-            weak_streams(
-                &poor,
-                |names| format!("keep the rate of {names} low"),
-                snr_db,
-                source,
-                options,
-            )
+            let harm = |names: &str| format!("keep the rate of {names} low");
+            weak_streams(&poor, harm, snr_db, source, options)
         }
         _ => Vec::new(),
     }

@@ -68,19 +68,16 @@ fn plot(rows: &[Row], snr: &[f64], shape: (usize, usize)) -> Plot {
         let marker = place(&mut schemes, (row.scheme, row.iteration.clone()));
         let dash =
             row.backend.clone().map_or(2, |it| [0, 1, 3, 4, 5][place(&mut backends, it) % 5]);
-        let mut label = row.iteration.as_ref().map_or(row.scheme.into(), |iteration| {
-            let Iteration { init, omega, sweeps } = iteration;
+        let (mut label, mut color) = (row.scheme.to_owned(), row.scheme.to_owned());
+        if let Some(Iteration { init, omega, sweeps }) = &row.iteration {
             let plural = if *sweeps == 1 { "" } else { "s" };
-            format!("{}, {}, {sweeps} sweep{plural}", init.name(), omega.name())
-        });
+            label = format!("{}, {}, {sweeps} sweep{plural}", init.name(), omega.name());
+            color = omega.name().to_owned();
+        }
         if let Some(backend) = row.backend.as_ref().filter(|_| !has_one_backend) {
-            label = format!("{label}, {backend}");
+            (label, color) = (format!("{label}, {backend}"), backend.to_string());
         }
         let points = snr.iter().copied().zip(row.common.iter().copied()).collect();
-        let color = match (&row.backend, &row.iteration) {
-            (Some(backend), _) if !has_one_backend => backend.to_string(),
-            (_, iteration) => iteration.as_ref().map_or(row.scheme, |it| it.omega.name()).into(),
-        };
         Series::new(label, Style::of(&color, marker, dash), points)
     };
     Plot {

@@ -23,7 +23,10 @@ pub fn read(path: &Path, args: &ReadArgs, options: &Options) -> Result<(File, Op
         axes: args.axes,
         complex_axis: args.complex_axis,
     };
-    let mut request = args.imag.iter().fold(selection.into(), igmd_files::Request::imag);
+    let mut request = igmd_files::Request::from(selection);
+    if let Some(imag) = &args.imag {
+        request = request.imag(imag);
+    }
     if !args.shape.is_empty() {
         request = request.shape(&args.shape[..]);
     }

@@ -87,11 +87,16 @@ pub fn run(args: &Args, options: &Options) -> Result<(), Failure> {
     let mut factors = kept.map(|kept| arrays::allocate(&plan, &file, kept)).transpose()?;
     let mut sinr =
         options.has(&SNR_DB).then(|| arrays::zeros(file.count() * streams)).transpose()?;
-    let output = factors.as_mut().map(|factors| arrays::output(&plan, factors)).unwrap_or_default();
-    let output = sinr.iter_mut().fold(output, |output, sinr| output.sinr(sinr));
+    let mut output =
+        factors.as_mut().map(|factors| arrays::output(&plan, factors)).unwrap_or_default();
+    if let Some(sinr) = &mut sinr {
+        output = output.sinr(sinr);
+    }
     let mut overflows =
         backend.is_fixed_point().then(|| arrays::zeros(file.count())).transpose()?;
-    let output = overflows.iter_mut().fold(output, |output, counts| output.overflows(counts));
+    if let Some(counts) = &mut overflows {
+        output = output.overflows(counts);
+    }
     let mut doubts = arrays::zeros(file.count())?;
     let (summary, isa) = decompose(&plan, &file, follow, output.doubts(&mut doubts))?;
     users::check_powers(&file, options, &Console);

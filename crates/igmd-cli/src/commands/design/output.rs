@@ -180,7 +180,7 @@ fn core_command(
         method = Igmd::new(*init, omega.clone()).sweeps(*sweeps).into();
         flags = format!(" --init {} --omega {} --sweeps {sweeps}", init.name(), omega.name());
     }
-    let method = options.get(&STREAMS).into_iter().fold(method, Method::streams);
+    let method = options.applied_to(method);
     let Ok(cordic) = backend.to_string().parse::<Cordic>() else { return String::new() };
     // The search scaled each matrix, so the core must too.
     let bits = file_bits.unwrap_or(cordic.word_length() + SPARE_INPUT_BITS).clamp(4, 32);

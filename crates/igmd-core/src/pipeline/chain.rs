@@ -11,7 +11,7 @@ use crate::{Backend, Mask, Matrix};
 
 impl<T> Task<T> {
     #[inline]
-    pub(super) fn near_mut(&mut self) -> Option<&mut Near<T>> {
+    fn near_mut(&mut self) -> Option<&mut Near<T>> {
         match self {
             Self::Gmd(Start::Near(near), _)
             | Self::Ucd(UcdTask { stages: Stages::OfGmd(Begin::Near(near), _), .. }) => Some(near),
@@ -35,7 +35,7 @@ impl<T: Clone> Pipeline<T> {
         cold: &mut Self,
         watch: Option<Watch<'_, T>>,
     ) {
-        let (h, noise) = (&self.work.h, self.task.loading_mut().map(|it| it.noise.clone()));
+        let h = &self.work.h;
         let Some(near) = self.task.near_mut() else { return };
         let is_first = vectorized!(b, {
             let (is_first, mut has_signal) = (near.is_missing(b), !b.every_lane());
@@ -49,11 +49,13 @@ impl<T: Clone> Pipeline<T> {
         });
         if is_first.any() {
             cold.work.h.as_mut_slice().clone_from_slice(h.as_slice());
-            if let (Some(loading), Some(noise)) = (cold.loading_mut(), noise) {
-                loading.noise = noise;
+            if let (Some(theirs), Some(ours)) = (cold.loading_mut(), self.loading_mut()) {
+                theirs.noise.clone_from(&ours.noise);
             }
             cold.execute(b, None);
-            near.follow(b, is_first, &cold.work.urv);
+            if let Some(near) = self.task.near_mut() {
+                near.follow(b, is_first, &cold.work.urv);
+            }
         }
         self.execute(b, watch);
         if let Some(near) = self.task.near_mut() {

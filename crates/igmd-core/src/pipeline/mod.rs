@@ -47,17 +47,6 @@ enum Task<T> {
     UsersUcd(Box<users::UsersUcd<T>>),
 }
 
-impl<T> Task<T> {
-    #[inline]
-    fn loading_mut(&mut self) -> Option<&mut Loading<T>> {
-        match self {
-            Self::Ucd(ucd) => Some(&mut ucd.loading),
-            Self::UsersUcd(ucd) => Some(&mut ucd.loading),
-            Self::Gmd(..) | Self::Users(_) => None,
-        }
-    }
-}
-
 impl<T: Clone> Pipeline<T> {
     /// The default rank tolerance is that of a matrix whose longer side is `length`.
     #[inline(never)]
@@ -145,7 +134,11 @@ impl<T: Clone> Pipeline<T> {
     /// That of a UCD.
     #[inline]
     pub fn loading_mut(&mut self) -> Option<&mut Loading<T>> {
-        self.task.loading_mut()
+        match &mut self.task {
+            Task::Ucd(ucd) => Some(&mut ucd.loading),
+            Task::UsersUcd(ucd) => Some(&mut ucd.loading),
+            Task::Gmd(..) | Task::Users(_) => None,
+        }
     }
 
     #[inline]

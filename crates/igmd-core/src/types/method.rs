@@ -434,11 +434,7 @@ impl Method {
     #[doc(hidden)]
     #[inline]
     pub fn ratios(&self) -> Option<&[f64]> {
-        match self {
-            Self::Exact(exact) => exact.ratios.as_deref(),
-            Self::Igmd(_) => None,
-            Self::Mmse(mmse) => mmse.levelling.ratios(),
-        }
+        if let Self::Exact(exact) = self.levelling() { exact.ratios.as_deref() } else { None }
     }
 
     /// Whether every matrix of this shape takes an SVD, whatever its rank and the backend.
@@ -467,10 +463,10 @@ impl Method {
         if most == 0 {
             return Err(Error::Empty);
         }
-        let (levelling, is_gmd) = match self {
-            Self::Mmse(mmse) => (Mmse::check_snr(mmse.snr_db).map(|()| &*mmse.levelling)?, false),
-            Self::Exact(_) | Self::Igmd(_) => (self, true),
-        };
+        if let Self::Mmse(mmse) = self {
+            Mmse::check_snr(mmse.snr_db)?;
+        }
+        let is_gmd = !matches!(self, Self::Mmse(_));
         if requested == 0 || (is_gmd && requested > most) {
             return Err(Error::Streams { requested, most });
         }
@@ -478,7 +474,7 @@ impl Method {
             return Err(Error::RankTolerance(x));
         }
         if let Some(users) = &options.users {
-            self.check_users(users, levelling, (rows, cols))?;
+            self.check_users(users, rows, cols)?;
         }
         if options.is_near {
             self.check_near()?;
@@ -491,7 +487,7 @@ impl Method {
                 return Err(Error::DiagonalEntry(x));
             }
         }
-        if let Self::Igmd(igmd) = levelling {
+        if let Self::Igmd(igmd) = self.levelling() {
             if let Some(x) = igmd.tolerance.filter(|x| !(0.0..f64::INFINITY).contains(x)) {
                 return Err(Error::Tolerance(x));
             }
@@ -526,14 +522,9 @@ impl Method {
         method
     }
 
-    fn check_users(
-        &self,
-        users: &[usize],
-        levelling: &Self,
-        (rows, cols): (usize, usize),
-    ) -> Result<(), Error> {
+    fn check_users(&self, users: &[usize], rows: usize, cols: usize) -> Result<(), Error> {
         let sum = users.iter().copied().fold(0, usize::saturating_add);
-        let reason = match levelling {
+        let reason = match self.levelling() {
             _ if sum != rows || users.contains(&0) => return Err(Error::Users { sum, rows }),
             _ if rows > cols => "the users have more antennas in all than the transmitter has",
             _ if self.options().streams.is_some_and(|streams| streams != rows) => {
@@ -543,7 +534,7 @@ impl Method {
             _ if matches!(self, Self::Mmse(mmse) if mmse.has_equal_power) => {
                 "with users, the UCD chooses the powers, so equal power is not available"
             }
-            Self::Exact(_) if levelling.needs_svd(rows, cols) => {
+            exact @ Self::Exact(_) if exact.needs_svd(rows, cols) => {
                 "an SVD would mix the users; use the method auto, direct or balance"
             }
             Self::Igmd(igmd) if igmd.init != Init::Qr => {

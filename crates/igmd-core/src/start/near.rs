@@ -6,7 +6,7 @@
 
 use alloc::vec::Vec;
 
-use super::qr::{copy_adjoint_row, householder_qr, qr};
+use super::qr::{adjoint, copy_adjoint_row, householder_qr, qr};
 use super::reflection::Reflection;
 use super::workspace::Workspace;
 use crate::backend::num::{Numbers, select};
@@ -176,13 +176,6 @@ impl<T: Clone> Near<T> {
                 *ours = choose(b, lanes, theirs, ours);
             }
         });
-    }
-}
-
-#[inline(always)]
-fn adjoint<B: Backend>(b: &B, from: &Matrix<B::Real>, to: &mut Matrix<B::Real>) {
-    for i in 0..to.cols() {
-        copy_adjoint_row(b, from, i, to.column_mut(i));
     }
 }
 

@@ -90,6 +90,13 @@ fn qr_of_shape<B: Backend>(
     (*home, urv.r) = (long, r);
 }
 
+#[inline(always)]
+pub(crate) fn adjoint<B: Backend>(b: &B, from: &Matrix<B::Real>, to: &mut Matrix<B::Real>) {
+    for i in 0..to.cols() {
+        copy_adjoint_row(b, from, i, to.column_mut(i));
+    }
+}
+
 /// Column i of Hᴴ.
 #[inline(always)]
 pub(crate) fn copy_adjoint_row<B: Backend>(

@@ -15,7 +15,7 @@ pub(super) use self::pair::diagonalize_pair;
 use self::reduce::Reduction;
 use crate::backend::num::{Numbers, direction};
 use crate::backend::vector::{Entry, product, real, scale};
-use crate::start::qr::{copy_adjoint_row, triangularize};
+use crate::start::qr::{adjoint, triangularize};
 use crate::start::rank::Cutoff;
 use crate::start::reflection::{Reflection, apply_all};
 use crate::types::urv::Orientation;
@@ -60,11 +60,7 @@ impl<T: Clone> Svd<T> {
             let tall = qr.as_mut().map_or(&mut reduction.matrix, |qr| &mut qr.0);
             match orientation {
                 Orientation::Tall => tall.as_mut_slice().clone_from_slice(h.as_slice()),
-                Orientation::Wide => {
-                    for j in 0..h.rows() {
-                        copy_adjoint_row(b, h, j, tall.column_mut(j));
-                    }
-                }
+                Orientation::Wide => adjoint(b, h, tall),
             }
             if let Some((tall, reflections)) = qr {
                 reduction.matrix.as_mut_slice().fill(real(b, 0.0));

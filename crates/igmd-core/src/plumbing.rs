@@ -4,6 +4,7 @@
 pub use crate::mmse::Loading;
 pub use crate::schedule::direct::direct_passes;
 pub use crate::schedule::iterate::{Iteration, Stopping, Tolerance};
+pub use crate::steps::omega::relaxed_weight;
 use crate::types::method::Choice;
 use crate::{Exact, Igmd, Init, Method, Omega};
 
@@ -39,9 +40,4 @@ pub fn users(method: &Method) -> &[usize] {
 pub fn keeping_extreme_scales(mut method: Method) -> Method {
     method.options_mut().keeps_extremes = true;
     method
-}
-
-/// The w of [`Omega::Relaxed`].
-pub fn relaxed_weight(rank: usize) -> f64 {
-    crate::steps::relaxed_weight(rank)
 }

@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use crate::backend::num::{Num, Numbers};
 use crate::stage::stage;
-use crate::steps::relaxed_weight;
+use crate::steps::omega::relaxed_weight;
 use crate::work::run::Run;
 use crate::work::urv::Position;
 use crate::{Backend, Igmd, Kernel, Mask, Omega, Urv};

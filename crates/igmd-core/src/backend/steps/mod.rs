@@ -1,12 +1,11 @@
 //! The generic bodies of the paper's three steps, for a backend whose override covers only some
 //! cases. [`Backend`](crate::Backend) states what each takes and how accurate it is.
 
-mod omega;
+pub(crate) mod omega;
 mod planar;
 mod svd2;
 
 pub use omega::omega;
-pub(crate) use omega::relaxed_weight;
 pub use planar::planar_rotation;
 pub use svd2::svd2;
 

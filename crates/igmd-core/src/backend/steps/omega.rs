@@ -50,8 +50,8 @@ impl Formula {
     }
 }
 
-/// w = 1 / (1 + sin(π/K)). It sets only the rate of convergence, so `f64` serves every format.
-pub(crate) fn relaxed_weight(rank: usize) -> f64 {
+/// The w of [`Omega::Relaxed`]: 1 / (1 + sin(π/K)). It sets only the rate of convergence, so `f64` serves every format.
+pub fn relaxed_weight(rank: usize) -> f64 {
     // `core` has no sine; ten terms of its series are exact up to π/2.
     let x = PI / rank.max(2) as f64;
     let sine =

@@ -8,6 +8,7 @@ use igmd_core::{Complex, Error, Exact, FactorSet, Format, Method};
 
 use crate::channels::Channels;
 use crate::computed::resize;
+use crate::output::Output;
 use crate::plan::{Plan, plan};
 use crate::results::Results;
 use crate::runner::{Job, Mode};
@@ -107,7 +108,7 @@ impl Doubter {
         }
         if let Some(strict) = &self.strict {
             let job = Job { range: job.range.clone(), ..Job::new(job.channels) };
-            let strict = strict.decompose(job, Mode::Keep)?;
+            let strict = strict.decompose(job, Mode::Write(&mut Output::new(), false))?;
             for ((doubts, strict), ours) in doubts.iter_mut().zip(strict.outcomes()).zip(outcomes) {
                 let has_more = match (strict, ours) {
                     (Ok(strict), Ok(ours)) => strict.rank < ours.rank,

@@ -109,8 +109,14 @@ impl Options {
                 return refuse("`diagonal` needs an exact method, not the iteration");
             }
             None => {
-                let igmd = self.get(&SWEEPS).into_iter().fold(self.iteration(), Igmd::sweeps);
-                self.get(&TOL).into_iter().fold(igmd, Igmd::tolerance).into()
+                let mut igmd = self.iteration();
+                if let Some(sweeps) = self.get(&SWEEPS) {
+                    igmd = igmd.sweeps(sweeps);
+                }
+                if let Some(tolerance) = self.get(&TOL) {
+                    igmd = igmd.tolerance(tolerance);
+                }
+                igmd.into()
             }
             Some(_) if self.implies_iteration() => {
                 let name = self.text(&METHOD);
@@ -135,10 +141,17 @@ impl Options {
 
     /// `method`, with the options that every method takes.
     pub fn applied_to(&self, method: impl Into<Method>) -> Method {
-        let method = self.get(&KERNEL).into_iter().fold(method.into(), Method::kernel);
-        let method = self.get(&STREAMS).into_iter().fold(method, Method::streams);
-        let method = if self.has(&USERS) { method.users(&self.list(&USERS)) } else { method };
-        self.get(&RANK_TOL).into_iter().fold(method, Method::rank_tolerance)
+        let mut method: Method = method.into();
+        if let Some(kernel) = self.get(&KERNEL) {
+            method = method.kernel(kernel);
+        }
+        if let Some(streams) = self.get(&STREAMS) {
+            method = method.streams(streams);
+        }
+        if let Some(tolerance) = self.get(&RANK_TOL) {
+            method = method.rank_tolerance(tolerance);
+        }
+        if self.has(&USERS) { method.users(&self.list(&USERS)) } else { method }
     }
 
     /// The one start that can serve several users, if there are those and no start is given.

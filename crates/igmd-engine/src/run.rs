@@ -150,29 +150,23 @@ impl Plan {
 
     /// The plan for `count` matrices that `follow`, if that fits them.
     fn following(&self, follow: Follow<'_>, count: usize) -> Result<&Self, Error> {
-        let (array, cause) = match follow {
-            Follow::Nothing => return Ok(self),
-            _ if count == 0 => return Ok(self.near()?),
-            Follow::Near(all)
-                if all.count() != count
-                    || all.shape() != (self.layout.cols, self.layout.streams) =>
-            {
-                (
-                    "near",
-                    "needs a precoder for each matrix, with a row for each column of H and a column for each stream",
-                )
+        let of_precoder = (self.layout.cols, self.layout.streams);
+        match follow {
+            Follow::Nothing => Ok(self),
+            _ if count == 0 => Ok(self.near()?),
+            Follow::Near(all) if all.count() != count || all.shape() != of_precoder => {
+                let cause = "needs a precoder for each matrix, with a row for each column of H and a column for each stream";
+                Err(Error::Layout { array: "near", cause })
             }
             Follow::Along { length, stride }
                 if length.checked_mul(stride).is_none_or(|it| !count.is_multiple_of(it)) =>
             {
-                (
-                    "along",
-                    "needs a length and a stride whose product divides the number of matrices",
-                )
+                let cause =
+                    "needs a length and a stride whose product divides the number of matrices";
+                Err(Error::Layout { array: "along", cause })
             }
-            _ => return Ok(self.near()?),
-        };
-        Err(Error::Layout { array, cause })
+            _ => Ok(self.near()?),
+        }
     }
 }
 

@@ -2,17 +2,12 @@
 
 const LINE: usize = 64;
 
+#[derive(Default)]
 pub struct Aligned<T> {
     /// Padding, then the values, then spare room.
     storage: Vec<T>,
     start: usize,
     length: usize,
-}
-
-impl<T> Default for Aligned<T> {
-    fn default() -> Self {
-        Self { storage: Vec::new(), start: 0, length: 0 }
-    }
 }
 
 impl<T: Copy + Default> Aligned<T> {

@@ -80,6 +80,7 @@ impl<P: Precision> Batch<P> {
 
     /// Makes each `length` consecutive matrices of a run a chain, such as the subcarriers of one link. Each result is
     /// then [near](Method::near) the one before it. Chains run side by side, so a run should have many.
+    /// If the number of matrices is no multiple of `length`, the last chain is shorter.
     ///
     /// # Errors
     ///

@@ -8,7 +8,7 @@ use igmd_engine::{Backend, Complex, Output, Stack};
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let pairs = text.split_whitespace().filter_map(|pair| pair.split_once('='));
     if let Ok(options) = Options::new(igmd_tables::table::BER, pairs.clone()) {
-        let _ = igmd_tables::ber::check(&options, (2, 3));
+        let _ = igmd_tables::ber::Study::new(&options, (2, 3));
     }
     let Ok(options) = Options::new(DECOMPOSE, pairs) else { return };
     let backend = options.value(&BACKEND);
@@ -23,5 +23,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let h = Stack::new(&[4.0f64, 1.0, -2.0, 0.5, 1.0, 3.0][..], &shape, &[shape[1] as isize, 1]).unwrap();
     let mut r = [Complex::<f64>::ZERO; 64];
     plan.run(&h, Output::new().r(&mut r[..])).unwrap();
+    assert!(r.iter().all(|z| z.re.is_finite() && z.im.is_finite()));
+    // Not every method can be near a precoder.
+    let _ = plan.run_along(&h, 1, 1, Output::new().r(&mut r[..]));
     assert!(r.iter().all(|z| z.re.is_finite() && z.im.is_finite()));
 });

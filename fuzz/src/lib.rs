@@ -23,6 +23,10 @@ pub fn read_as(content: &[u8], at: usize, signature: &[u8]) {
     let others = [
         Request::from(pairs).shape([-1, 2, 1, 2]),
         Request::from(var("a")).imag("b").shape([2, -1]),
+        Request::default().user_axis(0),
+        Request::from(Selection { axes: Some((0, 1)), ..var("data.H") }).user_axis(2),
+        Request::default().shape([2, -1, 1, 2]).user_axis(0),
+        Request::from(var("ragged")).users_in_cell(),
     ];
     for request in selections.map(Request::from).iter().chain(&others) {
         read(content.clone(), request);
@@ -35,6 +39,7 @@ pub fn read(content: Vec<u8>, request: &Request) {
         return;
     };
     assert_eq!(channels.len(), channels.batch_shape().iter().product());
+    assert!([0, channels.rows()].contains(&channels.users().iter().sum()));
     let mut h = vec![Complex::new(0.0, 0.0); channels.rows() * channels.cols()];
     let mut decimals = channels.decimals().unwrap_or_default().iter();
     for index in 0..channels.len() {

@@ -124,7 +124,7 @@ def ber(
     cancel : {"hard", "ideal"}
         What V-BLAST feeds back. "hard" is its own decisions. "ideal" is the true symbols, as if each stream
         had its own codeword that is decoded first. With `code_rate` and one user, "ideal" adds the weakest
-        stream's weakest_gmi. The summary then has weakest_snr_db, the SNR for one code rate on all streams.
+        stream's weakest_gmi. The summary's weakest_needed_snr_db is the SNR for one code rate on all streams.
     csi_error : float, optional
         The power of the error in the transmitter's estimate of H, in dB relative to H's mean power.
     users : list of int, optional

@@ -87,7 +87,7 @@ fn ber_prints_what_a_first_reader_needs() {
     assert_eq!(csv(folder.path().join("c/ber.csv"))[0][11..], ["gmi", "weakest_gmi"]);
     assert_eq!(
         csv(folder.path().join("c/summary.csv"))[0][7..],
-        ["weakest_snr_db", "weakest_note"]
+        ["weakest_needed_snr_db", "weakest_note"]
     );
 }
 

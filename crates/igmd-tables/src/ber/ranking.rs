@@ -60,7 +60,7 @@ pub fn summary(rows: &[Row]) -> Columns {
         let needs = row.needs().flat_map(|(snr, note)| [Cell::fixed(snr, 3), Cell::Word(note)]);
         row.variant.cells().into_iter().chain([Cell::word(&row.backend)]).chain(needs).collect()
     };
-    let more = if is_by_stream(rows) { ",weakest_snr_db,weakest_note" } else { "" };
+    let more = if is_by_stream(rows) { ",weakest_needed_snr_db,weakest_note" } else { "" };
     Columns {
         names: format!("scheme,init,omega,sweeps,backend,needed_snr_db,note{more}"),
         rows: ranked(rows).into_iter().map(cells).collect(),

@@ -46,8 +46,8 @@ def test_the_last_precoders_may_be_overwritten():
 def test_a_nan_in_near_fails_its_matrix_alone():
     s = igmd.gmd(H[0, 0]).S
     s[7, 1, 1] = np.nan
-    with pytest.warns(RuntimeWarning, match="NaN"):
-        assert np.flatnonzero(igmd.gmd(H[0, 0], near=s, strict=False).status).tolist() == [7]
+    with pytest.warns(RuntimeWarning, match="`near` holds NaN"):
+        assert np.flatnonzero(igmd.gmd(H[0, 0], near=s, strict=False).status == igmd.Status.NON_FINITE).tolist() == [7]
 
 
 @pytest.mark.parametrize(

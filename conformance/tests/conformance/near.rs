@@ -309,6 +309,20 @@ fn what_has_no_meaning_is_refused() {
     let mut plan = Plan::new(b, 2, 3, Exact::auto().near()).unwrap();
     assert_eq!(plan.set_near(h.as_ref()), Err(Error::Shape { expected: (3, 2), found: (2, 3) }));
     plan.set_near(matrices::diagonal((3, 2), |_| f64::NAN.into()).as_ref()).unwrap();
-    assert_eq!(plan.run(h.as_ref()).err(), Some(Error::NonFinite));
+    assert_eq!(plan.run(h.as_ref()).err(), Some(Error::NonFinitePrecoder));
     assert!(plan.run(h.as_ref()).is_ok(), "the NaN stays in the plan");
+    let nan = matrices::diagonal((2, 3), |_| f64::NAN.into());
+    assert_eq!(plan.run(nan.as_ref()).err(), Some(Error::NonFinite));
+}
+
+#[test]
+fn a_subnormal_precoder_is_followed() {
+    let (h, given) = (rayleigh((3, 3), 1), rayleigh((3, 3), 2));
+    let given = given.as_ref().map(|z| Complex::new((8.0 * z.re).round(), (8.0 * z.im).round()));
+    let [usual, tiny] = [1.0, f64::MIN_POSITIVE / 1024.0].map(|scale| {
+        let mut plan = Plan::new(Faer::new(), 3, 3, Exact::auto().near()).unwrap();
+        plan.set_near(given.as_ref().map(|z| z * scale).as_ref()).unwrap();
+        plan.run(h.as_ref()).unwrap().s.as_slice().to_vec()
+    });
+    assert_eq!(usual, tiny);
 }

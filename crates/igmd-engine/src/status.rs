@@ -24,7 +24,7 @@ pub enum Status {
 impl From<igmd_core::Error> for Status {
     fn from(error: igmd_core::Error) -> Self {
         match error {
-            igmd_core::Error::NonFinite => Self::NonFinite,
+            igmd_core::Error::NonFinite | igmd_core::Error::NonFinitePrecoder => Self::NonFinite,
             igmd_core::Error::RankDeficient => Self::RankDeficient,
             igmd_core::Error::OutOfRange => Self::OutOfRange,
             igmd_core::Error::SnrOutOfRange | igmd_core::Error::Snr(_) => Self::SnrOutOfRange,

@@ -85,7 +85,9 @@ impl<T: Clone> Near<T> {
     /// The scale of S₀ says nothing. A lane in which it is not finite fails.
     #[inline(never)]
     pub fn scale<B: Backend<Real = T>>(&mut self, b: &B, report: &mut Report) {
+        let in_h = report.non_finite;
         vectorized!(b, _ = normalize(b, self.precoder.as_mut_slice(), self.scaling, report));
+        report.non_finite_precoder = report.non_finite & !in_h;
     }
 
     /// With V = I, one QR of H·G does for both.
@@ -159,7 +161,8 @@ impl<T: Clone> Near<T> {
     pub fn is_missing<B: Backend<Real = T>>(&self, b: &B) -> B::Mask {
         let mut is_zero = b.every_lane();
         for x in self.precoder.as_slice() {
-            is_zero = is_zero & magnitude(b, x).lt(&b.smallest_normal());
+            let size = magnitude(b, x);
+            is_zero = is_zero & size.is_number() & !size.is_positive();
             if !is_zero.any() {
                 break;
             }

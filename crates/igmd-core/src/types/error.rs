@@ -27,6 +27,8 @@ pub enum Error {
     },
     /// An entry is NaN or infinite.
     NonFinite,
+    /// The precoder that the result was to be [near](crate::Method::near) holds NaN or infinity.
+    NonFinitePrecoder,
     /// R, or the W of a UCD, is too large or too small for the number format. So is the R of
     /// a user that is too far below the strongest.
     OutOfRange,
@@ -122,6 +124,7 @@ impl fmt::Display for Error {
                 write!(f, "{found} entries do not make up {n}×{m} matrices")
             }
             Self::NonFinite => write!(f, "the matrix holds NaN or infinity"),
+            Self::NonFinitePrecoder => write!(f, "the precoder in `near` holds NaN or infinity"),
             Self::OutOfRange => {
                 write!(
                     f,

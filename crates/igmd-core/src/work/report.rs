@@ -9,6 +9,8 @@ use crate::{Error, Outcome, Stop};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Report {
     pub non_finite: u64,
+    /// Those of them in which H is not the cause.
+    pub non_finite_precoder: u64,
     pub rank_deficient: u64,
     pub no_convergence: u64,
     omega_out_of_range: u64,
@@ -113,7 +115,9 @@ impl Report {
         let mut outcome = self.lanes[if self.varies { lane } else { 0 }];
         let has = |lanes: u64| lanes >> lane & 1 == 1;
         if has(self.failed()) {
-            return Err(if has(self.non_finite) {
+            return Err(if has(self.non_finite_precoder) {
+                Error::NonFinitePrecoder
+            } else if has(self.non_finite) {
                 Error::NonFinite
             } else if has(self.out_of_memory) {
                 Error::OutOfMemory

@@ -241,8 +241,8 @@ fn chains_give_the_bits_of_a_plan<T: Tested, P: Precision<Scalar = Real<T>>>(pla
         let count = if count > 50 { count / T::SLOWNESS } else { count };
         let channels: Vec<_> = channels::<T>(shape).into_iter().cycle().take(count).collect();
         let flat: Vec<_> = channels.iter().flat_map(|h| h.as_slice().to_vec()).collect();
-        let mut batch = plan(shape.0, shape.1, method.clone(), Isa::best()).unwrap();
-        batch.along(length).unwrap();
+        let batch = plan(shape.0, shape.1, method.clone(), Isa::best()).unwrap();
+        let mut batch = batch.along(length).unwrap();
         let mut factors = run(&mut batch, &channels);
         for (number, chain) in channels.chunks(length).enumerate() {
             let mut single = igmd_core::Plan::new(T::backend(), shape.0, shape.1, &method).unwrap();
@@ -275,10 +275,10 @@ fn a_precoder_that_does_not_fit_fails_its_matrix() {
     let is_refused = |it: &Option<Error>| matches!(it, Some(Error::UnsupportedMethod { .. }));
     let mut plain = igmd_faer::Batch::new(2, 2, Exact::auto()).unwrap();
     assert!(errors(&mut plain).iter().chain([&plain.along(2).err()]).all(is_refused));
-    let mut warm = igmd_faer::Batch::new(2, 2, Exact::auto().near()).unwrap();
-    assert_eq!(errors(&mut warm), [None, Some(Error::Shape { expected: (2, 2), found: (2, 1) })]);
-    assert_eq!([warm.along(0), warm.along(2)], [Err(Error::Empty), Ok(())]);
-    assert!(errors(&mut warm).iter().all(is_refused));
+    let warm = || igmd_faer::Batch::new(2, 2, Exact::auto().near()).unwrap();
+    assert_eq!(errors(&mut warm()), [None, Some(Error::Shape { expected: (2, 2), found: (2, 1) })]);
+    assert!(is_refused(&warm().along(0).err()));
+    assert!(errors(&mut warm().along(2).unwrap()).iter().all(is_refused));
 }
 
 #[test]

@@ -4,7 +4,6 @@
 mod parallel;
 
 use std::fmt;
-use std::num::NonZero;
 use std::ops::Range;
 
 use igmd_core::plumbing::is_near;
@@ -84,14 +83,13 @@ impl<P: Precision> Batch<P> {
     ///
     /// # Errors
     ///
-    /// [`Error::UnsupportedMethod`] if the method was not made with [`near`](Method::near), or [`Error::Empty`]
-    /// for a `length` of 0.
-    pub fn along(&mut self, length: usize) -> Result<(), Error> {
-        if !is_near(&self.method) {
-            return Err(NOT_NEAR);
+    /// [`Error::UnsupportedMethod`] if the method was not made with [`near`](Method::near), or `length` is 0.
+    pub fn along(self, length: usize) -> Result<Self, Error> {
+        match length {
+            0 => Err(Error::UnsupportedMethod { reason: "a chain needs at least one matrix" }),
+            _ if !is_near(&self.method) => Err(NOT_NEAR),
+            chain => Ok(Self { chain, ..self }),
         }
-        self.chain = NonZero::new(length).ok_or(Error::Empty)?.get();
-        Ok(())
     }
 
     /// The instruction set of the lanes; [`Isa::Scalar`] where matrices are so large that one at a

@@ -26,7 +26,7 @@ mod peers;
 use igmd_core::{Complex, Exact, FactorSet, Igmd, Init, Matrix, Method, Mmse, Omega};
 use igmd_mimo::{Channels, Fading};
 
-pub use ours::{Backend, batch, flat_f32_batch, one_shot, simba, single, soft_and_mp};
+pub use ours::{Backend, batch, f32_chains, flat_f32_batch, one_shot, simba, single, soft_and_mp};
 pub use peers::{Peer, peer};
 
 /// Rows and columns.

@@ -128,6 +128,16 @@ pub fn batch(backend: Backend, shape: Shape, method: &Method, isa: Isa) -> Optio
     })
 }
 
+/// An f32 batch whose matrices follow one another's precoders, in chains of this `length`.
+pub fn f32_chains(shape: Shape, length: usize) -> Workload {
+    let batch = igmd_nalgebra::Batch::new(shape.0, shape.1, Method::default().near());
+    let channels = rayleigh(shape, 96 * length).map(to_f32);
+    with_nalgebra_matrices!(shape, |convert| through(
+        batch.and_then(|batch| batch.along(length)),
+        channels.map(convert)
+    ))
+}
+
 /// Eight f32 matrices at a time, which are laid out in simba's lanes already.
 pub fn simba(shape: Shape, method: &Method) -> Workload {
     let mut plan = simd::Plan::new(simd::Simba::new(), shape.0, shape.1, method).expect(VALID);

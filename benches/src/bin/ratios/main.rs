@@ -6,7 +6,7 @@ use std::process::{Command, ExitCode};
 
 use igmd_benches::Backend::{self, Bf16, F16, F32, F64, Mp256};
 use igmd_benches::{
-    Peer, SHAPES, Shape, Workload, batch, flat_f32_batch, methods, one_shot, peer, single,
+    Peer, SHAPES, Shape, Workload, batch, f32_chains, flat_f32_batch, methods, one_shot, peer, single,
     soft_and_mp,
 };
 use igmd_core::{Exact, Method};
@@ -15,7 +15,7 @@ use igmd_soft::{DoubleDouble, SoftFloat};
 
 use crate::clock::{race, time};
 
-const TABLES: [(&str, fn()); 9] = [
+const TABLES: [(&str, fn()); 10] = [
     ("batch", batches),
     ("methods", batched_methods),
     ("streams", strongest_streams),
@@ -23,6 +23,7 @@ const TABLES: [(&str, fn()); 9] = [
     ("auto", auto),
     ("paired", paired),
     ("users", users),
+    ("along", along),
     ("scaling", scaling),
     ("mp", mp),
 ];
@@ -189,6 +190,16 @@ fn users() {
             time(ours),
             ours / plain
         );
+    }
+}
+
+fn along() {
+    header(&["case", "plain GMD", "chains of 100", "ratio"].map(String::from));
+    for shape in [(2, 2), (4, 4), (7, 7)] {
+        let plain = batch(F32, shape, &Method::default(), Isa::best());
+        let times = race(plain.into_iter().chain([f32_chains(shape, 100)]).collect());
+        let [plain, ours] = [times[0], times[1]];
+        println!("| {} | {} | {} | {:.2} |", label(F32, shape), time(plain), time(ours), ours / plain);
     }
 }
 

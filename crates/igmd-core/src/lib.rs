@@ -1,30 +1,4 @@
-//! The geometric mean decomposition (GMD), written once for every number format.
-//!
-//! ```text
-//! H = Q · R · Sᴴ        H: N×M of rank K,   Q: N×K,   R: K×K,   S: M×K
-//! ```
-//!
-//! Q and S have orthonormal columns. R is upper triangular, and every entry of its diagonal is
-//! σ̄, the geometric mean of the K positive singular values of H.
-//!
-//! [`Exact::diagonal`] prescribes another diagonal (the GTD), and [`ucd`] gives the MMSE form, whose
-//! streams reach the channel's capacity (the UCD).
-//!
-//! To decompose matrices, depend on a backend crate: `igmd-faer`, `igmd-nalgebra`, `igmd-half`,
-//! `igmd-soft` or `igmd-mp`. This crate alone is a light library for `f32`, `f64` and any other
-//! floating-point type, through [`FloatBackend`]. It needs no `std`, but it needs an allocator. For any other number
-//! format, implement [`Backend`]. [`gmd_with`] and [`Plan`] then run every [`Method`] in it.
-//!
-//! ```
-//! use igmd_core::{FloatBackend, Igmd, Init, Matrix, Omega};
-//!
-//! let backend = FloatBackend::<f64>::new();
-//! let h = Matrix::from_real_rows(&[[4.0, 1.0], [0.0, 1.0]]);
-//! let method = Igmd::new(Init::Qr, Omega::Geometric).sweeps(1);
-//! let gmd = igmd_core::gmd_with(backend, h.as_ref(), &method)?;
-//! assert_eq!([gmd.r[(0, 0)].re, gmd.r[(1, 1)].re], [2.0, 2.0]);
-//! # Ok::<(), igmd_core::Error>(())
-//! ```
+#![doc = include_str!("../README.md")]
 //!
 //! # Accuracy
 //!

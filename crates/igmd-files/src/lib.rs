@@ -1,21 +1,4 @@
-//! Reads MIMO channels as NumPy and MATLAB users save them, and writes the factors of
-//! H = Q·R·Sᴴ.
-//!
-//! [`read`] takes .npy, .npz, MAT v4 to v7.3, HDF5 and text, told apart by content. Where a file
-//! could mean two things it returns an [`Error`] that says how to choose with a [`Selection`]
-//! or a [`Request`].
-//! A [`Destination`] writes [`Factors`] as .npz, .mat or .json, whole or not at all.
-//!
-//! ```
-//! use igmd_files::Selection;
-//! use num_complex::Complex;
-//!
-//! let channels = igmd_files::read_bytes(b"1+2i, 3\n-i, 4".to_vec(), &Selection::default())?;
-//! let mut h = vec![Complex::new(0.0, 0.0); channels.rows() * channels.cols()];
-//! channels.copy_matrix(0, &mut h);
-//! assert_eq!(h[1], Complex::new(0.0, -1.0));
-//! # Ok::<(), igmd_files::Error>(())
-//! ```
+#![doc = include_str!("../README.md")]
 //!
 //! # Layers
 //!

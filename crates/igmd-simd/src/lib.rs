@@ -1,10 +1,4 @@
-//! SIMD lanes, packing and CPU dispatch, shared by the batch paths of the igmd backends.
-//!
-//! A [`Batch`] puts one matrix in each lane of a vector register and runs the generic code of
-//! `igmd-core` on all of them. The instruction set is chosen at run time, so a default build is as
-//! fast as one for the host. Every instruction set rounds alike and gives the same bits.
-//!
-//! Use this crate through `igmd-faer`, `igmd-nalgebra`, `igmd-half` or `igmd-soft`.
+#![doc = include_str!("../README.md")]
 
 mod aligned;
 mod batch;

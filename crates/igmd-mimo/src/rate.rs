@@ -88,7 +88,7 @@ impl Scheme {
     ///
     /// # Errors
     ///
-    /// Those of [`rates`].
+    /// Those of [`rates`], or [`Error::JointReceiver`] if the scheme has several users and cannot serve them with THP.
     pub fn rates(
         &self,
         backend: &Backend,
@@ -97,8 +97,12 @@ impl Scheme {
         progress: &(dyn Fn(usize) + Sync),
     ) -> Result<Rates, Error> {
         check(channels, snr_db)?;
-        // V-BLAST's SINRs do not depend on the constellation.
         let mut scheme = self.clone();
+        scheme.transceiver = Transceiver::Thp;
+        if !scheme.keeps_users_apart() {
+            return Err(Error::JointReceiver);
+        }
+        // V-BLAST's SINRs do not depend on the constellation.
         scheme.transceiver = Transceiver::Vblast;
         let planned = LinkPlan::new(&scheme, backend, channels, Qam::new(4)?, LostPower::Shared)?;
         let noise: Vec<f64> = snr_db.iter().copied().map(noise_amplitude).collect();

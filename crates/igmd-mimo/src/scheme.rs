@@ -80,7 +80,7 @@ impl Scheme {
     }
 
     fn with_gmd_precoder(self, precoder: Precoder) -> Self {
-        Self { precoder: if self.is_ucd() { Precoder::Factors } else { precoder }, ..self }
+        if self.is_ucd() { self } else { Self { precoder, ..self } }
     }
 
     pub(crate) fn is_ucd(&self) -> bool {

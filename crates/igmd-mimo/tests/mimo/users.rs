@@ -111,11 +111,17 @@ fn a_joint_receiver_is_refused() {
         let result = coded(&[0.0]).run_on(&"f64".parse().unwrap(), &channels, &[scheme], &|_| ());
         assert_eq!(result, Err(Error::JointReceiver));
     }
+    let unprecoded = Scheme::new(&method, Vblast).unprecoded();
+    let rates = unprecoded.rates(&"f64".parse().unwrap(), &channels, &[0.0], &|_| ());
+    assert_eq!(rates.err(), Some(Error::JointReceiver));
 }
 
 #[test]
 fn inversion_and_bit_loading_leave_a_ucd_as_it_is() {
     let scheme = Scheme::new(Mmse::new(0.0).users(&[1, 1]), Thp);
+    for other in [scheme.clone().regularized(), scheme.clone().unprecoded()] {
+        assert_eq!(other.clone().inverted().bit_loaded(), other);
+    }
     let schemes = [scheme.clone(), scheme.clone().inverted(), scheme.bit_loaded()];
     let (backend, channels) = ("f64".parse().unwrap(), Fading::rayleigh(2, 2, 20).unwrap());
     let curves = Simulation::new(Qam::new(4).unwrap(), &[5.0])

@@ -318,10 +318,10 @@ fn what_has_no_meaning_is_refused() {
 #[test]
 fn a_subnormal_precoder_is_followed() {
     let (h, given) = (rayleigh((3, 3), 1), rayleigh((3, 3), 2));
-    let given = given.as_ref().map(|z| Complex::new((8.0 * z.re).round(), (8.0 * z.im).round()));
+    let given = given.as_ref().map(|x| (8.0 * x).round());
     let [usual, tiny] = [1.0, f64::MIN_POSITIVE / 1024.0].map(|scale| {
         let mut plan = Plan::new(Faer::new(), 3, 3, Exact::auto().near()).unwrap();
-        plan.set_near(given.as_ref().map(|z| z * scale).as_ref()).unwrap();
+        plan.set_near(given.as_ref().map(|x| x * scale).as_ref()).unwrap();
         plan.run(h.as_ref()).unwrap().s.as_slice().to_vec()
     });
     assert_eq!(usual, tiny);

@@ -72,7 +72,9 @@ impl fmt::Display for Error {
             Self::RicianFactor(x) => {
                 write!(f, "the Rician factor is {x}; it must be finite and ≥ 0")
             }
-            Self::Snr(x) => write!(f, "the SNR is {x} dB; it must be at least -100, and for a rate finite"),
+            Self::Snr(x) => {
+                write!(f, "the SNR is {x} dB; it must be at least -100, and for a rate finite")
+            }
             Self::Length { expected, found } => {
                 write!(f, "the link needs {expected} values, found {found}")
             }

@@ -6,8 +6,8 @@ use std::process::{Command, ExitCode};
 
 use igmd_benches::Backend::{self, Bf16, F16, F32, F64, Mp256};
 use igmd_benches::{
-    Peer, SHAPES, Shape, Workload, batch, f32_chains, flat_f32_batch, methods, one_shot, peer, single,
-    soft_and_mp,
+    Peer, SHAPES, Shape, Workload, batch, f32_chains, flat_f32_batch, methods, one_shot, peer,
+    single, soft_and_mp,
 };
 use igmd_core::{Exact, Method};
 use igmd_faer::Isa;
@@ -199,7 +199,13 @@ fn along() {
         let plain = batch(F32, shape, &Method::default(), Isa::best());
         let times = race(plain.into_iter().chain([f32_chains(shape, 100)]).collect());
         let [plain, ours] = [times[0], times[1]];
-        println!("| {} | {} | {} | {:.2} |", label(F32, shape), time(plain), time(ours), ours / plain);
+        println!(
+            "| {} | {} | {} | {:.2} |",
+            label(F32, shape),
+            time(plain),
+            time(ours),
+            ours / plain
+        );
     }
 }
 

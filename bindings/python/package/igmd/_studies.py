@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,6 @@ from . import _native
 from ._arguments import ExactMethod, Init, Kernel, Method, Omega, as_channels, as_texts
 from ._columns import BerColumns, Columns
 from ._progress import progress_line
-
 
 
 def compare(

@@ -82,8 +82,9 @@ impl Recipe {
         };
         let (given, factors) = (plumbing::rank_tolerance(method), method.factor_set());
         let rank_tolerance = given.map(ratio);
-        let is_rank_test_a_shift = given
-            .is_none_or(|it| it == 0.0 || (1..=RATIO_POINT).any(|k| it * (1u64 << k) as f64 == 1.0));
+        let is_rank_test_a_shift = given.is_none_or(|it| {
+            it == 0.0 || (1..=RATIO_POINT).any(|k| it * (1u64 << k) as f64 == 1.0)
+        });
         Ok(Self { start, schedule, streams, factors, rank_tolerance, is_rank_test_a_shift })
     }
 }

@@ -89,6 +89,10 @@ fn ber_prints_what_a_first_reader_needs() {
         csv(folder.path().join("c/summary.csv"))[0][7..],
         ["weakest_needed_snr_db", "weakest_note"]
     );
+    out("--schemes ucd-vblast,zf-linear,rzf-linear --code-rate 0.5 --cancel ideal -o d");
+    let summary = csv(folder.path().join("d/summary.csv"));
+    assert!(summary.iter().all(|row| row.len() == 9));
+    assert!(summary.iter().filter(|row| row[0].contains("zf")).all(|row| row[5..7] == row[7..]));
 }
 
 #[test]

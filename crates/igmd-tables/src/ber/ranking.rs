@@ -11,7 +11,7 @@ const WIDEST_STEP_DB: f64 = 5.0;
 
 impl Row {
     /// Each SNR that it needs, if that is known, and what else must be said of it.
-    pub fn needs(&self) -> impl Iterator<Item = (Option<f64>, String)> {
+    pub fn needs(&self, by_stream: bool) -> impl Iterator<Item = (Option<f64>, String)> {
         let points = &self.curve.points;
         let explain = move |needed: Needed| match needed {
             Needed::Snr(snr) => {
@@ -28,7 +28,9 @@ impl Row {
             }
             _ => (None, "too few bits to tell".into()),
         };
-        [self.curve.needed].into_iter().chain(self.curve.needed_by_weakest).map(explain)
+        // Where each antenna decodes alone, `needed` is already that of the weakest stream.
+        let weakest = self.curve.needed_by_weakest.unwrap_or(self.curve.needed);
+        [self.curve.needed].into_iter().chain(by_stream.then_some(weakest)).map(explain)
     }
 }
 
@@ -56,11 +58,13 @@ pub fn best(rows: &[Row]) -> Vec<&Row> {
 }
 
 pub fn summary(rows: &[Row]) -> Columns {
+    let by_stream = is_by_stream(rows);
     let cells = |row: &Row| {
-        let needs = row.needs().flat_map(|(snr, note)| [Cell::fixed(snr, 3), Cell::Word(note)]);
+        let needs =
+            row.needs(by_stream).flat_map(|(snr, note)| [Cell::fixed(snr, 3), Cell::Word(note)]);
         row.variant.cells().into_iter().chain([Cell::word(&row.backend)]).chain(needs).collect()
     };
-    let more = if is_by_stream(rows) { ",weakest_needed_snr_db,weakest_note" } else { "" };
+    let more = if by_stream { ",weakest_needed_snr_db,weakest_note" } else { "" };
     Columns {
         names: format!("scheme,init,omega,sweeps,backend,needed_snr_db,note{more}"),
         rows: ranked(rows).into_iter().map(cells).collect(),

@@ -14,9 +14,13 @@ use crate::folder::Folder;
 use crate::plot::{Axis, Plot, Series, Style};
 use crate::table::Table;
 
-/// The rows that differ: one for each start without sweeps, not one for each rule.
+/// What tells rows apart. Without sweeps, the rule does not.
+fn link(row: &Row) -> impl PartialEq + use<> {
+    (row.backend.clone(), row.variant.canonical())
+}
+
 fn distinct(rows: &[Row]) -> impl Iterator<Item = &Row> {
-    distinct_by(rows, |row| (row.backend.clone(), row.variant.canonical()))
+    distinct_by(rows, link)
 }
 
 pub fn report(rows: &[Row], options: &Options) -> String {
@@ -43,7 +47,7 @@ pub fn report(rows: &[Row], options: &Options) -> String {
         (ber::is_by_stream(rows), "Bits per channel use of the weakest stream", weakest_gmi),
     ];
     let (all, best): (Vec<&Row>, _) = (distinct(rows).collect(), ber::best(rows));
-    let is_best = |row: &Row| best.iter().any(|&it| std::ptr::eq(it, row));
+    let is_best = |row: &Row| best.iter().any(|it| link(it) == link(row));
     let printed: Vec<&Row> =
         all.iter().copied().filter(|&row| options.implies_iteration() || is_best(row)).collect();
     let note = "Only the best setting of igmd-thp is shown. -o saves all, and --init, --omega and --sweeps choose which to print.";

@@ -43,7 +43,7 @@ pub fn report(rows: &[Row], options: &Options) -> String {
             Some(_) => format!("{scheme} (best: {init}, {sweeps} × {omega})"),
             None => scheme.to_string(),
         };
-        let needs = row.needs().map(|need| match need {
+        let needs = row.needs(is_by_stream(rows)).map(|need| match need {
             (Some(snr), note) if note.is_empty() => format!("{snr:.1} dB"),
             (Some(snr), note) => format!("{snr:.0} dB ({note})"),
             (None, note) => note,

@@ -171,5 +171,13 @@ def test_columns_print_as_a_table():
     assert [line[0] for line in lines] == rows.summary["scheme"].tolist()
     assert np.allclose([float(line[2]) for line in lines], rows.summary["needed_snr_db"], atol=0.01)
     assert len(str(rows).splitlines()) == 62 and str(rows).endswith("20 more rows")
+    assert type(pickle.loads(pickle.dumps(rows.summary))) is dict
+    assert pickle.loads(pickle.dumps(rows)).summary["scheme"].tolist() == rows.summary["scheme"].tolist()
     rows["mine"] = 1
     assert "'mine': 1" in repr(rows)
+
+
+def test_channel_inversion_has_a_weakest_stream_too():
+    h = np.random.default_rng(0).normal(size=(200, 2, 2, 2)) @ [1, 1j]
+    summary = igmd.ber(h, schemes=["gmd-vblast", "zf-linear"], code_rate=0.5, cancel="ideal").summary
+    assert np.all(summary["weakest_needed_snr_db"] >= summary["needed_snr_db"] - 0.01)

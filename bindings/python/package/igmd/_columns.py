@@ -20,14 +20,21 @@ class Columns(dict[str, NDArray[Any]]):
         more = [f"… and {shape[0] - _MOST_ROWS} more rows"] if shape[0] > _MOST_ROWS else []
         return "\n".join([*("  ".join(row).rstrip() for row in zip(*columns, strict=True)), *more])
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A saved table must load without igmd.
+        return dict, (dict(self),)
+
 
 class BerColumns(Columns):
     """The columns that `ber` returns, with the ranking of its links in `summary`."""
 
     summary: Columns
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return BerColumns, (dict(self),), vars(self)
+
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return "" if np.isnan(value) else f"{value:.0f}" if value.is_integer() else f"{value:.4g}"
+        return "" if np.isnan(value) else format(value, ".12g" if value.is_integer() else ".4g")
     return str(value)

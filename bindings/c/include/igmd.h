@@ -20,7 +20,7 @@ typedef enum igmd_status {
    */
   IGMD_OK = 0,
   /*
-   The matrix holds NaN or infinity.
+   The matrix, or the precoder that it is to be near, holds NaN or infinity.
    */
   IGMD_NON_FINITE = 1,
   /*

@@ -14,7 +14,7 @@ use igmd_engine::{Doubt, Error, Status};
 pub enum igmd_status {
     /// Success.
     IGMD_OK = 0,
-    /// The matrix holds NaN or infinity.
+    /// The matrix, or the precoder that it is to be near, holds NaN or infinity.
     IGMD_NON_FINITE = 1,
     /// The matrix lacks full rank, which is needed by init=qr, init=vbqr, the GMD with users, and
     /// CORDIC's exact method.

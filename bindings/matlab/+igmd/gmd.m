@@ -12,7 +12,7 @@ function [Q, R, P, info] = gmd(H, varargin)
 %
 %   info has the fields rank, sweeps, overflows and status, with one value per page. If a page cannot be
 %   decomposed, igmd.gmd warns, returns zero factors for that page, and sets its status:
-%     1  the page contains NaN or Inf
+%     1  the page, or its precoder in 'near', contains NaN or Inf
 %     2  the page is rank deficient, and the options need full rank
 %     3  R is outside the range of its class
 %     4  any other failure

@@ -222,7 +222,7 @@ fn precoders_give_the_bits_of_a_plan<T: Tested, P: Precision<Scalar = Real<T>>>(
         for isa in Isa::available() {
             let mut factors = Factors::new();
             plan(shape.0, shape.1, method.clone(), isa).unwrap().run(&pairs, &mut factors);
-            assert_eq!(factors.outcomes()[6], Err(Error::NonFinite));
+            assert_eq!(factors.outcomes()[6], Err(Error::NonFinitePrecoder));
             for (index, (h, precoder)) in pairs.iter().enumerate() {
                 single.set_near(precoder.as_ref()).unwrap();
                 assert_follows::<T, P>(&mut single, h, &factors, index);

@@ -7,7 +7,7 @@
 pub enum Status {
     /// The factors are valid. With any other status they are zero.
     Decomposed = 0,
-    /// The matrix holds NaN or infinity.
+    /// The matrix, or the precoder that it is to be near, holds NaN or infinity.
     NonFinite = 1,
     /// It lacks the full rank that a QR or V-BLAST start needs, or CORDIC's exact method.
     RankDeficient = 2,

@@ -14,7 +14,7 @@ class Status(IntEnum):
 
     DECOMPOSED = 0
     NON_FINITE = 1
-    """The matrix contains NaN or infinity."""
+    """The matrix, or its precoder in `near`, contains NaN or infinity."""
     RANK_DEFICIENT = 2
     """The matrix lacks full rank, which "qr", "vbqr", `users` and the exact method in CORDIC need."""
     OUT_OF_RANGE = 3

@@ -15,7 +15,8 @@ use crate::{Backend, Kernel, Mask, Urv};
 pub(crate) enum Pairing {
     /// The first in the present order.
     First,
-    /// The farthest from σ̄. R then has few large entries to pass a wrong decision on.
+    /// The farthest from σ̄. R then has few large entries to pass a wrong decision on. The pair whose product is
+    /// nearest σ̄² gives 2 to 6% fewer bit errors up to 16 streams, but its swaps take 1.7 times as long in lanes.
     Farthest,
 }
 

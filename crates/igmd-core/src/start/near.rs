@@ -85,9 +85,11 @@ impl<T: Clone> Near<T> {
     /// The scale of S₀ says nothing. A lane in which it is not finite fails.
     #[inline(never)]
     pub fn scale<B: Backend<Real = T>>(&mut self, b: &B, report: &mut Report) {
-        let in_h = report.non_finite;
+        let (non_finite, out_of_range) = (report.non_finite, report.out_of_range);
         vectorized!(b, _ = normalize(b, self.precoder.as_mut_slice(), self.scaling, report));
-        report.non_finite_precoder = report.non_finite & !in_h;
+        report.non_finite_precoder = report.non_finite & !non_finite;
+        // One that is too small to scale has become zeros, and any G will do for those.
+        report.out_of_range = out_of_range;
     }
 
     /// With V = I, one QR of H·G does for both.

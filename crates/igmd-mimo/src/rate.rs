@@ -97,12 +97,11 @@ impl Scheme {
         progress: &(dyn Fn(usize) + Sync),
     ) -> Result<Rates, Error> {
         check(channels, snr_db)?;
-        let mut scheme = self.clone();
-        scheme.transceiver = Transceiver::Thp;
-        if !scheme.keeps_users_apart() {
+        if !self.keeps_users_apart(Transceiver::Thp) {
             return Err(Error::JointReceiver);
         }
         // V-BLAST's SINRs do not depend on the constellation.
+        let mut scheme = self.clone();
         scheme.transceiver = Transceiver::Vblast;
         let planned = LinkPlan::new(&scheme, backend, channels, Qam::new(4)?, LostPower::Shared)?;
         let noise: Vec<f64> = snr_db.iter().copied().map(noise_amplitude).collect();

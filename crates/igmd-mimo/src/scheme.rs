@@ -91,11 +91,11 @@ impl Scheme {
         igmd_core::plumbing::users(&self.method)
     }
 
-    /// Whether no receiver needs another user's signal.
-    pub(crate) fn keeps_users_apart(&self) -> bool {
+    /// Whether no receiver needs another user's signal, if `transceiver` cancels the interference.
+    pub(crate) fn keeps_users_apart(&self, transceiver: Transceiver) -> bool {
         self.users().is_empty()
             || matches!(self.precoder, Precoder::Inverse | Precoder::Regularized)
-            || (self.precoder == Precoder::Factors && self.transceiver == Transceiver::Thp)
+            || (self.precoder == Precoder::Factors && transceiver == Transceiver::Thp)
     }
 
     /// How the receiver is fitted to the true channel, unless it comes from the factors.

@@ -156,7 +156,7 @@ impl Simulation {
     ///
     /// No vectors, a bad SNR, target or CSI error, or [`Error::JointReceiver`].
     pub fn check(&self, schemes: &[Scheme]) -> Result<(), Error> {
-        if !schemes.iter().all(Scheme::keeps_users_apart) {
+        if !schemes.iter().all(|it| it.keeps_users_apart(it.transceiver)) {
             return Err(Error::JointReceiver);
         }
         self.target.check()?;

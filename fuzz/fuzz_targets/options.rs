@@ -24,7 +24,11 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let mut r = [Complex::<f64>::ZERO; 64];
     plan.run(&h, Output::new().r(&mut r[..])).unwrap();
     assert!(r.iter().all(|z| z.re.is_finite() && z.im.is_finite()));
-    // Not every method can be near a precoder.
-    let _ = plan.run_along(&h, 1, 1, Output::new().r(&mut r[..]));
-    assert!(r.iter().all(|z| z.re.is_finite() && z.im.is_finite()));
+    let entries: Vec<f64> = (0..18).map(|it| f64::from(it * it % 11)).collect();
+    let chain = Stack::new(&entries[..], &[3, shape[0], shape[1]], &[6, shape[1] as isize, 1]).unwrap();
+    let mut r = [Complex::<f64>::ZERO; 3 * 64];
+    // Not every method can follow a precoder.
+    if plan.run_along(&chain, 3, 1, Output::new().r(&mut r[..])).is_ok() {
+        assert!(r.iter().all(|z| z.re.is_finite() && z.im.is_finite()));
+    }
 });

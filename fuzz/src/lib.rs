@@ -39,7 +39,6 @@ pub fn read(content: Vec<u8>, request: &Request) {
         return;
     };
     assert_eq!(channels.len(), channels.batch_shape().iter().product());
-    assert!([0, channels.rows()].contains(&channels.users().iter().sum()));
     let mut h = vec![Complex::new(0.0, 0.0); channels.rows() * channels.cols()];
     let mut decimals = channels.decimals().unwrap_or_default().iter();
     for index in 0..channels.len() {

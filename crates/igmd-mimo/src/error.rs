@@ -73,7 +73,10 @@ impl fmt::Display for Error {
                 write!(f, "the Rician factor is {x}; it must be finite and ≥ 0")
             }
             Self::Snr(x) => {
-                write!(f, "the SNR is {x} dB; it must be at least -100, and rates need a finite one")
+                write!(
+                    f,
+                    "the SNR is {x} dB; it must be at least -100, and rates need a finite one"
+                )
             }
             Self::Length { expected, found } => {
                 write!(f, "the link needs {expected} values, found {found}")

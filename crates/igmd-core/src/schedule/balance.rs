@@ -18,7 +18,8 @@ use crate::{Backend, Kernel, Mask, Urv};
 /// Levels some `streams` of the triangle of a QR start. `excess` has room for their boundaries.
 ///
 /// A sweep carries to the end of each open stretch a value from the other side of σ̄, and so closes
-/// at least that boundary. It runs towards the large entries: up, or down if H is wide.
+/// at least that boundary. Running towards the large entries takes far fewer stages, and a QR's
+/// diagonal tends to descend. So a sweep runs up, or down if H is wide.
 #[inline(always)]
 #[allow(clippy::too_many_arguments)]
 pub(crate) fn balance<'b, B: Backend>(

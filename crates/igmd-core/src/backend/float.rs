@@ -7,7 +7,7 @@ use num_traits::Float;
 
 use crate::{Backend, Format, ScalarBackend};
 
-/// The backend of any [`num_traits::Float`], such as `f32`, `f64`, a double-double or a posit. It uses only
+/// The backend of any [`num_traits::Float`], such as `f32`, a double-double, a posit or a logarithmic number. It uses only
 /// the type's + − × ÷, square root, comparisons and conversions to and from `f64`, and needs no `std`. The types of
 /// the crate `half` need its feature `num-traits`.
 ///
@@ -28,22 +28,27 @@ pub struct FloatBackend<T>(Format, PhantomData<T>);
 const STEP: i32 = 900;
 
 impl<T: Float> FloatBackend<T> {
-    /// Takes the range from the type's `min_positive_value` and `max_value`. The precision is its `epsilon`,
-    /// or what an addition shows if that is less.
+    /// Takes the range from the type's `min_positive_value` and `max_value`. The precision comes from its
+    /// `epsilon`, unless a trial subtraction shows that it has fewer bits.
     pub fn new() -> Self {
         let exponent = |x| Self::with_format(Format::F64).exponent(x);
         // Many types leave `epsilon` at its default, which is that of f32.
         let two = T::one() + T::one();
         let (full, steps) = (two.sqrt(), successors(Some(T::one()), |&step| Some(step / two)));
         let stated = steps.take((1 - exponent(T::epsilon())).max(0) as usize);
-        let bits = stated.take_while(|&step| full - (full - step) == step).count() as u32;
+        // A step need only come back roughly, because a logarithmic number rounds every difference.
+        let comes_back = |&step: &T| {
+            let found = full - (full - step);
+            step / two < found && found < step + step / two
+        };
+        let bits = stated.take_while(comes_back).count() as u32;
         let range = (exponent(T::min_positive_value()), exponent(T::max_value()));
         Self::with_format(Format::new(bits, range.0, range.1))
     }
 
     /// For a type whose constants do not describe its arithmetic. A posit has fewer bits far from 1, for
-    /// example, and some double-doubles divide less accurately than they add. Rounding errors would then count as
-    /// streams. Give the bits that every operation gets right, and the range in which it does:
+    /// example, and some double-doubles divide less accurately than they add. With [`new`](Self::new), their rounding
+    /// errors would count as streams. Give the bits that every operation gets right, and the range in which it does:
     /// `Format::new(100, -969, 1023)`.
     ///
     /// With [`Format::F16`], an f16 returns R with a separate [exponent](crate::Gmd::exponent), so that it

@@ -1,6 +1,8 @@
 //! Backends that a user makes: from a type, or by overriding a step. Each is compiled anew, which takes
 //! less time unoptimised.
 
+mod logarithmic;
+
 use igmd_core::{
     Backend, Complex, Error, Exact, FactorSet, FloatBackend, Format, Igmd, Init, Kernel, Matrix,
     Method, Mmse, Omega, Rotation, RotationPair, ScalarBackend, Svd2, steps,
@@ -8,6 +10,7 @@ use igmd_core::{
 use igmd_half::{bf16, f16};
 use igmd_mimo::{Channels, Fading};
 use igmd_study::{Accuracy, SharedBackend, Subject};
+use logarithmic::Logarithmic;
 use softposit::{P16, P32};
 use xprec::Df64;
 
@@ -87,6 +90,18 @@ fn a_given_format_is_heeded() {
 }
 
 #[test]
+fn a_study_keeps_the_factors_within_a_short_range() {
+    let (plain, keeping) = (FloatBackend::<f16>::new(), FloatBackend::with_format(Format::F16));
+    // At the scale that suits `Format::F16`, the first would overflow in R, and the second underflow in W.
+    for (rows, method) in [(16384, Method::default()), (64, Mmse::new(0.0).into())] {
+        let channels = Fading::rayleigh(rows, 2, 2).unwrap();
+        let [ours, kept] = [plain, keeping].map(|b| accuracy(&b, &channels, &method));
+        assert_eq!(ours.failed(), 0, "{method:?}");
+        assert!(ours.error_max().to_f64() <= 1.5 * kept.error_max().to_f64(), "{ours:?}, {kept:?}");
+    }
+}
+
+#[test]
 fn a_posit_is_a_backend_without_infinity() {
     let b = FloatBackend::<P32>::new();
     assert!(b.to_f64(&b.constant(f64::INFINITY)).is_nan());
@@ -95,6 +110,13 @@ fn a_posit_is_a_backend_without_infinity() {
     assert_eq!(FloatBackend::<P16>::new().format().bits(), 13);
     // It has those only near 1, and loses one for each factor of 4. A scaled matrix reaches 2⁸.
     decomposes(FloatBackend::<P16>::with_format(Format::new(9, -14, 15)));
+}
+
+#[test]
+fn a_logarithmic_number_is_a_backend() {
+    assert_eq!(FloatBackend::<Logarithmic<6>>::new().format().bits(), 7);
+    assert_eq!(FloatBackend::<Logarithmic<20>>::new().format().bits(), 21);
+    decomposes(FloatBackend::<Logarithmic<20>>::new());
 }
 
 #[test]

@@ -264,16 +264,19 @@ pub trait ScalarBackend: Backend<Mask = bool> {
 
     /// Rounds the entries of a matrix to this format, whatever their scale. Returns `shift`, such
     /// that `from` ≈ `to` · 2^`shift`. The largest finite part lands near 2¹⁰, which leaves f16 its
-    /// full precision for parts 2²⁴ times smaller. A UCD of `to` needs [`Mmse::shift`](crate::Mmse::shift).
+    /// full precision for parts 2²⁴ times smaller. In a format of short range that does not
+    /// [keep R's exponent](Format::keep_exponent), it lands near 1, so that R and a UCD's W stay in range too.
+    /// A UCD of `to` needs [`Mmse::shift`](crate::Mmse::shift).
     fn quantize(&self, from: &[Complex<f64>], to: &mut [Complex<Self::Real>]) -> i32 {
+        let top = if self.format().is_narrow() && !self.format().keeps_exponent { 0 } else { 10 };
         // The bits of finite magnitudes are ordered as they are, and compare faster.
         let bits = |x: f64| if x.is_finite() { x.abs().to_bits() } else { 0 };
         let exponent = match from.iter().fold(0, |most, z| most.max(bits(z.re).max(bits(z.im)))) {
-            0 => 10,
+            0 => top,
             subnormal if subnormal >> 52 == 0 => subnormal.ilog2() as i32 - 1074,
             normal => (normal >> 52) as i32 - 1023,
         };
-        let shift = exponent - 10;
+        let shift = exponent - top;
         let (first, second) =
             (normal_power_of_two(-shift / 2), normal_power_of_two(shift / 2 - shift));
         for (from, to) in from.iter().zip(to) {

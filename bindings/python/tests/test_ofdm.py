@@ -69,6 +69,20 @@ def test_what_has_no_meaning_is_refused(options, words):
         igmd.gmd(H, **options)
 
 
+@pytest.mark.parametrize("options", [{"along": 1}, {"init": "svd"}])
+@pytest.mark.parametrize(("size", "fewest"), [(4, 8), (8, 9)])
+def test_an_sinr_of_few_bits_is_within_a_decibel_or_gives_a_warning(size, fewest, options):
+    h = np.random.default_rng(1).normal(size=(4, 100, size, size, 2)) @ [1, 1j] / size
+    f, w, sinr, _ = igmd.ucd(h, 0, backend=f"e6m{fewest}", **options)
+    power = abs(w.conj().swapaxes(-1, -2) @ h @ f) ** 2
+    true = np.diagonal(power, 0, -2, -1) / (np.tril(power, -1).sum(-1) + (abs(w) ** 2).sum(-2))
+    assert (sinr / true).max() < 10**0.1
+    h[0, 5], h[1] = 0, h[1].real
+    with pytest.warns(RuntimeWarning, match="399 of 400 matrices.*1 dB"):
+        igmd.ucd(h, 0, backend=f"e6m{fewest - 1}", **options)
+    igmd.ucd(h, 0, backend=f"e6m{fewest - 1}")
+
+
 def test_an_empty_axis_gives_no_results():
     assert [igmd.gmd(H[:, :0], along=axis).S.shape for axis in (0, 1)] == [(3, 0, 40, 4, 3)] * 2
 

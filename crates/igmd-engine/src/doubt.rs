@@ -101,7 +101,9 @@ impl Doubter {
             for (place, index) in job.range.clone().enumerate() {
                 let unit = snr_db.get(place).map_or(common, unit);
                 job.channels.copy_to(index, &mut h);
-                let is_nominal = h.iter().map(|z| (z * unit).norm_sqr()).sum::<f64>() > 1.0;
+                // `unit` may be infinite, and ∞·0 is NaN.
+                let parts = h.iter().flat_map(|z| [z.re, z.im]).filter(|&x| x != 0.0);
+                let is_nominal = parts.map(|x| (x * unit).powi(2)).sum::<f64>() > 1.0;
                 doubts[place] |=
                     Doubt::NominalSinr as u8 * u8::from(is_nominal && outcomes[place].is_ok());
             }

@@ -255,7 +255,7 @@ def ucd(
         As in `gmd`. W is then block diagonal, and the streams of each user have equal SINR. The
         transmitter must cancel the interference above R's diagonal.
     near, along
-        As in `gmd`, with F in place of S. SINRs ρ below 1 can then differ by a few ε/ρ.
+        As in `gmd`, with F in place of S. SINRs ρ below 1 can then have relative differences of a few ε/ρ.
     out : tuple of three arrays, optional
         Arrays to write F, W and R into, as in `gmd`.
 
@@ -267,7 +267,7 @@ def ucd(
     Warns
     -----
     RuntimeWarning
-        As in `gmd`. Also if the SNR is so high that rounding may make ``sinr`` wrong by more than 1 dB.
+        As in `gmd`. Also if rounding may make ``sinr`` wrong by more than 1 dB.
 
     Examples
     --------

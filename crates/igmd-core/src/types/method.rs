@@ -359,6 +359,9 @@ impl Mmse {
     /// is negative, it can be so already: rounding F and W to `format` then makes more interference than
     /// the noise hides. `norm` is ‖H‖_F, and `(rows, cols)` is the shape of H.
     ///
+    /// The iteration, a prescribed diagonal and [`near`](Self::near) need more bits. With them, the result is −∞ if
+    /// ε times the number of streams exceeds 1/64.
+    ///
     /// ```
     /// use igmd_core::{Format, Mmse};
     ///
@@ -370,6 +373,13 @@ impl Mmse {
         let modes = rows.min(cols).min(self.levelling.options().streams.unwrap_or(usize::MAX));
         // Errors towards zero add up.
         let epsilon = format.epsilon_exponent() + if format.truncates { 2 } else { 0 };
+        // These round the signal and the noise as one number. The limit is measured too.
+        let has_gmd_stages = self.levelling.options().is_near
+            || self.levelling.ratios().is_some()
+            || matches!(*self.levelling, Method::Igmd(_));
+        if has_gmd_stages && libm::ldexp(modes as f64, epsilon + 6) > 1.0 {
+            return f64::NEG_INFINITY;
+        }
         let rounding = f64::from(epsilon) * core::f64::consts::LOG10_2 + libm::log10(norm);
         10.0 * libm::log10(modes as f64 / 100.0) - 20.0 * rounding - self.snr_db
     }

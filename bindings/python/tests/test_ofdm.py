@@ -53,7 +53,7 @@ def test_a_nan_in_near_fails_its_matrix_alone():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        *(({"along": axis}, "other than the last two") for axis in (3, 4, 5, -1, -2, -6, True)),
+        *(({"along": axis}, "other than the last two") for axis in (3, 4, 5, -1, -2, -6, True, (0, 1), "0", 0.5)),
         ({"near": np.ones((3, 4))}, "a row for each column of H"),
         ({"near": np.ones((2, 4, 3))}, "does not broadcast"),
         ({"near": np.ones(4)}, "near has the shape"),

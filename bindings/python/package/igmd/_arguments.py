@@ -68,10 +68,9 @@ def as_near(near: ArrayLike, h: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any
 
 def as_axis(along: Any, h: NDArray[Any]) -> int:
     """One of H's leading axes, counted from the first."""
-    axis = operator.index(along)
-    if isinstance(along, bool) or not (0 <= axis < h.ndim - 2 or -h.ndim <= axis < -2):
-        raise ValueError(f"along is {along}; it must be an axis of H's {h.shape} other than the last two")
-    return axis % h.ndim
+    if isinstance(along, bool) or along not in (*range(h.ndim - 2), *range(-h.ndim, -2)):
+        raise ValueError(f"along is {along!r}; it must be one axis of H's {h.shape} other than the last two")
+    return operator.index(along) % h.ndim
 
 
 def as_out(out: Any, names: str, inputs: list[NDArray[Any]]) -> list[tuple[NDArray[Any], bool] | None]:

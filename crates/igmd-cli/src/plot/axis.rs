@@ -48,7 +48,7 @@ impl Axis {
             .map(|x| (x, x))
             .reduce(|x, y| (x.0.min(y.0), x.1.max(y.1)))
             .unwrap_or((0.0, 1.0));
-        if self.is_log && high - low < 2.0 && low >= -3.0 && high <= 4.0 {
+        if self.is_log && high - low < 2.0 && low >= -3.0 {
             return Scale { is_log: true, ticks: within_decades(low, high), knee: None };
         }
         // A linear axis of a few units may count sweeps.
@@ -85,7 +85,7 @@ fn ticks(low: f64, high: f64, finest: i32, most: f64) -> Vec<f64> {
 /// The logarithms of 1, 2 and 5 times the powers of ten.
 fn within_decades(low: f64, high: f64) -> Vec<f64> {
     let steps = |decade| [1f64, 2.0, 5.0].map(|step| f64::from(decade) + step.log10());
-    let all: Vec<f64> = (-3..=4).flat_map(steps).collect();
+    let all: Vec<f64> = (-3..=high as i32 + 1).flat_map(steps).collect();
     let first = all.partition_point(|&tick| tick <= low + 1e-9) - 1;
     all[first..=all.partition_point(|&tick| tick < high - 1e-9).max(first + 1)].to_vec()
 }
@@ -122,19 +122,22 @@ impl Ranged for Scale {
 
 impl ValueFormatter<f64> for Scale {
     fn format_ext(&self, value: &f64) -> String {
-        let plain = ((value * 1e3).round() / 1e3).to_string();
         let raised = |digit: char| {
             digit
                 .to_digit(10)
                 .and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize))
                 .unwrap_or('⁻')
         };
-        if self.is_log && self.ticks.iter().any(|tick| tick.fract() != 0.0) {
+        let power = |decade: f64| decade.to_string().chars().map(raised).collect::<String>();
+        let has_fractions = self.ticks.iter().any(|tick| tick.fract() != 0.0);
+        if self.is_log && has_fractions && self.range().end <= 4.0 {
             ((10f64.powf(*value) * 1e3).round() / 1e3).to_string()
+        } else if self.is_log && value.fract() != 0.0 {
+            format!("{:.0}×10{}", 10f64.powf(value.fract()), power(value.floor()))
         } else if self.is_log {
-            format!("10{}", plain.chars().map(raised).collect::<String>())
+            format!("10{}", power(*value))
         } else {
-            plain
+            ((value * 1e3).round() / 1e3).to_string()
         }
     }
 }

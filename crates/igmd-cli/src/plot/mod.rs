@@ -70,6 +70,7 @@ impl Series {
 }
 
 pub struct Plot {
+    /// Its lines after the first are subtitles.
     pub title: String,
     pub x: Axis,
     pub y: Axis,
@@ -102,7 +103,7 @@ impl Plot {
             .max(11);
         let size = (
             CHART_WIDTH + 70 + 8 * longest as u32,
-            LEAST_HEIGHT.max((self.series.len() as u32 + 4) * LEGEND_ROW as u32),
+            LEAST_HEIGHT.max((self.series.len() as u32 + 6) * LEGEND_ROW as u32),
         );
         let mut svg = String::new();
         self.draw(&SVGBackend::with_string(&mut svg, size).into_drawing_area())
@@ -112,7 +113,11 @@ impl Plot {
 
     fn draw(&self, area: &Area<'_>) -> Drawn {
         area.fill(&WHITE)?;
-        let (chart_area, legend_area) = area.split_horizontally(CHART_WIDTH);
+        let mut body = area.margin(12, 0, 0, 0);
+        for (index, line) in self.title.lines().enumerate() {
+            body = body.titled(line, (FONT, if index == 0 { 20 } else { 14 }))?;
+        }
+        let (chart_area, legend_area) = body.split_horizontally(CHART_WIDTH);
         let all = || {
             self.series.iter().flat_map(|series| series.points.iter().chain(&series.upper_bound))
         };
@@ -120,8 +125,8 @@ impl Plot {
             (self.x.fitted(all().map(|point| point.0)), self.y.fitted(all().map(|point| point.1)));
         let knee = y.knee.map(|knee| [(x.range().start, knee), (x.range().end, knee)]);
         let mut chart = ChartBuilder::on(&chart_area)
-            .caption(&self.title, (FONT, 20))
             .margin(16)
+            .margin_right(24)
             .x_label_area_size(48)
             .y_label_area_size(76)
             .build_cartesian_2d(x, y)?;
@@ -138,7 +143,7 @@ impl Plot {
         if let Some([left, right]) = knee.map(|ends| ends.map(|end| chart.backend_coord(&end))) {
             area.draw(&PathElement::new([left, right], BLACK.mix(0.6)))?;
             let font = TextStyle::from((FONT, 14)).pos(Pos::new(HPos::Left, VPos::Top));
-            area.draw_text("compressed below", &font, (left.0 + 6, left.1 + 2))?;
+            area.draw_text("scale compressed below this line", &font, (left.0 + 6, left.1 + 2))?;
         }
         for series in &self.series {
             let pixels: Vec<(i32, i32)> =
@@ -155,7 +160,7 @@ impl Plot {
 
     fn draw_legend(&self, area: &Area<'_>) -> Drawn {
         let font = TextStyle::from((FONT, 16)).pos(Pos::new(HPos::Left, VPos::Center));
-        let middle = |row: usize| (row as i32 + 2) * LEGEND_ROW + 4;
+        let middle = |row: usize| (row as i32 + 1) * LEGEND_ROW;
         for (row, series) in self.series.iter().enumerate() {
             let ends = if series.look == Look::Band { [12, 40] } else { [0, 52] };
             series.draw(area, &ends.map(|x| (x, middle(row))), &[(26, middle(row))])?;

@@ -50,6 +50,10 @@ fn a_grid_has_the_rows_of_single_runs_and_shows_the_unbeaten() {
     for (row, cost) in band.iter().zip(expected) {
         assert!((row[1].parse::<f64>().unwrap() / cost - 1.0).abs() < 1e-3);
     }
+    let svg = fs::read_to_string(folder.path().join("grid/spread-vs-cost.svg")).unwrap();
+    for text in ["30 matrices of 3×3", "from left to right: 1, 8", "2×10⁵"] {
+        assert!(svg.contains(text), "{text}");
+    }
     for file in fs::read_dir(folder.path().join("grid")).unwrap() {
         assert!(file.unwrap().path().with_extension("csv").exists());
     }

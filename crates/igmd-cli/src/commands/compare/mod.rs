@@ -26,7 +26,8 @@ pub const TABLE: Table = &[COMPARED, STUDY];
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The backends [default: bf16,f16,f32,f64,mp:128,mp:256, unless --bits is given]
+    /// The number formats: f64, f32, f16, bf16, eEmM, dd, mp:BITS or cordic:W
+    /// [default: bf16,f16,f32,f64,mp:128,mp:256, unless --bits is given]
     #[arg(long, alias = "backend", value_name = "LIST", value_delimiter = ',', value_parser = parse::backend_name)]
     backends: Vec<String>,
     /// Run the backend mp with these precisions, in bits; f16 has 11, f32 24 and f64 53

@@ -1,5 +1,7 @@
 //! The plots of `compare`.
 
+use std::collections::BTreeSet;
+
 use igmd_core::Stop;
 use igmd_engine::Backend;
 use igmd_engine::front::Options;
@@ -24,7 +26,7 @@ type Curve<'a> = (&'a Backend, String, Points);
 type Price = fn(&Row) -> Option<f64>;
 
 pub fn add(folder: &mut Folder, rows: &[Row], source: &Source) -> Result<(), Failure> {
-    let (curves, (n, m)) = (curves(rows), source.shape());
+    let (curves, subtitle) = (curves(rows), subtitle(rows, source));
     let prices: [(_, _, Price); 2] = [
         ("time", "time per matrix (ns)", |row| Some(row.timing.nanoseconds)),
         ("cost", "adder bits per matrix", |row| row.adder_bits),
@@ -36,7 +38,7 @@ pub fn add(folder: &mut Folder, rows: &[Row], source: &Source) -> Result<(), Fai
                 .collect()
         };
         let plot = |what: &str, y, error| Plot {
-            title: format!("{what} against {name}, {n}×{m}"),
+            title: format!("{what} against {name}\n{subtitle}"),
             x: Axis::log(axis),
             y: Axis::errors(y),
             series: series(
@@ -57,7 +59,24 @@ pub fn add(folder: &mut Folder, rows: &[Row], source: &Source) -> Result<(), Fai
     folder.add_plot("spread-vs-sweeps", &spread_against_sweeps(rows, source)?)
 }
 
-/// The marker tells the method, and the line the backend. With one method, the marker tells the backend.
+/// The channels, and what the legend leaves out.
+fn subtitle(rows: &[Row], source: &Source) -> String {
+    let mut text = source.description();
+    if rows.iter().all(|row| family(row) == family(&rows[0])) {
+        text += &format!("\nmethod {}", family(&rows[0]));
+    }
+    let sweeps: BTreeSet<usize> = rows.iter().filter_map(|row| row.options.get(&SWEEPS)).collect();
+    let mut counts: Vec<String> = sweeps.iter().map(usize::to_string).collect();
+    if counts.len() > 12 {
+        counts.splice(3..counts.len() - 1, ["…".into()]);
+    }
+    if !counts.is_empty() {
+        text += &format!("\nsweeps of the iteration, from left to right: {}", counts.join(", "));
+    }
+    text
+}
+
+/// The marker tells the method, and the line the backend. With one method or no line, the marker tells the backend.
 /// The colour is the backend's, or with one backend that of the rule or the exact method.
 fn series(curves: Vec<Curve>) -> Vec<Series> {
     let has_one_method = curves.iter().all(|curve| curve.1 == curves[0].1);
@@ -70,7 +89,8 @@ fn series(curves: Vec<Curve>) -> Vec<Series> {
         }
         let word = method.split(' ').nth(if method.starts_with("igmd ") { 2 } else { 0 });
         let color = word.filter(|_| has_one_backend).unwrap_or(&name);
-        let style = Style::of(color, place(&mut methods, method.clone()), index);
+        let marker = place(&mut methods, (method.clone(), (points.len() == 1).then_some(index)));
+        let style = Style::of(color, marker, index);
         Series::new(format!("{name}, {}", method.trim_start_matches("igmd ")), style, points)
     };
     curves.into_iter().map(one).collect()
@@ -83,28 +103,24 @@ fn spread_against_sweeps(rows: &[Row], source: &Source) -> Result<Plot, Failure>
     let mut drawn: Vec<Curve> = listed
         .map(|it| (&it[0].backend, family(it[0]), it.iter().filter_map(point).collect()))
         .collect();
+    let mut source = source.clone();
     if drawn.is_empty() {
-        drawn = down_to_the_floors(rows, source)?;
+        source = source.at_most(affordable(9, source.shape()));
+        drawn = down_to_the_floors(rows, &source)?;
     }
-    let subject = match drawn.iter().all(|curve| curve.1 == drawn[0].1) {
-        true => drawn[0].1.clone(),
-        false => format!("{}×{}", source.shape().0, source.shape().1),
-    };
-    Ok(Plot {
-        title: format!("Gain spread against sweeps, {subject}"),
-        x: Axis::log("sweeps"),
-        y: Axis::errors(GAIN_SPREAD),
-        series: series(drawn),
-    })
+    let mut title = format!("Gain spread against sweeps\n{}", source.description());
+    if drawn.iter().all(|curve| curve.1 == drawn[0].1) {
+        title += &format!("\nmethod {}", drawn[0].1);
+    }
+    Ok(Plot { title, x: Axis::log("sweeps"), y: Axis::errors(GAIN_SPREAD), series: series(drawn) })
 }
 
 fn point(sweeps: usize, accuracy: &Accuracy) -> (f64, f64) {
     ((sweeps as f64).log10(), accuracy.gain_spread_median().log10())
 }
 
-/// Each backend's iterations on a few channels, with more and more sweeps until these gain nothing.
+/// Each backend's iterations, with more and more sweeps until these gain nothing.
 fn down_to_the_floors<'a>(rows: &'a [Row], source: &Source) -> Result<Vec<Curve<'a>>, Failure> {
-    let channels = source.at_most(affordable(9, source.shape()));
     // The sweeps to the floor grow with K², and the work of each with the entries.
     let most = (1 << 20) / (source.shape().0 * source.shape().1) + 16;
     let ladder = std::iter::successors(Some(1), |it: &usize| {
@@ -115,7 +131,7 @@ fn down_to_the_floors<'a>(rows: &'a [Row], source: &Source) -> Result<Vec<Curve<
         let mut points = Vec::new();
         for sweeps in ladder.clone() {
             let method = options.with(&SWEEPS, sweeps).with(&TOL, 0).method()?;
-            let accuracy = igmd_study::accuracy_on(backend, &channels, &method, &|_| ())?;
+            let accuracy = igmd_study::accuracy_on(backend, source, &method, &|_| ())?;
             points.push(point(sweeps, &accuracy));
             if accuracy.samples().iter().flatten().all(|it| it.outcome.stop != Stop::SweepLimit) {
                 break;

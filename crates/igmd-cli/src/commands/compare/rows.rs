@@ -12,7 +12,8 @@ use crate::table::Table;
 const MOST_COLUMNS: usize = 10;
 const TERMS: &str =
     "The gain spread is max/min − 1 of the gains that the streams get on the true H.
-Adder bits estimate the hardware cost: the sum of the widths of all additions for one matrix.";
+Adder bits estimate the hardware cost: the sum of the widths of all additions for one matrix.
+Between a float and CORDIC, do not trust a ratio of adder bits below 3.";
 
 pub fn duration(nanoseconds: f64) -> String {
     let (value, unit) = match nanoseconds {
@@ -58,8 +59,8 @@ pub fn report(rows: &[Row], count: usize) -> String {
             false => "",
         };
         return format!(
-            "the median gain spread:\n\n{}{note}\n\nNo other choice beats these in both adder bits and median gain spread, \
-             if differences below 1% count as ties:\n\n{}\n\nTimes are for one thread. With -o, compare.csv has every measure of every choice.\n{TERMS}",
+            "the median gain spread:\n\n{}{note}\n\nThe best trade-offs. No other choice beats these in both adder bits \
+             and median gain spread:\n\n{}\n\nTimes are for one thread. With -o, compare.csv has every measure of every choice.\n{TERMS}",
             by_sweeps(rows),
             best_choices(rows)
         );

@@ -42,8 +42,8 @@ pub struct Rates {
 ///
 /// Each SINR comes from the computed factors and the true H: all that the receiver does not expect
 /// counts as noise. A GMD shares the power among the streams that it finds, and an [`Mmse`] is designed
-/// anew at each SNR. Unless `method` sets the rank tolerance, that
-/// [allows for the channels' type](Backend::rank_tolerance_for). The result is the same on any number of threads of the current rayon pool;
+/// anew at each SNR. The default rank tolerance
+/// [drops the rounding errors of the channels' type](Backend::rank_tolerance_for). The result is the same on any number of threads of the current rayon pool;
 /// `progress` is told of each group of channels done.
 ///
 /// # Errors

@@ -8,7 +8,7 @@ use igmd_engine::{Backend, Stack};
 use igmd_simd::plumbing::Layout;
 use igmd_simd::{Batch, Isa, Precision};
 
-/// A backend that threads can share. Every backend with those bounds is one.
+/// A backend that threads can share. It is implemented for every backend that meets these bounds.
 pub trait SharedBackend: ScalarBackend<Real: Send + Sync> + Clone + Send + Sync + 'static {}
 
 impl<B: ScalarBackend<Real: Send + Sync> + Clone + Send + Sync + 'static> SharedBackend for B {}

@@ -49,6 +49,8 @@ impl Mask for bool {
 /// both sides of a choice and [`select`](Self::select) one, so no operation may panic: the side
 /// that is dropped can divide by zero or take the root of a negative number.
 ///
+/// An operation may round at random. The seed of a study then no longer fixes its results.
+///
 /// For a type that implements `num_traits::Float`, [`FloatBackend`](crate::FloatBackend) is all of this.
 ///
 /// # Which methods call the three steps

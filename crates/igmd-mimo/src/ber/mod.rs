@@ -31,8 +31,8 @@ const PLANNED_ENTRIES: usize = 1 << 12;
 /// The SNR is the total transmit power over the noise power at one receive antenna. All schemes,
 /// SNRs and backends see the same bits and noise, and a seed gives the same counts on any number of
 /// threads. A stream that a decomposition loses keeps its share of the power, and its bits are
-/// guessed. Unless a method sets the rank tolerance, that
-/// [allows for the channels' type](Backend::rank_tolerance_for). The [crate's example](crate) runs one.
+/// guessed. The default rank tolerance
+/// [drops the rounding errors of the channels' type](Backend::rank_tolerance_for). The [crate's example](crate) runs one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Simulation {
     qam: Qam,

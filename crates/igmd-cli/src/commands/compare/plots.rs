@@ -9,6 +9,7 @@ use igmd_study::{Accuracy, Channels, Magnitude};
 use igmd_tables::compare::{Row, iterating, iteration, label, unbeaten};
 use igmd_tables::lists::{distinct_by, place};
 use igmd_tables::table::{SWEEPS, TOL};
+use igmd_tables::words::matrices;
 use igmd_tables::{Source, affordable};
 use rayon::prelude::*;
 
@@ -59,9 +60,18 @@ pub fn add(folder: &mut Folder, rows: &[Row], source: &Source) -> Result<(), Fai
     folder.add_plot("spread-vs-sweeps", &spread_against_sweeps(rows, source)?)
 }
 
+/// The description of a file's layout is too long for a figure.
+fn channels(source: &Source) -> String {
+    let (rows, cols) = source.shape();
+    match source.is_drawn() {
+        true => source.description(),
+        false => format!("{} of {rows}×{cols}, from a file", matrices(source.count())),
+    }
+}
+
 /// The channels, and what the legend leaves out.
 fn subtitle(rows: &[Row], source: &Source) -> String {
-    let mut text = source.description();
+    let mut text = channels(source);
     if rows.iter().all(|row| family(row) == family(&rows[0])) {
         text += &format!("\nmethod {}", family(&rows[0]));
     }
@@ -108,7 +118,7 @@ fn spread_against_sweeps(rows: &[Row], source: &Source) -> Result<Plot, Failure>
         source = source.at_most(affordable(9, source.shape()));
         drawn = down_to_the_floors(rows, &source)?;
     }
-    let mut title = format!("Gain spread against sweeps\n{}", source.description());
+    let mut title = format!("Gain spread against sweeps\n{}", channels(&source));
     if drawn.iter().all(|curve| curve.1 == drawn[0].1) {
         title += &format!("\nmethod {}", drawn[0].1);
     }

@@ -99,8 +99,7 @@ typedef enum igmd_type {
  */
 typedef enum igmd_doubt {
   /*
-   A UCD's SINR may be more than about 1 dB too high, because the rounding errors of F and W
-   cause interference.
+   A UCD's SINR may be more than about 1 dB too high, because of rounding errors.
    */
   IGMD_NOMINAL_SINR = 1,
   /*

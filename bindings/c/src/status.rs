@@ -46,8 +46,7 @@ pub enum igmd_status {
 /// have more.
 #[repr(C)]
 pub enum igmd_doubt {
-    /// A UCD's SINR may be more than about 1 dB too high, because the rounding errors of F and W
-    /// cause interference.
+    /// A UCD's SINR may be more than about 1 dB too high, because of rounding errors.
     IGMD_NOMINAL_SINR = 1,
     /// Some streams are no stronger than the rounding errors of H's type. A plan with the option
     /// rank_tol never has this doubt.

@@ -53,7 +53,7 @@ def test_a_nan_in_near_fails_its_matrix_alone():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        *(({"along": axis}, "other than the last two") for axis in (3, 4, 5, -1, -2, -6, True, (0, 1), "0", 0.5)),
+        *(({"along": axis}, "other than the last two") for axis in (3, 4, 5, -1, -2, -6, True, (0, 1), "0", 1.0, np.arange(2))),
         ({"near": np.ones((3, 4))}, "a row for each column of H"),
         ({"near": np.ones((2, 4, 3))}, "does not broadcast"),
         ({"near": np.ones(4)}, "near has the shape"),
@@ -69,7 +69,7 @@ def test_what_has_no_meaning_is_refused(options, words):
         igmd.gmd(H, **options)
 
 
-@pytest.mark.parametrize("options", [{"along": 1}, {"init": "svd"}])
+@pytest.mark.parametrize("options", [{"along": 1}, {"along": 1, "sweeps": 1}])
 @pytest.mark.parametrize(("size", "fewest"), [(4, 8), (8, 9)])
 def test_an_sinr_of_few_bits_is_within_a_decibel_or_gives_a_warning(size, fewest, options):
     h = np.random.default_rng(1).normal(size=(4, 100, size, size, 2)) @ [1, 1j] / size

@@ -39,9 +39,8 @@ impl Doubt {
     pub fn message(self) -> &'static CStr {
         match self {
             Self::NominalSinr => {
-                c"the SINR may be more than 1 dB too high, because the rounding errors of F and W \
-                  cause interference; use a lower SNR, or more bits for the `backend` and the \
-                  factors"
+                c"the SINR may be more than 1 dB too high, because of rounding errors; use more \
+                  bits for the `backend` and the factors, or a lower SNR without `near` or `along`"
             }
             Self::RoundingStreams => {
                 c"some streams are no stronger than the rounding errors of the input's type, and \

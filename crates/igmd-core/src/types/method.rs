@@ -359,8 +359,7 @@ impl Mmse {
     /// is negative, it can be so already: rounding F and W to `format` then makes more interference than
     /// the noise hides. `norm` is ‖H‖_F, and `(rows, cols)` is the shape of H.
     ///
-    /// The iteration, a prescribed diagonal and [`near`](Self::near) need more bits. With them, the result is −∞ if
-    /// ε times the number of streams exceeds 1/64.
+    /// [`near`](Self::near) needs more bits. With it, the result is −∞ if ε·min(N, M, L) exceeds 1/64, for L streams.
     ///
     /// ```
     /// use igmd_core::{Format, Mmse};
@@ -373,11 +372,8 @@ impl Mmse {
         let modes = rows.min(cols).min(self.levelling.options().streams.unwrap_or(usize::MAX));
         // Errors towards zero add up.
         let epsilon = format.epsilon_exponent() + if format.truncates { 2 } else { 0 };
-        // These round the signal and the noise as one number. The limit is measured too.
-        let has_gmd_stages = self.levelling.options().is_near
-            || self.levelling.ratios().is_some()
-            || matches!(*self.levelling, Method::Igmd(_));
-        if has_gmd_stages && libm::ldexp(modes as f64, epsilon + 6) > 1.0 {
+        // A warm start rounds the signal and the noise as one number. This limit is measured too.
+        if self.levelling.options().is_near && libm::ldexp(modes as f64, epsilon + 6) > 1.0 {
             return f64::NEG_INFINITY;
         }
         let rounding = f64::from(epsilon) * core::f64::consts::LOG10_2 + libm::log10(norm);

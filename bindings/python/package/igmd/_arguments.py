@@ -68,9 +68,10 @@ def as_near(near: ArrayLike, h: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any
 
 def as_axis(along: Any, h: NDArray[Any]) -> int:
     """One of H's leading axes, counted from the first."""
-    if isinstance(along, bool) or along not in (*range(h.ndim - 2), *range(-h.ndim, -2)):
+    is_integer = isinstance(along, (int, np.integer)) and not isinstance(along, bool)
+    if not is_integer or along not in (*range(h.ndim - 2), *range(-h.ndim, -2)):
         raise ValueError(f"along is {along!r}; it must be one axis of H's {h.shape} other than the last two")
-    return operator.index(along) % h.ndim
+    return int(along) % h.ndim
 
 
 def as_out(out: Any, names: str, inputs: list[NDArray[Any]]) -> list[tuple[NDArray[Any], bool] | None]:

@@ -90,8 +90,8 @@ def gmd(
         result. The method must be "auto", "direct", "balance" or "igmd", without `diagonal`, `users` or CORDIC.
     along : int, optional
         An axis of H, such as the subcarriers. Each S is then `near` the one before it on that axis, so that
-        H·S changes smoothly. Matrices that are zero or not finite are stepped over. The first matrix
-        ignores `sweeps` and `tol`, and iterates to the default tolerance. It cannot be combined with `near`.
+        H·S changes smoothly. Matrices that are zero or not finite are stepped over. With the iteration,
+        the first matrix ignores `sweeps` and `tol`, and runs to the default tolerance. `along` excludes `near`.
     factors : {"qrs", "rs", "qr", "r"}, default "qrs"
         The factors to compute: a transmitter needs "rs", and a receiver "qr".
     backend : str, optional

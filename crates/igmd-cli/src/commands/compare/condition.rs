@@ -44,7 +44,10 @@ pub fn plot(rows: &[Row], source: &Source) -> Result<Plot, Failure> {
         series.push(Series::new(label, style, binned(&conditions, accuracy, streams)));
     }
     Ok(Plot {
-        title: "Error against conditioning, while no stream is lost".into(),
+        title: format!(
+            "Error against conditioning, {}×{}, while no stream is lost",
+            shape.0, shape.1
+        ),
         x: Axis::log("condition number"),
         y: Axis::errors("median relative error of the geometric mean"),
         series,

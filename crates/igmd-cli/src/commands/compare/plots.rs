@@ -81,7 +81,8 @@ fn subtitle(rows: &[Row], source: &Source) -> String {
         counts.splice(3..counts.len() - 1, ["…".into()]);
     }
     if !counts.is_empty() {
-        text += &format!("\nsweeps of the iteration, from left to right: {}", counts.join(", "));
+        let order = if counts.len() > 1 { ", from left to right" } else { "" };
+        text += &format!("\nsweeps of the iteration{order}: {}", counts.join(", "));
     }
     text
 }

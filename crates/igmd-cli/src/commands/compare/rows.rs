@@ -13,7 +13,7 @@ const MOST_COLUMNS: usize = 10;
 const TERMS: &str =
     "The gain spread is max/min − 1 of the gains that the streams get on the true H.
 Adder bits estimate the hardware cost: the sum of the widths of all additions for one matrix.
-Between a float and CORDIC, do not trust a ratio of adder bits below 3.";
+The estimate can be wrong by a factor of 3 between a float and CORDIC.";
 
 pub fn duration(nanoseconds: f64) -> String {
     let (value, unit) = match nanoseconds {

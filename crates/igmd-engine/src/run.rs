@@ -133,7 +133,7 @@ impl Plan {
             [job.vectors.first(), None, job.vectors.last()].map(is_real),
         )?;
         let doubter =
-            output.doubts.is_some().then(|| Doubter::new(self, channels, output.format()));
+            output.doubts.is_some().then(|| Doubter::new(plan, channels, output.format()));
         let doubter = doubter.transpose()?;
         plan.deal(&job, layout, output, &|last, range, mut output| {
             let mode = Mode::Write(&mut output, reads_factors);

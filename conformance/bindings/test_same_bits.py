@@ -100,3 +100,15 @@ def test_a_study_gives_the_columns_of_the_command(study, options, tmp_path):
             assert np.allclose(ours[name], saved[name], rtol=5e-4, atol=step / 2, equal_nan=True), name
         else:
             assert ours[name].tolist() == saved[name].astype(object).where(saved[name].notna(), "").tolist(), name
+
+
+@pytest.mark.parametrize("axes", ["3,4", "1,3"])
+def test_along_counts_the_axes_of_the_file(axes, tmp_path):
+    h = np.random.default_rng(0).normal(size=(3, 9, 40, 3, 4, 2)) @ [1, 1j]
+    np.save(tmp_path / "h.npy", h if axes == "3,4" else np.moveaxis(h, (3, 4), (1, 3)))
+    command = ["igmd", "decompose", tmp_path / "h.npy", "--axes", axes, "-o", tmp_path / "out.npz", "--along"]
+    subprocess.run([*command, "1" if axes == "3,4" else "2"], check=True)
+    assert np.array_equal(np.load(tmp_path / "out.npz")["S"], igmd.gmd(h, along=1).S)
+    for axis in "35":
+        refused = subprocess.run([*command, axis], capture_output=True, text=True, check=False)
+        assert refused.returncode == 2 and "count the matrices" in refused.stderr

@@ -1,5 +1,4 @@
 import runpy
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -34,7 +33,7 @@ def test_near_broadcasts_and_keeps_the_types():
     assert np.array_equal(igmd.gmd(H, near=one).S, igmd.gmd(H, near=np.tile(one, (3, 9, 40, 1, 1))).S)
     for h, near, dtype in [(H.real, np.eye(4, 3, dtype=int), "d"), (H.real, one, "D"), (H.astype("F"), one, "F")]:
         q, r, s = igmd.gmd(h, near=near)
-        assert s.dtype == dtype and np.allclose(q @ r @ s.conj().mT, h, atol=1e-5)
+        assert s.dtype == dtype and np.allclose(q @ r @ s.conj().swapaxes(-1, -2), h, atol=1e-5)
 
 
 def test_the_last_precoders_may_be_overwritten():
@@ -85,17 +84,6 @@ def test_an_sinr_of_few_bits_is_within_a_decibel_or_gives_a_warning(size, fewest
 
 def test_an_empty_axis_gives_no_results():
     assert [igmd.gmd(H[:, :0], along=axis).S.shape for axis in (0, 1)] == [(3, 0, 40, 4, 3)] * 2
-
-
-@pytest.mark.parametrize("axes", ["3,4", "1,3"])
-def test_the_command_counts_axes_in_the_file(axes, tmp_path):
-    np.save(tmp_path / "h.npy", H if axes == "3,4" else np.moveaxis(H, (3, 4), (1, 3)))
-    command = ["igmd", "decompose", tmp_path / "h.npy", "--axes", axes, "-o", tmp_path / "out.npz", "--along"]
-    subprocess.run([*command, "1" if axes == "3,4" else "2"], check=True)
-    assert np.array_equal(np.load(tmp_path / "out.npz")["S"], igmd.gmd(H, along=1).S)
-    for axis in "35":
-        refused = subprocess.run([*command, axis], capture_output=True, text=True, check=False)
-        assert refused.returncode == 2 and "count the matrices" in refused.stderr
 
 
 def test_the_examples_code_corrects_errors():

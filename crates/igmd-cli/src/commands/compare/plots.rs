@@ -7,7 +7,7 @@ use igmd_engine::Backend;
 use igmd_engine::front::Options;
 use igmd_study::{Accuracy, Channels, Magnitude};
 use igmd_tables::compare::{Row, iterating, iteration, label, unbeaten};
-use igmd_tables::lists::{distinct_by, place};
+use igmd_tables::lists::{distinct, distinct_by, place};
 use igmd_tables::table::{SWEEPS, TOL};
 use igmd_tables::words::matrices;
 use igmd_tables::{Source, affordable};
@@ -60,21 +60,23 @@ pub fn add(folder: &mut Folder, rows: &[Row], source: &Source) -> Result<(), Fai
     folder.add_plot("spread-vs-sweeps", &spread_against_sweeps(rows, source)?)
 }
 
-/// The description of a file's layout is too long for a figure.
-fn channels(source: &Source) -> String {
+/// The channels, and the method if all curves share it, since the legend then leaves it out.
+fn setting(source: &Source, methods: &[String]) -> String {
     let (rows, cols) = source.shape();
-    match source.is_drawn() {
+    // The description of a file's layout is too long for a figure.
+    let channels = match source.is_drawn() {
         true => source.description(),
         false => format!("{} of {rows}×{cols}, from a file", matrices(source.count())),
+    };
+    match &distinct(methods)[..] {
+        [method] => format!("{channels}\nmethod {method}"),
+        _ => channels,
     }
 }
 
-/// The channels, and what the legend leaves out.
+/// For a figure whose axes do not show the sweeps.
 fn subtitle(rows: &[Row], source: &Source) -> String {
-    let mut text = channels(source);
-    if rows.iter().all(|row| family(row) == family(&rows[0])) {
-        text += &format!("\nmethod {}", family(&rows[0]));
-    }
+    let mut text = setting(source, &rows.iter().map(family).collect::<Vec<_>>());
     let sweeps: BTreeSet<usize> = rows.iter().filter_map(|row| row.options.get(&SWEEPS)).collect();
     let mut counts: Vec<String> = sweeps.iter().map(usize::to_string).collect();
     if counts.len() > 12 {
@@ -119,10 +121,8 @@ fn spread_against_sweeps(rows: &[Row], source: &Source) -> Result<Plot, Failure>
         source = source.at_most(affordable(9, source.shape()));
         drawn = down_to_the_floors(rows, &source)?;
     }
-    let mut title = format!("Gain spread against sweeps\n{}", channels(&source));
-    if drawn.iter().all(|curve| curve.1 == drawn[0].1) {
-        title += &format!("\nmethod {}", drawn[0].1);
-    }
+    let methods: Vec<String> = drawn.iter().map(|curve| curve.1.clone()).collect();
+    let title = format!("Gain spread against sweeps\n{}", setting(&source, &methods));
     Ok(Plot { title, x: Axis::log("sweeps"), y: Axis::errors(GAIN_SPREAD), series: series(drawn) })
 }
 

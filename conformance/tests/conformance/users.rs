@@ -318,6 +318,16 @@ fn the_mmse_form_serves_a_far_user_at_any_snr() {
 }
 
 #[test]
+fn the_mmse_form_keeps_its_bound_where_a_weak_stream_would_be_flushed() {
+    for seed in 0..400 {
+        let h = with_far_user(&rayleigh((4, 4), seed), &[2, 2], seed as usize % 2, 0.1);
+        let mmse = Mmse::new(-(seed as f64) / 4.0);
+        let errors = mmse_ratios::<Soft<6, 23, false, true>>(&h, &[2, 2], &mmse).unwrap();
+        assert!(errors.iter().all(|&error| error <= 1.0), "{mmse:?}: {errors:?}");
+    }
+}
+
+#[test]
 fn the_mmse_form_says_when_a_stream_is_lost() {
     let (h, mmse) = (rayleigh((4, 4), 7), Mmse::new(10.0).users(&[2, 2]));
     let served = |gain| {

@@ -8,7 +8,7 @@ use igmd_study::measure;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::backends::{F64, Real, Tested, for_every_backend};
+use crate::backends::{F64, Real, Soft, Tested, for_every_backend};
 use crate::bounds::{INITS, round};
 use crate::matrices::{self, rayleigh, to_faer};
 
@@ -313,6 +313,32 @@ fn noise_beyond_the_format_is_refused<T: Tested>() {
     for snr_db in [-9000.0, 9000.0].into_iter().filter(|_| T::SLOWNESS == 1) {
         let result = T::ucd(round::<T>(&h).as_ref(), &Mmse::new(snr_db));
         assert_eq!(result.err(), Some(Error::SnrOutOfRange));
+    }
+}
+
+/// Checks every SINR that is served, from 0 dB down. Returns the lowest, in dB.
+fn lowest_sinr_db<T: Tested>() -> f64 {
+    let mut lowest = 1.0f64;
+    for seed in 0..1200 {
+        let h = matrices::scaled_to(&rayleigh((4, 4), seed), 1.0 + (seed % 7) as f64 / 2.0);
+        let setting = Setting::new(-(seed as i32 % 19), None, seed % 2 == 0);
+        match T::ucd(round::<T>(&h).as_ref(), &setting.mmse()) {
+            Ok(_) => lowest = lowest.min(check::<T>("weak", &h, &setting).sinr[0]),
+            Err(error) => assert_eq!(error, Error::SnrOutOfRange),
+        }
+    }
+    10.0 * lowest.log10()
+}
+
+#[test]
+fn an_equaliser_that_would_be_flushed_is_refused() {
+    let lowest = [
+        lowest_sinr_db::<Soft<5, 10, false, true>>(),
+        lowest_sinr_db::<Soft<5, 12, false, true>>(),
+        lowest_sinr_db::<Soft<6, 23, false, true>>(),
+    ];
+    for (found, expected) in lowest.into_iter().zip([-60.0, -54.0, -114.0]) {
+        assert!((found - expected).abs() < 1.0, "{lowest:?}");
     }
 }
 

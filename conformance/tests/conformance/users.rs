@@ -328,6 +328,16 @@ fn the_mmse_form_keeps_its_bound_where_a_weak_stream_would_be_flushed() {
 }
 
 #[test]
+fn a_user_too_far_for_a_short_range_harms_no_other() {
+    for k in 0..26 {
+        let h = Matrix::from_real_rows(&[[1.0, 0.0], [0.0, 0.5f64.powi(k)]]);
+        let ucd = Soft::<5, 23>::ucd(h.as_ref(), &Mmse::new(10.0).users(&[1, 1])).unwrap();
+        assert!((ucd.sinr[0] - 5.0).abs() < 1e-5, "{k}: {:?}", ucd.sinr);
+        assert_eq!(ucd.sinr[1] > 0.0, k <= 15, "{k}: {:?}", ucd.sinr);
+    }
+}
+
+#[test]
 fn the_mmse_form_says_when_a_stream_is_lost() {
     let (h, mmse) = (rayleigh((4, 4), 7), Mmse::new(10.0).users(&[2, 2]));
     let served = |gain| {

@@ -190,7 +190,7 @@ impl<T: Clone> Loading<T> {
         let mut total = hypot(&strongest, noise);
         let longest_equalizer = strongest / &total;
         if !b.format().has_subnormals {
-            // W is the best equaliser, so what is flushed from it enters the SINR squared.
+            // A flush changes the SINR by (smallest normal number/‖w‖)², which must stay within a few ε.
             let least = b.format().min_exponent + b.format().smallest_precise_exponent();
             let is_lost = longest_equalizer.lt(&b.two_to(least.div_euclid(2)));
             report.snr_out_of_range |= (has_signal & is_lost).bits();

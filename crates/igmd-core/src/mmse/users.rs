@@ -34,23 +34,26 @@ impl<T: Clone> Loading<T> {
             let (zero, one) = (b.lit(0.0), b.lit(1.0));
             let (mut is_sound, mut has_no_signal) = (b.every_lane(), b.every_lane());
             let mut serves_any = !b.every_lane();
-            let least_root = b.two_to(-b.format().max_exponent / 2);
+            let reach = b.format().max_exponent.min(-b.format().min_exponent);
+            // For a weaker stream, α would be noise or would overflow.
+            let weakest = (b.lit(8.0) * b.epsilon()).max(&b.two_to(-reach));
             for (rows, k) in users.iter().flat_map(|rows| rows.clone().map(move |k| (rows, k))) {
                 let (receiver, image) = (&q.column(k)[rows.clone()], &mut self.image[rows.clone()]);
-                // A weak stream's beam is short too, so its image would underflow without a lift.
+                // A weak stream's beam is short too, so its image would underflow. The lift is a power of four, to
+                // keep its root exact.
                 let beam = &s.column(k)[size..];
-                let root = norm(b, beam).sqrt().max(&least_root).binade();
+                let root = norm(b, beam).sqrt().max(&b.two_to(-reach / 2)).binade();
                 let lift = (&one / &root / &root).value;
                 image.fill(real(b, 0.0));
                 for (j, weight) in (size..).zip(beam) {
                     let weight = negate(b, &scale(b, weight, &lift));
                     subtract_multiple(b, image, &weight, &wider.column(j)[rows.clone()]);
                 }
-                // g² is this gain times R[k,k], less the lift. Unlike R[k,k]² − n², that holds at a low SNR.
+                // g² = gain·R[k,k]/lift. Unlike R[k,k]² − n², that holds at a low SNR.
                 let (gain, total) =
                     (b.own(add_dot(b, real(b, 0.0), receiver, image).re), factors.diagonal(b, k));
                 let signal = sqrt_product(&gain.max(&zero), &total) * &root;
-                let least = b.lit(8.0) * b.epsilon() * &total;
+                let least = &weakest * &total;
                 let (is_heard, is_silent) = (
                     !signal.lt(&least) & signal.is_positive(),
                     (sqrt_product(&gain.abs(), &total) * root).lt(&least),

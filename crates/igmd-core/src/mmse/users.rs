@@ -34,7 +34,7 @@ impl<T: Clone> Loading<T> {
             let (zero, one) = (b.lit(0.0), b.lit(1.0));
             let (mut is_sound, mut has_no_signal) = (b.every_lane(), b.every_lane());
             let mut serves_any = !b.every_lane();
-            let reach = b.format().max_exponent.min(-b.format().min_exponent);
+            let reach = b.format().reach();
             // For a weaker stream, α would be noise or would overflow.
             let weakest = (b.lit(8.0) * b.epsilon()).max(&b.two_to(-reach));
             for (rows, k) in users.iter().flat_map(|rows| rows.clone().map(move |k| (rows, k))) {
@@ -52,12 +52,9 @@ impl<T: Clone> Loading<T> {
                 // g² = gain·R[k,k]/lift. Unlike R[k,k]² − n², that holds at a low SNR.
                 let (gain, total) =
                     (b.own(add_dot(b, real(b, 0.0), receiver, image).re), factors.diagonal(b, k));
-                let signal = sqrt_product(&gain.max(&zero), &total) * &root;
-                let least = &weakest * &total;
-                let (is_heard, is_silent) = (
-                    !signal.lt(&least) & signal.is_positive(),
-                    (sqrt_product(&gain.abs(), &total) * root).lt(&least),
-                );
+                let signal = sqrt_product(&gain.abs(), &total) * root;
+                let is_silent = signal.lt(&(&weakest * &total));
+                let is_heard = !is_silent & gain.is_positive() & signal.is_positive();
                 has_no_signal = has_no_signal & is_silent & !gain.abs().is_positive();
 
                 let mut disturbance = one.clone();

@@ -24,10 +24,9 @@ impl<T: Clone> Excess<T> {
     #[inline(always)]
     fn half_step<B: Backend>(b: &B) -> i32 {
         let format = b.format();
-        let range = format.max_exponent.min(-format.min_exponent);
         match format.is_narrow() {
-            true => 2.max(range / 8),
-            false => range / 4,
+            true => 2.max(format.reach() / 8),
+            false => format.reach() / 4,
         }
     }
 

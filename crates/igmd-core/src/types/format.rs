@@ -117,6 +117,11 @@ impl Format {
         if self.has_subnormals || flushing < rounding { rounding } else { flushing }
     }
 
+    /// The largest e for which both 2ᵉ and 2⁻ᵉ are normal numbers.
+    pub(crate) fn reach(self) -> i32 {
+        self.max_exponent.min(-self.min_exponent)
+    }
+
     /// Whether n·ε is too large to serve as a tolerance.
     pub(crate) const fn has_few_bits(self) -> bool {
         self.epsilon_exponent() > -16
